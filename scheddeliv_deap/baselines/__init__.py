@@ -1,0 +1,1 @@
+"""Plans by rule, to measure a search against."""

@@ -1,0 +1,85 @@
+"""W_SPT, the thesis's baseline (section 3.3), and its fairer variant W_SPT-nearest."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, plan_from_indices
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+def wspt(instance: Instance) -> Plan:
+    """Each vehicle delivers by a fixed ranking: the time from an order's nearest other stop, per weight."""
+    weights = _weights(instance)
+    queues, loads = _production_and_loads(instance, weights)
+    times = instance.travel_times
+    nearest = np.full(len(times), np.inf)
+    for stop, row in enumerate(times):
+        np.minimum(nearest[:stop], row[:stop], out=nearest[:stop])
+        np.minimum(nearest[stop + 1 :], row[stop + 1 :], out=nearest[stop + 1 :])
+    rank = _per_weight(nearest[1:], weights)
+    return plan_from_indices(instance, queues, [sorted(load, key=lambda i: rank[i]) for load in loads])
+
+
+def wspt_nearest(instance: Instance) -> Plan:
+    """Each vehicle drives on to the order with the least time from where it stands, per weight."""
+    weights = _weights(instance)
+    queues, loads = _production_and_loads(instance, weights)
+    routes = []
+    for load in loads:
+        waiting, here, route = load, 0, []
+        while len(waiting):
+            best = _per_weight(instance.travel_times[here, waiting + 1], weights[waiting]).argmin()
+            route.append(int(waiting[best]))
+            waiting, here = np.delete(waiting, best), route[-1] + 1
+        routes.append(route)
+    return plan_from_indices(instance, queues, routes)
+
+
+BASELINES = {"wspt": wspt, "wspt-nearest": wspt_nearest}
+
+
+def _weights(instance: Instance) -> Floats:
+    return np.array([order.weight for order in instance.orders], float)
+
+
+def _per_weight(times: Floats, weights: Floats) -> Floats:
+    """Time over weight, with weightless orders last."""
+    with np.errstate(over="ignore"):
+        return np.divide(times, weights, out=np.full(len(times), np.inf), where=weights > 0)
+
+
+def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[Indices]]:
+    """Steps 1 and 2: each machine's queue, and each vehicle's orders in order of finishing."""
+    processing = np.array([order.processing for order in instance.orders], float)
+    queues: list[list[int]] = [[] for _ in instance.machines]
+    busy_until = np.zeros(len(queues))
+    finish = np.empty(len(weights))
+    for order in np.argsort(_per_weight(processing.min(axis=1), weights), kind="stable"):
+        machine = (busy_until + processing[order]).argmin()
+        finish[order] = busy_until[machine] = busy_until[machine] + processing[order, machine]
+        queues[machine].append(int(order))
+    by_finish = np.argsort(finish, kind="stable")
+    cuts = _cuts(finish[by_finish], min(len(instance.vehicles), len(weights)))
+    return queues, [by_finish[first:last] for first, last in pairwise(cuts)]
+
+
+def _cuts(finish: Floats, vehicles: int) -> list[int]:
+    """Where the sorted finishing times are cut into loads.
+
+    An order that straddles a multiple of n/r joins its nearer neighbour, unless a load would pass ⌈n/r⌉.
+    """
+    count = len(finish)
+    largest = math.ceil(count / vehicles)
+    cuts = [0]
+    for filled in range(1, vehicles):
+        cut, straddles = divmod(filled * count, vehicles)
+        if straddles and finish[cut] - finish[cut - 1] <= finish[cut + 1] - finish[cut]:
+            cut += 1
+        cuts.append(min(max(cut, count - (vehicles - filled) * largest), cuts[-1] + largest))
+    return [*cuts, count]

@@ -1,0 +1,41 @@
+"""The errors that reach a user as a message, without a traceback."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class InputError(ValueError):
+    """An instance, plan or setting that cannot be used. The message names the place and the cause."""
+
+
+class RunError(RuntimeError):
+    """A run that started and could not finish."""
+
+
+class OperatorError(RunError):
+    """A swapped operator failed, or returned something that the algorithm cannot use."""
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A "did you mean" to end a message with, or nothing if no known word is close."""
+    close = difflib.get_close_matches(word.strip().lower(), list(known), n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def require_count(name: str, value: Any, least: int, most: int | None = None) -> None:
+    """Refuse a `value` that is not a whole number from `least` to `most`."""
+    whole = hasattr(value, "__index__") and not isinstance(value, bool)
+    if not whole or value < least or (most is not None and value > most):
+        span = f"of {least} or more" if most is None else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r}")

@@ -1,0 +1,57 @@
+"""Seeded random instances, shaped like the thesis's."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheddeliv_deap.errors import InputError, require_count
+from scheddeliv_deap.formats.thesis import SCENARIOS, fleet_size
+from scheddeliv_deap.model.instance import Instance, Location, Order, identical_vehicles
+from scheddeliv_deap.model.validation import MAX_MACHINES, MAX_ORDERS
+
+LAYOUTS = ("uniform", "clustered")
+# Customers lie this far from the plant on each axis, so that most drives take the thesis's 200 to 500.
+REACH = 400
+WEIGHTS = (0.1, 10)
+
+
+def generate(
+    orders: int,
+    machines: int,
+    vehicles: int | None = None,
+    *,
+    scenario: str = "similar",
+    layout: str = "uniform",
+    seed: int = 0,
+) -> Instance:
+    """A random base-model instance. The same arguments give the same instance."""
+    require_count("orders", orders, 1, MAX_ORDERS)
+    require_count("machines", machines, 1, MAX_MACHINES)
+    require_count("seed", seed, 0, 2**32 - 1)
+    for name, value, known in (("scenario", scenario, SCENARIOS), ("layout", layout, LAYOUTS)):
+        if value not in known:
+            raise InputError(f"{name} must be one of {', '.join(known)}, not {value!r}")
+    fleet = identical_vehicles(fleet_size(orders) if vehicles is None else vehicles)
+    # RandomState's stream is frozen across NumPy's releases; Generator's is not.
+    rng = np.random.RandomState(seed)
+    points = _customers(rng, orders, layout).round().astype(int).tolist()
+    weights = rng.uniform(*WEIGHTS, orders).round(2).tolist()
+    least, most = SCENARIOS[scenario]
+    times = rng.randint(least, most + 1, (orders, machines), dtype=np.int64).tolist()
+    return Instance(
+        name=f"{scenario}-{layout}-n{orders}-m{machines}-r{len(fleet)}-s{seed}",
+        machines=tuple(f"M{number + 1}" for number in range(machines)),
+        vehicles=fleet,
+        travel="euclidean-rounded",
+        depot=Location(x=0, y=0),
+        orders=tuple(
+            Order(id=str(i + 1), x=x, y=y, weight=weights[i], processing=tuple(times[i]))
+            for i, (x, y) in enumerate(points)
+        ),
+    )
+
+
+def _customers(rng: np.random.RandomState, count: int, layout: str) -> NDArray[np.float64]:
+    if layout == "uniform":
+        return rng.uniform(-REACH, REACH, (count, 2))
+    towns = rng.uniform(-REACH, REACH, (max(2, round(count**0.5 / 2)), 2))
+    return towns[rng.randint(len(towns), size=count, dtype=np.int64)] + rng.normal(0, REACH / 20, (count, 2))

@@ -1,0 +1,100 @@
+"""The instance file."""
+
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any
+
+from scheddeliv_deap.errors import within
+from scheddeliv_deap.formats.documents import (
+    Document,
+    known_fields,
+    layout,
+    read_document,
+    text,
+    texts,
+    typed,
+)
+from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
+
+FORMAT = 1
+
+
+def read_instance(path: AnyPath) -> Instance:
+    """The instance in a JSON file. Without a name of its own it takes the file's."""
+    with within(path):
+        document = read_document(path, FORMAT)
+        known_fields("", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders"))
+        travel = document.get("travel", Instance.travel)
+        return Instance(
+            name=text("name", document.get("name", Path(path).stem)),
+            machines=texts("machines", document["machines"]),
+            vehicles=_fleet(document["vehicles"]),
+            orders=_records("orders", document["orders"], Order),
+            depot=_record("depot", document.get("depot", {}), Location),
+            travel=typed("travel", travel, str | list[list[float]]),
+            speed=typed("speed", document.get("speed", 1), float),
+            return_to_depot=typed("return_to_depot", document.get("return_to_depot", False), bool),
+            setups=_setups(document.get("setups", {})),
+        )
+
+
+def instance_text(instance: Instance) -> str:
+    """The file for `instance`. Fields that hold their default are left out."""
+    count = len(instance.vehicles)
+    plain_fleet = instance.vehicles == identical_vehicles(count)
+    document: Document = {
+        "format": FORMAT,
+        "name": instance.name,
+        "machines": instance.machines,
+        "vehicles": count if plain_fleet else [_stated(vehicle) for vehicle in instance.vehicles],
+    }
+    for name in ("speed", "return_to_depot"):
+        if getattr(instance, name) != getattr(Instance, name):
+            document[name] = getattr(instance, name)
+    if depot := _stated(instance.depot):
+        document["depot"] = depot
+    document["orders"] = [_stated(order) for order in instance.orders]
+    if instance.setups:
+        document["setups"] = instance.setups
+    document["travel"] = instance.travel if isinstance(instance.travel, str) else instance.travel.tolist()
+    return layout(document)
+
+
+def _fleet(value: Any) -> tuple[Vehicle, ...]:
+    fleet = typed("vehicles", value, int | list)
+    return identical_vehicles(fleet) if isinstance(fleet, int) else _records("vehicles", fleet, Vehicle)
+
+
+def _setups(value: Any) -> dict[str, dict[str, dict[str, float]]]:
+    return {
+        machine: {
+            before: typed(f"setups.{machine}.{before}", row, dict[str, float])
+            for before, row in typed(f"setups.{machine}", table, dict).items()
+        }
+        for machine, table in typed("setups", value, dict).items()
+    }
+
+
+def _records(place: str, value: Any, kind: type) -> tuple[Any, ...]:
+    return tuple(_record(f"{place}[{i}]", item, kind) for i, item in enumerate(typed(place, value, list)))
+
+
+def _record(place: str, value: Any, kind: type) -> Any:
+    parts = fields(kind)
+    known_fields(place, value, [p.name for p in parts], [p.name for p in parts if p.default is MISSING])
+    names = {key: text(f"{place}.{key}", value[key]) for key in ("id", "family") if key in value}
+    return typed(place, value | names, kind)
+
+
+def _stated(record: Location | Vehicle) -> Document:
+    values = {part.name: getattr(record, part.name) for part in fields(record)}
+    defaults = {part.name: part.default for part in fields(record)}
+    names = sorted(values, key=lambda name: name != "id")
+    return {name: _short(values[name]) for name in names if values[name] != defaults[name]}
+
+
+def _short(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_short(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

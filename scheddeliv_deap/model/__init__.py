@@ -1,0 +1,1 @@
+"""Instance, plan, timetable and cost: plain, immutable data."""

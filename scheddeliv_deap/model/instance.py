@@ -1,0 +1,122 @@
+"""What is to be planned: orders, machines, vehicles and the way between customers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheddeliv_deap.errors import require_count
+from scheddeliv_deap.model import travel, validation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Location:
+    """A place, as `x` and `y` or as `lat` and `lon`. A travel matrix needs neither."""
+
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order(Location):
+    """One customer's order. `processing` holds a time per machine, or None where it cannot be made."""
+
+    id: str
+    processing: tuple[float | None, ...]
+    weight: float = 1
+    size: float = 1
+    family: str | None = None
+    release: float = 0
+    unload: float = 0
+    earliest: float = 0
+    latest: float = math.inf
+    due: float = math.inf
+    late_cost: float = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "processing", tuple(self.processing))
+
+    @property
+    def setup_family(self) -> str:
+        """The family that set-ups are looked up by: the order's own id unless one is given."""
+        return self.id if self.family is None else self.family
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle:
+    """A vehicle that makes at most one trip."""
+
+    id: str
+    capacity: float = math.inf
+    fixed_cost: float = 0
+    travel_cost: float = 0
+
+
+def identical_vehicles(count: int) -> tuple[Vehicle, ...]:
+    """The fleet that a bare count stands for: V1, V2 and so on."""
+    require_count("vehicles", count, 1, validation.MAX_VEHICLES)
+    return tuple(Vehicle(id=f"V{number + 1}") for number in range(count))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Instance:
+    """A planning problem. It is checked when made, so every Instance is well formed.
+
+    `travel` names a rule, or is a matrix of times in which stop 0 is the depot and orders count from 1.
+    """
+
+    machines: tuple[str, ...]
+    vehicles: tuple[Vehicle, ...]
+    orders: tuple[Order, ...]
+    name: str = "instance"
+    depot: Location = field(default_factory=Location)
+    travel: str | NDArray[np.float64] = "euclidean"
+    speed: float = 1
+    return_to_depot: bool = False
+    setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.vehicles, int):
+            object.__setattr__(self, "vehicles", identical_vehicles(self.vehicles))
+        for name in ("machines", "vehicles", "orders"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        validation.validate(self)
+        if not isinstance(self.travel, str):
+            object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
+
+    @cached_property
+    def travel_times(self) -> NDArray[np.float64]:
+        """The time from every stop to every other, depot first."""
+        return travel.matrix(self)
+
+    def with_vehicles(self, count: int) -> Instance:
+        """The same orders and machines, with `count` plain vehicles as the fleet."""
+        return replace(self, vehicles=identical_vehicles(count))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached matrix is quicker to work out again than to send.
+        return {part.name: getattr(self, part.name) for part in fields(self)}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        mine, theirs = self.__getstate__(), other.__getstate__()
+        return np.array_equal(mine.pop("travel"), theirs.pop("travel")) and mine == theirs
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.machines, self.vehicles, self.orders))
+
+    def __str__(self) -> str:
+        sizes = {"order": len(self.orders), "machine": len(self.machines), "vehicle": len(self.vehicles)}
+        return f"{self.name}: " + ", ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in sizes.items())
+
+    def __repr__(self) -> str:
+        return f"<Instance {self}>"

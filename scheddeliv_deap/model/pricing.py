@@ -1,0 +1,147 @@
+"""The plain pricing of a plan. It defines the cost, and compiled code is tested against it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.instance import Instance, Order, Vehicle
+from scheddeliv_deap.model.plan import Plan
+
+TOLERANCE = 1e-6
+
+
+class Entry(NamedTuple):
+    """One order's row of the timetable. Its set-up takes `setup` and is over by `start`."""
+
+    order: str
+    machine: str
+    setup: float
+    start: float
+    finish: float
+    vehicle: str
+    stop: int
+    departure: float
+    arrival: float
+    delivery: float
+    late: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """What a plan costs and which rules it breaks. `cost` is None if the plan cannot be carried out."""
+
+    cost: float | None
+    violations: tuple[str, ...]
+    timetable: tuple[Entry, ...] = ()
+
+
+class _Making(NamedTuple):
+    machine: str
+    setup: float
+    start: float
+    finish: float
+
+
+def check(instance: Instance, plan: Plan) -> Pricing:
+    """Price `plan`, work out its timetable, and list every rule that it breaks."""
+    faults = tuple(_structural_faults(instance, plan))
+    if faults:
+        return Pricing(None, faults)
+    making = _production(instance, plan)
+    stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    trips = [(vehicles[r.vehicle], [stop_of[name] for name in r.orders]) for r in plan.routes if r.orders]
+    origins = [stop for _, stops in trips for stop in (0, *stops)]
+    destinations = [stop for _, stops in trips for stop in (*stops, 0)]
+    legs = iter(travel.between(instance, origins, destinations).tolist())
+
+    timetable: list[Entry] = []
+    violations: list[str] = []
+    costs = []
+    for vehicle, stops in trips:
+        orders = [instance.orders[stop - 1] for stop in stops]
+        outward, back = [next(legs) for _ in stops], next(legs)
+        entries = list(_trip(vehicle, orders, outward, making))
+        timetable += entries
+        violations += _trip_faults(vehicle, orders, entries)
+        driving = sum(outward) + back * instance.return_to_depot
+        costs += [vehicle.fixed_cost, vehicle.travel_cost * driving, *(entry.cost for entry in entries)]
+    # Twelve digits hide the noise of floating point: 17288.0, not 17288.000000000004.
+    cost = float(f"{math.fsum(costs):.12g}")
+    if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
+        violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
+    return Pricing(cost, tuple(violations), tuple(timetable))
+
+
+def _production(instance: Instance, plan: Plan) -> dict[str, _Making]:
+    orders = {order.id: order for order in instance.orders}
+    making = {}
+    for column, machine in enumerate(instance.machines):
+        setups = instance.setups.get(machine, {})
+        free, family = 0.0, "start"
+        for name in plan.machines.get(machine, ()):
+            order = orders[name]
+            setup = setups.get(family, {}).get(order.setup_family, 0)
+            start = max(free + setup, order.release)
+            free, family = start + (order.processing[column] or 0), order.setup_family
+            making[name] = _Making(machine, setup, start, free)
+    return making
+
+
+def _trip(
+    vehicle: Vehicle, orders: list[Order], legs: list[float], making: dict[str, _Making]
+) -> Iterator[Entry]:
+    clock = departure = max(making[order.id].finish for order in orders)
+    for stop, (order, leg) in enumerate(zip(orders, legs, strict=True), 1):
+        arrival = clock + leg
+        delivery = max(arrival, order.earliest)
+        late = max(0.0, delivery - order.due)
+        cost = order.weight * delivery + order.late_cost * late
+        yield Entry(order.id, *making[order.id], vehicle.id, stop, departure, arrival, delivery, late, cost)
+        clock = delivery + order.unload
+
+
+def _trip_faults(vehicle: Vehicle, orders: list[Order], entries: list[Entry]) -> Iterator[str]:
+    load = sum(order.size for order in orders)
+    if load > vehicle.capacity + TOLERANCE:
+        yield f"vehicle {vehicle.id!r} carries {load:.10g}, over its capacity of {vehicle.capacity:.10g}"
+    for order, entry in zip(orders, entries, strict=True):
+        if entry.delivery > order.latest + TOLERANCE:
+            yield (
+                f"order {order.id!r} is delivered at {entry.delivery:.10g},"
+                f" after its window closes at {order.latest:.10g}"
+            )
+
+
+def _structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+    orders = {order.id: order for order in instance.orders}
+    yield from _once_each(orders, (name for queue in plan.machines.values() for name in queue), "made")
+    yield from _once_each(orders, (name for route in plan.routes for name in route.orders), "delivered")
+    for machine, queue in plan.machines.items():
+        if machine not in instance.machines:
+            yield f"machine {machine!r} is not in the instance"
+            continue
+        column = instance.machines.index(machine)
+        for name in queue:
+            if name in orders and orders[name].processing[column] is None:
+                yield f"machine {machine!r} cannot make order {name!r}"
+    fleet = {vehicle.id for vehicle in instance.vehicles}
+    for vehicle, trips in Counter(route.vehicle for route in plan.routes).items():
+        if vehicle not in fleet:
+            yield f"vehicle {vehicle!r} is not in the instance"
+        elif trips > 1:
+            yield f"vehicle {vehicle!r} has {trips} routes, and can make one trip"
+
+
+def _once_each(orders: dict[str, Order], listed: Iterable[str], verb: str) -> Iterator[str]:
+    counts = Counter(listed)
+    for name in orders:
+        if counts[name] != 1:
+            yield f"order {name!r} is " + (f"{verb} {counts[name]} times" if counts[name] else f"never {verb}")
+    for name in counts:
+        if name not in orders:
+            yield f"order {name!r} is {verb}, but is not in the instance"

@@ -1,0 +1,48 @@
+"""Travel times between stops. Stop 0 is the depot, and orders count from 1."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from scheddeliv_deap.model.instance import Instance
+
+EARTH_RADIUS_KM = 6371.0088
+# Each rule, with the coordinates that it reads.
+RULES = {"euclidean": ("x", "y"), "euclidean-rounded": ("x", "y"), "great-circle": ("lat", "lon")}
+ROWS_AT_ONCE = 512
+
+
+def between(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> NDArray[np.float64]:
+    """The time of each leg. The two arrays of stops are broadcast against each other."""
+    a, b = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
+    if not isinstance(instance.travel, str):
+        return instance.travel[a, b]
+    stops = (instance.depot, *instance.orders)
+    u, v = (np.array([getattr(stop, axis) for stop in stops], float) for axis in RULES[instance.travel])
+    if instance.travel == "great-circle":
+        lat, lon = np.radians(u), np.radians(v)
+        north, east = np.sin((lat[b] - lat[a]) / 2), np.sin((lon[b] - lon[a]) / 2)
+        haversine = north**2 + np.cos(lat[a]) * np.cos(lat[b]) * east**2
+        distance = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    else:
+        distance = np.sqrt((u[a] - u[b]) ** 2 + (v[a] - v[b]) ** 2)
+    if instance.travel == "euclidean-rounded":
+        distance = np.floor(distance + 0.5)
+    return distance / instance.speed
+
+
+def matrix(instance: Instance) -> NDArray[np.float64]:
+    """All legs, read-only. It is filled in blocks, so that no temporary is as large as the result."""
+    if not isinstance(instance.travel, str):
+        return instance.travel
+    stops = np.arange(len(instance.orders) + 1)
+    times = np.empty((len(stops), len(stops)))
+    for first in range(0, len(stops), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        times[rows] = between(instance, stops[rows, None], stops)
+    times.flags.writeable = False
+    return times
