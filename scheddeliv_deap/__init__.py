@@ -1,1 +1,76 @@
+"""Plan production and delivery together, with a compiled genetic algorithm that plugs into DEAP.
+
+The names in `__all__` and in `scheddeliv_deap.operators` are the public interface. All else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scheddeliv_deap import operators
+    from scheddeliv_deap.errors import InputError, OperatorError, RunError
+    from scheddeliv_deap.formats.catalogue import load, save
+    from scheddeliv_deap.formats.generator import generate
+    from scheddeliv_deap.formats.plan_json import load_plan
+    from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
+    from scheddeliv_deap.genetic.individual import Individual
+    from scheddeliv_deap.genetic.toolbox import make_toolbox
+    from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle
+    from scheddeliv_deap.model.plan import Plan, Route
+    from scheddeliv_deap.model.pricing import check
+    from scheddeliv_deap.solving.result import Result
+    from scheddeliv_deap.solving.solver import solve
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "EliteHallOfFame",
+    "Individual",
+    "InputError",
+    "Instance",
+    "Location",
+    "OperatorError",
+    "Order",
+    "Plan",
+    "Result",
+    "Route",
+    "RunError",
+    "Vehicle",
+    "check",
+    "generate",
+    "load",
+    "load_plan",
+    "make_toolbox",
+    "operators",
+    "save",
+    "solve",
+]
+
+# Names load on first use, because SCOOP's launcher and `--help` import this package and need no Numba.
+_HOMES = {
+    "errors": ("InputError", "OperatorError", "RunError"),
+    "formats.catalogue": ("load", "save"),
+    "formats.generator": ("generate",),
+    "formats.plan_json": ("load_plan",),
+    "genetic.halloffame": ("EliteHallOfFame",),
+    "genetic.individual": ("Individual",),
+    "genetic.toolbox": ("make_toolbox",),
+    "model.instance": ("Instance", "Location", "Order", "Vehicle"),
+    "model.plan": ("Plan", "Route"),
+    "model.pricing": ("check",),
+    "solving.result": ("Result",),
+    "solving.solver": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "operators":
+        return import_module(f"{__name__}.operators")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -24,7 +24,9 @@ def read_instance(path: AnyPath) -> Instance:
     """The instance in a JSON file. Without a name of its own it takes the file's."""
     with within(path):
         document = read_document(path, FORMAT)
-        known_fields("", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders"))
+        known_fields(
+            "", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders")
+        )
         travel = document.get("travel", Instance.travel)
         return Instance(
             name=text("name", document.get("name", Path(path).stem)),

@@ -141,7 +141,9 @@ def _once_each(orders: dict[str, Order], listed: Iterable[str], verb: str) -> It
     counts = Counter(listed)
     for name in orders:
         if counts[name] != 1:
-            yield f"order {name!r} is " + (f"{verb} {counts[name]} times" if counts[name] else f"never {verb}")
+            yield f"order {name!r} is " + (
+                f"{verb} {counts[name]} times" if counts[name] else f"never {verb}"
+            )
     for name in counts:
         if name not in orders:
             yield f"order {name!r} is {verb}, but is not in the instance"

@@ -16,7 +16,7 @@ from scheddeliv_deap.model.travel import RULES
 if TYPE_CHECKING:
     from scheddeliv_deap.model.instance import Instance, Location, Order
 
-# A chromosome's genes are 16-bit: orders plus vehicles, or plus machines, must stay below 2**15.
+# A chromosome's genes are 16-bit: orders plus vehicles, or plus machines, must stay below 2**16.
 MAX_ORDERS = 10_000
 MAX_MACHINES = 1_000
 MAX_VEHICLES = 10_000

@@ -1,0 +1,85 @@
+"""The commands and their flags."""
+
+import argparse
+from collections.abc import Sequence
+from typing import NoReturn
+
+from scheddeliv_deap import __version__
+from scheddeliv_deap.errors import InputError
+
+INSTANCE_HELP = "a JSON file, a thesis cell such as short-n40-m4, or worked-example"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """The parsed command line. `solve` is the command unless the first word names another."""
+    parser = _Parser(prog="scheddeliv", allow_abbrev=False)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, describe in COMMANDS.items():
+        describe(commands.add_parser(name, description=describe.__doc__, allow_abbrev=False))
+    named = bool(words) and words[0] in COMMANDS
+    return parser.parse_args(words if named else ["solve", *words])
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    """Plan production and delivery together."""
+    parser.usage = "scheddeliv [solve] [INSTANCE] [options]"
+    parser.epilog = (
+        "Other commands, each with its own --help: check INSTANCE PLAN; generate."
+        " Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."
+    )
+    add = parser.add_argument
+    add("instance", nargs="?", metavar="INSTANCE", help=f"{INSTANCE_HELP} (default: short-n40-m4)")
+    add("--method", choices=("paper", "wspt", "wspt-nearest"), default="paper", help="default: %(default)s")
+    add("--vehicles", type=int, metavar="N", help="plan for N vehicles, not the instance's")
+    add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
+    add("--out", metavar="DIR", help="a new or empty folder for the results (default: a new one under runs/)")
+    add("--workers", type=int, metavar="N", help="threads (default: all cores; under SCOOP, use its -n)")
+    add("--quiet", action="store_true", help="show no progress")
+    add("--version", action="version", version=f"scheddeliv-deap {__version__}")
+
+    add = parser.add_argument_group(
+        "stopping (at the first limit met; with none, the method's own)"
+    ).add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds, counted from the start of the program")
+    add("--generations", type=int, metavar="N")
+    add("--stall", type=int, metavar="N", help="generations without a better plan")
+
+    add = parser.add_argument_group(
+        "genetic algorithm (OP is a built-in name or module:function)"
+    ).add_argument
+    add("--population", type=int, metavar="N")
+    add("--crossover-rate", type=float, metavar="P")
+    add("--mutation-rate", type=float, metavar="P")
+    add("--mate", metavar="OP", help="pmx, one-point, two-point or uniform")
+    add("--mutate", metavar="OP", help="2mu2, 2mu1, shift or per-gene")
+    add("--select", metavar="OP", help="roulette, roulette-parent, roulette-full, tournament or best")
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    """Price a plan, and list the rules that it breaks. Exit status 1 if it breaks any."""
+    parser.add_argument("instance", metavar="INSTANCE", help=INSTANCE_HELP)
+    parser.add_argument("plan", metavar="PLAN", help="a plan file")
+
+
+def _generate(parser: argparse.ArgumentParser) -> None:
+    """Write a random instance. The same flags give the same instance."""
+    add = parser.add_argument
+    add("--orders", type=int, default=40, metavar="N", help="default: %(default)s")
+    add("--machines", type=int, default=4, metavar="N", help="default: %(default)s")
+    add("--vehicles", type=int, metavar="N", help="default: as in the thesis, and one per 30 orders past 160")
+    add(
+        "--scenario",
+        default="similar",
+        help="processing times: short, similar or long (default: %(default)s)",
+    )
+    add("--layout", default="uniform", help="customers: uniform or clustered (default: %(default)s)")
+    add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
+    add("--out", metavar="FILE", help="a new file (default: standard output)")
+
+
+COMMANDS = {"solve": _solve, "check": _check, "generate": _generate}

@@ -1,0 +1,25 @@
+"""`scheddeliv generate`."""
+
+from argparse import Namespace
+
+from scheddeliv_deap.cli.main import DONE
+from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.formats.instance_json import instance_text
+
+
+def execute(arguments: Namespace) -> int:
+    instance = generate(
+        arguments.orders,
+        arguments.machines,
+        arguments.vehicles,
+        scenario=arguments.scenario,
+        layout=arguments.layout,
+        seed=arguments.seed,
+    )
+    if arguments.out is None:
+        print(instance_text(instance), end="")
+    else:
+        save(instance, arguments.out)
+        print(f"{instance}\nSaved as {arguments.out}")
+    return DONE

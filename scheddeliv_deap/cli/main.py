@@ -1,0 +1,56 @@
+"""The entry point: run a command, and turn what goes wrong into a message and an exit status."""
+
+import io
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from importlib import import_module
+
+from scheddeliv_deap.cli.arguments import parse
+from scheddeliv_deap.errors import InputError, RunError
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    started = time.monotonic()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    usual = {
+        signal.SIGINT: signal.signal(signal.SIGINT, _interrupt_once),
+        signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT)),
+    }
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        arguments.started = started
+        # Each command has a module of its own, so that only `solve` waits for Numba to load.
+        return import_module(f"scheddeliv_deap.cli.{arguments.command}_command").execute(arguments)
+    except SystemExit as stop:  # argparse has printed its help or its complaint.
+        return stop.code if isinstance(stop.code, int) else FAILED
+    except InputError as error:
+        return _complain(error, BAD_INPUT)
+    except RunError as error:
+        return _complain(error, FAILED)
+    except MemoryError:
+        return _complain("out of memory", FAILED)
+    except OSError as error:
+        return _complain(f"{error.filename}: {error.strerror}" if error.filename else error, FAILED)
+    except KeyboardInterrupt:
+        return _complain("interrupted before there was a result", INTERRUPTED)
+    finally:
+        if argv is not None:
+            for number, handler in usual.items():
+                signal.signal(number, handler)
+
+
+def _interrupt_once(*_: object) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _complain(message: object, status: int) -> int:
+    print(f"scheddeliv: error: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,65 @@
+"""`scheddeliv solve`."""
+
+import signal
+from argparse import Namespace
+from contextlib import suppress
+
+from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.cli import progress
+from scheddeliv_deap.cli.main import DONE, INTERRUPTED
+from scheddeliv_deap.cli.operator_flags import BUILT_IN, find_operator
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
+from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
+from scheddeliv_deap.model.features import require_base_model
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.parallel.hook import under_scoop
+from scheddeliv_deap.solving.run_folder import claim_folder, write_run
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.solver import run
+
+SETTINGS = ("seed", "time_limit", "generations", "stall", "population", "crossover_rate", "mutation_rate")
+
+
+def execute(arguments: Namespace) -> int:
+    if arguments.workers is not None and under_scoop():
+        raise InputError("--workers counts threads; under SCOOP, write `python -m scoop -n N -m …` instead")
+    settings = Settings(**{name: getattr(arguments, name) for name in SETTINGS})
+    instance = _instance(arguments)
+    planner = _planner(instance, arguments)
+    folder = claim_folder(arguments.out, instance.name)
+    try:
+        with progress.shown(arguments.quiet) as report:
+            result = run(instance, planner, settings, arguments.started, arguments.workers, report)
+    except BaseException:
+        if arguments.out is None:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        write_run(result, folder)
+    finally:
+        print(result.summary())
+    print(f"Saved in {folder}", flush=True)
+    return INTERRUPTED if result.stopped == "interrupted" else DONE
+
+
+def _instance(arguments: Namespace) -> Instance:
+    source = DEFAULT_INSTANCE if arguments.instance is None else arguments.instance
+    instance = load(source)
+    with within(source):
+        require_base_model(instance)
+    return instance if arguments.vehicles is None else instance.with_vehicles(arguments.vehicles)
+
+
+def _planner(instance: Instance, arguments: Namespace) -> Toolbox | str:
+    swapped = {role: name for role in BUILT_IN if (name := getattr(arguments, role)) is not None}
+    if arguments.method in BASELINES:
+        if swapped:
+            raise InputError(f"--{min(swapped)} does not apply to --method {arguments.method}")
+        return arguments.method
+    toolbox = make_toolbox(instance, arguments.method)
+    for role, name in swapped.items():
+        toolbox.register(role, find_operator(role, name))
+    return toolbox

@@ -1,0 +1,1 @@
+"""The DEAP plugin: individuals, operators, the hall of fame and the toolbox."""

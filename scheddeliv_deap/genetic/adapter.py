@@ -1,0 +1,23 @@
+"""Operators written for plain permutations, applied to our two layers."""
+
+from collections.abc import Callable
+from typing import Any
+
+from scheddeliv_deap.genetic.individual import Individual
+
+
+class layerwise:
+    """Apply a crossover or mutation for lists, such as `deap.tools.cxOrdered`, to each layer in turn."""
+
+    def __init__(self, operator: Callable[..., Any]) -> None:
+        self.__wrapped__ = operator
+
+    def __call__(self, *arguments: Any, **options: Any) -> tuple[Individual, ...]:
+        individuals = tuple(argument for argument in arguments if isinstance(argument, Individual))
+        for name in ("machines", "vehicles"):
+            # One gene has one order, and DEAP's operators fail on it.
+            if len(getattr(individuals[0], name)) > 1:
+                lists = [list(getattr(a, name)) if isinstance(a, Individual) else a for a in arguments]
+                for individual, genes in zip(individuals, self.__wrapped__(*lists, **options), strict=True):
+                    setattr(individual, name, genes)
+        return individuals

@@ -1,0 +1,92 @@
+"""Evaluating individuals in batches, on whichever workers the toolbox's `map` reaches."""
+
+import random
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+from itertools import chain, pairwise
+from typing import Any, TypeVar
+
+from scheddeliv_deap.genetic.encoding import shape_of
+from scheddeliv_deap.genetic.individual import Individual, as_rows, packed, sealed
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.parallel.workers import Workers, core_count
+from scheddeliv_deap.search.costs import price_all
+from scheddeliv_deap.search.problem import Floats, Problem, as_problem
+from scheddeliv_deap.search.randomness import SEED_BITS
+
+Item = TypeVar("Item")
+_global_random = threading.RLock()
+
+
+class Evaluator:
+    """The built-in `evaluate`: `(cost,)` of an individual, or the costs of a batch of packed genes."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._shape = shape_of(instance)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return as_problem(self._instance)
+
+    def __call__(self, individual: Individual) -> tuple[float]:
+        return (float(self.price(packed([individual], self._shape))[0]),)
+
+    def price(self, genes: bytes) -> Floats:
+        return price_all(self._problem, as_rows(genes, self._shape))
+
+    def __reduce__(self) -> tuple[type, tuple[Instance]]:
+        return type(self), (self._instance,)
+
+
+class EvaluationMap(partial):
+    """The toolbox's `map`. It evaluates in batches, and hands those to the map that was registered."""
+
+    toolbox: Any
+    # How many individuals the last call evaluated.
+    evaluated = 0
+
+    def __call__(self, function: Callable[..., Any], /, *iterables: Iterable[Any]) -> Any:
+        if function is not getattr(self.toolbox, "evaluate", None):
+            return (map if isinstance(self.func, Workers) else super().__call__)(function, *iterables)
+        individuals: list[Individual] = list(*iterables)
+        self.evaluated = len(individuals)
+        evaluator = getattr(function, "func", function)
+        if not isinstance(evaluator, Evaluator):
+            return self._in_python(function, individuals)
+        batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals)]
+        return [(cost,) for costs in super().__call__(evaluator.price, batches) for cost in costs.tolist()]
+
+    def _batches(self, items: Sequence[Item]) -> list[Sequence[Item]]:
+        """One batch per worker, as even as can be."""
+        count = min(len(items), self.func.size if isinstance(self.func, Workers) else core_count())
+        cuts = [len(items) * part // max(count, 1) for part in range(count + 1)]
+        return [items[first:last] for first, last in pairwise(cuts)]
+
+    def _in_python(self, operator: Callable[[Individual], Any], individuals: list[Individual]) -> list[Any]:
+        """Run a swapped operator on each individual, and take over what it does to the genes."""
+        batches = self._batches([(one, random.getrandbits(SEED_BITS)) for one in individuals])
+        # Threads would only take turns at the GIL.
+        spread = map if isinstance(self.func, Workers) and self.func.shares_memory else super().__call__
+        outcomes = list(chain.from_iterable(spread(partial(_apply, operator), batches)))
+        for individual, (genes, _) in zip(individuals, outcomes, strict=True):
+            individual._genes, individual._draft = genes, None
+        return [result for _, result in outcomes]
+
+
+def _apply(
+    operator: Callable[[Individual], Any], batch: Sequence[tuple[Individual, int]]
+) -> list[tuple[bytes, Any]]:
+    """Each call finds `random` seeded for it, so that its draws do not depend on where it runs."""
+    with _global_random:
+        state = random.getstate()
+        try:
+            outcomes = []
+            for individual, seed in batch:
+                random.seed(seed)
+                result = operator(individual)
+                outcomes.append((sealed(individual), result))
+            return outcomes
+        finally:
+            random.setstate(state)

@@ -1,0 +1,231 @@
+"""The two-layer individual of the thesis (section 3.2.1)."""
+
+from __future__ import annotations
+
+import itertools
+import operator
+from collections.abc import Iterable, Iterator, MutableSequence, Sequence
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+from deap import base
+
+from scheddeliv_deap.errors import OperatorError
+from scheddeliv_deap.search.problem import GENE, Genes
+
+LAYER_NAMES = ("machine", "vehicle")
+_lineages = itertools.count()
+_new = object.__new__
+
+
+class BrokenChromosome(OperatorError):
+    """A layer was edited into something that is no permutation of its genes."""
+
+
+class Shape(NamedTuple):
+    """The sizes that fix how long the layers are, and which genes are separators."""
+
+    orders: int
+    machines: int
+    vehicles: int
+
+    @property
+    def lengths(self) -> tuple[int, int]:
+        return self.orders + self.machines - 1, self.orders + self.vehicles - 1
+
+
+class Fitness(base.Fitness):
+    """`(cost,)`, minimised. It is DEAP's fitness, with `values` made quick for the one objective."""
+
+    weights = (-1.0,)
+    wvalues: tuple[float, ...]
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        return (-self.wvalues[0],) if self.wvalues else ()
+
+    @values.setter
+    def values(self, values: Sequence[float]) -> None:
+        (cost,) = values
+        self.wvalues = (-cost,)
+
+    @values.deleter
+    def values(self) -> None:
+        self.wvalues = ()
+
+
+class Layer(MutableSequence[int]):
+    """One layer of an individual, to read and edit like a list.
+
+    It is a permutation of 0, 1, 2…, as DEAP's operators expect: with n orders, the genes below n are the
+    orders, and the rest are separators. It prints as the thesis does, orders from 1 and separators as 0.
+    """
+
+    def __init__(self, individual: Individual, index: int) -> None:
+        self._individual = individual
+        self._index = index
+
+    def groups(self) -> list[list[int]]:
+        """The orders of each machine, or of each vehicle, as indices into `instance.orders`."""
+        groups: list[list[int]] = [[]]
+        for gene in self:
+            if gene < self._individual._shape.orders:
+                groups[-1].append(gene)
+            else:
+                groups.append([])
+        return groups
+
+    def insert(self, index: int, value: int) -> None:
+        self._writable().insert(index, value)
+
+    def __len__(self) -> int:
+        return len(self._readable())
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._readable())
+
+    def __getitem__(self, index: Any) -> Any:
+        genes = self._readable()[index]
+        return list(genes) if isinstance(index, slice) else genes
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        self._writable()[index] = value
+
+    def __delitem__(self, index: Any) -> None:
+        del self._writable()[index]
+
+    def __eq__(self, other: object) -> bool:
+        return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
+
+    def __repr__(self) -> str:
+        orders = self._individual._shape.orders
+        return " ".join(str(gene + 1 if gene < orders else 0) for gene in self)
+
+    def _readable(self) -> Sequence[int]:
+        individual = self._individual
+        if individual._draft:
+            return individual._draft[self._index]
+        genes = memoryview(individual._genes).cast("H")
+        split = individual._shape.lengths[0]
+        return genes[split:] if self._index else genes[:split]
+
+    def _writable(self) -> list[int]:
+        individual = self._individual
+        if not individual._draft:
+            individual._draft = (list(individual.machines), list(individual.vehicles))
+            individual._genes = b""
+        return individual._draft[self._index]
+
+
+class Individual:
+    """A plan as a machine layer and a vehicle layer. A toolbox makes them.
+
+    The genes are immutable bytes that clones share, and are always two sound permutations. An edit goes to
+    a draft, which is checked before compiled code can see it.
+    """
+
+    __slots__ = ("__dict__", "_draft", "_genes", "_lineage", "_shape", "fitness")
+
+    def __init__(self, shape: Shape, genes: bytes) -> None:
+        self._shape = shape
+        self._genes = genes
+        self._draft: tuple[list[int], list[int]] | None = None
+        # Clones inherit this, which is how parent replacement knows whose child an offspring is.
+        self._lineage = next(_lineages)
+        self.fitness = _new(Fitness)
+
+    @property
+    def machines(self) -> Layer:
+        """What each machine makes, in order."""
+        return Layer(self, 0)
+
+    @machines.setter
+    def machines(self, genes: Iterable[int]) -> None:
+        self.machines[:] = list(genes)
+
+    @property
+    def vehicles(self) -> Layer:
+        """What each vehicle delivers, in order."""
+        return Layer(self, 1)
+
+    @vehicles.setter
+    def vehicles(self, genes: Iterable[int]) -> None:
+        self.vehicles[:] = list(genes)
+
+    def __deepcopy__(self, _memo: object) -> Individual:
+        return clone(self)
+
+    def __copy__(self) -> Individual:
+        return clone(self)
+
+    def __eq__(self, other: object) -> bool:
+        """Individuals are equal when they print alike: it does not matter which separator stands where."""
+        if not isinstance(other, Individual):
+            return NotImplemented
+        return self._shape == other._shape and len(set(identities([self, other]))) == 1
+
+    def __repr__(self) -> str:
+        return f"machines [{self.machines}] vehicles [{self.vehicles}]"
+
+
+def clone(individual: Individual) -> Individual:
+    """An independent copy. This runs twice per offspring, so it calls no constructor."""
+    twin = _new(Individual)
+    twin._genes = individual._genes or sealed(individual)
+    twin._shape = individual._shape
+    twin._draft = None
+    twin._lineage = individual._lineage
+    twin.fitness = fitness = _new(Fitness)
+    fitness.wvalues = individual.fitness.wvalues
+    if individual.__dict__:
+        twin.__dict__.update(deepcopy(individual.__dict__))
+    return twin
+
+
+def sealed(individual: Individual) -> bytes:
+    """The genes, with any edits checked and taken in."""
+    if individual._draft:
+        layers = zip(LAYER_NAMES, individual._draft, individual._shape.lengths, strict=True)
+        individual._genes = b"".join(_permutation(*layer) for layer in layers)
+        individual._draft = None
+    return individual._genes
+
+
+def packed(individuals: Sequence[Individual], shape: Shape) -> bytes:
+    """The genes of all `individuals`, end to end, once they are known to have `shape`."""
+    if [individual._shape for individual in individuals].count(shape) != len(individuals):
+        raise OperatorError("an individual belongs to an instance of another size")
+    return b"".join([individual._genes or sealed(individual) for individual in individuals])
+
+
+def as_rows(genes: bytes, shape: Shape) -> Genes:
+    """Packed genes as a read-only array with a chromosome per row."""
+    return np.frombuffer(genes, GENE).reshape(-1, sum(shape.lengths))
+
+
+def row_bytes(rows: Genes) -> list[bytes]:
+    """Each row of a contiguous array, as the bytes that an individual holds."""
+    return rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
+
+
+def identities(individuals: Sequence[Individual]) -> list[bytes]:
+    """A key for each individual, the same for those that differ only in their separators."""
+    if not individuals:
+        return []
+    shape = individuals[0]._shape
+    return row_bytes(np.minimum(as_rows(packed(individuals, shape), shape), GENE(shape.orders)))
+
+
+def _permutation(name: str, genes: list[int], length: int) -> bytes:
+    if len(genes) != length:
+        raise BrokenChromosome(f"the {name} layer has {len(genes)} genes, and needs {length}")
+    try:
+        missing = set(range(length)).difference(map(operator.index, genes))
+    except TypeError:
+        raise BrokenChromosome(f"the {name} layer has a gene that is not a whole number") from None
+    if missing:
+        raise BrokenChromosome(
+            f"the {name} layer must hold each of 0 to {length - 1} once, and lacks {min(missing)}"
+        )
+    return np.array(genes, GENE).tobytes()

@@ -1,0 +1,93 @@
+"""The toolbox that `eaMuPlusLambda` runs on."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from deap import base
+
+from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.genetic import encoding
+from scheddeliv_deap.genetic.adapter import layerwise
+from scheddeliv_deap.genetic.crossover import cx_pmx
+from scheddeliv_deap.genetic.evaluation import EvaluationMap, Evaluator
+from scheddeliv_deap.genetic.guard import CHECKS, Guarded, name_of
+from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
+from scheddeliv_deap.genetic.individual import clone
+from scheddeliv_deap.genetic.mutation import mut_2mu2
+from scheddeliv_deap.genetic.selection import Roulette
+from scheddeliv_deap.model.features import require_base_model
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.parallel.choice import choose_workers
+from scheddeliv_deap.parallel.workers import Workers
+
+METHODS = ("paper",)
+DEFAULT_METHOD = "paper"
+
+
+class Toolbox(base.Toolbox):
+    """A DEAP toolbox for one instance. `defaults` holds the method's arguments for `eaMuPlusLambda`."""
+
+    def __init__(self, instance: Instance, method: str, defaults: dict[str, Any]) -> None:
+        super().__init__()
+        self.instance = instance
+        self.method = method
+        self.defaults = defaults
+
+    def register(self, alias: str, function: Callable[..., Any], *args: Any, **kargs: Any) -> None:
+        """As in DEAP. A swapped operator's results are checked, and DEAP's own work layer by layer."""
+        if alias in ("mate", "mutate") and getattr(function, "__module__", "").startswith("deap.tools."):
+            function = function if hasattr(function, "__wrapped__") else layerwise(function)
+        super().register(alias, function, *args, **kargs)
+        if alias == "map":
+            self._recast(alias, EvaluationMap).toolbox = self
+        elif alias in CHECKS and not name_of(function).startswith("scheddeliv_deap."):
+            self._recast(alias, Guarded)
+
+    def on(self, workers: Workers) -> Toolbox:
+        """A copy that evaluates on `workers`, unless the user has registered a `map`."""
+        twin = copy.copy(self)
+        spread = workers if isinstance(self.map.func, Workers) else self.map.func
+        twin.register("map", spread, *self.map.args, **self.map.keywords)
+        return twin
+
+    def _recast(self, alias: str, kind: type[partial]) -> Any:
+        plain = getattr(self, alias)
+        recast: Any = kind(plain.func, *plain.args, **plain.keywords)
+        recast.__name__, recast.__doc__ = alias, plain.__doc__
+        setattr(self, alias, recast)
+        return recast
+
+
+def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
+    """A `deap.base.Toolbox` that holds the individuals and operators of `method`, for `instance`."""
+    if method not in METHODS:
+        known = ", ".join(METHODS)
+        raise InputError(f"a toolbox's method is one of {known}, not {method!r}{suggestion(method, METHODS)}")
+    require_base_model(instance)
+    size = thesis_budget(len(instance.orders))
+    toolbox = Toolbox(
+        instance, method, {"mu": size, "lambda_": size, "cxpb": 0.95, "mutpb": 0.005, "ngen": size}
+    )
+    shape = encoding.shape_of(instance)
+    toolbox.register("individual", encoding.random_individual, shape)
+    toolbox.register("population", lambda n=size: encoding.random_population(shape, n))
+    toolbox.register("halloffame", lambda maxsize=size: EliteHallOfFame(maxsize))
+    toolbox.register("encode", encoding.encode, instance)
+    toolbox.register("decode", encoding.decode, instance)
+    toolbox.register("clone", clone)
+    toolbox.register("mate", cx_pmx)
+    toolbox.register("mutate", mut_2mu2)
+    toolbox.register("select", Roulette())
+    toolbox.register("evaluate", Evaluator(instance))
+    toolbox.register("map", choose_workers())
+    return toolbox
+
+
+def thesis_budget(orders: int) -> int:
+    """Population and generations: 1000, and 1000 more each time 10 must double to reach `orders`."""
+    return 1000 * (1 + max(0, math.ceil(math.log2(orders / 10))))

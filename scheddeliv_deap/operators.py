@@ -1,0 +1,19 @@
+"""The built-in operators, to register in a toolbox, and an adapter for DEAP's."""
+
+from scheddeliv_deap.genetic.adapter import layerwise
+from scheddeliv_deap.genetic.crossover import cx_one_point, cx_pmx, cx_two_point, cx_uniform
+from scheddeliv_deap.genetic.mutation import mut_2mu1, mut_2mu2, mut_per_gene, mut_shift
+from scheddeliv_deap.genetic.selection import Roulette
+
+__all__ = [
+    "Roulette",
+    "cx_one_point",
+    "cx_pmx",
+    "cx_two_point",
+    "cx_uniform",
+    "layerwise",
+    "mut_2mu1",
+    "mut_2mu2",
+    "mut_per_gene",
+    "mut_shift",
+]

@@ -1,0 +1,164 @@
+"""The start-up hook that makes `python -m scoop -m scheddeliv_deap.run` work on stock SCOOP 0.7.2.
+
+`scheddeliv_deap.pth` calls `install` when Python's arguments name both SCOOP and our program. A SCOOP run is
+three kinds of process: the launcher, which holds the broker; a starter per host; and the workers, of which
+the first, the origin, runs the program. In those, and only if ours is the program that they start, the hook
+
+- gives the launcher the path of `run.py` in place of `-m scheddeliv_deap.run`;
+- binds every socket of a one-machine run to loopback;
+- passes Ctrl-C down to the origin, and its exit status up to the shell.
+"""
+
+import atexit
+import contextlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+MODULE = "scheddeliv_deap.run"
+PROGRAM = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "run.py")
+LOOPBACK = "127.0.0.1"
+INTERRUPTED = 130
+
+
+def install() -> None:
+    """Arrange to act just before SCOOP's main module runs, when all of `sys.path` is in place."""
+    if not any(isinstance(finder, _Trigger) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Trigger())
+
+
+def under_scoop() -> bool:
+    """Whether this process is one of SCOOP's workers."""
+    return getattr(sys.modules.get("scoop"), "IS_RUNNING", False)
+
+
+def leave(status: int) -> None:
+    """Exit with `status`. SCOOP would report `sys.exit` as a crash, so there it waits for SCOOP to finish."""
+    if not under_scoop():
+        sys.exit(status)
+    atexit.register(_exit_now, status)
+
+
+class _Trigger:
+    """An import finder that finds nothing. It only learns which of SCOOP's modules is about to run."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name in _PREPARE:
+            sys.meta_path.remove(self)
+            _PREPARE[name]()
+
+
+def _prepare_launcher() -> None:
+    from scoop import launcher, utils
+
+    arguments = sys.argv[1:]
+    for index in range(len(arguments) - 1):
+        if arguments[index : index + 2] == ["-m", MODULE]:
+            # Without the "--", an option such as --hosts would take the path as one more host.
+            arguments[index : index + 2] = ["--", PROGRAM]
+            break
+    try:
+        with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(io.StringIO()):
+            parsed = launcher.makeParser().parse_args(arguments)
+    except SystemExit:
+        # SCOOP's own flags are wrong, or ask for help. It says so itself, and should not blame our `-m`.
+        sys.argv[1:] = arguments
+        return
+    if not _is_ours(parsed.executable):
+        return
+    if parsed.backend != "ZMQ":
+        sys.stderr.write("scheddeliv: error: only SCOOP's default backend, ZMQ, is supported\n")
+        sys.exit(2)
+    sys.argv[1:] = arguments
+
+    class App(launcher.ScoopApp):
+        def __init__(self, hosts: list[tuple[str, int]], *settings: Any) -> None:
+            one_machine = all(name in utils.localHostnames for name, _ in hosts)
+            super().__init__([(LOOPBACK, sum(n for _, n in hosts))] if one_machine else hosts, *settings)
+            if one_machine:
+                self.externalHostname = LOOPBACK
+            _bind_to_loopback_if(lambda: self.externalHostname in utils.loopbackReferences)
+            _pass_signals_to(lambda: [child for host in self.workers for child in host.subprocesses])
+
+    launcher.ScoopApp = App
+
+
+def _prepare_starter() -> None:
+    if _starts_ours() and "--origin" in sys.argv:
+        starter = sys.modules["__main__"]
+        _pass_signals_to(lambda: getattr(starter, "processes", []))
+        atexit.register(lambda: _exit_as(getattr(starter, "processes", [])))
+
+
+def _prepare_worker() -> None:
+    if _starts_ours():
+        import scoop
+        from scoop import utils
+
+        _bind_to_loopback_if(lambda: scoop.BROKER.externalHostname in utils.loopbackReferences)
+        # These reports come from a second thread, on a socket that is not thread-safe, and we need none.
+        scoop.TIME_BETWEEN_STATUS_REPORTS = 1e9
+        is_origin = "--origin" in sys.argv
+        signal.signal(signal.SIGINT, (lambda *_: _exit_now(INTERRUPTED)) if is_origin else signal.SIG_IGN)
+
+
+_PREPARE = {
+    "scoop.__main__": _prepare_launcher,
+    "scoop.launch.__main__": _prepare_starter,
+    "scoop.bootstrap.__main__": _prepare_worker,
+}
+
+
+def _is_ours(script: str | None) -> bool:
+    return os.path.abspath(script or "").split(os.sep)[-2:] == ["scheddeliv_deap", "run.py"]
+
+
+def _starts_ours() -> bool:
+    """In a starter's or worker's arguments, the program is the first word after the backend and `-v`."""
+    after_backend = sys.argv[sys.argv.index("--backend=ZMQ") :] if "--backend=ZMQ" in sys.argv else []
+    return _is_ours(next((word for word in after_backend if not word.startswith("-")), None))
+
+
+def _bind_to_loopback_if(local: Callable[[], bool]) -> None:
+    import zmq
+
+    bind = zmq.Socket.bind
+
+    def narrow_bind(socket: Any, addr: str) -> Any:
+        if addr.startswith("tcp://*") and local():
+            socket.setsockopt(zmq.IPV6, 0)
+            addr = addr.replace("*", LOOPBACK, 1)
+        return bind(socket, addr)
+
+    zmq.Socket.bind = narrow_bind  # type: ignore[method-assign, assignment]
+
+
+def _pass_signals_to(children: Callable[[], list[Any]]) -> None:
+    """Let the first child, which leads to the origin, decide when to stop."""
+
+    def forward(*_: object) -> None:
+        if not children():
+            _exit_now(INTERRUPTED)
+        children()[0].send_signal(signal.SIGINT)
+
+    signal.signal(signal.SIGINT, forward)
+    signal.signal(signal.SIGTERM, forward)
+
+
+def _exit_as(workers: list[Any]) -> None:
+    """End the other workers, then exit with the origin's status."""
+    for worker in workers[1:]:
+        worker.kill()
+        worker.wait()
+    status = workers[0].wait() if workers else 1
+    _exit_now(INTERRUPTED if status == -signal.SIGINT else status if status >= 0 else 1)
+
+
+def _exit_now(status: int) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, RuntimeError):
+            stream.flush()
+    os._exit(status)

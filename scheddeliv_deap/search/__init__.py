@@ -1,0 +1,1 @@
+"""Compiled pricing and search, on arrays."""

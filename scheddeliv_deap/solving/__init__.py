@@ -1,0 +1,1 @@
+"""One run: its settings, the generation loop, stopping, and the result."""

@@ -1,0 +1,81 @@
+"""What a run returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import Entry
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from deap import tools
+
+BASELINE_TITLES = {"wspt": "W_SPT", "wspt-nearest": "W_SPT-nearest"}
+STOP_REASONS = {
+    "generations": "",
+    "time": ", at the time limit",
+    "stall": ", when it stopped improving",
+    "interrupted": ", when it was interrupted",
+}
+VEHICLES_LISTED = 12
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """The best plan of a run, and how the run went."""
+
+    instance: Instance
+    method: str
+    cost: float
+    seconds: float
+    seed: int | None = None
+    generations: int = 0
+    # "generations", "time", "stall" or "interrupted"; None for a baseline.
+    stopped: str | None = None
+    plan: Plan = field(repr=False)
+    # The cost of each baseline, by the name of its method.
+    baselines: Mapping[str, float] = field(repr=False)
+    logbook: tools.Logbook = field(repr=False)
+    settings: Mapping[str, Any] = field(repr=False, default_factory=dict)
+    _entries: tuple[Entry, ...] = field(repr=False)
+
+    @cached_property
+    def timetable(self) -> pd.DataFrame:
+        """A row per order, by vehicle and stop."""
+        import pandas as pd
+
+        return pd.DataFrame(self._entries, columns=Entry._fields)
+
+    def improvement(self, baseline: str = "wspt") -> float:
+        """(baseline − cost) / baseline, in per cent. It is 0 where the baseline costs nothing."""
+        reference = self.baselines[baseline]
+        return 100 * (reference - self.cost) / reference if reference else 0.0
+
+    def summary(self) -> str:
+        """The result in a few lines of text."""
+        lines = [str(self.instance), f"Cost: {self.cost:.2f}"]
+        for name, cost in self.baselines.items():
+            lines.append(
+                f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
+            )
+        trips = [list(stops) for _, stops in groupby(self._entries, lambda entry: entry.vehicle)]
+        trips.sort(key=lambda stops: stops[0].departure)
+        lines += [
+            f"  {stops[0].vehicle} leaves at {stops[0].departure:.6g} with {len(stops)}"
+            f" order{'s' * (len(stops) > 1)}, and delivers the last at {stops[-1].delivery:.6g}"
+            for stops in trips[:VEHICLES_LISTED]
+        ]
+        if len(trips) > VEHICLES_LISTED:
+            lines.append(f"  and {len(trips) - VEHICLES_LISTED} more in the timetable")
+        if self.stopped:
+            lines.append(
+                f"Method {self.method}, seed {self.seed}: ended after {self.generations} generations"
+                f" and {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"
+            )
+        return "\n".join(lines)

@@ -1,0 +1,83 @@
+"""The folder that holds a run's files. An earlier run's folder is never written to."""
+
+import itertools
+import os
+import platform
+import re
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+from scheddeliv_deap import __version__
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.documents import layout
+from scheddeliv_deap.formats.files import write_text
+from scheddeliv_deap.formats.tables import csv_text
+from scheddeliv_deap.model.pricing import Entry
+from scheddeliv_deap.solving.evolution import LOG_COLUMNS
+from scheddeliv_deap.solving.result import Result
+
+FORMAT = 1
+# A CSV file has no place for a version that spreadsheets would put up with, so run.json holds these.
+TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 1}
+LIBRARIES = ("deap", "numba", "numpy", "scoop")
+
+
+def claim_folder(wanted: str | None, instance_name: str) -> Path:
+    """An empty, writable folder: the one wanted, or else a new one under `runs/`."""
+    try:
+        if wanted is None:
+            return _new_folder(instance_name)
+        folder = Path(wanted)
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(f"{folder}: is in use, and is not overwritten; give --out a new or empty folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"{folder}: cannot be written to; give --out another folder")
+        return folder
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: cannot be made: {error.strerror}; give --out another folder"
+        ) from None
+
+
+def write_run(result: Result, folder: Path) -> None:
+    """Write a run's files, the plan first."""
+    save(result.plan, folder / "plan.json")
+    save(result.instance, folder / "instance.json")
+    write_text(folder / "timetable.csv", csv_text(Entry._fields, result._entries))
+    log = ([record[column] for column in LOG_COLUMNS] for record in result.logbook)
+    write_text(folder / "logbook.csv", csv_text(LOG_COLUMNS, log))
+    versions = {"scheddeliv-deap": __version__, "python": platform.python_version()}
+    record = {
+        "format": FORMAT,
+        "instance": result.instance.name,
+        "method": result.method,
+        "seed": result.seed,
+        "cost": result.cost,
+        "baseline": result.baselines.get("wspt"),
+        "baselines": result.baselines,
+        "lower_bound": None,
+        "seconds": round(result.seconds, 3),
+        "generations": result.generations,
+        "stopped": result.stopped,
+        "settings": result.settings,
+        "versions": versions | {library: version(library) for library in LIBRARIES},
+        "table_formats": TABLE_FORMATS,
+    }
+    write_text(folder / "run.json", layout(record))
+
+
+def _new_folder(instance_name: str) -> Path:
+    label = re.sub(r"\W+", "-", instance_name)[:50].strip("-") or "instance"
+    stem = f"{label}-{time.strftime('%Y%m%d-%H%M%S')}"
+    Path("runs").mkdir(exist_ok=True)
+    for attempt in itertools.count(1):
+        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder

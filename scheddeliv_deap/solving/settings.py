@@ -1,0 +1,68 @@
+"""What the caller asked of a run, checked, and completed from the method's defaults."""
+
+import math
+import secrets
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any, Self
+
+from scheddeliv_deap.errors import InputError, require_count
+
+MAX_POPULATION = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The arguments of `solve` that decide the plan. None stands for the default, or for no limit."""
+
+    seed: int | None = None
+    time_limit: float | None = None
+    generations: int | None = None
+    stall: int | None = None
+    population: int | None = None
+    crossover_rate: float | None = None
+    mutation_rate: float | None = None
+    offspring: int | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, least, most in (
+            ("seed", 0, None),
+            ("generations", 0, None),
+            ("stall", 1, None),
+            ("population", 2, MAX_POPULATION),
+        ):
+            if (value := getattr(self, name)) is not None:
+                require_count(name, value, least, most)
+                object.__setattr__(self, name, int(value))
+        if self.time_limit is not None and not (_is_number(self.time_limit) and self.time_limit > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit!r}")
+        for name, rate in (("crossover", self.crossover_rate), ("mutation", self.mutation_rate)):
+            if rate is not None and not (_is_number(rate) and 0 <= rate <= 1):
+                raise InputError(f"the {name} rate must lie between 0 and 1, not {rate!r}")
+        if (self.crossover_rate or 0) + (self.mutation_rate or 0) > 1:
+            raise InputError(
+                "the crossover and mutation rates must not add up to more than 1,"
+                " since DEAP makes each offspring by one or the other"
+            )
+
+    def completed(self, defaults: dict[str, Any]) -> Self:
+        """Fill the gaps from a toolbox's `defaults`. A default rate gives way to a stated one."""
+        crossover, mutation = self.crossover_rate, self.mutation_rate
+        if crossover is None:
+            crossover = min(defaults["cxpb"], 1 - (mutation or 0))
+        if mutation is None:
+            mutation = min(defaults["mutpb"], 1 - crossover)
+        unlimited = self.time_limit is None and self.generations is None and self.stall is None
+        return replace(
+            self,
+            seed=secrets.randbits(32) if self.seed is None else self.seed,
+            generations=defaults["ngen"] if unlimited else self.generations,
+            population=self.population or defaults["mu"],
+            offspring=self.population or defaults["lambda_"],
+            crossover_rate=crossover,
+            mutation_rate=mutation,
+        )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)

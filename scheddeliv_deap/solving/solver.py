@@ -1,0 +1,155 @@
+"""`solve`: from an instance to a result."""
+
+import logging
+import random
+import time
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+from deap import tools
+
+from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.genetic.encoding import decode
+from scheddeliv_deap.genetic.guard import CHECKS, name_of
+from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, METHODS, Toolbox, make_toolbox
+from scheddeliv_deap.model.features import require_base_model
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.parallel.choice import choose_workers
+from scheddeliv_deap.search.compiling import announced
+from scheddeliv_deap.solving.evolution import Evolution, Progress
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.stopping import Budget
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str | None = None,
+    toolbox: Toolbox | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    population: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    workers: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Plan `instance` by `method`, or with a `toolbox` from `make_toolbox`.
+
+    The run ends at the first limit that it meets: `time_limit` seconds from this call, `generations`, or
+    `stall` generations without a better plan. With no limit, it runs the method's own budget. Ctrl-C ends it
+    too, and the result then says "interrupted". `progress` is called after each generation.
+
+    One `seed` and a number of generations give one plan, on any `workers`. Those are threads; by default
+    there is one per core, or SCOOP's workers are used if SCOOP started the program.
+    """
+    started = time.monotonic()
+    settings = Settings(
+        seed=seed,
+        time_limit=time_limit,
+        generations=generations,
+        stall=stall,
+        population=population,
+        crossover_rate=crossover_rate,
+        mutation_rate=mutation_rate,
+    )
+    return run(instance, _planner(instance, method, toolbox), settings, started, workers, progress)
+
+
+def run(
+    instance: Instance,
+    planner: Toolbox | str,
+    settings: Settings,
+    started: float,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """`solve`, with a toolbox or a baseline's name, on a clock that began at `started`."""
+    require_base_model(instance)
+    workers = choose_workers(threads)
+    plans = {name: baseline(instance) for name, baseline in BASELINES.items()}
+    if isinstance(planner, str):
+        return _result(instance, plans[planner], plans, started, method=planner, logbook=tools.Logbook())
+
+    settings = settings.completed(planner.defaults)
+    budget = Budget(settings, started)
+    if _load_kernels(planner.method) and time.monotonic() > budget.deadline:
+        logging.getLogger("scheddeliv_deap").warning("Compiling used up the time limit, so it starts again.")
+        budget = Budget(settings, time.monotonic())
+    evolution = Evolution(planner.on(workers), budget, progress)
+    evolution.run()
+    assert evolution.best is not None
+    operators = {role: name_of(getattr(planner, role)) for role in CHECKS if hasattr(planner, role)}
+    spread = {
+        "parallel": workers.kind,
+        "workers": workers.size,
+        "batches_elsewhere": workers.batches_elsewhere,
+    }
+    return _result(
+        instance,
+        decode(instance, evolution.best),
+        plans,
+        started,
+        method=planner.method,
+        seed=settings.seed,
+        generations=max(0, len(evolution.logbook) - 1),
+        stopped=evolution.stopped,
+        logbook=evolution.logbook,
+        settings=asdict(settings) | operators | spread,
+    )
+
+
+def _planner(instance: Instance, method: str | None, toolbox: Toolbox | None) -> Toolbox | str:
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve needs an Instance, not {instance!r:.60}; read one with load()")
+    if toolbox is None:
+        if method in BASELINES:
+            return method
+        if method not in (None, *METHODS):
+            known = [*METHODS, *BASELINES]
+            hint = suggestion(str(method), known)
+            raise InputError(f"method must be one of {', '.join(known)}, not {method!r}{hint}")
+        return make_toolbox(instance, method or DEFAULT_METHOD)
+    if not isinstance(toolbox, Toolbox) or (
+        toolbox.instance is not instance and toolbox.instance != instance
+    ):
+        raise InputError("the toolbox must come from make_toolbox, for this instance")
+    if method not in (None, toolbox.method):
+        raise InputError(f"the toolbox was made for the method {toolbox.method!r}, not {method!r}")
+    return toolbox
+
+
+def _load_kernels(method: str) -> bool:
+    """Run the method's kernels once, on a toy, before any worker needs them. True if they had to compile."""
+    state = random.getstate()
+    with announced() as compilation:
+        toolbox = make_toolbox(generate(2, 1), method)
+        child, _ = toolbox.mate(*toolbox.population(n=2))
+        toolbox.map(toolbox.evaluate, toolbox.mutate(child))
+    random.setstate(state)
+    return compilation.happened
+
+
+def _result(
+    instance: Instance, plan: Plan, baselines: dict[str, Plan], started: float, **facts: Any
+) -> Result:
+    """The result, priced by the plain pricing and not by the search."""
+    pricing = check(instance, plan)
+    assert pricing.cost is not None
+    return Result(
+        instance=instance,
+        plan=replace(plan, cost=pricing.cost),
+        cost=pricing.cost,
+        baselines={name: check(instance, baseline).cost or 0.0 for name, baseline in baselines.items()},
+        _entries=pricing.timetable,
+        seconds=time.monotonic() - started,
+        **facts,
+    )

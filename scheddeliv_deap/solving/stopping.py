@@ -1,0 +1,65 @@
+"""When a run ends: on generations, on time, for want of improvement, or on Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from scheddeliv_deap.solving.settings import Settings
+
+# Under SCOOP one Ctrl-C arrives up to four times, as each process above passes it on.
+ECHO_SECONDS = 0.25
+
+
+class Budget:
+    """The limits of one run, and how much of them is used."""
+
+    def __init__(self, settings: Settings, started: float) -> None:
+        self.settings = settings
+        self.started = started
+        self.deadline = started + (settings.time_limit or math.inf)
+        self.interrupted_at: float | None = None
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def used(self, generation: int) -> float | None:
+        """The share of the nearest limit that is used, or None if only a stall can end the run."""
+        limits = ((generation, self.settings.generations), (self.seconds(), self.settings.time_limit))
+        return max((min(1.0, spent / limit) for spent, limit in limits if limit), default=None)
+
+    def reason_to_stop(self, generation: int, stalled: int, next_seconds: float) -> str | None:
+        """Why to stop now, if the next generation is expected to take `next_seconds`."""
+        if self.interrupted_at is not None:
+            return "interrupted"
+        if generation == self.settings.generations:
+            return "generations"
+        if stalled == self.settings.stall:
+            return "stall"
+        # Stop at whichever generation's end lies nearest to the deadline.
+        return "time" if time.monotonic() + next_seconds / 2 >= self.deadline else None
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Let Ctrl-C end the run after this generation. A second one raises KeyboardInterrupt at once."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        usual = signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            yield
+        finally:
+            if self.interrupted_at is not None:
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
+                time.sleep(ECHO_SECONDS)
+            signal.signal(signal.SIGINT, usual or signal.SIG_DFL)
+
+    def _interrupt(self, *_: object) -> None:
+        now = time.monotonic()
+        if self.interrupted_at is None:
+            self.interrupted_at = now
+        elif now > self.interrupted_at + ECHO_SECONDS:
+            self.interrupted_at = now
+            raise KeyboardInterrupt
