@@ -16,6 +16,8 @@ from scheddeliv_deap.search.problem import Floats, Problem, as_problem
 from scheddeliv_deap.search.randomness import SEED_BITS
 
 Item = TypeVar("Item")
+# Sending a chromosome to another process takes about this many times as long as pricing it.
+SENDING_OVER_PRICING = 5
 _global_random = threading.RLock()
 
 
@@ -55,20 +57,25 @@ class EvaluationMap(partial):
         evaluator = getattr(function, "func", function)
         if not isinstance(evaluator, Evaluator):
             return self._in_python(function, individuals)
-        batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals)]
+        own_shares = 1 if self._in_process() else SENDING_OVER_PRICING
+        batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals, own_shares)]
         return [(cost,) for costs in super().__call__(evaluator.price, batches) for cost in costs.tolist()]
 
-    def _batches(self, items: Sequence[Item]) -> list[Sequence[Item]]:
-        """One batch per worker, as even as can be."""
-        count = min(len(items), self.func.size if isinstance(self.func, Workers) else core_count())
-        cuts = [len(items) * part // max(count, 1) for part in range(count + 1)]
-        return [items[first:last] for first, last in pairwise(cuts)]
+    def _in_process(self) -> bool:
+        return isinstance(self.func, Workers) and self.func.shares_memory
+
+    def _batches(self, items: Sequence[Item], own_shares: int = 1) -> list[Sequence[Item]]:
+        """One batch per worker. The first, which is the caller's, is `own_shares` times as large."""
+        others = (self.func.size if isinstance(self.func, Workers) else core_count()) - 1
+        shares = own_shares + others
+        cuts = [0, *(len(items) * share // shares for share in range(own_shares, shares + 1))]
+        return [items[first:last] for first, last in pairwise(cuts) if last > first]
 
     def _in_python(self, operator: Callable[[Individual], Any], individuals: list[Individual]) -> list[Any]:
         """Run a swapped operator on each individual, and take over what it does to the genes."""
         batches = self._batches([(one, random.getrandbits(SEED_BITS)) for one in individuals])
         # Threads would only take turns at the GIL.
-        spread = map if isinstance(self.func, Workers) and self.func.shares_memory else super().__call__
+        spread = map if self._in_process() else super().__call__
         outcomes = list(chain.from_iterable(spread(partial(_apply, operator), batches)))
         for individual, (genes, _) in zip(individuals, outcomes, strict=True):
             individual._genes, individual._draft = genes, None

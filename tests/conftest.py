@@ -1,0 +1,46 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import scheddeliv_deap as sd
+from scheddeliv_deap.cli.main import main
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def example():
+    return sd.load("worked-example")
+
+
+@pytest.fixture(scope="session")
+def cell():
+    return sd.load("similar-n20-m4")
+
+
+@pytest.fixture
+def toolbox(cell):
+    return sd.make_toolbox(cell, method="paper")
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command line in this process. Returns its status, standard output and standard error."""
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,117 @@
+import itertools
+import random
+
+import pytest
+from deap import tools
+from hypothesis import given
+from support import base_instances, seeds
+
+import scheddeliv_deap as sd
+from scheddeliv_deap import operators as ops
+
+LAYERS = ("machines", "vehicles")
+
+
+def layers(individual):
+    return [list(getattr(individual, name)) for name in LAYERS]
+
+
+def sections(length):
+    return [range(*cuts) for cuts in itertools.combinations(range(length + 1), 2)]
+
+
+def textbook_pmx(mine, theirs, section):
+    mapping = {theirs[place]: mine[place] for place in section}
+
+    def mended(gene):
+        return mended(mapping[gene]) if gene in mapping else gene
+
+    return [theirs[place] if place in section else mended(gene) for place, gene in enumerate(mine)]
+
+
+def reordered(mine, theirs, places):
+    loose = iter(sorted((mine[place] for place in places), key=theirs.index))
+    return [next(loose) if place in places else gene for place, gene in enumerate(mine)]
+
+
+def subsets(length):
+    return [places for size in range(length + 1) for places in itertools.combinations(range(length), size)]
+
+
+@pytest.mark.parametrize(
+    ("operator", "definition", "choices"),
+    [
+        (ops.cx_pmx, textbook_pmx, sections),
+        (ops.cx_one_point, reordered, lambda length: [range(cut, length) for cut in range(1, length + 1)]),
+        (ops.cx_two_point, reordered, sections),
+        (ops.cx_uniform, reordered, subsets),
+    ],
+)
+@given(base_instances(orders=6, machines=3, vehicles=3), seeds)
+def test_a_crossover_follows_its_definition_on_each_layer(operator, definition, choices, instance, seed):
+    random.seed(seed)
+    a, b = sd.make_toolbox(instance, "paper").population(n=2)
+    parents = zip(layers(a), layers(b), strict=True)
+    children = operator(a, b)
+    assert children[0] is a
+    assert children[1] is b
+    for (x, y), *offspring in zip(parents, layers(a), layers(b), strict=True):
+        assert offspring in [[definition(x, y, at), definition(y, x, at)] for at in choices(len(x))]
+
+
+@pytest.mark.parametrize("operator", [ops.cx_pmx, ops.cx_one_point, ops.cx_two_point, ops.cx_uniform])
+def test_a_crossover_changes_both_layers(toolbox, operator):
+    random.seed(1)
+    a, b = toolbox.population(n=2)
+    children = [layers(operator(toolbox.clone(a), toolbox.clone(b))[0]) for _ in range(100)]
+    for variants in zip(*children, strict=True):
+        assert len(set(map(tuple, variants))) > 10
+
+
+def swapped(genes, i, j):
+    return [genes[{i: j, j: i}.get(place, place)] for place in range(len(genes))]
+
+
+def shifted(genes, i, j):
+    rest = genes[:i] + genes[i + 1 :]
+    return [*rest[:j], genes[i], *rest[j:]]
+
+
+@pytest.mark.parametrize(
+    ("operator", "change", "reach"),
+    [(ops.mut_2mu2, swapped, 99), (ops.mut_2mu1, swapped, 1), (ops.mut_shift, shifted, 99)],
+)
+def test_a_mutation_reaches_exactly_its_neighbourhood(operator, change, reach):
+    random.seed(1)
+    toolbox = sd.make_toolbox(sd.generate(4, 2, 1), "paper")
+    parent = toolbox.individual()
+    children = [layers(*operator(toolbox.clone(parent))) for _ in range(500)]
+    for genes, variants in zip(layers(parent), zip(*children, strict=True), strict=True):
+        moves = [(i, j) for i, j in itertools.permutations(range(len(genes)), 2) if abs(i - j) <= reach]
+        assert set(map(tuple, variants)) == {tuple(change(genes, *move)) for move in moves}
+
+
+def test_per_gene_mutation_swaps_at_its_rate(toolbox):
+    random.seed(1)
+    parent = toolbox.individual()
+    children = [ops.mut_per_gene(toolbox.clone(parent), indpb=0.01)[0] for _ in range(4000)]
+    moved = sum(x != y for child in children for x, y in zip(child.machines, parent.machines, strict=True))
+    assert moved == pytest.approx(4000 * 23 * 0.01 * 2, rel=0.1)
+    assert all(sorted(child.machines) == list(range(23)) for child in children)
+
+
+@pytest.mark.parametrize("operator", [ops.mut_2mu2, ops.mut_2mu1, ops.mut_shift, ops.mut_per_gene])
+def test_a_layer_of_one_gene_is_left_alone(operator):
+    assert layers(*operator(sd.make_toolbox(sd.generate(1, 1, 1), "paper").individual())) == [[0], [0]]
+
+
+@pytest.mark.parametrize("adapt", [ops.layerwise, lambda operator: operator])
+def test_deap_operators_apply_layer_by_layer(toolbox, adapt):
+    toolbox.register("mate", adapt(tools.cxOrdered))
+    toolbox.register("mutate", adapt(tools.mutShuffleIndexes), indpb=0.5)
+    a, b = toolbox.population(n=2)
+    random.seed(1)
+    crossed = [tools.cxOrdered(x, y)[0] for x, y in zip(layers(a), layers(b), strict=True)]
+    expected = [tools.mutShuffleIndexes(genes, 0.5)[0] for genes in crossed]
+    random.seed(1)
+    assert layers(*toolbox.mutate(toolbox.mate(a, b)[0])) == expected

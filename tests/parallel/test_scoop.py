@@ -1,0 +1,141 @@
+"""These tests start real SCOOP workers."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+from support import PLAIN, SCOOP, read_json, spawn
+
+import scheddeliv_deap as sd
+from scheddeliv_deap.genetic.toolbox import METHODS
+from scheddeliv_deap.parallel.hook import PROGRAM
+
+QUICK = ("similar-n20-m4", "--seed", 5, "--generations", 3, "--out", "out")
+LAUNCHER = (sys.executable, "-m", "scoop", "-q")
+
+
+@pytest.fixture
+def isolated():
+    """Start a command with no network but loopback: SCOOP listens everywhere for scripts other than ours."""
+    prefix = ("unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh")
+    if sys.platform != "linux" or spawn(*prefix, "true").returncode:
+        pytest.skip("needs a network namespace")
+    return lambda *words: spawn(*prefix, *words)
+
+
+@contextmanager
+def searching(*command):
+    """A long run, from its first progress line on, with all its processes."""
+    words = [*command, "--method", "paper", "--time-limit", "100", "--population", "200", "--out", "out"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+        family = [psutil.Process(run.pid)]
+        try:
+            assert any("generation" in line for line in run.stderr)
+            family += family[0].children(recursive=True)
+            yield run, family
+        finally:
+            for process in family:
+                if process.is_running():
+                    process.kill()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_headline_command_gives_the_plan_that_threads_give(cell, method):
+    expected = sd.solve(cell, method=method, seed=5, generations=3, workers=1)
+    done = spawn(*SCOOP, *QUICK, "--method", method, "--quiet")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert sd.load_plan("out/plan.json") == expected.plan
+    settings = read_json("out/run.json")["settings"]
+    assert (settings["parallel"], settings["workers"], settings["batches_elsewhere"]) == ("scoop", 2, 4)
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        ("-n", 2, PROGRAM),
+        ("-n", 1, "-m", "scheddeliv_deap.run"),
+        ("--hosts", "localhost", "localhost", "-m", "scheddeliv_deap.run"),
+    ],
+)
+def test_other_ways_to_start_scoop(cell, start):
+    assert spawn(*LAUNCHER, *start, *QUICK, "--method", "paper").returncode == 0
+    assert sd.load_plan("out/plan.json") == sd.solve(cell, method="paper", seed=5, generations=3).plan
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [(["missing.json"], 2), (["--workers", 2], 2), (["--mate", "mine:mate"], 1), (["--help"], 0)],
+)
+def test_our_exit_status_reaches_the_shell(words, status):
+    Path("mine.py").write_text("def mate(a, b):\n    a.machines.clear()\n    return a, b\n")
+    done = spawn(*SCOOP, "--quiet", "--method", "paper", *words)
+    assert done.returncode == status
+    assert done.stderr.count("\n") == bool(status)
+    assert "Traceback" not in done.stdout
+
+
+def test_a_one_machine_run_listens_on_loopback_only():
+    with searching(*SCOOP) as (_, family):
+        sockets = [socket for process in family for socket in process.net_connections()]
+        assert [socket.laddr.ip for socket in sockets if socket.status == "LISTEN"] == ["127.0.0.1"] * 4
+
+
+@pytest.mark.parametrize("command", [PLAIN, SCOOP], ids=["threads", "scoop"])
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_an_interrupt_keeps_the_plan_and_leaves_no_process(command, send, number):
+    with searching(*command) as (run, family):
+        send(run.pid, number)
+        assert run.wait(60) == 130
+        assert "Traceback" not in run.stderr.read()
+        assert not [process for process in family if process.is_running()]
+    assert read_json("out/run.json")["stopped"] == "interrupted"
+    assert not sd.check(sd.load(), sd.load_plan("out/plan.json")).violations
+
+
+SWAPS_EVALUATE = """
+import os, random
+import scheddeliv_deap as sd
+
+if __name__ == "__main__":
+    instance = sd.load("worked-example")
+    toolbox = sd.make_toolbox(instance, "paper")
+
+    def noisy(individual):
+        open(f"{os.getpid()}.pid", "w").close()
+        return (sd.check(instance, toolbox.decode(individual)).cost * random.uniform(1, 2),)
+
+    toolbox.register("evaluate", noisy)
+    print(sd.solve(instance, toolbox=toolbox, seed=1, generations=4, population=20).logbook.select("mean"))
+"""
+
+
+def test_workers_run_a_swapped_evaluate_with_the_same_result(isolated):
+    Path("mine.py").write_text(SWAPS_EVALUATE)
+    spread = isolated(*LAUNCHER, "-n", 3, "mine.py")
+    assert len(list(Path().glob("*.pid"))) > 1
+    assert spread.stdout.startswith("[")
+    assert spread.stdout == spawn(sys.executable, "mine.py").stdout
+
+
+def test_the_hook_leaves_other_programs_alone(isolated):
+    Path("run.py").write_text(
+        "import sys\n"
+        "if __name__ == '__main__':\n"
+        "    import zmq\n"
+        "    print(sys.argv[1:], zmq.Socket.bind.__name__, 'scheddeliv_deap' in sys.modules)\n"
+    )
+    assert (
+        spawn(sys.executable, "run.py", "scheddeliv_deap.run").stdout
+        == "['scheddeliv_deap.run'] bind False\n"
+    )
+    assert isolated(*LAUNCHER, "-n", 1, "run.py").stdout == "[] bind False\n"
+    named = isolated(*LAUNCHER, "-n", 1, "run.py", "-m", "scheddeliv_deap.run")
+    assert named.stdout.startswith("['-m', 'scheddeliv_deap.run'] bind")
+    assert "unrecognized arguments: -m" in isolated(*LAUNCHER, "-m", "another.module").stderr
