@@ -28,7 +28,11 @@ def wspt(instance: Instance) -> Plan:
 
 def wspt_nearest(instance: Instance) -> Plan:
     """Each vehicle drives on to the order with the least time from where it stands, per weight."""
-    weights = _weights(instance)
+    return plan_from_indices(instance, *nearest_first(instance, _weights(instance)))
+
+
+def nearest_first(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[list[int]]]:
+    """W_SPT-nearest's queues and routes, as order indices, for any `weights`."""
     queues, loads = _production_and_loads(instance, weights)
     routes = []
     for load in loads:
@@ -38,7 +42,7 @@ def wspt_nearest(instance: Instance) -> Plan:
             route.append(int(waiting[best]))
             waiting, here = np.delete(waiting, best), route[-1] + 1
         routes.append(route)
-    return plan_from_indices(instance, queues, routes)
+    return queues, routes
 
 
 BASELINES = {"wspt": wspt, "wspt-nearest": wspt_nearest}

@@ -34,8 +34,14 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument
     add("instance", nargs="?", metavar="INSTANCE", help=f"{INSTANCE_HELP} (default: short-n40-m4)")
-    add("--method", choices=("paper", "wspt", "wspt-nearest"), default="paper", help="default: %(default)s")
+    add(
+        "--method",
+        choices=("memetic", "paper", "wspt", "wspt-nearest"),
+        default="memetic",
+        help="default: %(default)s",
+    )
     add("--vehicles", type=int, metavar="N", help="plan for N vehicles, not the instance's")
+    add("--start", metavar="PLAN", help="a plan file to start from; the result is never worse")
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
     add("--out", metavar="DIR", help="a new or empty folder for the results (default: a new one under runs/)")
     add("--workers", type=int, metavar="N", help="threads (default: all cores; under SCOOP, use its -n)")
@@ -55,9 +61,13 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--population", type=int, metavar="N")
     add("--crossover-rate", type=float, metavar="P")
     add("--mutation-rate", type=float, metavar="P")
-    add("--mate", metavar="OP", help="pmx, one-point, two-point or uniform")
+    add("--mate", metavar="OP", help="pmx, one-point, two-point, uniform or routes")
     add("--mutate", metavar="OP", help="2mu2, 2mu1, shift or per-gene")
-    add("--select", metavar="OP", help="roulette, roulette-parent, roulette-full, tournament or best")
+    add(
+        "--select",
+        metavar="OP",
+        help="roulette, roulette-parent, roulette-full, roulette-spaced, tournament or best",
+    )
 
 
 def _check(parser: argparse.ArgumentParser) -> None:

@@ -21,6 +21,7 @@ BUILT_IN: dict[str, dict[str, Operator]] = {
         "one-point": operators.cx_one_point,
         "two-point": operators.cx_two_point,
         "uniform": operators.cx_uniform,
+        "routes": operators.cx_routes,
     },
     "mutate": {
         "2mu2": operators.mut_2mu2,
@@ -32,6 +33,7 @@ BUILT_IN: dict[str, dict[str, Operator]] = {
         "roulette": operators.Roulette("elite"),
         "roulette-parent": operators.Roulette("parent"),
         "roulette-full": operators.Roulette("full"),
+        "roulette-spaced": operators.SpacedRoulette(),
         "tournament": partial(tools.selTournament, tournsize=3),
         "best": tools.selBest,
     },

@@ -10,6 +10,9 @@ from scheddeliv_deap.cli.main import DONE, INTERRUPTED
 from scheddeliv_deap.cli.operator_flags import BUILT_IN, find_operator
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
+from scheddeliv_deap.formats.plan_json import load_plan
+from scheddeliv_deap.genetic.encoding import encode
+from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
@@ -27,10 +30,11 @@ def execute(arguments: Namespace) -> int:
     settings = Settings(**{name: getattr(arguments, name) for name in SETTINGS})
     instance = _instance(arguments)
     planner = _planner(instance, arguments)
+    start = _start(instance, arguments.start)
     folder = claim_folder(arguments.out, instance.name)
     try:
         with progress.shown(arguments.quiet) as report:
-            result = run(instance, planner, settings, arguments.started, arguments.workers, report)
+            result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
     except BaseException:
         if arguments.out is None:
             with suppress(OSError):
@@ -51,6 +55,14 @@ def _instance(arguments: Namespace) -> Instance:
     with within(source):
         require_base_model(instance)
     return instance if arguments.vehicles is None else instance.with_vehicles(arguments.vehicles)
+
+
+def _start(instance: Instance, path: str | None) -> Individual | None:
+    if path is None:
+        return None
+    plan = load_plan(path)
+    with within(path):
+        return encode(instance, plan)
 
 
 def _planner(instance: Instance, arguments: Namespace) -> Toolbox | str:

@@ -34,10 +34,15 @@ def cx_uniform(a: Individual, b: Individual) -> Pair:
     return _mate(UNIFORM, a, b)
 
 
+def require_same_shape(a: Individual, b: Individual) -> None:
+    if a._shape != b._shape:
+        raise OperatorError("individuals of instances of different sizes cannot be crossed")
+
+
 def _mate(kind: int, a: Individual, b: Individual) -> Pair:
     shape = a._shape
-    if shape != b._shape:
-        raise OperatorError("individuals of instances of different sizes cannot be crossed")
+    if shape is not b._shape:
+        require_same_shape(a, b)
     both = bytearray((a._genes or sealed(a)) + (b._genes or sealed(b)))
     cross_in_place(kind, both, shape[0] + shape[1] - 1, getrandbits(SEED_BITS))
     children, half = bytes(both), len(both) >> 1

@@ -1,7 +1,7 @@
 """Making individuals, at random or from a plan, and reading a plan from one."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.search.compiling import kernel, step
 from scheddeliv_deap.search.problem import GENE, Genes
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
+
+Groups = Sequence[Sequence[int]]
 
 
 def shape_of(instance: Instance) -> Shape:
@@ -40,9 +42,15 @@ def encode(instance: Instance, plan: Plan) -> Individual:
         raise InputError(f"the plan does not fit the instance: {pricing.violations[0]}{more}")
     index = {order.id: i for i, order in enumerate(instance.orders)}
     routes = {route.vehicle: route.orders for route in plan.routes}
-    machines = _layer(index, (plan.machines.get(machine, ()) for machine in instance.machines))
-    vehicles = _layer(index, (routes.get(vehicle.id, ()) for vehicle in instance.vehicles))
-    return Individual(shape_of(instance), np.array(machines + vehicles, GENE).tobytes())
+    queues = [[index[name] for name in plan.machines.get(machine, ())] for machine in instance.machines]
+    trips = [[index[name] for name in routes.get(vehicle.id, ())] for vehicle in instance.vehicles]
+    return from_groups(shape_of(instance), queues, trips)
+
+
+def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
+    """The individual with these order indices by machine and by vehicle. Missing vehicles stay idle."""
+    genes = _layer(queues, shape.orders, shape.machines) + _layer(routes, shape.orders, shape.vehicles)
+    return Individual(shape, np.array(genes, GENE).tobytes())
 
 
 def decode(instance: Instance, individual: Individual) -> Plan:
@@ -51,10 +59,10 @@ def decode(instance: Instance, individual: Individual) -> Plan:
     return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
 
 
-def _layer(index: dict[str, int], groups: Iterable[tuple[str, ...]]) -> list[int]:
+def _layer(groups: Groups, orders: int, count: int) -> list[int]:
     genes = []
-    for separator, group in enumerate(groups, len(index)):
-        genes += [*(index[name] for name in group), separator]
+    for number in range(count):
+        genes += [*(groups[number] if number < len(groups) else ()), orders + number]
     return genes[:-1]
 
 

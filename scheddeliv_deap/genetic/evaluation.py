@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 from typing import Any, TypeVar
 
 from scheddeliv_deap.genetic.encoding import shape_of
+from scheddeliv_deap.genetic.improvement import Improver, Pace
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed, sealed
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.parallel.workers import Workers, core_count
@@ -43,23 +44,37 @@ class Evaluator:
 
 
 class EvaluationMap(partial):
-    """The toolbox's `map`. It evaluates in batches, and hands those to the map that was registered."""
+    """The toolbox's `map`. It improves and evaluates in batches, which go to the map that was registered."""
 
     toolbox: Any
     # How many individuals the last call evaluated.
     evaluated = 0
+    pace = Pace()
 
     def __call__(self, function: Callable[..., Any], /, *iterables: Iterable[Any]) -> Any:
         if function is not getattr(self.toolbox, "evaluate", None):
             return (map if isinstance(self.func, Workers) else super().__call__)(function, *iterables)
         individuals: list[Individual] = list(*iterables)
         self.evaluated = len(individuals)
+        if improve := getattr(self.toolbox, "improve", None):
+            self._improve(improve, individuals)
         evaluator = getattr(function, "func", function)
         if not isinstance(evaluator, Evaluator):
             return self._in_python(function, individuals)
+        if improve:
+            # After improvement there are too few to be worth another round trip.
+            return zip(evaluator.price(packed(individuals, evaluator._shape)).tolist())
         own_shares = 1 if self._in_process() else SENDING_OVER_PRICING
         batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals, own_shares)]
-        return [(cost,) for costs in super().__call__(evaluator.price, batches) for cost in costs.tolist()]
+        return zip([cost for costs in super().__call__(evaluator.price, batches) for cost in costs.tolist()])
+
+    def _improve(self, improve: Callable[..., Any], individuals: list[Individual]) -> None:
+        improver = getattr(improve, "func", improve)
+        if isinstance(improver, Improver):
+            batches = [(tasks, self.pace) for tasks in self._batches(improver.tasks(individuals))]
+            improver.adopt(individuals, list(chain.from_iterable(super().__call__(improver.work, batches))))
+        else:
+            self._in_python(partial(_written_back, improve), individuals)
 
     def _in_process(self) -> bool:
         return isinstance(self.func, Workers) and self.func.shares_memory
@@ -80,6 +95,11 @@ class EvaluationMap(partial):
         for individual, (genes, _) in zip(individuals, outcomes, strict=True):
             individual._genes, individual._draft = genes, None
         return [result for _, result in outcomes]
+
+
+def _written_back(improve: Callable[[Individual], Any], individual: Individual) -> None:
+    (better,) = improve(individual)
+    individual._genes, individual._draft = packed([better], individual._shape), None
 
 
 def _apply(

@@ -64,6 +64,7 @@ def _cost(result: Any) -> tuple[float]:
 CHECKS: dict[str, Callable[[Any], Any]] = {
     "mate": partial(_individuals, "both individuals", 2),
     "mutate": partial(_individuals, "(individual,), a tuple of one", 1),
+    "improve": partial(_individuals, "(individual,), a tuple of one", 1),
     "select": partial(_individuals, "a list of individuals", None),
     "evaluate": _cost,
 }

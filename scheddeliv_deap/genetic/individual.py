@@ -126,6 +126,8 @@ class Individual:
     """
 
     __slots__ = ("__dict__", "_draft", "_genes", "_lineage", "_shape", "fitness")
+    # True from construction until the first improvement, which then starts hot.
+    _fresh = False
 
     def __init__(self, shape: Shape, genes: bytes) -> None:
         self._shape = shape

@@ -45,7 +45,7 @@ class Roulette:
         self._pool = [population[i] for i in [int(costs.argmin()), *spin(costs, k - 1)]]
         return self._pool.copy()
 
-    def __reduce__(self) -> tuple[type, tuple[str]]:
+    def __reduce__(self) -> tuple[type, tuple[object]]:
         return type(self), (self.replacement,)
 
     def _forget(self) -> None:

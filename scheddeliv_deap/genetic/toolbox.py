@@ -13,30 +13,35 @@ from deap import base
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.genetic import encoding
 from scheddeliv_deap.genetic.adapter import layerwise
+from scheddeliv_deap.genetic.construction import constructed_individual, constructed_population
 from scheddeliv_deap.genetic.crossover import cx_pmx
+from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.evaluation import EvaluationMap, Evaluator
 from scheddeliv_deap.genetic.guard import CHECKS, Guarded, name_of
 from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
+from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.individual import clone
 from scheddeliv_deap.genetic.mutation import mut_2mu2
+from scheddeliv_deap.genetic.route_crossover import cx_routes
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.parallel.workers import Workers
 
-METHODS = ("paper",)
-DEFAULT_METHOD = "paper"
+METHODS = ("memetic", "paper")
+DEFAULT_METHOD = "memetic"
+MEMETIC_POPULATION = 16
 
 
 class Toolbox(base.Toolbox):
     """A DEAP toolbox for one instance. `defaults` holds the method's arguments for `eaMuPlusLambda`."""
 
-    def __init__(self, instance: Instance, method: str, defaults: dict[str, Any]) -> None:
+    def __init__(self, instance: Instance, method: str) -> None:
         super().__init__()
         self.instance = instance
         self.method = method
-        self.defaults = defaults
+        self.defaults: dict[str, Any] = {}
 
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kargs: Any) -> None:
         """As in DEAP. A swapped operator's results are checked, and DEAP's own work layer by layer."""
@@ -69,23 +74,37 @@ def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
         known = ", ".join(METHODS)
         raise InputError(f"a toolbox's method is one of {known}, not {method!r}{suggestion(method, METHODS)}")
     require_base_model(instance)
-    size = thesis_budget(len(instance.orders))
-    toolbox = Toolbox(
-        instance, method, {"mu": size, "lambda_": size, "cxpb": 0.95, "mutpb": 0.005, "ngen": size}
-    )
-    shape = encoding.shape_of(instance)
-    toolbox.register("individual", encoding.random_individual, shape)
-    toolbox.register("population", lambda n=size: encoding.random_population(shape, n))
-    toolbox.register("halloffame", lambda maxsize=size: EliteHallOfFame(maxsize))
+    toolbox = Toolbox(instance, method)
     toolbox.register("encode", encoding.encode, instance)
     toolbox.register("decode", encoding.decode, instance)
     toolbox.register("clone", clone)
-    toolbox.register("mate", cx_pmx)
     toolbox.register("mutate", mut_2mu2)
-    toolbox.register("select", Roulette())
     toolbox.register("evaluate", Evaluator(instance))
     toolbox.register("map", choose_workers())
+    (_equip_paper if method == "paper" else _equip_memetic)(toolbox, instance)
+    size = toolbox.defaults["mu"]
+    toolbox.register("halloffame", lambda maxsize=size: EliteHallOfFame(maxsize))
     return toolbox
+
+
+def _equip_paper(toolbox: Toolbox, instance: Instance) -> None:
+    shape, size = encoding.shape_of(instance), thesis_budget(len(instance.orders))
+    toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.95, "mutpb": 0.005, "ngen": size}
+    toolbox.register("individual", encoding.random_individual, shape)
+    toolbox.register("population", lambda n=size: encoding.random_population(shape, n))
+    toolbox.register("mate", cx_pmx)
+    toolbox.register("select", Roulette())
+
+
+def _equip_memetic(toolbox: Toolbox, instance: Instance) -> None:
+    size = MEMETIC_POPULATION
+    # The rates add up to 1, since an offspring that is a mere copy would leave its worker idle.
+    toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.75, "mutpb": 0.25, "ngen": 20}
+    toolbox.register("individual", constructed_individual, instance)
+    toolbox.register("population", lambda n=size: constructed_population(instance, n))
+    toolbox.register("mate", cx_routes)
+    toolbox.register("select", SpacedRoulette())
+    toolbox.register("improve", Improver(instance))
 
 
 def thesis_budget(orders: int) -> int:

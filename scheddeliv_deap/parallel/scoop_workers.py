@@ -33,7 +33,6 @@ class ScoopWorkers(Workers):
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self.give_up: Callable[[], bool] = lambda: False
         self._job: Job | None = None
         self._pickled = self._key = b""
 

@@ -20,6 +20,8 @@ class Workers(ABC):
     def __init__(self, size: int) -> None:
         self.size = size
         self.batches_elsewhere = 0
+        # Once this is true, answers from other processes are not waited for.
+        self.give_up: Callable[[], bool] = lambda: False
 
     @abstractmethod
     def __call__(self, job: Callable[[Any], Any], batches: Sequence[Any]) -> list[Any]:

@@ -14,12 +14,14 @@ from numba.core import event
 from platformdirs import user_cache_dir
 
 PACKAGE = Path(__file__).resolve().parents[1]
+# No reordering or fusing of arithmetic, which would make results depend on the processor.
+FAST_MATH = {"nnan", "nsz"}
 Compiled = Callable[..., Any]
 
 
-def kernel(function: Callable[..., Any]) -> Compiled:
+def kernel(function: Callable[..., Any], **options: Any) -> Compiled:
     """Compile a function that Python calls. It releases the GIL, and its code is cached on disk."""
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     if compiled is not function:  # It is with NUMBA_DISABLE_JIT.
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
         try:
@@ -30,19 +32,20 @@ def kernel(function: Callable[..., Any]) -> Compiled:
     return compiled
 
 
-def step(function: Callable[..., Any]) -> Compiled:
-    """Compile a function that only kernels call, and that makes no array.
+def hot_kernel(function: Callable[..., Any]) -> Compiled:
+    """A kernel that makes no array, and so need not count references, which costs more than a move does."""
+    return kernel(function, _nrt=False, fastmath=FAST_MATH)
 
-    It is inlined and counts no references: counting them would cost more than most steps do.
-    """
-    return numba.njit(
-        function,
-        error_model="numpy",
-        forceinline=True,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
+
+def helper(function: Callable[..., Any], **options: Any) -> Compiled:
+    """Compile a function that only compiled code calls, and that makes no array."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, error_model="numpy", _nrt=False, fastmath=FAST_MATH, **wrappers, **options)
+
+
+def step(function: Callable[..., Any]) -> Compiled:
+    """A helper that is always inlined, so that handing it a tuple of arrays costs nothing."""
+    return helper(function, forceinline=True)
 
 
 @cache

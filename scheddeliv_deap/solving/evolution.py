@@ -1,24 +1,32 @@
 """Running DEAP's `eaMuPlusLambda`, unmodified, until the budget says stop."""
 
 import gc
+import math
 import random
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from deap import algorithms, tools
 
+from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.halloffame import costs_of
+from scheddeliv_deap.genetic.improvement import Pace
 from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.toolbox import Toolbox
+from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.stopping import Budget
 
 LOG_COLUMNS = ("gen", "nevals", "best", "mean", "seconds")
+# Progress is reported this often during a long generation.
+HEARTBEAT_SECONDS = 0.5
+SHORTEST_GENERATION_SECONDS = 0.04
 
 
 class Progress(NamedTuple):
-    """A run's state after a generation. `done` goes from 0 to 1, and is None when the end is unknown."""
+    """A run's state. `done` goes from 0 to 1, and is None when the end is unknown."""
 
     generation: int
     cost: float
@@ -36,8 +44,13 @@ class Evolution:
     fields: Sequence[str] = []
 
     def __init__(
-        self, toolbox: Toolbox, budget: Budget, progress: Callable[[Progress], object] | None
+        self,
+        toolbox: Toolbox,
+        budget: Budget,
+        start: Individual | None,
+        progress: Callable[[Progress], object] | None,
     ) -> None:
+        self.start = start
         self.toolbox = toolbox
         self.budget = budget
         self.progress = progress
@@ -46,7 +59,9 @@ class Evolution:
         self.best: Individual | None = None
         self.stopped = "interrupted"
         self._stalled = 0
-        self._seconds = budget.seconds()
+        self._seconds = self._reported = budget.seconds()
+        self._least = math.inf
+        self._thread = threading.current_thread()
 
     def run(self) -> None:
         settings = self.budget.settings
@@ -57,7 +72,7 @@ class Evolution:
                 self.budget.catching_interrupts(),
             ):
                 algorithms.eaMuPlusLambda(
-                    self.toolbox.population(n=settings.population),
+                    self._first_population(),
                     self.toolbox,
                     mu=settings.population,
                     lambda_=settings.offspring,
@@ -90,13 +105,46 @@ class Evolution:
         self.logbook.record(
             gen=generation, nevals=self.toolbox.map.evaluated, best=cost, mean=mean, seconds=seconds
         )
-        if self.progress:
-            self.progress(Progress(generation, cost, seconds, self.budget.used(generation)))
-        reason = self.budget.reason_to_stop(generation, self._stalled, seconds - self._seconds)
+        self._report(generation, cost)
+        # A paced generation fits itself into the time that is left.
+        expected = (
+            SHORTEST_GENERATION_SECONDS if hasattr(self.toolbox, "improve") else seconds - self._seconds
+        )
         self._seconds = seconds
-        if reason:
+        if reason := self.budget.reason_to_stop(generation, self._stalled, expected):
             raise _Stop(reason)
+        self._set_pace(generation + 1)
         return {}
+
+    def _first_population(self) -> list[Individual]:
+        population = self.toolbox.population(n=self.budget.settings.population)
+        if self.start is not None:
+            population[-1] = clone(self.start)
+        self._set_pace(0)
+        return population
+
+    def _set_pace(self, generation: int) -> None:
+        timed = self.budget.settings.generation_share is not None
+        self.toolbox.map.pace = Pace(pacing.seconds_for(generation, self.budget), timed, self._watch)
+        select = getattr(self.toolbox.select, "func", None)
+        if isinstance(select, SpacedRoulette):
+            limit = self.budget.settings.generations
+            # The clock must not sway a run that a number of generations is to decide.
+            done = self.budget.used(generation) if timed else generation / limit if limit else None
+            select.progress = SpacedRoulette().progress if done is None else done
+
+    def _watch(self, cost: float) -> bool:
+        """Called by annealings in this process, from any thread. True tells them to stop."""
+        self._least = min(self._least, cost)
+        due = self.budget.seconds() > self._reported + HEARTBEAT_SECONDS
+        if due and self._least < math.inf and threading.current_thread() is self._thread:
+            self._report(len(self.logbook), self._least)
+        return self.budget.overrun()
+
+    def _report(self, generation: int, cost: float) -> None:
+        self._least, self._reported = cost, self.budget.seconds()
+        if self.progress:
+            self.progress(Progress(generation, cost, self._reported, self.budget.used(generation)))
 
 
 @contextmanager

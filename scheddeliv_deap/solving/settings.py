@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Self
 
@@ -22,7 +22,9 @@ class Settings:
     population: int | None = None
     crossover_rate: float | None = None
     mutation_rate: float | None = None
-    offspring: int | None = field(default=None, repr=False)
+    # These two are worked out, not asked for. The share of the time limit is set when the clock paces the run.
+    offspring: int | None = None
+    generation_share: float | None = None
 
     def __post_init__(self) -> None:
         for name, least, most in (

@@ -12,8 +12,10 @@ from deap import tools
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.generator import generate
-from scheddeliv_deap.genetic.encoding import decode
+from scheddeliv_deap.genetic.encoding import decode, encode
+from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.guard import CHECKS, name_of
+from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, METHODS, Toolbox, make_toolbox
 from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
@@ -21,6 +23,7 @@ from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.search.compiling import announced
+from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.evolution import Evolution, Progress
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.settings import Settings
@@ -32,6 +35,7 @@ def solve(
     *,
     method: str | None = None,
     toolbox: Toolbox | None = None,
+    start: Plan | None = None,
     seed: int | None = None,
     time_limit: float | None = None,
     generations: int | None = None,
@@ -46,7 +50,8 @@ def solve(
 
     The run ends at the first limit that it meets: `time_limit` seconds from this call, `generations`, or
     `stall` generations without a better plan. With no limit, it runs the method's own budget. Ctrl-C ends it
-    too, and the result then says "interrupted". `progress` is called after each generation.
+    too, and the result then says "interrupted". `progress` is called as the run goes on. The result is never
+    worse than the plan `start`.
 
     One `seed` and a number of generations give one plan, on any `workers`. Those are threads; by default
     there is one per core, or SCOOP's workers are used if SCOOP started the program.
@@ -61,7 +66,8 @@ def solve(
         crossover_rate=crossover_rate,
         mutation_rate=mutation_rate,
     )
-    return run(instance, _planner(instance, method, toolbox), settings, started, workers, progress)
+    planner = _planner(instance, method, toolbox)
+    return run(instance, planner, settings, started, start and encode(instance, start), workers, progress)
 
 
 def run(
@@ -69,6 +75,7 @@ def run(
     planner: Toolbox | str,
     settings: Settings,
     started: float,
+    start: Individual | None = None,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -77,14 +84,19 @@ def run(
     workers = choose_workers(threads)
     plans = {name: baseline(instance) for name, baseline in BASELINES.items()}
     if isinstance(planner, str):
+        if start is not None:
+            raise InputError(f"the method {planner} follows a fixed rule, and takes no start")
         return _result(instance, plans[planner], plans, started, method=planner, logbook=tools.Logbook())
 
-    settings = settings.completed(planner.defaults)
-    budget = Budget(settings, started)
-    if _load_kernels(planner.method) and time.monotonic() > budget.deadline:
+    compiled = _load_kernels(planner.method)
+    if planner.method == "memetic" and settings.generations is None and settings.stall is None:
+        settings = pacing.timed(settings, len(instance.orders), workers.size)
+    budget = Budget(settings.completed(planner.defaults), started)
+    if compiled and time.monotonic() > budget.deadline:
         logging.getLogger("scheddeliv_deap").warning("Compiling used up the time limit, so it starts again.")
-        budget = Budget(settings, time.monotonic())
-    evolution = Evolution(planner.on(workers), budget, progress)
+        budget = Budget(budget.settings, time.monotonic())
+    settings, workers.give_up = budget.settings, budget.overrun
+    evolution = Evolution(planner.on(workers), budget, start, progress)
     evolution.run()
     assert evolution.best is not None
     operators = {role: name_of(getattr(planner, role)) for role in CHECKS if hasattr(planner, role)}
@@ -95,7 +107,7 @@ def run(
     }
     return _result(
         instance,
-        decode(instance, evolution.best),
+        decode(instance, min(filter(None, (evolution.best, start)), key=Evaluator(instance))),
         plans,
         started,
         method=planner.method,

@@ -11,6 +11,8 @@ from scheddeliv_deap.solving.settings import Settings
 
 # Under SCOOP one Ctrl-C arrives up to four times, as each process above passes it on.
 ECHO_SECONDS = 0.25
+# How long after the deadline a worker's answer is still waited for.
+GRACE_SECONDS = 0.1
 
 
 class Budget:
@@ -30,6 +32,13 @@ class Budget:
         limits = ((generation, self.settings.generations), (self.seconds(), self.settings.time_limit))
         return max((min(1.0, spent / limit) for spent, limit in limits if limit), default=None)
 
+    def remaining(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def overrun(self) -> bool:
+        """Whether work that is still under way should be dropped."""
+        return self.interrupted_at is not None or self.remaining() < -GRACE_SECONDS
+
     def reason_to_stop(self, generation: int, stalled: int, next_seconds: float) -> str | None:
         """Why to stop now, if the next generation is expected to take `next_seconds`."""
         if self.interrupted_at is not None:
@@ -39,7 +48,7 @@ class Budget:
         if stalled == self.settings.stall:
             return "stall"
         # Stop at whichever generation's end lies nearest to the deadline.
-        return "time" if time.monotonic() + next_seconds / 2 >= self.deadline else None
+        return "time" if self.remaining() <= next_seconds / 2 else None
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

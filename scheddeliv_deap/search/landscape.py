@@ -1,0 +1,100 @@
+"""What the search needs to know about an instance: where to look, which moves apply, and how hot to be."""
+
+import numpy as np
+
+from scheddeliv_deap.search import annealing
+from scheddeliv_deap.search.compiling import kernel
+from scheddeliv_deap.search.problem import Floats, Problem
+from scheddeliv_deap.search.state import Guide, Indices
+
+NEIGHBOURS = 32
+# Orders per trip. Below the first, production is searched as queues; above the second, as a load table.
+SMALL_TRIP, LARGE_TRIP = 1.5, 6
+SHARES = {
+    annealing.RESEQUENCE: 20,
+    annealing.CROSS: 20,
+    annealing.SWAP_ENDS: 3,
+    annealing.SWAP_DEPARTURES: 1,
+    annealing.TRADE: 16,
+    annealing.CHAIN: 28,
+    annealing.REQUEUE: 60,
+}
+
+
+class Landscape:
+    """Every scale here is in the instance's own units, so the search is the same in seconds as in days."""
+
+    def __init__(self, problem: Problem, vehicles: int) -> None:
+        orders, machines = problem.processing.shape
+        self.trips = min(vehicles, orders)
+        self.trip_size = orders / self.trips
+        self.guide = Guide(
+            nearest_orders(problem.travel, max(1, min(NEIGHBOURS, orders - 1))),
+            np.argsort(problem.processing, axis=1, kind="stable"),
+        )
+        self.produces = bool(problem.processing.any())
+        self.drives = bool(problem.travel.any())
+        self.machines = machines
+
+        # Trips overlap on the map, so the next stop is seldom the very nearest order.
+        rank = min(self.guide.neighbours.shape[1] - 1, 3)
+        leg = _typical(problem.travel[np.arange(orders) + 1, self.guide.neighbours[:, rank] + 1])
+        work = _typical(problem.processing.min(axis=1)) or _typical(problem.processing)
+        trip_weight = float(problem.weight.sum()) / self.trips
+        # What one order's place is worth: it delays half a trip by a leg, and a departure by its share of work.
+        self.heat = trip_weight * (
+            (leg or _typical(problem.travel[0])) / 2 + work / min(machines, self.trip_size)
+        )
+        # With this softness, an uneven count of orders per machine costs about what it truly does.
+        self.softness = work * machines / 4 if machines > 1 else 0.0
+
+    def share_of_queues(self) -> float:
+        """How often to search production as queues, and not as a load table."""
+        if not self.produces or self.trip_size > LARGE_TRIP:
+            return 0
+        return 1 if self.trip_size < SMALL_TRIP else 0.5
+
+    def menu(self, queued: bool) -> Indices:
+        """The kinds of move that can help, each as often as it should be drawn."""
+        shares = dict(SHARES)
+        shares[annealing.CHAIN] *= self.produces and not queued and self.machines > 1
+        shares[annealing.REQUEUE] *= queued
+        shares[annealing.SWAP_DEPARTURES] *= self.produces and not queued
+        if self.trip_size < SMALL_TRIP and queued:
+            shares |= {
+                annealing.RESEQUENCE: 2,
+                annealing.CROSS: 6,
+                annealing.SWAP_ENDS: 1,
+                annealing.TRADE: 6,
+            }
+        # With no driving and a vehicle for each order, sharing a trip can only delay.
+        if self.trips == 1:
+            for kind in (annealing.CROSS, annealing.SWAP_ENDS, annealing.SWAP_DEPARTURES, annealing.TRADE):
+                shares[kind] = 0
+        elif queued and self.trip_size == 1 and not self.drives:
+            shares = {annealing.REQUEUE: 60, annealing.TRADE: 1}
+        return np.repeat(np.array(list(shares), np.int64), list(shares.values()))
+
+
+def _typical(values: Floats) -> float:
+    """A mean that ignores outliers, such as the huge times that stand for "never"."""
+    positive = values[values > 0]
+    return float(np.minimum(values, 10 * np.median(positive)).mean()) if len(positive) else 0.0
+
+
+@kernel
+def nearest_orders(travel: Floats, count: int) -> Indices:
+    """For each order, the `count` others that are quickest to drive on to, nearest first."""
+    orders = len(travel) - 1
+    nearest = np.zeros((orders, count), np.int64)
+    for order in range(orders):
+        times, row, found = travel[order + 1, 1:], nearest[order], 0
+        for offset in range(1, orders):
+            other = order + offset if order + offset < orders else order + offset - orders
+            if found < count or times[other] < times[row[count - 1]]:
+                rank = min(found, count - 1)
+                while rank and times[row[rank - 1]] > times[other]:
+                    row[rank] = row[rank - 1]
+                    rank -= 1
+                row[rank], found = other, found + 1
+    return nearest

@@ -1,0 +1,197 @@
+"""Moves within a route and between two routes. Each proposes splices, and `try_…` prices and makes them."""
+
+from typing import NamedTuple
+
+from scheddeliv_deap.search import load_table, queues
+from scheddeliv_deap.search.climate import Climate, accepts, hopeless
+from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.picking import early_index, near_order, near_trip, order_on, quick_machine
+from scheddeliv_deap.search.problem import Problem
+from scheddeliv_deap.search.randomness import below, bits
+from scheddeliv_deap.search.routes import Splice, apply_splices, cheapest_place, cut_out, latency_change
+from scheddeliv_deap.search.state import NONE, Guide, State
+
+LONGEST_SEGMENT = 8
+
+
+class Exchange(NamedTuple):
+    """Two routes swap what their splices cut out.
+
+    A single order may change its machine on the way, and with `place_well` goes to its cheapest place.
+    """
+
+    a: Splice
+    b: Splice
+    machine_for_a: int
+    machine_for_b: int
+    place_well: bool
+
+
+@step
+def try_resequence(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
+    """Reverse a part of a route (2-opt), or move a segment along it (or-opt)."""
+    order = below(dice, 0, len(state.stops))
+    trip, place = state.stops[order].trip, state.stops[order].place
+    length = state.trips[trip].length
+    near = state.stops[near_order(guide, order, bits(dice, 1))]
+    other = near.place if near.trip == trip else below(dice, 2, length)
+    after = below(dice, 3, 2)
+    if below(dice, 4, 3) == 0:
+        first, end = min(place, other) + after, max(place, other) + after
+        splice = Splice(trip, first, length if below(dice, 5, 16) == 0 else end, first, True)
+        if splice.end - first < 2:
+            return 0.0
+    else:
+        splice = segment(state, order, length, after, other + after, bits(dice, 5))
+        if splice.first <= splice.at <= splice.end:
+            return 0.0
+    change = latency_change(problem.travel, state, splice, cut_out(state, splice))
+    if not accepts(climate, change, dice):
+        return 0.0
+    apply_splices(problem.travel, state, splice, splice)
+    return change
+
+
+@step
+def segment(state: State, order: int, longest: int, leading: int, at: int, dice: int) -> Splice:
+    """A short segment that ends in `order`, turned so that `order` comes first if `leading`, else last."""
+    stop = state.stops[order]
+    trip, place, extra = stop.trip, stop.place, early_index(dice, longest)
+    if below(dice, 1, 2):
+        return Splice(trip, place, min(place + 1 + extra, state.trips[trip].length), at, leading == 0)
+    return Splice(trip, max(0, place - extra), place + 1, at, leading == 1)
+
+
+@step
+def meeting_point(guide: Guide, state: State, order: int, after: int, dice: int) -> tuple[int, int]:
+    """A trip other than the order's, and a place in it: beside a near order if possible."""
+    near, own = state.stops[near_order(guide, order, dice)], state.stops[order].trip
+    if near.trip != own and below(dice, 1, 16):
+        return near.trip, near.place + after
+    trip = near_trip(state, own, bits(dice, 2))
+    return trip, below(dice, 3, state.trips[trip].length + 1)
+
+
+@step
+def cross(guide: Guide, state: State, dice: int) -> Exchange:
+    """Move a segment beside a near order in another route, alone or in exchange for a segment there."""
+    order, after = below(dice, 0, len(state.stops)), below(dice, 1, 2)
+    trip, at = meeting_point(guide, state, order, after, bits(dice, 2))
+    a = segment(state, order, LONGEST_SEGMENT, after, state.stops[order].place, bits(dice, 3))
+    count = below(dice, 4, 2) * max(1, a.end - a.first + below(dice, 5, 3) - 1)
+    first, end = (at, min(at + count, state.trips[trip].length)) if after else (max(0, at - count), at)
+    b = Splice(trip, first, end, first, below(dice, 6, 2) == 0)
+    return Exchange(Splice(a.trip, a.first, a.end, a.first, a.flip), b, NONE, NONE, False)
+
+
+@step
+def swap_ends(guide: Guide, state: State, dice: int) -> Exchange:
+    """Join an order to a near one in another route, by swapping the routes' tails or their heads."""
+    order = below(dice, 0, len(state.stops))
+    trip, at = meeting_point(guide, state, order, 0, bits(dice, 1))
+    own, cut = state.stops[order].trip, state.stops[order].place + 1
+    if below(dice, 2, 2):
+        return Exchange(Splice(own, 0, cut, 0, False), Splice(trip, 0, at, 0, False), NONE, NONE, False)
+    a = Splice(own, cut, state.trips[own].length, cut, False)
+    return Exchange(a, Splice(trip, at, state.trips[trip].length, at, False), NONE, NONE, False)
+
+
+@step
+def swap_departures(state: State, dice: int) -> Exchange:
+    """Let two whole trips change places in the order of departure."""
+    one = below(dice, 0, len(state.trips))
+    other = near_trip(state, one, bits(dice, 1))
+    a = Splice(one, 0, state.trips[one].length, 0, False)
+    return Exchange(a, Splice(other, 0, state.trips[other].length, 0, False), NONE, NONE, False)
+
+
+@step
+def trade(guide: Guide, state: State, climate: Climate, dice: int) -> Exchange:
+    """Send an order to another trip, mostly for one that its machine makes there, so the loads stay even."""
+    order = below(dice, 0, len(state.stops))
+    stop = state.stops[order]
+    trip, at = meeting_point(guide, state, order, 0, bits(dice, 1))
+    if below(dice, 2, 2):
+        trip = near_trip(state, stop.trip, bits(dice, 3))
+        at = min(at, state.trips[trip].length)
+    machine = stop.machine
+    if climate.tabled and below(dice, 4, 2):
+        machine = quick_machine(guide, state, order, bits(dice, 5))
+    a = Splice(stop.trip, stop.place, stop.place + 1, stop.place, False)
+    partner = order_on(state, trip, machine, bits(dice, 6)) if below(dice, 7, 4) else NONE
+    if partner == NONE:
+        return Exchange(a, Splice(trip, at, at, at, False), machine, NONE, True)
+    at = state.stops[partner].place
+    return Exchange(a, Splice(trip, at, at + 1, at, False), machine, stop.machine, True)
+
+
+@step
+def try_exchange(problem: Problem, state: State, climate: Climate, move: Exchange, dice: int) -> float:
+    a, b, travel = move.a, move.b, problem.travel
+    from_a, from_b = cut_out(state, a), cut_out(state, b)
+    to_b = from_a.weight - from_b.weight
+    trip_a, trip_b = state.trips[a.trip], state.trips[b.trip]
+    early, late, marks = min(a.trip, b.trip), max(a.trip, b.trip), 0
+    change = 0.0
+    if climate.tabled:
+        marks = shift_loads(problem, state, marks, a, move.machine_for_a, a.trip == late)
+        marks = shift_loads(problem, state, marks, b, move.machine_for_b, b.trip == late)
+        advanced = to_b if b.trip == early else -to_b
+        change = load_table.departure_change(state, marks, early, late, advanced, climate.softness)
+    elif climate.queued:
+        trip_a.trial_departure = queues.departure_after(state, a, b)
+        trip_b.trial_departure = queues.departure_after(state, b, a)
+        change = (trip_a.weight - to_b) * trip_a.trial_departure - trip_a.weight * trip_a.departure
+        change += (trip_b.weight + to_b) * trip_b.trial_departure - trip_b.weight * trip_b.departure
+
+    keep = True
+    if move.place_well:
+        # Looking for places is the dear part, and not worth it if taking the orders out cannot pay.
+        keep = not hopeless(climate, change - saving(problem, state, a) - saving(problem, state, b), dice)
+        if keep:
+            b = Splice(b.trip, b.first, b.end, cheapest_place(travel, state, b, from_a.first - 1), False)
+            if from_b.first != NONE:
+                a = Splice(a.trip, a.first, a.end, cheapest_place(travel, state, a, from_b.first - 1), False)
+    if keep:
+        change += latency_change(travel, state, a, from_b) + latency_change(travel, state, b, from_a)
+        keep = accepts(climate, change, dice)
+    if climate.tabled:
+        load_table.close_shifts(state, marks, early, late, keep)
+    if not keep:
+        return 0.0
+    if climate.queued:
+        trip_a.departure, trip_b.departure = trip_a.trial_departure, trip_b.trial_departure
+    if climate.tabled and move.machine_for_a != NONE:
+        state.stops[from_a.first - 1].machine = move.machine_for_a
+    if climate.tabled and move.machine_for_b != NONE:
+        state.stops[from_b.first - 1].machine = move.machine_for_b
+    apply_splices(travel, state, a, b)
+    return change
+
+
+@step
+def shift_loads(problem: Problem, state: State, marks: int, splice: Splice, machine: int, late: bool) -> int:
+    """Note the work that leaves with a splice's orders, from the later of the two trips if `late`."""
+    for place in range(splice.first, splice.end):
+        order = state.routes[splice.trip, place]
+        old = state.stops[order].machine
+        new = old if machine == NONE else machine
+        marks = load_table.shift(state, marks, old, 1 if late else 0, -problem.processing[order, old])
+        marks = load_table.shift(state, marks, new, 0 if late else 1, problem.processing[order, new])
+    return marks
+
+
+@step
+def saving(problem: Problem, state: State, splice: Splice) -> float:
+    """The most that moving a splice's one order can save on the road: its detour, and all but a direct drive."""
+    if splice.first == splice.end:
+        return 0.0
+    trip, order = state.trips[splice.trip], state.routes[splice.trip, splice.first]
+    stop = state.stops[order]
+    saved = stop.weight * (stop.time - problem.travel[0, order + 1])
+    if splice.end < trip.length:
+        before = state.routes[splice.trip, splice.first - 1] + 1 if splice.first else 0
+        after = state.routes[splice.trip, splice.end] + 1
+        detour = problem.travel[before, order + 1] + problem.travel[order + 1, after]
+        saved += (detour - problem.travel[before, after]) * (trip.weight - stop.weight_sum)
+    return saved
