@@ -99,7 +99,7 @@ def _equip_paper(toolbox: Toolbox, instance: Instance) -> None:
 def _equip_memetic(toolbox: Toolbox, instance: Instance) -> None:
     size = MEMETIC_POPULATION
     # The rates add up to 1, since an offspring that is a mere copy would leave its worker idle.
-    toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.75, "mutpb": 0.25, "ngen": 20}
+    toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.5, "mutpb": 0.5, "ngen": 20}
     toolbox.register("individual", constructed_individual, instance)
     toolbox.register("population", lambda n=size: constructed_population(instance, n))
     toolbox.register("mate", cx_routes)

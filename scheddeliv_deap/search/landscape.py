@@ -12,11 +12,11 @@ NEIGHBOURS = 32
 SMALL_TRIP, LARGE_TRIP = 1.5, 6
 SHARES = {
     annealing.RESEQUENCE: 20,
-    annealing.CROSS: 20,
-    annealing.SWAP_ENDS: 3,
+    annealing.CROSS: 18,
+    annealing.SWAP_ENDS: 4,
     annealing.SWAP_DEPARTURES: 1,
-    annealing.TRADE: 16,
-    annealing.CHAIN: 28,
+    annealing.TRADE: 20,
+    annealing.CHAIN: 36,
     annealing.REQUEUE: 60,
 }
 

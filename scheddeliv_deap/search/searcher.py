@@ -13,17 +13,8 @@ from scheddeliv_deap.search.effort import Effort, stages
 from scheddeliv_deap.search.landscape import Landscape
 from scheddeliv_deap.search.problem import Genes, Problem
 from scheddeliv_deap.search.randomness import SEED_BITS
+from scheddeliv_deap.search.schedule import conditions, draw_schedule
 from scheddeliv_deap.search.state import new_state
-
-# Temperatures are multiples of the landscape's heat. A start is drawn from a range, evenly in its logarithm.
-FRESH_START = (0.3, 1.0)
-REHEAT = (0.03, 0.4)
-END = 0.004
-SOFT_SHARE = 0.7
-SOFT_START = (0.3, 4.0)
-SOFT_END = 0.03
-# Departures are priced exactly from this share of the effort on.
-HARDENED = 0.75
 
 
 class Searcher:
@@ -36,15 +27,14 @@ class Searcher:
     def improved(
         self, chromosome: Genes, seed: int, effort: Effort, fresh: bool, watch: Callable[[float], bool]
     ) -> Genes:
-        """A chromosome that is no worse. A `fresh` one has no structure worth keeping, and starts hot.
+        """A chromosome that is no worse.
 
         `watch` is told the best cost between stages, and ends the search by returning True.
         """
         problem, landscape, rng = self.problem, self.landscape, random.Random(seed)
         queued = rng.random() < landscape.share_of_queues()
         tabled = landscape.produces and not queued
-        hottest = _draw(rng, FRESH_START if fresh else REHEAT)
-        softest = _draw(rng, SOFT_START) if tabled and rng.random() < SOFT_SHARE else 0.0
+        schedule = draw_schedule(rng, fresh, tabled and landscape.softness > 0)
         menu = landscape.menu(queued)
         state = new_state(problem, landscape.trips)
         transcription.read(problem, state, chromosome)
@@ -63,12 +53,7 @@ class Searcher:
 
         bursts = 0
         for spent, bursts in stages(effort, lambda: least == 0 or watch(least)):
-            soft = softest and spent < HARDENED
-            run(
-                _between(hottest, END, spent),
-                _between(softest, SOFT_END, spent / HARDENED) if soft else 0.0,
-                bursts,
-            )
+            run(*conditions(schedule, spent), bursts)
             keep_if_best()
         run(0.0, 0.0, min(bursts, 1 + 50 * len(state.stops) // BURST))
         keep_if_best()
@@ -82,11 +67,3 @@ class Searcher:
         rows = chromosome[None]
         rows.flags.writeable = False
         return float(price_all(self.problem, rows)[0])
-
-
-def _between(start: float, end: float, share: float) -> float:
-    return float(start * (end / start) ** share)
-
-
-def _draw(rng: random.Random, span: tuple[float, float]) -> float:
-    return _between(*span, rng.random())
