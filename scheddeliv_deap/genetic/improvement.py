@@ -19,11 +19,13 @@ from scheddeliv_deap.search.searcher import Searcher
 # A constructed individual is annealed this many times as long as an offspring.
 FRESH_EFFORT = 3
 MOVES_PER_PAIR = 35
+# Where moves are counted, this keeps a generation of a large instance to a minute or two.
+MOST_MOVES = 10_000_000
 
 
 def offspring_moves(orders: int) -> int:
     """The moves that an offspring deserves. Larger plans need more per order to regain what heat undoes."""
-    return min(max(MOVES_PER_PAIR * orders**2, 2000 * orders), 10_000 * orders)
+    return max(MOVES_PER_PAIR * orders**2, 2000 * orders)
 
 
 def _never(_cost: float) -> bool:
@@ -77,7 +79,7 @@ class Improver:
         for index, (genes, seed, fresh) in enumerate(tasks):
             seconds = (deadline - time.monotonic()) / (len(tasks) - index)
             if seconds > 0 and not pace.watch(math.inf):
-                moves = offspring_moves(self._shape.orders) * (FRESH_EFFORT if fresh else 1)
+                moves = min(offspring_moves(self._shape.orders), MOST_MOVES) * (FRESH_EFFORT if fresh else 1)
                 effort = Effort(None if pace.timed else moves, seconds)
                 genes = self._searcher.improved(
                     as_rows(genes, self._shape)[0], seed, effort, fresh, pace.watch

@@ -42,5 +42,5 @@ def anneal(
                     move = route_moves.trade(guide, state, climate, dice)
                 else:
                     move = route_moves.swap_departures(state, dice)
-                change += route_moves.try_exchange(problem, state, climate, move, dice)
+                change += route_moves.try_exchange(problem, guide, state, climate, move, dice)
     return change

@@ -8,8 +8,10 @@ from scheddeliv_deap.search.problem import Floats, Problem
 from scheddeliv_deap.search.state import Guide, Indices
 
 NEIGHBOURS = 32
+# Columns read side by side, so that comparing a matrix with its transpose stays in the cache.
+TILE = 32
 # Orders per trip. Below the first, production is searched as queues; above the second, as a load table.
-SMALL_TRIP, LARGE_TRIP = 1.5, 6
+SMALL_TRIP, LARGE_TRIP = 1.5, 2.5
 SHARES = {
     annealing.RESEQUENCE: 20,
     annealing.CROSS: 18,
@@ -31,6 +33,7 @@ class Landscape:
         self.guide = Guide(
             nearest_orders(problem.travel, max(1, min(NEIGHBOURS, orders - 1))),
             np.argsort(problem.processing, axis=1, kind="stable"),
+            _transposed(problem.travel),
         )
         self.produces = bool(problem.processing.any())
         self.drives = bool(problem.travel.any())
@@ -74,6 +77,25 @@ class Landscape:
         elif queued and self.trip_size == 1 and not self.drives:
             shares = {annealing.REQUEUE: 60, annealing.TRADE: 1}
         return np.repeat(np.array(list(shares), np.int64), list(shares.values()))
+
+
+def _transposed(travel: Floats) -> Floats:
+    """A symmetric matrix is shared, not copied."""
+    if is_symmetric(travel):
+        return travel
+    inbound = np.ascontiguousarray(travel.T)
+    inbound.flags.writeable = False
+    return inbound
+
+
+@kernel
+def is_symmetric(travel: Floats) -> bool:
+    for first in range(0, len(travel), TILE):
+        for b in range(first, len(travel)):
+            for a in range(first, min(first + TILE, b)):
+                if travel[a, b] != travel[b, a]:
+                    return False
+    return True
 
 
 def _typical(values: Floats) -> float:

@@ -8,9 +8,19 @@ With `softness` τ > 0, a departure is priced as level + Σ (load − level)₊�
 the one that makes this least. That follows the mean load for a large τ, and becomes the maximum as τ falls.
 """
 
+from typing import NamedTuple
+
 from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.search.state import Records, State
+
+
+class Rows(NamedTuple):
+    """The two trips of a move, and the row at which its effect ends."""
+
+    early: int
+    late: int
+    end: int
 
 
 @step
@@ -29,12 +39,21 @@ def shift(state: State, marks: int, machine: int, side: int, work: float) -> int
 
 
 @step
-def departure_change(
-    state: State, marks: int, early: int, late: int, advanced: float, softness: float
-) -> float:
-    """What the noted shifts add to Σ weight × departure, if `advanced` weight goes from `late` to `early`."""
+def estimate(state: State, rows: Rows, advanced: float, work: float) -> float:
+    """`departure_change`, if the `work` that goes to the earlier trip could be spread over all machines."""
+    between = advanced
+    for row in range(rows.early, rows.late):
+        between += state.trips[row].weight
+    head_start = state.trips[rows.late].departure - state.trips[rows.early].departure
+    return between * work / len(state.machines) - advanced * head_start
+
+
+@step
+def departure_change(state: State, marks: int, rows: Rows, advanced: float, softness: float) -> float:
+    """What the noted shifts add to Σ weight × departure, if `advanced` weight goes to the earlier trip."""
+    early, late, end = rows
     change = 0.0
-    for row in range(early, len(state.trips)):
+    for row in range(early, end):
         trip, side = state.trips[row], 1 if row >= late else 0
         if softness > 0:
             overflow = 0.0
@@ -69,14 +88,14 @@ def busiest(state: State, marks: int, row: int, side: int) -> float:
 
 
 @step
-def close_shifts(state: State, marks: int, early: int, late: int, keep: bool) -> None:
+def close_shifts(state: State, marks: int, rows: Rows, keep: bool) -> None:
     """Make the shifts that were just priced, if `keep`, and forget them."""
     if keep:
-        for row in range(early, len(state.trips)):
+        for row in range(rows.early, rows.end):
             state.trips[row].departure = state.trips[row].trial_departure
             for mark in range(marks):
                 machine = state.marked[mark]
-                state.load[row, machine] += state.machines[machine].shift[1 if row >= late else 0]
+                state.load[row, machine] += state.machines[machine].shift[1 if row >= rows.late else 0]
     for mark in range(marks):
         record = state.machines[state.marked[mark]]
         record.marked, record.shift[0], record.shift[1] = 0, 0.0, 0.0

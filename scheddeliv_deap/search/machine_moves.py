@@ -3,6 +3,7 @@
 from scheddeliv_deap.search import load_table, queues
 from scheddeliv_deap.search.climate import Climate, accepts
 from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.load_table import Rows
 from scheddeliv_deap.search.picking import early_index, near_trip, order_on, quick_machine
 from scheddeliv_deap.search.problem import Problem
 from scheddeliv_deap.search.queues import Requeue
@@ -21,7 +22,7 @@ def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, di
     order = below(dice, 0, len(state.stops))
     own, home = state.stops[order].trip, state.stops[order].machine
     other = near_trip(state, own, bits(dice, 1)) if len(state.trips) > 1 and below(dice, 2, 3) == 0 else own
-    early, late = min(own, other), max(own, other)
+    rows = Rows(min(own, other), max(own, other), len(state.trips))
     links, closed = 1 + below(dice, 3, LONGEST_CHAIN * 2 - 1) // 2, below(dice, 4, 8) > 0
     links += links == 1 and closed
     chain, targets = state.spare[0], state.spare[1]
@@ -30,7 +31,7 @@ def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, di
         stop = state.stops[order]
         last = count == links - 1
         target = home if last and closed else quick_machine(guide, state, order, bits(dice, 5 + count))
-        side = 1 if stop.trip == late else 0
+        side = 1 if stop.trip == rows.late else 0
         marks = load_table.shift(state, marks, stop.machine, side, -problem.processing[order, stop.machine])
         visited = state.machines[target].marked
         marks = load_table.shift(state, marks, target, side, problem.processing[order, target])
@@ -39,9 +40,9 @@ def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, di
         trip = other if count == 1 or below(dice, 10 + count, 2) else own
         order = NONE if last or visited else order_on(state, trip, target, bits(dice, 20 + count))
 
-    change = load_table.departure_change(state, marks, early, late, 0.0, climate.softness)
+    change = load_table.departure_change(state, marks, rows, 0.0, climate.softness)
     keep = accepts(climate, change, dice)
-    load_table.close_shifts(state, marks, early, late, keep)
+    load_table.close_shifts(state, marks, rows, keep)
     if not keep:
         return 0.0
     for link in range(count):

@@ -5,13 +5,16 @@ from typing import NamedTuple
 from scheddeliv_deap.search import load_table, queues
 from scheddeliv_deap.search.climate import Climate, accepts, hopeless
 from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.load_table import Rows
 from scheddeliv_deap.search.picking import early_index, near_order, near_trip, order_on, quick_machine
-from scheddeliv_deap.search.problem import Problem
+from scheddeliv_deap.search.problem import Floats, Problem
 from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.routes import Splice, apply_splices, cheapest_place, cut_out, latency_change
+from scheddeliv_deap.search.routes import Splice, Stretch, apply_splices, cheapest_place, cut_out, latency_change, start_of
 from scheddeliv_deap.search.state import NONE, Guide, State
 
 LONGEST_SEGMENT = 8
+# An exchange of more orders, plus trips between its two, is estimated before the load table prices it.
+WORTH_AN_ESTIMATE = 4
 
 
 class Exchange(NamedTuple):
@@ -126,37 +129,52 @@ def trade(guide: Guide, state: State, climate: Climate, dice: int) -> Exchange:
 
 
 @step
-def try_exchange(problem: Problem, state: State, climate: Climate, move: Exchange, dice: int) -> float:
+def try_exchange(
+    problem: Problem, guide: Guide, state: State, climate: Climate, move: Exchange, dice: int
+) -> float:
+    """Price an exchange from its cheapest part to its dearest, and stop as soon as it cannot pay."""
     a, b, travel = move.a, move.b, problem.travel
     from_a, from_b = cut_out(state, a), cut_out(state, b)
     to_b = from_a.weight - from_b.weight
     trip_a, trip_b = state.trips[a.trip], state.trips[b.trip]
-    early, late, marks = min(a.trip, b.trip), max(a.trip, b.trip), 0
-    change = 0.0
+    if move.place_well:
+        # Until the orders have their places, count on a direct drive to each.
+        road = direct_drive(travel, from_a) + direct_drive(travel, from_b)
+        road -= saving(travel, state, a) + saving(travel, state, b)
+    else:
+        road = latency_change(travel, state, a, from_b) + latency_change(travel, state, b, from_a)
+
+    early, late = min(a.trip, b.trip), max(a.trip, b.trip)
+    rows = Rows(early, late, len(state.trips) if changes_machine(state, move) else late + 1)
+    waiting, marks = 0.0, 0
     if climate.tabled:
+        advanced = to_b if b.trip == early else -to_b
+        if late - early + a.end - a.first + b.end - b.first > WORTH_AN_ESTIMATE:
+            work = (work_of(problem, state, a) - work_of(problem, state, b)) * (1 if b.trip == early else -1)
+            if hopeless(climate, road + load_table.estimate(state, rows, advanced, work), dice):
+                return 0.0
         marks = shift_loads(problem, state, marks, a, move.machine_for_a, a.trip == late)
         marks = shift_loads(problem, state, marks, b, move.machine_for_b, b.trip == late)
-        advanced = to_b if b.trip == early else -to_b
-        change = load_table.departure_change(state, marks, early, late, advanced, climate.softness)
+        waiting = load_table.departure_change(state, marks, rows, advanced, climate.softness)
     elif climate.queued:
         trip_a.trial_departure = queues.departure_after(state, a, b)
         trip_b.trial_departure = queues.departure_after(state, b, a)
-        change = (trip_a.weight - to_b) * trip_a.trial_departure - trip_a.weight * trip_a.departure
-        change += (trip_b.weight + to_b) * trip_b.trial_departure - trip_b.weight * trip_b.departure
+        waiting = (trip_a.weight - to_b) * trip_a.trial_departure - trip_a.weight * trip_a.departure
+        waiting += (trip_b.weight + to_b) * trip_b.trial_departure - trip_b.weight * trip_b.departure
 
-    keep = True
-    if move.place_well:
-        # Looking for places is the dear part, and not worth it if taking the orders out cannot pay.
-        keep = not hopeless(climate, change - saving(problem, state, a) - saving(problem, state, b), dice)
+    keep = accepts(climate, waiting + road, dice)
+    if keep and move.place_well:
+        at, added = cheapest_place(guide, travel, state, b, from_a.first - 1)
+        b = Splice(b.trip, b.first, b.end, at, False)
+        keep = accepts(climate, waiting + road + added - direct_drive(travel, from_a), dice)
         if keep:
-            b = Splice(b.trip, b.first, b.end, cheapest_place(travel, state, b, from_a.first - 1), False)
             if from_b.first != NONE:
-                a = Splice(a.trip, a.first, a.end, cheapest_place(travel, state, a, from_b.first - 1), False)
-    if keep:
-        change += latency_change(travel, state, a, from_b) + latency_change(travel, state, b, from_a)
-        keep = accepts(climate, change, dice)
+                at, _ = cheapest_place(guide, travel, state, a, from_b.first - 1)
+                a = Splice(a.trip, a.first, a.end, at, False)
+            road = latency_change(travel, state, a, from_b) + latency_change(travel, state, b, from_a)
+            keep = accepts(climate, waiting + road, dice)
     if climate.tabled:
-        load_table.close_shifts(state, marks, early, late, keep)
+        load_table.close_shifts(state, marks, rows, keep)
     if not keep:
         return 0.0
     if climate.queued:
@@ -166,7 +184,7 @@ def try_exchange(problem: Problem, state: State, climate: Climate, move: Exchang
     if climate.tabled and move.machine_for_b != NONE:
         state.stops[from_b.first - 1].machine = move.machine_for_b
     apply_splices(travel, state, a, b)
-    return change
+    return waiting + road
 
 
 @step
@@ -182,16 +200,35 @@ def shift_loads(problem: Problem, state: State, marks: int, splice: Splice, mach
 
 
 @step
-def saving(problem: Problem, state: State, splice: Splice) -> float:
-    """The most that moving a splice's one order can save on the road: its detour, and all but a direct drive."""
+def changes_machine(state: State, move: Exchange) -> bool:
+    if move.machine_for_a == NONE:
+        return False
+    return move.machine_for_a != state.stops[state.routes[move.a.trip, move.a.first]].machine
+
+
+@step
+def work_of(problem: Problem, state: State, splice: Splice) -> float:
+    work = 0.0
+    for place in range(splice.first, splice.end):
+        order = state.routes[splice.trip, place]
+        work += problem.processing[order, state.stops[order].machine]
+    return work
+
+
+@step
+def direct_drive(travel: Floats, orders: Stretch) -> float:
+    return 0.0 if orders.first == NONE else orders.weight * travel[0, orders.first]
+
+
+@step
+def saving(travel: Floats, state: State, splice: Splice) -> float:
+    """What a route saves on the road without the one order that a splice cuts out, if it cuts one."""
     if splice.first == splice.end:
         return 0.0
-    trip, order = state.trips[splice.trip], state.routes[splice.trip, splice.first]
-    stop = state.stops[order]
-    saved = stop.weight * (stop.time - problem.travel[0, order + 1])
+    trip, stop = state.trips[splice.trip], state.stops[state.routes[splice.trip, splice.first]]
+    saved = stop.weight * stop.time
     if splice.end < trip.length:
-        before = state.routes[splice.trip, splice.first - 1] + 1 if splice.first else 0
-        after = state.routes[splice.trip, splice.end] + 1
-        detour = problem.travel[before, order + 1] + problem.travel[order + 1, after]
-        saved += (detour - problem.travel[before, after]) * (trip.weight - stop.weight_sum)
+        before, after = start_of(state, splice.trip, splice.first), state.routes[splice.trip, splice.end]
+        detour = state.stops[after].time - before.duration - travel[before.last, after + 1]
+        saved += detour * (trip.weight - stop.weight_sum)
     return saved

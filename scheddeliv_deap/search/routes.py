@@ -6,7 +6,7 @@ import numpy as np
 
 from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.problem import Floats
-from scheddeliv_deap.search.state import NONE, Indices, Records, State
+from scheddeliv_deap.search.state import NONE, Guide, Indices, Records, State
 
 # `cheapest_place` looks this far to each side.
 REACH = 32
@@ -90,23 +90,30 @@ def latency_change(travel: Floats, state: State, splice: Splice, incoming: Stret
 
 
 @step
-def cheapest_place(travel: Floats, state: State, splice: Splice, order: int) -> int:
-    """The best `at` for `order`, near the splice's own. The rest of the route is timed as before the cut."""
-    trip = state.trips[splice.trip]
-    weight = state.stops[order].weight
+def cheapest_place(guide: Guide, travel: Floats, state: State, splice: Splice, order: int) -> tuple[int, float]:
+    """The best `at` for `order`, near the splice's own, and about what the order adds there.
+
+    The route is timed as it is before the cut. Only the order's own rows of the matrices are read, which
+    matters once those outgrow the processor's cache.
+    """
+    trip, weight = state.trips[splice.trip], state.stops[order].weight
     best, least = splice.at, np.inf
-    for at in range(max(0, splice.at - REACH), min(trip.length, splice.at + REACH) + 1):
-        before = start_of(state, splice.trip, at)
-        leg = travel[before.last, order + 1]
-        cost = weight * (before.duration + leg)
-        following = splice.end if at == splice.first else at
-        if following < trip.length:
-            after = state.routes[splice.trip, following] + 1
-            detour = leg + travel[order + 1, after] - travel[before.last, after]
-            cost += detour * (trip.weight - before.weight)
-        if cost < least and not splice.first < at <= splice.end:
-            best, least = at, cost
-    return best
+    first = max(0, splice.at - REACH)
+    before = start_of(state, splice.trip, first)
+    here, time, behind = before.last, before.duration, trip.weight - before.weight
+    for at in range(first, min(trip.length, splice.at + REACH + 1)):
+        if splice.first <= at < splice.end:
+            continue
+        there = state.routes[splice.trip, at] + 1
+        stop, leg = state.stops[there - 1], guide.inbound[order + 1, here]
+        direct = travel[here, there] if at == splice.end else stop.time - time
+        cost = weight * (time + leg) + (leg + travel[order + 1, there] - direct) * behind
+        best, least = at if cost < least else best, min(cost, least)
+        here, time, behind = there, stop.time, trip.weight - stop.weight_sum
+    if splice.at + REACH >= trip.length:
+        cost = weight * (time + guide.inbound[order + 1, here])
+        best, least = trip.length if cost < least else best, min(cost, least)
+    return best, least
 
 
 @step

@@ -12,7 +12,7 @@ Span = tuple[float, float]
 FRESH_HEAT = (0.3, 0.6)
 RESHAPING_HEAT = (0.06, 0.4)
 POLISHING_HEAT = (0.025, 0.08)
-RESHAPING_SOFTNESS = (4.0, 60.0)
+RESHAPING_SOFTNESS = (8.0, 200.0)
 BALANCING_SOFTNESS = (0.03, 0.5)
 # The share of offspring that are only polished.
 POLISHED = 0.5
@@ -42,7 +42,7 @@ def draw_schedule(rng: Random, fresh: bool, can_soften: bool) -> list[Phase]:
     finish = Phase(0.1, (0.012, 0.005), HARD)
     if polish:
         return [Phase(0.9, (hottest, COLDEST), balancing), finish]
-    reshaping = (_between(RESHAPING_SOFTNESS, rng.random()), 1.0)
+    reshaping = (_between(RESHAPING_SOFTNESS, rng.random()), 1.5)
     return [Phase(0.55, (hottest, 0.028), reshaping), Phase(0.35, (0.045, COLDEST), balancing), finish]
 
 

@@ -50,6 +50,8 @@ class Guide(NamedTuple):
 
     neighbours: Indices
     quickest: Indices
+    # The travel matrix, transposed.
+    inbound: Floats
 
 
 class State(NamedTuple):
