@@ -6,5 +6,7 @@ if __name__ == "__main__":
 
     leave(main())
 elif __name__ == "SCOOP_WORKER":
-    # A worker does its slow imports now, while the main process does its own.
-    import scheddeliv_deap.genetic.toolbox  # noqa: F401
+    # A worker starts Numba up now, while the main process does the same, and not on its first task.
+    import scheddeliv_deap as sd
+
+    sd.make_toolbox(sd.generate(1, 1), "paper").individual()

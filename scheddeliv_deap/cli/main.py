@@ -1,5 +1,6 @@
 """The entry point: run a command, and turn what goes wrong into a message and an exit status."""
 
+import gc
 import io
 import signal
 import sys
@@ -41,7 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _complain("interrupted before there was a result", INTERRUPTED)
     finally:
-        if argv is not None:
+        if argv is None:
+            gc.freeze()  # Or Python's exit spends half a second collecting Numba's objects.
+        else:
             for number, handler in usual.items():
                 signal.signal(number, handler)
 

@@ -2,7 +2,6 @@
 
 import signal
 from argparse import Namespace
-from contextlib import suppress
 
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.cli import progress
@@ -17,7 +16,7 @@ from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.parallel.hook import under_scoop
-from scheddeliv_deap.solving.run_folder import claim_folder, write_run
+from scheddeliv_deap.solving.run_folder import run_folder, write_run
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.solver import run
 
@@ -31,15 +30,8 @@ def execute(arguments: Namespace) -> int:
     instance = _instance(arguments)
     planner = _planner(instance, arguments)
     start = _start(instance, arguments.start)
-    folder = claim_folder(arguments.out, instance.name)
-    try:
-        with progress.shown(arguments.quiet) as report:
-            result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
-    except BaseException:
-        if arguments.out is None:
-            with suppress(OSError):
-                folder.rmdir()
-        raise
+    with run_folder(arguments.out, instance) as folder, progress.shown(arguments.quiet) as report:
+        result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         write_run(result, folder)

@@ -17,7 +17,7 @@ SPACING = 0.5
 class SpacedRoulette(Roulette):
     """The roulette, over an elite whose members keep their distance from all better ones.
 
-    The distance shrinks to nothing as `progress` goes from 0 to 1, so a run explores first and converges last.
+    The distance shrinks to nothing as `progress` goes from 0 to 1, so a run explores, then converges.
     """
 
     def __init__(self, progress: float = 0.75) -> None:

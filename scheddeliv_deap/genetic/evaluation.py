@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.improvement import Improver, Pace
-from scheddeliv_deap.genetic.individual import Individual, as_rows, packed, sealed
+from scheddeliv_deap.genetic.individual import Individual, as_rows, packed, retired, sealed
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.parallel.workers import Workers, core_count
 from scheddeliv_deap.search.costs import price_all
@@ -47,15 +47,15 @@ class EvaluationMap(partial):
     """The toolbox's `map`. It improves and evaluates in batches, which go to the map that was registered."""
 
     toolbox: Any
-    # How many individuals the last call evaluated.
-    evaluated = 0
+    # The individuals of the last call.
+    evaluated: Sequence[Individual] = ()
     pace = Pace()
 
     def __call__(self, function: Callable[..., Any], /, *iterables: Iterable[Any]) -> Any:
         if function is not getattr(self.toolbox, "evaluate", None):
             return (map if isinstance(self.func, Workers) else super().__call__)(function, *iterables)
         individuals: list[Individual] = list(*iterables)
-        self.evaluated = len(individuals)
+        retired[:], self.evaluated = self.evaluated, individuals
         if improve := getattr(self.toolbox, "improve", None):
             self._improve(improve, individuals)
         evaluator = getattr(function, "func", function)

@@ -2,10 +2,10 @@
 
 import math
 import random
+import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from scheddeliv_deap.genetic.encoding import shape_of
@@ -55,17 +55,14 @@ class Improver:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._shape = shape_of(instance)
-
-    @cached_property
-    def _searcher(self) -> Searcher:
-        return Searcher(as_problem(self._instance), self._shape.vehicles)
+        self._searcher: Searcher | None = None
+        self._preparing = threading.Lock()
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
         self.adopt([individual], self.work((self.tasks([individual]), Pace())))
         return (individual,)
 
     def tasks(self, individuals: Sequence[Individual]) -> list[Task]:
-        self._searcher  # noqa: B018  (Built here, once, before threads ask for it.)
         return [
             (packed([individual], self._shape), random.getrandbits(SEED_BITS), individual._fresh)
             for individual in individuals
@@ -77,15 +74,20 @@ class Improver:
         deadline = time.monotonic() + pace.seconds
         results = []
         for index, (genes, seed, fresh) in enumerate(tasks):
-            seconds = (deadline - time.monotonic()) / (len(tasks) - index)
-            if seconds > 0 and not pace.watch(math.inf):
+            if time.monotonic() < deadline and not pace.watch(math.inf):
+                searcher, chromosome = self._prepared(), as_rows(genes, self._shape)[0]
                 moves = min(offspring_moves(self._shape.orders), MOST_MOVES) * (FRESH_EFFORT if fresh else 1)
-                effort = Effort(None if pace.timed else moves, seconds)
-                genes = self._searcher.improved(
-                    as_rows(genes, self._shape)[0], seed, effort, fresh, pace.watch
-                ).tobytes()
+                effort = Effort(
+                    None if pace.timed else moves, (deadline - time.monotonic()) / (len(tasks) - index)
+                )
+                genes = searcher.improved(chromosome, seed, effort, fresh, pace.watch).tobytes()
             results.append(genes)
         return results
+
+    def _prepared(self) -> Searcher:
+        with self._preparing:
+            self._searcher = self._searcher or Searcher(as_problem(self._instance), self._shape.vehicles)
+            return self._searcher
 
     @staticmethod
     def adopt(individuals: Sequence[Individual], results: Sequence[bytes]) -> None:

@@ -17,6 +17,9 @@ from scheddeliv_deap.search.problem import GENE, Genes
 LAYER_NAMES = ("machine", "vehicle")
 _lineages = itertools.count()
 _new = object.__new__
+# Python collects garbage whenever 700 more objects are made than freed, which would take a quarter of a large
+# generation's time. So past offspring wait here, and crossover lets go of one for each that it makes.
+retired: list[Individual] = []
 
 
 class BrokenChromosome(OperatorError):

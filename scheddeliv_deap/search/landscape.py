@@ -44,7 +44,7 @@ class Landscape:
         leg = _typical(problem.travel[np.arange(orders) + 1, self.guide.neighbours[:, rank] + 1])
         work = _typical(problem.processing.min(axis=1)) or _typical(problem.processing)
         trip_weight = float(problem.weight.sum()) / self.trips
-        # What one order's place is worth: it delays half a trip by a leg, and a departure by its share of work.
+        # What one order's place is worth: half a trip delayed by a leg, and a departure by its share of work.
         self.heat = trip_weight * (
             (leg or _typical(problem.travel[0])) / 2 + work / min(machines, self.trip_size)
         )
@@ -70,11 +70,11 @@ class Landscape:
                 annealing.SWAP_ENDS: 1,
                 annealing.TRADE: 6,
             }
-        # With no driving and a vehicle for each order, sharing a trip can only delay.
         if self.trips == 1:
             for kind in (annealing.CROSS, annealing.SWAP_ENDS, annealing.SWAP_DEPARTURES, annealing.TRADE):
                 shares[kind] = 0
         elif queued and self.trip_size == 1 and not self.drives:
+            # With no driving and a vehicle for each order, sharing a trip can only delay.
             shares = {annealing.REQUEUE: 60, annealing.TRADE: 1}
         return np.repeat(np.array(list(shares), np.int64), list(shares.values()))
 

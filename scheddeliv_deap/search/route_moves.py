@@ -9,7 +9,15 @@ from scheddeliv_deap.search.load_table import Rows
 from scheddeliv_deap.search.picking import early_index, near_order, near_trip, order_on, quick_machine
 from scheddeliv_deap.search.problem import Floats, Problem
 from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.routes import Splice, Stretch, apply_splices, cheapest_place, cut_out, latency_change, start_of
+from scheddeliv_deap.search.routes import (
+    Splice,
+    Stretch,
+    apply_splices,
+    cheapest_place,
+    cut_out,
+    latency_change,
+    start_of,
+)
 from scheddeliv_deap.search.state import NONE, Guide, State
 
 LONGEST_SEGMENT = 8

@@ -90,7 +90,9 @@ def latency_change(travel: Floats, state: State, splice: Splice, incoming: Stret
 
 
 @step
-def cheapest_place(guide: Guide, travel: Floats, state: State, splice: Splice, order: int) -> tuple[int, float]:
+def cheapest_place(
+    guide: Guide, travel: Floats, state: State, splice: Splice, order: int
+) -> tuple[int, float]:
     """The best `at` for `order`, near the splice's own, and about what the order adds there.
 
     The route is timed as it is before the cut. Only the order's own rows of the matrices are read, which

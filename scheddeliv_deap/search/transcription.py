@@ -40,7 +40,7 @@ def read(problem: Problem, state: State, chromosome: Genes) -> None:
 def _groups(layer: Genes, orders: int) -> tuple[Indices, Indices, Indices]:
     """A layer's orders, with the group that each is in and its place there."""
     is_order = layer < orders
-    group = np.cumsum(~is_order)[is_order]
+    group = np.cumsum(~is_order, dtype=np.int64)[is_order]
     return layer[is_order].astype(np.int64), group, np.arange(orders) - np.searchsorted(group, group)
 
 

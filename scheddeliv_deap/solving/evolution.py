@@ -1,6 +1,5 @@
 """Running DEAP's `eaMuPlusLambda`, unmodified, until the budget says stop."""
 
-import gc
 import math
 import random
 import sys
@@ -59,18 +58,15 @@ class Evolution:
         self.best: Individual | None = None
         self.stopped = "interrupted"
         self._stalled = 0
-        self._seconds = self._reported = budget.seconds()
+        self._seconds = budget.seconds()
+        self._reported = -math.inf
         self._least = math.inf
         self._thread = threading.current_thread()
 
     def run(self) -> None:
         settings = self.budget.settings
         try:
-            with (
-                _seeded(settings.seed),
-                _rare_collections(settings.population or 0),
-                self.budget.catching_interrupts(),
-            ):
+            with _seeded(settings.seed), self.budget.catching_interrupts():
                 algorithms.eaMuPlusLambda(
                     self._first_population(),
                     self.toolbox,
@@ -103,7 +99,7 @@ class Evolution:
         generation, cost, seconds = len(self.logbook), self.best.fitness.values[0], self.budget.seconds()
         mean = float(costs_of(population).mean())
         self.logbook.record(
-            gen=generation, nevals=self.toolbox.map.evaluated, best=cost, mean=mean, seconds=seconds
+            gen=generation, nevals=len(self.toolbox.map.evaluated), best=cost, mean=mean, seconds=seconds
         )
         self._report(generation, cost)
         # A paced generation fits itself into the time that is left.
@@ -134,7 +130,7 @@ class Evolution:
             select.progress = SpacedRoulette().progress if done is None else done
 
     def _watch(self, cost: float) -> bool:
-        """Called by annealings in this process, from any thread. True tells them to stop."""
+        """Annealings in this process call this, from any thread. True tells them to stop."""
         self._least = min(self._least, cost)
         due = self.budget.seconds() > self._reported + HEARTBEAT_SECONDS
         if due and self._least < math.inf and threading.current_thread() is self._thread:
@@ -156,14 +152,3 @@ def _seeded(seed: int | None) -> Iterator[None]:
         yield
     finally:
         random.setstate(state)
-
-
-@contextmanager
-def _rare_collections(population: int) -> Iterator[None]:
-    """Offspring hold no cycles, yet each generation would send the garbage collector through them all."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 20 * population), *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)

@@ -14,7 +14,7 @@ LARGEST_POPULATION = 48
 
 
 def timed(settings: Settings, orders: int, workers: int) -> Settings:
-    """The settings of a run that only the clock ends. With no limit, 40 orders get 10 s and 1,200 get 55 s."""
+    """The settings of a run that only the clock ends. Unasked, 40 orders get 10 s and 1,200 get 55 s."""
     seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
     # As many individuals as can have their moves in every generation, in whole rounds of the workers.
     rounds = round(_annealings(orders, seconds) / (FRESH_EFFORT + GENERATIONS))

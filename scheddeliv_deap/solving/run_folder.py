@@ -5,6 +5,8 @@ import os
 import platform
 import re
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import layout
 from scheddeliv_deap.formats.files import write_text
 from scheddeliv_deap.formats.tables import csv_text
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pricing import Entry
 from scheddeliv_deap.solving.evolution import LOG_COLUMNS
 from scheddeliv_deap.solving.result import Result
@@ -24,7 +27,22 @@ TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 1}
 LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 
-def claim_folder(wanted: str | None, instance_name: str) -> Path:
+@contextmanager
+def run_folder(wanted: str | None, instance: Instance) -> Iterator[Path]:
+    """A folder that holds `instance.json`, so that a full disk shows early. A failed run frees it."""
+    folder = _empty_folder(wanted, instance.name)
+    save(instance, folder / "instance.json")
+    try:
+        yield folder
+    except BaseException:
+        with suppress(OSError):
+            (folder / "instance.json").unlink()
+            if wanted is None:
+                folder.rmdir()
+        raise
+
+
+def _empty_folder(wanted: str | None, instance_name: str) -> Path:
     """An empty, writable folder: the one wanted, or else a new one under `runs/`."""
     try:
         if wanted is None:
@@ -43,9 +61,8 @@ def claim_folder(wanted: str | None, instance_name: str) -> Path:
 
 
 def write_run(result: Result, folder: Path) -> None:
-    """Write a run's files, the plan first."""
+    """Write the files that a run ends with, the plan first."""
     save(result.plan, folder / "plan.json")
-    save(result.instance, folder / "instance.json")
     write_text(folder / "timetable.csv", csv_text(Entry._fields, result._entries))
     log = ([record[column] for column in LOG_COLUMNS] for record in result.logbook)
     write_text(folder / "logbook.csv", csv_text(LOG_COLUMNS, log))

@@ -22,7 +22,7 @@ class Settings:
     population: int | None = None
     crossover_rate: float | None = None
     mutation_rate: float | None = None
-    # These two are worked out, not asked for. The share of the time limit is set when the clock paces the run.
+    # These two are worked out, not asked for. The share of the time limit is set if the clock paces a run.
     offspring: int | None = None
     generation_share: float | None = None
 

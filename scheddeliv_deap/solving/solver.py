@@ -1,6 +1,7 @@
 """`solve`: from an instance to a result."""
 
 import logging
+import math
 import random
 import time
 from collections.abc import Callable
@@ -67,7 +68,8 @@ def solve(
         mutation_rate=mutation_rate,
     )
     planner = _planner(instance, method, toolbox)
-    return run(instance, planner, settings, started, start and encode(instance, start), workers, progress)
+    first = None if start is None else encode(instance, start)
+    return run(instance, planner, settings, started, first, workers, progress)
 
 
 def run(
@@ -83,19 +85,24 @@ def run(
     require_base_model(instance)
     workers = choose_workers(threads)
     plans = {name: baseline(instance) for name, baseline in BASELINES.items()}
+    baselines = {name: check(instance, plan).cost for name, plan in plans.items()}
     if isinstance(planner, str):
         if start is not None:
             raise InputError(f"the method {planner} follows a fixed rule, and takes no start")
-        return _result(instance, plans[planner], plans, started, method=planner, logbook=tools.Logbook())
+        return _result(
+            instance, plans[planner], started, baselines=baselines, method=planner, logbook=tools.Logbook()
+        )
 
     compiled = _load_kernels(planner.method)
     if planner.method == "memetic" and settings.generations is None and settings.stall is None:
         settings = pacing.timed(settings, len(instance.orders), workers.size)
-    budget = Budget(settings.completed(planner.defaults), started)
-    if compiled and time.monotonic() > budget.deadline:
+    settings = settings.completed(planner.defaults)
+    if compiled and time.monotonic() > started + (settings.time_limit or math.inf):
         logging.getLogger("scheddeliv_deap").warning("Compiling used up the time limit, so it starts again.")
-        budget = Budget(budget.settings, time.monotonic())
-    settings, workers.give_up = budget.settings, budget.overrun
+        budget = Budget(settings, time.monotonic())
+    else:
+        budget = Budget(settings, started)
+    workers.give_up = budget.overrun
     evolution = Evolution(planner.on(workers), budget, start, progress)
     evolution.run()
     assert evolution.best is not None
@@ -108,8 +115,8 @@ def run(
     return _result(
         instance,
         decode(instance, min(filter(None, (evolution.best, start)), key=Evaluator(instance))),
-        plans,
         started,
+        baselines=baselines,
         method=planner.method,
         seed=settings.seed,
         generations=max(0, len(evolution.logbook) - 1),
@@ -150,9 +157,7 @@ def _load_kernels(method: str) -> bool:
     return compilation.happened
 
 
-def _result(
-    instance: Instance, plan: Plan, baselines: dict[str, Plan], started: float, **facts: Any
-) -> Result:
+def _result(instance: Instance, plan: Plan, started: float, **facts: Any) -> Result:
     """The result, priced by the plain pricing and not by the search."""
     pricing = check(instance, plan)
     assert pricing.cost is not None
@@ -160,7 +165,6 @@ def _result(
         instance=instance,
         plan=replace(plan, cost=pricing.cost),
         cost=pricing.cost,
-        baselines={name: check(instance, baseline).cost or 0.0 for name, baseline in baselines.items()},
         _entries=pricing.timetable,
         seconds=time.monotonic() - started,
         **facts,

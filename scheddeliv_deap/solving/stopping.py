@@ -13,6 +13,8 @@ from scheddeliv_deap.solving.settings import Settings
 ECHO_SECONDS = 0.25
 # How long after the deadline a worker's answer is still waited for.
 GRACE_SECONDS = 0.1
+# A search gets this long even if loading has used up the limit, since its first moments gain the most.
+LEAST_SECONDS = 0.15
 
 
 class Budget:
@@ -21,7 +23,7 @@ class Budget:
     def __init__(self, settings: Settings, started: float) -> None:
         self.settings = settings
         self.started = started
-        self.deadline = started + (settings.time_limit or math.inf)
+        self.deadline = max(started + (settings.time_limit or math.inf), time.monotonic() + LEAST_SECONDS)
         self.interrupted_at: float | None = None
 
     def seconds(self) -> float:
