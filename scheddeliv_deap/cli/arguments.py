@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from scheddeliv_deap import __version__
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import InputError, suggestion
 
 INSTANCE_HELP = "a JSON file, a thesis cell such as short-n40-m4, or worked-example"
 
@@ -22,7 +22,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     for name, describe in COMMANDS.items():
         describe(commands.add_parser(name, description=describe.__doc__, allow_abbrev=False))
     named = bool(words) and words[0] in COMMANDS
-    return parser.parse_args(words if named else ["solve", *words])
+    arguments, unknown = parser.parse_known_args(words if named else ["solve", *words])
+    if unknown:
+        hint = "" if named else suggestion(words[0], COMMANDS)
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+    return arguments
 
 
 def _solve(parser: argparse.ArgumentParser) -> None:

@@ -24,6 +24,8 @@ def write_text(path: AnyPath, text: str, *, overwrite: bool = False) -> None:
     target = Path(path)
     if not overwrite and os.path.lexists(target):
         raise InputError(f"{target}: exists already, and is not overwritten; choose another name")
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: there is no folder {target.parent}")
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
         with draft.open("w", encoding="utf-8", newline="") as file:

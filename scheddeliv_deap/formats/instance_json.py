@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
-from scheddeliv_deap.errors import within
+from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.documents import (
     Document,
     known_fields,
@@ -24,6 +24,8 @@ def read_instance(path: AnyPath) -> Instance:
     """The instance in a JSON file. Without a name of its own it takes the file's."""
     with within(path):
         document = read_document(path, FORMAT)
+        if "routes" in document:
+            raise InputError("this is a plan, where an instance is needed")
         known_fields(
             "", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders")
         )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from scheddeliv_deap.errors import within
+from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.documents import known_fields, layout, read_document, text, texts, typed
 from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.model.plan import Plan, Route
@@ -14,6 +14,8 @@ def load_plan(path: AnyPath) -> Plan:
     """The plan in a JSON file. Whether it suits an instance is for `check` to say."""
     with within(path):
         document = read_document(path, FORMAT)
+        if "orders" in document:
+            raise InputError("this is an instance, where a plan is needed")
         known_fields("", document, ("cost", "machines", "routes"), ("machines", "routes"))
         queues = typed("machines", document["machines"], dict)
         routes = typed("routes", document["routes"], list)

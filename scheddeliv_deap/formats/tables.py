@@ -13,7 +13,9 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(header)
     writer.writerows([_cell(value) for value in row] for row in rows)
-    return buffer.getvalue()
+    text = buffer.getvalue()
+    # Without a byte-order mark, Excel reads UTF-8 as its own code page.
+    return text if text.isascii() else "\ufeff" + text
 
 
 def _cell(value: object) -> object:

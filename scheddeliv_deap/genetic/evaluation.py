@@ -3,11 +3,14 @@
 import random
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain, pairwise
 from typing import Any, TypeVar
 
+from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.encoding import shape_of
+from scheddeliv_deap.genetic.guard import name_of
 from scheddeliv_deap.genetic.improvement import Improver, Pace
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed, retired, sealed
 from scheddeliv_deap.model.instance import Instance
@@ -66,15 +69,33 @@ class EvaluationMap(partial):
             return zip(evaluator.price(packed(individuals, evaluator._shape)).tolist())
         own_shares = 1 if self._in_process() else SENDING_OVER_PRICING
         batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals, own_shares)]
-        return zip([cost for costs in super().__call__(evaluator.price, batches) for cost in costs.tolist()])
+        return zip([cost for costs in self._spread(evaluator.price, batches) for cost in costs.tolist()])
 
     def _improve(self, improve: Callable[..., Any], individuals: list[Individual]) -> None:
         improver = getattr(improve, "func", improve)
         if isinstance(improver, Improver):
-            batches = [(tasks, self.pace) for tasks in self._batches(improver.tasks(individuals))]
-            improver.adopt(individuals, list(chain.from_iterable(super().__call__(improver.work, batches))))
+            ended, usual = threading.Event(), self.pace
+            pace = replace(usual, watch=lambda cost: ended.is_set() or usual.watch(cost))
+            batches = [(tasks, pace) for tasks in self._batches(improver.tasks(individuals))]
+            try:
+                results = list(chain.from_iterable(self._spread(improver.work, batches)))
+            finally:
+                ended.set()  # If this thread raised, the others must not work on.
+            improver.adopt(individuals, results)
         else:
             self._in_python(partial(_written_back, improve), individuals)
+
+    def _spread(self, job: Callable[[Any], Any], batches: Sequence[Any]) -> list[Any]:
+        results = super().__call__(job, batches)
+        results = list(results) if isinstance(results, Iterable) else []
+        if len(results) != len(batches):
+            raise OperatorError(f"the map operator {name_of(self)} must return a result for each item")
+        return results
+
+    def __reduce__(self) -> Any:
+        """Leave the last generation and its pace behind."""
+        attributes = {name: vars(self)[name] for name in ("toolbox", "__name__")}
+        return type(self), (self.func,), (self.func, self.args, self.keywords, attributes)
 
     def _in_process(self) -> bool:
         return isinstance(self.func, Workers) and self.func.shares_memory
@@ -90,7 +111,7 @@ class EvaluationMap(partial):
         """Run a swapped operator on each individual, and take over what it does to the genes."""
         batches = self._batches([(one, random.getrandbits(SEED_BITS)) for one in individuals])
         # Threads would only take turns at the GIL.
-        spread = map if self._in_process() else super().__call__
+        spread = map if self._in_process() else self._spread
         outcomes = list(chain.from_iterable(spread(partial(_apply, operator), batches)))
         for individual, (genes, _) in zip(individuals, outcomes, strict=True):
             individual._genes, individual._draft = genes, None

@@ -10,11 +10,14 @@ from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.individual import BrokenChromosome, Individual, sealed
 
 
+def without_arguments(operator: Callable[..., Any]) -> Callable[..., Any]:
+    """The function inside any number of partials."""
+    return without_arguments(operator.func) if isinstance(operator, partial) else operator
+
+
 def name_of(operator: Callable[..., Any]) -> str:
     """`module:function`, as a flag would name it."""
-    while isinstance(operator, partial):
-        operator = operator.func
-    operator = inspect.unwrap(operator)
+    operator = without_arguments(inspect.unwrap(without_arguments(operator)))
     named = operator if hasattr(operator, "__qualname__") else type(operator)
     return f"{named.__module__}:{named.__qualname__}"
 
@@ -27,10 +30,13 @@ class Guarded(partial):
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         try:
             result = super().__call__(*arguments, **options)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise self._blame(f"raised {type(error).__name__}: {error}") from error
         try:
-            return CHECKS[self.__name__](result)
+            result = CHECKS[self.__name__](result)
+            if self.__name__ == "select" and len(result) == 1 and options.get("k", arguments[-1]) != 1:
+                raise _Unexpected("k individuals")
+            return result
         except BrokenChromosome as error:
             raise self._blame(f"returned a broken chromosome: {error}") from None
         except _Unexpected as expected:

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Iterable, Iterator, MutableSequence, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 from deap import base
@@ -16,6 +17,7 @@ from scheddeliv_deap.search.problem import GENE, Genes
 
 LAYER_NAMES = ("machine", "vehicle")
 _lineages = itertools.count()
+_open_layers: WeakValueDictionary[tuple[int, int], Layer] = WeakValueDictionary()
 _new = object.__new__
 # Python collects garbage whenever 700 more objects are made than freed, which would take a quarter of a large
 # generation's time. So past offspring wait here, and crossover lets go of one for each that it makes.
@@ -78,6 +80,12 @@ class Layer(MutableSequence[int]):
             else:
                 groups.append([])
         return groups
+
+    def copy(self) -> list[int]:
+        """The genes, as a list of their own."""
+        return list(self)
+
+    __copy__ = copy
 
     def insert(self, index: int, value: int) -> None:
         self._writable().insert(index, value)
@@ -143,20 +151,33 @@ class Individual:
     @property
     def machines(self) -> Layer:
         """What each machine makes, in order."""
-        return Layer(self, 0)
+        return self._layer(0)
 
     @machines.setter
     def machines(self, genes: Iterable[int]) -> None:
-        self.machines[:] = list(genes)
+        self._replace_layer(0, genes)
 
     @property
     def vehicles(self) -> Layer:
         """What each vehicle delivers, in order."""
-        return Layer(self, 1)
+        return self._layer(1)
 
     @vehicles.setter
     def vehicles(self, genes: Iterable[int]) -> None:
-        self.vehicles[:] = list(genes)
+        self._replace_layer(1, genes)
+
+    def _layer(self, index: int) -> Layer:
+        return _open_layers.setdefault((id(self), index), Layer(self, index))
+
+    def _replace_layer(self, index: int, genes: Iterable[int]) -> None:
+        """As with a list, whoever holds the old layer keeps its genes. So two individuals can swap layers."""
+        old, replacement = self._layer(index), list(genes)
+        if genes is not old:
+            former = Individual(self._shape, b"")
+            former._draft = (list(self.machines), list(self.vehicles))
+            old[:] = replacement
+            del _open_layers[id(self), index]
+            old._individual = former
 
     def __deepcopy__(self, _memo: object) -> Individual:
         return clone(self)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import logging
 import math
 from collections.abc import Callable
 from functools import partial
@@ -17,10 +18,10 @@ from scheddeliv_deap.genetic.construction import constructed_individual, constru
 from scheddeliv_deap.genetic.crossover import cx_pmx
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.evaluation import EvaluationMap, Evaluator
-from scheddeliv_deap.genetic.guard import CHECKS, Guarded, name_of
+from scheddeliv_deap.genetic.guard import CHECKS, Guarded, name_of, without_arguments
 from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
 from scheddeliv_deap.genetic.improvement import Improver
-from scheddeliv_deap.genetic.individual import clone
+from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.mutation import mut_2mu2
 from scheddeliv_deap.genetic.route_crossover import cx_routes
 from scheddeliv_deap.genetic.selection import Roulette
@@ -32,6 +33,8 @@ from scheddeliv_deap.parallel.workers import Workers
 METHODS = ("memetic", "paper")
 DEFAULT_METHOD = "memetic"
 MEMETIC_POPULATION = 16
+FOR_LISTS = ("deap.tools.crossover:", "deap.tools.mutation:")
+MAXIMISERS = ("deap.tools.selection:selRoulette", "deap.tools.selection:selStochasticUniversalSampling")
 
 
 class Toolbox(base.Toolbox):
@@ -45,13 +48,18 @@ class Toolbox(base.Toolbox):
 
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kargs: Any) -> None:
         """As in DEAP. A swapped operator's results are checked, and DEAP's own work layer by layer."""
-        if alias in ("mate", "mutate") and getattr(function, "__module__", "").startswith("deap.tools."):
-            function = function if hasattr(function, "__wrapped__") else layerwise(function)
+        bare, name = without_arguments(function), name_of(function)
+        if alias in ("mate", "mutate") and name.startswith(FOR_LISTS) and not isinstance(bare, layerwise):
+            function = layerwise(function)
+        if alias == "select" and name in MAXIMISERS:
+            logging.getLogger("scheddeliv_deap").warning(
+                "%s cannot minimise, and will favour the worst plans. Use our roulette instead.", name
+            )
         super().register(alias, function, *args, **kargs)
         if alias == "map":
             self._recast(alias, EvaluationMap).toolbox = self
-        elif alias in CHECKS and not name_of(function).startswith("scheddeliv_deap."):
-            self._recast(alias, Guarded)
+        elif alias in CHECKS:
+            self._recast(alias, partial if name.startswith("scheddeliv_deap.") else Guarded)
 
     def on(self, workers: Workers) -> Toolbox:
         """A copy that evaluates on `workers`, unless the user has registered a `map`."""
@@ -61,6 +69,7 @@ class Toolbox(base.Toolbox):
         return twin
 
     def _recast(self, alias: str, kind: type[partial]) -> Any:
+        """Register anew as `kind`, without the copy that DEAP takes of a callable object's attributes."""
         plain = getattr(self, alias)
         recast: Any = kind(plain.func, *plain.args, **plain.keywords)
         recast.__name__, recast.__doc__ = alias, plain.__doc__
@@ -82,8 +91,7 @@ def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
     toolbox.register("evaluate", Evaluator(instance))
     toolbox.register("map", choose_workers())
     (_equip_paper if method == "paper" else _equip_memetic)(toolbox, instance)
-    size = toolbox.defaults["mu"]
-    toolbox.register("halloffame", lambda maxsize=size: EliteHallOfFame(maxsize))
+    toolbox.register("halloffame", _hall_of_fame, toolbox.defaults["mu"])
     return toolbox
 
 
@@ -91,7 +99,7 @@ def _equip_paper(toolbox: Toolbox, instance: Instance) -> None:
     shape, size = encoding.shape_of(instance), thesis_budget(len(instance.orders))
     toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.95, "mutpb": 0.005, "ngen": size}
     toolbox.register("individual", encoding.random_individual, shape)
-    toolbox.register("population", lambda n=size: encoding.random_population(shape, n))
+    toolbox.register("population", _population, partial(encoding.random_population, shape), size)
     toolbox.register("mate", cx_pmx)
     toolbox.register("select", Roulette())
 
@@ -101,10 +109,20 @@ def _equip_memetic(toolbox: Toolbox, instance: Instance) -> None:
     # The rates add up to 1, since an offspring that is a mere copy would leave its worker idle.
     toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.5, "mutpb": 0.5, "ngen": 20}
     toolbox.register("individual", constructed_individual, instance)
-    toolbox.register("population", lambda n=size: constructed_population(instance, n))
+    toolbox.register("population", _population, partial(constructed_population, instance), size)
     toolbox.register("mate", cx_routes)
     toolbox.register("select", SpacedRoulette())
     toolbox.register("improve", Improver(instance))
+
+
+def _population(
+    make: Callable[[int], list[Individual]], usual: int, n: int | None = None
+) -> list[Individual]:
+    return make(usual if n is None else n)
+
+
+def _hall_of_fame(usual: int, maxsize: int | None = None) -> EliteHallOfFame:
+    return EliteHallOfFame(usual if maxsize is None else maxsize)
 
 
 def thesis_budget(orders: int) -> int:

@@ -73,6 +73,7 @@ def _prepare_launcher() -> None:
         sys.stderr.write("scheddeliv: error: only SCOOP's default backend, ZMQ, is supported\n")
         sys.exit(2)
     sys.argv[1:] = arguments
+    _pass_signals_to(list)
 
     class App(launcher.ScoopApp):
         def __init__(self, hosts: list[tuple[str, int]], *settings: Any) -> None:
@@ -95,14 +96,14 @@ def _prepare_starter() -> None:
 
 def _prepare_worker() -> None:
     if _starts_ours():
+        is_origin = "--origin" in sys.argv
+        signal.signal(signal.SIGINT, (lambda *_: _exit_now(INTERRUPTED)) if is_origin else signal.SIG_IGN)
         import scoop
         from scoop import utils
 
         _bind_to_loopback_if(lambda: scoop.BROKER.externalHostname in utils.loopbackReferences)
         # These reports come from a second thread, on a socket that is not thread-safe, and we need none.
         scoop.TIME_BETWEEN_STATUS_REPORTS = 1e9
-        is_origin = "--origin" in sys.argv
-        signal.signal(signal.SIGINT, (lambda *_: _exit_now(INTERRUPTED)) if is_origin else signal.SIG_IGN)
 
 
 _PREPARE = {

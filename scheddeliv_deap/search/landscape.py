@@ -30,9 +30,12 @@ class Landscape:
         orders, machines = problem.processing.shape
         self.trips = min(vehicles, orders)
         self.trip_size = orders / self.trips
+        # Each order breaks ties its own way, or all would crowd onto the first of some identical machines.
+        quickest = np.lexsort((np.random.RandomState(0).rand(orders, machines), problem.processing))
         self.guide = Guide(
             nearest_orders(problem.travel, max(1, min(NEIGHBOURS, orders - 1))),
-            np.argsort(problem.processing, axis=1, kind="stable"),
+            quickest,
+            np.argsort(quickest, axis=1),
             _transposed(problem.travel),
         )
         self.produces = bool(problem.processing.any())

@@ -21,10 +21,8 @@ def quick_machine(guide: Guide, state: State, order: int, dice: int) -> int:
     """A machine other than the order's own, if there is one."""
     count = len(state.machines)
     rank = early_index(dice, count - 1)
-    machine = guide.quickest[order, rank]
-    return (
-        guide.quickest[order, min(rank + 1, count - 1)] if machine == state.stops[order].machine else machine
-    )
+    rank += rank >= guide.rank[order, state.stops[order].machine]
+    return guide.quickest[order, min(rank, count - 1)]
 
 
 @step

@@ -58,7 +58,7 @@ class Searcher:
         run(0.0, 0.0, min(bursts, 1 + 50 * len(state.stops) // BURST))
         keep_if_best()
         if best is not chromosome and queued:
-            # Reading puts the trips in order of departure, which the route crossover counts on.
+            # Reading puts the trips in order of departure, which helps the route crossover.
             transcription.read(problem, state, best)
             transcription.write(state, queued, best)
         return best

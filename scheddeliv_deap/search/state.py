@@ -50,6 +50,8 @@ class Guide(NamedTuple):
 
     neighbours: Indices
     quickest: Indices
+    # By order and machine: where that machine stands in `quickest`.
+    rank: Indices
     # The travel matrix, transposed.
     inbound: Floats
 
@@ -69,10 +71,9 @@ class State(NamedTuple):
     spare: Indices
 
 
-def new_state(problem: Problem, vehicles: int) -> State:
-    """Room for a plan. More trips than orders are of no use."""
+def new_state(problem: Problem, trips: int) -> State:
+    """Room for a plan of so many trips."""
     orders, machines = problem.processing.shape
-    trips = min(vehicles, orders)
     stops = np.zeros(orders, STOP)
     stops["weight"] = problem.weight
     return State(

@@ -13,7 +13,7 @@ from deap import algorithms, tools
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.halloffame import costs_of
 from scheddeliv_deap.genetic.improvement import Pace
-from scheddeliv_deap.genetic.individual import Individual, clone
+from scheddeliv_deap.genetic.individual import Individual, clone, retired
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.stopping import Budget
@@ -84,6 +84,8 @@ class Evolution:
         except KeyboardInterrupt:
             if self.best is None:
                 raise
+        finally:
+            retired.clear()
 
     def update(self, offspring: list[Individual]) -> None:
         """As a hall of fame: keep the best individual, which a swapped `select` may lose."""

@@ -41,12 +41,13 @@ def test_each_run_gets_a_new_folder_and_none_is_overwritten(command):
 
 
 def test_users_text_stays_text(command, example):
-    orders = [replace(example.orders[0], id="=1+1")]
+    orders = [replace(example.orders[0], id="=訂單")]
     sd.save(replace(example, name="../../up", orders=orders), "a.json")
     assert command("a.json", "--method", "wspt")[0] == 0
     (folder,) = Path("runs").iterdir()
-    with (folder / "timetable.csv").open() as file:
-        assert [row["order"] for row in csv.DictReader(file)] == ["'=1+1"]
+    assert (folder / "timetable.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    with (folder / "timetable.csv").open(encoding="utf-8-sig") as file:
+        assert [row["order"] for row in csv.DictReader(file)] == ["'=訂單"]
 
 
 def test_check_lists_each_violation(command):
@@ -90,6 +91,8 @@ def test_each_built_in_operator_gives_a_run_of_its_own(command, role):
         (["--select", "deap.tools:selTournament"], 2, "tournsize"),
         (["--method", "wspt", "--mate", "pmx"], 2, "does not apply"),
         (["--seed", "x"], 2, "invalid int value"),
+        (["chek", "a", "b"], 2, "did you mean 'check'"),
+        (["generate", "--out", "no/a.json"], 2, "there is no folder no"),
         (["--colour"], 2, "unrecognized arguments"),
         (
             [*QUICK, "--quiet", "--mate", "deap.tools:cxOnePoint"],

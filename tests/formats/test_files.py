@@ -20,6 +20,7 @@ GOOD = (
     [
         ("[7]}]", "[7]]", "line 2, column 87: broken JSON"),
         (GOOD, "", "line 1, column 1: broken JSON"),
+        (GOOD, '{"machines": {}, "routes": []}', "this is a plan"),
         (GOOD, "[1]", "one JSON object"),
         (GOOD, "[" * 200_000, "nested too deeply"),
         ('"format": 1', '"format": 2', "reads format 1, not 2"),

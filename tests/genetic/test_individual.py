@@ -72,3 +72,22 @@ def test_random_layers_are_uniform():
     counts = Counter(str(individual.machines) for individual in population)
     assert len(counts) == 6
     assert all(900 < count < 1100 for count in counts.values())
+
+
+def test_two_individuals_can_swap_layers_and_a_saved_layer_can_be_put_back(toolbox):
+    a, b = toolbox.population(n=2)
+    expected = str(b.machines), str(a.machines)
+    a.machines, b.machines = b.machines, a.machines
+    assert (str(a.machines), str(b.machines)) == expected
+    saved = a.machines
+    a.machines = b.machines
+    a.machines = saved
+    assert str(a.machines) == expected[0]
+
+
+def test_a_layer_stays_live_across_an_evaluation_and_its_copy_does_not(toolbox):
+    individual = toolbox.individual()
+    layer, kept = individual.vehicles, copy.copy(individual.vehicles)
+    toolbox.evaluate(individual)
+    layer.reverse()
+    assert individual.vehicles == kept[::-1]

@@ -93,3 +93,18 @@ def test_a_near_copy_of_the_best_survives_only_late_in_a_run(toolbox, progress, 
         individual.fitness.values = (cost,)
     pools = (ops.SpacedRoulette(progress)([best, near, stranger], 2) for _ in range(60))
     assert {member.fitness.values[0] for pool in pools for member in pool} == survivors
+
+
+def test_a_fault_in_the_calling_thread_tells_the_other_workers_to_stop(cell):
+    paces = []
+
+    def fails_once_the_batches_are_out(_job, batches):
+        paces.extend(pace for _, pace in batches)
+        assert not paces[0].watch(1.0)
+        raise KeyError
+
+    toolbox = sd.make_toolbox(cell)
+    toolbox.register("map", fails_once_the_batches_are_out)
+    with pytest.raises(KeyError):
+        toolbox.map(toolbox.evaluate, toolbox.population(n=2))
+    assert all(pace.watch(1.0) for pace in paces)

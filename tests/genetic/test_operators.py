@@ -1,5 +1,6 @@
 import itertools
 import random
+from functools import partial
 
 import pytest
 from deap import tools
@@ -105,7 +106,10 @@ def test_a_layer_of_one_gene_is_left_alone(operator):
     assert layers(*operator(sd.make_toolbox(sd.generate(1, 1, 1), "paper").individual())) == [[0], [0]]
 
 
-@pytest.mark.parametrize("adapt", [ops.layerwise, lambda operator: operator])
+@pytest.mark.parametrize(
+    "adapt",
+    [ops.layerwise, lambda operator: operator, partial, lambda operator: partial(ops.layerwise(operator))],
+)
 def test_deap_operators_apply_layer_by_layer(toolbox, adapt):
     toolbox.register("mate", adapt(tools.cxOrdered))
     toolbox.register("mutate", adapt(tools.mutShuffleIndexes), indpb=0.5)

@@ -1,3 +1,4 @@
+import pickle
 import random
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -62,6 +63,27 @@ def test_a_process_pool_as_map_gives_the_same_plan(toolbox, cell):
         assert sd.solve(cell, toolbox=toolbox, **SMALL).plan == expected
 
 
+@pytest.mark.parametrize("method", ["memetic", "paper"])
+def test_a_pickled_toolbox_gives_the_same_plan(cell, method):
+    toolbox = sd.make_toolbox(cell, method)
+    toolbox.register("mate", tools.cxOrdered)
+    both = (toolbox, pickle.loads(pickle.dumps(toolbox)))
+    first, second = (sd.solve(cell, toolbox=each, seed=1, generations=1, population=4) for each in both)
+    assert first.plan == second.plan
+
+
+def test_deaps_history_can_decorate_an_operator(toolbox, cell):
+    history = tools.History()
+    toolbox.decorate("mate", history.decorator)
+    sd.solve(cell, toolbox=toolbox, **SMALL)
+    assert any(history.genealogy_tree.values())
+
+
+def test_a_selector_that_cannot_minimise_draws_a_warning(toolbox, caplog):
+    toolbox.register("select", tools.selRoulette)
+    assert "selRoulette cannot minimise" in caplog.text
+
+
 def duplicates_a_gene(*individuals):
     individuals[0].machines[0] = individuals[0].machines[1]
     return individuals
@@ -74,6 +96,10 @@ def drops_a_gene(*individuals):
 
 def returns_nothing(*_):
     pass
+
+
+def returns_one(individuals, _k):
+    return individuals[:1]
 
 
 def raises(*_):
@@ -92,6 +118,8 @@ def returns_nan(_):
         ("mate", tools.cxTwoPoint, "broken chromosome"),
         ("mate", returns_nothing, "must return both individuals"),
         ("select", returns_nothing, "must return a list of individuals"),
+        ("map", returns_nothing, "must return a result for each item"),
+        ("select", returns_one, "must return k individuals"),
         ("evaluate", returns_nan, r"must return \(cost,\)"),
         ("evaluate", raises, "raised KeyError"),
     ],

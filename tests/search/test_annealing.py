@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,6 +13,7 @@ from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.search import annealing, transcription
 from scheddeliv_deap.search.climate import Climate
 from scheddeliv_deap.search.landscape import Landscape, nearest_orders
+from scheddeliv_deap.search.picking import quick_machine
 from scheddeliv_deap.search.problem import GENE, as_problem
 from scheddeliv_deap.search.state import new_state
 
@@ -29,7 +31,7 @@ class Bench:
         self.instance, self.queued, self.toolbox = instance, queued, sd.make_toolbox(instance, "paper")
         self.problem, self.start = as_problem(instance), self.toolbox.individual()
         self.landscape = Landscape(self.problem, len(instance.vehicles))
-        self.state = new_state(self.problem, len(instance.vehicles))
+        self.state = new_state(self.problem, self.landscape.trips)
         transcription.read(self.problem, self.state, np.frombuffer(self.start._genes, GENE))
 
     def anneal(self, move, seed, softness=0.0):
@@ -123,3 +125,15 @@ def test_the_unit_of_time_does_not_change_the_plan(cell, factor):
     scaled = replace(cell, orders=orders, speed=1 / factor)
     usual, other = (sd.solve(instance, seed=1, generations=1, population=4) for instance in (cell, scaled))
     assert (usual.plan.machines, usual.plan.routes) == (other.plan.machines, other.plan.routes)
+
+
+def test_moves_reach_every_other_machine_evenly_when_all_are_alike():
+    orders = [replace(order, processing=[5] * 4) for order in sd.generate(200, 4).orders]
+    bench = Bench(replace(sd.generate(200, 4), orders=orders), 1, queued=False)
+    draw = numba.njit(lambda guide, state, order, dice: quick_machine(guide, state, order, dice))
+    own = bench.state.stops["machine"]
+    drawn = np.array(
+        [[draw(bench.landscape.guide, bench.state, i, 100 * i + k) for k in range(100)] for i in range(200)]
+    )
+    assert all(set(row) == {0, 1, 2, 3} - {machine} for row, machine in zip(drawn, own, strict=True))
+    assert np.bincount(drawn.ravel()).max() < 0.35 * drawn.size

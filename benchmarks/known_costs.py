@@ -1,0 +1,76 @@
+"""Run the default method on a table of instances with known costs, and show how far above them it ends."""
+
+import argparse
+import csv
+from pathlib import Path
+from statistics import mean
+
+from common import THESIS_CELLS, Known, confirmed_cost, gap, read_known, warm_up
+
+import scheddeliv_deap as sd
+
+COLUMNS = ("instance", "time_limit", "seed", "cost", "known", "seconds")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add(
+        "table",
+        nargs="?",
+        type=Path,
+        default=THESIS_CELLS,
+        help="CSV of file,cost (default: the thesis's cells)",
+    )
+    add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
+    add("--seconds", type=float, default=10)
+    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    add("--checker", type=Path, help="an independent script that confirms each plan")
+    add("--plans", type=Path, help="a folder that keeps the best plan of each instance")
+    add("--log", type=Path, help="a CSV file that gets each run; runs that it holds are not repeated")
+    arguments = parser.parse_args()
+
+    known = read_known(arguments.table, arguments.only)
+    costs = logged_costs(arguments.log, arguments.seconds)
+    warm_up()
+    for seed in arguments.seeds:
+        for row in known:
+            if (row.name, seed) not in costs:
+                costs[row.name, seed] = run(row, seed, arguments)
+
+    gaps = {row.name: [gap(costs[row.name, seed], row.cost) for seed in arguments.seeds] for row in known}
+    for name, values in gaps.items():
+        print(f"{name:24} mean {mean(values):+.3f}%   runs", *(f"{value:+.3f}" for value in values))
+    means, worst = [mean(values) for values in gaps.values()], max(map(max, gaps.values()))
+    print(f"mean {mean(means):+.3f}%, worst instance {max(means):+.3f}%, worst run {worst:+.3f}%")
+
+
+def logged_costs(log: Path | None, seconds: float) -> dict[tuple[str, int], float]:
+    if log is None:
+        return {}
+    if not log.exists():
+        log.write_text(",".join(COLUMNS) + "\n")
+    with log.open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if float(row["time_limit"]) == seconds]
+    return {(row["instance"], int(row["seed"])): float(row["cost"]) for row in rows}
+
+
+def run(row: Known, seed: int, arguments: argparse.Namespace) -> float:
+    instance = sd.load(row.source)
+    result = sd.solve(instance, seed=seed, time_limit=arguments.seconds)
+    cost = confirmed_cost(instance, result.plan, arguments.checker)
+    print(f"{row.name}, seed {seed}: {cost:.2f} ({gap(cost, row.cost):+.3f}%)", flush=True)
+    if arguments.log:
+        with arguments.log.open("a") as file:
+            line = (row.name, f"{arguments.seconds:g}", seed, cost, row.cost, round(result.seconds, 2))
+            csv.writer(file, lineterminator="\n").writerow(line)
+    if arguments.plans:
+        path = arguments.plans / f"{row.name}.json"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.exists() or cost < sd.load_plan(path).cost:
+            sd.save(result.plan, path, overwrite=True)
+    return cost
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""Compare the default method with CP-SAT (`pip install ".[benchmarks]"`) and with planning in two steps."""
+
+import argparse
+from pathlib import Path
+from statistics import mean
+
+from common import THESIS_CELLS, confirmed_cost, gap, read_known, warm_up
+from two_steps import solve_in_two_steps
+
+import scheddeliv_deap as sd
+from scheddeliv_deap.parallel.workers import core_count
+
+
+def memetic(instance: sd.Instance, seconds: float, workers: int, seed: int) -> sd.Plan:
+    return sd.solve(instance, seed=seed, time_limit=seconds, workers=workers).plan
+
+
+def cp_sat(*arguments: object) -> sd.Plan:
+    from cp_sat import solve_with_cp_sat
+
+    return solve_with_cp_sat(*arguments)
+
+
+SOLVERS = {"memetic": memetic, "two-steps": solve_in_two_steps, "cp-sat": cp_sat}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add(
+        "table",
+        nargs="?",
+        type=Path,
+        default=THESIS_CELLS,
+        help="CSV of file,cost (default: the thesis's cells)",
+    )
+    add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
+    add("--seconds", type=float, default=10)
+    add("--solvers", nargs="+", default=list(SOLVERS), metavar="NAME[:SECONDS]", help=", ".join(SOLVERS))
+    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    add("--checker", type=Path, help="an independent script that confirms each plan")
+    arguments = parser.parse_args()
+
+    warm_up()
+    print("Per cent above the known cost: mean (best to worst) over the seeds")
+    for row in read_known(arguments.table, arguments.only):
+        instance = sd.load(row.source)
+        for solver in arguments.solvers:
+            name, _, seconds = solver.partition(":")
+            limit = float(seconds or arguments.seconds)
+            plans = (SOLVERS[name](instance, limit, core_count(), seed) for seed in arguments.seeds)
+            gaps = [gap(confirmed_cost(instance, plan, arguments.checker), row.cost) for plan in plans]
+            span = f"{min(gaps):+.2f} to {max(gaps):+.2f}"
+            print(
+                f"{row.name:18} {name:10} {limit:4g} s {mean(gaps):+7.2f} ({span})",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

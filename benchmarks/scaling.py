@@ -1,0 +1,79 @@
+"""How the default method scales: with the size of the instance, with time, and with SCOOP's workers.
+
+    python benchmarks/scaling.py size long workers
+
+Exits 1 if a target is missed.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+from statistics import mean, median
+
+from common import SCOOP, confirmed_cost, gap, run_command, warm_up
+from targets import Targets
+
+import scheddeliv_deap as sd
+
+SIZES = ((120, 8, 4), (1200, 20, 40), (5000, 20, 166))
+
+
+def size(targets: Targets, _checker: Path | None) -> None:
+    for sizes in SIZES:
+        instance = sd.generate(*sizes)
+        with tempfile.TemporaryDirectory() as folder:
+            sd.save(instance, path := Path(folder, "instance.json"))
+            for limit in (1, 3, 10):
+                run = run_command(path, "--time-limit", limit, "--seed", 1)
+                saving = -gap(run.plan.cost, run.record["baselines"]["wspt-nearest"])
+                print(f"{instance}, limit {limit} s: first plan at {run.first_plan:.2f} s,", end=" ")
+                print(f"{run.megabytes:.0f} MB, {saving:.1f}% below W_SPT-nearest")
+                targets.at_most("  command's time over its limit (s)", run.seconds - limit, 0.5)
+                called = sd.solve(sd.load(path), time_limit=limit, seed=1).seconds
+                targets.at_most("  solve's time over its limit (s)", called - limit, 0.5)
+
+
+def long(targets: Targets, checker: Path | None) -> None:
+    instance = sd.generate(*SIZES[1])
+    with tempfile.TemporaryDirectory() as folder:
+        sd.save(instance, path := Path(folder, "instance.json"))
+        runs = [
+            run_command(path, "--time-limit", limit, "--seed", seed)
+            for seed, limit in enumerate((600, 60, 60, 60))
+        ]
+    reference, *costs = (confirmed_cost(instance, run.plan, checker) for run in runs)
+    print(
+        f"{instance}: {reference:.0f} in 600 s; in 60 s", *(f"{gap(cost, reference):+.2f}%" for cost in costs)
+    )
+    targets.at_most("60 s above 600 s (%)", gap(mean(costs), reference), 1)
+    targets.at_most("first plan (s)", max(run.first_plan for run in runs), 3)
+    targets.at_most("memory (MB)", max(run.megabytes for run in runs), 1024)
+    targets.at_most(
+        "time over the limit (s)", max(run.seconds - run.record["settings"]["time_limit"] for run in runs), 3
+    )
+
+
+def workers(targets: Targets, _checker: Path | None) -> None:
+    words = ("short-n120-m8", "--seed", 1, "--generations", 4)
+    pairs = [[run_command(*words, launcher=(*SCOOP, count)) for count in "12"] for _ in range(5)]
+    targets.at_most("different plans", len({str(run.plan) for pair in pairs for run in pair}), 1)
+    ratios = [one.seconds_per_generation / two.seconds_per_generation for one, two in pairs]
+    print("two workers against one:", *(f"{ratio:.2f}" for ratio in ratios))
+    targets.at_least("median", median(ratios), 1.7)
+
+
+def main() -> int:
+    parts = {part.__name__: part for part in (size, long, workers)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--checker", type=Path, help="an independent script that confirms each plan")
+    arguments, targets = parser.parse_args(), Targets()
+    warm_up()
+    for name in arguments.parts:
+        parts[name](targets, arguments.checker)
+    return targets.exit_status()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
