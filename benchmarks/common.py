@@ -2,13 +2,15 @@
 
 import csv
 import json
-import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import psutil
 
 import scheddeliv_deap as sd
 
@@ -59,7 +61,7 @@ def confirmed_cost(instance: sd.Instance, plan: sd.Plan, checker: Path | None) -
 
 
 class Run(NamedTuple):
-    """One run of the command. Seconds count from before Python starts. Memory is its largest process's."""
+    """One run of the command. Seconds count from before Python starts. Memory is read at each progress line."""
 
     first_plan: float
     seconds: float
@@ -69,15 +71,26 @@ class Run(NamedTuple):
     plan: sd.Plan
 
 
+def peak_megabytes(pid: int) -> float:
+    """The peak resident memory of a process and of each of its descendants, added up (Linux)."""
+    try:
+        peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+        children = [child.pid for child in psutil.Process(pid).children()]
+    except (OSError, psutil.Error):
+        return 0
+    return (int(peak[1]) / 1024 if peak else 0) + sum(map(peak_megabytes, children))
+
+
 def run_command(*words: object, launcher: tuple[str, ...] = ()) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, *launcher, "-m", "scheddeliv_deap.run", *map(str, words), "--out", folder]
         started = time.perf_counter()
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as run:
-            next(line for line in run.stderr if "generation 0" in line)
+            assert any("generation 0" in line for line in run.stderr), "the command failed"
             first_plan = time.perf_counter() - started
-            run.stderr.read()
-            megabytes = os.wait4(run.pid, 0)[2].ru_maxrss / 1024
+            megabytes = peak_megabytes(run.pid)
+            for _ in run.stderr:
+                megabytes = max(megabytes, peak_megabytes(run.pid))
         seconds = time.perf_counter() - started
         with Path(folder, "logbook.csv").open() as file:
             times = [float(row["seconds"]) for row in csv.DictReader(file)]

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from statistics import median
+from statistics import median, quantiles
 from typing import Any
 
 from common import SCOOP, run_command
@@ -23,6 +23,8 @@ import scheddeliv_deap as sd
 
 CELL, POPULATION = "short-n120-m8", 5000
 ROUNDS, GENERATIONS = 11, 40
+# A shared machine's speed drifts by more than SCOOP costs, so that comparison needs many turns.
+COMMAND_ROUNDS = 25
 
 
 def by_hand(toolbox: Any, generations: int) -> float:
@@ -55,13 +57,16 @@ def main() -> int:
 
     # The two commands take turns, so that a change in the machine's speed hits both.
     words = (CELL, "--method", "paper", "--seed", 1, "--generations", GENERATIONS)
-    pairs = [(run_command(*words), run_command(*words, launcher=(*SCOOP, "2"))) for _ in range(ROUNDS)]
+    pairs = [
+        (run_command(*words), run_command(*words, launcher=(*SCOOP, "2"))) for _ in range(COMMAND_ROUNDS)
+    ]
     for name, runs in zip(("threads", "SCOOP"), zip(*pairs, strict=True), strict=True):
         print(f"{name}: {median(run.seconds_per_generation for run in runs):.4f} s per generation")
         targets.at_most(f"{name}: searching after (s)", median(run.first_plan for run in runs), 2)
-        targets.at_most(f"{name}: largest process (MB)", max(run.megabytes for run in runs), 500)
+        targets.at_most(f"{name}: memory of all processes (MB)", max(run.megabytes for run in runs), 500)
     ratios = [scoop.seconds_per_generation / threads.seconds_per_generation for threads, scoop in pairs]
     targets.at_most("SCOOP with two workers / threads", median(ratios), 1.15)
+    print("quartiles of that ratio:", *(f"{value:.2f}" for value in quantiles(ratios)))
 
     for select, rounds, least in ((tools.selBest, ROUNDS, 15), (tools.selRoulette, 1, 200)):
         stock = stock_toolbox(instance, select)
