@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from statistics import mean, stdev
 from typing import Any
 from unittest.mock import patch
@@ -46,14 +47,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10, help="per run, on one core")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--table", type=Path, default=THESIS_CELLS, help="CSV of file,cost")
+    parser.add_argument("--only", nargs="+", default=CELLS, metavar="WORD", help="part of an instance's name")
+    parser.add_argument("--variants", nargs="+", default=list(VARIANTS), choices=VARIANTS)
     arguments = parser.parse_args()
+    names = dict.fromkeys(["default", *arguments.variants])
 
-    cases = [(row, seed) for row in read_known(THESIS_CELLS, CELLS) for seed in arguments.seeds]
+    cases = [(row, seed) for row in read_known(arguments.table, arguments.only) for seed in arguments.seeds]
     with ProcessPoolExecutor(initializer=warm_up) as pool:
-        runs = [
-            {name: pool.submit(run, name, *case, arguments.seconds) for name in VARIANTS} for case in cases
-        ]
-        for name in VARIANTS:
+        runs = [{name: pool.submit(run, name, *case, arguments.seconds) for name in names} for case in cases]
+        for name in names:
             gaps = [each[name].result() for each in runs]
             losses = [each[name].result() - each["default"].result() for each in runs]
             error = stdev(losses) / len(losses) ** 0.5

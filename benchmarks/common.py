@@ -61,7 +61,7 @@ def confirmed_cost(instance: sd.Instance, plan: sd.Plan, checker: Path | None) -
 
 
 class Run(NamedTuple):
-    """One run of the command. Seconds count from before Python starts. Memory is read at each progress line."""
+    """One command's run. Seconds count from before Python starts; memory is read at each progress line."""
 
     first_plan: float
     seconds: float

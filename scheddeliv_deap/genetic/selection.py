@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from operator import is_
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Roulette:
         if not k:
             return []
         returned = len(self._pool)
-        if individuals[:returned] != self._pool:
+        if len(individuals) < returned or not all(map(is_, individuals, self._pool)):
             returned = 0
             if not self._mostly_among(individuals):
                 self._forget()

@@ -52,6 +52,12 @@ def test_another_run_does_not_inherit_the_elite(toolbox):
     assert set(costs(select(with_costs(toolbox.population(n=2), 8, 9), 2))) <= {8, 9}
 
 
+def test_equal_individuals_from_another_run_do_not_pass_for_the_last_pool(toolbox):
+    select = Roulette("elite")
+    pool = select(with_costs(toolbox.population(n=2), 1, 2), 2)
+    assert set(costs(select(with_costs([toolbox.clone(one) for one in pool], 8, 8), 2))) == {8}
+
+
 def test_full_replacement_keeps_offspring_only(toolbox):
     random.seed(1)
     parents, offspring = with_costs(toolbox.population(n=2), 1, 2), with_costs(toolbox.population(n=2), 8, 9)
