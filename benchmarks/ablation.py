@@ -8,7 +8,7 @@ from statistics import mean, stdev
 from typing import Any
 from unittest.mock import patch
 
-from common import THESIS_CELLS, Known, gap, read_known, warm_up
+from common import THESIS_CELLS, gap, read_known, warm_up
 
 import scheddeliv_deap as sd
 from scheddeliv_deap import operators
@@ -31,16 +31,13 @@ VARIANTS: dict[str, tuple[dict[str, Callable[..., Any]], Callable[..., Any]]] = 
 }
 
 
-def run(variant: str, row: Known, seed: int, seconds: float) -> float:
+def run(variant: str, instance: sd.Instance, seed: int, seconds: float) -> float:
     swapped, draw = VARIANTS[variant]
-    instance = sd.load(row.source)
     toolbox = sd.make_toolbox(instance)
     for role, operator in swapped.items():
         toolbox.register(role, operator)
     with patch.object(searcher, "draw_schedule", draw):
-        return gap(
-            sd.solve(instance, toolbox=toolbox, seed=seed, time_limit=seconds, workers=1).cost, row.cost
-        )
+        return sd.solve(instance, toolbox=toolbox, seed=seed, time_limit=seconds, workers=1).cost
 
 
 def main() -> None:
@@ -49,20 +46,22 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--table", type=Path, default=THESIS_CELLS, help="CSV of file,cost")
     parser.add_argument("--only", nargs="+", default=CELLS, metavar="WORD", help="part of an instance's name")
+    parser.add_argument("--orders", type=int, help="generate an instance of this size for each seed instead")
     parser.add_argument("--variants", nargs="+", default=list(VARIANTS), choices=VARIANTS)
     arguments = parser.parse_args()
     names = dict.fromkeys(["default", *arguments.variants])
 
-    cases = [(row, seed) for row in read_known(arguments.table, arguments.only) for seed in arguments.seeds]
+    if arguments.orders:
+        cases = [(sd.generate(arguments.orders, 8, seed=seed), seed) for seed in arguments.seeds]
+    else:
+        instances = [sd.load(row.source) for row in read_known(arguments.table, arguments.only)]
+        cases = [(instance, seed) for instance in instances for seed in arguments.seeds]
     with ProcessPoolExecutor(initializer=warm_up) as pool:
         runs = [{name: pool.submit(run, name, *case, arguments.seconds) for name in names} for case in cases]
-        for name in names:
-            gaps = [each[name].result() for each in runs]
-            losses = [each[name].result() - each["default"].result() for each in runs]
+        for name in list(names)[1:]:
+            losses = [gap(each[name].result(), each["default"].result()) for each in runs]
             error = stdev(losses) / len(losses) ** 0.5
-            print(
-                f"{name:20} {mean(gaps):+.3f}% above the reference; loses {mean(losses):+.3f} ± {error:.3f}"
-            )
+            print(f"{name:20} costs {mean(losses):+.3f}% ± {error:.3f} more, over {len(losses)} pairs")
 
 
 if __name__ == "__main__":
