@@ -25,7 +25,7 @@ def hard_only(rng: Any, fresh: bool, _can_soften: bool) -> list[schedule.Phase]:
 # Each variant's operators, and its way to draw a schedule.
 VARIANTS: dict[str, tuple[dict[str, Callable[..., Any]], Callable[..., Any]]] = {
     "default": ({}, schedule.draw_schedule),
-    "PMX": ({"mate": operators.cx_pmx}, schedule.draw_schedule),
+    "route crossover": ({"mate": operators.cx_routes}, schedule.draw_schedule),
     "plain elite": ({"select": operators.Roulette()}, schedule.draw_schedule),
     "no soft departures": ({}, hard_only),
 }

@@ -2,12 +2,14 @@
 
 import argparse
 import csv
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import mean
 
 from common import THESIS_CELLS, Known, confirmed_cost, gap, read_known, warm_up
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.parallel.workers import core_count
 
 COLUMNS = ("instance", "time_limit", "seed", "cost", "known", "seconds")
 
@@ -25,6 +27,7 @@ def main() -> None:
     add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
     add("--seconds", type=float, default=10)
     add("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    add("--jobs", type=int, default=1, help="runs at a time, which share the cores")
     add("--checker", type=Path, help="an independent script that confirms each plan")
     add("--plans", type=Path, help="a folder that keeps the best plan of each instance")
     add("--log", type=Path, help="a CSV file that gets each run; runs that it holds are not repeated")
@@ -33,10 +36,13 @@ def main() -> None:
     known = read_known(arguments.table, arguments.only)
     costs = logged_costs(arguments.log, arguments.seconds)
     warm_up()
-    for seed in arguments.seeds:
-        for row in known:
-            if (row.name, seed) not in costs:
-                costs[row.name, seed] = run(row, seed, arguments)
+    wanted = [(row, seed) for seed in arguments.seeds for row in known if (row.name, seed) not in costs]
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        runs = [pool.submit(run, row, seed, arguments) for row, seed in wanted]
+        for (row, seed), each in zip(wanted, runs, strict=True):
+            plan, seconds = each.result()
+            record(row, seed, plan, seconds, arguments)
+            costs[row.name, seed] = plan.cost
 
     gaps = {row.name: [gap(costs[row.name, seed], row.cost) for seed in arguments.seeds] for row in known}
     for name, values in gaps.items():
@@ -55,21 +61,25 @@ def logged_costs(log: Path | None, seconds: float) -> dict[tuple[str, int], floa
     return {(row["instance"], int(row["seed"])): float(row["cost"]) for row in rows}
 
 
-def run(row: Known, seed: int, arguments: argparse.Namespace) -> float:
-    instance = sd.load(row.source)
-    result = sd.solve(instance, seed=seed, time_limit=arguments.seconds)
-    cost = confirmed_cost(instance, result.plan, arguments.checker)
+def run(row: Known, seed: int, arguments: argparse.Namespace) -> tuple[sd.Plan, float]:
+    instance, workers = sd.load(row.source), max(1, core_count() // arguments.jobs)
+    result = sd.solve(instance, seed=seed, time_limit=arguments.seconds, workers=workers)
+    confirmed_cost(instance, result.plan, arguments.checker)
+    return result.plan, result.seconds
+
+
+def record(row: Known, seed: int, plan: sd.Plan, seconds: float, arguments: argparse.Namespace) -> None:
+    cost = plan.cost
     print(f"{row.name}, seed {seed}: {cost:.2f} ({gap(cost, row.cost):+.3f}%)", flush=True)
     if arguments.log:
         with arguments.log.open("a") as file:
-            line = (row.name, f"{arguments.seconds:g}", seed, cost, row.cost, round(result.seconds, 2))
+            line = (row.name, f"{arguments.seconds:g}", seed, cost, row.cost, round(seconds, 2))
             csv.writer(file, lineterminator="\n").writerow(line)
     if arguments.plans:
         path = arguments.plans / f"{row.name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists() or cost < sd.load_plan(path).cost:
-            sd.save(result.plan, path, overwrite=True)
-    return cost
+            sd.save(plan, path, overwrite=True)
 
 
 if __name__ == "__main__":

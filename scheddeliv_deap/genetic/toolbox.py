@@ -23,7 +23,6 @@ from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
 from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.mutation import mut_2mu2
-from scheddeliv_deap.genetic.route_crossover import cx_routes
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
@@ -87,6 +86,7 @@ def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
     toolbox.register("encode", encoding.encode, instance)
     toolbox.register("decode", encoding.decode, instance)
     toolbox.register("clone", clone)
+    toolbox.register("mate", cx_pmx)
     toolbox.register("mutate", mut_2mu2)
     toolbox.register("evaluate", Evaluator(instance))
     toolbox.register("map", choose_workers())
@@ -100,7 +100,6 @@ def _equip_paper(toolbox: Toolbox, instance: Instance) -> None:
     toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.95, "mutpb": 0.005, "ngen": size}
     toolbox.register("individual", encoding.random_individual, shape)
     toolbox.register("population", _population, partial(encoding.random_population, shape), size)
-    toolbox.register("mate", cx_pmx)
     toolbox.register("select", Roulette())
 
 
@@ -110,7 +109,6 @@ def _equip_memetic(toolbox: Toolbox, instance: Instance) -> None:
     toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.5, "mutpb": 0.5, "ngen": 20}
     toolbox.register("individual", constructed_individual, instance)
     toolbox.register("population", _population, partial(constructed_population, instance), size)
-    toolbox.register("mate", cx_routes)
     toolbox.register("select", SpacedRoulette())
     toolbox.register("improve", Improver(instance))
 
