@@ -1,7 +1,6 @@
 """`solve`: from an instance to a result."""
 
 import logging
-import math
 import random
 import time
 from collections.abc import Callable
@@ -93,15 +92,12 @@ def run(
             instance, plans[planner], started, baselines=baselines, method=planner, logbook=tools.Logbook()
         )
 
-    compiled = _load_kernels(planner.method)
+    if _load_kernels(planner.method):
+        started = _after_compiling(started, settings.time_limit)
     if planner.method == "memetic" and settings.generations is None and settings.stall is None:
         settings = pacing.timed(settings, len(instance.orders), workers.size)
     settings = settings.completed(planner.defaults)
-    if compiled and time.monotonic() > started + (settings.time_limit or math.inf):
-        logging.getLogger("scheddeliv_deap").warning("Compiling used up the time limit, so it starts again.")
-        budget = Budget(settings, time.monotonic())
-    else:
-        budget = Budget(settings, started)
+    budget = Budget(settings, started)
     workers.give_up = budget.overrun
     evolution = Evolution(planner.on(workers), budget, start, progress)
     evolution.run()
@@ -155,6 +151,16 @@ def _load_kernels(method: str) -> bool:
         toolbox.map(toolbox.evaluate, toolbox.mutate(child))
     random.setstate(state)
     return compilation.happened
+
+
+def _after_compiling(started: float, time_limit: float | None) -> float:
+    """When the clock starts. Compiling counts only against a stated limit, and only if it leaves time."""
+    now = time.monotonic()
+    if time_limit is not None:
+        if now < started + time_limit:
+            return started
+        logging.getLogger("scheddeliv_deap").warning("Compiling used up the time limit, so it starts again.")
+    return now
 
 
 def _result(instance: Instance, plan: Plan, started: float, **facts: Any) -> Result:

@@ -10,6 +10,7 @@ from support import base_instances, brute_force
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.toolbox import METHODS
+from scheddeliv_deap.solving import solver
 
 each_method = pytest.mark.parametrize("method", METHODS)
 
@@ -76,6 +77,18 @@ def test_the_time_limit_counts_from_the_call(cell, monkeypatch):
     result = sd.solve(cell, method="paper", time_limit=100, population=10)
     assert result.stopped == "time"
     assert 99 < result.seconds < 102
+
+
+@pytest.mark.parametrize(("limit", "clock"), [(None, 1), (5, 5), (25, 25)])
+def test_compiling_never_leaves_the_search_without_time(monkeypatch, limit, clock):
+    instance, ticks = sd.generate(4, 2), itertools.count(0, 0.001)
+    sd.solve(instance, generations=0)
+    compiling = []
+    monkeypatch.setattr(time, "monotonic", lambda: next(ticks) + sum(compiling))
+    monkeypatch.setattr(solver, "_load_kernels", lambda *_: compiling.append(20) or True)
+    seconds = sd.solve(instance, time_limit=limit, workers=1).logbook.select("seconds")
+    assert (seconds[0] > 20) == (limit == 25)
+    assert seconds[-1] == pytest.approx(clock, abs=0.2)
 
 
 @each_method
