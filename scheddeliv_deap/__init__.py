@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from scheddeliv_deap import operators
-    from scheddeliv_deap.errors import InputError, OperatorError, RunError
+    from scheddeliv_deap.errors import InfeasibleError, InputError, OperatorError, RunError
     from scheddeliv_deap.formats.catalogue import load, save
     from scheddeliv_deap.formats.generator import generate
     from scheddeliv_deap.formats.plan_json import load_plan
@@ -26,6 +26,7 @@ __version__ = "0.1.0"
 __all__ = [
     "EliteHallOfFame",
     "Individual",
+    "InfeasibleError",
     "InputError",
     "Instance",
     "Location",
@@ -48,7 +49,7 @@ __all__ = [
 
 # Names load on first use, because SCOOP's launcher and `--help` import this package and need no Numba.
 _HOMES = {
-    "errors": ("InputError", "OperatorError", "RunError"),
+    "errors": ("InfeasibleError", "InputError", "OperatorError", "RunError"),
     "formats.catalogue": ("load", "save"),
     "formats.generator": ("generate",),
     "formats.plan_json": ("load_plan",),

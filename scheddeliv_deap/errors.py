@@ -3,7 +3,10 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scheddeliv_deap.model.plan import Plan
 
 
 class InputError(ValueError):
@@ -12,6 +15,19 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run that started and could not finish."""
+
+
+class InfeasibleError(RunError):
+    """A run that found no feasible plan. `plan` came closest, and `violations` are the rules it breaks."""
+
+    def __init__(
+        self, message: str, plan: "Plan", violations: tuple[str, ...], interrupted: bool = False
+    ) -> None:
+        super().__init__(message, plan, violations, interrupted)
+        self.message, self.plan, self.violations, self.interrupted = self.args
+
+    def __str__(self) -> str:
+        return "\n  ".join((f"{self.message}:", *self.violations))
 
 
 class OperatorError(RunError):

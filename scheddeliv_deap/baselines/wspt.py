@@ -1,4 +1,7 @@
-"""W_SPT, the thesis's baseline (section 3.3), and its fairer variant W_SPT-nearest."""
+"""W_SPT, the thesis's baseline (section 3.3), and its fairer variant W_SPT-nearest.
+
+Both heed what each machine can make, set-ups, releases and, where they can, capacities. Windows they ignore.
+"""
 
 import math
 from itertools import pairwise
@@ -6,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
 
@@ -60,17 +64,42 @@ def _per_weight(times: Floats, weights: Floats) -> Floats:
 
 def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[Indices]]:
     """Steps 1 and 2: each machine's queue, and each vehicle's orders in order of finishing."""
-    processing = np.array([order.processing for order in instance.orders], float)
+    times = np.array([order.processing for order in instance.orders], float)
+    processing = np.nan_to_num(times, nan=np.inf)
     queues: list[list[int]] = [[] for _ in instance.machines]
-    busy_until = np.zeros(len(queues))
+    busy_until, sequenced = np.zeros(len(queues)), is_sequenced(instance)
     finish = np.empty(len(weights))
     for order in np.argsort(_per_weight(processing.min(axis=1), weights), kind="stable"):
-        machine = (busy_until + processing[order]).argmin()
-        finish[order] = busy_until[machine] = busy_until[machine] + processing[order, machine]
+        ends = (_starts(instance, queues, busy_until, order) if sequenced else busy_until) + processing[order]
+        machine = ends.argmin()
+        finish[order] = busy_until[machine] = ends[machine]
         queues[machine].append(int(order))
     by_finish = np.argsort(finish, kind="stable")
     cuts = _cuts(finish[by_finish], min(len(instance.vehicles), len(weights)))
-    return queues, [by_finish[first:last] for first, last in pairwise(cuts)]
+    return queues, _within_capacities(instance, [by_finish[first:last] for first, last in pairwise(cuts)])
+
+
+def _starts(instance: Instance, queues: list[list[int]], busy_until: Floats, index: int) -> Floats:
+    """When each machine could start on an order."""
+    order = instance.orders[index]
+    families = [instance.orders[queue[-1]].setup_family if queue else "start" for queue in queues]
+    setups = [instance.setup_time(*pair, order) for pair in zip(instance.machines, families, strict=True)]
+    return np.maximum(busy_until + setups, order.release)
+
+
+def _within_capacities(instance: Instance, loads: list[Indices]) -> list[Indices]:
+    """An order that does not fit goes to the next vehicle with room, or else stays."""
+    room = np.array([vehicle.capacity for vehicle in instance.vehicles], float)
+    if np.isinf(room).all():
+        return loads
+    fitted: list[list[int]] = [[] for _ in room]
+    for own, load in enumerate(loads):
+        for order in load:
+            size = instance.orders[order].size
+            vehicle = own if size <= room[own] else (own + np.roll(room >= size, -own).argmax()) % len(room)
+            fitted[vehicle].append(order)
+            room[vehicle] -= size
+    return [np.array(load, np.intp) for load in fitted]
 
 
 def _cuts(finish: Floats, vehicles: int) -> list[int]:

@@ -7,7 +7,7 @@ from typing import NoReturn
 from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import InputError, suggestion
 
-INSTANCE_HELP = "a JSON file, a thesis cell such as short-n40-m4, or worked-example"
+INSTANCE_HELP = "a JSON file, a thesis cell such as short-n40-m4, worked-example, kitchen or paint-plant"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -92,6 +92,14 @@ def _generate(parser: argparse.ArgumentParser) -> None:
         help="processing times: short, similar or long (default: %(default)s)",
     )
     add("--layout", default="uniform", help="customers: uniform or clustered (default: %(default)s)")
+    add(
+        "--fields",
+        nargs="+",
+        default=(),
+        metavar="NAME",
+        help="all, or some of eligibility, release, setups, capacity, unload, windows, due, vehicle-costs,"
+        " return and great-circle (default: none)",
+    )
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
     add("--out", metavar="FILE", help="a new file (default: standard output)")
 

@@ -15,6 +15,7 @@ def execute(arguments: Namespace) -> int:
         arguments.vehicles,
         scenario=arguments.scenario,
         layout=arguments.layout,
+        fields=arguments.fields,
         seed=arguments.seed,
     )
     if arguments.out is None:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from scheddeliv_deap.cli.arguments import parse
-from scheddeliv_deap.errors import InputError, RunError
+from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -33,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return stop.code if isinstance(stop.code, int) else FAILED
     except InputError as error:
         return _complain(error, BAD_INPUT)
+    except InfeasibleError as error:
+        message = "\n".join((str(error), *getattr(error, "__notes__", ())))
+        return _complain(message, INTERRUPTED if error.interrupted else FAILED)
     except RunError as error:
         return _complain(error, FAILED)
     except MemoryError:

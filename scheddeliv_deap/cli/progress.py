@@ -25,7 +25,8 @@ def shown(quiet: bool) -> Iterator[Report | None]:
 
 
 def _describe(progress: Progress) -> str:
-    return f"generation {progress.generation}, best {progress.cost:.2f}, {progress.seconds:.1f} s"
+    best = f"best {progress.cost:.2f}" if progress.cost < math.inf else "no feasible plan yet"
+    return f"generation {progress.generation}, {best}, {progress.seconds:.1f} s"
 
 
 def _line(progress: Progress) -> None:

@@ -13,8 +13,8 @@ from scheddeliv_deap.formats.plan_json import load_plan
 from scheddeliv_deap.genetic.encoding import encode
 from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
-from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.hook import under_scoop
 from scheddeliv_deap.solving.run_folder import run_folder, write_run
 from scheddeliv_deap.solving.settings import Settings
@@ -45,8 +45,10 @@ def _instance(arguments: Namespace) -> Instance:
     source = DEFAULT_INSTANCE if arguments.instance is None else arguments.instance
     instance = load(source)
     with within(source):
-        require_base_model(instance)
-    return instance if arguments.vehicles is None else instance.with_vehicles(arguments.vehicles)
+        if arguments.vehicles is not None:
+            instance = instance.with_vehicles(arguments.vehicles)
+        require_solvable(instance)
+    return instance
 
 
 def _start(instance: Instance, path: str | None) -> Individual | None:

@@ -1,9 +1,12 @@
 """Seeded random instances, shaped like the thesis's."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from scheddeliv_deap.errors import InputError, require_count
+from scheddeliv_deap.formats.generated_fields import with_fields
 from scheddeliv_deap.formats.thesis import SCENARIOS, fleet_size
 from scheddeliv_deap.model.instance import Instance, Location, Order, identical_vehicles
 from scheddeliv_deap.model.validation import MAX_MACHINES, MAX_ORDERS
@@ -21,9 +24,10 @@ def generate(
     *,
     scenario: str = "similar",
     layout: str = "uniform",
+    fields: Iterable[str] = (),
     seed: int = 0,
 ) -> Instance:
-    """A random base-model instance. The same arguments give the same instance."""
+    """A random, solvable instance, with any optional `fields`. The same arguments give the same instance."""
     require_count("orders", orders, 1, MAX_ORDERS)
     require_count("machines", machines, 1, MAX_MACHINES)
     require_count("seed", seed, 0, 2**32 - 1)
@@ -37,7 +41,7 @@ def generate(
     weights = rng.uniform(*WEIGHTS, orders).round(2).tolist()
     least, most = SCENARIOS[scenario]
     times = rng.randint(least, most + 1, (orders, machines), dtype=np.int64).tolist()
-    return Instance(
+    instance = Instance(
         name=f"{scenario}-{layout}-n{orders}-m{machines}-r{len(fleet)}-s{seed}",
         machines=tuple(f"M{number + 1}" for number in range(machines)),
         vehicles=fleet,
@@ -48,6 +52,7 @@ def generate(
             for i, (x, y) in enumerate(points)
         ),
     )
+    return with_fields(instance, fields, seed)[0] if fields else instance
 
 
 def _customers(rng: np.random.RandomState, count: int, layout: str) -> NDArray[np.float64]:

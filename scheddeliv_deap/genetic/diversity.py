@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scheddeliv_deap.genetic.halloffame import costs_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.search.problem import Floats
+from scheddeliv_deap.search.state import Indices
 
 # At the start of a run, as a share of the first population's mean distance.
 SPACING = 0.5
@@ -49,15 +49,19 @@ class SpacedRoulette(Roulette):
         return self._members, costs[chosen]
 
 
-def _traits(individuals: Sequence[Individual]) -> NDArray[np.int64]:
-    """A row per individual: each order's machine, then the stop that follows it on its route."""
+def _traits(individuals: Sequence[Individual]) -> Indices:
+    """A row per individual: each order's machine and next stop, and on the extended model its next turn."""
     shape = individuals[0]._shape
     orders, split = shape.orders, shape.lengths[0]
     rows = np.minimum(as_rows(packed(individuals, shape), shape), orders).astype(np.int64)
+
+    def by_order(layer: Indices, values: Indices) -> Indices:
+        table = np.zeros((len(rows), orders + 1), np.int64)
+        np.put_along_axis(table, layer, values, axis=1)
+        return table[:, :orders]
+
     made, driven = rows[:, :split], rows[:, split:]
-    machine, following = np.zeros((2, len(rows), orders + 1), np.int64)
-    np.put_along_axis(machine, made, np.cumsum(made == orders, axis=1), axis=1)
-    np.put_along_axis(
-        following, driven, np.pad(driven[:, 1:], ((0, 0), (0, 1)), constant_values=orders), axis=1
-    )
-    return np.hstack([machine[:, :orders], following[:, :orders]])
+    traits = [by_order(made, np.cumsum(made == orders, axis=1))]
+    for layer in (driven, made) if shape.extended else (driven,):
+        traits.append(by_order(layer, np.pad(layer[:, 1:], ((0, 0), (0, 1)), constant_values=orders)))
+    return np.hstack(traits)

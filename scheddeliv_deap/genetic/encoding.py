@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.genetic.individual import Individual, Shape, packed, row_bytes
+from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
+from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.problem import GENE, Genes
+from scheddeliv_deap.search.extended.costs import mended
+from scheddeliv_deap.search.extended.rules import as_rules
+from scheddeliv_deap.search.problem import GENE, Genes, as_problem
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
 
 Groups = Sequence[Sequence[int]]
@@ -19,7 +22,7 @@ Groups = Sequence[Sequence[int]]
 
 def shape_of(instance: Instance) -> Shape:
     """The shape of the individuals of `instance`."""
-    return Shape(len(instance.orders), len(instance.machines), len(instance.vehicles))
+    return Shape(len(instance.orders), len(instance.machines), len(instance.vehicles), is_extended(instance))
 
 
 def random_population(shape: Shape, n: int) -> list[Individual]:
@@ -55,7 +58,11 @@ def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
 
 def decode(instance: Instance, individual: Individual) -> Plan:
     """The plan that `individual` stands for."""
-    packed([individual], shape_of(instance))
+    shape = shape_of(instance)
+    genes = packed([individual], shape)
+    if shape.extended:
+        rows = mended(as_problem(instance), as_rules(instance), as_rows(genes, shape))
+        individual = Individual(shape, rows.tobytes())
     return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
 
 

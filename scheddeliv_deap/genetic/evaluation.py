@@ -1,5 +1,6 @@
 """Evaluating individuals in batches, on whichever workers the toolbox's `map` reaches."""
 
+import math
 import random
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +17,9 @@ from scheddeliv_deap.genetic.individual import Individual, as_rows, packed, reti
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.parallel.workers import Workers, core_count
 from scheddeliv_deap.search.costs import price_all
-from scheddeliv_deap.search.problem import Floats, Problem, as_problem
+from scheddeliv_deap.search.extended.costs import Judge
+from scheddeliv_deap.search.extended.rules import as_rules
+from scheddeliv_deap.search.problem import Floats, Genes, as_problem
 from scheddeliv_deap.search.randomness import SEED_BITS
 
 Item = TypeVar("Item")
@@ -26,21 +29,31 @@ _global_random = threading.RLock()
 
 
 class Evaluator:
-    """The built-in `evaluate`: `(cost,)` of an individual, or the costs of a batch of packed genes."""
+    """The built-in `evaluate`: `(cost,)` of an individual, or the costs of a batch of packed genes.
+
+    An infeasible plan gets `ceiling` or more, which no feasible one does.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._shape = shape_of(instance)
 
     @cached_property
-    def _problem(self) -> Problem:
-        return as_problem(self._instance)
+    def _pricing(self) -> Callable[[Genes], Floats]:
+        problem = as_problem(self._instance)
+        return (
+            Judge(problem, as_rules(self._instance)) if self._shape.extended else partial(price_all, problem)
+        )
+
+    @property
+    def ceiling(self) -> float:
+        return self._pricing.ceiling if isinstance(self._pricing, Judge) else math.inf
 
     def __call__(self, individual: Individual) -> tuple[float]:
         return (float(self.price(packed([individual], self._shape))[0]),)
 
     def price(self, genes: bytes) -> Floats:
-        return price_all(self._problem, as_rows(genes, self._shape))
+        return self._pricing(as_rows(genes, self._shape))
 
     def __reduce__(self) -> tuple[type, tuple[Instance]]:
         return type(self), (self._instance,)

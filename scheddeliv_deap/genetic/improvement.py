@@ -12,6 +12,8 @@ from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.effort import Effort
+from scheddeliv_deap.search.extended.rules import as_rules
+from scheddeliv_deap.search.extended.searcher import ExtendedSearcher
 from scheddeliv_deap.search.problem import as_problem
 from scheddeliv_deap.search.randomness import SEED_BITS
 from scheddeliv_deap.search.searcher import Searcher
@@ -55,7 +57,7 @@ class Improver:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._shape = shape_of(instance)
-        self._searcher: Searcher | None = None
+        self._searcher: Searcher | ExtendedSearcher | None = None
         self._preparing = threading.Lock()
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
@@ -84,8 +86,10 @@ class Improver:
             results.append(genes)
         return results
 
-    def _prepared(self) -> Searcher:
+    def _prepared(self) -> Searcher | ExtendedSearcher:
         with self._preparing:
+            if self._searcher is None and self._shape.extended:
+                self._searcher = ExtendedSearcher(as_problem(self._instance), as_rules(self._instance))
             self._searcher = self._searcher or Searcher(as_problem(self._instance), self._shape.vehicles)
             return self._searcher
 

@@ -34,6 +34,8 @@ class Shape(NamedTuple):
     orders: int
     machines: int
     vehicles: int
+    # On the extended model, it matters which vehicle drives a route, and in which order a trip is made.
+    extended: bool = False
 
     @property
     def lengths(self) -> tuple[int, int]:
@@ -221,7 +223,7 @@ def sealed(individual: Individual) -> bytes:
 def packed(individuals: Sequence[Individual], shape: Shape) -> bytes:
     """The genes of all `individuals`, end to end, once they are known to have `shape`."""
     if [individual._shape for individual in individuals].count(shape) != len(individuals):
-        raise OperatorError("an individual belongs to an instance of another size")
+        raise OperatorError("an individual belongs to an instance of another size or kind")
     return b"".join([individual._genes or sealed(individual) for individual in individuals])
 
 

@@ -1,13 +1,20 @@
 """A crossover that inherits whole routes, with the machines that make their orders."""
 
 import random
+from statistics import fmean
+from typing import NamedTuple
 
 from scheddeliv_deap.genetic.crossover import Pair, require_same_shape
 from scheddeliv_deap.genetic.encoding import from_groups
 from scheddeliv_deap.genetic.individual import Individual, sealed
 
-# A route, with its place in the parent's order of departure.
-Trip = tuple[int, list[int]]
+
+class Trip(NamedTuple):
+    """A route, with its place in the parent's order of departure, and its vehicle there."""
+
+    rank: float
+    route: list[int]
+    vehicle: int
 
 
 def cx_routes(a: Individual, b: Individual) -> Pair:
@@ -19,34 +26,61 @@ def cx_routes(a: Individual, b: Individual) -> Pair:
 
 
 def _child(base: Individual, donor: Individual) -> bytes:
-    offered = [trip for trip in enumerate(donor.vehicles.groups()) if trip[1]]
+    shape, makings, donors = base._shape, _makings(base), _makings(donor)
+    offered = [trip for trip in _trips(donor, donors) if trip.route]
     count = random.randint(1, max(1, len(offered) // 2))
     first = random.randrange(len(offered) - count + 1)
     gifts = offered[first : first + count]
-    given = {order for _, route in gifts for order in route}
+    given = {order for trip in gifts for order in trip.route}
 
-    own = sorted(enumerate(base.vehicles.groups()), key=lambda trip: -len(given.intersection(trip[1])))
-    kept = [(rank, [order for order in route if order not in given]) for rank, route in own[count:]]
-    strays = {order for _, route in own[:count] for order in route} - given
-    trips = sorted(
-        gifts + _with_strays(kept, strays, [route for _, route in offered]), key=lambda trip: trip[0]
-    )
+    own = sorted(_trips(base, makings), key=lambda trip: -len(given.intersection(trip.route)))
+    kept = [
+        trip._replace(route=[order for order in trip.route if order not in given]) for trip in own[count:]
+    ]
+    strays = {order for trip in own[:count] for order in trip.route} - given
+    trips = gifts + _with_strays(kept, strays, offered)
+    makings |= {order: donors[order] for order in given | strays}
 
-    machine_of = {order: machine for machine, queue in enumerate(base.machines.groups()) for order in queue}
-    for machine, queue in enumerate(donor.machines.groups()):
-        machine_of |= {order: machine for order in queue if order in given or order in strays}
-    queues: list[list[int]] = [[] for _ in range(base._shape.machines)]
-    for _, route in trips:
-        for order in route:
-            queues[machine_of[order]].append(order)
-    return from_groups(base._shape, queues, [route for _, route in trips])._genes
+    leaving = sorted(trips, key=lambda trip: trip.rank)
+    queues: list[list[int]] = [[] for _ in range(shape.machines)]
+    for trip in leaving:
+        for order in sorted(trip.route, key=makings.__getitem__) if shape.extended else trip.route:
+            queues[makings[order][1]].append(order)
+    routes = _by_vehicle(trips) if shape.extended else [trip.route for trip in leaving]
+    return from_groups(shape, queues, routes)._genes
 
 
-def _with_strays(kept: list[Trip], strays: set[int], donor_routes: list[list[int]]) -> list[Trip]:
+def _makings(individual: Individual) -> dict[int, tuple[float, int]]:
+    """For each order: how far down its queue it is, from 0 to 1, and its machine."""
+    return {
+        order: ((turn + 0.5) / len(queue), machine)
+        for machine, queue in enumerate(individual.machines.groups())
+        for turn, order in enumerate(queue)
+    }
+
+
+def _trips(individual: Individual, makings: dict[int, tuple[float, int]]) -> list[Trip]:
+    """In order of departure. In the base model, the search hands its vehicles out in that order."""
+    trips = [Trip(vehicle, route, vehicle) for vehicle, route in enumerate(individual.vehicles.groups())]
+    if individual._shape.extended:
+        trips = [
+            trip._replace(rank=fmean([makings[order][0] for order in trip.route] or [1])) for trip in trips
+        ]
+    return sorted(trips, key=lambda trip: trip.rank)
+
+
+def _by_vehicle(trips: list[Trip]) -> list[list[int]]:
+    """Each route keeps its vehicle unless an earlier one has it, and then takes one that is left."""
+    routes: dict[int, list[int]] = {}
+    waiting = [trip.route for trip in trips if routes.setdefault(trip.vehicle, trip.route) is not trip.route]
+    return [routes[vehicle] if vehicle in routes else waiting.pop() for vehicle in range(len(trips))]
+
+
+def _with_strays(kept: list[Trip], strays: set[int], offered: list[Trip]) -> list[Trip]:
     """Put each order that has lost its route beside the order that it travels with in the donor."""
     before: dict[int, list[int]] = {}
     after: dict[int, list[int]] = {}
-    for rank, route in enumerate(donor_routes):
+    for rank, route, _ in offered:
         waiting: list[int] = []
         anchor = None
         for order in route:
@@ -58,9 +92,11 @@ def _with_strays(kept: list[Trip], strays: set[int], donor_routes: list[list[int
                 after.setdefault(anchor, []).append(order)
         if waiting:
             # The whole route has strayed: it takes an idle vehicle, or else follows the trip nearest in time.
-            index = min(range(len(kept)), key=lambda i: (bool(kept[i][1]), abs(kept[i][0] - rank)))
-            kept[index] = (kept[index][0] if kept[index][1] else rank, kept[index][1] + waiting)
-    return [
-        (rank, [each for order in route for each in (*before.get(order, ()), order, *after.get(order, ()))])
-        for rank, route in kept
-    ]
+            index = min(range(len(kept)), key=lambda i: (bool(kept[i].route), abs(kept[i].rank - rank)))
+            host = kept[index]
+            kept[index] = Trip(host.rank if host.route else rank, host.route + waiting, host.vehicle)
+
+    def joined(route: list[int]) -> list[int]:
+        return [each for order in route for each in (*before.get(order, ()), order, *after.get(order, ()))]
+
+    return [trip._replace(route=joined(trip.route)) for trip in kept]

@@ -24,8 +24,8 @@ from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.mutation import mut_2mu2
 from scheddeliv_deap.genetic.selection import Roulette
-from scheddeliv_deap.model.features import require_base_model
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.parallel.workers import Workers
 
@@ -81,7 +81,7 @@ def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
     if method not in METHODS:
         known = ", ".join(METHODS)
         raise InputError(f"a toolbox's method is one of {known}, not {method!r}{suggestion(method, METHODS)}")
-    require_base_model(instance)
+    require_solvable(instance)
     toolbox = Toolbox(instance, method)
     toolbox.register("encode", encoding.encode, instance)
     toolbox.register("decode", encoding.decode, instance)

@@ -1,35 +1,30 @@
-"""Which optional fields an instance uses, beyond the thesis's base model."""
+"""Which kinds of optional field an instance uses, beyond the thesis's base model."""
 
-from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.model.instance import Instance, Order, Vehicle
+import math
 
-ORDER_FIELDS = ("release", "unload", "earliest", "latest", "due")
-VEHICLE_FIELDS = ("capacity", "fixed_cost", "travel_cost")
+from scheddeliv_deap.model.instance import Instance
 
 
-def extensions(instance: Instance) -> dict[str, str]:
-    """Each optional field that bears on the plan, with the first place that sets it.
-
-    `size`, `family`, `late_cost` and `return_to_depot` change nothing without one of these.
-    """
-    used: dict[str, str] = {}
-    if instance.setups:
-        used["setups"] = "the instance"
-    for vehicle in instance.vehicles:
-        for name in VEHICLE_FIELDS:
-            if getattr(vehicle, name) != getattr(Vehicle, name):
-                used.setdefault(name, f"vehicle {vehicle.id!r}")
-    for order in instance.orders:
-        if None in order.processing:
-            used.setdefault("null in processing", f"order {order.id!r}")
-        for name in ORDER_FIELDS:
-            if getattr(order, name) != getattr(Order, name):
-                used.setdefault(name, f"order {order.id!r}")
-    return used
+def is_sequenced(instance: Instance) -> bool:
+    """Whether the order of making matters within a trip: there are set-ups or releases."""
+    return bool(instance.setups) or any(order.release for order in instance.orders)
 
 
-def require_base_model(instance: Instance) -> None:
-    """Refuse, by name, the fields that the solvers would otherwise ignore."""
-    if used := extensions(instance):
-        listed = ", ".join(f"{name} (in {place})" for name, place in used.items())
-        raise InputError(f"the solver does not support {listed}")
+def is_timed(instance: Instance) -> bool:
+    """Whether a trip's cost is not linear in its departure: there are windows or due times."""
+    return any(order.earliest or min(order.latest, order.due) < math.inf for order in instance.orders)
+
+
+def kinds_of_vehicle(instance: Instance) -> set[tuple[float, float, float]]:
+    """Each capacity, fixed cost and travel cost that the fleet holds."""
+    return {(vehicle.capacity, vehicle.fixed_cost, vehicle.travel_cost) for vehicle in instance.vehicles}
+
+
+def is_extended(instance: Instance) -> bool:
+    """Whether the base model cannot express `instance`. Unloading it can, as part of the next leg."""
+    return (
+        kinds_of_vehicle(instance) != {(math.inf, 0, 0)}
+        or is_sequenced(instance)
+        or is_timed(instance)
+        or any(None in order.processing for order in instance.orders)
+    )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scheddeliv_deap.errors import require_count
+from scheddeliv_deap.errors import InputError, require_count
 from scheddeliv_deap.model import travel, validation
 
 
@@ -97,9 +97,16 @@ class Instance:
         """The time from every stop to every other, depot first."""
         return travel.matrix(self)
 
+    def setup_time(self, machine: str, family: str, order: Order) -> float:
+        """The set-up for `order` on a machine that last made `family`, or stands at "start"."""
+        return self.setups.get(machine, {}).get(family, {}).get(order.setup_family, 0)
+
     def with_vehicles(self, count: int) -> Instance:
-        """The same orders and machines, with `count` plain vehicles as the fleet."""
-        return replace(self, vehicles=identical_vehicles(count))
+        """The same orders and machines, with `count` vehicles of the fleet's one kind."""
+        if len({replace(vehicle, id="") for vehicle in self.vehicles}) > 1:
+            raise InputError("the vehicles differ, so a count does not say which to use; edit their list")
+        fleet = tuple(replace(self.vehicles[0], id=plain.id) for plain in identical_vehicles(count))
+        return replace(self, vehicles=fleet)
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached matrix is quicker to work out again than to send.

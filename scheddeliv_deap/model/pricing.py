@@ -30,6 +30,21 @@ class Entry(NamedTuple):
     cost: float
 
 
+class CostParts(NamedTuple):
+    """What the cost is made of: weighted delivery time, lateness, and the vehicles' two costs."""
+
+    delivery: float
+    lateness: float
+    fixed: float
+    driving: float
+
+    def lines(self) -> list[str]:
+        """To stand under the cost. There are none where delivery time is all of it."""
+        titles = ("weighted delivery time", "lateness", "vehicles, fixed", "vehicles, driving")
+        lines = [f"  {title:22} {part:12.2f}" for title, part in zip(titles, self, strict=True)]
+        return lines if any(self[1:]) else []
+
+
 @dataclass(frozen=True)
 class Pricing:
     """What a plan costs and which rules it breaks. `cost` is None if the plan cannot be carried out."""
@@ -37,6 +52,7 @@ class Pricing:
     cost: float | None
     violations: tuple[str, ...]
     timetable: tuple[Entry, ...] = ()
+    parts: CostParts | None = None
 
 
 class _Making(NamedTuple):
@@ -61,7 +77,7 @@ def check(instance: Instance, plan: Plan) -> Pricing:
 
     timetable: list[Entry] = []
     violations: list[str] = []
-    costs = []
+    costs: list[tuple[float, float, float, float]] = []
     for vehicle, stops in trips:
         orders = [instance.orders[stop - 1] for stop in stops]
         outward, back = [next(legs) for _ in stops], next(legs)
@@ -69,23 +85,30 @@ def check(instance: Instance, plan: Plan) -> Pricing:
         timetable += entries
         violations += _trip_faults(vehicle, orders, entries)
         driving = sum(outward) + back * instance.return_to_depot
-        costs += [vehicle.fixed_cost, vehicle.travel_cost * driving, *(entry.cost for entry in entries)]
-    # Twelve digits hide the noise of floating point: 17288.0, not 17288.000000000004.
-    cost = float(f"{math.fsum(costs):.12g}")
+        costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving))
+        for order, entry in zip(orders, entries, strict=True):
+            costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0))
+    cost = _total(part for row in costs for part in row)
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
         violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
-    return Pricing(cost, tuple(violations), tuple(timetable))
+    return Pricing(
+        cost, tuple(violations), tuple(timetable), CostParts(*map(_total, zip(*costs, strict=True)))
+    )
+
+
+def _total(costs: Iterable[float]) -> float:
+    """Twelve digits hide the noise of floating point: 17288.0, not 17288.000000000004."""
+    return float(f"{math.fsum(costs):.12g}")
 
 
 def _production(instance: Instance, plan: Plan) -> dict[str, _Making]:
     orders = {order.id: order for order in instance.orders}
     making = {}
     for column, machine in enumerate(instance.machines):
-        setups = instance.setups.get(machine, {})
         free, family = 0.0, "start"
         for name in plan.machines.get(machine, ()):
             order = orders[name]
-            setup = setups.get(family, {}).get(order.setup_family, 0)
+            setup = instance.setup_time(machine, family, order)
             start = max(free + setup, order.release)
             free, family = start + (order.processing[column] or 0), order.setup_family
             making[name] = _Making(machine, setup, start, free)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 EARTH_RADIUS_KM = 6371.0088
 # Each rule, with the coordinates that it reads.
 RULES = {"euclidean": ("x", "y"), "euclidean-rounded": ("x", "y"), "great-circle": ("lat", "lon")}
-ROWS_AT_ONCE = 512
+LEGS_AT_ONCE = 16_000
 
 
 def between(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> NDArray[np.float64]:
@@ -21,8 +21,18 @@ def between(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> 
     a, b = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
     if not isinstance(instance.travel, str):
         return instance.travel[a, b]
+    return _by_rule(instance, _coordinates(instance, instance.travel), a, b)
+
+
+def _coordinates(instance: Instance, rule: str) -> NDArray[np.float64]:
     stops = (instance.depot, *instance.orders)
-    u, v = (np.array([getattr(stop, axis) for stop in stops], float) for axis in RULES[instance.travel])
+    return np.array([[getattr(stop, axis) for stop in stops] for axis in RULES[rule]], float)
+
+
+def _by_rule(
+    instance: Instance, coordinates: NDArray[np.float64], a: NDArray[np.intp], b: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    u, v = coordinates
     if instance.travel == "great-circle":
         lat, lon = np.radians(u), np.radians(v)
         north, east = np.sin((lat[b] - lat[a]) / 2), np.sin((lon[b] - lon[a]) / 2)
@@ -36,13 +46,14 @@ def between(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> 
 
 
 def matrix(instance: Instance) -> NDArray[np.float64]:
-    """All legs, read-only. It is filled in blocks, so that no temporary is as large as the result."""
+    """All legs, read-only. It is filled in blocks, whose temporaries stay in the cache."""
     if not isinstance(instance.travel, str):
         return instance.travel
     stops = np.arange(len(instance.orders) + 1)
     times = np.empty((len(stops), len(stops)))
-    for first in range(0, len(stops), ROWS_AT_ONCE):
-        rows = slice(first, first + ROWS_AT_ONCE)
-        times[rows] = between(instance, stops[rows, None], stops)
+    coordinates, count = _coordinates(instance, instance.travel), max(1, LEGS_AT_ONCE // len(stops))
+    for first in range(0, len(stops), count):
+        rows = slice(first, first + count)
+        times[rows] = _by_rule(instance, coordinates, stops[rows, None], stops)
     times.flags.writeable = False
     return times

@@ -2,7 +2,7 @@
 
 from scheddeliv_deap.search import load_table, route_moves
 from scheddeliv_deap.search.climate import Climate
-from scheddeliv_deap.search.compiling import hot_kernel
+from scheddeliv_deap.search.compiling import hot_kernel, step
 from scheddeliv_deap.search.machine_moves import try_chain, try_requeue
 from scheddeliv_deap.search.problem import Problem
 from scheddeliv_deap.search.randomness import below, bits
@@ -34,13 +34,18 @@ def anneal(
             elif kind == REQUEUE:
                 change += try_requeue(problem, guide, state, climate, dice)
             else:
-                if kind == CROSS:
-                    move = route_moves.cross(guide, state, dice)
-                elif kind == SWAP_ENDS:
-                    move = route_moves.swap_ends(guide, state, dice)
-                elif kind == TRADE:
-                    move = route_moves.trade(guide, state, climate, dice)
-                else:
-                    move = route_moves.swap_departures(state, dice)
+                move = exchange_of(guide, state, climate, kind, dice)
                 change += route_moves.try_exchange(problem, guide, state, climate, move, dice)
     return change
+
+
+@step
+def exchange_of(guide: Guide, state: State, climate: Climate, kind: int, dice: int) -> route_moves.Exchange:
+    """A proposal of one of the kinds that change two routes."""
+    if kind == CROSS:
+        return route_moves.cross(guide, state, dice)
+    if kind == SWAP_ENDS:
+        return route_moves.swap_ends(guide, state, dice)
+    if kind == TRADE:
+        return route_moves.trade(guide, state, climate, dice)
+    return route_moves.swap_departures(state, dice)

@@ -52,7 +52,7 @@ def step(function: Callable[..., Any]) -> Compiled:
 def cache_folder() -> Path:
     """A folder named for the source of all kernels, since Numba misses a change to a callee's file."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted([*PACKAGE.glob("search/*.py"), *PACKAGE.glob("genetic/*.py")]):
+    for path in sorted([*PACKAGE.glob("search/**/*.py"), *PACKAGE.glob("genetic/*.py")]):
         digest.update(path.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("scheddeliv-deap")
     return Path(root, digest.hexdigest()[:16])
@@ -67,7 +67,7 @@ class Compilation(event.Listener):
         if not self.happened:
             self.happened = True
             logging.getLogger("scheddeliv_deap").warning(
-                "Compiling the solver. This takes under a minute, and only the first run does it."
+                "Compiling the solver. This takes under a minute, and the next such run need not."
             )
 
     def on_end(self, _: object) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from scheddeliv_deap.search import annealing
 from scheddeliv_deap.search.compiling import kernel
-from scheddeliv_deap.search.problem import Floats, Problem
+from scheddeliv_deap.search.problem import NEVER, Floats, Problem
 from scheddeliv_deap.search.state import Guide, Indices
 
 NEIGHBOURS = 32
@@ -21,6 +21,7 @@ SHARES = {
     annealing.CHAIN: 36,
     annealing.REQUEUE: 60,
 }
+SMALL_TRIP_SHARES = {annealing.RESEQUENCE: 2, annealing.CROSS: 6, annealing.SWAP_ENDS: 1, annealing.TRADE: 6}
 
 
 class Landscape:
@@ -32,54 +33,56 @@ class Landscape:
         self.trip_size = orders / self.trips
         # Each order breaks ties its own way, or all would crowd onto the first of some identical machines.
         quickest = np.lexsort((np.random.RandomState(0).rand(orders, machines), problem.processing))
+        # Where only some machines can make an order, they fill its row by turns.
+        able = np.maximum(1, (problem.processing < NEVER).sum(axis=1, keepdims=True))
         self.guide = Guide(
             nearest_orders(problem.travel, max(1, min(NEIGHBOURS, orders - 1))),
-            quickest,
+            np.take_along_axis(quickest, np.arange(machines) % able, axis=1),
             np.argsort(quickest, axis=1),
             _transposed(problem.travel),
         )
-        self.produces = bool(problem.processing.any())
+        self.work = typical(problem.processing.min(axis=1)) or typical(problem.processing)
+        self.produces = self.work > 0
         self.drives = bool(problem.travel.any())
         self.machines = machines
 
         # Trips overlap on the map, so the next stop is seldom the very nearest order.
         rank = min(self.guide.neighbours.shape[1] - 1, 3)
-        leg = _typical(problem.travel[np.arange(orders) + 1, self.guide.neighbours[:, rank] + 1])
-        work = _typical(problem.processing.min(axis=1)) or _typical(problem.processing)
+        legs = problem.travel[np.arange(orders) + 1, self.guide.neighbours[:, rank] + 1]
+        self.leg = typical(legs) or typical(problem.travel[0])
         trip_weight = float(problem.weight.sum()) / self.trips
         # What one order's place is worth: half a trip delayed by a leg, and a departure by its share of work.
-        self.heat = trip_weight * (
-            (leg or _typical(problem.travel[0])) / 2 + work / min(machines, self.trip_size)
-        )
+        self.heat = trip_weight * (self.leg / 2 + self.work / min(machines, self.trip_size))
         # With this softness, an uneven count of orders per machine costs about what it truly does.
-        self.softness = work * machines / 4 if machines > 1 else 0.0
-
-    def share_of_queues(self) -> float:
-        """How often to search production as queues, and not as a load table."""
-        if not self.produces or self.trip_size > LARGE_TRIP:
-            return 0
-        return 1 if self.trip_size < SMALL_TRIP else 0.5
+        self.softness = self.work * machines / 4 if machines > 1 else 0.0
 
     def menu(self, queued: bool) -> Indices:
-        """The kinds of move that can help, each as often as it should be drawn."""
+        return as_menu(self.shares(queued, self.produces, self.trip_size, self.drives))
+
+    def shares(self, queued: bool, produces: bool, trip_size: float, drives: bool) -> dict[int, int]:
+        """The kinds of move that can help, and how often each should be drawn."""
         shares = dict(SHARES)
-        shares[annealing.CHAIN] *= self.produces and not queued and self.machines > 1
+        shares[annealing.CHAIN] *= produces and not queued and self.machines > 1
         shares[annealing.REQUEUE] *= queued
-        shares[annealing.SWAP_DEPARTURES] *= self.produces and not queued
-        if self.trip_size < SMALL_TRIP and queued:
-            shares |= {
-                annealing.RESEQUENCE: 2,
-                annealing.CROSS: 6,
-                annealing.SWAP_ENDS: 1,
-                annealing.TRADE: 6,
-            }
+        shares[annealing.SWAP_DEPARTURES] *= produces and not queued
+        if trip_size < SMALL_TRIP and queued:
+            shares |= SMALL_TRIP_SHARES
         if self.trips == 1:
             for kind in (annealing.CROSS, annealing.SWAP_ENDS, annealing.SWAP_DEPARTURES, annealing.TRADE):
                 shares[kind] = 0
-        elif queued and self.trip_size == 1 and not self.drives:
+        elif queued and self.trip_size == 1 and not drives:
             # With no driving and a vehicle for each order, sharing a trip can only delay.
             shares = {annealing.REQUEUE: 60, annealing.TRADE: 1}
-        return np.repeat(np.array(list(shares), np.int64), list(shares.values()))
+        return shares
+
+
+def share_of_queues(trip_size: float) -> float:
+    """How often to search production as queues, and not as a load table."""
+    return 1 if trip_size < SMALL_TRIP else 0.5 if trip_size <= LARGE_TRIP else 0
+
+
+def as_menu(shares: dict[int, int]) -> Indices:
+    return np.repeat(np.array(list(shares), np.int64), list(shares.values()))
 
 
 def _transposed(travel: Floats) -> Floats:
@@ -101,9 +104,9 @@ def is_symmetric(travel: Floats) -> bool:
     return True
 
 
-def _typical(values: Floats) -> float:
+def typical(values: Floats) -> float:
     """A mean that ignores outliers, such as the huge times that stand for "never"."""
-    positive = values[values > 0]
+    positive = values[(values > 0) & (values < NEVER)]
     return float(np.minimum(values, 10 * np.median(positive)).mean()) if len(positive) else 0.0
 
 

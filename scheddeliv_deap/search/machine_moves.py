@@ -14,10 +14,11 @@ LONGEST_CHAIN = 4
 
 
 @step
-def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
+def chain(problem: Problem, guide: Guide, state: State, dice: int) -> tuple[int, int, Rows]:
     """In the load table, move an order to another machine, which passes one of its own on, and so on.
 
-    The last order mostly goes to the first one's machine, which makes a swap or a cycle.
+    The last order mostly goes to the first one's machine, which makes a swap or a cycle. The orders and
+    their new machines are left in `state.spare`. Returns their count, the machines marked, and the rows.
     """
     order = below(dice, 0, len(state.stops))
     own, home = state.stops[order].trip, state.stops[order].machine
@@ -25,7 +26,6 @@ def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, di
     rows = Rows(min(own, other), max(own, other), len(state.trips))
     links, closed = 1 + below(dice, 3, LONGEST_CHAIN * 2 - 1) // 2, below(dice, 4, 8) > 0
     links += links == 1 and closed
-    chain, targets = state.spare[0], state.spare[1]
     count = marks = 0
     while order != NONE:
         stop = state.stops[order]
@@ -35,23 +35,28 @@ def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, di
         marks = load_table.shift(state, marks, stop.machine, side, -problem.processing[order, stop.machine])
         visited = state.machines[target].marked
         marks = load_table.shift(state, marks, target, side, problem.processing[order, target])
-        chain[count], targets[count] = order, target
+        state.spare[0, count], state.spare[1, count] = order, target
         count += 1
         trip = other if count == 1 or below(dice, 10 + count, 2) else own
         order = NONE if last or visited else order_on(state, trip, target, bits(dice, 20 + count))
+    return count, marks, rows
 
+
+@step
+def try_chain(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
+    count, marks, rows = chain(problem, guide, state, dice)
     change = load_table.departure_change(state, marks, rows, 0.0, climate.softness)
     keep = accepts(climate, change, dice)
     load_table.close_shifts(state, marks, rows, keep)
     if not keep:
         return 0.0
     for link in range(count):
-        state.stops[chain[link]].machine = targets[link]
+        state.stops[state.spare[0, link]].machine = state.spare[1, link]
     return change
 
 
 @step
-def try_requeue(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
+def requeue(problem: Problem, guide: Guide, state: State, dice: int) -> tuple[Requeue, Requeue]:
     """In the queues, move an order to another turn or machine, alone or in exchange for an order there."""
     order = below(dice, 0, len(state.stops))
     home, turn = state.stops[order].machine, state.stops[order].turn
@@ -70,8 +75,13 @@ def try_requeue(problem: Problem, guide: Guide, state: State, climate: Climate, 
             there = Requeue(target, out, order, at)
         else:
             here, there = Requeue(home, turn, NONE, 0), Requeue(target, NONE, order, at)
+    return here, there
 
-    sides, marks = 1 if target == home else 2, 0
+
+@step
+def try_requeue(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
+    here, there = requeue(problem, guide, state, dice)
+    sides, marks = 1 if here.machine == there.machine else 2, 0
     for side in range(sides):
         marks = queues.try_out(problem.processing, state, marks, there if side else here)
     change = queues.trial_change(state, marks)

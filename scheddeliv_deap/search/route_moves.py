@@ -39,8 +39,8 @@ class Exchange(NamedTuple):
 
 
 @step
-def try_resequence(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
-    """Reverse a part of a route (2-opt), or move a segment along it (or-opt)."""
+def resequence(guide: Guide, state: State, dice: int) -> tuple[Splice, bool]:
+    """Reverse a part of a route (2-opt), or move a segment along it (or-opt). False if nothing changes."""
     order = below(dice, 0, len(state.stops))
     trip, place = state.stops[order].trip, state.stops[order].place
     length = state.trips[trip].length
@@ -50,12 +50,16 @@ def try_resequence(problem: Problem, guide: Guide, state: State, climate: Climat
     if below(dice, 4, 3) == 0:
         first, end = min(place, other) + after, max(place, other) + after
         splice = Splice(trip, first, length if below(dice, 5, 16) == 0 else end, first, True)
-        if splice.end - first < 2:
-            return 0.0
-    else:
-        splice = segment(state, order, length, after, other + after, bits(dice, 5))
-        if splice.first <= splice.at <= splice.end:
-            return 0.0
+        return splice, splice.end - first >= 2
+    splice = segment(state, order, length, after, other + after, bits(dice, 5))
+    return splice, not splice.first <= splice.at <= splice.end
+
+
+@step
+def try_resequence(problem: Problem, guide: Guide, state: State, climate: Climate, dice: int) -> float:
+    splice, changes = resequence(guide, state, dice)
+    if not changes:
+        return 0.0
     change = latency_change(problem.travel, state, splice, cut_out(state, splice))
     if not accepts(climate, change, dice):
         return 0.0
@@ -172,12 +176,12 @@ def try_exchange(
 
     keep = accepts(climate, waiting + road, dice)
     if keep and move.place_well:
-        at, added = cheapest_place(guide, travel, state, b, from_a.first - 1)
+        at, added = cheapest_place(guide, travel, state, b, from_a.first - 1, 0.0)
         b = Splice(b.trip, b.first, b.end, at, False)
         keep = accepts(climate, waiting + road + added - direct_drive(travel, from_a), dice)
         if keep:
             if from_b.first != NONE:
-                at, _ = cheapest_place(guide, travel, state, a, from_b.first - 1)
+                at, _ = cheapest_place(guide, travel, state, a, from_b.first - 1, 0.0)
                 a = Splice(a.trip, a.first, a.end, at, False)
             road = latency_change(travel, state, a, from_b) + latency_change(travel, state, b, from_a)
             keep = accepts(climate, waiting + road, dice)

@@ -76,8 +76,8 @@ def then(travel: Floats, a: Stretch, b: Stretch) -> Stretch:
 
 
 @step
-def latency_change(travel: Floats, state: State, splice: Splice, incoming: Stretch) -> float:
-    """What a splice adds to its route's Σ weight × driving time."""
+def spliced(travel: Floats, state: State, splice: Splice, incoming: Stretch) -> Stretch:
+    """A whole route, from the depot, as a splice would leave it."""
     trip, first, end, at = splice.trip, splice.first, splice.end, splice.at
     if at <= first:
         route = then(travel, start_of(state, trip, at), incoming)
@@ -85,18 +85,23 @@ def latency_change(travel: Floats, state: State, splice: Splice, incoming: Stret
     else:
         route = then(travel, start_of(state, trip, first), stretch(state, trip, end, at, False))
         route = then(travel, route, incoming)
-    route = then(travel, route, stretch(state, trip, max(at, end), state.trips[trip].length, False))
-    return route.latency - state.trips[trip].latency
+    return then(travel, route, stretch(state, trip, max(at, end), state.trips[trip].length, False))
+
+
+@step
+def latency_change(travel: Floats, state: State, splice: Splice, incoming: Stretch) -> float:
+    """What a splice adds to its route's Σ weight × driving time."""
+    return spliced(travel, state, splice, incoming).latency - state.trips[splice.trip].latency
 
 
 @step
 def cheapest_place(
-    guide: Guide, travel: Floats, state: State, splice: Splice, order: int
+    guide: Guide, travel: Floats, state: State, splice: Splice, order: int, drive: float
 ) -> tuple[int, float]:
     """The best `at` for `order`, near the splice's own, and about what the order adds there.
 
-    The route is timed as it is before the cut. Only the order's own rows of the matrices are read, which
-    matters once those outgrow the processor's cache.
+    Driving costs `drive` per unit of time. The route is timed as it is before the cut. Only the order's own
+    rows of the matrices are read, which matters once those outgrow the processor's cache.
     """
     trip, weight = state.trips[splice.trip], state.stops[order].weight
     best, least = splice.at, np.inf
@@ -109,11 +114,12 @@ def cheapest_place(
         there = state.routes[splice.trip, at] + 1
         stop, leg = state.stops[there - 1], guide.inbound[order + 1, here]
         direct = travel[here, there] if at == splice.end else stop.time - time
-        cost = weight * (time + leg) + (leg + travel[order + 1, there] - direct) * behind
+        cost = weight * (time + leg) + (leg + travel[order + 1, there] - direct) * (behind + drive)
         best, least = at if cost < least else best, min(cost, least)
         here, time, behind = there, stop.time, trip.weight - stop.weight_sum
     if splice.at + REACH >= trip.length:
-        cost = weight * (time + guide.inbound[order + 1, here])
+        leg = guide.inbound[order + 1, here]
+        cost = weight * (time + leg) + drive * leg
         best, least = trip.length if cost < least else best, min(cost, least)
     return best, least
 
@@ -131,22 +137,28 @@ def rewrite(
     sides = 1 if a.trip == b.trip else 2
     for side in range(sides):
         own, other = (b, a) if side else (a, b)
-        length = 0
-        for place in range(trips[own.trip].length + 1):
-            if place == own.at:
-                for offset in range(other.end - other.first):
-                    source = other.end - 1 - offset if other.flip else other.first + offset
-                    spare[side, length] = routes[other.trip, source]
-                    length += 1
-            if place < trips[own.trip].length and not own.first <= place < own.end:
-                spare[side, length] = routes[own.trip, place]
-                length += 1
-        trips[own.trip].length = length
+        trips[own.trip].length = write_spliced(trips, routes, own, other, spare[side])
     for side in range(sides):
         trip = b.trip if side else a.trip
         for place in range(trips[trip].length):
             routes[trip, place] = spare[side, place]
         resum(travel, stops, trips, routes, trip)
+
+
+@step
+def write_spliced(trips: Records, routes: Indices, own: Splice, other: Splice, route: Indices) -> int:
+    """Write the route that `own` leaves once it takes in what `other` cuts out, and return its length."""
+    length = 0
+    for place in range(trips[own.trip].length + 1):
+        if place == own.at:
+            for offset in range(other.end - other.first):
+                source = other.end - 1 - offset if other.flip else other.first + offset
+                route[length] = routes[other.trip, source]
+                length += 1
+        if place < trips[own.trip].length and not own.first <= place < own.end:
+            route[length] = routes[own.trip, place]
+            length += 1
+    return length
 
 
 @helper

@@ -35,14 +35,14 @@ def draw_schedule(rng: Random, fresh: bool, can_soften: bool) -> list[Phase]:
     ones then *balance* the machines, and the true ones have the last word.
     """
     polish = not fresh and rng.random() < POLISHED
-    hottest = _between(FRESH_HEAT if fresh else POLISHING_HEAT if polish else RESHAPING_HEAT, rng.random())
+    hottest = between(FRESH_HEAT if fresh else POLISHING_HEAT if polish else RESHAPING_HEAT, rng.random())
     if not can_soften:
         return [Phase(1, (hottest, COLDEST), HARD)]
-    balancing = (_between(BALANCING_SOFTNESS, rng.random()), 0.02)
+    balancing = (between(BALANCING_SOFTNESS, rng.random()), 0.02)
     finish = Phase(0.1, (0.012, 0.005), HARD)
     if polish:
         return [Phase(0.9, (hottest, COLDEST), balancing), finish]
-    reshaping = (_between(RESHAPING_SOFTNESS, rng.random()), 1.5)
+    reshaping = (between(RESHAPING_SOFTNESS, rng.random()), 1.5)
     return [Phase(0.55, (hottest, 0.028), reshaping), Phase(0.35, (0.045, COLDEST), balancing), finish]
 
 
@@ -51,8 +51,8 @@ def conditions(schedule: list[Phase], spent: float) -> tuple[float, float]:
     phase, *later = schedule
     if later and spent >= phase.effort:
         return conditions(later, spent - phase.effort)
-    return _between(phase.temperature, spent / phase.effort), _between(phase.softness, spent / phase.effort)
+    return between(phase.temperature, spent / phase.effort), between(phase.softness, spent / phase.effort)
 
 
-def _between(span: Span, share: float) -> float:
+def between(span: Span, share: float) -> float:
     return span[0] and float(span[0] * (span[1] / span[0]) ** share)

@@ -10,7 +10,7 @@ from scheddeliv_deap.search.annealing import BURST, anneal
 from scheddeliv_deap.search.climate import Climate
 from scheddeliv_deap.search.costs import price_all
 from scheddeliv_deap.search.effort import Effort, stages
-from scheddeliv_deap.search.landscape import Landscape
+from scheddeliv_deap.search.landscape import Landscape, share_of_queues
 from scheddeliv_deap.search.problem import Genes, Problem
 from scheddeliv_deap.search.randomness import SEED_BITS
 from scheddeliv_deap.search.schedule import conditions, draw_schedule
@@ -32,7 +32,7 @@ class Searcher:
         `watch` is told the best cost between stages, and ends the search by returning True.
         """
         problem, landscape, rng = self.problem, self.landscape, random.Random(seed)
-        queued = rng.random() < landscape.share_of_queues()
+        queued = rng.random() < share_of_queues(landscape.trip_size) * landscape.produces
         tabled = landscape.produces and not queued
         schedule = draw_schedule(rng, fresh, tabled and landscape.softness > 0)
         menu = landscape.menu(queued)

@@ -8,22 +8,27 @@ from scheddeliv_deap.search.routes import resum
 from scheddeliv_deap.search.state import Indices, Records, State
 
 
-def read(problem: Problem, state: State, chromosome: Genes) -> None:
-    """Fill `state`, both its queues and its load table, with the trips in order of departure."""
+def read(problem: Problem, state: State, chromosome: Genes, finish: Floats | None = None) -> Indices:
+    """Fill `state`, both its queues and its load table, with the trips in order of departure.
+
+    `finish` says when each order is finished, if not as in the base model. Returns each used trip's vehicle.
+    """
     orders, machines = problem.processing.shape
     stops, split = state.stops, orders + machines - 1
-    made, machine, turn = _groups(chromosome[:split], orders)
+    made, machine, turn = groups(chromosome[:split], orders)
     stops["machine"][made], stops["turn"][made] = machine, turn
     state.queues[machine, turn] = made
     state.machines["length"] = np.bincount(machine, minlength=machines)
     work = problem.processing[made, machine]
-    clock = np.cumsum(work)
-    stops["finish"][made] = stops["trial_finish"][made] = clock - (clock - work)[np.arange(orders) - turn]
+    if finish is None:
+        finish, clock = np.empty(orders), np.cumsum(work)
+        finish[made] = clock - (clock - work)[np.arange(orders) - turn]
+    stops["finish"] = stops["trial_finish"] = finish
 
-    delivered, vehicle, place = _groups(chromosome[split:], orders)
-    vehicle = np.unique(vehicle, return_inverse=True)[1]
-    departure = np.zeros(vehicle[-1] + 1)
-    np.maximum.at(departure, vehicle, stops["finish"][delivered])
+    delivered, vehicle, place = groups(chromosome[split:], orders)
+    used, vehicle = np.unique(vehicle, return_inverse=True)
+    departure = np.zeros(len(used))
+    np.maximum.at(departure, vehicle, finish[delivered])
     ranking = np.argsort(departure, kind="stable")
     trip = np.argsort(ranking)[vehicle]
     state.routes[trip, place] = delivered
@@ -35,9 +40,10 @@ def read(problem: Problem, state: State, chromosome: Genes) -> None:
     state.load[:] = 0
     np.add.at(state.load, (stops["trip"][made], machine), work)
     np.cumsum(state.load, axis=0, out=state.load)
+    return used[ranking]
 
 
-def _groups(layer: Genes, orders: int) -> tuple[Indices, Indices, Indices]:
+def groups(layer: Genes, orders: int) -> tuple[Indices, Indices, Indices]:
     """A layer's orders, with the group that each is in and its place there."""
     is_order = layer < orders
     group = np.cumsum(~is_order, dtype=np.int64)[is_order]
@@ -52,6 +58,11 @@ def resum_all(travel: Floats, state: State) -> None:
 
 @kernel
 def write(state: State, queued: bool, chromosome: Genes) -> None:
+    write_plan(state, queued, chromosome)
+
+
+@helper
+def write_plan(state: State, queued: bool, chromosome: Genes) -> None:
     """Write the plan in `state`. Unless it is `queued`, each machine makes its orders trip by trip."""
     orders, machines = len(state.stops), len(state.machines)
     if not queued:
@@ -67,12 +78,12 @@ def write(state: State, queued: bool, chromosome: Genes) -> None:
 
 
 @helper
-def write_layer(groups: Indices, records: Records, orders: int, layer: Genes) -> None:
+def write_layer(rows: Indices, records: Records, orders: int, layer: Genes) -> None:
     place = 0
     for group in range(len(layer) - orders + 1):
         if group:
             layer[place] = orders + group - 1
             place += 1
         for index in range(records[group].length if group < len(records) else 0):
-            layer[place] = groups[group, index]
+            layer[place] = rows[group, index]
             place += 1

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from deap import algorithms, tools
 
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
+from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.halloffame import costs_of
 from scheddeliv_deap.genetic.improvement import Pace
 from scheddeliv_deap.genetic.individual import Individual, clone, retired
@@ -25,7 +26,10 @@ SHORTEST_GENERATION_SECONDS = 0.04
 
 
 class Progress(NamedTuple):
-    """A run's state. `done` goes from 0 to 1, and is None when the end is unknown."""
+    """A run's state. `done` goes from 0 to 1, and is None when the end is unknown.
+
+    `cost` is infinite until there is a feasible plan.
+    """
 
     generation: int
     cost: float
@@ -62,6 +66,8 @@ class Evolution:
         self._reported = -math.inf
         self._least = math.inf
         self._thread = threading.current_thread()
+        evaluator = getattr(toolbox.evaluate, "func", None)
+        self._ceiling = evaluator.ceiling if isinstance(evaluator, Evaluator) else math.inf
 
     def run(self) -> None:
         settings = self.budget.settings
@@ -98,8 +104,10 @@ class Evolution:
     def compile(self, population: list[Individual]) -> dict[str, Any]:
         """As statistics: log the generation, and end the run if it is time."""
         assert self.best is not None
-        generation, cost, seconds = len(self.logbook), self.best.fitness.values[0], self.budget.seconds()
-        mean = float(costs_of(population).mean())
+        generation, seconds = len(self.logbook), self.budget.seconds()
+        cost, costs = self._as_cost(self.best.fitness.values[0]), costs_of(population)
+        feasible = costs[costs < self._ceiling]
+        mean = float(feasible.mean()) if len(feasible) else math.inf
         self.logbook.record(
             gen=generation, nevals=len(self.toolbox.map.evaluated), best=cost, mean=mean, seconds=seconds
         )
@@ -133,11 +141,14 @@ class Evolution:
 
     def _watch(self, cost: float) -> bool:
         """Annealings in this process call this, from any thread. True tells them to stop."""
-        self._least = min(self._least, cost)
+        self._least = min(self._least, self._as_cost(cost))
         due = self.budget.seconds() > self._reported + HEARTBEAT_SECONDS
-        if due and self._least < math.inf and threading.current_thread() is self._thread:
+        if due and cost < math.inf and threading.current_thread() is self._thread:
             self._report(len(self.logbook), self._least)
         return self.budget.overrun()
+
+    def _as_cost(self, fitness: float) -> float:
+        return fitness if fitness < self._ceiling else math.inf
 
     def _report(self, generation: int, cost: float) -> None:
         self._least, self._reported = cost, self.budget.seconds()

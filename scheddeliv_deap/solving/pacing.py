@@ -4,24 +4,29 @@ import math
 from dataclasses import replace
 
 from scheddeliv_deap.genetic.improvement import FRESH_EFFORT, offspring_moves
+from scheddeliv_deap.model.features import is_sequenced, is_timed
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stopping import Budget
 
 # About what one core does. It only sizes the population: the clock decides when an annealing ends.
 MOVES_PER_SECOND = 4e6
+# Walking along routes for their windows, or along queues for their set-ups, takes so many times as long.
+WALKING = 2.5
 GENERATIONS = 20
 LARGEST_POPULATION = 48
 
 
-def timed(settings: Settings, orders: int, workers: int) -> Settings:
+def timed(settings: Settings, instance: Instance, workers: int) -> Settings:
     """The settings of a run that only the clock ends. Unasked, 40 orders get 10 s and 1,200 get 55 s."""
+    orders = len(instance.orders)
     seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
     # As many individuals as can have their moves in every generation, in whole rounds of the workers.
-    rounds = round(_annealings(orders, seconds) / (FRESH_EFFORT + GENERATIONS))
+    rounds = round(_annealings(instance, seconds) / (FRESH_EFFORT + GENERATIONS))
     rounds = max(1, min(rounds, LARGEST_POPULATION // workers))
     population = settings.population or max(2, workers * rounds)
     # Where time is short there are fewer generations, down to a brief one, and not shorter annealings.
-    generations = _annealings(orders, seconds) / math.ceil(population / workers) - FRESH_EFFORT
+    generations = _annealings(instance, seconds) / math.ceil(population / workers) - FRESH_EFFORT
     share = 1 / (FRESH_EFFORT + min(max(generations, 0.6), 2 * GENERATIONS))
     return replace(settings, time_limit=seconds, population=population, generation_share=share)
 
@@ -37,5 +42,6 @@ def seconds_for(generation: int, budget: Budget) -> float:
     return remaining if remaining < 1.5 * seconds else seconds
 
 
-def _annealings(orders: int, seconds: float) -> float:
-    return seconds * MOVES_PER_SECOND / offspring_moves(orders)
+def _annealings(instance: Instance, seconds: float) -> float:
+    speed = MOVES_PER_SECOND / (WALKING if is_timed(instance) or is_sequenced(instance) else 1)
+    return seconds * speed / offspring_moves(len(instance.orders))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import Entry
+from scheddeliv_deap.model.pricing import CostParts, Entry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,14 +33,15 @@ class Result:
     instance: Instance
     method: str
     cost: float
+    parts: CostParts
     seconds: float
     seed: int | None = None
     generations: int = 0
     # "generations", "time", "stall" or "interrupted"; None for a baseline.
     stopped: str | None = None
     plan: Plan = field(repr=False)
-    # The cost of each baseline, by the name of its method.
-    baselines: Mapping[str, float] = field(repr=False)
+    # The cost of each baseline, by the name of its method. None if its plan breaks a rule.
+    baselines: Mapping[str, float | None] = field(repr=False)
     logbook: tools.Logbook = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False, default_factory=dict)
     _entries: tuple[Entry, ...] = field(repr=False)
@@ -52,17 +53,19 @@ class Result:
 
         return pd.DataFrame(self._entries, columns=Entry._fields)
 
-    def improvement(self, baseline: str = "wspt") -> float:
-        """(baseline − cost) / baseline, in per cent. It is 0 where the baseline costs nothing."""
+    def improvement(self, baseline: str = "wspt") -> float | None:
+        """(baseline − cost) / baseline, in per cent; 0 if that costs nothing, None if it does not apply."""
         reference = self.baselines[baseline]
-        return 100 * (reference - self.cost) / reference if reference else 0.0
+        return reference and 100 * (reference - self.cost) / reference
 
     def summary(self) -> str:
         """The result in a few lines of text."""
-        lines = [str(self.instance), f"Cost: {self.cost:.2f}"]
+        lines = [str(self.instance), f"Cost: {self.cost:.2f}", *self.parts.lines()]
         for name, cost in self.baselines.items():
             lines.append(
-                f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
+                f"{BASELINE_TITLES[name]} does not apply: its plan misses a window or overloads a vehicle"
+                if cost is None
+                else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )
         trips = [list(stops) for _, stops in groupby(self._entries, lambda entry: entry.vehicle)]
         trips.sort(key=lambda stops: stops[0].departure)

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from scheddeliv_deap import __version__
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import InfeasibleError, InputError
 from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import layout
 from scheddeliv_deap.formats.files import write_text
@@ -29,11 +29,18 @@ LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 @contextmanager
 def run_folder(wanted: str | None, instance: Instance) -> Iterator[Path]:
-    """A folder that holds `instance.json`, so that a full disk shows early. A failed run frees it."""
+    """A folder that holds `instance.json`, so that a full disk shows early.
+
+    A run that finds no feasible plan leaves its closest one there. Any other that fails frees the folder.
+    """
     folder = _empty_folder(wanted, instance.name)
     save(instance, folder / "instance.json")
     try:
         yield folder
+    except InfeasibleError as error:
+        save(error.plan, closest := folder / "closest-plan.json")
+        error.add_note(f"That plan is saved as {closest}")
+        raise
     except BaseException:
         with suppress(OSError):
             (folder / "instance.json").unlink()
@@ -73,6 +80,7 @@ def write_run(result: Result, folder: Path) -> None:
         "method": result.method,
         "seed": result.seed,
         "cost": result.cost,
+        "parts": result.parts._asdict(),
         "baseline": result.baselines.get("wspt"),
         "baselines": result.baselines,
         "lower_bound": None,

@@ -10,22 +10,23 @@ from typing import Any
 from deap import tools
 
 from scheddeliv_deap.baselines.wspt import BASELINES
-from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.errors import InfeasibleError, InputError, suggestion
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.encoding import decode, encode
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.guard import CHECKS, name_of
 from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, METHODS, Toolbox, make_toolbox
-from scheddeliv_deap.model.features import require_base_model
+from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.search.compiling import announced
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.evolution import Evolution, Progress
-from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.result import BASELINE_TITLES, Result
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stopping import Budget
 
@@ -51,7 +52,7 @@ def solve(
     The run ends at the first limit that it meets: `time_limit` seconds from this call, `generations`, or
     `stall` generations without a better plan. With no limit, it runs the method's own budget. Ctrl-C ends it
     too, and the result then says "interrupted". `progress` is called as the run goes on. The result is never
-    worse than the plan `start`.
+    worse than the plan `start`, and always feasible: without such a plan, an InfeasibleError is raised.
 
     One `seed` and a number of generations give one plan, on any `workers`. Those are threads; by default
     there is one per core, or SCOOP's workers are used if SCOOP started the program.
@@ -81,21 +82,24 @@ def run(
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """`solve`, with a toolbox or a baseline's name, on a clock that began at `started`."""
-    require_base_model(instance)
     workers = choose_workers(threads)
     plans = {name: baseline(instance) for name, baseline in BASELINES.items()}
-    baselines = {name: check(instance, plan).cost for name, plan in plans.items()}
+    pricings = {name: check(instance, plan) for name, plan in plans.items()}
+    baselines = {name: None if pricing.violations else pricing.cost for name, pricing in pricings.items()}
     if isinstance(planner, str):
         if start is not None:
             raise InputError(f"the method {planner} follows a fixed rule, and takes no start")
+        if violations := pricings[planner].violations:
+            message = f"{BASELINE_TITLES[planner]} does not apply, since its plan breaks these rules"
+            raise InfeasibleError(message, replace(plans[planner], cost=pricings[planner].cost), violations)
         return _result(
             instance, plans[planner], started, baselines=baselines, method=planner, logbook=tools.Logbook()
         )
 
-    if _load_kernels(planner.method):
+    if _load_kernels(planner):
         started = _after_compiling(started, settings.time_limit)
     if planner.method == "memetic" and settings.generations is None and settings.stall is None:
-        settings = pacing.timed(settings, len(instance.orders), workers.size)
+        settings = pacing.timed(settings, instance, workers.size)
     settings = settings.completed(planner.defaults)
     budget = Budget(settings, started)
     workers.give_up = budget.overrun
@@ -127,6 +131,7 @@ def _planner(instance: Instance, method: str | None, toolbox: Toolbox | None) ->
         raise InputError(f"solve needs an Instance, not {instance!r:.60}; read one with load()")
     if toolbox is None:
         if method in BASELINES:
+            require_solvable(instance)
             return method
         if method not in (None, *METHODS):
             known = [*METHODS, *BASELINES]
@@ -142,11 +147,12 @@ def _planner(instance: Instance, method: str | None, toolbox: Toolbox | None) ->
     return toolbox
 
 
-def _load_kernels(method: str) -> bool:
+def _load_kernels(planner: Toolbox) -> bool:
     """Run the method's kernels once, on a toy, before any worker needs them. True if they had to compile."""
     state = random.getstate()
     with announced() as compilation:
-        toolbox = make_toolbox(generate(2, 1), method)
+        toy = generate(2, 1, fields=["capacity"] * is_extended(planner.instance))
+        toolbox = make_toolbox(toy, planner.method)
         child, _ = toolbox.mate(*toolbox.population(n=2))
         toolbox.map(toolbox.evaluate, toolbox.mutate(child))
     random.setstate(state)
@@ -167,10 +173,16 @@ def _result(instance: Instance, plan: Plan, started: float, **facts: Any) -> Res
     """The result, priced by the plain pricing and not by the search."""
     pricing = check(instance, plan)
     assert pricing.cost is not None
+    assert pricing.parts is not None
+    plan = replace(plan, cost=pricing.cost)
+    if pricing.violations:
+        message = "the search found no feasible plan. The closest breaks these rules"
+        raise InfeasibleError(message, plan, pricing.violations, facts["stopped"] == "interrupted")
     return Result(
         instance=instance,
-        plan=replace(plan, cost=pricing.cost),
+        plan=plan,
         cost=pricing.cost,
+        parts=pricing.parts,
         _entries=pricing.timetable,
         seconds=time.monotonic() - started,
         **facts,

@@ -54,6 +54,7 @@ def test_every_optional_field_is_priced():
         (20, 24, 50, 50),
     ]
     assert pricing.cost == 2 * 40 + 50 + 10 * 5 + 100 + 2 * 25
+    assert pricing.parts._asdict() == {"delivery": 130, "lateness": 50, "fixed": 100, "driving": 50}
     assert pricing.violations == (
         "vehicle 'van' carries 5, over its capacity of 4",
         "order 'b' is delivered at 50, after its window closes at 49",

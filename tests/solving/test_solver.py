@@ -122,10 +122,3 @@ def test_bad_settings_are_refused(example, options, message):
 def test_a_toolbox_for_another_instance_is_refused(example, toolbox):
     with pytest.raises(sd.InputError, match="for this instance"):
         sd.solve(example, toolbox=toolbox)
-
-
-@pytest.mark.parametrize("field", ["release", "unload", "earliest", "latest", "due"])
-def test_a_field_that_the_solver_would_ignore_is_refused_by_name(example, field):
-    orders = [*example.orders[:-1], replace(example.orders[-1], **{field: 5})]
-    with pytest.raises(sd.InputError, match=rf"{field} \(in order '7'\)"):
-        sd.solve(replace(example, orders=orders))

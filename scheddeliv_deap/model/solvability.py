@@ -1,0 +1,111 @@
+"""Reasons why no plan can exist that show without a search. Each test is a proof, never a guess."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.instance import Instance, Order
+from scheddeliv_deap.model.pricing import TOLERANCE
+
+ORDERS_NAMED = 10
+
+
+def require_solvable(instance: Instance) -> None:
+    """Refuse an instance that plainly has no plan, with every reason found."""
+    reasons = [*_unmade(instance), *_uncarried(instance), *_unreached(instance)]
+    if reasons:
+        raise InputError("no plan can exist:" + "".join(f"\n  {reason}" for reason in reasons))
+
+
+def _unmade(instance: Instance) -> Iterator[str]:
+    orders = [order for order in instance.orders if order.processing.count(None) == len(order.processing)]
+    if orders:
+        yield f"no machine can make {_listed([repr(order.id) for order in orders])}"
+
+
+def _uncarried(instance: Instance) -> Iterator[str]:
+    capacities = sorted((vehicle.capacity for vehicle in instance.vehicles), reverse=True)
+    largest = capacities[0]
+
+    def larger_than(size: float) -> list[str]:
+        orders = [order for order in instance.orders if order.size > size + TOLERANCE]
+        return [f"{order.id!r} (size {order.size:.10g})" for order in orders]
+
+    total, room = math.fsum(order.size for order in instance.orders), math.fsum(capacities)
+    if oversize := larger_than(largest):
+        yield f"no vehicle can carry {_listed(oversize)}: the largest capacity is {largest:.10g}"
+    elif total > room + TOLERANCE * len(capacities):
+        yield (
+            f"the fleet is too small: the sizes of all {len(instance.orders)} orders add up to {total:.10g},"
+            f" and the vehicles hold {room:.10g}"
+        )
+    elif bulky := sorted(order.size for order in instance.orders if order.size > largest / 2 + TOLERANCE):
+        able = sum(capacity + TOLERANCE >= bulky[0] for capacity in capacities)
+        if len(bulky) > able:
+            yield (
+                f"the fleet is too small: {_listed(larger_than(largest / 2))} each need a vehicle of their"
+                f" own, and only {able} can take one"
+            )
+
+
+def _unreached(instance: Instance) -> Iterator[str]:
+    windowed = {stop: order for stop, order in enumerate(instance.orders, 1) if order.latest < math.inf}
+    if not windowed:
+        return
+    setups = [_least_setups(instance, machine) for machine in instance.machines]
+    ready = {stop: _earliest_finish(order, setups) for stop, order in windowed.items()}
+
+    def missed(drive: NDArray[np.float64]) -> list[str]:
+        return [
+            f"{order.id!r} (latest {order.latest:.10g}; made by {ready[stop]:.10g} and there by"
+            f" {ready[stop] + drive[stop]:.10g} at best)"
+            for stop, order in windowed.items()
+            if order.latest + TOLERANCE < ready[stop] + drive[stop] < math.inf
+        ]
+
+    # A detour can beat the direct drive, but is dear to find.
+    direct = travel.between(instance, 0, np.arange(len(instance.orders) + 1))
+    if missed(direct) and (orders := missed(_quickest_drives(instance))):
+        yield f"the window cannot be reached for {_listed(orders)}"
+
+
+def _least_setups(instance: Instance, machine: str) -> dict[str, float]:
+    """The shortest set-up into each family that always needs one."""
+    table = instance.setups.get(machine, {})
+    families = {order.setup_family for order in instance.orders}
+    # The first order of a family follows the idle machine, or another family.
+    return {
+        family: min(table.get(before, {}).get(family, 0) for before in families - {family} | {"start"})
+        for family in table.get("start", {})
+    }
+
+
+def _earliest_finish(order: Order, setups: Sequence[dict[str, float]]) -> float:
+    return min(
+        (
+            max(order.release, least.get(order.setup_family, 0)) + time
+            for time, least in zip(order.processing, setups, strict=True)
+            if time is not None
+        ),
+        default=math.inf,
+    )
+
+
+def _quickest_drives(instance: Instance) -> NDArray[np.float64]:
+    """The least time from the depot to each stop, by way of any others (Dijkstra)."""
+    unload = [0, *(order.unload for order in instance.orders)]
+    times, is_open = instance.travel_times[0].copy(), np.arange(len(unload)) > 0
+    while is_open.any():
+        stop = int(np.where(is_open, times, np.inf).argmin())
+        is_open[stop] = False
+        np.minimum(times, times[stop] + unload[stop] + instance.travel_times[stop], out=times)
+    return times
+
+
+def _listed(orders: Sequence[str]) -> str:
+    more = f" and {len(orders) - ORDERS_NAMED} more" if len(orders) > ORDERS_NAMED else ""
+    return f"order{'s' * (len(orders) > 1)} {', '.join(orders[:ORDERS_NAMED])}{more}"
