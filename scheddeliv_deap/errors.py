@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from scheddeliv_deap.model.plan import Plan
 
+VIOLATIONS_SHOWN = 30
+
 
 class InputError(ValueError):
     """An instance, plan or setting that cannot be used. The message names the place and the cause."""
@@ -27,7 +29,7 @@ class InfeasibleError(RunError):
         self.message, self.plan, self.violations, self.interrupted = self.args
 
     def __str__(self) -> str:
-        return "\n  ".join((f"{self.message}:", *self.violations))
+        return fault_list(self.message, self.violations)
 
 
 class OperatorError(RunError):
@@ -43,10 +45,24 @@ def within(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def fault_list(message: str, violations: tuple[str, ...]) -> str:
+    """`message`, then a line for each of a plan's first violations."""
+    more = len(violations) - VIOLATIONS_SHOWN
+    rest = [f"and {more} more, which `check` lists"] if more > 0 else []
+    return "\n  ".join((f"{message}:", *violations[:VIOLATIONS_SHOWN], *rest))
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A "did you mean" to end a message with, or nothing if no known word is close."""
-    close = difflib.get_close_matches(word.strip().lower(), list(known), n=1)
+    close = difflib.get_close_matches(word.strip().lower(), list(known), n=1, cutoff=0.65)
     return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def require_type(name: str, value: object, *kinds: type, hint: str = "") -> None:
+    """Refuse a `value` from Python that is of none of the `kinds`."""
+    if not isinstance(value, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"{name} must be of the type {wanted}, not {value!r:.60}{hint}")
 
 
 def require_count(name: str, value: Any, least: int, most: int | None = None) -> None:

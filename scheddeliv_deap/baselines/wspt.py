@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
+from scheddeliv_deap.model.pricing import TOLERANCE
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -89,7 +90,7 @@ def _starts(instance: Instance, queues: list[list[int]], busy_until: Floats, ind
 
 def _within_capacities(instance: Instance, loads: list[Indices]) -> list[Indices]:
     """An order that does not fit goes to the next vehicle with room, or else stays."""
-    room = np.array([vehicle.capacity for vehicle in instance.vehicles], float)
+    room = np.array([vehicle.capacity for vehicle in instance.vehicles], float) + TOLERANCE / 2
     if np.isinf(room).all():
         return loads
     fitted: list[list[int]] = [[] for _ in room]

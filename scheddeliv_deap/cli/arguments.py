@@ -78,6 +78,7 @@ def _check(parser: argparse.ArgumentParser) -> None:
     """Price a plan, and list the rules that it breaks. Exit status 1 if it breaks any."""
     parser.add_argument("instance", metavar="INSTANCE", help=INSTANCE_HELP)
     parser.add_argument("plan", metavar="PLAN", help="a plan file")
+    parser.add_argument("--timetable", metavar="FILE", help="a new CSV file for the plan's timetable")
 
 
 def _generate(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.cli import progress
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
 from scheddeliv_deap.cli.operator_flags import BUILT_IN, find_operator
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import InfeasibleError, InputError, within
 from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
 from scheddeliv_deap.formats.plan_json import load_plan
 from scheddeliv_deap.genetic.encoding import encode
@@ -21,6 +21,11 @@ from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.solver import run
 
 SETTINGS = ("seed", "time_limit", "generations", "stall", "population", "crossover_rate", "mutation_rate")
+MEMETIC_ADVICE = (
+    "A plan may still exist. Try more time, or another vehicle, or turn each `latest` into `due` to see"
+    " which windows clash."
+)
+OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible plan."
 
 
 def execute(arguments: Namespace) -> int:
@@ -31,7 +36,11 @@ def execute(arguments: Namespace) -> int:
     planner = _planner(instance, arguments)
     start = _start(instance, arguments.start)
     with run_folder(arguments.out, instance) as folder, progress.shown(arguments.quiet) as report:
-        result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
+        try:
+            result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
+        except InfeasibleError as error:
+            error.add_note(MEMETIC_ADVICE if arguments.method == "memetic" else OTHER_ADVICE)
+            raise
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         write_run(result, folder)

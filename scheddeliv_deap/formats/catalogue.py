@@ -2,7 +2,7 @@
 
 import os
 
-from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.errors import InputError, require_type, suggestion, within
 from scheddeliv_deap.formats import thesis
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.instance_json import instance_text, read_instance
@@ -31,5 +31,6 @@ def load(source: AnyPath = DEFAULT_INSTANCE) -> Instance:
 
 def save(content: Instance | Plan, path: AnyPath, *, overwrite: bool = False) -> None:
     """Write an instance or a plan as JSON. An existing file is refused unless `overwrite` is set."""
+    require_type("what is saved", content, Instance, Plan)
     text = instance_text(content) if isinstance(content, Instance) else plan_text(content)
     write_text(path, text, overwrite=overwrite)

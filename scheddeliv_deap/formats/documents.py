@@ -54,7 +54,8 @@ def known_fields(place: str, value: Any, known: Collection[str], required: Colle
         raise InputError(f"{prefix}expected an object, in {{ }}")
     for name, content in value.items():
         if name not in known:
-            raise InputError(f"{prefix}unknown field {name!r}{suggestion(name, known)}")
+            hint = suggestion(name, known) or f"; the fields are {', '.join(known)}"
+            raise InputError(f"{prefix}unknown field {name!r}{hint}")
         if isinstance(content, float) and not math.isfinite(content):
             raise InputError(f"{prefix}{name} must be a finite number, not {content}")
     for name in required:

@@ -34,7 +34,7 @@ def with_fields(instance: Instance, fields: Iterable[str], seed: int) -> tuple[I
         if name in streams:
             instance = add(instance, streams[name])
     witness = plan_from_indices(instance, _queues(instance, routes), routes)
-    timetable = {entry.order: entry for entry in check(instance, witness).timetable}
+    timetable = {entry.order: entry for entry in check(instance, witness).entries}
     for name, limit in _LIMITING.items():
         if name in streams:
             instance = limit(instance, streams[name], [timetable[order.id] for order in instance.orders])

@@ -1,5 +1,6 @@
 """The instance file."""
 
+import logging
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from scheddeliv_deap.formats.documents import (
     typed,
 )
 from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.model.doubts import doubts
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 
 FORMAT = 1
@@ -30,7 +32,7 @@ def read_instance(path: AnyPath) -> Instance:
             "", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders")
         )
         travel = document.get("travel", Instance.travel)
-        return Instance(
+        instance = Instance(
             name=text("name", document.get("name", Path(path).stem)),
             machines=texts("machines", document["machines"]),
             vehicles=_fleet(document["vehicles"]),
@@ -41,6 +43,9 @@ def read_instance(path: AnyPath) -> Instance:
             return_to_depot=typed("return_to_depot", document.get("return_to_depot", False), bool),
             setups=_setups(document.get("setups", {})),
         )
+    for doubt in doubts(instance):
+        logging.getLogger("scheddeliv_deap").warning("Warning: %s: %s", path, doubt)
+    return instance
 
 
 def instance_text(instance: Instance) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
 from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
@@ -41,8 +41,7 @@ def encode(instance: Instance, plan: Plan) -> Individual:
     """The individual that stands for `plan`."""
     pricing = check(instance, plan)
     if pricing.cost is None:
-        more = f" (and {len(pricing.violations) - 1} more faults)" if len(pricing.violations) > 1 else ""
-        raise InputError(f"the plan does not fit the instance: {pricing.violations[0]}{more}")
+        raise InputError(fault_list("the plan does not fit the instance", pricing.violations))
     index = {order.id: i for i, order in enumerate(instance.orders)}
     routes = {route.vehicle: route.orders for route in plan.routes}
     queues = [[index[name] for name in plan.machines.get(machine, ())] for machine in instance.machines]

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scheddeliv_deap.errors import InputError, require_count
+from scheddeliv_deap.errors import InputError, require_count, require_type
 from scheddeliv_deap.model import travel, validation
+from scheddeliv_deap.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +89,10 @@ class Instance:
             object.__setattr__(self, "vehicles", identical_vehicles(self.vehicles))
         for name in ("machines", "vehicles", "orders"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        require_type("depot", self.depot, Location)
+        for name, kind in (("vehicles", Vehicle), ("orders", Order)):
+            for index, record in enumerate(getattr(self, name)):
+                require_type(f"{name}[{index}]", record, kind)
         validation.validate(self)
         if not isinstance(self.travel, str):
             object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
@@ -102,11 +107,13 @@ class Instance:
         return self.setups.get(machine, {}).get(family, {}).get(order.setup_family, 0)
 
     def with_vehicles(self, count: int) -> Instance:
-        """The same orders and machines, with `count` vehicles of the fleet's one kind."""
+        """The same orders and machines, with `count` vehicles of the fleet's one kind. Ids are kept."""
         if len({replace(vehicle, id="") for vehicle in self.vehicles}) > 1:
             raise InputError("the vehicles differ, so a count does not say which to use; edit their list")
-        fleet = tuple(replace(self.vehicles[0], id=plain.id) for plain in identical_vehicles(count))
-        return replace(self, vehicles=fleet)
+        plain = [vehicle.id for vehicle in identical_vehicles(count)]
+        own = [vehicle.id for vehicle in self.vehicles]
+        names = list(dict.fromkeys([*own, *plain[len(own) :], *plain]))[:count]
+        return replace(self, vehicles=tuple(replace(self.vehicles[0], id=name) for name in names))
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached matrix is quicker to work out again than to send.
@@ -123,7 +130,7 @@ class Instance:
 
     def __str__(self) -> str:
         sizes = {"order": len(self.orders), "machine": len(self.machines), "vehicle": len(self.vehicles)}
-        return f"{self.name}: " + ", ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in sizes.items())
+        return f"{self.name}: " + ", ".join(counted(n, noun) for noun, n in sizes.items())
 
     def __repr__(self) -> str:
         return f"<Instance {self}>"

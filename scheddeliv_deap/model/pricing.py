@@ -3,12 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
+from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.wording import figures, listed, rounded
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TOLERANCE = 1e-6
 
@@ -51,8 +57,19 @@ class Pricing:
 
     cost: float | None
     violations: tuple[str, ...]
-    timetable: tuple[Entry, ...] = ()
+    entries: tuple[Entry, ...] = field(default=(), repr=False)
     parts: CostParts | None = None
+
+    @cached_property
+    def timetable(self) -> "pd.DataFrame":
+        """A row per order, by vehicle and stop. It is empty if the plan cannot be carried out."""
+        return as_frame(self.entries)
+
+
+def as_frame(entries: tuple[Entry, ...]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(entries, columns=Entry._fields)
 
 
 class _Making(NamedTuple):
@@ -64,6 +81,8 @@ class _Making(NamedTuple):
 
 def check(instance: Instance, plan: Plan) -> Pricing:
     """Price `plan`, work out its timetable, and list every rule that it breaks."""
+    require_type("the instance", instance, Instance, hint="; read one with load()")
+    require_type("the plan", plan, Plan, hint="; read one with load_plan()")
     faults = tuple(_structural_faults(instance, plan))
     if faults:
         return Pricing(None, faults)
@@ -98,7 +117,7 @@ def check(instance: Instance, plan: Plan) -> Pricing:
 
 def _total(costs: Iterable[float]) -> float:
     """Twelve digits hide the noise of floating point: 17288.0, not 17288.000000000004."""
-    return float(f"{math.fsum(costs):.12g}")
+    return rounded(math.fsum(costs), 12)
 
 
 def _production(instance: Instance, plan: Plan) -> dict[str, _Making]:
@@ -131,13 +150,13 @@ def _trip(
 def _trip_faults(vehicle: Vehicle, orders: list[Order], entries: list[Entry]) -> Iterator[str]:
     load = sum(order.size for order in orders)
     if load > vehicle.capacity + TOLERANCE:
-        yield f"vehicle {vehicle.id!r} carries {load:.10g}, over its capacity of {vehicle.capacity:.10g}"
+        carried, capacity = figures(load, vehicle.capacity)
+        aboard = listed("order", [repr(order.id) for order in orders])
+        yield f"vehicle {vehicle.id!r} carries {carried}, over its capacity of {capacity}, with {aboard}"
     for order, entry in zip(orders, entries, strict=True):
         if entry.delivery > order.latest + TOLERANCE:
-            yield (
-                f"order {order.id!r} is delivered at {entry.delivery:.10g},"
-                f" after its window closes at {order.latest:.10g}"
-            )
+            delivery, latest = figures(entry.delivery, order.latest)
+            yield f"order {order.id!r} is delivered at {delivery}, after its window closes at {latest}"
 
 
 def _structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:

@@ -10,8 +10,7 @@ from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance, Order
 from scheddeliv_deap.model.pricing import TOLERANCE
-
-ORDERS_NAMED = 10
+from scheddeliv_deap.wording import figure, figures, listed
 
 
 def require_solvable(instance: Instance) -> None:
@@ -24,7 +23,7 @@ def require_solvable(instance: Instance) -> None:
 def _unmade(instance: Instance) -> Iterator[str]:
     orders = [order for order in instance.orders if order.processing.count(None) == len(order.processing)]
     if orders:
-        yield f"no machine can make {_listed([repr(order.id) for order in orders])}"
+        yield f"no machine can make {listed('order', [repr(order.id) for order in orders])}"
 
 
 def _uncarried(instance: Instance) -> Iterator[str]:
@@ -33,22 +32,24 @@ def _uncarried(instance: Instance) -> Iterator[str]:
 
     def larger_than(size: float) -> list[str]:
         orders = [order for order in instance.orders if order.size > size + TOLERANCE]
-        return [f"{order.id!r} (size {order.size:.10g})" for order in orders]
+        return [f"{order.id!r} (size {figure(order.size, 10)})" for order in orders]
 
     total, room = math.fsum(order.size for order in instance.orders), math.fsum(capacities)
     if oversize := larger_than(largest):
-        yield f"no vehicle can carry {_listed(oversize)}: the largest capacity is {largest:.10g}"
+        held = figure(largest, 10)
+        yield f"no vehicle can carry {listed('order', oversize)}: the largest capacity is {held}"
     elif total > room + TOLERANCE * len(capacities):
+        needed, held = figures(total, room)
         yield (
-            f"the fleet is too small: the sizes of all {len(instance.orders)} orders add up to {total:.10g},"
-            f" and the vehicles hold {room:.10g}"
+            f"the fleet is too small: the sizes of all {len(instance.orders)} orders add up to {needed},"
+            f" and the vehicles hold {held}"
         )
     elif bulky := sorted(order.size for order in instance.orders if order.size > largest / 2 + TOLERANCE):
         able = sum(capacity + TOLERANCE >= bulky[0] for capacity in capacities)
         if len(bulky) > able:
             yield (
-                f"the fleet is too small: {_listed(larger_than(largest / 2))} each need a vehicle of their"
-                f" own, and only {able} can take one"
+                f"the fleet is too small: {listed('order', larger_than(largest / 2))} each need a vehicle"
+                f" of their own, and only {able} can take one"
             )
 
 
@@ -59,18 +60,23 @@ def _unreached(instance: Instance) -> Iterator[str]:
     setups = [_least_setups(instance, machine) for machine in instance.machines]
     ready = {stop: _earliest_finish(order, setups) for stop, order in windowed.items()}
 
+    # A plan adds its legs and unloadings to the clock one by one, and each sum may round down.
+    roundings = 2 * len(instance.orders)
+
     def missed(drive: NDArray[np.float64]) -> list[str]:
         return [
-            f"{order.id!r} (latest {order.latest:.10g}; made by {ready[stop]:.10g} and there by"
-            f" {ready[stop] + drive[stop]:.10g} at best)"
+            "{!r} (latest {}; made by {} and there by {} at best)".format(
+                order.id, *figures(order.latest, ready[stop], ready[stop] + drive[stop])
+            )
             for stop, order in windowed.items()
-            if order.latest + TOLERANCE < ready[stop] + drive[stop] < math.inf
+            if order.latest + TOLERANCE + roundings * math.ulp(order.latest) < ready[stop] + drive[stop]
+            and ready[stop] < math.inf
         ]
 
     # A detour can beat the direct drive, but is dear to find.
     direct = travel.between(instance, 0, np.arange(len(instance.orders) + 1))
     if missed(direct) and (orders := missed(_quickest_drives(instance))):
-        yield f"the window cannot be reached for {_listed(orders)}"
+        yield f"the window cannot be reached for {listed('order', orders)}"
 
 
 def _least_setups(instance: Instance, machine: str) -> dict[str, float]:
@@ -104,8 +110,3 @@ def _quickest_drives(instance: Instance) -> NDArray[np.float64]:
         is_open[stop] = False
         np.minimum(times, times[stop] + unload[stop] + instance.travel_times[stop], out=times)
     return times
-
-
-def _listed(orders: Sequence[str]) -> str:
-    more = f" and {len(orders) - ORDERS_NAMED} more" if len(orders) > ORDERS_NAMED else ""
-    return f"order{'s' * (len(orders) > 1)} {', '.join(orders[:ORDERS_NAMED])}{more}"

@@ -106,7 +106,11 @@ def _location(place: str, location: Location, axes: tuple[str, ...]) -> None:
         if value is not None:
             _number(f"{place}: {axis}", value, -limit, limit)
         elif axis in axes:
-            raise InputError(f"{place}: {axis} is missing; this kind of travel needs {' and '.join(axes)}")
+            on_globe = "x" in axes and location.lat is not None
+            hint = '. For lat and lon, set "travel" to "great-circle"' if on_globe else ""
+            raise InputError(
+                f"{place}: {axis} is missing; this kind of travel needs {' and '.join(axes)}{hint}"
+            )
 
 
 def _order(place: str, order: Order, machines: tuple[str, ...]) -> None:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import CostParts, Entry
+from scheddeliv_deap.model.pricing import CostParts, Entry, as_frame
+from scheddeliv_deap.wording import counted, figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,9 +50,7 @@ class Result:
     @cached_property
     def timetable(self) -> pd.DataFrame:
         """A row per order, by vehicle and stop."""
-        import pandas as pd
-
-        return pd.DataFrame(self._entries, columns=Entry._fields)
+        return as_frame(self._entries)
 
     def improvement(self, baseline: str = "wspt") -> float | None:
         """(baseline − cost) / baseline, in per cent; 0 if that costs nothing, None if it does not apply."""
@@ -69,16 +68,18 @@ class Result:
             )
         trips = [list(stops) for _, stops in groupby(self._entries, lambda entry: entry.vehicle)]
         trips.sort(key=lambda stops: stops[0].departure)
+        lines.append("Trips:")
         lines += [
-            f"  {stops[0].vehicle} leaves at {stops[0].departure:.6g} with {len(stops)}"
-            f" order{'s' * (len(stops) > 1)}, and delivers the last at {stops[-1].delivery:.6g}"
+            f"  {stops[0].vehicle} leaves at {figure(stops[0].departure)} with"
+            f" {counted(len(stops), 'order')}, and delivers the last at {figure(stops[-1].delivery)}"
             for stops in trips[:VEHICLES_LISTED]
         ]
         if len(trips) > VEHICLES_LISTED:
             lines.append(f"  and {len(trips) - VEHICLES_LISTED} more in the timetable")
         if self.stopped:
+            generations = counted(self.generations, "generation")
             lines.append(
-                f"Method {self.method}, seed {self.seed}: ended after {self.generations} generations"
+                f"Method {self.method}, seed {self.seed}: ended after {generations}"
                 f" and {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"
             )
         return "\n".join(lines)

@@ -39,7 +39,7 @@ def run_folder(wanted: str | None, instance: Instance) -> Iterator[Path]:
         yield folder
     except InfeasibleError as error:
         save(error.plan, closest := folder / "closest-plan.json")
-        error.add_note(f"That plan is saved as {closest}")
+        error.add_note(f"The plan above is saved as {closest}")
         raise
     except BaseException:
         with suppress(OSError):

@@ -1,6 +1,7 @@
 """`solve`: from an instance to a result."""
 
 import logging
+import math
 import random
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from typing import Any
 from deap import tools
 
 from scheddeliv_deap.baselines.wspt import BASELINES
-from scheddeliv_deap.errors import InfeasibleError, InputError, suggestion
+from scheddeliv_deap.errors import InfeasibleError, InputError, require_type, suggestion
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.encoding import decode, encode
 from scheddeliv_deap.genetic.evaluation import Evaluator
@@ -114,7 +115,7 @@ def run(
     }
     return _result(
         instance,
-        decode(instance, min(filter(None, (evolution.best, start)), key=Evaluator(instance))),
+        _better(instance, evolution.best, start),
         started,
         baselines=baselines,
         method=planner.method,
@@ -127,8 +128,7 @@ def run(
 
 
 def _planner(instance: Instance, method: str | None, toolbox: Toolbox | None) -> Toolbox | str:
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve needs an Instance, not {instance!r:.60}; read one with load()")
+    require_type("the instance", instance, Instance, hint="; read one with load()")
     if toolbox is None:
         if method in BASELINES:
             require_solvable(instance)
@@ -169,6 +169,16 @@ def _after_compiling(started: float, time_limit: float | None) -> float:
     return now
 
 
+def _better(instance: Instance, best: Individual, start: Individual | None) -> Plan:
+    """The search is a little stricter on limits than `check`, so `check` says whether the start is beaten."""
+    if start is None:
+        return decode(instance, best)
+    plans = [decode(instance, each) for each in sorted((best, start), key=Evaluator(instance))]
+    pricings = [check(instance, plan) for plan in plans]
+    costs = [math.inf if each.violations or each.cost is None else each.cost for each in pricings]
+    return plans[costs.index(min(costs))]
+
+
 def _result(instance: Instance, plan: Plan, started: float, **facts: Any) -> Result:
     """The result, priced by the plain pricing and not by the search."""
     pricing = check(instance, plan)
@@ -183,7 +193,7 @@ def _result(instance: Instance, plan: Plan, started: float, **facts: Any) -> Res
         plan=plan,
         cost=pricing.cost,
         parts=pricing.parts,
-        _entries=pricing.timetable,
+        _entries=pricing.entries,
         seconds=time.monotonic() - started,
         **facts,
     )

@@ -58,6 +58,16 @@ def test_check_lists_each_violation(command):
     assert "order '1' is never delivered" in out
 
 
+def test_check_writes_the_timetable_of_an_edited_plan(command, example):
+    sd.save(plan := sd.Plan({"M1": "7654321"}, [sd.Route("V2", "1234567")]), "plan.json")
+    assert command("check", "worked-example", "plan.json", "--timetable", "t.csv")[0] == 0
+    with Path("t.csv").open() as file:
+        deliveries = [float(row["delivery"]) for row in csv.DictReader(file)]
+    assert deliveries == sd.check(example, plan).timetable["delivery"].tolist() != []
+    assert command("check", "worked-example", "plan.json", "--timetable", "plan.json")[0] == 2
+    assert sd.load_plan("plan.json") == plan
+
+
 def test_generate_writes_what_the_library_makes(command):
     flags = ("generate", "--orders", 9, "--machines", 3, "--vehicles", 5, "--scenario", "long", "--seed", 4)
     assert command(*flags, "--out", "a.json")[0] == 0

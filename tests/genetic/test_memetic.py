@@ -62,7 +62,7 @@ def test_the_start_flag_reads_a_plan_and_names_one_that_does_not_fit(command):
     assert "Cost: 16210.83" in command("worked-example", *flags)[1]
     status, _, err = command("short-n10-m2", *flags)
     assert status == 2
-    assert "first/plan.json: the plan does not fit the instance: order '8' is never made" in err
+    assert "first/plan.json: the plan does not fit the instance:\n  order '8' is never made" in err
 
 
 @given(base_instances(orders=12, vehicles=14), seeds)

@@ -14,7 +14,7 @@ def plan(first, second, queues=QUEUES, cost=None):
 def test_the_routes_printed_in_the_thesis(example):
     pricing = sd.check(example, plan("651", "4732"))
     assert (pricing.cost, pricing.violations) == (17528.04, ())
-    rows = {entry.order: entry for entry in pricing.timetable}
+    rows = {entry.order: entry for entry in pricing.entries}
     assert (rows["4"].finish, rows["7"].finish, rows["6"].delivery) == (167, 211, 538)
 
 
@@ -49,14 +49,14 @@ def test_every_optional_field_is_priced():
         return_to_depot=True,
     )
     pricing = sd.check(instance, sd.Plan({"M": "ab"}, [sd.Route("van", "ab")]))
-    assert [(row.start, row.finish, row.arrival, row.delivery) for row in pricing.timetable] == [
+    assert [(row.start, row.finish, row.arrival, row.delivery) for row in pricing.entries] == [
         (2, 7, 34, 40),
         (20, 24, 50, 50),
     ]
     assert pricing.cost == 2 * 40 + 50 + 10 * 5 + 100 + 2 * 25
     assert pricing.parts._asdict() == {"delivery": 130, "lateness": 50, "fixed": 100, "driving": 50}
     assert pricing.violations == (
-        "vehicle 'van' carries 5, over its capacity of 4",
+        "vehicle 'van' carries 5, over its capacity of 4, with orders 'a', 'b'",
         "order 'b' is delivered at 50, after its window closes at 49",
     )
 

@@ -48,6 +48,14 @@ def test_a_window_that_only_a_detour_reaches_is_not_refused():
     assert sd.solve(detour, seed=1, generations=1).cost == 21 + 22
 
 
+def test_a_tight_window_on_a_large_clock_is_not_refused():
+    for leg in (0.1, 0.2, 0.3, 0.4, 0.6, 0.7):
+        chain = [[leg if b == a + 1 else 99 for b in range(4)] for a in range(4)]
+        latest = 1.7e12 + leg + leg + leg
+        made = {"processing": [0], "release": 1.7e12}
+        assert not is_refused(instance(made, made, made | {"latest": latest}, travel=chain))
+
+
 def test_no_solvable_instance_is_refused():
     def tightened(seed):
         loose = mixed_instance(seed, orders=4)

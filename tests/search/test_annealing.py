@@ -44,7 +44,7 @@ class Bench:
         transcription.write(self.state, self.queued, genes)
         pricing = sd.check(self.instance, self.toolbox.decode(Individual(self.start._shape, genes.tobytes())))
         assert not pricing.violations
-        return pricing.timetable
+        return pricing.entries
 
     def cost(self):
         """The plain cost. In the load table, no trip leaves before an earlier one."""

@@ -52,7 +52,7 @@ class Bench:
         orders = {order.id: order for order in instance.orders}
         cost, leaves = pricing.parts.fixed + pricing.parts.driving, 0
         for vehicle in (instance.vehicles[index] for index in self.ledger.fleet):
-            rows = [row for row in pricing.timetable if row.vehicle == vehicle.id]
+            rows = [row for row in pricing.entries if row.vehicle == vehicle.id]
             cost += RATES[0] * max(0, sum(orders[row.order].size for row in rows) - vehicle.capacity)
             if rows:
                 leaves = rows[0].departure if self.queued else max(leaves, rows[0].departure)

@@ -44,6 +44,7 @@ def test_without_a_feasible_plan_the_closest_is_saved_under_another_name(command
     assert (status, out) == (1, "")
     assert "no feasible plan yet" in err
     assert "order 'b' is delivered at 25, after its window closes at 17" in err
+    assert ("into `due`" if method == "memetic" else "memetic, is far better") in err
     assert "saved as out/closest-plan.json" in err
     assert {path.name for path in Path("out").iterdir()} == {"instance.json", "closest-plan.json"}
     assert len(sd.check(clash, sd.load_plan("out/closest-plan.json")).violations) == 1
@@ -94,6 +95,30 @@ def test_the_baselines_heed_capacities_and_set_ups():
     assert sd.solve(instance, method="wspt").cost == 2 + 3 * 8
 
 
+def test_the_baselines_fill_a_vehicle_with_decimal_sizes():
+    orders = [sd.Order(id=name, x=0, y=0, processing=[1], size=0.1) for name in "abcdef"]
+    fleet = [sd.Vehicle(id=name, capacity=0.3) for name in "vw"]
+    instance = sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=sd.Location(x=0, y=0))
+    assert sd.solve(instance, method="wspt").cost == 3 * 3 + 3 * 6
+
+
+def test_a_start_at_the_edge_of_the_tolerance_is_not_lost():
+    orders = [sd.Order(id=name, x=0, y=0, processing=[1], size=0.1666668) for name in "abcdef"]
+    fleet = [sd.Vehicle(id="v", capacity=1), sd.Vehicle(id="w", fixed_cost=1000)]
+    instance = sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=sd.Location(x=0, y=0))
+    start = sd.Plan({"M": "abcdef"}, [sd.Route("v", "abcdef")])
+    assert sd.solve(instance, start=start, seed=1, generations=1, population=2).cost == 36
+
+
+def test_unix_time_stamps_keep_their_digits(command, clash):
+    order = replace(clash.orders[0], release=1.7e12 + 0.25, latest=math.inf)
+    sd.save(replace(clash, orders=[order]), "a.json")
+    _, out, _ = command("a.json", "--method", "wspt", "--out", "out")
+    assert "Cost: 1700000000015.25" in out
+    assert "leaves at 1700000000010.25" in out
+    assert ",1700000000015.25," in Path("out/timetable.csv").read_text()
+
+
 def test_a_baseline_that_misses_a_window_is_no_yardstick(clash):
     instance = replace(clash, orders=[replace(clash.orders[0], latest=99), clash.orders[1]])
     result = sd.solve(instance, seed=1, generations=1)
@@ -120,6 +145,9 @@ def test_each_generated_field_is_written_and_solved(command, field):
 def test_the_vehicles_flag_keeps_one_kind_and_refuses_a_mixed_fleet(command, example):
     vans = replace(example, vehicles=[sd.Vehicle(id="van", capacity=4, fixed_cost=9)])
     assert vans.with_vehicles(2).vehicles[1] == sd.Vehicle(id="V2", capacity=4, fixed_cost=9)
+    named = replace(example, vehicles=[sd.Vehicle(id="V3"), sd.Vehicle(id="van")])
+    fleets = [[vehicle.id for vehicle in named.with_vehicles(count).vehicles] for count in (1, 2, 4)]
+    assert fleets == [["V3"], ["V3", "van"], ["V3", "van", "V4", "V1"]]
     status, _, err = command("kitchen", "--vehicles", 2)
     assert (status, "kitchen: the vehicles differ" in err) == (2, True)
 

@@ -1,0 +1,38 @@
+"""What an instance may well say, but seldom means. A mistyped family would drop its set-ups unnoticed."""
+
+import math
+from collections.abc import Iterator
+
+from scheddeliv_deap.errors import suggestion
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.wording import listed
+
+NAMES_COMPARED = 20
+
+
+def doubts(instance: Instance) -> Iterator[str]:
+    """A line for each kind of doubt."""
+    yield from _unmatched_families(instance)
+    idle = [repr(order.id) for order in instance.orders if order.late_cost != 1 and order.due == math.inf]
+    if idle:
+        yield f"late_cost has no effect without a due time, as on {listed('order', idle)}"
+
+
+def _unmatched_families(instance: Instance) -> Iterator[str]:
+    named: set[str] = set()
+    for table in instance.setups.values():
+        named.update(table, *table.values())
+    if not named:
+        return
+    families = {order.setup_family for order in instance.orders}
+    # A plant's table may well cover families that nobody has ordered today, so only a near miss counts.
+    for name in sorted(named - families - {"start"})[:NAMES_COMPARED]:
+        if hint := suggestion(name, families):
+            yield f"setups: no order has the family {name!r}{hint}"
+            break
+    if free := [order for order in instance.orders if order.setup_family not in named]:
+        names = [f"{order.id!r} (family {order.setup_family!r})" for order in free]
+        yield (
+            f"setups: none is given, so none is planned, for {listed('order', names)}"
+            + (suggestion(free[0].setup_family, named) if len(free) == 1 else "")
+        )

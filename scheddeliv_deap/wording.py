@@ -1,0 +1,37 @@
+"""Numbers, counts and lists as messages and tables show them."""
+
+import math
+from collections.abc import Sequence
+
+NAMES_LISTED = 10
+
+
+def rounded(value: float, digits: int) -> float:
+    """`value` to so many digits, but with two decimals at least, since a time may be a Unix time stamp."""
+    if not value or not math.isfinite(value):
+        return value
+    return round(value, max(2, digits - 1 - math.floor(math.log10(abs(value)))))
+
+
+def figure(value: float, digits: int = 6) -> str:
+    """`value`, rounded, and without a trailing zero."""
+    return repr(rounded(float(value), digits)).removesuffix(".0")
+
+
+def figures(*values: float) -> list[str]:
+    """`values` with few digits, yet enough to tell them apart."""
+    for digits in range(6, 18):
+        texts = [figure(value, digits) for value in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listed(noun: str, names: Sequence[str]) -> str:
+    """The first few `names`, after their noun."""
+    more = f" and {len(names) - NAMES_LISTED} more" if len(names) > NAMES_LISTED else ""
+    return f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:NAMES_LISTED])}{more}"
