@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.solving.settings import ENGINES
 
 INSTANCE_HELP = "a JSON file, a thesis cell such as short-n40-m4, worked-example, kitchen or paint-plant"
 
@@ -62,6 +63,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "genetic algorithm (OP is a built-in name or module:function)"
     ).add_argument
+    add("--engine", choices=ENGINES, default="deap", help="compiled is faster, for --method paper only")
     add("--population", type=int, metavar="N")
     add("--crossover-rate", type=float, metavar="P")
     add("--mutation-rate", type=float, metavar="P")

@@ -31,7 +31,7 @@ OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible
 def execute(arguments: Namespace) -> int:
     if arguments.workers is not None and under_scoop():
         raise InputError("--workers counts threads; under SCOOP, write `python -m scoop -n N -m …` instead")
-    settings = Settings(**{name: getattr(arguments, name) for name in SETTINGS})
+    settings = Settings(engine=arguments.engine, **{name: getattr(arguments, name) for name in SETTINGS})
     instance = _instance(arguments)
     planner = _planner(instance, arguments)
     start = _start(instance, arguments.start)

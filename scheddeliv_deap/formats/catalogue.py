@@ -19,7 +19,7 @@ def load(source: AnyPath = DEFAULT_INSTANCE) -> Instance:
     if not os.path.isfile(name):
         if match := thesis.CELL_NAME.fullmatch(name):
             with within(name):
-                return thesis.cell(match[1], int(match[2]), int(match[3]))
+                return thesis.cell(match[1], int(match[2]), int(match[3]), int(match[4] or 1))
         examples = {path.stem: path for path in thesis.bundled_folder().glob("*.json")}
         if name in examples:
             return read_instance(examples[name])

@@ -58,28 +58,28 @@ def cross_in_place(kind: int, both: bytearray, split: int, seed: int) -> None:
     genes = np.frombuffer(both, GENE)
     length = len(genes) // 2
     scratch = np.empty((3, length), GENE)
-    a, b = genes[:length], genes[length:]
-    cross_layer(kind, a[:split], b[:split], scratch, bits(seed, 0))
-    cross_layer(kind, a[split:], b[split:], scratch, bits(seed, 1))
+    a, b, original = genes[:length], genes[length:], scratch[2]
+    for place in range(length):
+        original[place] = a[place]
+    for child, donor in ((a, b), (b, original)):
+        cross_child(kind, child[:split], donor[:split], scratch, bits(seed, 0))
+        cross_child(kind, child[split:], donor[split:], scratch, bits(seed, 1))
 
 
 @step
-def cross_layer(kind: int, a: Genes, b: Genes, scratch: Genes, seed: int) -> None:
-    length = len(a)
+def cross_child(kind: int, child: Genes, donor: Genes, scratch: Genes, seed: int) -> None:
+    """Cross one layer of one child. The seed decides the cuts or the mask."""
+    length = len(child)
     first, last = two_cuts(length, seed)
-    original, mask = scratch[0, :length], scratch[1]
-    for place in range(length):
-        original[place] = a[place]
     if kind == PMX:
-        adopt_section(a, b, first, last, scratch[2])
-        adopt_section(b, original, first, last, scratch[2])
+        adopt_section(child, donor, first, last, scratch[0])
         return
     if kind == ONE_POINT:
         first, last = 1 + below(seed, 0, length - 1), length
+    mask = scratch[1]
     for place in range(length):
         mask[place] = below(seed, place, 2) == 1 if kind == UNIFORM else first <= place < last
-    reorder(a, b, mask, scratch[2])
-    reorder(b, original, mask, scratch[2])
+    reorder(child, donor, mask, scratch[0])
 
 
 @step

@@ -10,6 +10,7 @@ from scheddeliv_deap.search.problem import GENE, Genes
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits, fraction
 
 ANY_TWO, NEIGHBOURS, SHIFT, PER_GENE = range(4)
+GENE_RATE = 0.005
 
 
 def mut_2mu2(individual: Individual) -> tuple[Individual]:
@@ -27,7 +28,7 @@ def mut_shift(individual: Individual) -> tuple[Individual]:
     return _mutate(SHIFT, individual)
 
 
-def mut_per_gene(individual: Individual, indpb: float = 0.005) -> tuple[Individual]:
+def mut_per_gene(individual: Individual, indpb: float = GENE_RATE) -> tuple[Individual]:
     """Swap each gene with another, with probability `indpb`."""
     return _mutate(PER_GENE, individual, float(indpb))
 

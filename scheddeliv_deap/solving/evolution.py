@@ -16,6 +16,7 @@ from scheddeliv_deap.genetic.halloffame import costs_of
 from scheddeliv_deap.genetic.improvement import Pace
 from scheddeliv_deap.genetic.individual import Individual, clone, retired
 from scheddeliv_deap.genetic.toolbox import Toolbox
+from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.stopping import Budget
 
@@ -70,21 +71,9 @@ class Evolution:
         self._ceiling = evaluator.ceiling if isinstance(evaluator, Evaluator) else math.inf
 
     def run(self) -> None:
-        settings = self.budget.settings
         try:
-            with _seeded(settings.seed), self.budget.catching_interrupts():
-                algorithms.eaMuPlusLambda(
-                    self._first_population(),
-                    self.toolbox,
-                    mu=settings.population,
-                    lambda_=settings.offspring,
-                    cxpb=settings.crossover_rate,
-                    mutpb=settings.mutation_rate,
-                    ngen=sys.maxsize,
-                    stats=self,
-                    halloffame=self,
-                    verbose=False,
-                )
+            with _seeded(self.budget.settings.seed), self.budget.catching_interrupts():
+                self._loop()
         except _Stop as stop:
             self.stopped = str(stop)
         except KeyboardInterrupt:
@@ -104,13 +93,37 @@ class Evolution:
     def compile(self, population: list[Individual]) -> dict[str, Any]:
         """As statistics: log the generation, and end the run if it is time."""
         assert self.best is not None
-        generation, seconds = len(self.logbook), self.budget.seconds()
-        cost, costs = self._as_cost(self.best.fitness.values[0]), costs_of(population)
-        feasible = costs[costs < self._ceiling]
-        mean = float(feasible.mean()) if len(feasible) else math.inf
-        self.logbook.record(
-            gen=generation, nevals=len(self.toolbox.map.evaluated), best=cost, mean=mean, seconds=seconds
+        mean, fitness = self._feasible_mean(costs_of(population)), self.best.fitness.values[0]
+        self._record(len(self.toolbox.map.evaluated), fitness, mean, self.budget.seconds())
+        self._stop_if_due()
+        self._set_pace(len(self.logbook))
+        return {}
+
+    def _loop(self) -> None:
+        settings = self.budget.settings
+        algorithms.eaMuPlusLambda(
+            self._first_population(),
+            self.toolbox,
+            mu=settings.population,
+            lambda_=settings.offspring,
+            cxpb=settings.crossover_rate,
+            mutpb=settings.mutation_rate,
+            ngen=sys.maxsize,
+            stats=self,
+            halloffame=self,
+            verbose=False,
         )
+
+    def _feasible_mean(self, costs: Floats) -> float:
+        feasible = costs[costs < self._ceiling]
+        return float(feasible.mean()) if len(feasible) else math.inf
+
+    def _record(self, nevals: int, fitness: float, mean: float, seconds: float) -> None:
+        best = self._as_cost(fitness)
+        self.logbook.record(gen=len(self.logbook), nevals=nevals, best=best, mean=mean, seconds=seconds)
+
+    def _stop_if_due(self) -> None:
+        generation, cost, seconds = (self.logbook[-1][name] for name in ("gen", "best", "seconds"))
         self._report(generation, cost)
         # A paced generation fits itself into the time that is left.
         expected = (
@@ -119,8 +132,6 @@ class Evolution:
         self._seconds = seconds
         if reason := self.budget.reason_to_stop(generation, self._stalled, expected):
             raise _Stop(reason)
-        self._set_pace(generation + 1)
-        return {}
 
     def _first_population(self) -> list[Individual]:
         population = self.toolbox.population(n=self.budget.settings.population)

@@ -9,6 +9,7 @@ from typing import Any, Self
 from scheddeliv_deap.errors import InputError, require_count
 
 MAX_POPULATION = 1_000_000
+ENGINES = ("deap", "compiled")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +23,7 @@ class Settings:
     population: int | None = None
     crossover_rate: float | None = None
     mutation_rate: float | None = None
+    engine: str = "deap"
     # These two are worked out, not asked for. The share of the time limit is set if the clock paces a run.
     offspring: int | None = None
     generation_share: float | None = None
@@ -36,6 +38,8 @@ class Settings:
             if (value := getattr(self, name)) is not None:
                 require_count(name, value, least, most)
                 object.__setattr__(self, name, int(value))
+        if self.engine not in ENGINES:
+            raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {self.engine!r}")
         if self.time_limit is not None and not (_is_number(self.time_limit) and self.time_limit > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit!r}")
         for name, rate in (("crossover", self.crossover_rate), ("mutation", self.mutation_rate)):

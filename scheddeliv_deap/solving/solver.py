@@ -26,10 +26,13 @@ from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.search.compiling import announced
 from scheddeliv_deap.solving import pacing
+from scheddeliv_deap.solving.compiled_evolution import CompiledEvolution, require_compilable
 from scheddeliv_deap.solving.evolution import Evolution, Progress
 from scheddeliv_deap.solving.result import BASELINE_TITLES, Result
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stopping import Budget
+
+EVOLUTIONS = {"deap": Evolution, "compiled": CompiledEvolution}
 
 
 def solve(
@@ -45,6 +48,7 @@ def solve(
     population: int | None = None,
     crossover_rate: float | None = None,
     mutation_rate: float | None = None,
+    engine: str = "deap",
     workers: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -56,7 +60,8 @@ def solve(
     worse than the plan `start`, and always feasible: without such a plan, an InfeasibleError is raised.
 
     One `seed` and a number of generations give one plan, on any `workers`. Those are threads; by default
-    there is one per core, or SCOOP's workers are used if SCOOP started the program.
+    there is one per core, or SCOOP's workers are used if SCOOP started the program. The `engine`
+    "compiled" runs the paper method's loop as compiled code, on one core, in place of DEAP's.
     """
     started = time.monotonic()
     settings = Settings(
@@ -67,6 +72,7 @@ def solve(
         population=population,
         crossover_rate=crossover_rate,
         mutation_rate=mutation_rate,
+        engine=engine,
     )
     planner = _planner(instance, method, toolbox)
     first = None if start is None else encode(instance, start)
@@ -84,6 +90,9 @@ def run(
 ) -> Result:
     """`solve`, with a toolbox or a baseline's name, on a clock that began at `started`."""
     workers = choose_workers(threads)
+    require_engine(planner, settings.engine)
+    if settings.engine == "compiled":
+        workers = choose_workers(1)
     plans = {name: baseline(instance) for name, baseline in BASELINES.items()}
     pricings = {name: check(instance, plan) for name, plan in plans.items()}
     baselines = {name: None if pricing.violations else pricing.cost for name, pricing in pricings.items()}
@@ -97,14 +106,14 @@ def run(
             instance, plans[planner], started, baselines=baselines, method=planner, logbook=tools.Logbook()
         )
 
-    if _load_kernels(planner):
+    if load_kernels(planner, settings.engine):
         started = _after_compiling(started, settings.time_limit)
     if planner.method == "memetic" and settings.generations is None and settings.stall is None:
         settings = pacing.timed(settings, instance, workers.size)
     settings = settings.completed(planner.defaults)
     budget = Budget(settings, started)
     workers.give_up = budget.overrun
-    evolution = Evolution(planner.on(workers), budget, start, progress)
+    evolution = EVOLUTIONS[settings.engine](planner.on(workers), budget, start, progress)
     evolution.run()
     assert evolution.best is not None
     operators = {role: name_of(getattr(planner, role)) for role in CHECKS if hasattr(planner, role)}
@@ -147,7 +156,15 @@ def _planner(instance: Instance, method: str | None, toolbox: Toolbox | None) ->
     return toolbox
 
 
-def _load_kernels(planner: Toolbox) -> bool:
+def require_engine(planner: Toolbox | str, engine: str) -> None:
+    """Refuse what `engine` cannot run."""
+    if engine == "compiled":
+        if isinstance(planner, str):
+            raise InputError(f"the method {planner} follows a fixed rule, and needs no engine")
+        require_compilable(planner)
+
+
+def load_kernels(planner: Toolbox, engine: str) -> bool:
     """Run the method's kernels once, on a toy, before any worker needs them. True if they had to compile."""
     state = random.getstate()
     with announced() as compilation:
@@ -155,6 +172,9 @@ def _load_kernels(planner: Toolbox) -> bool:
         toolbox = make_toolbox(toy, planner.method)
         child, _ = toolbox.mate(*toolbox.population(n=2))
         toolbox.map(toolbox.evaluate, toolbox.mutate(child))
+        if engine == "compiled":
+            brief = Settings(seed=0, generations=1, population=2).completed(toolbox.defaults)
+            CompiledEvolution(toolbox, Budget(brief, time.monotonic()), None, None).run()
     random.setstate(state)
     return compilation.happened
 

@@ -1,0 +1,141 @@
+import random
+import signal
+
+import numpy as np
+import pytest
+from deap import tools
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from support import base_instances, read_json, seeds
+
+import scheddeliv_deap as sd
+from scheddeliv_deap import operators
+from scheddeliv_deap.genetic import compiled_loop
+from scheddeliv_deap.genetic.encoding import shape_of
+from scheddeliv_deap.genetic.individual import as_rows, identities, packed
+from scheddeliv_deap.solving import compiled_evolution
+
+COMPILED = {"method": "paper", "engine": "compiled"}
+
+
+@given(base_instances(orders=4), st.integers(2, 30), st.integers(0, 3), st.integers(0, 3), seeds)
+def test_the_elite_is_the_hall_of_fames(instance, size, crossover, mutation, seed):
+    random.seed(seed)
+    toolbox, shape, hall = sd.make_toolbox(instance, "paper"), shape_of(instance), sd.EliteHallOfFame(size)
+
+    def priced(rows):
+        individuals = [sd.Individual(shape, row.tobytes()) for row in rows]
+        for individual in individuals:
+            assert sorted(individual.machines) + sorted(individual.vehicles) == [
+                gene for length in shape.lengths for gene in range(length)
+            ]
+            individual.fitness.values = (sd.check(instance, toolbox.decode(individual)).cost,)
+        hall.update(individuals)
+        return np.array([individual.fitness.values[0] for individual in individuals])
+
+    first = as_rows(packed(toolbox.population(n=size), shape), shape)
+    flock = compiled_loop.new_flock(shape, first, priced(first), size)
+    recipe = compiled_loop.Recipe(crossover, mutation, compiled_loop.ELITE, 0.6, 0.3, 0.2)
+    for generation in range(1, 5):
+        compiled_loop.breed(flock, recipe, np.empty((2, first.shape[1]), first.dtype), seed, generation)
+        flock.costs[flock.offspring] = priced(flock.genes[flock.offspring])
+        compiled_loop.select(flock, recipe, np.inf, seed, generation)
+        members = flock.members[flock.members != compiled_loop.NOBODY]
+        assert identities([sd.Individual(shape, row.tobytes()) for row in flock.genes[members]]) == (
+            identities(hall.items)
+        )
+        assert flock.costs[members[flock.pool]][0] == flock.costs[-1] == hall[0].fitness.values[0]
+
+
+@pytest.mark.parametrize(("costs", "shares"), [((1, 2, 4), (4, 2, 1)), ((0, 0, 3), (1, 1, 0))])
+def test_the_roulette_draws_in_proportion_to_one_over_cost(example, costs, shares):
+    shape, costs = shape_of(example), np.tile(np.array(costs, float), 2000)
+    flock = compiled_loop.new_flock(shape, np.zeros((6000, sum(shape.lengths))), costs, 6000)
+    flock.costs[flock.offspring] = costs
+    compiled_loop.select(flock, compiled_loop.Recipe(0, 0, compiled_loop.FULL, 0.0, 0.0, 0.0), np.inf, 1, 1)
+    assert np.bincount(flock.pool % 3, minlength=3) / 6000 == pytest.approx(
+        np.array(shares) / sum(shares), abs=0.02
+    )
+
+
+@pytest.mark.parametrize(
+    ("mate", "mutate", "replacement"),
+    [
+        (operators.cx_pmx, operators.mut_2mu2, "elite"),
+        (operators.cx_uniform, operators.mut_shift, "parent"),
+        (operators.cx_one_point, operators.mut_per_gene, "full"),
+    ],
+)
+def test_the_engines_cannot_be_told_apart(toolbox, mate, mutate, replacement):
+    toolbox.register("mate", mate)
+    toolbox.register("mutate", mutate)
+    toolbox.register("select", operators.Roulette(replacement))
+    settings = {"toolbox": toolbox, "population": 40, "generations": 25, "crossover_rate": 0.7, "workers": 1}
+
+    def last_lines(engine):
+        solved = (sd.solve(toolbox.instance, seed=seed, engine=engine, **settings) for seed in range(40))
+        return [[result.logbook[-1][name] for name in ("nevals", "best", "mean")] for result in solved]
+
+    assert stats.ttest_ind(last_lines("deap"), last_lines("compiled")).pvalue.min() > 0.005
+
+
+def test_it_finds_the_optimum_of_the_worked_example(example):
+    assert sd.solve(example, seed=1, **COMPILED).cost == 16210.83
+
+
+@given(base_instances(), seeds)
+def test_the_logged_best_is_the_plain_cost(instance, seed):
+    result = sd.solve(instance, seed=seed, generations=3, population=5, **COMPILED)
+    assert result.logbook.select("gen") == [0, 1, 2, 3]
+    assert result.logbook[-1]["best"] == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize("name", ["similar-n20-m4", "kitchen"])
+def test_a_seed_gives_one_plan_however_the_run_is_cut(monkeypatch, name):
+    whole = sd.solve(sd.load(name), seed=3, stall=20, population=200, **COMPILED)
+    monkeypatch.setattr(compiled_evolution, "LONGEST_STRETCH", 1)
+    cut = sd.solve(sd.load(name), seed=3, stall=20, population=200, **COMPILED)
+    best = whole.logbook.select("best")
+    assert (whole.plan, whole.stopped, best) == (cut.plan, "stall", cut.logbook.select("best"))
+    assert best[-22] > best[-21] == best[-1] == pytest.approx(whole.cost)
+
+
+def test_it_stops_on_time_and_on_an_interrupt_and_keeps_a_start(cell):
+    start = sd.solve(cell, seed=1, generations=0, population=2).plan
+    assert sd.solve(cell, time_limit=0.2, **COMPILED).stopped == "time"
+    result = sd.solve(cell, start=start, progress=lambda _: signal.raise_signal(signal.SIGINT), **COMPILED)
+    assert (result.stopped, result.cost) == ("interrupted", start.cost)
+
+
+@pytest.mark.parametrize(
+    ("role", "operator"),
+    [
+        ("mate", operators.cx_routes),
+        ("mate", tools.cxOrdered),
+        ("mutate", tools.mutInversion),
+        ("select", tools.selBest),
+        ("select", operators.SpacedRoulette()),
+        ("evaluate", len),
+        ("improve", operators.mut_shift),
+        ("map", map),
+    ],
+)
+def test_it_refuses_an_operator_that_it_cannot_run(toolbox, role, operator):
+    toolbox.register(role, operator)
+    with pytest.raises(sd.InputError, match=f"cannot run the {role} operator"):
+        sd.solve(toolbox.instance, toolbox=toolbox, engine="compiled")
+
+
+def test_full_replacement_needs_a_whole_new_population(toolbox):
+    toolbox.register("select", operators.Roulette("full"))
+    toolbox.defaults |= {"mu": 10, "lambda_": 20}
+    with pytest.raises(sd.InputError, match="as many offspring as parents"):
+        sd.solve(toolbox.instance, toolbox=toolbox, engine="compiled")
+
+
+def test_the_flag(command):
+    assert command("--method", "paper", "--engine", "compiled", "--generations", 2, "--out", "out")[0] == 0
+    assert read_json("out/run.json")["settings"]["engine"] == "compiled"
+    status, _, err = command("--engine", "compiled")
+    assert (status, "only the method paper" in err) == (2, True)
