@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from scheddeliv_deap import operators
     from scheddeliv_deap.errors import InfeasibleError, InputError, OperatorError, RunError
+    from scheddeliv_deap.experiments.comparison import compare, summarise
+    from scheddeliv_deap.experiments.grid import run_grid
+    from scheddeliv_deap.experiments.grid_folder import load_results
     from scheddeliv_deap.formats.catalogue import load, save
     from scheddeliv_deap.formats.generator import generate
     from scheddeliv_deap.formats.plan_json import load_plan
@@ -38,18 +41,25 @@ __all__ = [
     "RunError",
     "Vehicle",
     "check",
+    "compare",
     "generate",
     "load",
     "load_plan",
+    "load_results",
     "make_toolbox",
     "operators",
+    "run_grid",
     "save",
     "solve",
+    "summarise",
 ]
 
 # Names load on first use, because SCOOP's launcher and `--help` import this package and need no Numba.
 _HOMES = {
     "errors": ("InfeasibleError", "InputError", "OperatorError", "RunError"),
+    "experiments.comparison": ("compare", "summarise"),
+    "experiments.grid": ("run_grid",),
+    "experiments.grid_folder": ("load_results",),
     "formats.catalogue": ("load", "save"),
     "formats.generator": ("generate",),
     "formats.plan_json": ("load_plan",),

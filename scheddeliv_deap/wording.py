@@ -27,6 +27,13 @@ def figures(*values: float) -> list[str]:
     return texts
 
 
+def duration(seconds: float) -> str:
+    """A rough length of time."""
+    if seconds < 90:
+        return f"{math.ceil(seconds)} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 

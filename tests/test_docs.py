@@ -27,6 +27,25 @@ def test_the_example_plan_fits_the_example_instance(command):
     assert command("check", "instance.json", "plan.json")[0] == 0
 
 
+def test_the_example_grid_runs():
+    Path("study.toml").write_text(*blocks("docs/grids.md", "toml"))
+    exec(*blocks("docs/grids.md", "python"), names := {})
+    assert names["results"]["cost"].count() == 4 * 3 * 3
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[ir]*s/README.md")]:
+        for target, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            path = page.parent / target if target else page
+            assert path.exists(), (page, target)
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+                assert anchor in slugs, (page, target, anchor)
+
+
 def test_every_public_name_is_documented():
     page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
     for module in (sd, sd.operators):

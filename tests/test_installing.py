@@ -10,7 +10,15 @@ from pathlib import Path
 import pytest
 from support import ROOT, read_json, spawn
 
-SOURCES = ("scheddeliv_deap", "instances", "setup.cfg", "setup.py", "pyproject.toml", "scheddeliv_deap.pth")
+SOURCES = (
+    "scheddeliv_deap",
+    "instances",
+    "runs",
+    "setup.cfg",
+    "setup.py",
+    "pyproject.toml",
+    "scheddeliv_deap.pth",
+)
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index")
 
 
@@ -50,4 +58,6 @@ def test_the_headline_command_runs_after_an_install(tmp_path, kind):
     flags = ("--method", "paper", "--generations", 2, "--out", "out")
     succeed(python, "-m", "scoop", "-n", 2, "-m", "scheddeliv_deap.run", *flags)
     assert read_json("out/run.json")["settings"]["batches_elsewhere"] == 3
+    built_in = "from scheddeliv_deap.experiments.spec import *; print(len(read_spec('thesis').runs()))"
+    assert succeed(python, "-c", built_in) == "216\n"
     assert "17288.00" in succeed(tmp_path / "env/bin/scheddeliv", "worked-example", "--method", "wspt")

@@ -34,7 +34,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     """Plan production and delivery together."""
     parser.usage = "scheddeliv [solve] [INSTANCE] [options]"
     parser.epilog = (
-        "Other commands, each with its own --help: check INSTANCE PLAN; generate."
+        "Other commands, each with its own --help: grid SPEC; check INSTANCE PLAN; generate."
         " Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."
     )
     add = parser.add_argument
@@ -76,6 +76,17 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _grid(parser: argparse.ArgumentParser) -> None:
+    """Make every run of a spec. The same command takes a stopped grid up again."""
+    add = parser.add_argument
+    specs = "a TOML file, or thesis, thesis-quick or parameters (default: %(default)s)"
+    add("spec", nargs="?", default="thesis", metavar="SPEC", help=specs)
+    add("--out", metavar="DIR", help="the folder for the results (default: runs/grid-NAME)")
+    add("--engine", choices=ENGINES, help="for every run of the method paper (default: the spec's, or deap)")
+    add("--workers", type=int, metavar="N", help="processes (default: all cores; under SCOOP, use its -n)")
+    add("--quiet", action="store_true", help="show no progress")
+
+
 def _check(parser: argparse.ArgumentParser) -> None:
     """Price a plan, and list the rules that it breaks. Exit status 1 if it breaks any."""
     parser.add_argument("instance", metavar="INSTANCE", help=INSTANCE_HELP)
@@ -107,4 +118,4 @@ def _generate(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="FILE", help="a new file (default: standard output)")
 
 
-COMMANDS = {"solve": _solve, "check": _check, "generate": _generate}
+COMMANDS = {"solve": _solve, "grid": _grid, "check": _check, "generate": _generate}

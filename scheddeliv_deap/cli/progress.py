@@ -4,38 +4,36 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
-from scheddeliv_deap.solving.evolution import Progress
-
+# The state of a run or of a grid. It has `seconds`, and `done`, a share that may be None.
+Progress = Any
 Report = Callable[[Progress], None]
+Describe = Callable[[Progress], str]
 SECONDS_BETWEEN_LINES = 2
 SECONDS_BETWEEN_FRAMES = 0.1
 
 
 @contextmanager
-def shown(quiet: bool) -> Iterator[Report | None]:
-    """The `progress` argument for a run."""
+def shown(quiet: bool, describe: Describe) -> Iterator[Report | None]:
+    """The `progress` argument for a run or a grid."""
     if quiet:
         yield None
     elif sys.stderr.isatty():
-        with _bar() as report:
+        with _bar(describe) as report:
             yield report
     else:
-        yield _at_most_every(SECONDS_BETWEEN_LINES, _line)
+        yield _at_most_every(SECONDS_BETWEEN_LINES, partial(_line, describe))
 
 
-def _describe(progress: Progress) -> str:
-    best = f"best {progress.cost:.2f}" if progress.cost < math.inf else "no feasible plan yet"
-    return f"generation {progress.generation}, {best}, {progress.seconds:.1f} s"
-
-
-def _line(progress: Progress) -> None:
+def _line(describe: Describe, progress: Progress) -> None:
     share = "" if progress.done is None else f"{progress.done:4.0%} "
-    print(share + _describe(progress), file=sys.stderr, flush=True)
+    print(share + describe(progress), file=sys.stderr, flush=True)
 
 
 @contextmanager
-def _bar() -> Iterator[Report]:
+def _bar(describe: Describe) -> Iterator[Report]:
     from rich import progress as rich
     from rich.console import Console
 
@@ -46,7 +44,7 @@ def _bar() -> Iterator[Report]:
     def draw(progress: Progress) -> None:
         bar.start()
         total = None if progress.done is None else 1
-        bar.update(task, total=total, completed=progress.done, description=_describe(progress), refresh=True)
+        bar.update(task, total=total, completed=progress.done, description=describe(progress), refresh=True)
 
     try:
         yield _at_most_every(SECONDS_BETWEEN_FRAMES, draw)

@@ -1,12 +1,12 @@
 """`scheddeliv solve`."""
 
+import math
 import signal
 from argparse import Namespace
 
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.cli import progress
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
-from scheddeliv_deap.cli.operator_flags import BUILT_IN, find_operator
 from scheddeliv_deap.errors import InfeasibleError, InputError, within
 from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
 from scheddeliv_deap.formats.plan_json import load_plan
@@ -16,6 +16,8 @@ from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.hook import under_scoop
+from scheddeliv_deap.solving.evolution import Progress
+from scheddeliv_deap.solving.operator_names import BUILT_IN, find_operator
 from scheddeliv_deap.solving.run_folder import run_folder, write_run
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.solver import run
@@ -29,13 +31,12 @@ OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible
 
 
 def execute(arguments: Namespace) -> int:
-    if arguments.workers is not None and under_scoop():
-        raise InputError("--workers counts threads; under SCOOP, write `python -m scoop -n N -m …` instead")
+    require_one_kind_of_workers(arguments)
     settings = Settings(engine=arguments.engine, **{name: getattr(arguments, name) for name in SETTINGS})
     instance = _instance(arguments)
     planner = _planner(instance, arguments)
     start = _start(instance, arguments.start)
-    with run_folder(arguments.out, instance) as folder, progress.shown(arguments.quiet) as report:
+    with run_folder(arguments.out, instance) as folder, progress.shown(arguments.quiet, _describe) as report:
         try:
             result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
         except InfeasibleError as error:
@@ -48,6 +49,16 @@ def execute(arguments: Namespace) -> int:
         print(result.summary())
     print(f"Saved in {folder}", flush=True)
     return INTERRUPTED if result.stopped == "interrupted" else DONE
+
+
+def require_one_kind_of_workers(arguments: Namespace) -> None:
+    if arguments.workers is not None and under_scoop():
+        raise InputError("--workers is for a run without SCOOP; with it, write `python -m scoop -n N -m …`")
+
+
+def _describe(state: Progress) -> str:
+    best = f"best {state.cost:.2f}" if state.cost < math.inf else "no feasible plan yet"
+    return f"generation {state.generation}, {best}, {state.seconds:.1f} s"
 
 
 def _instance(arguments: Namespace) -> Instance:
@@ -76,5 +87,6 @@ def _planner(instance: Instance, arguments: Namespace) -> Toolbox | str:
         return arguments.method
     toolbox = make_toolbox(instance, arguments.method)
     for role, name in swapped.items():
-        toolbox.register(role, find_operator(role, name))
+        with within(f"--{role} {name}"):
+            toolbox.register(role, find_operator(role, name))
     return toolbox

@@ -20,7 +20,12 @@ def read_bytes(path: AnyPath) -> bytes:
 
 
 def write_text(path: AnyPath, text: str, *, overwrite: bool = False) -> None:
-    """Write UTF-8 text, so that a reader finds either all of it or what was there before."""
+    """`write_bytes`, in UTF-8."""
+    write_bytes(path, text.encode(), overwrite=overwrite)
+
+
+def write_bytes(path: AnyPath, content: bytes, *, overwrite: bool = False) -> None:
+    """Write a file, so that a reader finds either all of it or what was there before."""
     target = Path(path)
     if not overwrite and os.path.lexists(target):
         raise InputError(f"{target}: exists already, and is not overwritten; choose another name")
@@ -28,8 +33,8 @@ def write_text(path: AnyPath, text: str, *, overwrite: bool = False) -> None:
         raise InputError(f"{target}: there is no folder {target.parent}")
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("wb") as file:
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)

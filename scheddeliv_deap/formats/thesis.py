@@ -24,10 +24,10 @@ APPENDIX_ORDERS, APPENDIX_MACHINES = 160, 8
 SPREAD = 50
 
 
-def bundled_folder() -> Path:
-    """`instances/`, which is inside the package in a wheel and beside it in a checkout."""
+def bundled_folder(name: str = "instances") -> Path:
+    """`instances/` or `runs/`, which is inside the package in a wheel and beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
-    return package / "instances" if (package / "instances").is_dir() else package.parent / "instances"
+    return package / name if (package / name).is_dir() else package.parent / name
 
 
 def fleet_size(orders: int) -> int:

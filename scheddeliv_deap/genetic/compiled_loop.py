@@ -60,7 +60,7 @@ def new_flock(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> Flock
         genes=np.zeros((size + offspring + 1, length), GENE),
         costs=np.zeros(size + offspring + 1),
         names=np.zeros(size + offspring, np.uint64),
-        keys=np.random.RandomState(0).randint(0, 2**64, length, np.uint64),
+        keys=np.random.SeedSequence(0).generate_state(length, np.uint64).view(np.uint64),
         members=np.argsort(costs, kind="stable"),
         pool=np.arange(size),
         parents=np.zeros(offspring, np.int64),

@@ -71,9 +71,7 @@ def write_run(result: Result, folder: Path) -> None:
     """Write the files that a run ends with, the plan first."""
     save(result.plan, folder / "plan.json")
     write_text(folder / "timetable.csv", csv_text(Entry._fields, result._entries))
-    log = ([record[column] for column in LOG_COLUMNS] for record in result.logbook)
-    write_text(folder / "logbook.csv", csv_text(LOG_COLUMNS, log))
-    versions = {"scheddeliv-deap": __version__, "python": platform.python_version()}
+    write_text(folder / "logbook.csv", logbook_text(result))
     record = {
         "format": FORMAT,
         "instance": result.instance.name,
@@ -88,10 +86,21 @@ def write_run(result: Result, folder: Path) -> None:
         "generations": result.generations,
         "stopped": result.stopped,
         "settings": result.settings,
-        "versions": versions | {library: version(library) for library in LIBRARIES},
+        "versions": versions(),
         "table_formats": TABLE_FORMATS,
     }
     write_text(folder / "run.json", layout(record))
+
+
+def logbook_text(result: Result) -> str:
+    """A run's logbook as CSV."""
+    return csv_text(LOG_COLUMNS, ([record[column] for column in LOG_COLUMNS] for record in result.logbook))
+
+
+def versions() -> dict[str, str]:
+    """Those that a result can depend on."""
+    ours = {"scheddeliv-deap": __version__, "python": platform.python_version()}
+    return ours | {library: version(library) for library in LIBRARIES}
 
 
 def _new_folder(instance_name: str) -> Path:

@@ -106,7 +106,7 @@ def run(
             instance, plans[planner], started, baselines=baselines, method=planner, logbook=tools.Logbook()
         )
 
-    if load_kernels(planner, settings.engine):
+    if load_kernels(instance, planner.method, settings.engine):
         started = _after_compiling(started, settings.time_limit)
     if planner.method == "memetic" and settings.generations is None and settings.stall is None:
         settings = pacing.timed(settings, instance, workers.size)
@@ -164,12 +164,14 @@ def require_engine(planner: Toolbox | str, engine: str) -> None:
         require_compilable(planner)
 
 
-def load_kernels(planner: Toolbox, engine: str) -> bool:
+def load_kernels(instance: Instance, method: str, engine: str) -> bool:
     """Run the method's kernels once, on a toy, before any worker needs them. True if they had to compile."""
+    if method in BASELINES:
+        return False
     state = random.getstate()
     with announced() as compilation:
-        toy = generate(2, 1, fields=["capacity"] * is_extended(planner.instance))
-        toolbox = make_toolbox(toy, planner.method)
+        toy = generate(2, 1, fields=["capacity"] * is_extended(instance))
+        toolbox = make_toolbox(toy, method).on(choose_workers(1))
         child, _ = toolbox.mate(*toolbox.population(n=2))
         toolbox.map(toolbox.evaluate, toolbox.mutate(child))
         if engine == "compiled":

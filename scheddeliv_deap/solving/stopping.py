@@ -55,7 +55,8 @@ class Budget:
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Let Ctrl-C end the run after this generation. A second one raises KeyboardInterrupt at once."""
-        if threading.current_thread() is not threading.main_thread():
+        ignored = signal.getsignal(signal.SIGINT) == signal.SIG_IGN
+        if ignored or threading.current_thread() is not threading.main_thread():
             yield
             return
         usual = signal.signal(signal.SIGINT, self._interrupt)

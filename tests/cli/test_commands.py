@@ -9,7 +9,7 @@ import pytest
 from support import PLAIN, read_json, spawn
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.cli.operator_flags import BUILT_IN
+from scheddeliv_deap.solving.operator_names import BUILT_IN
 
 QUICK = ("worked-example", "--method", "paper", "--seed", 1, "--generations", 5, "--population", 40)
 

@@ -1,5 +1,6 @@
-"""The operators that --mate, --mutate and --select name."""
+"""The operators that flags and grid specs name."""
 
+import copy
 import inspect
 import os
 import sys
@@ -11,7 +12,8 @@ from typing import Any
 from deap import tools
 
 from scheddeliv_deap import operators
-from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.genetic.guard import name_of
 
 Operator = Callable[..., Any]
 
@@ -44,19 +46,23 @@ ARGUMENTS = {"mate": ("a", "b"), "mutate": ("individual",), "select": ("individu
 def find_operator(role: str, name: str) -> Operator:
     """The built-in operator called `name`, or the function that `module:function` names."""
     known = BUILT_IN[role]
-    with within(f"--{role} {name}"):
-        if name.lower() in known:
-            return known[name.lower()]
-        if ":" not in name:
-            raise InputError(f"not module:function or one of {', '.join(known)}{suggestion(name, known)}")
-        operator = _imported(name)
-        try:
-            inspect.signature(operator).bind(*ARGUMENTS[role])
-        except TypeError as error:
-            raise InputError(f"cannot be called as {role}({', '.join(ARGUMENTS[role])}): {error}") from None
-        except ValueError:
-            pass  # Compiled functions may have no signature to check.
-        return operator
+    if name.lower() in known:
+        return copy.copy(known[name.lower()])  # A roulette remembers its population.
+    if ":" not in name:
+        raise InputError(f"not module:function or one of {', '.join(known)}{suggestion(name, known)}")
+    operator = _imported(name)
+    try:
+        inspect.signature(operator).bind(*ARGUMENTS[role])
+    except TypeError as error:
+        raise InputError(f"cannot be called as {role}({', '.join(ARGUMENTS[role])}): {error}") from None
+    except ValueError:
+        pass  # Compiled functions may have no signature to check.
+    return operator
+
+
+def short_name(role: str, full_name: str) -> str:
+    """The first built-in name for `module:function`, or else that itself."""
+    return next((name for name, known in BUILT_IN[role].items() if name_of(known) == full_name), full_name)
 
 
 def _imported(name: str) -> Operator:

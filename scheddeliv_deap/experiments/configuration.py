@@ -1,0 +1,97 @@
+"""One way to solve, as a grid varies it: a method, its operators and its settings."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.genetic.improvement import FRESH_EFFORT, offspring_moves
+from scheddeliv_deap.genetic.toolbox import (
+    DEFAULT_METHOD,
+    MEMETIC_POPULATION,
+    METHODS,
+    Toolbox,
+    make_toolbox,
+    thesis_budget,
+)
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.solvability import require_solvable
+from scheddeliv_deap.solving import pacing
+from scheddeliv_deap.solving.operator_names import BUILT_IN, find_operator
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.solver import require_engine
+
+NUMBERS = ("population", "generations", "time_limit", "stall", "crossover_rate", "mutation_rate")
+CHOICES = ("method", "engine", *BUILT_IN, *NUMBERS)
+# About what one core takes for an offspring of the paper method: a fixed part, and a part for each gene.
+OFFSPRING_SECONDS = {"deap": (11e-6, 8e-9), "compiled": (5e-8, 4e-9)}
+# A run that only a stall ends is taken to last so many stalls.
+STALLS = 5
+
+
+class Configuration(NamedTuple):
+    """`choices` holds the method, and whatever else the spec states."""
+
+    label: str
+    choices: Mapping[str, Any]
+
+    @property
+    def method(self) -> str:
+        return self.choices["method"]
+
+    @property
+    def engine(self) -> str:
+        return self.choices.get("engine", "deap")
+
+    def settings(self, seed: int) -> Settings:
+        return Settings(seed=seed, engine=self.engine, **{name: self.choices.get(name) for name in NUMBERS})
+
+    def planner(self, instance: Instance) -> Toolbox | str:
+        """The toolbox, or the baseline's name."""
+        if self.method in BASELINES:
+            require_solvable(instance)
+            return self.method
+        toolbox = make_toolbox(instance, self.method)
+        for role in BUILT_IN.keys() & self.choices.keys():
+            with within(f"{role} {self.choices[role]}"):
+                toolbox.register(role, find_operator(role, self.choices[role]))
+        return toolbox
+
+    def expected_seconds(self, instance: Instance) -> float:
+        """A rough figure for one run on one core. It orders the runs, and starts off the time left."""
+        settings, orders = self.settings(0), len(instance.orders)
+        counts = [settings.generations, settings.stall and STALLS * settings.stall]
+        generations = min((count for count in counts if count is not None), default=None)
+        if self.method in BASELINES:
+            return 1e-4 * orders
+        if generations is None and (self.method == "memetic" or settings.time_limit):
+            return pacing.timed(settings, instance, 1).time_limit or 0
+        if self.method == "memetic":
+            annealings = (settings.population or MEMETIC_POPULATION) * (FRESH_EFFORT + (generations or 0))
+            seconds = annealings * offspring_moves(orders) / pacing.MOVES_PER_SECOND
+        else:
+            fixed, per_gene = OFFSPRING_SECONDS[self.engine]
+            rounds = 1 + (thesis_budget(orders) if generations is None else generations)
+            seconds = (
+                (settings.population or thesis_budget(orders)) * rounds * (fixed + per_gene * 2 * orders)
+            )
+        return min(seconds, settings.time_limit or math.inf)
+
+
+def checked_choices(stated: Mapping[str, Any]) -> dict[str, Any]:
+    """`stated`, without what its method has no use for, once it is known to make a run."""
+    method, known = stated.get("method", DEFAULT_METHOD), [*METHODS, *BASELINES]
+    if method not in known:
+        raise InputError(
+            f"method must be one of {', '.join(known)}, not {method!r}{suggestion(method, known)}"
+        )
+    if method in BASELINES:
+        return {"method": method}
+    Settings(engine=stated.get("engine", "deap"))
+    unused = {"method", "engine"} if method != "paper" else {"method"}
+    choices = {"method": method} | {name: stated[name] for name in CHOICES if name in stated.keys() - unused}
+    trial = Configuration("", choices)
+    require_engine(trial.planner(generate(1, 1)), trial.settings(0).engine)
+    return choices

@@ -1,0 +1,126 @@
+"""`run_grid`: from a spec to its results, summaries and figures."""
+
+import re
+import time
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from scheddeliv_deap.experiments.grid_folder import GridFolder, load_results, opened
+from scheddeliv_deap.experiments.outcome import perform, unsolved
+from scheddeliv_deap.experiments.spec import Run, Spec, read_spec
+from scheddeliv_deap.formats.files import AnyPath, write_text
+from scheddeliv_deap.formats.tables import csv_text
+from scheddeliv_deap.model.features import is_extended
+from scheddeliv_deap.parallel.choice import choose_workers
+from scheddeliv_deap.parallel.crew import Lost, Task, spread
+from scheddeliv_deap.parallel.workers import Workers
+from scheddeliv_deap.solving.solver import load_kernels
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SECONDS_BETWEEN_REPORTS = 0.1
+
+
+class GridProgress(NamedTuple):
+    """How many of all runs have ended, and the share of this call's work that is `done`."""
+
+    ended: int
+    runs: int
+    seconds: float
+    seconds_left: float
+    done: float
+
+
+Report = Callable[[GridProgress], object]
+
+
+def run_grid(
+    spec: AnyPath,
+    out: AnyPath | None = None,
+    *,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: Report | None = None,
+) -> "pd.DataFrame":
+    """Make the runs of `spec`, a TOML file or a built-in name, that the folder `out` still lacks.
+
+    Returns a row per run, failed ones included. `workers` are processes: by default one per core, or SCOOP's
+    workers if SCOOP started the program. An `engine` replaces that of every run of the paper method.
+    """
+    grid, crew = read_spec(spec, engine), choose_workers(workers)
+    with opened(folder_for(grid, engine) if out is None else Path(out), grid) as folder:
+        return complete(grid, folder, crew, progress)
+
+
+def folder_for(spec: Spec, engine: str | None) -> Path:
+    """The same for each call, so that the same command takes a grid up again."""
+    label = re.sub(r"\W+", "-", spec.name)[:50].strip("-")
+    return Path("runs", f"grid-{label}{'-compiled' * (engine == 'compiled')}")
+
+
+def pending(spec: Spec, folder: GridFolder) -> list[Run]:
+    return [run for run in spec.runs() if run.number not in folder.finished]
+
+
+def expected_seconds(spec: Spec, runs: list[Run], workers: int) -> float:
+    """About how long `runs` take on so many workers."""
+    seconds = [run.configuration.expected_seconds(spec.instances[run.instance]) for run in runs]
+    return max([sum(seconds) / workers, *seconds])
+
+
+def complete(spec: Spec, folder: GridFolder, workers: Workers, progress: Report | None) -> "pd.DataFrame":
+    """Make the pending runs, then write what is derived from all results."""
+    if runs := pending(spec, folder):
+        _compile(spec, runs)
+        _make(spec, runs, folder, workers, progress or (lambda _: None))
+    results = load_results(folder.path)
+    _summarise(results, folder.path)
+    if spec.thesis_report:
+        from scheddeliv_deap.experiments.thesis_figures import write_figures
+        from scheddeliv_deap.experiments.thesis_tables import write_tables
+
+        write_tables(results, spec.description, folder.path)
+        write_figures(results, spec.description, folder.path)
+    return results
+
+
+def _compile(spec: Spec, runs: list[Run]) -> None:
+    """Once here, and not in every worker at the same time."""
+    kinds = {is_extended(instance): instance for instance in spec.instances.values()}
+    for method, engine in sorted({(run.configuration.method, run.configuration.engine) for run in runs}):
+        for instance in kinds.values():
+            load_kernels(instance, method, engine)
+
+
+def _make(spec: Spec, runs: list[Run], folder: GridFolder, workers: Workers, progress: Report) -> None:
+    cases = [(run, spec.instances[run.instance]) for run in runs]
+    tasks = [Task(perform, case, case[0].configuration.expected_seconds(case[1])) for case in cases]
+    started, expected = time.monotonic(), expected_seconds(spec, runs, workers.size)
+    ended, total, reported = len(folder.finished), len(folder.finished) + len(runs), -SECONDS_BETWEEN_REPORTS
+    # The runs that have ended show how far off the expected times are. One second of trust starts it off.
+    foreseen = taken = 1.0
+    with closing(spread(tasks, workers)) as endings:
+        for news in endings:
+            for index, result in news:
+                outcome = unsolved(runs[index], result.cause) if isinstance(result, Lost) else result
+                folder.store(outcome)
+                ended += 1
+                foreseen, taken = foreseen + tasks[index].seconds, taken + outcome.row.get("seconds", 0)
+            seconds = time.monotonic() - started
+            if news or seconds >= reported + SECONDS_BETWEEN_REPORTS:
+                unended = max(0.0, expected - (foreseen - 1) / workers.size) * taken / foreseen
+                # Runs under way have done some of that, though surely not all.
+                left = max(expected * taken / foreseen - seconds, unended / 2) * (ended < total)
+                progress(GridProgress(ended, total, seconds, left, seconds / (seconds + left)))
+                reported = seconds
+
+
+def _summarise(results: "pd.DataFrame", folder: Path) -> None:
+    from scheddeliv_deap.experiments.comparison import compare, summarise
+
+    for name, table in (("summary.csv", summarise(results)), ("comparisons.csv", compare(results))):
+        rows = table.astype(object).where(table.notna(), None).to_numpy()
+        write_text(folder / name, csv_text(table.columns, rows, digits=6), overwrite=True)

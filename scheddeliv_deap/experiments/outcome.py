@@ -1,0 +1,66 @@
+"""Making one run of a grid, on whichever worker, and what comes of it."""
+
+import time
+from typing import Any, NamedTuple
+
+from scheddeliv_deap import __version__
+from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
+from scheddeliv_deap.experiments.configuration import CHOICES, NUMBERS
+from scheddeliv_deap.experiments.spec import Run
+from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.solving import solver
+from scheddeliv_deap.solving.operator_names import BUILT_IN, short_name
+from scheddeliv_deap.solving.run_folder import logbook_text
+
+DONE, INFEASIBLE, FAILED = "done", "infeasible", "failed"
+COLUMNS = (
+    *("run", "instance", "configuration", "method", "seed", "status", "cost", "baseline", "baseline_nearest"),
+    *("improvement", "seconds", "generations_run", *CHOICES[1:], "version", "error"),
+)
+
+
+class Outcome(NamedTuple):
+    """A row of results.csv, and the text of the run's plan and logbook if it has them."""
+
+    row: dict[str, Any]
+    plan: str = ""
+    logbook: str = ""
+
+
+def perform(case: tuple[Run, Instance]) -> Outcome:
+    """Solve on one core. A run's seconds leave out the loading of kernels, and its failure is an outcome."""
+    run, instance = case
+    configuration = run.configuration
+    try:
+        planner = configuration.planner(instance)
+        solver.load_kernels(instance, configuration.method, configuration.engine)
+        result = solver.run(instance, planner, configuration.settings(run.seed), time.monotonic(), threads=1)
+    except InfeasibleError as error:
+        return unsolved(run, f"no feasible plan; in the closest, {error.violations[0]}", INFEASIBLE)
+    except Exception as error:
+        kind = "" if isinstance(error, InputError | RunError) else f"{type(error).__name__}: "
+        return unsolved(run, f"{kind}{error}")
+    used = {name: result.settings.get(name) for name in ("engine", *NUMBERS)}
+    used |= {role: short_name(role, result.settings[role]) for role in BUILT_IN if role in result.settings}
+    figures = {
+        "cost": result.cost,
+        "baseline": result.baselines["wspt"],
+        "baseline_nearest": result.baselines["wspt-nearest"],
+        "improvement": None if (gain := result.improvement()) is None else round(gain, 4),
+        "seconds": round(result.seconds, 3),
+        "generations_run": result.generations,
+    }
+    return Outcome(used | _row(run, DONE) | figures, plan_text(result.plan), logbook_text(result))
+
+
+def unsolved(run: Run, cause: str, status: str = FAILED) -> Outcome:
+    """The outcome of a run that gave no plan."""
+    return Outcome(_row(run, status) | {"error": " ".join(cause.split())})
+
+
+def _row(run: Run, status: str) -> dict[str, Any]:
+    names = {"run": run.number, "instance": run.instance, "configuration": run.configuration.label}
+    return (
+        names | dict(run.configuration.choices) | {"seed": run.seed, "status": status, "version": __version__}
+    )

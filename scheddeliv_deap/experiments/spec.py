@@ -1,0 +1,189 @@
+"""The grid spec: a TOML file that says which runs to make."""
+
+import fnmatch
+import glob
+import itertools
+import math
+import os
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.errors import InputError, require_count, suggestion, within
+from scheddeliv_deap.experiments.configuration import CHOICES, NUMBERS, Configuration, checked_choices
+from scheddeliv_deap.formats import thesis
+from scheddeliv_deap.formats.catalogue import load
+from scheddeliv_deap.formats.documents import Document, known_fields, text, typed
+from scheddeliv_deap.formats.files import AnyPath, read_bytes
+from scheddeliv_deap.model.instance import Instance
+
+FORMAT = 1
+FIELDS = ("format", "name", "description", "instances", "trials", "seeds", "thesis_report", "configurations")
+MAX_RUNS = 100_000
+LARGEST_SEED = 2**32 - 1
+# The label of the thesis's own figures in its tables.
+PRINTED = "printed"
+
+
+class Run(NamedTuple):
+    """Runs count from 1, in the order of their spec."""
+
+    number: int
+    instance: str
+    configuration: Configuration
+    seed: int
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A run for each instance, configuration and seed."""
+
+    name: str
+    description: str
+    instances: dict[str, Instance]
+    configurations: list[Configuration]
+    seeds: list[int]
+    thesis_report: bool
+
+    def runs(self) -> list[Run]:
+        cases = itertools.product(self.instances, self.configurations, self.seeds)
+        return [Run(number, *case) for number, case in enumerate(cases, 1)]
+
+
+def read_spec(source: AnyPath, engine: str | None = None) -> Spec:
+    """The spec in a file, or a built-in one. An `engine` replaces that of every run of the paper method."""
+    path = _find(os.fspath(source))
+    with within(source):
+        document = _parse(path)
+        known_fields("", document, (*FIELDS, *CHOICES), ("instances",))
+        spec = Spec(
+            name=text("name", document.get("name", path.stem)),
+            description=typed("description", document.get("description", ""), str),
+            instances=_instances(document, path.parent),
+            configurations=_configurations(document, engine),
+            seeds=_counts(document, "seeds", 0),
+            thesis_report=typed("thesis_report", document.get("thesis_report", False), bool),
+        )
+        _require_few(len(spec.instances) * len(spec.configurations) * len(spec.seeds))
+        for name in spec.instances if spec.thesis_report else ():
+            if name.partition("-t")[0] not in thesis.CELLS:
+                raise InputError(f"thesis_report: {name} is not one of the thesis's 36 cells")
+        if spec.thesis_report and any(each.label == PRINTED for each in spec.configurations):
+            raise InputError(f"thesis_report: the label {PRINTED!r} stands for the thesis's own figures")
+        return spec
+
+
+def _find(name: str) -> Path:
+    folder = thesis.bundled_folder("runs")
+    built_in = {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    if os.path.isfile(name) or name not in built_in:
+        if not os.path.exists(name):
+            hint = suggestion(name, built_in) or f", which are {', '.join(built_in)}"
+            raise InputError(f"{name}: no such file, and none of the built-in grids{hint}")
+        return Path(name)
+    return built_in[name]
+
+
+def _parse(path: Path) -> Document:
+    try:
+        document = tomllib.loads(read_bytes(path).decode("utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError("the text is not UTF-8; save it as that") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"broken TOML: {error}") from None
+    if (found := document.get("format", 1)) != FORMAT or isinstance(found, bool):
+        raise InputError(f"format: this release reads format {FORMAT}, not {found!r}")
+    return document
+
+
+def _values(place: str, value: Any, kind: Any) -> list[Any]:
+    """A field's one value or several, without repeats."""
+    values = value if isinstance(value, list) else [value]
+    if not values:
+        raise InputError(f"{place}: the list is empty")
+    return list(dict.fromkeys(typed(place, each, kind) for each in values))
+
+
+def _counts(document: Document, name: str, least: int) -> list[int]:
+    # A bare `seeds = 10` could mean one seed or ten.
+    numbers = _values(name, typed(name, document.get(name, [1]), list), int)
+    for number in numbers:
+        require_count(f"each of {name}", number, least, LARGEST_SEED)
+    return numbers
+
+
+def _require_few(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(f"this makes {runs} runs or more, and the limit is {MAX_RUNS}")
+
+
+def _instances(document: Document, folder: Path) -> dict[str, Instance]:
+    trials = _counts(document, "trials", 1)
+    instances: dict[str, Instance] = {}
+    for entry in _values("instances", document["instances"], str):
+        with within("instances"):
+            for name in _matches(entry, folder):
+                is_file, cell = (folder / name).is_file(), thesis.CELL_NAME.fullmatch(name)
+                if cell and not cell[4] and not is_file:
+                    instances |= {one: load(one) for one in (thesis.in_trial(name, t) for t in trials)}
+                elif trials == [1]:
+                    instances[name] = load(folder / name if is_file or Path(name).suffix else name)
+                else:
+                    raise InputError(f"{name} has no trials, as only the thesis's cells do")
+    return instances
+
+
+def _matches(entry: str, folder: Path) -> list[str]:
+    if (folder / entry).is_file() or glob.escape(entry) == entry:
+        return [entry]
+    names = fnmatch.filter(thesis.CELLS, entry) or sorted(glob.glob(entry, root_dir=folder))
+    if not names:
+        raise InputError(f"{entry!r} matches none of the thesis's cells, and no file beside the spec")
+    return names
+
+
+def _configurations(document: Document, engine: str | None) -> list[Configuration]:
+    shared = {name: _choice(name, name, document[name]) for name in CHOICES if name in document}
+    blocks = typed("configurations", document.get("configurations", []), list) or [{}]
+    found: dict[str, Configuration] = {}
+    for index, block in enumerate(blocks):
+        place = f"configurations[{index}]" if "configurations" in document else ""
+        known_fields(place, block, ("label", *CHOICES))
+        own = {name: _choice(f"{place}.{name}", name, block[name]) for name in CHOICES if name in block}
+        label = text(f"{place}.label", block["label"]) if "label" in block else ""
+        with within(place or "settings"):
+            for each in _product(label, shared | own | ({"engine": [engine]} if engine else {})):
+                found.setdefault(repr(each.choices), each)
+    return _labelled(list(found.values()))
+
+
+def _choice(place: str, name: str, value: Any) -> list[Any]:
+    is_real = name in ("time_limit", "crossover_rate", "mutation_rate")
+    return _values(place, value, float if is_real else int if name in NUMBERS else str)
+
+
+def _product(label: str, options: dict[str, list[Any]]) -> Iterator[Configuration]:
+    _require_few(math.prod(map(len, options.values())))
+    for values in itertools.product(*options.values()):
+        choices = checked_choices(dict(zip(options, values, strict=True)))
+        varied = {name: value for name, value in choices.items() if len(options.get(name, ())) > 1}
+        yield Configuration(label and " ".join([label, *_words(varied)]), choices)
+
+
+def _labelled(configurations: list[Configuration]) -> list[Configuration]:
+    """Without a label of its own, a configuration goes by what sets it apart."""
+    common = set.intersection(*(set(each.choices.items()) for each in configurations))
+    labelled: dict[str, Configuration] = {}
+    for label, choices in configurations:
+        own = {name: value for name, value in choices.items() if (name, value) not in common}
+        label = label or " ".join(_words(own)) or choices["method"]
+        if label in labelled:
+            raise InputError(f"configurations: two have the label {label!r}")
+        labelled[label] = Configuration(label, choices)
+    return list(labelled.values())
+
+
+def _words(choices: dict[str, Any]) -> list[str]:
+    return [value if name == "method" else f"{name}={value}" for name, value in choices.items()]

@@ -1,0 +1,52 @@
+import math
+
+import pandas as pd
+import pytest
+
+import scheddeliv_deap as sd
+
+
+def results(**costs):
+    rows = [("i", label, seed, cost) for label, column in costs.items() for seed, cost in enumerate(column)]
+    table = pd.DataFrame(rows, columns=["instance", "configuration", "seed", "cost"])
+    return table.assign(improvement=1.0, seconds=2.0)
+
+
+def test_the_summary_has_students_interval():
+    spread, single = sd.summarise(results(a=[10, 12, 14, None], b=[5])).to_dict("records")
+    assert [spread[name] for name in ("runs", "solved", "mean", "std", "best", "worst")] == [
+        4,
+        3,
+        12,
+        2,
+        10,
+        14,
+    ]
+    margin = 4.302653 * 2 / math.sqrt(3)
+    assert (spread["ci_low"], spread["ci_high"]) == pytest.approx((12 - margin, 12 + margin))
+    assert math.isnan(single["ci_low"])
+
+
+def test_pairs_reveal_a_small_difference_between_widely_spread_costs():
+    base = [10.0**power for power in range(6)]
+    dearer = [cost * 1.02 ** (index + 1) for index, cost in enumerate(base)]
+    table = results(a=base, b=dearer, same=base).sample(frac=1, random_state=1)
+    compared = sd.compare(table, "a").set_index("configuration")
+    assert compared.loc["b", ["pairs", "wins", "losses"]].tolist() == [6, 0, 6]
+    assert compared.loc["b", "difference"] == pytest.approx(100 * (1.02**3.5 - 1))
+    # Six losses in six have the two-sided chance 2 / 2**6, and Holm doubles the least of two.
+    assert compared.loc["b", ["p_value", "p_holm"]].tolist() == pytest.approx([1 / 32, 1 / 16])
+    assert compared.loc["same", ["difference", "p_value", "p_holm"]].tolist() == [0, 1, 1]
+
+
+def test_missing_and_zero_costs_make_no_false_pairs():
+    compared = sd.compare(results(a=[0, 0, 4, None], b=[0, 1, 2, 9], c=[None] * 4))
+    assert compared["pairs"].tolist() == [2, 0]
+
+
+def test_an_unknown_reference_and_repeated_runs_are_refused():
+    table = results(paper=[1], memetic=[2])
+    with pytest.raises(sd.InputError, match="did you mean 'paper'"):
+        sd.compare(table, "papr")
+    with pytest.raises(sd.InputError, match="cannot be paired"):
+        sd.compare(pd.concat([table, table]))
