@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.errors import InfeasibleError, InputError, OperatorError, RunError
     from scheddeliv_deap.experiments.comparison import compare, summarise
     from scheddeliv_deap.experiments.grid import run_grid
-    from scheddeliv_deap.experiments.grid_folder import load_results
+    from scheddeliv_deap.experiments.results_table import load_results
     from scheddeliv_deap.formats.catalogue import load, save
     from scheddeliv_deap.formats.generator import generate
     from scheddeliv_deap.formats.plan_json import load_plan
@@ -59,7 +59,7 @@ _HOMES = {
     "errors": ("InfeasibleError", "InputError", "OperatorError", "RunError"),
     "experiments.comparison": ("compare", "summarise"),
     "experiments.grid": ("run_grid",),
-    "experiments.grid_folder": ("load_results",),
+    "experiments.results_table": ("load_results",),
     "formats.catalogue": ("load", "save"),
     "formats.generator": ("generate",),
     "formats.plan_json": ("load_plan",),

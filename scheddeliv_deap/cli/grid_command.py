@@ -69,11 +69,14 @@ def _overview(spec: Spec, results: "pd.DataFrame") -> list[str]:
 
     lines = [f"Grid {spec.name}: {counted(len(results), 'run')}. {spec.description}".rstrip()]
     paired = compare(results).set_index("configuration")
-    for label, runs in results.dropna(subset="cost").groupby("configuration", sort=False):
-        line = f"  {label}: {runs['seconds'].mean():.2f} s a run"
+    for label, runs in results.groupby("configuration", sort=False):
+        line = f"  {label}: {runs['cost'].count()} of {len(runs)} solved"
+        if runs["cost"].count():
+            line += f", {runs['seconds'].mean():.2f} s a run"
         if runs["improvement"].notna().any():
             line += f", improvement on W_SPT {runs['improvement'].mean():.2f}%"
         if label in paired.index and (test := paired.loc[label])["pairs"]:
-            line += f"; cost {test['difference']:+.2f}% against {test['reference']} (p {test['p_holm']:.2g})"
+            line += f"; cost {test['difference']:+.2f}% against {test['reference']}"
+            line += f" (Holm p {test['p_holm']:.2g}, over {counted(test['pairs'], test['over'][:-1])})"
         lines.append(line)
     return lines

@@ -7,8 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from scheddeliv_deap.experiments.grid_folder import GridFolder, load_results, opened
+from scheddeliv_deap.experiments.grid_folder import GridFolder, opened
 from scheddeliv_deap.experiments.outcome import perform, unsolved
+from scheddeliv_deap.experiments.results_table import load_results
 from scheddeliv_deap.experiments.spec import Run, Spec, read_spec
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.tables import csv_text
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SECONDS_BETWEEN_REPORTS = 0.1
+# About what a worker takes to start and to load the kernels.
+START_SECONDS = 2
 
 
 class GridProgress(NamedTuple):
@@ -68,7 +71,7 @@ def pending(spec: Spec, folder: GridFolder) -> list[Run]:
 def expected_seconds(spec: Spec, runs: list[Run], workers: int) -> float:
     """About how long `runs` take on so many workers."""
     seconds = [run.configuration.expected_seconds(spec.instances[run.instance]) for run in runs]
-    return max([sum(seconds) / workers, *seconds])
+    return START_SECONDS + max([sum(seconds) / workers, *seconds])
 
 
 def complete(spec: Spec, folder: GridFolder, workers: Workers, progress: Report | None) -> "pd.DataFrame":
@@ -76,6 +79,7 @@ def complete(spec: Spec, folder: GridFolder, workers: Workers, progress: Report 
     if runs := pending(spec, folder):
         _compile(spec, runs)
         _make(spec, runs, folder, workers, progress or (lambda _: None))
+        folder.rewrite()
     results = load_results(folder.path)
     _summarise(results, folder.path)
     if spec.thesis_report:
@@ -114,7 +118,8 @@ def _make(spec: Spec, runs: list[Run], folder: GridFolder, workers: Workers, pro
                 unended = max(0.0, expected - (foreseen - 1) / workers.size) * taken / foreseen
                 # Runs under way have done some of that, though surely not all.
                 left = max(expected * taken / foreseen - seconds, unended / 2) * (ended < total)
-                progress(GridProgress(ended, total, seconds, left, seconds / (seconds + left)))
+                done = 1.0 if ended == total else min(0.99, seconds / (seconds + left))
+                progress(GridProgress(ended, total, seconds, left, done))
                 reported = seconds
 
 

@@ -1,44 +1,36 @@
 """The folder that holds a grid's results. Whenever the grid is killed, it holds every finished run."""
 
-import csv
 import hashlib
-import io
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.experiments.outcome import COLUMNS, DONE, FAILED, INFEASIBLE, Outcome
+from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, Outcome
+from scheddeliv_deap.experiments.results_table import read_rows
 from scheddeliv_deap.experiments.spec import Spec
-from scheddeliv_deap.formats.documents import Document, layout, read_document
-from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
+from scheddeliv_deap.formats.documents import Document, layout, read_document, typed
+from scheddeliv_deap.formats.files import write_text
 from scheddeliv_deap.formats.instance_json import instance_text
-from scheddeliv_deap.formats.tables import csv_line, csv_lines, unescaped
+from scheddeliv_deap.formats.tables import csv_line, csv_lines
+from scheddeliv_deap.solving.operator_names import BUILT_IN
 from scheddeliv_deap.solving.run_folder import versions
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Row = dict[str, Any]
 FORMAT = 1
 TABLE_FORMATS = {"results.csv": 1, "summary.csv": 1, "comparisons.csv": 1, "logbooks": 1}
-TEXT_COLUMNS = (
-    *("instance", "configuration", "method", "status", "engine", "mate", "mutate", "select"),
-    *("version", "error"),
-)
-WHOLE_COLUMNS = ("run", "seed", "generations_run", "population", "generations", "stall")
 
 
 class GridFolder:
-    """`results.csv` is the record of what is finished. It is replaced whole, after a run's other files."""
+    """`results.csv` is the record of what is finished. A run's row is added after its other files."""
 
     def __init__(self, path: Path, spec: Spec) -> None:
         self.path = path
         self._lines: dict[int, str] = {}
+        self._is_tidy = False
         # A run that failed is tried again, and one that found no feasible plan is not.
         self.finished: set[int] = set()
         if (path / "grid.json").exists():
@@ -48,7 +40,7 @@ class GridFolder:
             raise InputError(f"{path}: is in use, and is not overwritten; give --out a new or empty folder")
         else:
             about = {"format": FORMAT, "name": spec.name, "description": spec.description}
-            tail = {"versions": versions(), "table_formats": TABLE_FORMATS}
+            tail = {"versions": _code(spec), "table_formats": TABLE_FORMATS}
             write_text(path / "grid.json", layout(about | _identity(spec) | tail))
 
     def store(self, outcome: Outcome) -> None:
@@ -60,9 +52,21 @@ class GridFolder:
             if text:
                 (self.path / name).parent.mkdir(exist_ok=True)
                 write_text(self.path / name, text, overwrite=True)
-        self._lines[number] = csv_line(outcome.row.get(column) for column in COLUMNS)
+        is_new = number not in self._lines
+        line = self._lines[number] = csv_line(outcome.row.get(column) for column in COLUMNS)
+        if not (self._is_tidy and is_new and line.isascii()):
+            self.rewrite()
+            return
+        with (self.path / "results.csv").open("ab") as file:
+            file.write(line.encode())
+            file.flush()
+            os.fsync(file.fileno())
+
+    def rewrite(self) -> None:
+        """Write `results.csv` afresh: in order, with no torn row, and with any byte-order mark."""
         lines = [csv_line(COLUMNS), *(line for _, line in sorted(self._lines.items()))]
         write_text(self.path / "results.csv", csv_lines(lines), overwrite=True)
+        self._is_tidy = True
 
     def _require_same(self, spec: Spec) -> None:
         with within(self.path / "grid.json"):
@@ -73,12 +77,19 @@ class GridFolder:
                 f"{self.path}: holds a grid with other {' and '.join(changed)} (see its grid.json), and runs"
                 " of a changed spec are not mixed in; give --out a new folder"
             )
+        begun = typed("versions", stored.get("versions", {}), dict)
+        if other := [name for name, version in _code(spec).items() if begun.get(name) != version]:
+            logging.getLogger("scheddeliv_deap").warning(
+                "Warning: %s was begun with another version of %s, and keeps the runs made with that.",
+                self.path,
+                ", ".join(other),
+            )
 
     def _read_back(self, spec: Spec) -> None:
         if not (self.path / "results.csv").exists():
             return
         wanted = {run.number: (run.instance, run.configuration.label, run.seed) for run in spec.runs()}
-        for line, row in _rows(self.path / "results.csv"):
+        for line, row in read_rows(self.path / "results.csv"):
             if wanted.pop(row["run"], None) != (row["instance"], row["configuration"], row["seed"]):
                 raise InputError(
                     f"{self.path / 'results.csv'}: line {line}: this is no further run of the grid"
@@ -113,42 +124,18 @@ def opened(path: Path, spec: Spec) -> Iterator[GridFolder]:
         os.close(handle)
 
 
-def load_results(folder: AnyPath) -> "pd.DataFrame":
-    """A grid's `results.csv`, a row per run, also while the grid is running."""
-    import pandas as pd
-
-    path = Path(folder) if Path(folder).is_file() else Path(folder, "results.csv")
-    table = pd.DataFrame([row for _, row in _rows(path)], columns=COLUMNS)
-    numbers = [column for column in COLUMNS if column not in TEXT_COLUMNS]
-    return table.astype({column: "Int64" if column in WHOLE_COLUMNS else float for column in numbers})
-
-
-def _rows(path: Path) -> Iterator[tuple[int, Row]]:
-    """Each row's line number and cells, once it is known to be sound."""
-    with within(path):
-        reader = csv.reader(io.StringIO(read_bytes(path).decode("utf-8-sig", "replace"), newline=""))
-        try:
-            if tuple(next(reader, ())) != COLUMNS:
-                raise ValueError("the header is not the one that a grid writes")
-            for cells in filter(None, reader):
-                yield reader.line_num, _typed(cells)
-        except (ValueError, csv.Error) as error:
-            raise InputError(f"line {reader.line_num}: {error}") from None
+def _code(spec: Spec) -> dict[str, str]:
+    """The libraries' versions, and a digest of each module that an operator is named from."""
+    code = versions()
+    for name in (each.choices.get(role, "") for each in spec.configurations for role in BUILT_IN):
+        module = sys.modules.get(name.partition(":")[0]) if ":" in name else None
+        if module and os.path.isfile(file := getattr(module, "__file__", None) or ""):
+            code.setdefault(module.__name__, _digest(Path(file).read_bytes()))
+    return code
 
 
-def _typed(cells: list[str]) -> Row:
-    if len(cells) != len(COLUMNS):
-        raise ValueError(f"there are {len(cells)} cells, and not {len(COLUMNS)}")
-    row: Row = {}
-    for column, cell in zip(COLUMNS, cells, strict=True):
-        kind: Any = unescaped if column in TEXT_COLUMNS else int if column in WHOLE_COLUMNS else float
-        try:
-            row[column] = kind(cell) if cell else None
-        except ValueError:
-            raise ValueError(f"{column} is {cell!r}, and not a number") from None
-    if row["status"] not in (DONE, INFEASIBLE, FAILED):
-        raise ValueError(f"the status {row['status']!r} is unknown")
-    return row
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def _identity(spec: Spec) -> Document:
@@ -157,7 +144,6 @@ def _identity(spec: Spec) -> Document:
         "seeds": spec.seeds,
         "configurations": [{"label": label, **choices} for label, choices in spec.configurations],
         "instances": [
-            [name, hashlib.sha256(instance_text(instance).encode()).hexdigest()[:16]]
-            for name, instance in spec.instances.items()
+            [name, _digest(instance_text(instance).encode())] for name, instance in spec.instances.items()
         ],
     }

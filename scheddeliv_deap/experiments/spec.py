@@ -22,7 +22,7 @@ from scheddeliv_deap.model.instance import Instance
 FORMAT = 1
 FIELDS = ("format", "name", "description", "instances", "trials", "seeds", "thesis_report", "configurations")
 MAX_RUNS = 100_000
-LARGEST_SEED = 2**32 - 1
+LARGEST_COUNT = 2**32 - 1
 # The label of the thesis's own figures in its tables.
 PRINTED = "printed"
 
@@ -110,7 +110,7 @@ def _counts(document: Document, name: str, least: int) -> list[int]:
     # A bare `seeds = 10` could mean one seed or ten.
     numbers = _values(name, typed(name, document.get(name, [1]), list), int)
     for number in numbers:
-        require_count(f"each of {name}", number, least, LARGEST_SEED)
+        require_count(f"each of {name}", number, least, LARGEST_COUNT)
     return numbers
 
 
@@ -126,8 +126,9 @@ def _instances(document: Document, folder: Path) -> dict[str, Instance]:
         with within("instances"):
             for name in _matches(entry, folder):
                 is_file, cell = (folder / name).is_file(), thesis.CELL_NAME.fullmatch(name)
-                if cell and not cell[4] and not is_file:
-                    instances |= {one: load(one) for one in (thesis.in_trial(name, t) for t in trials)}
+                if cell and not is_file:
+                    named = [name] if cell[4] else [thesis.in_trial(name, trial) for trial in trials]
+                    instances |= {instance.name: instance for instance in map(load, named)}
                 elif trials == [1]:
                     instances[name] = load(folder / name if is_file or Path(name).suffix else name)
                 else:
@@ -155,13 +156,16 @@ def _configurations(document: Document, engine: str | None) -> list[Configuratio
         label = text(f"{place}.label", block["label"]) if "label" in block else ""
         with within(place or "settings"):
             for each in _product(label, shared | own | ({"engine": [engine]} if engine else {})):
-                found.setdefault(repr(each.choices), each)
+                found.setdefault(repr(each), each)
     return _labelled(list(found.values()))
 
 
 def _choice(place: str, name: str, value: Any) -> list[Any]:
     is_real = name in ("time_limit", "crossover_rate", "mutation_rate")
-    return _values(place, value, float if is_real else int if name in NUMBERS else str)
+    values = _values(place, value, float if is_real else int if name in NUMBERS else str)
+    if any(isinstance(each, int) and each > LARGEST_COUNT for each in values):
+        raise InputError(f"{place} must be at most {LARGEST_COUNT}")
+    return values
 
 
 def _product(label: str, options: dict[str, list[Any]]) -> Iterator[Configuration]:

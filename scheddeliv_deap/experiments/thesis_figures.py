@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scheddeliv_deap.experiments.spec import PRINTED
-from scheddeliv_deap.experiments.thesis_tables import cell_means, with_cells
+from scheddeliv_deap.experiments.thesis_tables import cell_means, whole_mean, with_cells
 from scheddeliv_deap.formats import thesis
 from scheddeliv_deap.formats.files import write_bytes
 
@@ -50,10 +51,22 @@ def _figures(results: pd.DataFrame, folder: Path) -> Iterator[tuple[str, str, Fi
     runs = runs[runs["generations_run"] > 0]
     runs = runs[runs["trial"] == runs["trial"].max()].drop_duplicates(["configuration", "scenario"])
     runs = runs[runs["configuration"].isin(runs["configuration"].head(1))]
-    logs = [folder / "logbooks" / f"{number}.csv" for number in runs["run"]]
-    if logs and all(log.exists() for log in logs):
+    if logs := _logbooks([folder / "logbooks" / f"{number}.csv" for number in runs["run"]]):
         title = f"convergence of {runs['configuration'].iloc[0]} at 80 orders and 8 machines"
         yield "4.10", f"{title}, trial {runs['trial'].max()}", _convergence(runs, logs)
+
+
+def _logbooks(paths: list[Path]) -> list[pd.DataFrame]:
+    logs = []
+    for path in paths:
+        try:
+            logs.append(pd.read_csv(path, usecols=["gen", "best"], dtype=float))
+        except (OSError, ValueError):
+            logging.getLogger("scheddeliv_deap").warning(
+                "%s: cannot be read, so figure 4.10 is not drawn", path
+            )
+            return []
+    return logs
 
 
 def _panels(count: int, sharey: bool = False) -> tuple[Figure, list[Axes]]:
@@ -84,7 +97,7 @@ def _against_orders(means: pd.DataFrame, measure: str, line_by: str, values: lis
     figure, panels = _panels(len(configurations), sharey=measure == "improvement")
     for axes, (label, cells) in zip(panels, configurations, strict=True):
         for value, (colour, marker) in zip(values, STYLES, strict=True):
-            if not (line := cells[cells[line_by] == value].groupby("orders")[measure].mean()).empty:
+            if not (line := cells[cells[line_by] == value].groupby("orders")[measure].agg(whole_mean)).empty:
                 name = f"{value} machines" if line_by == "machines" else value
                 axes.plot(line.index, line, color=colour, marker=marker, label=name)
         axes.set(title="As printed" if label == PRINTED else label, xlabel="Orders")
@@ -95,10 +108,9 @@ def _against_orders(means: pd.DataFrame, measure: str, line_by: str, values: lis
     return figure
 
 
-def _convergence(runs: pd.DataFrame, logs: list[Path]) -> Figure:
+def _convergence(runs: pd.DataFrame, logs: list[pd.DataFrame]) -> Figure:
     figure, panels = _panels(len(logs))
-    for axes, run, path in zip(panels, runs.itertuples(), logs, strict=True):
-        log = pd.read_csv(path)
+    for axes, run, log in zip(panels, runs.itertuples(), logs, strict=True):
         axes.plot(log["gen"], log["best"] / 1000, color=STYLES[0][0], label="best plan")
         axes.axhline(run.baseline / 1000, color="0.3", linestyle="--", label="W_SPT")
         axes.axhline(run.baseline_nearest / 1000, color="0.3", linestyle=":", label="W_SPT-nearest")

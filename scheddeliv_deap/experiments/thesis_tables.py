@@ -19,6 +19,11 @@ def with_cells(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(scenario=parts[0], **sizes)
 
 
+def whole_mean(values: pd.Series) -> float:
+    """Nothing if a value is missing, since the rest would pass for the whole."""
+    return values.mean(skipna=False)
+
+
 def cell_means(results: pd.DataFrame) -> pd.DataFrame:
     """Improvement and seconds by cell and configuration. The printed ones come first, as one more."""
     ours = with_cells(results)
@@ -26,7 +31,7 @@ def cell_means(results: pd.DataFrame) -> pd.DataFrame:
     printed = printed[printed["instance"].isin(ours["instance"].str.partition("-t")[0])]
     both = pd.concat([with_cells(printed).assign(configuration=PRINTED), ours])
     cells = both.groupby(["configuration", "scenario", "orders", "machines"], sort=False, as_index=False)
-    return cells[["improvement", "seconds"]].mean()
+    return cells[["improvement", "seconds"]].agg(whole_mean)
 
 
 def write_tables(results: pd.DataFrame, description: str, folder: Path) -> None:
@@ -37,6 +42,11 @@ def write_tables(results: pd.DataFrame, description: str, folder: Path) -> None:
         "Improvement is on W_SPT, in per cent. Each figure is a mean over trials and seeds. The printed"
         " seconds are for Java on a Pentium 4, and rows for *all* machines are means of the rows above them."
     )
+    if missing := results["cost"].isna().sum():
+        lines += [
+            "",
+            f"**{missing} of {len(results)} runs have no cost. Means that lack one are left blank.**",
+        ]
     for number, (scenario, relation) in enumerate(TITLES.items(), 1):
         if not (cells := means[means["scenario"] == scenario]).empty:
             lines += ["", f"## Table 4.{number}: processing {relation} delivery (`{scenario}`)", ""]
@@ -51,7 +61,7 @@ def _table(cells: pd.DataFrame, labels: list[str]) -> list[str]:
     rows.append(["--:"] * len(rows[0]))
     for orders, group in table.sort_index().groupby("orders"):
         named = [(machines, values) for (_, machines), values in group.iterrows()]
-        for machines, values in named + [("*all*", group.mean())] * (len(named) > 1):
+        for machines, values in named + [("*all*", group.agg(whole_mean))] * (len(named) > 1):
             rows.append([str(orders), str(machines), *("" if pd.isna(v) else f"{v:.2f}" for v in values)])
     return [f"| {' | '.join(row)} |" for row in rows]
 

@@ -9,7 +9,7 @@ import scheddeliv_deap as sd
 def results(**costs):
     rows = [("i", label, seed, cost) for label, column in costs.items() for seed, cost in enumerate(column)]
     table = pd.DataFrame(rows, columns=["instance", "configuration", "seed", "cost"])
-    return table.assign(improvement=1.0, seconds=2.0)
+    return table.assign(method="paper", improvement=1.0, seconds=2.0)
 
 
 def test_the_summary_has_students_interval():
@@ -42,6 +42,20 @@ def test_pairs_reveal_a_small_difference_between_widely_spread_costs():
 def test_missing_and_zero_costs_make_no_false_pairs():
     compared = sd.compare(results(a=[0, 0, 4, None], b=[0, 1, 2, 9], c=[None] * 4))
     assert compared["pairs"].tolist() == [2, 0]
+
+
+def test_a_pair_is_a_seed_or_an_instance_and_fixed_rules_have_no_seeds():
+    table = pd.concat(
+        [results(a=[1, 1, 1], b=[2, 2, 2]), results(a=[1, 1, 1], b=[8, 8, 8]).assign(instance="j")]
+    )
+    by_seed, by_instance = (sd.compare(table, over=over).iloc[0] for over in (None, "instances"))
+    assert (by_seed["over"], by_seed["pairs"], by_instance["pairs"]) == ("seeds", 3, 2)
+    assert [by_seed["difference"], by_instance["difference"]] == pytest.approx([300, 300])
+    assert sd.compare(table.assign(method="wspt")).loc[0, ["over", "pairs"]].tolist() == ["instances", 2]
+
+
+def test_the_default_reference_has_costs():
+    assert sd.compare(results(broken=[None], a=[1], b=[2]))["reference"].tolist() == ["a", "a"]
 
 
 def test_an_unknown_reference_and_repeated_runs_are_refused():

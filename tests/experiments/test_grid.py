@@ -12,6 +12,7 @@ from support import PLAIN, SCOOP, read_json, spawn
 import scheddeliv_deap as sd
 from scheddeliv_deap.experiments.grid_folder import opened
 from scheddeliv_deap.experiments.spec import read_spec
+from scheddeliv_deap.experiments.thesis_tables import write_tables
 
 SMALL = 'instances = ["worked-example", "similar-n20-m4"]\nseeds = [1, 2]\npopulation = 4\ngenerations = 3\n'
 # On the worked example, whose machine layer has 8 genes, this does what the file `mode` says.
@@ -59,6 +60,8 @@ def test_each_row_is_what_solve_gives_and_scoop_gives_the_same():
     assert results.loc[0, ["mate", "select", "crossover_rate"]].tolist() == ["pmx", "roulette", 0.95]
     done = spawn(*SCOOP, "grid", spec, "--out", "scoop", "--quiet")
     assert (done.returncode, done.stderr) == (0, "")
+    assert "  wspt: 4 of 4 solved" in done.stdout
+    assert "over 2 instances)" in done.stdout
     assert sd.load_results("scoop").drop(columns="seconds").equals(results.drop(columns="seconds"))
 
 
@@ -74,7 +77,7 @@ def test_the_longest_runs_come_first():
 
 
 @pytest.mark.parametrize(("mode", "cause"), [("raise", "ValueError: no luck"), ("die", "its process failed")])
-def test_a_failing_run_does_not_end_the_rest_and_is_tried_again(command, fragile, mode, cause):
+def test_a_failing_run_does_not_end_the_rest_and_is_tried_again(command, caplog, fragile, mode, cause):
     Path("mode").write_text(mode)
     status, _, err = command("grid", fragile, "--out", "out")
     before = sd.load_results("out")
@@ -82,7 +85,10 @@ def test_a_failing_run_does_not_end_the_rest_and_is_tried_again(command, fragile
     assert "run 1 (worked-example, paper, seed 1): " in err
     assert cause in err
     Path("mode").write_text("")
+    (module,) = Path().glob("operators_*.py")
+    module.write_text(OPERATOR + "# Mended.\n")
     status, _, err = command("grid", fragile, "--out", "out")
+    assert f"begun with another version of {module.stem}," in caplog.text
     assert (status, "2 runs to make (2 more are finished)" in err) == (0, True)
     assert sd.load_results("out").dropna(axis=1).iloc[2:].equals(before.iloc[2:].dropna(axis=1))
 
@@ -165,6 +171,14 @@ def test_a_damaged_table_is_refused_and_kept(old, new, message):
     assert Path("out/results.csv").read_text() == damaged
 
 
+def test_half_a_row_at_the_end_costs_only_that_run():
+    spec = write('instances = ["worked-example"]\nmethod = "wspt"\nseeds = [1, 2]')
+    whole = sd.run_grid(spec, "out")
+    Path("out/results.csv").write_text(Path("out/results.csv").read_text()[:-40])
+    assert sd.load_results("out").equals(whole[:1])
+    assert sd.run_grid(spec, "out")["cost"].tolist() == [17288, 17288]
+
+
 def test_a_folder_in_use_is_refused():
     spec = write(SMALL)
     with pytest.raises(sd.InputError, match="is in use"):
@@ -181,7 +195,7 @@ def test_the_full_grid_first_says_how_long_it_takes_and_names_the_faster_engine(
     assert " h on 1 worker.\nWith --engine compiled, the whole grid takes about " in err
 
 
-def test_the_thesis_report_sets_the_printed_figures_beside_ours():
+def test_the_thesis_report_sets_the_printed_figures_beside_ours(caplog):
     cells = 'instances = ["long-n80-m8", "long-n80-m2"]\ntrials = [1, 2]\nthesis_report = true\n'
     runs = "configurations = [{label = '$a|<b>', method = 'paper', population = 4, generations = 2}]"
     results = sd.run_grid(write(cells + runs), "out")
@@ -191,3 +205,13 @@ def test_the_thesis_report_sets_the_printed_figures_beside_ours():
     assert r"\$a\|\<b\>" in tables
     figures = {path.stem.removeprefix("figure-4.") for path in Path("out").glob("*.png")}
     assert figures == {"1", "6", "7", "8", "9", "10"}
+
+    Path("out/logbooks/2.csv").write_text("")
+    sd.run_grid("a.toml", "out")
+    assert "2.csv: cannot be read, so figure 4.10 is not drawn" in caplog.text
+    results.loc[0, ["cost", "improvement"]] = None
+    write_tables(results, "", Path("out"))
+    tables = Path("out/tables.md").read_text()
+    assert "1 of 4 runs have no cost" in tables
+    assert "| 80 | 8 | 34.32 |  |" in tables
+    assert f"| 80 | *all* | {(34.32 + 32.15) / 2:.2f} |  |" in tables

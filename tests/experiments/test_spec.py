@@ -51,6 +51,16 @@ def test_lists_multiply_and_labels_say_what_differs():
     assert len(spec.runs()) == 4 * 5 * 2
 
 
+def test_labels_keep_equal_settings_apart_and_an_instance_counts_once():
+    spec = spec_of(
+        'instances = ["long-n10-m2", "long-n10-m2-t1"]\nconfigurations = [{label = "a"}, {label = "b"}]'
+    )
+    assert [(run.instance, run.configuration.label) for run in spec.runs()] == [
+        ("long-n10-m2", "a"),
+        ("long-n10-m2", "b"),
+    ]
+
+
 def test_files_are_found_beside_the_spec(example):
     Path("study").mkdir()
     for name in ("b", "a"):
@@ -72,6 +82,7 @@ def test_files_are_found_beside_the_spec(example):
         ("thesis_report = true", "kitchen is not one of the thesis's 36 cells"),
         ('method = "papr"', "did you mean 'paper'"),
         ('engine = "fast"', "the engine must be one of deap, compiled"),
+        ("generations = 1" + "0" * 400, "generations must be at most"),
         ("population = 2.5", "population: expected a whole number"),
         ("time_limit = [1, inf]", "the time limit must be a positive number"),
         ("crossover_rate = [0.5, 0.9]\nmutation_rate = 0.2", "must not add up to more than 1"),

@@ -85,7 +85,7 @@ def test_compiling_never_leaves_the_search_without_time(monkeypatch, limit, cloc
     sd.solve(instance, generations=0)
     compiling = []
     monkeypatch.setattr(time, "monotonic", lambda: next(ticks) + sum(compiling))
-    monkeypatch.setattr(solver, "_load_kernels", lambda *_: compiling.append(20) or True)
+    monkeypatch.setattr(solver, "load_kernels", lambda *_: compiling.append(20) or True)
     seconds = sd.solve(instance, time_limit=limit, workers=1).logbook.select("seconds")
     assert (seconds[0] > 20) == (limit == 25)
     assert seconds[-1] == pytest.approx(clock, abs=0.2)
