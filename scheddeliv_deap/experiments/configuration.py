@@ -26,7 +26,7 @@ from scheddeliv_deap.solving.solver import require_engine
 NUMBERS = ("population", "generations", "time_limit", "stall", "crossover_rate", "mutation_rate")
 CHOICES = ("method", "engine", *BUILT_IN, *NUMBERS)
 # About what one core takes for an offspring of the paper method: a fixed part, and a part for each gene.
-OFFSPRING_SECONDS = {"deap": (11e-6, 8e-9), "compiled": (5e-8, 4e-9)}
+OFFSPRING_SECONDS = {"deap": (13e-6, 8e-9), "compiled": (3e-7, 6e-9)}
 # A run that only a stall ends is taken to last so many stalls.
 STALLS = 5
 

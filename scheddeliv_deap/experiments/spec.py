@@ -157,7 +157,8 @@ def _configurations(document: Document, engine: str | None) -> list[Configuratio
         with within(place or "settings"):
             for each in _product(label, shared | own | ({"engine": [engine]} if engine else {})):
                 found.setdefault(repr(each), each)
-    return _labelled(list(found.values()))
+    usual = {(name, values[0]) for name, values in shared.items() if len(values) == 1}
+    return _labelled(list(found.values()), usual)
 
 
 def _choice(place: str, name: str, value: Any) -> list[Any]:
@@ -176,9 +177,9 @@ def _product(label: str, options: dict[str, list[Any]]) -> Iterator[Configuratio
         yield Configuration(label and " ".join([label, *_words(varied)]), choices)
 
 
-def _labelled(configurations: list[Configuration]) -> list[Configuration]:
-    """Without a label of its own, a configuration goes by what sets it apart."""
-    common = set.intersection(*(set(each.choices.items()) for each in configurations))
+def _labelled(configurations: list[Configuration], usual: set[tuple[str, Any]]) -> list[Configuration]:
+    """Without a label of its own, a configuration goes by what sets it apart from the `usual`."""
+    common = usual | set.intersection(*(set(each.choices.items()) for each in configurations))
     labelled: dict[str, Configuration] = {}
     for label, choices in configurations:
         own = {name: value for name, value in choices.items() if (name, value) not in common}

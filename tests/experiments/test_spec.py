@@ -42,9 +42,9 @@ def test_lists_multiply_and_labels_say_what_differs():
     )
     assert list(spec.instances) == [f"long-n{orders}-m2" for orders in (10, 20, 40, 80)]
     assert [each.label for each in spec.configurations] == [
-        "paper mate=pmx population=8",
+        "paper mate=pmx",
         "wspt",
-        "paper mate=uniform population=8",
+        "paper mate=uniform",
         "hot mate=pmx",
         "hot mate=uniform",
     ]
