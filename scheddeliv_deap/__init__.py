@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.experiments.comparison import compare, summarise
     from scheddeliv_deap.experiments.grid import run_grid
     from scheddeliv_deap.experiments.results_table import load_results
+    from scheddeliv_deap.formats.arrays import from_arrays
     from scheddeliv_deap.formats.catalogue import load, save
     from scheddeliv_deap.formats.generator import generate
     from scheddeliv_deap.formats.plan_json import load_plan
@@ -21,8 +22,11 @@ if TYPE_CHECKING:
     from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle
     from scheddeliv_deap.model.plan import Plan, Route
     from scheddeliv_deap.model.pricing import check
+    from scheddeliv_deap.report.page import save_report, save_timetable
+    from scheddeliv_deap.report.plots import plot_convergence, plot_gantt, plot_routes
     from scheddeliv_deap.solving.result import Result
     from scheddeliv_deap.solving.solver import solve
+    from scheddeliv_deap.solving.stored_run import load_run
 
 __version__ = "0.1.0"
 
@@ -42,14 +46,21 @@ __all__ = [
     "Vehicle",
     "check",
     "compare",
+    "from_arrays",
     "generate",
     "load",
     "load_plan",
     "load_results",
+    "load_run",
     "make_toolbox",
     "operators",
+    "plot_convergence",
+    "plot_gantt",
+    "plot_routes",
     "run_grid",
     "save",
+    "save_report",
+    "save_timetable",
     "solve",
     "summarise",
 ]
@@ -60,6 +71,7 @@ _HOMES = {
     "experiments.comparison": ("compare", "summarise"),
     "experiments.grid": ("run_grid",),
     "experiments.results_table": ("load_results",),
+    "formats.arrays": ("from_arrays",),
     "formats.catalogue": ("load", "save"),
     "formats.generator": ("generate",),
     "formats.plan_json": ("load_plan",),
@@ -69,8 +81,11 @@ _HOMES = {
     "model.instance": ("Instance", "Location", "Order", "Vehicle"),
     "model.plan": ("Plan", "Route"),
     "model.pricing": ("check",),
+    "report.page": ("save_report", "save_timetable"),
+    "report.plots": ("plot_convergence", "plot_gantt", "plot_routes"),
     "solving.result": ("Result",),
     "solving.solver": ("solve",),
+    "solving.stored_run": ("load_run",),
 }
 
 

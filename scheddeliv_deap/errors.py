@@ -1,6 +1,7 @@
 """The errors that reach a user as a message, without a traceback."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -45,6 +46,11 @@ def within(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def warn(place: object, doubt: str) -> None:
+    """Tell the user of something that does not stop the run."""
+    logging.getLogger("scheddeliv_deap").warning("Warning: %s: %s", place, doubt)
+
+
 def fault_list(message: str, violations: tuple[str, ...]) -> str:
     """`message`, then a line for each of a plan's first violations."""
     more = len(violations) - VIOLATIONS_SHOWN
@@ -52,9 +58,9 @@ def fault_list(message: str, violations: tuple[str, ...]) -> str:
     return "\n  ".join((f"{message}:", *violations[:VIOLATIONS_SHOWN], *rest))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.65) -> str:
     """A "did you mean" to end a message with, or nothing if no known word is close."""
-    close = difflib.get_close_matches(word.strip().lower(), list(known), n=1, cutoff=0.65)
+    close = difflib.get_close_matches(word.strip().lower(), list(known), n=1, cutoff=cutoff)
     return f" (did you mean {close[0]!r}?)" if close else ""
 
 

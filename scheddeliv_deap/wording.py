@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from unicodedata import east_asian_width
 
 NAMES_LISTED = 10
 
@@ -32,6 +33,11 @@ def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{math.ceil(seconds)} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def columns_taken(text: str) -> int:
+    """The width of `text` in letters, of which a Chinese character takes two."""
+    return sum(2 if east_asian_width(character) in ("W", "F") else 1 for character in text)
 
 
 def counted(count: int, noun: str) -> str:

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from scheddeliv_deap import __version__
+from scheddeliv_deap.cli.reading import add_reading_flags
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.solving.settings import ENGINES
 
-INSTANCE_HELP = "a JSON file, a thesis cell such as short-n40-m4, worked-example, kitchen or paint-plant"
+INSTANCE_HELP = (
+    "an Excel, CSV, JSON, VRPLIB, TSPLIB or Solomon file; a thesis cell such as short-n40-m4;"
+    " worked-example, kitchen or paint-plant"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,7 +38,8 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     """Plan production and delivery together."""
     parser.usage = "scheddeliv [solve] [INSTANCE] [options]"
     parser.epilog = (
-        "Other commands, each with its own --help: grid SPEC; check INSTANCE PLAN; generate."
+        "Other commands, each with its own --help: template FILE; check INSTANCE PLAN; report DIR;"
+        " grid SPEC; generate."
         " Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."
     )
     add = parser.add_argument
@@ -45,13 +50,13 @@ def _solve(parser: argparse.ArgumentParser) -> None:
         default="memetic",
         help="default: %(default)s",
     )
-    add("--vehicles", type=int, metavar="N", help="plan for N vehicles, not the instance's")
     add("--start", metavar="PLAN", help="a plan file to start from; the result is never worse")
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
     add("--out", metavar="DIR", help="a new or empty folder for the results (default: a new one under runs/)")
     add("--workers", type=int, metavar="N", help="threads (default: all cores; under SCOOP, use its -n)")
     add("--quiet", action="store_true", help="show no progress")
     add("--version", action="version", version=f"scheddeliv-deap {__version__}")
+    add_reading_flags(parser)
 
     add = parser.add_argument_group(
         "stopping (at the first limit met; with none, the method's own)"
@@ -91,7 +96,27 @@ def _check(parser: argparse.ArgumentParser) -> None:
     """Price a plan, and list the rules that it breaks. Exit status 1 if it breaks any."""
     parser.add_argument("instance", metavar="INSTANCE", help=INSTANCE_HELP)
     parser.add_argument("plan", metavar="PLAN", help="a plan file")
-    parser.add_argument("--timetable", metavar="FILE", help="a new CSV file for the plan's timetable")
+    parser.add_argument(
+        "--timetable", metavar="FILE", help="a new .csv or .xlsx file for the plan's timetable"
+    )
+    add_reading_flags(parser)
+
+
+def _report(parser: argparse.ArgumentParser) -> None:
+    """Write the report of a run again, as after an edit of its plan."""
+    parser.add_argument("folder", metavar="DIR", help="a run's folder")
+    parser.add_argument("--out", metavar="FILE", help="a new file (default: the folder's report.html)")
+
+
+def _template(parser: argparse.ArgumentParser) -> None:
+    """Write a spreadsheet to put your orders in."""
+    parser.add_argument(
+        "file",
+        nargs="?",
+        default="orders.xlsx",
+        metavar="FILE",
+        help="a new .xlsx or .csv file (default: %(default)s)",
+    )
 
 
 def _generate(parser: argparse.ArgumentParser) -> None:
@@ -118,4 +143,11 @@ def _generate(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="FILE", help="a new file (default: standard output)")
 
 
-COMMANDS = {"solve": _solve, "grid": _grid, "check": _check, "generate": _generate}
+COMMANDS = {
+    "solve": _solve,
+    "grid": _grid,
+    "check": _check,
+    "generate": _generate,
+    "report": _report,
+    "template": _template,
+}

@@ -3,15 +3,15 @@
 from argparse import Namespace
 
 from scheddeliv_deap.cli.main import DONE, FAILED
+from scheddeliv_deap.cli.reading import reading_options
 from scheddeliv_deap.formats.catalogue import load
-from scheddeliv_deap.formats.files import write_text
 from scheddeliv_deap.formats.plan_json import load_plan
-from scheddeliv_deap.formats.tables import csv_text
-from scheddeliv_deap.model.pricing import Entry, check
+from scheddeliv_deap.formats.timetable_files import write_timetable
+from scheddeliv_deap.model.pricing import check
 
 
 def execute(arguments: Namespace) -> int:
-    pricing = check(load(arguments.instance), load_plan(arguments.plan))
+    pricing = check(load(arguments.instance, **reading_options(arguments)), load_plan(arguments.plan))
     print("The plan cannot be carried out." if pricing.cost is None else f"Cost: {pricing.cost:.2f}")
     for line in pricing.parts.lines() if pricing.parts else ():
         print(line)
@@ -20,6 +20,6 @@ def execute(arguments: Namespace) -> int:
     if not pricing.violations:
         print("The plan keeps every rule.")
     if arguments.timetable is not None and pricing.entries:
-        write_text(arguments.timetable, csv_text(Entry._fields, pricing.entries))
+        write_timetable(pricing.entries, pricing._clock, arguments.timetable)
         print(f"The timetable is saved as {arguments.timetable}")
     return FAILED if pricing.violations else DONE

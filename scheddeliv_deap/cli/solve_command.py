@@ -7,6 +7,7 @@ from argparse import Namespace
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.cli import progress
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
+from scheddeliv_deap.cli.reading import reading_options
 from scheddeliv_deap.errors import InfeasibleError, InputError, within
 from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
 from scheddeliv_deap.formats.plan_json import load_plan
@@ -16,6 +17,7 @@ from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.hook import under_scoop
+from scheddeliv_deap.report.page import save_report
 from scheddeliv_deap.solving.evolution import Progress
 from scheddeliv_deap.solving.operator_names import BUILT_IN, find_operator
 from scheddeliv_deap.solving.run_folder import run_folder, write_run
@@ -23,6 +25,8 @@ from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.solver import run
 
 SETTINGS = ("seed", "time_limit", "generations", "stall", "population", "crossover_rate", "mutation_rate")
+# What the report and the timetables take, which is kept back from a time limit.
+WRITING_SECONDS_PER_ORDER = 2.5e-4
 MEMETIC_ADVICE = (
     "A plan may still exist. Try more time, or another vehicle, or turn each `latest` into `due` to see"
     " which windows clash."
@@ -36,18 +40,25 @@ def execute(arguments: Namespace) -> int:
     instance = _instance(arguments)
     planner = _planner(instance, arguments)
     start = _start(instance, arguments.start)
+    reserve = WRITING_SECONDS_PER_ORDER * len(instance.orders)
     with run_folder(arguments.out, instance) as folder, progress.shown(arguments.quiet, _describe) as report:
         try:
-            result = run(instance, planner, settings, arguments.started, start, arguments.workers, report)
+            result = run(
+                instance, planner, settings, arguments.started, start, arguments.workers, report, reserve
+            )
         except InfeasibleError as error:
             error.add_note(MEMETIC_ADVICE if arguments.method == "memetic" else OTHER_ADVICE)
             raise
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         write_run(result, folder)
+        save_report(result, folder / "report.html")
     finally:
         print(result.summary())
-    print(f"Saved in {folder}", flush=True)
+    print(f"Saved in {folder}")
+    print(
+        "  Open report.html to see the plan and print the lists; timetable.xlsx has every time.", flush=True
+    )
     return INTERRUPTED if result.stopped == "interrupted" else DONE
 
 
@@ -63,10 +74,8 @@ def _describe(state: Progress) -> str:
 
 def _instance(arguments: Namespace) -> Instance:
     source = DEFAULT_INSTANCE if arguments.instance is None else arguments.instance
-    instance = load(source)
+    instance = load(source, **reading_options(arguments))
     with within(source):
-        if arguments.vehicles is not None:
-            instance = instance.with_vehicles(arguments.vehicles)
         require_solvable(instance)
     return instance
 

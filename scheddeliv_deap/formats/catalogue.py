@@ -1,32 +1,67 @@
-"""Finding an instance by path or by name, and saving instances and plans."""
+"""Finding an instance by path or by name, in whichever format, and saving instances and plans."""
 
 import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from scheddeliv_deap.errors import InputError, require_type, suggestion, within
+from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats import thesis
-from scheddeliv_deap.formats.files import AnyPath, write_text
-from scheddeliv_deap.formats.instance_json import instance_text, read_instance
+from scheddeliv_deap.formats.assembly import assemble, stated_settings
+from scheddeliv_deap.formats.decoding import decode
+from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
+from scheddeliv_deap.formats.instance_json import instance_from, instance_text
+from scheddeliv_deap.formats.options import Options, flag
 from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.formats.routing.solomon import is_solomon, read_solomon
+from scheddeliv_deap.formats.routing.tsplib import is_tsplib, read_tsplib
+from scheddeliv_deap.formats.sheets.delimited import delimited_table
+from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
+from scheddeliv_deap.formats.sheets.sources import workbook_tables
+from scheddeliv_deap.formats.sheets.workbook import is_workbook
+from scheddeliv_deap.model.doubts import doubts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 
 DEFAULT_INSTANCE = "short-n40-m4"
+# The options that can change an instance that is complete.
+ADJUSTMENTS = ("vehicles", "start_time", "speed", "return_to_depot")
 
 
-def load(source: AnyPath = DEFAULT_INSTANCE) -> Instance:
-    """The instance in a file, or a bundled one: a thesis cell like "short-n40-m4", or "worked-example"."""
-    name = os.fspath(source)
-    if not os.path.isfile(name):
-        if match := thesis.CELL_NAME.fullmatch(name):
-            with within(name):
-                return thesis.cell(match[1], int(match[2]), int(match[3]), int(match[4] or 1))
-        examples = {path.stem: path for path in thesis.bundled_folder().glob("*.json")}
-        if name in examples:
-            return read_instance(examples[name])
-        if not os.path.exists(name):
-            hint = suggestion(name, [*thesis.CELLS, *examples])
-            raise InputError(f"{name}: no such file, and no bundled instance of that name{hint}")
-    return read_instance(name)
+def load(
+    source: Any = DEFAULT_INSTANCE,
+    *,
+    vehicles: int | None = None,
+    fleet: Any = None,
+    setups: Any = None,
+    processing: Any = None,
+    travel: Any = None,
+    scenario: str | None = None,
+    machines: int | None = None,
+    scenario_seed: int | None = None,
+    start_time: Any = None,
+    speed: float | str | None = None,
+    return_to_depot: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """The instance in a file or a DataFrame, or a bundled one, like "short-n40-m4" or "worked-example".
+
+    A file is JSON, CSV, Excel, VRPLIB, TSPLIB or Solomon's. The keywords are the command's flags. `fleet`,
+    `setups`, `processing` and `travel` are further tables: paths or DataFrames.
+    """
+    options = Options(**{name: value for name, value in locals().items() if name != "source"})
+    if is_frame(source):
+        name = "the DataFrame"
+        instance = assemble(frame_table(source, name), "orders", options, {})
+    else:
+        require_type("the source", source, str, os.PathLike, hint="; a DataFrame will also do")
+        name = os.fspath(source)
+        instance = _from_file(name, options) if os.path.isfile(name) else _by_name(name, options)
+    for doubt in doubts(instance):
+        warn(name, doubt)
+    return instance
 
 
 def save(content: Instance | Plan, path: AnyPath, *, overwrite: bool = False) -> None:
@@ -34,3 +69,46 @@ def save(content: Instance | Plan, path: AnyPath, *, overwrite: bool = False) ->
     require_type("what is saved", content, Instance, Plan)
     text = instance_text(content) if isinstance(content, Instance) else plan_text(content)
     write_text(path, text, overwrite=overwrite)
+
+
+def _by_name(name: str, options: Options) -> Instance:
+    if match := thesis.CELL_NAME.fullmatch(name):
+        with within(name):
+            cell = thesis.cell(match[1], int(match[2]), int(match[3]), int(match[4] or 1))
+        return _adjusted(cell, name, options)
+    examples = {path.stem: path for path in thesis.bundled_folder().glob("*.json")}
+    if name not in examples and not os.path.exists(name):
+        hint = suggestion(name, [*thesis.CELLS, *examples])
+        raise InputError(f"{name}: no such file, and no bundled instance of that name{hint}")
+    return _from_file(str(examples.get(name, name)), options)
+
+
+def _from_file(path: str, options: Options) -> Instance:
+    """The content decides the format, since files are often misnamed."""
+    with within(path):
+        content = read_bytes(path)
+    stem = Path(path).stem.encode(errors="replace").decode()
+    if is_workbook(content):
+        sheets = workbook_tables(content, path)
+        return assemble(sheets.pop("orders"), stem, options, sheets)
+    if Path(path).suffix.lower() == ".json" or re.match(rb"[\0\s\xef\xbb\xbf\xfe\xff]*\{", content):
+        with within(path):
+            instance = instance_from(content, stem)
+        return _adjusted(instance, path, options)
+    text = decode(content, path, options.encoding)
+    if is_tsplib(text):
+        return assemble(read_tsplib(text, path), stem, options, {})
+    if is_solomon(text):
+        return assemble(read_solomon(text, path), stem, options, {})
+    return assemble(delimited_table(text, path), stem, options, {})
+
+
+def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
+    for name in options.stated():
+        if name not in ADJUSTMENTS:
+            raise InputError(f"{source}: {flag(name)} is for tables and routing files, and this is neither")
+    changes = stated_settings(options)
+    with within(source):
+        if "vehicles" in changes:
+            instance = instance.with_vehicles(changes.pop("vehicles"))
+        return replace(instance, **changes) if changes else instance

@@ -25,9 +25,14 @@ TYPE_NAMES = {
 
 
 def read_document(path: AnyPath, version: int) -> Document:
+    """`parse_document`, for a file. The caller puts its name in front of an error."""
+    return parse_document(read_bytes(path), version)
+
+
+def parse_document(content: bytes, version: int) -> Document:
     """The JSON object in a file of format `version`, without its `format` field."""
     try:
-        document = json.loads(read_bytes(path), object_pairs_hook=_without_repeats)
+        document = json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}") from None
     except UnicodeDecodeError as error:

@@ -1,51 +1,41 @@
 """The instance file."""
 
-import logging
 from dataclasses import MISSING, fields
-from pathlib import Path
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import (
     Document,
     known_fields,
     layout,
-    read_document,
+    parse_document,
     text,
     texts,
     typed,
 )
-from scheddeliv_deap.formats.files import AnyPath
-from scheddeliv_deap.model.doubts import doubts
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 
 FORMAT = 1
 
 
-def read_instance(path: AnyPath) -> Instance:
-    """The instance in a JSON file. Without a name of its own it takes the file's."""
-    with within(path):
-        document = read_document(path, FORMAT)
-        if "routes" in document:
-            raise InputError("this is a plan, where an instance is needed")
-        known_fields(
-            "", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders")
-        )
-        travel = document.get("travel", Instance.travel)
-        instance = Instance(
-            name=text("name", document.get("name", Path(path).stem)),
-            machines=texts("machines", document["machines"]),
-            vehicles=_fleet(document["vehicles"]),
-            orders=_records("orders", document["orders"], Order),
-            depot=_record("depot", document.get("depot", {}), Location),
-            travel=typed("travel", travel, str | list[list[float]]),
-            speed=typed("speed", document.get("speed", 1), float),
-            return_to_depot=typed("return_to_depot", document.get("return_to_depot", False), bool),
-            setups=_setups(document.get("setups", {})),
-        )
-    for doubt in doubts(instance):
-        logging.getLogger("scheddeliv_deap").warning("Warning: %s: %s", path, doubt)
-    return instance
+def instance_from(content: bytes, name: str) -> Instance:
+    """The instance in a JSON file's `content`. It takes `name` if it has none of its own."""
+    document = parse_document(content, FORMAT)
+    if "routes" in document:
+        raise InputError("this is a plan, where an instance is needed")
+    known_fields("", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders"))
+    return Instance(
+        name=text("name", document["name"]) if "name" in document else name,
+        machines=texts("machines", document["machines"]),
+        vehicles=_fleet(document["vehicles"]),
+        orders=_records("orders", document["orders"], Order),
+        depot=_record("depot", document.get("depot", {}), Location),
+        travel=typed("travel", document.get("travel", Instance.travel), str | list[list[float]]),
+        speed=typed("speed", document.get("speed", 1), float),
+        return_to_depot=typed("return_to_depot", document.get("return_to_depot", False), bool),
+        setups=_setups(document.get("setups", {})),
+        start_time=document.get("start_time"),
+    )
 
 
 def instance_text(instance: Instance) -> str:
@@ -58,7 +48,7 @@ def instance_text(instance: Instance) -> str:
         "machines": instance.machines,
         "vehicles": count if plain_fleet else [_stated(vehicle) for vehicle in instance.vehicles],
     }
-    for name in ("speed", "return_to_depot"):
+    for name in ("start_time", "speed", "return_to_depot"):
         if getattr(instance, name) != getattr(Instance, name):
             document[name] = getattr(instance, name)
     if depot := _stated(instance.depot):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from scheddeliv_deap.errors import InputError, require_count, require_type
 from scheddeliv_deap.model import travel, validation
+from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.wording import counted
 
 
@@ -72,6 +73,7 @@ class Instance:
     """A planning problem. It is checked when made, so every Instance is well formed.
 
     `travel` names a rule, or is a matrix of times in which stop 0 is the depot and orders count from 1.
+    With a `start_time`, such as "08:00" or "2026-03-02 08:00", times are minutes from then.
     """
 
     machines: tuple[str, ...]
@@ -83,6 +85,7 @@ class Instance:
     speed: float = 1
     return_to_depot: bool = False
     setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict)
+    start_time: str | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.vehicles, int):
@@ -94,6 +97,7 @@ class Instance:
             for index, record in enumerate(getattr(self, name)):
                 require_type(f"{name}[{index}]", record, kind)
         validation.validate(self)
+        clock_from(self.start_time)
         if not isinstance(self.travel, str):
             object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
 
@@ -102,15 +106,21 @@ class Instance:
         """The time from every stop to every other, depot first."""
         return travel.matrix(self)
 
+    @cached_property
+    def _clock(self) -> Clock:
+        return clock_from(self.start_time)
+
     def setup_time(self, machine: str, family: str, order: Order) -> float:
         """The set-up for `order` on a machine that last made `family`, or stands at "start"."""
         return self.setups.get(machine, {}).get(family, {}).get(order.setup_family, 0)
 
     def with_vehicles(self, count: int) -> Instance:
         """The same orders and machines, with `count` vehicles of the fleet's one kind. Ids are kept."""
+        plain = [vehicle.id for vehicle in identical_vehicles(count)]
+        if count == len(self.vehicles):
+            return self
         if len({replace(vehicle, id="") for vehicle in self.vehicles}) > 1:
             raise InputError("the vehicles differ, so a count does not say which to use; edit their list")
-        plain = [vehicle.id for vehicle in identical_vehicles(count)]
         own = [vehicle.id for vehicle in self.vehicles]
         names = list(dict.fromkeys([*own, *plain[len(own) :], *plain]))[:count]
         return replace(self, vehicles=tuple(replace(self.vehicles[0], id=name) for name in names))
@@ -128,9 +138,13 @@ class Instance:
     def __hash__(self) -> int:
         return hash((self.name, self.machines, self.vehicles, self.orders))
 
-    def __str__(self) -> str:
+    @property
+    def _sizes(self) -> str:
         sizes = {"order": len(self.orders), "machine": len(self.machines), "vehicle": len(self.vehicles)}
-        return f"{self.name}: " + ", ".join(counted(n, noun) for noun, n in sizes.items())
+        return ", ".join(counted(n, noun) for noun, n in sizes.items())
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self._sizes}"
 
     def __repr__(self) -> str:
         return f"<Instance {self}>"

@@ -9,31 +9,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.timetable import Entry, as_frame
 from scheddeliv_deap.wording import figures, listed, rounded
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TOLERANCE = 1e-6
-
-
-class Entry(NamedTuple):
-    """One order's row of the timetable. Its set-up takes `setup` and is over by `start`."""
-
-    order: str
-    machine: str
-    setup: float
-    start: float
-    finish: float
-    vehicle: str
-    stop: int
-    departure: float
-    arrival: float
-    delivery: float
-    late: float
-    cost: float
 
 
 class CostParts(NamedTuple):
@@ -44,11 +29,13 @@ class CostParts(NamedTuple):
     fixed: float
     driving: float
 
+    def titled(self) -> list[tuple[str, float]]:
+        titles = ("weighted delivery time", "lateness", "vehicles, fixed", "vehicles, driving")
+        return list(zip(titles, self, strict=True))
+
     def lines(self) -> list[str]:
         """To stand under the cost. There are none where delivery time is all of it."""
-        titles = ("weighted delivery time", "lateness", "vehicles, fixed", "vehicles, driving")
-        lines = [f"  {title:22} {part:12.2f}" for title, part in zip(titles, self, strict=True)]
-        return lines if any(self[1:]) else []
+        return [f"  {title:22} {part:12.2f}" for title, part in self.titled() if any(self[1:])]
 
 
 @dataclass(frozen=True)
@@ -59,17 +46,12 @@ class Pricing:
     violations: tuple[str, ...]
     entries: tuple[Entry, ...] = field(default=(), repr=False)
     parts: CostParts | None = None
+    _clock: Clock = field(default_factory=Clock, repr=False)
 
     @cached_property
     def timetable(self) -> "pd.DataFrame":
         """A row per order, by vehicle and stop. It is empty if the plan cannot be carried out."""
-        return as_frame(self.entries)
-
-
-def as_frame(entries: tuple[Entry, ...]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(entries, columns=Entry._fields)
+        return as_frame(self.entries, self._clock)
 
 
 class _Making(NamedTuple):
@@ -102,7 +84,7 @@ def check(instance: Instance, plan: Plan) -> Pricing:
         outward, back = [next(legs) for _ in stops], next(legs)
         entries = list(_trip(vehicle, orders, outward, making))
         timetable += entries
-        violations += _trip_faults(vehicle, orders, entries)
+        violations += _trip_faults(vehicle, orders, entries, instance._clock)
         driving = sum(outward) + back * instance.return_to_depot
         costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving))
         for order, entry in zip(orders, entries, strict=True):
@@ -110,9 +92,8 @@ def check(instance: Instance, plan: Plan) -> Pricing:
     cost = _total(part for row in costs for part in row)
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
         violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
-    return Pricing(
-        cost, tuple(violations), tuple(timetable), CostParts(*map(_total, zip(*costs, strict=True)))
-    )
+    parts = CostParts(*map(_total, zip(*costs, strict=True)))
+    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance._clock)
 
 
 def _total(costs: Iterable[float]) -> float:
@@ -147,7 +128,7 @@ def _trip(
         clock = delivery + order.unload
 
 
-def _trip_faults(vehicle: Vehicle, orders: list[Order], entries: list[Entry]) -> Iterator[str]:
+def _trip_faults(vehicle: Vehicle, orders: list[Order], entries: list[Entry], clock: Clock) -> Iterator[str]:
     load = sum(order.size for order in orders)
     if load > vehicle.capacity + TOLERANCE:
         carried, capacity = figures(load, vehicle.capacity)
@@ -155,7 +136,7 @@ def _trip_faults(vehicle: Vehicle, orders: list[Order], entries: list[Entry]) ->
         yield f"vehicle {vehicle.id!r} carries {carried}, over its capacity of {capacity}, with {aboard}"
     for order, entry in zip(orders, entries, strict=True):
         if entry.delivery > order.latest + TOLERANCE:
-            delivery, latest = figures(entry.delivery, order.latest)
+            delivery, latest = clock.texts(entry.delivery, order.latest)
             yield f"order {order.id!r} is delivered at {delivery}, after its window closes at {latest}"
 
 

@@ -66,7 +66,7 @@ def _unreached(instance: Instance) -> Iterator[str]:
     def missed(drive: NDArray[np.float64]) -> list[str]:
         return [
             "{!r} (latest {}; made by {} and there by {} at best)".format(
-                order.id, *figures(order.latest, ready[stop], ready[stop] + drive[stop])
+                order.id, *instance._clock.texts(order.latest, ready[stop], ready[stop] + drive[stop])
             )
             for stop, order in windowed.items()
             if order.latest + TOLERANCE + roundings * math.ulp(order.latest) < ready[stop] + drive[stop]

@@ -18,9 +18,9 @@ from scheddeliv_deap.genetic.individual import Individual, clone, retired
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.solving import pacing
+from scheddeliv_deap.solving.result import LOG_COLUMNS
 from scheddeliv_deap.solving.stopping import Budget
 
-LOG_COLUMNS = ("gen", "nevals", "best", "mean", "seconds")
 # Progress is reported this often during a long generation.
 HEARTBEAT_SECONDS = 0.5
 SHORTEST_GENERATION_SECONDS = 0.04

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import CostParts, Entry, as_frame
-from scheddeliv_deap.wording import counted, figure
+from scheddeliv_deap.model.pricing import CostParts
+from scheddeliv_deap.model.timetable import Entry, as_frame, trips
+from scheddeliv_deap.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,10 @@ STOP_REASONS = {
     "stall": ", when it stopped improving",
     "interrupted": ", when it was interrupted",
 }
-VEHICLES_LISTED = 12
+VEHICLES_LISTED = 50
+LOG_COLUMNS = {"gen": int, "nevals": int, "best": float, "mean": float, "seconds": float}
+# The method of a stored plan that is no longer what its run found.
+EDITED = "edited"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,7 +53,7 @@ class Result:
     @cached_property
     def timetable(self) -> pd.DataFrame:
         """A row per order, by vehicle and stop."""
-        return as_frame(self._entries)
+        return as_frame(self._entries, self.instance._clock)
 
     def improvement(self, baseline: str = "wspt") -> float | None:
         """(baseline − cost) / baseline, in per cent; 0 if that costs nothing, None if it does not apply."""
@@ -66,20 +69,26 @@ class Result:
                 if cost is None
                 else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )
-        trips = [list(stops) for _, stops in groupby(self._entries, lambda entry: entry.vehicle)]
-        trips.sort(key=lambda stops: stops[0].departure)
-        lines.append("Trips:")
-        lines += [
-            f"  {stops[0].vehicle} leaves at {figure(stops[0].departure)} with"
-            f" {counted(len(stops), 'order')}, and delivers the last at {figure(stops[-1].delivery)}"
-            for stops in trips[:VEHICLES_LISTED]
+        return "\n".join([*lines, "Trips:", *self._trip_lines(), self._account])
+
+    @property
+    def _account(self) -> str:
+        """How the plan came about."""
+        if self.method == EDITED:
+            return "The plan or the instance was edited after the run"
+        if self.stopped is None:
+            return f"Method {self.method}"
+        return (
+            f"Method {self.method}, seed {self.seed}: ended after {counted(self.generations, 'generation')}"
+            f" and {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"
+        )
+
+    def _trip_lines(self) -> list[str]:
+        used, time = trips(self._entries), self.instance._clock.text
+        lines = [
+            f"  {stops[0].vehicle} leaves at {time(stops[0].departure)} with"
+            f" {counted(len(stops), 'order')}, and delivers the last at {time(stops[-1].delivery)}"
+            for stops in used[:VEHICLES_LISTED]
         ]
-        if len(trips) > VEHICLES_LISTED:
-            lines.append(f"  and {len(trips) - VEHICLES_LISTED} more in the timetable")
-        if self.stopped:
-            generations = counted(self.generations, "generation")
-            lines.append(
-                f"Method {self.method}, seed {self.seed}: ended after {generations}"
-                f" and {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"
-            )
-        return "\n".join(lines)
+        more = len(used) - VEHICLES_LISTED
+        return lines + [f"  and {more} more in the timetable"] * (more > 0)

@@ -16,14 +16,13 @@ from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import layout
 from scheddeliv_deap.formats.files import write_text
 from scheddeliv_deap.formats.tables import csv_text
+from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.pricing import Entry
-from scheddeliv_deap.solving.evolution import LOG_COLUMNS
-from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.result import LOG_COLUMNS, Result
 
 FORMAT = 1
-# A CSV file has no place for a version that spreadsheets would put up with, so run.json holds these.
-TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 1}
+# A table has no place for a version that spreadsheets would put up with, so run.json holds these.
+TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 1, "timetable.xlsx": 1}
 LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 
@@ -70,7 +69,8 @@ def _empty_folder(wanted: str | None, instance_name: str) -> Path:
 def write_run(result: Result, folder: Path) -> None:
     """Write the files that a run ends with, the plan first."""
     save(result.plan, folder / "plan.json")
-    write_text(folder / "timetable.csv", csv_text(Entry._fields, result._entries))
+    for name in ("timetable.csv", "timetable.xlsx"):
+        write_timetable(result._entries, result.instance._clock, folder / name)
     write_text(folder / "logbook.csv", logbook_text(result))
     record = {
         "format": FORMAT,
@@ -94,7 +94,9 @@ def write_run(result: Result, folder: Path) -> None:
 
 def logbook_text(result: Result) -> str:
     """A run's logbook as CSV."""
-    return csv_text(LOG_COLUMNS, ([record[column] for column in LOG_COLUMNS] for record in result.logbook))
+    return csv_text(
+        list(LOG_COLUMNS), ([record[column] for column in LOG_COLUMNS] for record in result.logbook)
+    )
 
 
 def versions() -> dict[str, str]:

@@ -87,8 +87,12 @@ def run(
     start: Individual | None = None,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    reserve: float = 0,
 ) -> Result:
-    """`solve`, with a toolbox or a baseline's name, on a clock that began at `started`."""
+    """`solve`, with a toolbox or a baseline's name, on a clock that began at `started`.
+
+    It leaves `reserve` seconds of a time limit to the caller.
+    """
     workers = choose_workers(threads)
     require_engine(planner, settings.engine)
     if settings.engine == "compiled":
@@ -111,7 +115,7 @@ def run(
     if planner.method == "memetic" and settings.generations is None and settings.stall is None:
         settings = pacing.timed(settings, instance, workers.size)
     settings = settings.completed(planner.defaults)
-    budget = Budget(settings, started)
+    budget = Budget(settings, started, reserve)
     workers.give_up = budget.overrun
     evolution = EVOLUTIONS[settings.engine](planner.on(workers), budget, start, progress)
     evolution.run()

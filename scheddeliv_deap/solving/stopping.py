@@ -20,10 +20,11 @@ LEAST_SECONDS = 0.15
 class Budget:
     """The limits of one run, and how much of them is used."""
 
-    def __init__(self, settings: Settings, started: float) -> None:
+    def __init__(self, settings: Settings, started: float, reserve: float = 0) -> None:
         self.settings = settings
         self.started = started
-        self.deadline = max(started + (settings.time_limit or math.inf), time.monotonic() + LEAST_SECONDS)
+        seconds = (settings.time_limit or math.inf) - reserve
+        self.deadline = max(started + seconds, time.monotonic() + LEAST_SECONDS)
         self.interrupted_at: float | None = None
 
     def seconds(self) -> float:

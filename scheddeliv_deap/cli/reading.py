@@ -1,0 +1,33 @@
+"""The flags that say how to read an instance."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from typing import Any
+
+from scheddeliv_deap.formats.options import Options
+
+
+def add_reading_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the instance").add_argument
+    add("--vehicles", type=int, metavar="N", help="how many vehicles there are")
+    add("--start-time", metavar="TIME", help='when the plan begins, like 08:00 or "2026-03-02 08:00"')
+    add("--speed", metavar="V", help="distance per unit of time, or like 30km/h for lat and lon")
+    add("--return-to-depot", action="store_true", default=None, help="count the drive back as driving time")
+
+    add = parser.add_argument_group(
+        "for tables and routing files (FILE is a CSV or Excel table)"
+    ).add_argument
+    add("--fleet", metavar="FILE", help="the vehicles")
+    add("--setups", metavar="FILE", help="the set-up times")
+    add("--travel", metavar="FILE", help="a matrix of times; or euclidean, euclidean-rounded or great-circle")
+    add("--processing", metavar="FILE", help="processing times and weights, by id")
+    add("--scenario", metavar="NAME", help="draw processing times and weights: short, similar or long")
+    add("--machines", type=int, metavar="N", help="for --scenario (default: 4)")
+    add("--scenario-seed", type=int, metavar="N", help="for --scenario (default: 0)")
+    add("--encoding", metavar="NAME", help="of text files, like cp1252 or big5 (default: detected)")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
+
+
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords for `load`."""
+    return {part.name: getattr(arguments, part.name) for part in fields(Options)}

@@ -1,0 +1,172 @@
+"""Putting an instance together from its main file, the tables beside it, and the caller's options."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.formats.draft import Draft
+from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.sheets.fleet import read_fleet
+from scheddeliv_deap.formats.sheets.matrix import read_matrix
+from scheddeliv_deap.formats.sheets.orders import NAME_A_MACHINE, add_processing, read_orders
+from scheddeliv_deap.formats.sheets.settings import read_settings, speed_in
+from scheddeliv_deap.formats.sheets.setups import read_setups
+from scheddeliv_deap.formats.sheets.sources import side_table
+from scheddeliv_deap.formats.sheets.table import Table
+from scheddeliv_deap.formats.sheets.times import start_time_in
+from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
+from scheddeliv_deap.model.travel import RULES
+
+SCENARIO_MACHINES = 4
+
+
+def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str, Table]) -> Instance:
+    """`sheets` are the tables that came with `main`. An option goes before a sheet."""
+    settings = read_settings(sheets["settings"], options.decimal) if "settings" in sheets else {}
+    settings |= stated_settings(options)
+    tables = {role: table for role, table in sheets.items() if role not in settings or role != "travel"}
+    if "travel" in sheets and "travel" in settings and options.travel is None:
+        raise InputError(f"{sheets['travel'].source}: the settings name a travel rule too; keep one of them")
+    for role in ("fleet", "setups", "processing", "travel"):
+        if (source := getattr(options, role)) is not None and not (role == "travel" and _is_rule(source)):
+            tables[role] = side_table(source, role, options.encoding)
+
+    start_time = settings.get("start_time")
+    draft = read_orders(main, start_time, options.decimal) if isinstance(main, Table) else main
+    draft.start_time = start_time or draft.start_time
+    _add_production(draft, tables.get("processing"), options)
+    if "travel" in tables:
+        travel = read_matrix(tables["travel"], draft, options.decimal)
+    else:
+        travel = settings.get("travel", draft.travel)
+    travel = _with_coordinates(draft, travel)
+    setups = read_setups(tables["setups"], draft, options.decimal) if "setups" in tables else {}
+    fleet = read_fleet(tables["fleet"], options.decimal) if "fleet" in tables else []
+    with within(draft.source):
+        instance = Instance(
+            name=settings.get("name") or draft.name or name,
+            machines=tuple(draft.machines),
+            vehicles=tuple(fleet or _plain_fleet(draft, settings.get("vehicles"))),
+            orders=tuple(Order(**order) for order in draft.orders),
+            depot=Location(**draft.depot),
+            travel=travel,
+            speed=_speed(draft, travel, settings.get("speed")),
+            return_to_depot=settings.get("return_to_depot", False),
+            setups=setups,
+            start_time=draft.start_time,
+        )
+        count = settings.get("vehicles", len(instance.vehicles))
+        return instance.with_vehicles(count)
+
+
+def stated_settings(options: Options) -> dict[str, Any]:
+    """The options that a sheet of settings can hold too."""
+    settings = {name: getattr(options, name) for name in ("vehicles", "return_to_depot")}
+    if options.start_time is not None:
+        with within("--start-time"):
+            settings["start_time"] = start_time_in(options.start_time)
+    if options.speed is not None:
+        with within("--speed"):
+            settings["speed"] = speed_in(options.speed, options.decimal)
+    if _is_rule(options.travel):
+        settings["travel"] = options.travel
+    return {name: value for name, value in settings.items() if value is not None}
+
+
+def _is_rule(travel: object) -> bool:
+    return isinstance(travel, str) and travel in RULES
+
+
+def _add_production(draft: Draft, table: Table | None, options: Options) -> None:
+    if table is not None:
+        add_processing(draft, table, options.decimal)
+    if options.scenario is not None:
+        if draft.machines:
+            raise InputError(f"{draft.source}: has processing times, so --scenario has nothing to draw")
+        machines = SCENARIO_MACHINES if options.machines is None else options.machines
+        drawn = generate(
+            len(draft.orders), machines, scenario=options.scenario, seed=options.scenario_seed or 0
+        )
+        draft.machines = list(drawn.machines)
+        for order, like in zip(draft.orders, drawn.orders, strict=True):
+            order["processing"] = like.processing
+            order.setdefault("weight", like.weight)
+    if not draft.machines:
+        if draft.vehicle is None:
+            raise InputError(f"{draft.source}: {NAME_A_MACHINE}")
+        warn(
+            draft.source,
+            "processing times are 0 and weights are 1; give --processing or --scenario for others",
+        )
+        draft.machines = ["M1"]
+        for order in draft.orders:
+            order["processing"] = (0,)
+
+
+def _with_coordinates(draft: Draft, travel: Any) -> Any:
+    """`travel`, or else the rule that the coordinates call for, once every stop has what it needs."""
+    stops = [draft.depot, *draft.orders]
+    if travel is None:
+        rules = [
+            rule
+            for rule in ("euclidean", "great-circle")
+            if any(axis in stop for stop in stops for axis in RULES[rule])
+        ]
+        if not rules:
+            raise InputError(
+                f"{draft.source}: nothing says where the customers are; add the columns x and y, or lat and"
+                " lon, or give a table of travel times with --travel"
+            )
+        if len(rules) > 1:
+            raise InputError(
+                f"{draft.source}: has both x, y and lat, lon; choose with --travel euclidean or great-circle"
+            )
+        travel = rules[0]
+    if isinstance(travel, str):
+        for place, stop in zip(draft.places, stops, strict=True):
+            for axis in (axis for axis in RULES[travel] if axis not in stop):
+                raise InputError(f"{place}: {axis} is missing; each row needs {' and '.join(RULES[travel])}")
+    return travel
+
+
+def _speed(draft: Draft, travel: Any, speed: float | None) -> float:
+    if not isinstance(travel, str):
+        if speed is not None:
+            warn(draft.source, "the speed has no effect, since a matrix gives the travel times")
+        return 1
+    if speed is None and travel == "great-circle":
+        warn(
+            draft.source,
+            'no speed is stated, so it is 60 km/h in a straight line; give one like --speed "30 km/h"',
+        )
+    return speed or 1
+
+
+def _plain_fleet(draft: Draft, count: int | None) -> list[Vehicle]:
+    kind = draft.vehicle or Vehicle(id="")
+    if count is None:
+        count = draft.vehicles
+    if count is None:
+        if draft.vehicle is None:
+            raise InputError(
+                "nothing says how many vehicles there are; give --vehicles N, or a sheet 'fleet'"
+            )
+        count = _enough(kind.capacity, [order.get("size", 1) for order in draft.orders])
+        warn(
+            draft.source, f"no number of vehicles is stated, so it is {count}; give --vehicles N for another"
+        )
+    return [replace(kind, id=vehicle.id) for vehicle in identical_vehicles(count)]
+
+
+def _enough(capacity: float, sizes: list[float]) -> int:
+    """The vehicles that the orders take if each, largest first, goes into the first with room."""
+    if capacity == math.inf:
+        return 1
+    room = np.full(len(sizes), float(capacity))
+    for size in sorted(sizes, reverse=True):
+        room[(room >= size).argmax()] -= size
+    return max(1, int((room < capacity).sum()))

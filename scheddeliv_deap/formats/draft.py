@@ -1,0 +1,28 @@
+"""An instance while it is being put together from several tables and options."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from scheddeliv_deap.model.instance import Vehicle
+
+Setups = dict[str, dict[str, dict[str, float]]]
+
+
+@dataclass(kw_only=True, eq=False)
+class Draft:
+    """What the main file says. An order holds the fields that were stated for it."""
+
+    source: str
+    name: str | None = None
+    orders: list[dict[str, Any]] = field(default_factory=list)
+    depot: dict[str, float] = field(default_factory=dict)
+    # What other tables may call the depot.
+    depot_name: str = "depot"
+    # Where the depot and each order stand in the file.
+    places: list[str] = field(default_factory=list)
+    machines: list[str] = field(default_factory=list)
+    start_time: str | None = None
+    travel: Any = None
+    # A routing file has a kind of vehicle, and perhaps a number of them. It has no processing times.
+    vehicle: Vehicle | None = None
+    vehicles: int | None = None

@@ -1,0 +1,48 @@
+"""What a caller says about an instance, beyond what its file holds."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from scheddeliv_deap.errors import InputError, require_count
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Options:
+    """The keyword arguments of `load`, which the command has as flags. None stands for not stated."""
+
+    vehicles: int | None = None
+    # These four are tables: a path or a DataFrame. `travel` may be the name of a rule instead.
+    fleet: Any = None
+    setups: Any = None
+    processing: Any = None
+    travel: Any = None
+    scenario: str | None = None
+    machines: int | None = None
+    scenario_seed: int | None = None
+    start_time: Any = None
+    speed: float | str | None = None
+    return_to_depot: bool | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, TypeError, ValueError):
+                raise InputError(f"--encoding: {self.encoding!r} is not a known encoding") from None
+        if self.scenario is not None and self.processing is not None:
+            raise InputError("give --processing or --scenario, not both")
+        if self.scenario is None and (self.machines is not None or self.scenario_seed is not None):
+            raise InputError("--machines and --scenario-seed are for --scenario, which is missing")
+        if self.scenario_seed is not None:
+            require_count("--scenario-seed", self.scenario_seed, 0, 2**32 - 1)
+
+    def stated(self) -> list[str]:
+        return [part.name for part in fields(self) if getattr(self, part.name) is not None]
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

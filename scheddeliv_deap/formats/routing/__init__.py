@@ -1,0 +1,1 @@
+"""The files of routing benchmarks: TSPLIB, VRPLIB and Solomon."""

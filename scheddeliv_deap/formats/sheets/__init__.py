@@ -1,0 +1,1 @@
+"""A planner's tables, from CSV files, Excel workbooks and DataFrames."""

@@ -1,0 +1,51 @@
+"""A CSV file as a table, whatever separates its cells."""
+
+import contextlib
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.sheets.table import Row, Table, filled, trimmed
+from scheddeliv_deap.formats.sheets.titles import is_known
+
+DELIMITERS = ",;\t|"
+ROWS_SAMPLED = 60
+
+
+def delimited_table(text: str, source: str) -> Table:
+    """Rows are numbered as a spreadsheet would show them."""
+    if stated := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*\n', text, re.IGNORECASE):
+        text, delimiter = "\n" + text[stated.end() :], stated[1]
+    else:
+        delimiter = max(DELIMITERS, key=lambda candidate: _fit(text, candidate))
+    return Table(source, list(_rows(text, delimiter, source)), delimiter)
+
+
+def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:
+    """The most titles that a row then has; whether the rows are equally wide; and how wide."""
+    rows: list[Row] = []
+    with contextlib.suppress(InputError):
+        rows.extend(islice(_rows(text[:1_000_000], delimiter, ""), ROWS_SAMPLED))
+    width, count = (Counter(len(row.cells) for row in rows).most_common(1) or [(0, 0)])[0]
+    titles = max((sum(map(is_known, row.cells[:50])) for row in rows if len(row.cells) > 1), default=0)
+    return titles, width > 1 and count > 0.8 * len(rows), width
+
+
+def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    if '"' in text:
+        # The reader takes spaces before a quoted cell, but not after it.
+        text = re.sub(rf'("[^"]*")(?: +(?={re.escape(delimiter)}|$))?', r"\1", text, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    trim, number = str.strip if text.isascii() else trimmed, 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if filled(cells := list(map(trim, cells))):
+                yield Row(number, cells)
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {number + 1}: a cell opens with a quotation mark, and does not end with one"
+        ) from None

@@ -1,0 +1,75 @@
+"""The sheet of settings: a name and a value in each row."""
+
+import re
+from typing import Any
+
+from scheddeliv_deap.errors import InputError, suggestion, warn, within
+from scheddeliv_deap.formats.sheets import titles
+from scheddeliv_deap.formats.sheets.numbers import number_in
+from scheddeliv_deap.formats.sheets.table import Table, keyword, name_in
+from scheddeliv_deap.formats.sheets.times import start_time_in
+from scheddeliv_deap.model.travel import RULES
+from scheddeliv_deap.model.validation import LARGEST, MAX_VEHICLES
+
+FORMAT = 1
+ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+# Kilometres per minute.
+SPEED_UNITS = {"kmh": 1 / 60, "kph": 1 / 60, "mph": 1.609344 / 60}
+
+
+def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
+    """The settings that have a value. Cells to the right of a value are notes."""
+    settings: dict[str, Any] = {}
+    for row in table.rows:
+        column = next(column for column, cell in enumerate(row.cells) if cell != "")
+        title, value = row.at(column), row.at(column + 1)
+        if value == "" or keyword(value) == "value":
+            continue
+        meaning = titles.meaning(title, titles.SETTINGS)
+        if meaning.field is None:
+            warn(table.place(row), f"ignored the setting {title!r}{suggestion(str(title), titles.SETTINGS)}")
+            continue
+        with within(table.place(row, column + 1, meaning.field)):
+            if meaning.field in settings:
+                raise InputError("is set twice")
+            if meaning.field == "speed" and meaning.unit:
+                value = f"{value} {meaning.unit}"
+            settings[meaning.field] = _setting(meaning.field, value, decimal)
+    settings.pop("format", None)
+    return settings
+
+
+def speed_in(cell: Any, decimal: str | None = None) -> float:
+    """Distance per unit of time, from a number, or from text like "30 km/h" for times in minutes."""
+    factor = 1.0
+    if match := isinstance(cell, str) and re.fullmatch(
+        r"(?i)(.*[0-9]) ?(km ?/ ?h|kmh|kph|mph)", cell.strip()
+    ):
+        cell, factor = match[1], SPEED_UNITS[keyword(match[2])]
+    speed = factor * number_in(cell, decimal or "point only")
+    if not 1 / LARGEST <= speed <= LARGEST:
+        raise InputError(f"a speed must be above 0, like 0.5 or '30 km/h', and is {cell}")
+    return speed
+
+
+def _setting(name: str, cell: Any, decimal: str | None) -> Any:
+    if name == "start_time":
+        return start_time_in(cell)
+    if name == "speed":
+        return speed_in(cell, decimal)
+    if name == "name":
+        return str(cell)[:10] if hasattr(cell, "year") else name_in(cell)
+    text = name_in(cell).casefold()
+    if name == "format" and text != str(FORMAT):
+        raise InputError(f"this release reads format {FORMAT}, not {text!r}")
+    if name == "vehicles":
+        if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= MAX_VEHICLES:
+            raise InputError(f"must be a whole number from 1 to {MAX_VEHICLES}, not {text!r}")
+        return int(text)
+    if name == "travel" and text not in RULES:
+        raise InputError(f"must be one of {', '.join(RULES)}, not {text!r}")
+    if name == "return_to_depot":
+        if text not in ANSWERS:
+            raise InputError(f"must be yes or no, not {text!r}")
+        return ANSWERS[text]
+    return text

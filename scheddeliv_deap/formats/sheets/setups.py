@@ -1,0 +1,61 @@
+"""The table of set-ups: a row for each pair of families, or a matrix of them."""
+
+from collections.abc import Iterator
+
+from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.formats.draft import Draft, Setups
+from scheddeliv_deap.formats.sheets import titles
+from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+
+
+def read_setups(table: Table, draft: Draft, decimal: str | None) -> Setups:
+    """A row without a machine holds for every machine that has no row of its own for the pair."""
+    columns = Columns(table, titles.SETUPS, "from", decimal)
+    machines = Names(draft.machines)
+    families = Names(["start", *(order.get("family", order["id"]) for order in draft.orders)])
+    stated: dict[tuple[str | None, str, str], tuple[Row, float]] = {}
+    for row, machine, before, after, time in _entries(columns):
+        if machine is not None and machines.find(machine) is None:
+            with columns.at(row, "machine"):
+                hint = suggestion(machine, draft.machines) or f"; there are {', '.join(draft.machines[:10])}"
+                raise InputError(f"{machine!r} is not a machine{hint}")
+        key = (
+            machine and machines.find(machine),
+            families.find(before) or before,
+            families.find(after) or after,
+        )
+        if stated.setdefault(key, (row, time)) != (row, time):
+            first = stated[key][0].number
+            raise InputError(
+                f"{columns.place(row)}: the set-up from {before!r} to {after!r} is in row {first} too"
+            )
+    setups: Setups = {}
+    for (machine, before, after), (_, time) in sorted(
+        stated.items(), key=lambda item: item[0][0] is not None
+    ):
+        for each in draft.machines if machine is None else [machine]:
+            setups.setdefault(each, {}).setdefault(before, {})[after] = time
+    return setups
+
+
+def _entries(columns: Columns) -> Iterator[tuple[Row, str | None, str, str, float]]:
+    befores = columns.names("from")
+    machines = columns.read(columns.fields["machine"], name_in) if "machine" in columns.fields else None
+    if {"to", "time"} & columns.fields.keys():
+        for missing in {"to", "time"} - columns.fields.keys():
+            raise InputError(f"{columns.place(columns.header)}: there is no column {missing!r}")
+        columns.name_ignored()
+        blocks = [(columns.names("to"), columns.durations(columns.fields["time"]))]
+    else:
+        blocks = []
+        for column in columns.others:
+            times = columns.durations(column)
+            if column.title == "" and set(times) - {None}:
+                raise InputError(f"{columns.place(columns.header, column)}: needs a family as its title")
+            with columns.at(columns.header):
+                blocks.append(([name_in(column.title)] * len(times), times))
+    for position, row in enumerate(columns.rows):
+        for afters, times in blocks:
+            if (time := times[position]) is not None:
+                yield row, machines[position] if machines else None, befores[position], afters[position], time

@@ -1,0 +1,92 @@
+"""A table's cells before they mean anything, and the names of places in it."""
+
+import re
+import unicodedata
+from datetime import date, time, timedelta
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.tables import unescaped
+
+
+class Unreadable(NamedTuple):
+    """A cell without a value. It is a fault only if its column is read."""
+
+    cause: str
+
+
+class Padded(int):
+    """A whole number that its cell shows with zeros in front."""
+
+    text: str
+
+
+class Row(NamedTuple):
+    """`number` is as the user sees it. A blank cell is "", and text has no spaces around it."""
+
+    number: Any
+    cells: list[Any]
+
+    def at(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Table(NamedTuple):
+    """The rows that are not blank. `delimiter` is that of a text file; a DataFrame is not `lettered`."""
+
+    source: str
+    rows: list[Row]
+    delimiter: str | None = None
+    lettered: bool = True
+
+    def place(self, row: Row, column: int | None = None, title: object = "") -> str:
+        place = f"{self.source}, row {row.number}"
+        if column is None:
+            return place
+        if not self.lettered:
+            return f"{place}, column {title!r}" if title != "" else f"{place}, column {column + 1}"
+        return f"{place}, column {letters(column)}" + (f" ({title!r})" if title != "" else "")
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for the column that is so far from the first."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def filled(cells: list[Any]) -> bool:
+    return cells.count("") < len(cells)
+
+
+def trimmed(text: str) -> str:
+    return text.strip().strip("\u200b\u2060").strip()
+
+
+def keyword(cell: object) -> str:
+    """A title or a sheet's name, without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(cell)).casefold())
+
+
+def name_in(cell: Any) -> str:
+    """A cell as an id or a family."""
+    if isinstance(cell, str):
+        return unescaped(unicodedata.normalize("NFC", re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]+", " ", cell)))
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.cause)
+    if isinstance(cell, date | time | timedelta):
+        raise InputError(f"the spreadsheet has turned this name into the date or time {cell}; make it text")
+    if isinstance(cell, Padded):
+        return cell.text
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+class Names:
+    """Finds a name as another table spells it: exactly, or else in another letter case."""
+
+    def __init__(self, names: Any) -> None:
+        self.exact = dict.fromkeys(names)
+        self._folded: dict[str, str | None] = {}
+        for name in self.exact:
+            self._folded[name.casefold()] = None if name.casefold() in self._folded else name
+
+    def find(self, name: str) -> str | None:
+        return name if name in self.exact else self._folded.get(name.casefold())

@@ -1,0 +1,99 @@
+"""Clock times and dates as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model.clock import DAY, Clock, clock_from
+
+CLOCK = (
+    r"(?P<half>上午|下午)? ?(?P<hour>[0-9]{1,3})"
+    r"(?::(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9](?:[.,][0-9]{1,9})?))?"
+    r"|(?= ?[ap]\.?m))(?: ?(?P<meridiem>[ap])\.?m\.?)?(?: ?\+(?P<days>[0-9]{1,4}) ?d)?"
+)
+DATE = r"(?P<a>[0-9]{1,4})(?P<mark>[-/.]) ?(?P<b>[0-9]{1,2})(?P=mark) ?(?P<c>[0-9]{1,4})"
+MOMENT = re.compile(rf"(?:{DATE}(?:$|t|,? +))?(?:{CLOCK})?")
+ISO_ADVICE = "write it like 2026-03-02 08:30"
+
+
+class Moment(NamedTuple):
+    """So many `minutes` into a `day`. Either may be unknown."""
+
+    day: date | None
+    minutes: float | None
+
+
+def moment_in(cell: Any, day_first: bool | None = None) -> Moment | None:
+    """A cell as a clock time or a date, or None if it is neither. `day_first` settles 01/02/2026."""
+    if isinstance(cell, datetime | time):
+        if cell.tzinfo is not None:
+            raise InputError(f"{cell} has a time zone; give the plant's local time, without one")
+        minutes = 60 * cell.hour + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60
+        return Moment(cell.date() if isinstance(cell, datetime) else None, minutes)
+    if isinstance(cell, date):
+        return Moment(cell, None)
+    if isinstance(cell, timedelta):
+        return Moment(None, round(cell.total_seconds()) / 60)
+    if not isinstance(cell, str) or cell.isdigit():
+        return None
+    if parts := _parts(cell):
+        day = _day(cell, parts, day_first) if parts["a"] else None
+        return Moment(day, _minutes(cell, parts) if parts["hour"] else None)
+    if ":" in cell:
+        zoned = re.search(r"(?i)[0-9] ?(z|utc|gmt|[+-][0-9]{2}(:?[0-9]{2})?)$", cell) and len(cell) > 14
+        cause = "has a time zone; give the plant's local time" if zoned else "is not a clock time"
+        raise InputError(f"{cell[:40]!r} {cause}, like 08:30 or 2026-03-02 08:30")
+    return None
+
+
+def day_comes_first(cells: Iterable[Any]) -> bool | None:
+    """What dates such as 21/12/2026 show of the others. None if they show nothing, or disagree."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    dates = [parts for parts in map(_parts, texts) if parts and parts["a"] and len(parts["a"]) <= 2]
+    shown = {int(parts["a"]) > 12 for parts in dates if max(int(parts["a"]), int(parts["b"])) > 12}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def start_time_in(cell: Any, day_first: bool | None = None) -> str:
+    """A cell as an instance's `start_time`."""
+    moment = moment_in(cell.strip() if isinstance(cell, str) else cell, day_first)
+    if moment is None or moment.minutes is None or not 0 <= moment.minutes < DAY or moment.minutes % 1:
+        raise InputError(f"{str(cell)[:40]!r} is not a start time, like 08:00 or 2026-03-02 08:00")
+    text = Clock(int(moment.minutes), moment.day).text(0)
+    clock_from(text)
+    return text
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    return MOMENT.fullmatch(unicodedata.normalize("NFKC", text).lower()) if 0 < len(text) < 50 else None
+
+
+def _day(text: str, parts: re.Match[str], day_first: bool | None) -> date:
+    a, b, c = (int(parts[name]) for name in "abc")
+    if len(parts["a"]) == 4:
+        year, month, day = a, b, c
+    elif len(parts["c"]) != 4:
+        raise InputError(f"{text!r} does not show which part is the year; {ISO_ADVICE}")
+    elif a > 12 or a == b or (b <= 12 and (day_first or parts["mark"] == ".")):
+        year, month, day = c, b, a
+    elif b > 12 or day_first is False:
+        year, month, day = c, a, b
+    else:
+        raise InputError(f"{text!r} does not show whether the day or the month comes first; {ISO_ADVICE}")
+    try:
+        return date(year, month, day)
+    except ValueError as error:
+        raise InputError(f"{text!r} is no date: {error}") from None
+
+
+def _minutes(text: str, parts: re.Match[str]) -> float:
+    hour = int(parts["hour"])
+    if half := parts["meridiem"] or parts["half"]:
+        if hour > 12:
+            raise InputError(f"{text!r} is not a clock time")
+        hour = hour % 12 + 12 * (half in ("p", "下午"))
+    seconds = round(float((parts["second"] or "0").replace(",", ".")))
+    return DAY * int(parts["days"] or 0) + 60 * hour + int(parts["minute"] or 0) + seconds / 60

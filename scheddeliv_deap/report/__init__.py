@@ -1,0 +1,1 @@
+"""A result for people to see: plots, and the HTML page."""

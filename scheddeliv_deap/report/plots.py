@@ -1,0 +1,179 @@
+"""The report's charts, drawn with Matplotlib."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from scheddeliv_deap.errors import require_type
+from scheddeliv_deap.report import palette, timeline
+from scheddeliv_deap.report.geography import WIDTH, atlas
+from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
+from scheddeliv_deap.report.ticks import time_ticks
+from scheddeliv_deap.solving.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Matplotlib's own font has no Chinese, so whichever of these is installed stands in.
+CHINESE_FONTS = (
+    *("Noto Sans CJK TC", "Noto Sans CJK JP", "Noto Sans TC", "Microsoft JhengHei", "Microsoft YaHei"),
+    *(
+        "PingFang TC",
+        "PingFang HK",
+        "Heiti TC",
+        "WenQuanYi Zen Hei",
+        "WenQuanYi Micro Hei",
+        "Droid Sans Fallback",
+    ),
+)
+VEHICLES_NAMED = 12
+# Labels are laid out for the page, whose letters are larger.
+POINTS_PER_UNIT = 0.7
+HEIGHTS = {"make": 0.8, "setup": 0.8, "drive": 0.12, "unload": 0.45, "back": 0.05}
+SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.SETUP, "hatch": "/////", "linewidth": 0}
+LATE: dict[str, Any] = {
+    "marker": "X",
+    "markersize": 8,
+    "markerfacecolor": "black",
+    "markeredgecolor": "white",
+    "linestyle": "",
+}
+
+
+def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Machines and vehicles on one time axis, coloured by vehicle, with set-ups and waiting."""
+    require_type("the result", result, Result)
+    lanes = timeline.lanes(result)
+    ax = ax or _new_axes(11, min(14, 1.6 + 0.35 * len(lanes)))
+    (low, high), clock = timeline.span(lanes), result.instance._clock
+    for row, lane in enumerate(lanes):
+        _draw_lane(ax, row, lane)
+    if len(result.instance.orders) <= ORDERS_NAMED:
+        for row, lane in enumerate(lanes):
+            for bar in (bar for bar in lane.bars if bar.kind == "make"):
+                _name_bar(ax, row, bar)
+    names = [
+        lane.name if lane.trip is None else f"{lane.name} {palette.style(lane.trip).symbol}" for lane in lanes
+    ]
+    ax.set_yticks(range(len(lanes)), names, fontsize=10 if len(lanes) <= 30 else 7, **_as_text(names))
+    ax.set(xlim=(low, high), ylim=(len(lanes) - 0.4, -0.6), xlabel="time")
+    if ticks := time_ticks(low, high, clock, 10):
+        ax.set_xticks(*zip(*ticks, strict=True))
+    ax.axhline(len(result.instance.machines) - 0.5, color="0.7", linewidth=0.8)
+    ax.grid(axis="x", color="0.92")
+    ax.set_axisbelow(True)
+    keys = {
+        "setup": Patch(**SETUP),
+        "wait": Line2D([], [], color="0.3", linestyle=":"),
+        "late": Line2D([], [], **LATE),
+    }
+    if shown := [kind for kind in keys if any(bar.kind == kind for lane in lanes for bar in lane.bars)]:
+        titles = [timeline.KINDS[kind] for kind in shown]
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": len(shown), "frameon": False}
+        ax.legend([keys[kind] for kind in shown], titles, **place)
+    return ax
+
+
+def plot_routes(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Each vehicle's way from the plant. Without coordinates, it is a sketch from the travel times."""
+    require_type("the result", result, Result)
+    ax, shown, orders = ax or _new_axes(7, 7), atlas(result), result.instance.orders
+    few, lines = len(orders) <= ORDERS_NAMED, []
+    for trip, tour in enumerate(shown.tours):
+        style, (east, north) = palette.style(trip), shown.points[tour].T
+        ax.plot(east[:2], north[:2], color=style.colour, linewidth=1, alpha=1 if few else 0.35)
+        lines += ax.plot(
+            east[1:], north[1:], color=style.colour, marker=style.marker, ms=6 if few else 3, lw=1
+        )
+    if len(lines) <= VEHICLES_NAMED:
+        for text, vehicle in zip(
+            ax.legend(lines, ["?"] * len(lines)).get_texts(), shown.vehicles, strict=True
+        ):
+            text.set(text=vehicle, **_as_text([vehicle]))
+    for label in placed([order.id for order in orders if few], shown.on_page()[0], WIDTH):
+        offset = POINTS_PER_UNIT * label.right, -POINTS_PER_UNIT * label.down
+        look = {
+            "textcoords": "offset points",
+            "ha": "center",
+            "va": "center",
+            "size": 8,
+            **_as_text([label.text]),
+        }
+        ax.annotate(label.text, shown.points[label.stop], offset, **look)
+    ax.plot(*shown.points[0], marker="*", markersize=16, color="black", markeredgecolor="white")
+    ax.set(xticks=[], yticks=[], xlabel="sketched from the travel times" if shown.sketched else "")
+    ax.set_aspect("equal", "datalim")
+    ax.margins(0.1)
+    return ax
+
+
+def plot_convergence(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """The best cost so far, against the seconds of the run."""
+    require_type("the result", result, Result)
+    ax = ax or _new_axes(7, 4)
+    points = [(record["seconds"], record["best"]) for record in result.logbook if record["best"] < math.inf]
+    seconds, costs = zip(*(points or [(result.seconds, result.cost)]), strict=True)
+    ax.step(seconds, costs, where="post", color=palette.COLOURS[0], marker="o", markevery=[len(costs) - 1])
+    ax.set(xlabel="seconds", ylabel="best cost")
+    ax.ticklabel_format(axis="y", style="plain", useOffset=False)
+    return ax
+
+
+def _new_axes(width: float, height: float) -> "Axes":
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+
+
+def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
+    for kind in dict.fromkeys(bar.kind for bar in lane.bars):
+        bars = [bar for bar in lane.bars if bar.kind == kind]
+        starts, ends, level = [bar.start for bar in bars], [bar.end for bar in bars], [row] * len(bars)
+        style = palette.style(bars[0].trip)
+        if kind == "late":
+            ax.plot(starts, level, **LATE)
+        elif kind == "stop":
+            size = 7 if len(bars) < 15 else 4
+            ax.plot(starts, level, style.marker, color=style.colour, markersize=size, mec="white", mew=0.5)
+        elif kind == "wait":
+            ax.hlines(level, starts, ends, color=style.colour, linestyle=":")
+        else:
+            colours = [palette.style(bar.trip).colour for bar in bars]
+            look = (
+                SETUP if kind == "setup" else {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
+            )
+            spans = [(bar.start, bar.end - bar.start) for bar in bars]
+            ax.broken_barh(spans, (row - HEIGHTS[kind] / 2, HEIGHTS[kind]), **look)
+
+
+def _name_bar(ax: "Axes", row: int, bar: timeline.Bar) -> None:
+    from matplotlib.transforms import Bbox, TransformedBbox
+
+    style = palette.style(bar.trip)
+    words = f" {style.symbol} {bar.order}"
+    text = ax.text(
+        bar.start, row, words, color=style.ink, va="center", size=8, clip_on=True, **_as_text([words])
+    )
+    text.set_clip_box(TransformedBbox(Bbox([[bar.start, row - 0.5], [bar.end, row + 0.5]]), ax.transData))
+
+
+def _as_text(names: Iterable[str]) -> dict[str, Any]:
+    """The properties that show a user's names as they are, and never as formulas."""
+    chinese = _chinese_fonts() if any(max(name, default="") > "\u2e7f" for name in names) else []
+    return {"parse_math": False, "usetex": False, "fontfamily": [*mpl.rcParams["font.family"], *chinese]}
+
+
+@cache
+def _chinese_fonts() -> list[str]:
+    # Matplotlib lists the fonts once, and misses those that were installed since.
+    for path in font_manager.findSystemFonts():
+        if path.endswith(("NotoSansCJK-Regular.ttc", "wqy-zenhei.ttc")):
+            font_manager.fontManager.addfont(path)
+    installed = set(font_manager.get_font_names())
+    return [name for name in CHINESE_FONTS if name in installed][:1]

@@ -1,0 +1,146 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import scheddeliv_deap as sd
+
+MATRIX = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]])
+VRP = """NAME : tiny-k2
+TYPE : VRPTW
+DIMENSION : 3
+CAPACITY : 9
+SERVICE_TIME : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 3 4
+2 0 0
+3 1 1
+DEMAND_SECTION
+1 5
+2 0
+3 6
+TIME_WINDOW_SECTION
+1 10 20
+2 0 99
+3 0 30
+DEPOT_SECTION
+2
+-1
+EOF
+"""
+SOLOMON = """S1
+
+VEHICLE
+NUMBER     CAPACITY
+  2         9
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0   0   0   0    0   99   0
+    1   3   4   5   10   20   4
+    3   1   1   6    0   30   4
+"""
+
+
+def read(text, **options):
+    Path("file.txt").write_text(text)
+    return sd.load("file.txt", **options)
+
+
+@pytest.mark.parametrize(("text", "leg"), [(VRP, 1), (SOLOMON, 2**0.5)])
+def test_demands_capacity_and_windows_are_read_with_the_files_rounding(text, leg, caplog):
+    instance = read(text)
+    assert instance.orders == (
+        sd.Order(id="1", x=3, y=4, size=5, earliest=10, latest=20, unload=4, processing=[0]),
+        sd.Order(id="3", x=1, y=1, size=6, latest=30, unload=4, processing=[0]),
+    )
+    assert [vehicle.capacity for vehicle in instance.vehicles] == [9, 9]
+    assert instance.travel_times[0].tolist() == [0, 5, leg]
+    assert "processing times are 0 and weights are 1" in caplog.text
+    assert "closing time, 99, is ignored" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", " ".join(map(str, MATRIX.flat))),
+        ("UPPER_ROW", "1 2 3\n4 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2\n4 3\n5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_COL", "9999 1 9999 2 4 9999 3 5 6 9999"),
+    ],
+)
+def test_every_layout_gives_the_matrix(layout, numbers):
+    head = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
+    assert (read(head + numbers).travel == MATRIX).all()
+    order = np.ix_([2, 0, 1, 3], [2, 0, 1, 3])
+    assert (read(head + numbers + "\nDEPOT_SECTION\n3\n-1").travel == MATRIX[order]).all()
+
+
+@pytest.mark.parametrize(
+    ("rule", "point", "distance"),
+    [
+        ("EUC_2D", "1.5 2", 3),
+        ("EXACT_2D", "1.5 2", 2.5),
+        ("CEIL_2D", "1 1", 2),
+        ("FLOOR_2D", "2 2", 2),
+        ("MAN_2D", "1.5 2.2", 4),
+        ("MAX_2D", "1.5 2.2", 2),
+        ("EUC_3D", "2 3 6", 7),
+        ("ATT", "10 0", 4),
+        # One and a half degrees of the equator are 166.99 km.
+        ("GEO", "0 1.30", 167),
+        ("GEO", "0 -1.30", 167),
+    ],
+)
+def test_each_rule_rounds_in_its_own_way(rule, point, distance):
+    origin = " 0" * len(point.split())
+    instance = read(f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {rule}\nNODE_COORD_SECTION\n1{origin}\n2 {point}\n")
+    assert instance.travel_times.tolist() == [[0, distance], [distance, 0]]
+
+
+def test_production_comes_from_a_table_or_a_seeded_scenario(caplog):
+    Path("times.csv").write_text("id,time oven,weight\n3,8,2\n1,7,\n")
+    assert [(o.processing, o.weight) for o in read(VRP, processing="times.csv").orders] == [
+        ((7,), 1),
+        ((8,), 2),
+    ]
+    drawn = [read(VRP, scenario="short", machines=3, scenario_seed=seed) for seed in (1, 1, 2)]
+    assert drawn[0] == drawn[1] != drawn[2]
+    assert all(50 <= time <= 100 for order in drawn[0].orders for time in order.processing)
+    assert "processing times are 0" not in caplog.text
+
+
+def test_a_fleet_that_is_not_stated_is_large_enough(caplog):
+    assert len(read(VRP.replace("-k2", "")).vehicles) == 2
+    assert "no number of vehicles is stated, so it is 2" in caplog.text
+    assert [vehicle.capacity for vehicle in read(VRP, vehicles=3).vehicles] == [9] * 3
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (VRP.replace("3 1 1\n", ""), "line 7: NODE_COORD_SECTION has no line for node 3"),
+        (VRP.replace("3 1 1", "1 1 1"), "line 10: node 1 is listed twice"),
+        (VRP.replace("3 1 1", "3 1 1,5"), "line 10: expected numbers"),
+        (VRP.replace("3 6", "3 6 7"), "line 14: expected 2 numbers, and found 3"),
+        (VRP.replace("3 6", "3 -6"), "size must not be negative"),
+        (VRP.replace("2\n-1", "2\n1\n-1"), "line 19: DEPOT_SECTION must name one node"),
+        (VRP.replace("DEMAND_", "BACKHAUL_"), "line 11: BACKHAUL_SECTION states something that cannot"),
+        (VRP.replace("EUC_2D", "XRAY1"), "line 6: EDGE_WEIGHT_TYPE must be one of"),
+        (VRP.replace("EUC_2D", "EXPLICIT"), "line 6: EXPLICIT needs a EDGE_WEIGHT_SECTION"),
+        (VRP.replace("VRPTW", "SOP"), "line 2: TYPE must be one of"),
+        (VRP.replace(": 3", ": 999999999"), "line 3: DIMENSION must be a whole number from 2"),
+        (SOLOMON.replace("30   4", "30"), "line 12: expected 7 numbers"),
+    ],
+)
+def test_a_broken_file_is_refused_with_its_line(text, message):
+    with pytest.raises(sd.InputError, match=r"^file\.txt") as caught:
+        read(text)
+    assert message in str(caught.value)

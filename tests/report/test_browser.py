@@ -1,0 +1,96 @@
+"""The page in a real browser. CI must have one; elsewhere these tests skip without it."""
+
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.select import Select
+
+import scheddeliv_deap as sd
+
+CSS = "css selector"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program, driver = (
+        shutil.which("chromium") or shutil.which("chromium-browser"),
+        shutil.which("chromedriver"),
+    )
+    if not (program and driver):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver on the PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--disable-background-networking"):
+        options.add_argument(flag)
+    options.add_argument("--window-size=1400,1100")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+        yield session
+
+
+@pytest.fixture(params=["7 orders", "1200 orders"])
+def shown(request, browser, awkward, tmp_path):
+    result = (
+        awkward if request.param == "7 orders" else sd.solve(sd.generate(1200, 20), method="wspt-nearest")
+    )
+    sd.save_report(result, tmp_path / "report.html")
+    browser.get((tmp_path / "report.html").as_uri())
+    yield result
+    assert browser.get_log("browser") == []
+    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+
+
+def point_at(browser, selector):
+    ActionChains(browser, duration=0).move_to_element(browser.find_element(CSS, selector)).perform()
+
+
+def marked(browser):
+    """The name in the tip, and the orders that are marked in the timeline and on the map."""
+    charts = [browser.find_elements(CSS, f"{chart}.marked") for chart in ("#gantt .make", "#map use")]
+    tip = browser.find_element(CSS, "#tip").text.partition("\n")[0]
+    return tip, *([int(each.get_attribute("data-order")) for each in chart] for chart in charts)
+
+
+def test_pointing_at_an_order_shows_its_details_and_marks_it_in_both_charts(browser, shown):
+    orders = shown.instance.orders
+    point_at(browser, '.make[data-order="0"]')
+    assert marked(browser) == (orders[0].id, [0], [0])
+    row = shown.timetable.set_index("order").loc[orders[0].id]
+    assert f"{row.delivery:.0f}, as stop {row.stop}" in browser.find_element(CSS, "#tip").text
+    assert browser.find_element(CSS, "#ring").is_displayed()
+
+    # The last stop that is drawn lies under no other.
+    last = browser.find_elements(CSS, "#map use")[-1].get_attribute("data-order")
+    point_at(browser, f'use[data-order="{last}"]')
+    assert marked(browser) == (orders[int(last)].id, [int(last)], [int(last)])
+    point_at(browser, "h1")
+    assert marked(browser) == ("", [], [])
+
+
+def test_an_order_can_be_found_from_the_keyboard_at_any_zoom(browser, shown):
+    Select(browser.find_element(CSS, "#zoom")).select_by_value("8")
+    find, name = browser.find_element(CSS, "#find"), shown.instance.orders[1].id
+    find.send_keys(name)
+    assert marked(browser) == (name, [1], [1])
+    window, bar = (browser.find_element(CSS, selector).rect for selector in ("#window", ".make.marked"))
+    assert window["x"] < bar["x"] + bar["width"] / 2 < window["x"] + window["width"]
+    find.send_keys(Keys.ESCAPE)
+    assert marked(browser) == ("", [], [])
+
+
+def test_one_drivers_list_prints_alone_and_whole(browser, shown):
+    browser.execute_script(
+        "window.print = () => dispatchEvent(new Event('beforeprint'));"
+        "document.querySelector('details button').click()"
+    )
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    printed = browser.execute_script(
+        "return [...document.querySelectorAll('tbody th, h1')]"
+        ".filter(e => e.checkVisibility()).map(e => e.innerText)"
+    )
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    first = shown.timetable.sort_values("departure", kind="stable")["vehicle"].iloc[0]
+    assert printed == list(shown.timetable.loc[shown.timetable["vehicle"] == first, "order"])

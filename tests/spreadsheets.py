@@ -1,0 +1,69 @@
+"""Instances as a planner's tables."""
+
+import csv
+import math
+from pathlib import Path
+
+import openpyxl
+
+import scheddeliv_deap as sd
+
+FIELDS = ("x", "y", "weight", "size", "family", "release", "unload", "earliest", "latest", "due", "late_cost")
+
+
+def read(content, **options):
+    Path("orders.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return sd.load("orders.csv", **{"vehicles": 2} | options)
+
+
+def tables_of(instance):
+    """The rows of each table, by its role."""
+    fields = ("capacity", "fixed_cost", "travel_cost")
+    tables = {
+        "orders": [
+            ["id", *FIELDS, *(f"time {machine}" for machine in instance.machines)],
+            [
+                "depot",
+                instance.depot.x,
+                instance.depot.y,
+                *[None] * (len(FIELDS) - 2 + len(instance.machines)),
+            ],
+            *([o.id, *(_blank(getattr(o, name)) for name in FIELDS), *o.processing] for o in instance.orders),
+        ],
+        "fleet": [
+            ["id", *fields],
+            *([v.id, *(_blank(getattr(v, f)) for f in fields)] for v in instance.vehicles),
+        ],
+    }
+    if setups := [
+        [machine, before, after, time]
+        for machine, table in instance.setups.items()
+        for before, row in table.items()
+        for after, time in row.items()
+    ]:
+        tables["setups"] = [["machine", "from", "to", "time"], *setups]
+    if not isinstance(instance.travel, str):
+        ids = ["depot", *(order.id for order in instance.orders)]
+        rows = zip(ids, instance.travel.tolist(), strict=True)
+        tables["travel"] = [["from", *ids], *([name, *row] for name, row in rows)]
+    return tables
+
+
+def write_csv(path, rows, delimiter=","):
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        csv.writer(file, delimiter=delimiter).writerows(rows)
+    return path
+
+
+def write_workbook(path, tables):
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in tables.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def _blank(value):
+    return None if value == math.inf else value
