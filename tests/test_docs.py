@@ -1,10 +1,12 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 from support import ROOT
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.formats.sheets.titles import ORDERS
 
 
 def blocks(page, language):
@@ -13,12 +15,25 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/operators.md"])
 def test_the_python_examples_run(page):
     names = {}
     for block in blocks(page, "python"):
         exec(block, names)
     assert not sd.check(names["instance"], names["result"].plan).violations
+
+
+def test_the_tutorials_commands_run(command):
+    for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
+        assert command(*shlex.split(line)[1:])[0] == 0, line
+    assert sd.load_run("monday-four").cost < sd.load_run("monday").cost
+    assert Path("changed.xlsx").exists()
+
+
+def test_the_synonyms_are_those_in_the_docs():
+    page = (ROOT / "docs/spreadsheets.md").read_text(encoding="utf-8")
+    for field, *synonyms in ORDERS.values():
+        assert f"| `{field}` | {', '.join(synonyms)} |" in page
 
 
 def test_the_example_plan_fits_the_example_instance(command):
@@ -47,6 +62,8 @@ def test_links_lead_somewhere():
 
 
 def test_every_public_name_is_documented():
-    page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
+    page = "".join(
+        (ROOT / f"docs/{name}.md").read_text(encoding="utf-8") for name in ("library", "operators")
+    )
     for module in (sd, sd.operators):
         assert [name for name in module.__all__ if not (getattr(module, name) and name in page)] == []

@@ -340,6 +340,16 @@ def test_a_workbooks_unclear_cell_is_never_taken_for_a_blank(edit, message):
     assert message in str(caught.value)
 
 
+def test_a_large_matrix_in_a_workbook_is_read_the_same():
+    located = replace(sd.generate(200, 1), name="orders")
+    instance = replace(located, travel=located.travel_times / 7 // 0.25)
+    tables = tables_of(instance)
+    assert sd.load(write_workbook("orders.xlsx", tables)) == instance
+    tables["travel"][2][3] = "#N/A"
+    with pytest.raises(sd.InputError, match=r"sheet 'travel', row 3, column D \('2'\): is blank"):
+        sd.load(write_workbook("orders.xlsx", tables))
+
+
 def test_flags_go_before_the_sheet_of_settings():
     settings = [
         ["Setting", "Value"],

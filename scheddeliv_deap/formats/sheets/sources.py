@@ -20,7 +20,9 @@ def workbook_tables(content: bytes, source: str) -> dict[str, Table]:
     workbook = Workbook(content, source)
     names = _roles(workbook, source)
     others = [name for name in workbook.sheets if name not in names.values()]
-    tables = {role: workbook.sheets[name]() for role, name in names.items() if role != "help"}
+    tables = {
+        role: workbook.sheets[name](matrix=role == "travel") for role, name in names.items() if role != "help"
+    }
     if "orders" not in tables:
         visible = {name: workbook.sheets[name]() for name in others if name not in workbook.hidden}
         filled = {name: table for name, table in visible.items() if table.rows}
@@ -60,8 +62,8 @@ def side_table(source: Any, role: str, encoding: str | None) -> Table:
         return delimited_table(decode(content, name, encoding), name)
     workbook = Workbook(content, name)
     if sheet := _roles(workbook, name).get(role):
-        return workbook.sheets[sheet]()
-    tables = [table for read in workbook.sheets.values() if (table := read()).rows]
+        return workbook.sheets[sheet](matrix=role == "travel")
+    tables = [table for read in workbook.sheets.values() if (table := read(matrix=role == "travel")).rows]
     if len(tables) != 1:
         raise InputError(f"{name}: there is no sheet named {role!r}")
     return tables[0]

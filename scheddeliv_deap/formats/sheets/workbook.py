@@ -19,6 +19,9 @@ NO_RESULT = Unreadable(
 )
 # Excel counts days from here, so a time past 24:00 can come as a date.
 EPOCH = datetime(1899, 12, 31)
+LARGE_SHEET = 1_000_000
+# Calamine takes memory for every cell up to the farthest, so it gets none past row 5,999 or column HZZ.
+FAR_CELL = re.compile(rb' r="(?:[I-Z][A-Z]{2}|[A-Z]{4}|[A-Z]*+(?:[6-9][0-9]{3}|[0-9]{5}))')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -36,7 +39,7 @@ class Workbook:
         self._content, self._source = content, source
         with self._reading():
             self._values = self._open(data_only=True)
-        self.sheets: dict[str, Callable[[], Table]] = {
+        self.sheets: dict[str, Callable[..., Table]] = {
             sheet.title: partial(self._table, sheet) for sheet in self._values.worksheets
         }
         self.hidden = {sheet.title for sheet in self._values.worksheets if sheet.sheet_state != "visible"}
@@ -63,12 +66,14 @@ class Workbook:
                 f"{self._source}: is damaged, or is not an Excel workbook; save it again as .xlsx or .csv"
             ) from None
 
-    def _table(self, sheet: Any) -> Table:
+    def _table(self, sheet: Any, matrix: bool = False) -> Table:
         source = f"{self._source}, sheet {sheet.title!r}"
         with self._reading():
             # Reading row by row, openpyxl tells nothing of merged cells and hidden rows.
             with sheet._get_source() as file:
                 xml = file.read()
+            if matrix and len(xml) > LARGE_SHEET and not FAR_CELL.search(xml):
+                return Table(source, list(self._plain_rows(sheet.title)))
             sheet.reset_dimensions()
             rows = {number: list(map(_value, cells)) for number, cells in enumerate(sheet.rows, 1) if cells}
             if re.search(rb"<(?:\w+:)?f[ >/]", xml):
@@ -84,6 +89,15 @@ class Workbook:
         if numbers := [str(row.number) for row in table.rows if row.number in hidden]:
             warn(source, f"hidden rows are read like any other: {listed('row', numbers)}")
         return table
+
+    def _plain_rows(self, title: str) -> Iterator[Row]:
+        """Ten times as fast, but a cell without a value is just blank. A matrix refuses blanks anyway."""
+        from python_calamine import CalamineWorkbook
+
+        sheet = CalamineWorkbook.from_filelike(io.BytesIO(self._content)).get_sheet_by_name(title)
+        for number, cells in enumerate(sheet.to_python(skip_empty_area=False), 1):
+            if filled(cells):
+                yield Row(number, [trimmed(cell) if type(cell) is str else cell for cell in cells])
 
     def _mark_formulas_without_result(self, title: str, rows: dict[int, list[Any]]) -> None:
         sheet = self._formulas[title]
