@@ -1,4 +1,4 @@
-"""Instances as a planner's tables."""
+"""Instances as a planner's tables, and as routing files."""
 
 import csv
 import math
@@ -9,6 +9,42 @@ import openpyxl
 import scheddeliv_deap as sd
 
 FIELDS = ("x", "y", "weight", "size", "family", "release", "unload", "earliest", "latest", "due", "late_cost")
+VRP = """NAME : tiny-k2
+TYPE : VRPTW
+DIMENSION : 3
+CAPACITY : 9
+SERVICE_TIME : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 3 4
+2 0 0
+3 1 1
+DEMAND_SECTION
+1 5
+2 0
+3 6
+TIME_WINDOW_SECTION
+1 10 20
+2 0 99
+3 0 30
+DEPOT_SECTION
+2
+-1
+EOF
+"""
+SOLOMON = """S1
+
+VEHICLE
+NUMBER     CAPACITY
+  2         9
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0   0   0   0    0   99   0
+    1   3   4   5   10   20   4
+    3   1   1   6    0   30   4
+"""
 
 
 def read(content, **options):

@@ -6,9 +6,11 @@ import math
 import random
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 from hypothesis import strategies as st
 
 import scheddeliv_deap as sd
@@ -136,6 +138,20 @@ def spawn(*words, **options):
     return subprocess.run(
         [str(word) for word in words], capture_output=True, text=True, timeout=240, **options
     )
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def read_json(path):

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
@@ -22,12 +23,7 @@ def wspt(instance: Instance) -> Plan:
     """Each vehicle delivers by a fixed ranking: the time from an order's nearest other stop, per weight."""
     weights = _weights(instance)
     queues, loads = _production_and_loads(instance, weights)
-    times = instance.travel_times
-    nearest = np.full(len(times), np.inf)
-    for stop, row in enumerate(times):
-        np.minimum(nearest[:stop], row[:stop], out=nearest[:stop])
-        np.minimum(nearest[stop + 1 :], row[stop + 1 :], out=nearest[stop + 1 :])
-    rank = _per_weight(nearest[1:], weights)
+    rank = _per_weight(travel.shortest_legs(instance), weights)
     return plan_from_indices(instance, queues, [sorted(load, key=lambda i: rank[i]) for load in loads])
 
 

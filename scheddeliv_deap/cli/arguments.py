@@ -46,11 +46,12 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("instance", nargs="?", metavar="INSTANCE", help=f"{INSTANCE_HELP} (default: short-n40-m4)")
     add(
         "--method",
-        choices=("memetic", "paper", "wspt", "wspt-nearest"),
-        default="memetic",
-        help="default: %(default)s",
+        choices=("memetic", "paper", "wspt", "wspt-nearest", "exact"),
+        help="default: memetic",
     )
     add("--start", metavar="PLAN", help="a plan file to start from; the result is never worse")
+    add("--resume", metavar="DIR", help="go on with the interrupted or killed run in this folder")
+    add("--bound-share", type=float, metavar="P", help="the most time for the lower bound (default: 0.1)")
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
     add("--out", metavar="DIR", help="a new or empty folder for the results (default: a new one under runs/)")
     add("--workers", type=int, metavar="N", help="threads (default: all cores; under SCOOP, use its -n)")
@@ -68,7 +69,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "genetic algorithm (OP is a built-in name or module:function)"
     ).add_argument
-    add("--engine", choices=ENGINES, default="deap", help="compiled is faster, for --method paper only")
+    add("--engine", choices=ENGINES, help="default: deap; compiled is faster, for --method paper only")
     add("--population", type=int, metavar="N")
     add("--crossover-rate", type=float, metavar="P")
     add("--mutation-rate", type=float, metavar="P")

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 import time
@@ -34,16 +35,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _complain(error, BAD_INPUT)
     except InfeasibleError as error:
-        message = "\n".join((str(error), *getattr(error, "__notes__", ())))
-        return _complain(message, INTERRUPTED if error.interrupted else FAILED)
+        return _complain(error, INTERRUPTED if error.interrupted else FAILED)
     except RunError as error:
         return _complain(error, FAILED)
-    except MemoryError:
-        return _complain("out of memory", FAILED)
+    except MemoryError as error:
+        return _complain(error, FAILED, "out of memory")
+    except BrokenPipeError:  # Whoever read the results has left, and Python must not try again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
     except OSError as error:
-        return _complain(f"{error.filename}: {error.strerror}" if error.filename else error, FAILED)
-    except KeyboardInterrupt:
-        return _complain("interrupted before there was a result", INTERRUPTED)
+        return _complain(error, FAILED, error.filename and f"{error.filename}: {error.strerror}")
+    except KeyboardInterrupt as error:
+        return _complain(error, INTERRUPTED, "interrupted before there was a result")
     finally:
         if argv is None:
             gc.freeze()  # Or Python's exit spends half a second collecting Numba's objects.
@@ -57,6 +60,8 @@ def _interrupt_once(*_: object) -> None:
     raise KeyboardInterrupt
 
 
-def _complain(message: object, status: int) -> int:
-    print(f"scheddeliv: error: {message}", file=sys.stderr)
+def _complain(error: BaseException, status: int, message: str | None = None) -> int:
+    print(
+        f"scheddeliv: error: {message or error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr
+    )
     return status

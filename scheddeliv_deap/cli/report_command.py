@@ -4,8 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from scheddeliv_deap.cli.main import DONE
+from scheddeliv_deap.formats.timetable_files import timetable_csv
 from scheddeliv_deap.report.page import SIGNATURE, save_report
-from scheddeliv_deap.solving.result import EDITED
 from scheddeliv_deap.solving.stored_run import load_run
 
 
@@ -16,6 +16,9 @@ def execute(arguments: Namespace) -> int:
     ours = arguments.out is None and path.is_file() and SIGNATURE in path.read_bytes()[:500]
     save_report(result, path, overwrite=ours)
     print(result.summary(), f"The report is saved as {path}", sep="\n")
-    if result.method == EDITED:
-        print("The folder's timetables are of the old plan. `scheddeliv check --timetable` writes a new one.")
+    stored = Path(arguments.folder, "timetable.csv")
+    if stored.is_file() and stored.read_bytes() != timetable_csv(result._entries, result.instance._clock):
+        print(
+            "The folder's timetables are not of this plan. `scheddeliv check --timetable` writes a new one."
+        )
     return DONE

@@ -1,32 +1,36 @@
 """`scheddeliv solve`."""
 
 import math
+import shlex
 import signal
 from argparse import Namespace
+from pathlib import Path
 
-from scheddeliv_deap.baselines.wspt import BASELINES
-from scheddeliv_deap.cli import progress
+from scheddeliv_deap.cli import progress, resuming
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
 from scheddeliv_deap.cli.reading import reading_options
-from scheddeliv_deap.errors import InfeasibleError, InputError, within
+from scheddeliv_deap.errors import InfeasibleError, InputError, RunError, within
 from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
-from scheddeliv_deap.formats.plan_json import load_plan
+from scheddeliv_deap.formats.files import locked
+from scheddeliv_deap.formats.plan_json import load_plan, plan_from, plan_text
 from scheddeliv_deap.genetic.encoding import encode
-from scheddeliv_deap.genetic.individual import Individual
-from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
+from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, Toolbox
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.hook import under_scoop
 from scheddeliv_deap.report.page import save_report
-from scheddeliv_deap.solving.evolution import Progress
-from scheddeliv_deap.solving.operator_names import BUILT_IN, find_operator
-from scheddeliv_deap.solving.run_folder import run_folder, write_run
-from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.solver import run
+from scheddeliv_deap.solving import run_folder
+from scheddeliv_deap.solving.call import Call, Progress
+from scheddeliv_deap.solving.checkpoint import NAME, Checkpoint, Recipe
+from scheddeliv_deap.solving.keeper import Keeper
+from scheddeliv_deap.solving.operator_names import BUILT_IN
+from scheddeliv_deap.solving.planners import planner_for
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.runner import run
+from scheddeliv_deap.solving.settings import STATED, Settings
 
-SETTINGS = ("seed", "time_limit", "generations", "stall", "population", "crossover_rate", "mutation_rate")
 # What the report and the timetables take, which is kept back from a time limit.
-WRITING_SECONDS_PER_ORDER = 2.5e-4
+WRITING_SECONDS_PER_ORDER = 2e-4
 MEMETIC_ADVICE = (
     "A plan may still exist. Try more time, or another vehicle, or turn each `latest` into `due` to see"
     " which windows clash."
@@ -36,30 +40,7 @@ OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible
 
 def execute(arguments: Namespace) -> int:
     require_one_kind_of_workers(arguments)
-    settings = Settings(engine=arguments.engine, **{name: getattr(arguments, name) for name in SETTINGS})
-    instance = _instance(arguments)
-    planner = _planner(instance, arguments)
-    start = _start(instance, arguments.start)
-    reserve = WRITING_SECONDS_PER_ORDER * len(instance.orders)
-    with run_folder(arguments.out, instance) as folder, progress.shown(arguments.quiet, _describe) as report:
-        try:
-            result = run(
-                instance, planner, settings, arguments.started, start, arguments.workers, report, reserve
-            )
-        except InfeasibleError as error:
-            error.add_note(MEMETIC_ADVICE if arguments.method == "memetic" else OTHER_ADVICE)
-            raise
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        write_run(result, folder)
-        save_report(result, folder / "report.html")
-    finally:
-        print(result.summary())
-    print(f"Saved in {folder}")
-    print(
-        "  Open report.html to see the plan and print the lists; timetable.xlsx has every time.", flush=True
-    )
-    return INTERRUPTED if result.stopped == "interrupted" else DONE
+    return _begin(arguments) if arguments.resume is None else _resume(Path(arguments.resume), arguments)
 
 
 def require_one_kind_of_workers(arguments: Namespace) -> None:
@@ -67,35 +48,90 @@ def require_one_kind_of_workers(arguments: Namespace) -> None:
         raise InputError("--workers is for a run without SCOOP; with it, write `python -m scoop -n N -m …`")
 
 
-def _describe(state: Progress) -> str:
-    best = f"best {state.cost:.2f}" if state.cost < math.inf else "no feasible plan yet"
-    return f"generation {state.generation}, {best}, {state.seconds:.1f} s"
-
-
-def _instance(arguments: Namespace) -> Instance:
+def _begin(arguments: Namespace) -> int:
+    settings = Settings(**{name: value for name in STATED if (value := getattr(arguments, name)) is not None})
     source = DEFAULT_INSTANCE if arguments.instance is None else arguments.instance
     instance = load(source, **reading_options(arguments))
     with within(source):
         require_solvable(instance)
-    return instance
+    start = None
+    if arguments.start is not None:
+        plan = load_plan(arguments.start)
+        with within(arguments.start):
+            encode(instance, plan)
+        start = plan_text(plan)
+    operators = {role: name for role in BUILT_IN if (name := getattr(arguments, role)) is not None}
+    recipe = Recipe(arguments.method or DEFAULT_METHOD, operators, start)
+    planner = planner_for(instance, recipe.method, operators, "--")
+    with run_folder.new_folder(arguments.out, instance) as folder:
+        return _carry_on(folder, instance, planner, Checkpoint(recipe, settings, None), arguments)
 
 
-def _start(instance: Instance, path: str | None) -> Individual | None:
-    if path is None:
-        return None
-    plan = load_plan(path)
-    with within(path):
-        return encode(instance, plan)
+def _resume(folder: Path, arguments: Namespace) -> int:
+    instance = resuming.stored_instance(folder, arguments)
+    with locked(folder):
+        if result := resuming.finished_run(folder, arguments):
+            print(result.summary(), f"This run had ended already. It is saved in {folder}", sep="\n")
+            return DONE
+        checkpoint = resuming.stored_checkpoint(folder, instance, arguments)
+        planner = planner_for(instance, checkpoint.recipe.method, checkpoint.recipe.operators, "--")
+        run_folder.reopen(folder)
+        return _carry_on(folder, instance, planner, checkpoint, arguments)
 
 
-def _planner(instance: Instance, arguments: Namespace) -> Toolbox | str:
-    swapped = {role: name for role in BUILT_IN if (name := getattr(arguments, role)) is not None}
-    if arguments.method in BASELINES:
-        if swapped:
-            raise InputError(f"--{min(swapped)} does not apply to --method {arguments.method}")
-        return arguments.method
-    toolbox = make_toolbox(instance, arguments.method)
-    for role, name in swapped.items():
-        with within(f"--{role} {name}"):
-            toolbox.register(role, find_operator(role, name))
-    return toolbox
+def _carry_on(
+    folder: Path, instance: Instance, planner: Toolbox | str, checkpoint: Checkpoint, arguments: Namespace
+) -> int:
+    recipe, settings, snapshot = checkpoint
+    keeper = Keeper(folder, instance, recipe, snapshot)
+    try:
+        with progress.shown(arguments.quiet, _describe) as report:
+            call = Call(
+                started=arguments.started,
+                start=None if recipe.start is None else encode(instance, plan_from(recipe.start.encode())),
+                threads=arguments.workers,
+                progress=report,
+                reserve=WRITING_SECONDS_PER_ORDER * len(instance.orders),
+                keeper=keeper,
+            )
+            result = run(instance, planner, settings, call)
+    except InfeasibleError as error:
+        error.add_note(MEMETIC_ADVICE if recipe.method == "memetic" else OTHER_ADVICE)
+        run_folder.write_closest(error, folder)
+        raise
+    except BaseException as error:
+        if keeper.has_progress or arguments.resume is not None:
+            error.add_note(_how_to_resume(folder, recipe))
+        else:
+            run_folder.release(folder, remove=arguments.out is None)
+        raise
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _store(result, folder)
+    if (folder / NAME).exists():
+        print(_how_to_resume(folder, recipe), flush=True)
+    return INTERRUPTED if result.stopped == "interrupted" else DONE
+
+
+def _store(result: Result, folder: Path) -> None:
+    try:
+        run_folder.write_run(result, folder)
+        save_report(result, folder / "report.html", overwrite=True)
+        run_folder.close(result, folder)
+    except (OSError, InputError) as error:
+        print(result.summary(), plan_text(result.plan), sep="\n", end="", flush=True)
+        cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
+        raise RunError(f"{cause}. The results are not all saved, so the plan is printed above") from None
+    print(result.summary(), f"Saved in {folder}", sep="\n")
+    print(
+        "  Open report.html to see the plan and print the lists; timetable.xlsx has every time.", flush=True
+    )
+
+
+def _how_to_resume(folder: Path, recipe: Recipe) -> str:
+    own = [word for role, name in recipe.operators.items() if ":" in name for word in (f"--{role}", name)]
+    return "To go on from the checkpoint: " + shlex.join(["scheddeliv", f"--resume={folder}", *own])
+
+
+def _describe(state: Progress) -> str:
+    best = f"best {state.cost:.2f}" if state.cost < math.inf else "no feasible plan yet"
+    return f"generation {state.generation}, {best}, {state.seconds:.1f} s"

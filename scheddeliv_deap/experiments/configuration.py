@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.baselines.wspt import BASELINES
-from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.improvement import FRESH_EFFORT, offspring_moves
 from scheddeliv_deap.genetic.toolbox import (
@@ -13,15 +13,13 @@ from scheddeliv_deap.genetic.toolbox import (
     MEMETIC_POPULATION,
     METHODS,
     Toolbox,
-    make_toolbox,
     thesis_budget,
 )
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.solving import pacing
-from scheddeliv_deap.solving.operator_names import BUILT_IN, find_operator
+from scheddeliv_deap.solving.operator_names import BUILT_IN
+from scheddeliv_deap.solving.planners import planner_for, require_engine
 from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.solver import require_engine
 
 NUMBERS = ("population", "generations", "time_limit", "stall", "crossover_rate", "mutation_rate")
 CHOICES = ("method", "engine", *BUILT_IN, *NUMBERS)
@@ -46,18 +44,14 @@ class Configuration(NamedTuple):
         return self.choices.get("engine", "deap")
 
     def settings(self, seed: int) -> Settings:
-        return Settings(seed=seed, engine=self.engine, **{name: self.choices.get(name) for name in NUMBERS})
+        stated: dict[str, Any] = {name: self.choices.get(name) for name in NUMBERS}
+        return Settings(seed=seed, engine=self.engine, **stated)
 
     def planner(self, instance: Instance) -> Toolbox | str:
         """The toolbox, or the baseline's name."""
-        if self.method in BASELINES:
-            require_solvable(instance)
-            return self.method
-        toolbox = make_toolbox(instance, self.method)
-        for role in BUILT_IN.keys() & self.choices.keys():
-            with within(f"{role} {self.choices[role]}"):
-                toolbox.register(role, find_operator(role, self.choices[role]))
-        return toolbox
+        return planner_for(
+            instance, self.method, {role: self.choices[role] for role in BUILT_IN if role in self.choices}
+        )
 
     def expected_seconds(self, instance: Instance) -> float:
         """A rough figure for one run on one core. It orders the runs, and starts off the time left."""

@@ -14,7 +14,7 @@ from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, Outcome
 from scheddeliv_deap.experiments.results_table import read_rows
 from scheddeliv_deap.experiments.spec import Spec
 from scheddeliv_deap.formats.documents import Document, layout, read_document, typed
-from scheddeliv_deap.formats.files import write_text
+from scheddeliv_deap.formats.files import locked, write_text
 from scheddeliv_deap.formats.instance_json import instance_text
 from scheddeliv_deap.formats.tables import csv_line, csv_lines
 from scheddeliv_deap.solving.operator_names import BUILT_IN
@@ -106,22 +106,8 @@ def opened(path: Path, spec: Spec) -> Iterator[GridFolder]:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be made: {error.strerror}; give --out another folder") from None
-    if sys.platform == "win32":
+    with locked(path):
         yield GridFolder(path, spec)
-        return
-    import fcntl
-
-    handle = os.open(path, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{path}: another grid is running in this folder") from None
-        except OSError:
-            pass  # Some network file systems have no locks.
-        yield GridFolder(path, spec)
-    finally:
-        os.close(handle)
 
 
 def _code(spec: Spec) -> dict[str, str]:

@@ -9,7 +9,8 @@ from scheddeliv_deap.experiments.configuration import CHOICES, NUMBERS
 from scheddeliv_deap.experiments.spec import Run
 from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.solving import solver
+from scheddeliv_deap.solving import runner
+from scheddeliv_deap.solving.call import Call
 from scheddeliv_deap.solving.operator_names import BUILT_IN, short_name
 from scheddeliv_deap.solving.run_folder import logbook_text
 
@@ -34,8 +35,10 @@ def perform(case: tuple[Run, Instance]) -> Outcome:
     configuration = run.configuration
     try:
         planner = configuration.planner(instance)
-        solver.load_kernels(instance, configuration.method, configuration.engine)
-        result = solver.run(instance, planner, configuration.settings(run.seed), time.monotonic(), threads=1)
+        runner.load_kernels(instance, configuration.method, configuration.engine)
+        # Without a bound, each run has all of its budget, and uses all of it.
+        call = Call(started=time.monotonic(), threads=1, bounded=False)
+        result = runner.run(instance, planner, configuration.settings(run.seed), call)
     except InfeasibleError as error:
         return unsolved(run, f"no feasible plan; in the closest, {error.violations[0]}", INFEASIBLE)
     except Exception as error:

@@ -91,7 +91,9 @@ def _parse(path: Path) -> Document:
         document = tomllib.loads(read_bytes(path).decode("utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError("the text is not UTF-8; save it as that") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
         raise InputError(f"broken TOML: {error}") from None
     if (found := document.get("format", 1)) != FORMAT or isinstance(found, bool):
         raise InputError(f"format: this release reads format {FORMAT}, not {found!r}")

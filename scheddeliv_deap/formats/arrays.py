@@ -41,7 +41,7 @@ def from_arrays(
             f"processing needs a row per order and a column per machine, not the shape {times.shape}"
         )
     count = len(times)
-    names = [str(each) for each in (range(1, count + 1) if ids is None else ids)]
+    names = [str(each) for each in (range(1, count + 1) if ids is None else np.ravel(np.array(ids, object)))]
     if len(names) != count:
         raise InputError(f"ids: there are {len(names)}, for {count} orders")
     stated = {"weight": weight, "size": size, "release": release, "unload": unload}
@@ -73,7 +73,9 @@ def from_arrays(
 
 def _array(name: str, values: Any) -> NDArray[np.float64]:
     try:
-        return np.asarray(values, float)
+        if (kind := np.asarray(values).dtype.kind) in "mMc":
+            raise TypeError("give times as numbers of minutes" if kind != "c" else "it is complex")
+        return np.ma.asarray(values, float).filled(np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not an array of numbers: {error}") from None
 

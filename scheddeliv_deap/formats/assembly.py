@@ -13,7 +13,7 @@ from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.matrix import read_matrix
 from scheddeliv_deap.formats.sheets.orders import NAME_A_MACHINE, add_processing, read_orders
-from scheddeliv_deap.formats.sheets.settings import read_settings, speed_in
+from scheddeliv_deap.formats.sheets.settings import Speed, read_settings, speed_in
 from scheddeliv_deap.formats.sheets.setups import read_setups
 from scheddeliv_deap.formats.sheets.sources import side_table
 from scheddeliv_deap.formats.sheets.table import Table
@@ -22,6 +22,8 @@ from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, i
 from scheddeliv_deap.model.travel import RULES
 
 SCENARIO_MACHINES = 4
+# In km per minute. A higher speed was likely meant per hour.
+FASTEST = 3
 
 
 def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str, Table]) -> Instance:
@@ -45,7 +47,7 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
         travel = settings.get("travel", draft.travel)
     travel = _with_coordinates(draft, travel)
     setups = read_setups(tables["setups"], draft, options.decimal) if "setups" in tables else {}
-    fleet = read_fleet(tables["fleet"], options.decimal) if "fleet" in tables else []
+    fleet = read_fleet(tables["fleet"], draft, options.decimal) if "fleet" in tables else []
     with within(draft.source):
         instance = Instance(
             name=settings.get("name") or draft.name or name,
@@ -54,7 +56,7 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
             orders=tuple(Order(**order) for order in draft.orders),
             depot=Location(**draft.depot),
             travel=travel,
-            speed=_speed(draft, travel, settings.get("speed")),
+            speed=speed_for(draft.source, travel, settings.get("speed")),
             return_to_depot=settings.get("return_to_depot", False),
             setups=setups,
             start_time=draft.start_time,
@@ -133,17 +135,23 @@ def _with_coordinates(draft: Draft, travel: Any) -> Any:
     return travel
 
 
-def _speed(draft: Draft, travel: Any, speed: float | None) -> float:
+def speed_for(source: str, travel: Any, speed: Speed | None) -> float:
+    """The instance's speed, with a warning wherever its unit is in doubt."""
     if not isinstance(travel, str):
         if speed is not None:
-            warn(draft.source, "the speed has no effect, since a matrix gives the travel times")
+            warn(source, "the speed has no effect, since a matrix gives the travel times")
         return 1
-    if speed is None and travel == "great-circle":
+    if travel != "great-circle":
+        if speed is not None and speed.in_km:
+            warn(source, "the speed has a unit, so x and y are read as kilometres")
+    elif speed is None:
+        warn(source, "no speed is stated, so it is 60 km/h in a straight line; give one like --speed 30km/h")
+    elif not speed.in_km and speed.value > FASTEST:
         warn(
-            draft.source,
-            'no speed is stated, so it is 60 km/h in a straight line; give one like --speed "30 km/h"',
+            source,
+            f"the speed is read as {speed.value:g} km per minute; for km/h, write '{speed.value:g} km/h'",
         )
-    return speed or 1
+    return 1 if speed is None else speed.value
 
 
 def _plain_fleet(draft: Draft, count: int | None) -> list[Vehicle]:

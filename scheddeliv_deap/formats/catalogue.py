@@ -8,7 +8,7 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats import thesis
-from scheddeliv_deap.formats.assembly import assemble, stated_settings
+from scheddeliv_deap.formats.assembly import assemble, speed_for, stated_settings
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
@@ -19,6 +19,7 @@ from scheddeliv_deap.formats.routing.tsplib import is_tsplib, read_tsplib
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
 from scheddeliv_deap.formats.sheets.sources import workbook_tables
+from scheddeliv_deap.formats.sheets.table import ORDER_ROWS
 from scheddeliv_deap.formats.sheets.workbook import is_workbook
 from scheddeliv_deap.model.doubts import doubts
 from scheddeliv_deap.model.instance import Instance
@@ -77,10 +78,12 @@ def _by_name(name: str, options: Options) -> Instance:
             cell = thesis.cell(match[1], int(match[2]), int(match[3]), int(match[4] or 1))
         return _adjusted(cell, name, options)
     examples = {path.stem: path for path in thesis.bundled_folder().glob("*.json")}
-    if name not in examples and not os.path.exists(name):
+    if name in examples:
+        return _adjusted(instance_from(read_bytes(examples[name]), name), name, options)
+    if not os.path.exists(name):
         hint = suggestion(name, [*thesis.CELLS, *examples])
         raise InputError(f"{name}: no such file, and no bundled instance of that name{hint}")
-    return _from_file(str(examples.get(name, name)), options)
+    return _from_file(name, options)
 
 
 def _from_file(path: str, options: Options) -> Instance:
@@ -100,7 +103,7 @@ def _from_file(path: str, options: Options) -> Instance:
         return assemble(read_tsplib(text, path), stem, options, {})
     if is_solomon(text):
         return assemble(read_solomon(text, path), stem, options, {})
-    return assemble(delimited_table(text, path), stem, options, {})
+    return assemble(delimited_table(text, path, ORDER_ROWS), stem, options, {})
 
 
 def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
@@ -108,6 +111,8 @@ def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
         if name not in ADJUSTMENTS:
             raise InputError(f"{source}: {flag(name)} is for tables and routing files, and this is neither")
     changes = stated_settings(options)
+    if "speed" in changes:
+        changes["speed"] = speed_for(source, instance.travel, changes["speed"])
     with within(source):
         if "vehicles" in changes:
             instance = instance.with_vehicles(changes.pop("vehicles"))

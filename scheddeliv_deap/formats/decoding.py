@@ -35,7 +35,9 @@ def decode(content: bytes, source: str, encoding: str | None) -> str:
             text = content.decode()
         except UnicodeDecodeError as error:
             text = _by_code_page(content, source, content.count(b"\n", 0, error.start) + 1)
-    text = re.sub("\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\x00"))
+    for found, plain in (("\ufeff", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")):
+        text = text.replace(found, plain)
+    text = text.rstrip("\x1a\x00")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(f"{source}, line {line}: this is not text, nor a kind of file that can be read")

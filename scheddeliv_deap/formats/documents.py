@@ -10,6 +10,7 @@ import msgspec
 
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
+from scheddeliv_deap.formats.json_limits import require_within_limits
 
 Document = dict[str, Any]
 
@@ -31,15 +32,15 @@ def read_document(path: AnyPath, version: int) -> Document:
 
 def parse_document(content: bytes, version: int) -> Document:
     """The JSON object in a file of format `version`, without its `format` field."""
+    encoding = json.detect_encoding(content)
     try:
+        require_within_limits(content.decode(encoding).encode() if encoding[:5] != "utf-8" else content)
         document = json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}") from None
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: the text is not {error.encoding}; save it as UTF-8") from None
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
     except InputError:
         raise
     except ValueError:

@@ -20,6 +20,8 @@ class Draft:
     depot_name: str = "depot"
     # Where the depot and each order stand in the file.
     places: list[str] = field(default_factory=list)
+    # By field, the unit that its title states.
+    units: dict[str, str] = field(default_factory=dict)
     machines: list[str] = field(default_factory=list)
     start_time: str | None = None
     travel: Any = None

@@ -1,22 +1,39 @@
 """Reading and writing whole files, with errors that name the file."""
 
 import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.limits import MAX_FILE_BYTES
 
 AnyPath = str | PathLike[str]
+DRAFTS = ".*.tmp"
+# The processes of a killed run take a moment to notice, and to let go of its folder.
+LOCK_PATIENCE_SECONDS = 2
 
 
 def read_bytes(path: AnyPath) -> bytes:
     """The file's content. The caller puts the file's name in front of an error."""
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size, so it is read in parts.
+            parts = [] if size > MAX_FILE_BYTES else [file.read(size)]
+            while size <= MAX_FILE_BYTES and (part := file.read(1 << 20)):
+                parts.append(part)
+                size += len(part)
     except FileNotFoundError:
         raise InputError("no such file") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    return b"".join(parts)
 
 
 def write_text(path: AnyPath, text: str, *, overwrite: bool = False) -> None:
@@ -33,13 +50,59 @@ def write_bytes(path: AnyPath, content: bytes, *, overwrite: bool = False) -> No
         raise InputError(f"{target}: there is no folder {target.parent}")
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        try:
+            _write_then_name(draft, content)
+        except (AttributeError, OSError):
+            _write_to(
+                os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0), 0o666),
+                content,
+            )
         draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(target)) from None
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
+
+
+def _write_then_name(path: Path, content: bytes) -> None:
+    """Linux can write a file that has no name yet, so that a kill leaves nothing half written."""
+    handle = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
+    try:
+        _write_to(os.dup(handle), content)
+        os.link(f"/proc/self/fd/{handle}", path, src_dir_fd=handle)
+    finally:
+        os.close(handle)
+
+
+def _write_to(handle: int, content: bytes) -> None:
+    with open(handle, "wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(handle)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other runs out of `folder`, where the file system has locks."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    handle, deadline = os.open(folder, os.O_RDONLY), time.monotonic() + LOCK_PATIENCE_SECONDS
+    try:
+        while True:
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                if time.monotonic() > deadline:
+                    raise InputError(f"{folder}: another run is going on in this folder") from None
+                time.sleep(0.05)
+                continue
+            except OSError:
+                pass  # Some network file systems have no locks.
+            break
+        yield
+    finally:
+        os.close(handle)

@@ -16,11 +16,13 @@ def write_timetable(entries: Sequence[Entry], clock: Clock, path: AnyPath, overw
     """As a workbook if `path` ends in .xlsx, and otherwise as CSV."""
     if Path(path).suffix.lower() == ".xlsx":
         content = workbook_bytes({"timetable": [Entry._fields, *timetable.rows(entries, clock.value)]})
-    elif clock.minutes is None:
-        content = csv_text(Entry._fields, entries).encode()
     else:
-        seconds = any(round(60 * getattr(entry, name)) % 60 for entry in entries for name in MOMENTS)
-        content = csv_text(
-            Entry._fields, timetable.rows(entries, partial(clock.text, seconds=seconds))
-        ).encode()
+        content = timetable_csv(entries, clock)
     write_bytes(path, content, overwrite=overwrite)
+
+
+def timetable_csv(entries: Sequence[Entry], clock: Clock) -> bytes:
+    if clock.minutes is None:
+        return csv_text(Entry._fields, entries).encode()
+    seconds = any(round(60 * getattr(entry, name)) % 60 for entry in entries for name in MOMENTS)
+    return csv_text(Entry._fields, timetable.rows(entries, partial(clock.text, seconds=seconds))).encode()

@@ -31,6 +31,13 @@ class SpacedRoulette(Roulette):
         self._members: list[Individual] = []
         self._spread = 0.0
 
+    def _memory(self) -> tuple[dict[str, list[Individual]], dict[str, float]]:
+        return {"pool": self._pool.copy(), "members": self._members.copy()}, {"spread": self._spread}
+
+    def _recall(self, groups: dict[str, list[Individual]], numbers: dict[str, float]) -> None:
+        self._pool, self._members = groups["pool"].copy(), groups["members"].copy()
+        self._spread = numbers["spread"]
+
     def _replace(
         self, individuals: Sequence[Individual], returned: int, k: int
     ) -> tuple[Sequence[Individual], Floats]:

@@ -53,6 +53,16 @@ class Roulette:
         self._elite = EliteHallOfFame(0)
         self._families: dict[int, Individual] = {}
 
+    def _memory(self) -> tuple[dict[str, list[Individual]], dict[str, float]]:
+        """What a checkpoint must hold, for `_recall`."""
+        kept = self._elite.items if self.replacement == "elite" else self._families.values()
+        return {"pool": self._pool.copy(), "members": list(kept)}, {}
+
+    def _recall(self, groups: dict[str, list[Individual]], numbers: dict[str, float]) -> None:
+        self._pool = groups["pool"].copy()
+        self._elite.items, self._elite._costs = groups["members"].copy(), costs_of(groups["members"])
+        self._families = {member._lineage: member for member in groups["members"]}
+
     def _mostly_among(self, individuals: Sequence[Individual]) -> bool:
         """Whether most of the last pool has come back. If not, another run has begun."""
         present = set(map(id, individuals))

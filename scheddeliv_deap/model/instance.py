@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheddeliv_deap.errors import InputError, require_count, require_type
+from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model import travel, validation
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.wording import counted
@@ -64,7 +65,7 @@ class Vehicle:
 
 def identical_vehicles(count: int) -> tuple[Vehicle, ...]:
     """The fleet that a bare count stands for: V1, V2 and so on."""
-    require_count("vehicles", count, 1, validation.MAX_VEHICLES)
+    require_count("vehicles", count, 1, MAX_VEHICLES)
     return tuple(Vehicle(id=f"V{number + 1}") for number in range(count))
 
 

@@ -75,7 +75,7 @@ def _unreached(instance: Instance) -> Iterator[str]:
 
     # A detour can beat the direct drive, but is dear to find.
     direct = travel.between(instance, 0, np.arange(len(instance.orders) + 1))
-    if missed(direct) and (orders := missed(_quickest_drives(instance))):
+    if missed(direct) and (orders := missed(travel.quickest_drives(instance))):
         yield f"the window cannot be reached for {listed('order', orders)}"
 
 
@@ -99,14 +99,3 @@ def _earliest_finish(order: Order, setups: Sequence[dict[str, float]]) -> float:
         ),
         default=math.inf,
     )
-
-
-def _quickest_drives(instance: Instance) -> NDArray[np.float64]:
-    """The least time from the depot to each stop, by way of any others (Dijkstra)."""
-    unload = [0, *(order.unload for order in instance.orders)]
-    times, is_open = instance.travel_times[0].copy(), np.arange(len(unload)) > 0
-    while is_open.any():
-        stop = int(np.where(is_open, times, np.inf).argmin())
-        is_open[stop] = False
-        np.minimum(times, times[stop] + unload[stop] + instance.travel_times[stop], out=times)
-    return times

@@ -57,3 +57,25 @@ def matrix(instance: Instance) -> NDArray[np.float64]:
         times[rows] = _by_rule(instance, coordinates, stops[rows, None], stops)
     times.flags.writeable = False
     return times
+
+
+def quickest_drives(instance: Instance) -> NDArray[np.float64]:
+    """The least time from the depot to each stop, by way of any others (Dijkstra)."""
+    if isinstance(instance.travel, str) and instance.travel == "euclidean":
+        return between(instance, 0, np.arange(len(instance.orders) + 1))
+    unload = [0, *(order.unload for order in instance.orders)]
+    times, is_open = instance.travel_times[0].copy(), np.arange(len(unload)) > 0
+    while is_open.any():
+        stop = int(np.where(is_open, times, np.inf).argmin())
+        is_open[stop] = False
+        np.minimum(times, times[stop] + unload[stop] + instance.travel_times[stop], out=times)
+    return times
+
+
+def shortest_legs(instance: Instance) -> NDArray[np.float64]:
+    """The time to each order from its nearest other stop."""
+    nearest = np.full(len(instance.travel_times), np.inf)
+    for stop, row in enumerate(instance.travel_times):
+        np.minimum(nearest[:stop], row[:stop], out=nearest[:stop])
+        np.minimum(nearest[stop + 1 :], row[stop + 1 :], out=nearest[stop + 1 :])
+    return nearest[1:]

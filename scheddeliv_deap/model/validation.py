@@ -11,15 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
 from scheddeliv_deap.model.travel import RULES
 
 if TYPE_CHECKING:
     from scheddeliv_deap.model.instance import Instance, Location, Order
 
-# A chromosome's genes are 16-bit: orders plus vehicles, or plus machines, must stay below 2**16.
-MAX_ORDERS = 10_000
-MAX_MACHINES = 1_000
-MAX_VEHICLES = 10_000
 # No sum of products of such numbers overflows.
 LARGEST = 1e15
 COORDINATE_LIMITS = {"x": LARGEST, "y": LARGEST, "lat": 90, "lon": 360}
@@ -50,6 +47,8 @@ def square_matrix(rows: Any, size: int) -> NDArray[np.float64]:
     needed = f"needs {size}: the depot, then each order"
     if len(rows) != size:
         raise InputError(f"travel: the matrix has {len(rows)} rows and {needed}")
+    if size * size > MAX_VALUES:
+        raise InputError(f"travel: the limit for a matrix is {MAX_VALUES:,} values; give coordinates instead")
     for index, row in enumerate(rows):
         if len(row) != size:
             raise InputError(f"travel[{index}]: the row has {len(row)} times and {needed}")

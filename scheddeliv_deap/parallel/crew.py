@@ -4,6 +4,7 @@ Threads would not do, since DEAP's loop holds the GIL and draws from the global 
 only hands tasks out, so that it can store each result as it comes.
 """
 
+import math
 import os
 import signal
 import sys
@@ -17,12 +18,11 @@ from typing import Any, NamedTuple
 import cloudpickle
 from loky import ProcessPoolExecutor
 
-from scheddeliv_deap.parallel.scoop_workers import DONE, PATIENCE_SECONDS, serve
+from scheddeliv_deap.parallel.lifeline import follow_parent
+from scheddeliv_deap.parallel.scoop_workers import DONE, PATIENCE_SECONDS, forget, serve
 from scheddeliv_deap.parallel.workers import Workers
 
 POLL_SECONDS = 0.01
-# Beyond our patience, a SCOOP worker gets so many times the seconds that its task should take.
-SLOWNESS = 5
 
 
 class Task(NamedTuple):
@@ -47,6 +47,7 @@ def spread(tasks: Sequence[Task], workers: Workers) -> Generator[list[tuple[int,
     waiting = deque(sorted(range(len(tasks)), key=lambda index: -tasks[index].seconds))
     hands: list[_OwnProcess | _ScoopWorker] = [*ours, *theirs]
     busy: dict[_OwnProcess | _ScoopWorker, int] = {}
+    overdue: dict[_OwnProcess | _ScoopWorker, float] = {}
     unfinished = set(waiting)
     try:
         while unfinished:
@@ -54,18 +55,28 @@ def spread(tasks: Sequence[Task], workers: Workers) -> Generator[list[tuple[int,
             news = {index: result for index, result in ended if index in unfinished}
             unfinished -= news.keys()
             for hand in (hand for hand in hands if hand not in busy):
-                if not waiting and hand in ours:
-                    # SCOOP never tells of a dead worker, so our own process takes on what is overdue.
-                    waiting += [busy[late] for late in theirs if late in busy and late.overdue()][:1]
-                    waiting = deque(index for index in waiting if index in unfinished)
                 if waiting:
                     busy[hand] = waiting.popleft()
-                    hand.start(tasks[busy[hand]])
+                    overdue[hand] = time.monotonic() + PATIENCE_SECONDS
+                elif late := _late(hand, busy, overdue, unfinished):
+                    # A dead or frozen worker looks like a slow one, so an idle one does its task too.
+                    busy[hand] = busy[late]
+                    overdue[hand] = overdue[late] = math.inf
+                else:
+                    continue
+                hand.start(tasks[busy[hand]])
             yield list(news.items())
             time.sleep(0 if news else POLL_SECONDS)
     finally:
         for hand in ours:
             hand.close(kill=hand in busy)
+
+
+def _late(idle: Any, busy: dict[Any, int], overdue: dict[Any, float], unfinished: set[int]) -> Any:
+    """A worker whose task `idle` should do too. SCOOP's may all be dead, so none stands in for another."""
+    now = time.monotonic()
+    late = (hand for hand, task in busy.items() if task in unfinished and now > overdue[hand])
+    return next((hand for hand in late if _OwnProcess in (type(hand), type(idle))), None)
 
 
 class _OwnProcess:
@@ -104,21 +115,14 @@ class _ScoopWorker:
 
         pickled = cloudpickle.dumps(_call)
         self._future = futures.submit(serve, b"crew", pickled, cloudpickle.dumps(task))
-        self._deadline = time.monotonic() + PATIENCE_SECONDS + SLOWNESS * task.seconds
 
     def is_done(self) -> bool:
         from scoop import futures
 
         return bool(futures.wait([self._future], timeout=0).done)
 
-    def overdue(self) -> bool:
-        """True once for each task that is late."""
-        if late := time.monotonic() > self._deadline:
-            self._deadline = float("inf")
-        return late
-
     def result(self) -> Any:
-        status, value = self._future.result()
+        status, value = forget(self._future)
         return value if status == DONE else Lost(f"a SCOOP worker failed ({value})")
 
 
@@ -141,12 +145,6 @@ def _deaf_pool() -> Any:
 
 def _follow(parent: int, path: list[str]) -> None:
     """Import from where the parent does, and end when it ends, even if it is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
     sys.path[:] = path
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    follow_parent(lambda: os._exit(1), parent)

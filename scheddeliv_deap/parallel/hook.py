@@ -6,7 +6,8 @@ the first, the origin, runs the program. In those, and only if ours is the progr
 
 - gives the launcher the path of `run.py` in place of `-m scheddeliv_deap.run`;
 - binds every socket of a one-machine run to loopback;
-- passes Ctrl-C down to the origin, and its exit status up to the shell.
+- passes Ctrl-C down to the origin, and its exit status up to the shell;
+- ends each process once the one above it is gone, and keeps the broker going when a worker is.
 """
 
 import atexit
@@ -15,13 +16,20 @@ import io
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
+
+from scheddeliv_deap.parallel import lifeline
 
 MODULE = "scheddeliv_deap.run"
 PROGRAM = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "run.py")
+# Tells a process who started it, in case that has died before it can look.
+PARENT = "SCHEDDELIV_PARENT"
 LOOPBACK = "127.0.0.1"
-INTERRUPTED = 130
+FAILED, INTERRUPTED = 1, 130
+# How long SCOOP may take to shut down, which a dead worker can make it do for ever.
+SHUTDOWN_SECONDS = 3
 
 
 def install() -> None:
@@ -40,6 +48,9 @@ def leave(status: int) -> None:
     if not under_scoop():
         sys.exit(status)
     atexit.register(_exit_now, status)
+    watchdog = threading.Timer(SHUTDOWN_SECONDS, _exit_now, [status])
+    watchdog.daemon = True
+    watchdog.start()
 
 
 class _Trigger:
@@ -70,12 +81,31 @@ def _prepare_launcher() -> None:
     if not _is_ours(parsed.executable):
         return
     if parsed.backend != "ZMQ":
-        sys.stderr.write("scheddeliv: error: only SCOOP's default backend, ZMQ, is supported\n")
-        sys.exit(2)
+        _refuse("only SCOOP's default backend, ZMQ, is supported")
     sys.argv[1:] = arguments
     _pass_signals_to(list)
+    os.environ[PARENT] = str(os.getpid())
+
+    from scheddeliv_deap.parallel import launching
+
+    def hosts_from(*sources: Any) -> launching.Hosts:
+        try:
+            hosts = launching.ours_first(get_hosts(*sources))
+        except OSError as error:
+            _refuse(f"the list of hosts cannot be read: {error}")
+        if not hosts or not launching.is_this_machine(hosts[0][0]):
+            _refuse("this machine is not among the hosts; add it to them, or start the run on one of them")
+        names = [name for name, _ in hosts] + (parsed.external_hostname or [])
+        utils.localHostnames.extend(filter(launching.is_this_machine, dict.fromkeys(names)))
+        utils.externalHostname = launching.address_of_broker
+        return hosts
+
+    get_hosts, utils.getHosts = utils.getHosts, hosts_from
+    launching.brokerzmq.Broker = launching.SteadyBroker
 
     class App(launcher.ScoopApp):
+        LAUNCH_HOST_CLASS = launching.QuotingHost
+
         def __init__(self, hosts: list[tuple[str, int]], *settings: Any) -> None:
             one_machine = all(name in utils.localHostnames for name, _ in hosts)
             super().__init__([(LOOPBACK, sum(n for _, n in hosts))] if one_machine else hosts, *settings)
@@ -87,17 +117,42 @@ def _prepare_launcher() -> None:
     launcher.ScoopApp = App
 
 
+def _refuse(cause: str) -> NoReturn:
+    sys.stderr.write(f"scheddeliv: error: {cause}\n")
+    sys.exit(2)
+
+
 def _prepare_starter() -> None:
-    if _starts_ours() and "--origin" in sys.argv:
-        starter = sys.modules["__main__"]
-        _pass_signals_to(lambda: getattr(starter, "processes", []))
-        atexit.register(lambda: _exit_as(getattr(starter, "processes", [])))
+    if not _starts_ours():
+        return
+    starter, launcher = sys.modules["__main__"], int(os.environ.get(PARENT, os.getppid()))
+    os.environ[PARENT] = str(os.getpid())
+
+    def workers() -> list[Any]:
+        return getattr(starter, "processes", [])
+
+    def end() -> None:
+        for worker in workers():
+            worker.kill()
+        _exit_now(FAILED)
+
+    if "--origin" in sys.argv:
+        _pass_signals_to(workers)
+        atexit.register(lambda: _exit_as(workers()))
+        lifeline.follow_parent(end, launcher)
+    else:
+        # Another host may have the package in another place.
+        sys.argv[_program_index() or 0] = PROGRAM
+        signal.signal(signal.SIGTERM, lambda *_: end())
+        host, port = (sys.argv[sys.argv.index(flag) + 1] for flag in ("--brokerHostname", "--taskPort"))
+        lifeline.follow_broker(end, host, int(port))
 
 
 def _prepare_worker() -> None:
     if _starts_ours():
         is_origin = "--origin" in sys.argv
         signal.signal(signal.SIGINT, (lambda *_: _exit_now(INTERRUPTED)) if is_origin else signal.SIG_IGN)
+        lifeline.follow_parent(lambda: os._exit(FAILED), int(os.environ[PARENT]))
         import scoop
         from scoop import utils
 
@@ -117,10 +172,14 @@ def _is_ours(script: str | None) -> bool:
     return os.path.abspath(script or "").split(os.sep)[-2:] == ["scheddeliv_deap", "run.py"]
 
 
-def _starts_ours() -> bool:
+def _program_index() -> int | None:
     """In a starter's or worker's arguments, the program is the first word after the backend and `-v`."""
-    after_backend = sys.argv[sys.argv.index("--backend=ZMQ") :] if "--backend=ZMQ" in sys.argv else []
-    return _is_ours(next((word for word in after_backend if not word.startswith("-")), None))
+    first = sys.argv.index("--backend=ZMQ") if "--backend=ZMQ" in sys.argv else len(sys.argv)
+    return next((index for index in range(first, len(sys.argv)) if not sys.argv[index].startswith("-")), None)
+
+
+def _starts_ours() -> bool:
+    return (index := _program_index()) is not None and _is_ours(sys.argv[index])
 
 
 def _bind_to_loopback_if(local: Callable[[], bool]) -> None:
@@ -155,7 +214,9 @@ def _exit_as(workers: list[Any]) -> None:
         worker.kill()
         worker.wait()
     status = workers[0].wait() if workers else 1
-    _exit_now(INTERRUPTED if status == -signal.SIGINT else status if status >= 0 else 1)
+    if status < 0 and status != -signal.SIGINT:
+        sys.stderr.write(f"scheddeliv: error: the main process was killed by signal {-status}\n")
+    _exit_now(INTERRUPTED if status == -signal.SIGINT else status if status >= 0 else FAILED)
 
 
 def _exit_now(status: int) -> None:

@@ -18,8 +18,9 @@ from scheddeliv_deap.parallel.workers import Workers
 Job = Callable[[Any], Any]
 DONE, FAILED, UNKNOWN_JOB = range(3)
 POLL_SECONDS = 0.0001
-# A worker on another host may have to compile first.
-PATIENCE_SECONDS = 75
+# How long an answer is waited for after our own batch has ended. A worker that has just got its job may have
+# to compile, and later ones get a brief wait plus the time of that batch.
+PATIENCE_SECONDS, BRIEF_PATIENCE_SECONDS = 60, 10
 JOBS_KEPT = 4
 
 _jobs: dict[bytes, Job] = {}
@@ -35,10 +36,14 @@ class ScoopWorkers(Workers):
         super().__init__(size)
         self._job: Job | None = None
         self._pickled = self._key = b""
+        # Tasks that were given up on. If one is answered after all, its worker is back.
+        self._late: list[Any] = []
 
     def __call__(self, job: Job, batches: Sequence[Any]) -> list[Any]:
         from scoop import futures
 
+        if self._late:
+            self._welcome_back()
         if len(batches) < 2:
             return [job(batch) for batch in batches]
         is_new = self._prepare(job)
@@ -52,13 +57,16 @@ class ScoopWorkers(Workers):
         waiting = {send(index, is_new): index for index in range(1, len(batches))}
         futures.wait(waiting, timeout=0)
         results = {0: job(batches[0])}
-        overdue = time.monotonic() + PATIENCE_SECONDS + 2 * (time.monotonic() - started)
+        ended = time.monotonic()
+        patience = (
+            PATIENCE_SECONDS if is_new else min(PATIENCE_SECONDS, BRIEF_PATIENCE_SECONDS + ended - started)
+        )
         while waiting and not self.give_up():
             for future in futures.wait(waiting, timeout=0).done:
                 index = waiting.pop(future)
-                status, value = future.result()
+                status, value = forget(future)
                 if status == UNKNOWN_JOB:
-                    waiting[send(index, True)] = index
+                    waiting[send(index, True)], patience = index, PATIENCE_SECONDS
                 elif status == DONE:
                     results[index] = value
                     self.batches_elsewhere += 1
@@ -66,12 +74,25 @@ class ScoopWorkers(Workers):
                     # If the fault is the job's, it is raised here, with its traceback.
                     results[index] = job(batches[index])
                     self._go_on_alone(f"A SCOOP worker failed ({value})")
-            if waiting:
-                if time.monotonic() > overdue:
-                    self._go_on_alone("A SCOOP worker does not answer")
-                    break
-                time.sleep(POLL_SECONDS)
+            if waiting and time.monotonic() > ended + patience:
+                self._go_on_without(list(waiting))
+                break
+            time.sleep(POLL_SECONDS * bool(waiting))
         return [results[index] if index in results else job(batch) for index, batch in enumerate(batches)]
+
+    def _go_on_without(self, late: list[Any]) -> None:
+        self._late += late
+        self.size = max(1, self.size - len(late))
+        logging.getLogger("scheddeliv_deap").warning(
+            "No answer from %s of SCOOP's workers. The run goes on with %s.", len(late), self.size
+        )
+
+    def _welcome_back(self) -> None:
+        from scoop import futures
+
+        for future in futures.wait(self._late, timeout=0).done:
+            self._late.remove(future)
+            self.size += forget(future)[0] != FAILED
 
     def _prepare(self, job: Job) -> bool:
         """Pickle `job`, unless it is the last one again. Returns whether the workers have yet to see it."""
@@ -89,7 +110,13 @@ class ScoopWorkers(Workers):
     def _go_on_alone(self, reason: str) -> None:
         if self.size > 1:
             logging.getLogger("scheddeliv_deap").warning("%s. The main process goes on alone.", reason)
-        self.size = 1
+        self.size, self._late = 1, []
+
+
+def forget(future: Any) -> tuple[int, Any]:
+    """The answer of a task that has ended. SCOOP would keep the task, and its batch, until the run ends."""
+    future._delete()
+    return future.result()
 
 
 def serve(key: bytes, pickled: bytes | None, batch: Any) -> tuple[int, Any]:

@@ -59,6 +59,14 @@ class Details:
                 note = f"on the simple rule {BASELINE_TITLES[name]}, which costs {cost:,.2f}"
                 found.append(Headline("Saving", f"{result.improvement(name):.1f}%", note))
                 break
+        if result.gap is not None:
+            note = f"no plan costs less than {result.lower_bound:,.2f}"
+            shown = f"at most {result._gap_shown} above optimal" if result.gap else "proven optimal"
+            found.append(
+                Headline(
+                    "Above optimal", f"≤ {result._gap_shown}" if result.gap else "0%", f"{shown}: {note}"
+                )
+            )
         departures = f"the first vehicle leaves at {self.time(self.trips[0][0].departure)}"
         found.append(
             Headline("Last delivery", self.time(max(entry.delivery for entry in entries)), departures)

@@ -27,9 +27,19 @@ def kernel(function: Callable[..., Any], **options: Any) -> Compiled:
         try:
             with suppress(RuntimeError):  # Nowhere is writable, so every run compiles.
                 compiled.enable_caching()
+                # Nor is a full disk a reason to stop.
+                compiled._cache.save_overload = _forgiving(compiled._cache.save_overload)
         finally:
             numba.config.CACHE_DIR = usual
     return compiled
+
+
+def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    return save_if_possible
 
 
 def hot_kernel(function: Callable[..., Any]) -> Compiled:

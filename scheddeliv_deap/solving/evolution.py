@@ -6,36 +6,28 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
-from deap import algorithms, tools
+from deap import algorithms
 
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.halloffame import costs_of
 from scheddeliv_deap.genetic.improvement import Pace
 from scheddeliv_deap.genetic.individual import Individual, clone, retired
+from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.solving import pacing
-from scheddeliv_deap.solving.result import LOG_COLUMNS
+from scheddeliv_deap.solving.bounding import Bounding
+from scheddeliv_deap.solving.call import Call, Progress
+from scheddeliv_deap.solving.history import History
+from scheddeliv_deap.solving.snapshot import Snapshot
 from scheddeliv_deap.solving.stopping import Budget
 
 # Progress is reported this often during a long generation.
 HEARTBEAT_SECONDS = 0.5
 SHORTEST_GENERATION_SECONDS = 0.04
-
-
-class Progress(NamedTuple):
-    """A run's state. `done` goes from 0 to 1, and is None when the end is unknown.
-
-    `cost` is infinite until there is a feasible plan.
-    """
-
-    generation: int
-    cost: float
-    seconds: float
-    done: float | None
 
 
 class _Stop(Exception):
@@ -48,18 +40,10 @@ class Evolution:
     fields: Sequence[str] = []
 
     def __init__(
-        self,
-        toolbox: Toolbox,
-        budget: Budget,
-        start: Individual | None,
-        progress: Callable[[Progress], object] | None,
+        self, toolbox: Toolbox, budget: Budget, call: Call, bounding: Bounding | None = None
     ) -> None:
-        self.start = start
-        self.toolbox = toolbox
-        self.budget = budget
-        self.progress = progress
-        self.logbook = tools.Logbook()
-        self.logbook.header = list(LOG_COLUMNS)
+        self.toolbox, self.budget, self.call, self.bounding = toolbox, budget, call, bounding
+        self.history = History()
         self.best: Individual | None = None
         self.stopped = "interrupted"
         self._stalled = 0
@@ -68,11 +52,22 @@ class Evolution:
         self._least = math.inf
         self._thread = threading.current_thread()
         evaluator = getattr(toolbox.evaluate, "func", None)
+        self._fitness_is_cost = isinstance(evaluator, Evaluator)
         self._ceiling = evaluator.ceiling if isinstance(evaluator, Evaluator) else math.inf
+        self._select = getattr(toolbox.select, "func", None)
+        # Until the loop has passed over it again, the generation that a resumed run had reached.
+        self._resumed = call.keeper.resumed if call.keeper else None
 
     def run(self) -> None:
         try:
             with _seeded(self.budget.settings.seed), self.budget.catching_interrupts():
+                if self._resumed:
+                    random.setstate(self._resumed.random_state)
+                    self.history, self._stalled = (
+                        History(self._resumed.log.copy()),
+                        int(self._resumed.numbers["stalled"]),
+                    )
+                    (self.best,) = self._resumed.groups["best"]
                 self._loop()
         except _Stop as stop:
             self.stopped = str(stop)
@@ -84,19 +79,26 @@ class Evolution:
 
     def update(self, offspring: list[Individual]) -> None:
         """As a hall of fame: keep the best individual, which a swapped `select` may lose."""
-        champion = offspring[costs_of(offspring).argmin()]
-        if self.best is None or champion.fitness > self.best.fitness:
-            self.best, self._stalled = clone(champion), 0
-        else:
-            self._stalled += 1
+        if not self._resumed:
+            self._stalled = 0 if self._adopt(offspring[costs_of(offspring).argmin()]) else self._stalled + 1
 
     def compile(self, population: list[Individual]) -> dict[str, Any]:
         """As statistics: log the generation, and end the run if it is time."""
         assert self.best is not None
-        mean, fitness = self._feasible_mean(costs_of(population)), self.best.fitness.values[0]
-        self._record(len(self.toolbox.map.evaluated), fitness, mean, self.budget.seconds())
+        if not self._resumed:
+            mean, fitness = self._feasible_mean(costs_of(population)), self.best.fitness.values[0]
+            self.history.record(
+                len(self.toolbox.map.evaluated), self._as_cost(fitness), mean, self.budget.seconds()
+            )
+            if self.call.keeper:
+                groups, numbers = self._select._memory() if isinstance(self._select, Roulette) else ({}, {})
+                state = {"population": population.copy(), **groups}, numbers
+                # An interrupt cuts annealings short, and a counted run must not go on from those.
+                is_whole = self.budget.interrupted_at is None or self._is_paced()
+                self._keep((lambda: state) if is_whole else None)
+        self._resumed = None
         self._stop_if_due()
-        self._set_pace(len(self.logbook))
+        self._set_pace(self.history.generation)
         return {}
 
     def _loop(self) -> None:
@@ -114,48 +116,81 @@ class Evolution:
             verbose=False,
         )
 
+    def _adopt(self, champion: Individual) -> bool:
+        """Whether `champion` is the new best."""
+        if is_better := self.best is None or is_lower(
+            champion.fitness.values[0], self.best.fitness.values[0]
+        ):
+            self.best = clone(champion)
+        return is_better
+
+    def _keep(self, state: Callable[[], tuple[dict[str, list[Individual]], dict[str, float]]] | None) -> None:
+        """Hand this generation to the keeper. `state` gives the engine's own groups and numbers."""
+        assert self.best is not None
+        assert self.call.keeper is not None
+        best, stalled, chance, rows = self.best, self._stalled, random.getstate(), self.history.rows
+        count, last = len(rows), rows[-1]
+
+        def snapshot() -> Snapshot:
+            assert state is not None
+            groups, numbers = state()
+            return Snapshot(
+                groups | {"best": [best]}, numbers | {"stalled": stalled}, chance, [*rows[: count - 1], last]
+            )
+
+        self.call.keeper.note(best, snapshot if state else None)
+
     def _feasible_mean(self, costs: Floats) -> float:
         feasible = costs[costs < self._ceiling]
         return float(feasible.mean()) if len(feasible) else math.inf
 
-    def _record(self, nevals: int, fitness: float, mean: float, seconds: float) -> None:
-        best = self._as_cost(fitness)
-        self.logbook.record(gen=len(self.logbook), nevals=nevals, best=best, mean=mean, seconds=seconds)
-
     def _stop_if_due(self) -> None:
-        generation, cost, seconds = (self.logbook[-1][name] for name in ("gen", "best", "seconds"))
+        generation, cost, seconds = (self.history.rows[-1][name] for name in ("gen", "best", "seconds"))
         self._report(generation, cost)
         # A paced generation fits itself into the time that is left.
         expected = (
             SHORTEST_GENERATION_SECONDS if hasattr(self.toolbox, "improve") else seconds - self._seconds
         )
-        self._seconds = seconds
+        if self.bounding and self.bounding.proves(cost if self._fitness_is_cost else math.inf, self.budget):
+            raise _Stop("optimal")
+        self._seconds = self.budget.seconds()
         if reason := self.budget.reason_to_stop(generation, self._stalled, expected):
             raise _Stop(reason)
 
     def _first_population(self) -> list[Individual]:
+        if self._resumed:
+            if isinstance(self._select, Roulette):
+                self._select._recall(self._resumed.groups, self._resumed.numbers)
+            return self._resumed.groups["population"].copy()
         population = self.toolbox.population(n=self.budget.settings.population)
-        if self.start is not None:
-            population[-1] = clone(self.start)
+        if self.call.start is not None:
+            population[-1] = clone(self.call.start)
         self._set_pace(0)
         return population
 
+    def _is_paced(self) -> bool:
+        return self.budget.settings.generation_share is not None
+
     def _set_pace(self, generation: int) -> None:
-        timed = self.budget.settings.generation_share is not None
-        self.toolbox.map.pace = Pace(pacing.seconds_for(generation, self.budget), timed, self._watch)
-        select = getattr(self.toolbox.select, "func", None)
-        if isinstance(select, SpacedRoulette):
+        self.toolbox.map.pace = Pace(
+            pacing.seconds_for(generation, self.budget), self._is_paced(), self._watch
+        )
+        if isinstance(self._select, SpacedRoulette):
             limit = self.budget.settings.generations
             # The clock must not sway a run that a number of generations is to decide.
-            done = self.budget.used(generation) if timed else generation / limit if limit else None
-            select.progress = SpacedRoulette().progress if done is None else done
+            done = self.budget.used(generation) if self._is_paced() else generation / limit if limit else None
+            self._select.progress = SpacedRoulette().progress if done is None else done
 
     def _watch(self, cost: float) -> bool:
         """Annealings in this process call this, from any thread. True tells them to stop."""
         self._least = min(self._least, self._as_cost(cost))
         due = self.budget.seconds() > self._reported + HEARTBEAT_SECONDS
-        if due and cost < math.inf and threading.current_thread() is self._thread:
-            self._report(len(self.logbook), self._least)
+        if cost < math.inf and threading.current_thread() is self._thread:
+            if due:
+                self._report(self.history.generation, self._least)
+            # A counted run must not stop here, where the clock would decide which optimal plan it gives.
+            if self.bounding and self._is_paced() and self._fitness_is_cost:
+                self.bounding.cut_short_if_met(self._least, self.budget)
         return self.budget.overrun()
 
     def _as_cost(self, fitness: float) -> float:
@@ -163,8 +198,13 @@ class Evolution:
 
     def _report(self, generation: int, cost: float) -> None:
         self._least, self._reported = cost, self.budget.seconds()
-        if self.progress:
-            self.progress(Progress(generation, cost, self._reported, self.budget.used(generation)))
+        if self.call.progress:
+            self.call.progress(Progress(generation, cost, self._reported, self.budget.used(generation)))
+
+
+def is_lower(cost: float, least: float) -> bool:
+    """By more than rounding, which must not swap an optimal plan for its equal."""
+    return cost < least and not math.isclose(cost, least, rel_tol=1e-14)
 
 
 @contextmanager

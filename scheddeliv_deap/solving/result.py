@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,7 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import CostParts
 from scheddeliv_deap.model.timetable import Entry, as_frame, trips
-from scheddeliv_deap.wording import counted
+from scheddeliv_deap.wording import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,9 +24,10 @@ STOP_REASONS = {
     "time": ", at the time limit",
     "stall": ", when it stopped improving",
     "interrupted": ", when it was interrupted",
+    "optimal": ", when its plan was proven optimal",
+    "memory": ", when the proof grew too large for memory",
 }
 VEHICLES_LISTED = 50
-LOG_COLUMNS = {"gen": int, "nevals": int, "best": float, "mean": float, "seconds": float}
 # The method of a stored plan that is no longer what its run found.
 EDITED = "edited"
 
@@ -38,10 +40,12 @@ class Result:
     method: str
     cost: float
     parts: CostParts
+    # No feasible plan costs less. It equals the cost of a plan that is proven optimal.
+    lower_bound: float | None = None
     seconds: float
     seed: int | None = None
     generations: int = 0
-    # "generations", "time", "stall" or "interrupted"; None for a baseline.
+    # One of STOP_REASONS; None for a baseline.
     stopped: str | None = None
     plan: Plan = field(repr=False)
     # The cost of each baseline, by the name of its method. None if its plan breaks a rule.
@@ -60,16 +64,42 @@ class Result:
         reference = self.baselines[baseline]
         return reference and 100 * (reference - self.cost) / reference
 
+    @property
+    def gap(self) -> float | None:
+        """How far above optimal the cost can be, in per cent. None if there is no bound above 0."""
+        if self.lower_bound == self.cost:
+            return 0.0
+        return 100 * (self.cost / self.lower_bound - 1) if self.lower_bound else None
+
+    @property
+    def _gap_shown(self) -> str | None:
+        """Rounded up, so that it stays true."""
+        return None if self.gap is None else f"{math.ceil(self.gap * 10) / 10:.1f}%"
+
     def summary(self) -> str:
         """The result in a few lines of text."""
         lines = [str(self.instance), f"Cost: {self.cost:.2f}", *self.parts.lines()]
+        if self.gap == 0:
+            lines.append("Proven optimal: at most 0% above optimal")
+        elif self.gap is not None:
+            lines.append(
+                f"That is at most {self._gap_shown} above optimal (lower bound {self.lower_bound:.2f})"
+            )
         for name, cost in self.baselines.items():
             lines.append(
                 f"{BASELINE_TITLES[name]} does not apply: its plan misses a window or overloads a vehicle"
                 if cost is None
                 else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )
-        return "\n".join([*lines, "Trips:", *self._trip_lines(), self._account])
+        return "\n".join(
+            [
+                *lines,
+                f"Made on the {listed('machine', self.instance.machines)}",
+                "Trips:",
+                *self._trip_lines(),
+                self._account,
+            ]
+        )
 
     @property
     def _account(self) -> str:
@@ -78,6 +108,8 @@ class Result:
             return "The plan or the instance was edited after the run"
         if self.stopped is None:
             return f"Method {self.method}"
+        if self.seed is None:
+            return f"Method {self.method}: ended after {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"
         return (
             f"Method {self.method}, seed {self.seed}: ended after {counted(self.generations, 'generation')}"
             f" and {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"

@@ -7,9 +7,14 @@ from numbers import Real
 from typing import Any, Self
 
 from scheddeliv_deap.errors import InputError, require_count
+from scheddeliv_deap.limits import MAX_POPULATION
 
-MAX_POPULATION = 1_000_000
 ENGINES = ("deap", "compiled")
+# The settings that a caller can state.
+STATED = (
+    *("seed", "time_limit", "generations", "stall", "population", "crossover_rate", "mutation_rate"),
+    *("engine", "bound_share"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +29,7 @@ class Settings:
     crossover_rate: float | None = None
     mutation_rate: float | None = None
     engine: str = "deap"
+    bound_share: float = 0.1
     # These two are worked out, not asked for. The share of the time limit is set if the clock paces a run.
     offspring: int | None = None
     generation_share: float | None = None
@@ -45,6 +51,8 @@ class Settings:
         for name, rate in (("crossover", self.crossover_rate), ("mutation", self.mutation_rate)):
             if rate is not None and not (_is_number(rate) and 0 <= rate <= 1):
                 raise InputError(f"the {name} rate must lie between 0 and 1, not {rate!r}")
+        if not (_is_number(self.bound_share) and 0 <= self.bound_share <= 0.9):
+            raise InputError(f"the bound's share must lie between 0 and 0.9, not {self.bound_share!r}")
         if (self.crossover_rate or 0) + (self.mutation_rate or 0) > 1:
             raise InputError(
                 "the crossover and mutation rates must not add up to more than 1,"

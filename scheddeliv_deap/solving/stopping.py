@@ -26,6 +26,7 @@ class Budget:
         seconds = (settings.time_limit or math.inf) - reserve
         self.deadline = max(started + seconds, time.monotonic() + LEAST_SECONDS)
         self.interrupted_at: float | None = None
+        self._is_breakable = True
 
     def seconds(self) -> float:
         return time.monotonic() - self.started
@@ -69,10 +70,19 @@ class Budget:
                 time.sleep(ECHO_SECONDS)
             signal.signal(signal.SIGINT, usual or signal.SIG_DFL)
 
+    @contextmanager
+    def unbroken(self) -> Iterator[None]:
+        """Inside, even a second Ctrl-C only asks the run to end."""
+        self._is_breakable = False
+        try:
+            yield
+        finally:
+            self._is_breakable = True
+
     def _interrupt(self, *_: object) -> None:
         now = time.monotonic()
         if self.interrupted_at is None:
             self.interrupted_at = now
-        elif now > self.interrupted_at + ECHO_SECONDS:
+        elif self._is_breakable and now > self.interrupted_at + ECHO_SECONDS:
             self.interrupted_at = now
             raise KeyboardInterrupt

@@ -15,11 +15,13 @@ from scheddeliv_deap.formats.documents import read_document, text, typed
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.plan_json import load_plan
 from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.solving.result import BASELINE_TITLES, EDITED, LOG_COLUMNS, STOP_REASONS, Result
+from scheddeliv_deap.solving.history import LOG_COLUMNS, History
+from scheddeliv_deap.solving.result import BASELINE_TITLES, EDITED, STOP_REASONS, Result
 from scheddeliv_deap.solving.run_folder import FORMAT
 
 FACTS: dict[str, Any] = {
     "cost": float,
+    "lower_bound": float | None,
     "seed": int | None,
     "seconds": float,
     "generations": int,
@@ -46,7 +48,7 @@ def load_run(folder: AnyPath) -> Result:
         logbook = _logbook(folder / "logbook.csv")
     else:
         # The instance may be what was edited, so nothing that the run found still holds.
-        facts, logbook = {"method": EDITED, "seconds": 0.0, "baselines": {}}, tools.Logbook()
+        facts, logbook = {"method": EDITED, "seconds": 0.0, "baselines": {}}, History().logbook()
     return Result(
         instance=instance,
         plan=replace(plan, cost=pricing.cost),
@@ -71,8 +73,7 @@ def _facts(path: Path) -> dict[str, Any]:
 
 
 def _logbook(path: Path) -> tools.Logbook:
-    logbook = tools.Logbook()
-    logbook.header = list(LOG_COLUMNS)
+    logbook = History().logbook()
     if path.exists():
         with within(path):
             rows = csv.DictReader(io.StringIO(read_bytes(path).decode("utf-8-sig", "replace")))

@@ -115,8 +115,10 @@ def test_a_fault_gets_one_line_and_its_status(command, words, status, message):
     result = command(*words)
     assert result[:2] == (status, "")
     assert message in result[2]
-    assert result[2].count("\n") == 1
-    assert not list(Path().glob("runs/*"))
+    # A run that fails in its search keeps its folder, and says how to go on.
+    searched = result[2].count("To go on from the checkpoint")
+    assert result[2].count("\n") == 1 + searched
+    assert len(list(Path().glob("runs/*"))) == searched == ("broken chromosome" in message)
 
 
 def test_only_the_first_run_compiles_and_it_says_so(tmp_path):

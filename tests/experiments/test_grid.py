@@ -183,7 +183,7 @@ def test_a_folder_in_use_is_refused():
     spec = write(SMALL)
     with pytest.raises(sd.InputError, match="is in use"):
         sd.run_grid(spec, ".")
-    with opened(Path("out"), read_spec(spec)), pytest.raises(sd.InputError, match="another grid is running"):
+    with opened(Path("out"), read_spec(spec)), pytest.raises(sd.InputError, match="another run is going on"):
         sd.run_grid(spec, "out")
 
 

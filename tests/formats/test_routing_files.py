@@ -2,46 +2,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from spreadsheets import SOLOMON, VRP
 
 import scheddeliv_deap as sd
 
 MATRIX = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]])
-VRP = """NAME : tiny-k2
-TYPE : VRPTW
-DIMENSION : 3
-CAPACITY : 9
-SERVICE_TIME : 4
-EDGE_WEIGHT_TYPE : EUC_2D
-NODE_COORD_SECTION
-1 3 4
-2 0 0
-3 1 1
-DEMAND_SECTION
-1 5
-2 0
-3 6
-TIME_WINDOW_SECTION
-1 10 20
-2 0 99
-3 0 30
-DEPOT_SECTION
-2
--1
-EOF
-"""
-SOLOMON = """S1
-
-VEHICLE
-NUMBER     CAPACITY
-  2         9
-
-CUSTOMER
-CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
-
-    0   0   0   0    0   99   0
-    1   3   4   5   10   20   4
-    3   1   1   6    0   30   4
-"""
 
 
 def read(text, **options):
@@ -121,6 +86,8 @@ def test_a_fleet_that_is_not_stated_is_large_enough(caplog):
     assert len(read(VRP.replace("-k2", "")).vehicles) == 2
     assert "no number of vehicles is stated, so it is 2" in caplog.text
     assert [vehicle.capacity for vehicle in read(VRP, vehicles=3).vehicles] == [9] * 3
+    Path("fleet.csv").write_text("id,fixed_cost\na,1\n")
+    assert read(VRP, fleet="fleet.csv").vehicles == (sd.Vehicle(id="a", capacity=9, fixed_cost=1),)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +101,7 @@ def test_a_fleet_that_is_not_stated_is_large_enough(caplog):
         (VRP.replace("2\n-1", "2\n1\n-1"), "line 19: DEPOT_SECTION must name one node"),
         (VRP.replace("DEMAND_", "BACKHAUL_"), "line 11: BACKHAUL_SECTION states something that cannot"),
         (VRP.replace("EUC_2D", "XRAY1"), "line 6: EDGE_WEIGHT_TYPE must be one of"),
-        (VRP.replace("EUC_2D", "EXPLICIT"), "line 6: EXPLICIT needs a EDGE_WEIGHT_SECTION"),
+        (VRP.replace("EUC_2D", "EXPLICIT"), "line 6: EXPLICIT needs the EDGE_WEIGHT_SECTION"),
         (VRP.replace("VRPTW", "SOP"), "line 2: TYPE must be one of"),
         (VRP.replace(": 3", ": 999999999"), "line 3: DIMENSION must be a whole number from 2"),
         (SOLOMON.replace("30   4", "30"), "line 12: expected 7 numbers"),

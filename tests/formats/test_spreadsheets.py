@@ -107,7 +107,12 @@ def test_another_code_page_must_be_stated(name, encoding):
         (CLEAN.replace("M2", "m1"), "row 1, column E ('m1'): means the same as 'M1'"),
         (CLEAN.replace("weight", "weight (kg)"), "name what it weighs `size`"),
         (CLEAN.replace("weight", "Ready time"), "name it `release` if"),
-        (CLEAN.replace("M1", "M1 (days)"), "the unit must be min, h or s"),
+        (CLEAN.replace("M1", "M1 (days)"), "the unit must be min, h, s or hh:mm"),
+        (CLEAN.replace("M1", "time Oven (mm:ss)"), "the unit must be"),
+        (CLEAN.replace("M1", "M1 (hh:mm)"), "write 17 with a colon"),
+        (CLEAN.replace("M1", "M1 (s)").replace("17", "1:30"), "may be minutes and seconds"),
+        (CLEAN.replace("x,y", "x (km),y (m)"), "x and y need the same unit"),
+        (CLEAN.replace("weight", "Priority").replace("2.5", "High"), "read as weight; rename it"),
         (CLEAN.replace("x,y", "a,b"), "nothing says where the customers are"),
         ("", "no header was found"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "line "),
@@ -143,6 +148,37 @@ def test_other_columns_are_named_once_and_never_become_machines(caplog):
     assert caplog.messages == [
         "Warning: orders.csv: ignored the columns 'Grill', 'wieght' (did you mean 'weight'?), 'customer'"
     ]
+
+
+@pytest.mark.parametrize("title", ["m³", "Time slot", "Time of delivery", "time due", "Timestamp", "Machine"])
+def test_an_ordinary_column_is_no_machine(title):
+    assert read(CLEAN.replace("weight", title)).machines == ("M1", "M2")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "doubt"),
+    [
+        (CLEAN.replace("weight", "late cost (per hour)"), {}, "this is a cost per minute"),
+        (CLEAN.replace("weight", "Priority (1 = first)"), {}, "a larger weight is a more urgent order"),
+        (CLEAN.replace(",17,", ",0,"), {}, "a time of 0 means made at once"),
+        (CLEAN, {"speed": "30 km/h"}, "x and y are read as kilometres"),
+        ("id,lat,lon,M1\ndepot,1,1,\na,2,2,5", {"speed": "30"}, "read as 30 km per minute"),
+        ("id,lat,lon,M1\ndepot,1,1,\na,2,2,5", {}, "no speed is stated"),
+        (
+            "id,x,y,M1,due\ndepot,1,1,,\na,2,2,5,2026-03-04 00:00",
+            {"start_time": "2026-03-02 8:00"},
+            "is 00:00",
+        ),
+    ],
+)
+def test_what_may_not_be_meant_draws_a_warning(content, options, doubt, caplog):
+    read(content, **options)
+    assert doubt in caplog.text
+
+
+def test_a_quotation_mark_inside_a_cell_is_text():
+    instance = read(CLEAN.replace("007", 'pipe 5"').replace("NA", '"b, ""c"" ,d" '))
+    assert [order.id for order in instance.orders] == ['pipe 5"', 'b, "c" ,d']
 
 
 def timed(start="08:00", **cells):
@@ -202,6 +238,11 @@ def test_windows_may_open_before_the_start_and_may_stand_in_one_cell():
         assert (instance.orders[0].earliest, instance.orders[0].latest) == (0, 60)
     with pytest.raises(sd.InputError, match="closes at 09:00, before it opens at 10:00"):
         timed(window="10:00-09:00")
+    with pytest.raises(sd.InputError, match="needs am or pm at both ends"):
+        timed(window="1:00-3:00 pm")
+    with pytest.raises(sd.InputError, match="02:00 is before the start"):
+        timed("22:00", earliest="02:00", latest="04:00 +1d")
+    assert timed("2026-03-02 08:00", window="2026-03-03 08:00 - 10:00").orders[0].latest == 1560
 
 
 def test_plain_numbers_beside_a_clock_are_never_read_silently(caplog):
@@ -276,6 +317,8 @@ def test_further_tables_are_matched_by_id_in_any_order_and_case():
         ("setups", "from,to,time\na,b,1\na,b,2\n", "row 3: the set-up from 'a' to 'b' is in row 2 too"),
         ("setups", "from,to\na,b\n", "there is no column 'time'"),
         ("fleet", "id,count\nvan,1.5\n", "row 2, column B ('count'): must be a whole number"),
+        ("fleet", "id,capacity\na,1\nTotal,1\n", "looks like a row of sums"),
+        ("travel", "to/from,depot,007,NA\ndepot,0,1,2\n007,1,0,3\nNA,2,3,0\n", "transpose it"),
         ("fleet", "id,capacity\n", "there is no vehicle"),
         ("processing", "id,M1\n007,5\n", "there is no row for order 'NA'"),
     ],
@@ -378,6 +421,12 @@ def test_frames_may_hold_their_ids_in_the_index():
     frame = pd.read_csv(io.StringIO(CLEAN), dtype={"id": str}, keep_default_na=False, na_values=[""])
     assert sd.load(frame.set_index("id"), vehicles=2) == EXPECTED
     ids = list(frame["id"])
+    labelled = (
+        frame.rename(columns={"id": "Order no"}).assign(note=[None, np.ones(2), []]).set_axis(list("abc"))
+    )
+    assert sd.load(labelled, vehicles=2) == EXPECTED
+    setups = pd.DataFrame({"NA": [4]}, index=["007"])
+    assert sd.load(frame, vehicles=2, setups=setups).setups["M2"] == {"007": {"NA": 4}}
     travel = pd.DataFrame(EXPECTED.travel_times, index=ids, columns=ids)
     assert sd.load(frame, vehicles=2, travel=travel) == replace(EXPECTED, travel=EXPECTED.travel_times)
     with pytest.raises(sd.InputError, match="the DataFrame, row 1, column 'weight': must not be negative"):
@@ -391,3 +440,8 @@ def test_arrays_give_an_instance():
     assert sd.from_arrays(processing, 2, travel=np.ones((3, 3))).travel_times.sum() == 9
     with pytest.raises(sd.InputError, match=r"weight needs the shape \(2,\)"):
         sd.from_arrays(processing, 2, weight=[1, 2, 3], **stated)
+    with pytest.raises(sd.InputError, match="give times as numbers"):
+        sd.from_arrays(processing, 2, due=pd.to_timedelta(["1h", "2h"]), **stated)
+    assert (
+        sd.from_arrays(np.ma.masked_equal([[17, 1500], [0, 61]], 0), 2, weight=[2.5, 1], **stated) == EXPECTED
+    )

@@ -16,7 +16,7 @@ def test_the_default_method_finds_known_optima(name, optimum):
 
 
 def test_with_no_limits_a_run_sets_its_own_time_limit():
-    result = sd.solve(sd.generate(4, 2))
+    result = sd.solve(sd.generate(4, 2), bound_share=0)
     assert (result.stopped, result.settings["time_limit"]) == ("time", 1)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import PLAIN, SCOOP, read_json, spawn
+from support import PLAIN, SCOOP, is_alive, read_json, spawn, wait_until
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.toolbox import METHODS
@@ -75,7 +75,7 @@ def test_our_exit_status_reaches_the_shell(words, status):
     Path("mine.py").write_text("def mate(a, b):\n    a.machines.clear()\n    return a, b\n")
     done = spawn(*SCOOP, "--quiet", "--method", "paper", *words)
     assert done.returncode == status
-    assert done.stderr.count("\n") == bool(status)
+    assert done.stderr.count("\n") == {0: 0, 1: 2, 2: 1}[status]
     assert "Traceback" not in done.stdout
 
 
@@ -97,6 +97,41 @@ def test_an_interrupt_keeps_the_plan_and_leaves_no_process(command, send, number
         assert not [process for process in family if process.is_running()]
     assert read_json("out/run.json")["stopped"] == "interrupted"
     assert not sd.check(sd.load(), sd.load_plan("out/plan.json")).violations
+
+
+def test_no_process_outlives_a_killed_launcher():
+    with searching(*SCOOP) as (run, family):
+        run.kill()
+        run.wait()
+        wait_until(lambda: not any(map(is_alive, family)))
+    assert Path("out/checkpoint.json").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_worker_that_dies_or_freezes_costs_time_and_not_the_plan(cell, number):
+    words = [*LAUNCHER, "-n", 3, "-m", "scheddeliv_deap.run", *QUICK[:3], "--generations", 6, "--out", "out"]
+    # The main process imports this for --mutate.
+    Path("impatient.py").write_text(
+        "from scheddeliv_deap.operators import mut_2mu2\n"
+        "from scheddeliv_deap.parallel import scoop_workers\n"
+        "scoop_workers.BRIEF_PATIENCE_SECONDS = scoop_workers.PATIENCE_SECONDS = 3\n"
+    )
+    command = [*map(str, words), "--mutate", "impatient:mut_2mu2"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as run:
+        assert any("generation" in line for line in run.stderr)
+        family = psutil.Process(run.pid).children(recursive=True)
+        next(each for each in family if "--origin" not in each.cmdline()).send_signal(number)
+        err = run.communicate(timeout=200)[1]
+    assert (run.returncode, "Traceback" in err, "No answer from" in err) == (0, False, True)
+    assert not any(map(is_alive, family))
+    assert sd.load_plan("out/plan.json") == sd.solve(cell, seed=5, generations=6).plan
+
+
+def test_this_machine_must_be_among_the_hosts():
+    Path("hosts").write_text("")
+    done = spawn(*LAUNCHER, "--hostfile", "hosts", "-m", "scheddeliv_deap.run")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "this machine is not among the hosts" in done.stderr
 
 
 SWAPS_EVALUATE = """

@@ -136,7 +136,9 @@ def test_a_runs_report_can_be_made_again_and_after_an_edit(command):
     assert len(sd.load_run("run").logbook) == 3
 
     sd.save(sd.solve(sd.load("worked-example"), method="wspt").plan, "run/plan.json", overwrite=True)
-    assert "edited" in command("report", "run")[1]
+    out = command("report", "run")[1]
+    assert "was edited" in out
+    assert "timetables are not of this plan" in out
     assert "17,288.00" in report.read_text(encoding="utf-8")
 
     report.write_text("my own notes")

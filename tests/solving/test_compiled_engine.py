@@ -87,7 +87,7 @@ def test_it_finds_the_optimum_of_the_worked_example(example):
 @given(base_instances(), seeds)
 def test_the_logged_best_is_the_plain_cost(instance, seed):
     result = sd.solve(instance, seed=seed, generations=3, population=5, **COMPILED)
-    assert result.logbook.select("gen") == [0, 1, 2, 3]
+    assert result.logbook.select("gen") == [0, 1, 2, 3] or result.stopped == "optimal"
     assert result.logbook[-1]["best"] == pytest.approx(result.cost)
 
 

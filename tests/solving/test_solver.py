@@ -10,13 +10,13 @@ from support import base_instances, brute_force
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.toolbox import METHODS
-from scheddeliv_deap.solving import solver
+from scheddeliv_deap.solving import runner
 
 each_method = pytest.mark.parametrize("method", METHODS)
 
 
 def test_the_thesis_ga_finds_the_optimum_of_the_worked_example(example):
-    result = sd.solve(example, method="paper", seed=1)
+    result = sd.solve(example, method="paper", seed=1, bound_share=0)
     assert (result.cost, result.generations) == (16210.83, 1000)
     assert result.improvement("wspt") == pytest.approx(6.23, abs=0.005)
     assert result.timetable["cost"].sum() == pytest.approx(result.cost)
@@ -85,8 +85,8 @@ def test_compiling_never_leaves_the_search_without_time(monkeypatch, limit, cloc
     sd.solve(instance, generations=0)
     compiling = []
     monkeypatch.setattr(time, "monotonic", lambda: next(ticks) + sum(compiling))
-    monkeypatch.setattr(solver, "load_kernels", lambda *_: compiling.append(20) or True)
-    seconds = sd.solve(instance, time_limit=limit, workers=1).logbook.select("seconds")
+    monkeypatch.setattr(runner, "load_kernels", lambda *_: compiling.append(20) or True)
+    seconds = sd.solve(instance, time_limit=limit, workers=1, bound_share=0).logbook.select("seconds")
     assert (seconds[0] > 20) == (limit == 25)
     assert seconds[-1] == pytest.approx(clock, abs=0.2)
 

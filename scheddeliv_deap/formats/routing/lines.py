@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.limits import MAX_ROWS
 
 
 class Line(NamedTuple):
@@ -41,5 +42,7 @@ class Line(NamedTuple):
 
 def lines_of(text: str, source: str) -> list[Line]:
     """Those that are neither blank nor comments."""
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{source}: has more than the limit of {MAX_ROWS:,} lines")
     lines = (Line(source, number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
     return [line for line in lines if line.text and not line.text.startswith("#")]

@@ -6,8 +6,8 @@ from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.routing.lines import lines_of
 from scheddeliv_deap.formats.routing.nodes import draft_of
+from scheddeliv_deap.limits import MAX_ORDERS, MAX_VEHICLES
 from scheddeliv_deap.model.instance import Vehicle
-from scheddeliv_deap.model.validation import MAX_VEHICLES
 
 FIELDS = ("x", "y", "size", "earliest", "latest", "unload")
 
@@ -22,6 +22,8 @@ def read_solomon(text: str, source: str) -> Draft:
     rows = [line for line in lines[start + 1 :] if not line.text.upper().startswith("CUST")]
     if len(rows) < 3:
         raise InputError(f"{source}: the file ends before it has the fleet, the depot and a customer")
+    if len(rows) - 2 > MAX_ORDERS:
+        raise InputError(f"{source}: there are {len(rows) - 2} customers, and the limit is {MAX_ORDERS}")
     count, capacity = rows[0].numbers(2)
     nodes, places = {}, {}
     for line in rows[1:]:

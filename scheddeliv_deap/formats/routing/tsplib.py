@@ -10,8 +10,8 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.routing import distances
 from scheddeliv_deap.formats.routing.lines import Line, lines_of
 from scheddeliv_deap.formats.routing.nodes import draft_of
+from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
 from scheddeliv_deap.model.instance import Vehicle
-from scheddeliv_deap.model.validation import MAX_ORDERS, MAX_VEHICLES
 
 TYPES = ("TSP", "ATSP", "TRP", "MLP", "CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSPTW")
 # The sections with a line for each node, and the fields that follow the node's number.
@@ -28,7 +28,9 @@ KEYS_READ |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE", "NO
 
 
 def is_tsplib(text: str) -> bool:
-    return bool(re.search(r"(?im)^[ \t]*(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", text[:5000]))
+    return bool(
+        re.search(r"(?im)^[ \t]*(DIMENSION[ \t]*:[ \t]*[0-9]|(NODE_COORD|EDGE_WEIGHT)_SECTION)", text[:5000])
+    )
 
 
 def read_tsplib(text: str, source: str) -> Draft:
@@ -146,9 +148,13 @@ def _travel(
         raise line.error(f"EDGE_WEIGHT_TYPE must be one of {', '.join(known)}, not {line.text!r}")
     needed = "EDGE_WEIGHT" if rule == "EXPLICIT" else "NODE_COORD"
     if needed not in sections:
-        raise line.error(f"{rule} needs a {needed}_SECTION, and there is none")
+        raise line.error(f"{rule} needs the {needed}_SECTION, and there is none")
+    if rule != "EXPLICIT" and "EDGE_WEIGHT" in sections:
+        warn(sections["EDGE_WEIGHT"][0].place, f"this section is ignored, since distances are {rule}")
     if rule in distances.NATIVE:
         return distances.NATIVE[rule]
+    if len(nodes) ** 2 > MAX_VALUES:
+        raise line.error(f"{rule} needs a matrix, and the limit is {MAX_VALUES:,} values")
     if rule == "EXPLICIT":
         matrix = _explicit(
             keys.get("EDGE_WEIGHT_FORMAT", line._replace(text="")), sections[needed], len(nodes)

@@ -9,14 +9,29 @@ from typing import Any, NamedTuple, TypeVar
 
 from scheddeliv_deap.errors import InputError, suggestion, warn, within
 from scheddeliv_deap.formats.sheets import numbers, titles
-from scheddeliv_deap.formats.sheets.table import Row, Table, Unreadable, filled, keyword, letters, name_in
+from scheddeliv_deap.formats.sheets.table import (
+    ROWS_ABOVE_HEADER,
+    Row,
+    Table,
+    Unreadable,
+    filled,
+    keyword,
+    letters,
+    name_in,
+)
 from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 from scheddeliv_deap.wording import figure, listed
 
 Value = TypeVar("Value")
-ROWS_ABOVE_HEADER = 50
 TEXT_FIELDS = {"id", "family", "machine", "from", "to", "window"}
+UNITLESS_FIELDS = {
+    "weight": "a larger weight is a more urgent order",
+    **dict.fromkeys(("late_cost", "travel_cost"), "this is a cost per minute"),
+    **dict.fromkeys(("lat", "lon"), "these are degrees, and north and east are positive"),
+    "from": "times are minutes",
+}
+TOTALS = {"total", "totals", "sum", "grandtotal", "合計", "總計"}
 UNLIMITED_FIELDS = {"capacity", "latest", "due"}
 
 
@@ -85,7 +100,8 @@ class Columns:
                 cell = row.at(column.position)
                 values.append(None if cell == "" else convert(cell))
         except InputError as error:
-            raise InputError(f"{self.place(row, column)}: {error}") from None
+            advice = _advice(column) if str(error).endswith("is not a number") else ""
+            raise InputError(f"{self.place(row, column)}: {error}{advice}") from None
         return values
 
     def names(self, field: str, unique: bool = False) -> list[str]:
@@ -94,11 +110,14 @@ class Columns:
         names = [name or "" for name in self.read(column, name_in)]
         for row, name in zip(self.rows, names, strict=True):
             if not name.strip():
-                raise InputError(f"{self.place(row, column)}: is blank, though the row is not")
+                raise InputError(f"{self.place(row, column)}: is blank; each row needs its {field} here")
             if first_use.setdefault(name, row) is not row and unique:
                 raise InputError(
                     f"{self.place(row, column)}: {name!r} stands in row {first_use[name].number} too"
                 )
+        if unique and names and keyword(names[-1]) in TOTALS:
+            cause = f"{names[-1]!r} looks like a row of sums; delete or rename it"
+            raise InputError(f"{self.place(self.rows[-1], column)}: {cause}")
         return names
 
     def numbers(self, column: Column) -> list[float | None]:
@@ -114,16 +133,20 @@ class Columns:
                 return plain(cell)
             if moment.day is not None or moment.minutes is None or moment.minutes < 0:
                 raise InputError(f"holds {cell}, where a length of time is needed; check the cell's format")
+            if titles.TIME_UNITS.get(column.unit, 1) < 1:
+                raise InputError(f"{cell} may be minutes and seconds, or hours and minutes; write a number")
             return moment.minutes
 
         return self.read(column, duration)
 
     def minutes_reader(self, column: Column) -> Callable[[Any], float]:
-        if column.unit and column.unit not in titles.TIME_UNITS:
-            raise InputError(f"{self.place(self.header, column)}: the unit must be min, h or s")
+        if column.unit not in ("", *titles.TIME_UNITS, *titles.CLOCK_UNITS):
+            raise InputError(f"{self.place(self.header, column)}: the unit must be min, h, s or hh:mm")
         number, factor = self.number_reader(column), titles.TIME_UNITS.get(column.unit, 1)
 
         def minutes(cell: Any) -> float:
+            if column.unit in titles.CLOCK_UNITS and number(cell):
+                raise InputError(f"the title says hours and minutes, so write {cell} with a colon, like 9:30")
             if isinstance(cell, str) and (stated := re.fullmatch(r"(?i)(.*[0-9]) ?min(ute)?s?", cell)):
                 return number(stated[1])
             return number(cell) if factor == 1 else round(number(cell) * factor, 9)
@@ -195,6 +218,10 @@ class Columns:
         cause = titles.UNCLEAR.get(keyword(column.title)) if self._vocabulary is titles.ORDERS else None
         if column.field == "weight" and column.unit in titles.MASS_UNITS:
             cause = "`weight` is how much an order's delivery time counts; name what it weighs `size`"
+        if column.unit and column.field in UNITLESS_FIELDS and not cause:
+            warn(
+                self.place(self.header, column), f"the brackets are ignored: {UNITLESS_FIELDS[column.field]}"
+            )
         if cause and any(row.at(column.position) != "" for row in self.rows):
             raise InputError(f"{self.place(self.header, column)}: {cause}")
 
@@ -212,6 +239,14 @@ def require_aligned(table: Table, header: Row, rows: list[Row]) -> None:
     titled = max(index for index, cell in enumerate(header.cells) if cell != "") + 1
     if short := [str(row.number) for row in rows if len(row.cells) < titled]:
         warn(table.source, f"the last cells are missing, and taken as blank, in {listed('row', short)}")
+
+
+def _advice(column: Column) -> str:
+    if not column.field:
+        return "; leave the cell blank where there is no time"
+    if keyword(column.title) != keyword(column.field):
+        return f". The column is read as {column.field}; rename it if it means something else"
+    return ""
 
 
 def _named(name: str | None, machines: dict[str, Column]) -> Column | None:

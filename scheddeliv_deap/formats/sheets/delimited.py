@@ -2,27 +2,32 @@
 
 import contextlib
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.sheets.table import Row, Table, filled, trimmed
+from scheddeliv_deap.formats.sheets.table import MAX_COLUMNS, Row, Table, filled, require_room, trimmed
 from scheddeliv_deap.formats.sheets.titles import is_known
+from scheddeliv_deap.limits import MAX_ROWS
 
 DELIMITERS = ",;\t|"
 ROWS_SAMPLED = 60
 
 
-def delimited_table(text: str, source: str) -> Table:
+def delimited_table(text: str, source: str, most_rows: int = MAX_ROWS) -> Table:
     """Rows are numbered as a spreadsheet would show them."""
     if stated := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*\n', text, re.IGNORECASE):
         text, delimiter = "\n" + text[stated.end() :], stated[1]
     else:
         delimiter = max(DELIMITERS, key=lambda candidate: _fit(text, candidate))
-    return Table(source, list(_rows(text, delimiter, source)), delimiter)
+    require_room(source, 0, text.count(delimiter) + text.count("\n"), most_rows)
+    rows = list(islice(_rows(text, delimiter, source), most_rows + 1))
+    require_room(source, len(rows), 0, most_rows)
+    for row in (row for row in rows if len(row.cells) > MAX_COLUMNS):
+        raise InputError(f"{source}, row {row.number}: has more than the limit of {MAX_COLUMNS} columns")
+    return Table(source, rows, delimiter)
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:
@@ -38,14 +43,22 @@ def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:
 def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
     if '"' in text:
         # The reader takes spaces before a quoted cell, but not after it.
-        text = re.sub(rf'("[^"]*")(?: +(?={re.escape(delimiter)}|$))?', r"\1", text, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+        between = f"[{re.escape(delimiter)}\\n]"
+        text = re.sub(rf'((?:^|(?<={between})) *"(?:[^"]|"")*+")(?: +(?={between}|$))?', r"\1", text)
+    reader = csv.reader(
+        (line[0] for line in re.finditer(".*\n|.+", text)),
+        delimiter=delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
     trim, number = str.strip if text.isascii() else trimmed, 0
     try:
         for number, cells in enumerate(reader, 1):
             if filled(cells := list(map(trim, cells))):
                 yield Row(number, cells)
-    except csv.Error:
+    except csv.Error as error:
+        if "field limit" in str(error) and '"' not in text:
+            raise InputError(f"{source}, row {number + 1}: a cell is too long") from None
         raise InputError(
             f"{source}, row {number + 1}: a cell opens with a quotation mark, and does not end with one"
         ) from None

@@ -8,11 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.sheets import numbers
-from scheddeliv_deap.formats.sheets.columns import ROWS_ABOVE_HEADER, require_aligned
-from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+from scheddeliv_deap.formats.sheets.columns import require_aligned
+from scheddeliv_deap.formats.sheets.table import (
+    ROWS_ABOVE_HEADER,
+    Names,
+    Row,
+    Table,
+    keyword,
+    name_in,
+    require_room,
+)
 from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.wording import listed
@@ -22,6 +30,7 @@ def read_matrix(table: Table, draft: Draft, decimal: str | None) -> NDArray[np.f
     """The times from each row's stop to each column's, depot first. Stops without an order are left out."""
     stops = ["depot", *(order["id"] for order in draft.orders)]
     header, rows, side = _layout(table, {"depot", draft.depot_name})
+    _heed_titles(table, header, side)
     if table.delimiter:
         require_aligned(table, header, rows)
     titles = ((header, column) for column in range(side + 1, len(header.cells)))
@@ -29,6 +38,7 @@ def read_matrix(table: Table, draft: Draft, decimal: str | None) -> NDArray[np.f
     rows = [row for row, _ in _matched(table, ((row, side) for row in rows), stops, draft.depot_name, "row")]
     sample = chain.from_iterable(row.cells[side + 1 :] for row in rows)
     mark = decimal or numbers.choose_mark(numbers.marks_shown(sample), set(), table.delimiter)
+    require_room(table.source, 0, len(stops) ** 2, 0)
     times = np.empty((len(stops), len(stops)))
     for origin, row in enumerate(rows):
         padded = row.cells + [""] * (len(header.cells) - len(row.cells))
@@ -54,6 +64,18 @@ def _layout(table: Table, depot: set[str]) -> tuple[Row, list[Row], int]:
         if any(str(cell).casefold() in depot for cell in header.cells[side + 1 :]):
             return header, rows, side
     raise InputError(f"{table.source}: no header was found, a row that has 'depot' and each order's id")
+
+
+def _heed_titles(table: Table, header: Row, side: int) -> None:
+    """What stands above the header and in its corner may contradict how the matrix is read."""
+    if keyword(header.at(side)) == "tofrom":
+        raise InputError(
+            f"{table.place(header, side)}: each row must be where the drive starts; transpose it"
+        )
+    above = [cell for row in table.rows[: table.rows.index(header)] for cell in row.cells]
+    words = " ".join(map(str, [*above, header.at(side)]))
+    if unit := re.search(r"(?i)\b(hours?|hrs?|h|seconds?|secs?|km|miles?|met(re|er)s?|distances?)\b", words):
+        warn(table.source, f"the title says {unit[0]!r}, but the numbers are read as minutes")
 
 
 def _matched(

@@ -7,12 +7,12 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.sheets.columns import Column, Columns
 from scheddeliv_deap.formats.sheets.table import Row
-from scheddeliv_deap.formats.sheets.times import Moment, day_comes_first, moment_in, start_time_in
+from scheddeliv_deap.formats.sheets.times import DATE, Moment, day_comes_first, moment_in, start_time_in
 from scheddeliv_deap.model.clock import DAY, Clock
 from scheddeliv_deap.wording import listed
 
 OPENINGS, CLOSINGS = ("release", "earliest"), ("latest", "due")
-STATE_THE_START = "give --start-time, or put the start in the depot's row under `earliest`"
+STATE_THE_START = "give --start-time, or put the start in the orders' depot row, under `earliest`"
 WINDOW = re.compile(r"(.*?[0-9m.])\s*(?:\s-\s|[–—~\uff5e]|\sto\s)\s*([0-9].*)|([^-]+)-([^-]+)", re.IGNORECASE)
 
 
@@ -27,7 +27,11 @@ def split_windows(columns: Columns) -> None:
 
     def ends(cell: Any) -> tuple[str, str]:
         if match := isinstance(cell, str) and len(cell) < 100 and WINDOW.fullmatch(cell):
-            return (match[1] or match[3]).strip(), (match[2] or match[4]).strip()
+            opens, closes = (match[1] or match[3]).strip(), (match[2] or match[4]).strip()
+            if opens.lower().endswith(("m", "m.")) != closes.lower().endswith(("m", "m.")):
+                raise InputError(f"{cell!r} needs am or pm at both ends")
+            day = re.match(DATE + "[ T]", opens)
+            return opens, day[0] + closes if day and not re.match(DATE, closes) else closes
         raise InputError(f"{str(cell)[:40]!r} is not a window, like 08:00-10:00")
 
     for row, window in zip(columns.rows, columns.read(column, ends), strict=True):
@@ -83,14 +87,20 @@ def read_moments(columns: Columns, clock: Clock, day_first: bool | None) -> dict
                 columns.table.source,
                 f"read as minutes after {clock.text(0)}, not as clock times: {listed('column', titles)}",
             )
-    overdue = []
+    for field in (field for field in CLOSINGS if field in cells):
+        if {value.minutes for value in cells[field] if isinstance(value, Moment) and value.day} == {0}:
+            place = columns.place(columns.header, columns.fields[field])
+            warn(place, "every time is 00:00, the start of its day; add a time of day if its end is meant")
+    overdue, midnight = [], DAY - (clock.minutes or 0)
     for position, row in enumerate(columns.rows):
         for field in cells:
             time = cells[field][position]
             if isinstance(time, Moment):
                 with columns.at(row, field):
                     ends = [times[end][position] for end in CLOSINGS if len(times.get(end, ())) > position]
-                    time = _since_start(time, field, clock, any(end not in (None, math.inf) for end in ends))
+                    time = _since_start(
+                        time, field, clock, any(0 <= end < midnight for end in ends if end is not None)
+                    )
                 if time < 0 and field == "due":
                     overdue.append(str(row.number))
                 time = max(0.0, time)
@@ -123,7 +133,7 @@ def _cells(columns: Columns, column: Column, day_first: bool | None) -> list[Mom
     return columns.read(column, convert)
 
 
-def _since_start(moment: Moment, field: str, clock: Clock, has_end: bool) -> float:
+def _since_start(moment: Moment, field: str, clock: Clock, ends_today: bool) -> float:
     """Negative before the start, where that can only mean what it says."""
     if clock.minutes is None:
         raise InputError(f"a clock time needs the start of the plan; {STATE_THE_START}")
@@ -134,7 +144,7 @@ def _since_start(moment: Moment, field: str, clock: Clock, has_end: bool) -> flo
         if clock.day is None:
             raise InputError(f"this has a date, so the start needs one too, like {moment.day} {start}")
         time += DAY * (moment.day - clock.day).days
-    elif time < 0 and not (field in OPENINGS and has_end):
+    elif time < 0 and not (field in OPENINGS and ends_today):
         # With an end later that day, an early opening cannot be meant for the next.
         stated = Clock(0).text(moment.minutes or 0)
         raise InputError(

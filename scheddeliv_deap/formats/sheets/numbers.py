@@ -81,6 +81,6 @@ def _from_text(text: str, mark: str | None, stated: bool) -> float:
         return next(iter(fits.values()))
     small, large = sorted(fits.values(), key=abs)
     raise InputError(
-        f"{text!r} may be {large:.0f}, or about {small:.1f}, and no other number in the table shows which;"
+        f"{text!r} may be {large:.0f}, or about {small:.1f}, and the other numbers do not settle which;"
         " say --decimal . or --decimal ,"
     )

@@ -6,12 +6,12 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.sheets import moments, titles
 from scheddeliv_deap.formats.sheets.columns import Columns
-from scheddeliv_deap.formats.sheets.table import Names, Row, Table, keyword, name_in
+from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS
 from scheddeliv_deap.model.clock import clock_from
-from scheddeliv_deap.model.validation import COORDINATE_LIMITS, MAX_MACHINES, MAX_ORDERS
+from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 from scheddeliv_deap.wording import listed
 
-TOTALS = {"total", "totals", "sum", "grandtotal", "合計", "總計"}
 NAME_A_MACHINE = "no column is a machine's; title each one M1, M2… or `time NAME`, such as `time Oven`"
 
 
@@ -27,6 +27,9 @@ def read_orders(table: Table, start_time: str | None, decimal: str | None) -> Dr
         raise InputError(f"{table.source}: there is no order under the header")
     start_time = start_time or moments.depot_start(columns, depot, day_first)
     draft = Draft(source=table.source, start_time=start_time, depot=_depot(columns, depot))
+    draft.units = {field: column.unit for field, column in columns.fields.items() if column.unit}
+    if len({draft.units.get(axis) for axis in "xy"} - {None}) > 1:
+        raise InputError(f"{columns.place(columns.header, columns.fields['y'])}: x and y need the same unit")
     draft.places = [columns.place(row) for row in (depot, *columns.rows)]
     draft.orders = [{"id": name} for name in columns.names("id", unique=True)]
     _fill(draft, columns, draft.orders, day_first)
@@ -78,9 +81,6 @@ def _columns(table: Table, decimal: str | None) -> Columns:
 
 def _take_depot(columns: Columns, other_name: str = "depot") -> Row | None:
     names = columns.names("id")
-    if names and keyword(names[-1]) in TOTALS:
-        with columns.at(columns.rows[-1], "id"):
-            raise InputError(f"{names[-1]!r} looks like a row of sums, and not an order; delete or rename it")
     is_depot = [name.casefold() in ("depot", other_name) for name in names]
     depots = [row for row, chosen in zip(columns.rows, is_depot, strict=True) if chosen]
     if len(depots) > 1:
@@ -96,11 +96,11 @@ def _depot(columns: Columns, row: Row) -> dict[str, float]:
         if field in COORDINATE_LIMITS and row.at(column.position) != "":
             with columns.at(row, field):
                 depot[field] = columns.number_reader(column)(row.at(column.position))
-    for field in moments.CLOSINGS:
+    for field in (*moments.CLOSINGS, "unload"):
         if field in columns.fields and row.at(columns.fields[field].position) not in ("", 0, "0"):
             warn(
                 columns.place(row, columns.fields[field]),
-                "ignored, since vehicles need not be back by a time",
+                "ignored, since the depot has only a place and a start",
             )
     return depot
 
@@ -120,6 +120,12 @@ def _fill(draft: Draft, columns: Columns, orders: list[dict[str, Any]], day_firs
             raise InputError(f"{columns.table.source}: {draft.source} has processing times already")
         draft.machines = list(columns.machines)
         values["processing"] = list(zip(*map(columns.durations, columns.machines.values()), strict=True))
+        rows = zip(columns.rows, values["processing"], strict=True)
+        if instant := [str(row.number) for row, times in rows if 0 in times and any(times)]:
+            warn(
+                columns.table.source,
+                f"a time of 0 means made at once, and a blank means cannot be made: {listed('row', instant)}",
+            )
     for position, (row, order) in enumerate(zip(columns.rows, orders, strict=True)):
         order |= {field: each[position] for field, each in values.items() if each[position] is not None}
         if set(order.get("processing", ())) == {None}:

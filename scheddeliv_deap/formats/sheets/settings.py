@@ -1,15 +1,16 @@
 """The sheet of settings: a name and a value in each row."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, suggestion, warn, within
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.numbers import number_in
 from scheddeliv_deap.formats.sheets.table import Table, keyword, name_in
 from scheddeliv_deap.formats.sheets.times import start_time_in
+from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.travel import RULES
-from scheddeliv_deap.model.validation import LARGEST, MAX_VEHICLES
+from scheddeliv_deap.model.validation import LARGEST
 
 FORMAT = 1
 ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -23,33 +24,45 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
     for row in table.rows:
         column = next(column for column, cell in enumerate(row.cells) if cell != "")
         title, value = row.at(column), row.at(column + 1)
+        meaning = titles.meaning(title, titles.SETTINGS)
+        if value == "" and (
+            re.search(r"[:=]\s*\S", str(title)) or re.match(r"[0-9]", str(row.at(column + 2)))
+        ):
+            warn(table.place(row), f"ignored {title!r}, since no value stands in the cell next to it")
         if value == "" or keyword(value) == "value":
             continue
-        meaning = titles.meaning(title, titles.SETTINGS)
         if meaning.field is None:
             warn(table.place(row), f"ignored the setting {title!r}{suggestion(str(title), titles.SETTINGS)}")
             continue
         with within(table.place(row, column + 1, meaning.field)):
             if meaning.field in settings:
                 raise InputError("is set twice")
-            if meaning.field == "speed" and meaning.unit:
-                value = f"{value} {meaning.unit}"
+            beside = keyword(row.at(column + 2))
+            if meaning.field == "speed" and (meaning.unit or beside in SPEED_UNITS):
+                value = f"{value} {meaning.unit or beside}" if str(value)[-1].isdigit() else value
             settings[meaning.field] = _setting(meaning.field, value, decimal)
     settings.pop("format", None)
     return settings
 
 
-def speed_in(cell: Any, decimal: str | None = None) -> float:
-    """Distance per unit of time, from a number, or from text like "30 km/h" for times in minutes."""
-    factor = 1.0
-    if match := isinstance(cell, str) and re.fullmatch(
-        r"(?i)(.*[0-9]) ?(km ?/ ?h|kmh|kph|mph)", cell.strip()
-    ):
-        cell, factor = match[1], SPEED_UNITS[keyword(match[2])]
-    speed = factor * number_in(cell, decimal or "point only")
+class Speed(NamedTuple):
+    """Distance per unit of time. If `in_km`, it was stated with a unit, and is in km per minute."""
+
+    value: float
+    in_km: bool
+
+
+def speed_in(cell: Any, decimal: str | None = None) -> Speed:
+    """From a number, or from text like "30 km/h"."""
+    unit = None
+    if match := isinstance(cell, str) and re.fullmatch(r"(.*[0-9]) ?([^\W\d]\D*)", cell.strip()):
+        cell, unit = match[1], keyword(match[2])
+        if unit not in SPEED_UNITS:
+            raise InputError("a speed's unit must be km/h or mph, or none for distance per unit of time")
+    speed = SPEED_UNITS.get(unit or "", 1) * number_in(cell, decimal or "point only")
     if not 1 / LARGEST <= speed <= LARGEST:
         raise InputError(f"a speed must be above 0, like 0.5 or '30 km/h', and is {cell}")
-    return speed
+    return Speed(speed, unit is not None)
 
 
 def _setting(name: str, cell: Any, decimal: str | None) -> Any:

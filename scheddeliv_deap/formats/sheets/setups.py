@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.draft import Draft, Setups
 from scheddeliv_deap.formats.sheets import titles
-from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.columns import Columns, find_header
 from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+from scheddeliv_deap.limits import MAX_VALUES
 
 
 def read_setups(table: Table, draft: Draft, decimal: str | None) -> Setups:
     """A row without a machine holds for every machine that has no row of its own for the pair."""
+    if table.rows and table.rows[0].at(0) == "" and find_header(table, titles.SETUPS, "from") is None:
+        table.rows[0].cells[0] = "from"
     columns = Columns(table, titles.SETUPS, "from", decimal)
     machines = Names(draft.machines)
     families = Names(["start", *(order.get("family", order["id"]) for order in draft.orders)])
@@ -30,6 +33,10 @@ def read_setups(table: Table, draft: Draft, decimal: str | None) -> Setups:
             raise InputError(
                 f"{columns.place(row)}: the set-up from {before!r} to {after!r} is in row {first} too"
             )
+    if sum(1 if machine else len(draft.machines) for machine, _, _ in stated) > MAX_VALUES:
+        raise InputError(
+            f"{table.source}: over all machines, these are more than the limit of {MAX_VALUES:,} set-ups"
+        )
     setups: Setups = {}
     for (machine, before, after), (_, time) in sorted(
         stated.items(), key=lambda item: item[0][0] is not None

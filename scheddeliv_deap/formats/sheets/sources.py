@@ -20,9 +20,7 @@ def workbook_tables(content: bytes, source: str) -> dict[str, Table]:
     workbook = Workbook(content, source)
     names = _roles(workbook, source)
     others = [name for name in workbook.sheets if name not in names.values()]
-    tables = {
-        role: workbook.sheets[name](matrix=role == "travel") for role, name in names.items() if role != "help"
-    }
+    tables = {role: workbook.sheets[name](role) for role, name in names.items() if role != "help"}
     if "orders" not in tables:
         visible = {name: workbook.sheets[name]() for name in others if name not in workbook.hidden}
         filled = {name: table for name, table in visible.items() if table.rows}
@@ -38,22 +36,33 @@ def workbook_tables(content: bytes, source: str) -> dict[str, Table]:
             )
             raise InputError(f"{source}: {cause} the orders; name the right sheet 'orders'")
         tables["orders"] = filled[likely[0]]
-        others = [name for name in filled if name != likely[0]]
+        others = [
+            name for name in others if name != likely[0] and (name in filled or name in workbook.hidden)
+        ]
     if others:
         unused = [role for role in titles.SHEETS if role not in tables]
         warn(
             source,
-            f"ignored the {listed('sheet', [repr(name) + suggestion(name, unused) for name in others])}",
+            "ignored the "
+            + listed(
+                "sheet",
+                [
+                    repr(name) + (" (hidden)" if name in workbook.hidden else suggestion(name, unused))
+                    for name in others
+                ],
+            ),
         )
     return {
-        role: table for role, table in tables.items() if len(table.rows) > 1 or role in ("orders", "settings")
+        role: table
+        for role, table in tables.items()
+        if role in ("orders", "settings") or not _is_blank(table)
     }
 
 
 def side_table(source: Any, role: str, encoding: str | None) -> Table:
     """The table that was given for `role`. Of a workbook, that is the sheet of that name, or the only one."""
     if is_frame(source):
-        return frame_table(source, f"the DataFrame for {role}")
+        return frame_table(source, f"the DataFrame for {role}", "from" if role == "setups" else "id")
     require_type(role, source, str, os.PathLike, hint="; a DataFrame will also do")
     name = os.fspath(source)
     with within(name):
@@ -62,8 +71,8 @@ def side_table(source: Any, role: str, encoding: str | None) -> Table:
         return delimited_table(decode(content, name, encoding), name)
     workbook = Workbook(content, name)
     if sheet := _roles(workbook, name).get(role):
-        return workbook.sheets[sheet](matrix=role == "travel")
-    tables = [table for read in workbook.sheets.values() if (table := read(matrix=role == "travel")).rows]
+        return workbook.sheets[sheet](role)
+    tables = [table for read in workbook.sheets.values() if (table := read(role)).rows]
     if len(tables) != 1:
         raise InputError(f"{name}: there is no sheet named {role!r}")
     return tables[0]
@@ -71,7 +80,7 @@ def side_table(source: Any, role: str, encoding: str | None) -> Table:
 
 def _roles(workbook: Workbook, source: str) -> dict[str, str]:
     names: dict[str, str] = {}
-    for name in workbook.sheets:
+    for name in (name for name in workbook.sheets if name not in workbook.hidden):
         meaning = titles.meaning(name, titles.SHEETS)
         # Excel names the copy of a sheet "orders (2)".
         if meaning.field and not meaning.unit and names.setdefault(meaning.field, name) != name:
@@ -79,6 +88,10 @@ def _roles(workbook: Workbook, source: str) -> dict[str, str]:
                 f"{source}: the sheets {names[meaning.field]!r} and {name!r} mean the same; rename one"
             )
     return names
+
+
+def _is_blank(table: Table) -> bool:
+    return len(table.rows) < 2 and all(any(map(titles.is_known, row.cells)) for row in table.rows)
 
 
 def _has_depot(table: Table) -> bool:

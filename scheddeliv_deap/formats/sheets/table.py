@@ -7,6 +7,13 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.tables import unescaped
+from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES
+
+ROWS_ABOVE_HEADER = 50
+# The most that a table of orders can have, with its titles, header and depot.
+ORDER_ROWS = MAX_ORDERS + ROWS_ABOVE_HEADER + 1
+# As many as a spreadsheet program has.
+MAX_COLUMNS = 16_384
 
 
 class Unreadable(NamedTuple):
@@ -46,6 +53,15 @@ class Table(NamedTuple):
         if not self.lettered:
             return f"{place}, column {title!r}" if title != "" else f"{place}, column {column + 1}"
         return f"{place}, column {letters(column)}" + (f" ({title!r})" if title != "" else "")
+
+
+def require_room(source: str, rows: int, cells: int, most_rows: int) -> None:
+    """Refuse a table as soon as it is known to have so many."""
+    if rows > most_rows:
+        limit = f"{MAX_ORDERS} orders" if most_rows == ORDER_ROWS else f"{most_rows:,} rows"
+        raise InputError(f"{source}: has too many rows; the limit is {limit}")
+    if cells > MAX_VALUES:
+        raise InputError(f"{source}: has more than the limit of {MAX_VALUES:,} cells")
 
 
 def letters(column: int) -> str:

@@ -77,7 +77,7 @@ def _day(text: str, parts: re.Match[str], day_first: bool | None) -> date:
         year, month, day = a, b, c
     elif len(parts["c"]) != 4:
         raise InputError(f"{text!r} does not show which part is the year; {ISO_ADVICE}")
-    elif a > 12 or a == b or (b <= 12 and (day_first or parts["mark"] == ".")):
+    elif a > 12 or a == b or (b <= 12 and (day_first or (day_first is None and parts["mark"] == "."))):
         year, month, day = c, b, a
     elif b > 12 or day_first is False:
         year, month, day = c, a, b

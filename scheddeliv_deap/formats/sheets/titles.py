@@ -51,13 +51,38 @@ UNCLEAR = {
     "readytime": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
     "ready": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
 }
+# After `time`, these words speak of the order, and name no machine.
+NO_MACHINE = re.compile(
+    r"(?i)(of|to|for|at|in|on)[\s_]|(slots?|windows?|frame|limit|stamp|zone|due|ordered|placed|received|created"
+    r"|delivered|promised|requested|from|until|total)$"
+)
 # Minutes in each unit that a title may state.
 TIME_UNITS = {
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "hhmm", "hmm", "hhmmss", "分", "分鐘"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "分", "分鐘"), 1.0),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小時"), 60.0),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1 / 60),
 }
-MASS_UNITS = {"kg", "kgs", "g", "t", "lb", "lbs", "ton", "tons", "tonne", "tonnes", "公斤"}
+CLOCK_UNITS = ("hhmm", "hmm", "hhmmss", "hmmss")
+OTHER_TIME_UNITS = (*CLOCK_UNITS, "mmss", "ms", "d", "day", "days", "week", "weeks", "天")
+MASS_UNITS = {
+    "kilo",
+    "kilos",
+    "kilograms",
+    "grams",
+    "pounds",
+    "oz",
+    "kg",
+    "kgs",
+    "g",
+    "t",
+    "lb",
+    "lbs",
+    "ton",
+    "tons",
+    "tonne",
+    "tonnes",
+    "公斤",
+}
 SETTINGS = _vocabulary(
     format="",
     name="",
@@ -103,11 +128,12 @@ def meaning(title: object, vocabulary: Vocabulary) -> Meaning:
         return Meaning(*known, unit=unit)
     if vocabulary is not ORDERS:
         return Meaning()
-    if numbered := re.fullmatch(r"m[ _-]?([0-9]+)", unicodedata.normalize("NFKC", words), re.IGNORECASE):
-        return Meaning(machine=f"M{numbered[1]}", unit=unit)
+    if numbered := re.fullmatch(r"[mM\uff4d\uff2d][ _-]?(\d+)", words):
+        return Meaning(machine=f"M{unicodedata.normalize('NFKC', numbered[1])}", unit=unit)
     # Brackets that hold no unit belong to the machine's name, as in "time Oven (left)".
-    words, unit = (words, unit) if unit in TIME_UNITS else (title, "")
-    if named := re.fullmatch(r"time[\s:_-]+(\S.*)", words, re.IGNORECASE | re.DOTALL):
+    words, unit = (words, unit) if unit in (*TIME_UNITS, *OTHER_TIME_UNITS) else (title, "")
+    named = re.fullmatch(r"time[\s:_-]+(\S.*)", words, re.IGNORECASE | re.DOTALL)
+    if named and not NO_MACHINE.match(named[1]):
         return Meaning(machine=name_in(named[1]), unit=unit)
     return Meaning()
 

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
@@ -10,7 +11,17 @@ from functools import cached_property, partial
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.sheets.table import Padded, Row, Table, Unreadable, filled, trimmed
+from scheddeliv_deap.formats.sheets.table import (
+    ORDER_ROWS,
+    Padded,
+    Row,
+    Table,
+    Unreadable,
+    filled,
+    require_room,
+    trimmed,
+)
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ROWS, MAX_UNPACKED_BYTES
 from scheddeliv_deap.wording import listed
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -19,6 +30,7 @@ NO_RESULT = Unreadable(
 )
 # Excel counts days from here, so a time past 24:00 can come as a date.
 EPOCH = datetime(1899, 12, 31)
+WIDEST_MERGE = MAX_MACHINES
 LARGE_SHEET = 1_000_000
 # Calamine takes memory for every cell up to the farthest, so it gets none past row 5,999 or column HZZ.
 FAR_CELL = re.compile(rb' r="(?:[I-Z][A-Z]{2}|[A-Z]{4}|[A-Z]*+(?:[6-9][0-9]{3}|[0-9]{5}))')
@@ -38,6 +50,12 @@ class Workbook:
             )
         self._content, self._source = content, source
         with self._reading():
+            with zipfile.ZipFile(io.BytesIO(content)) as parts:
+                # Reading a part ends at the size that it declares.
+                if sum(part.file_size for part in parts.infolist()) > MAX_UNPACKED_BYTES:
+                    raise InputError(
+                        f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
+                    )
             self._values = self._open(data_only=True)
         self.sheets: dict[str, Callable[..., Table]] = {
             sheet.title: partial(self._table, sheet) for sheet in self._values.worksheets
@@ -66,16 +84,16 @@ class Workbook:
                 f"{self._source}: is damaged, or is not an Excel workbook; save it again as .xlsx or .csv"
             ) from None
 
-    def _table(self, sheet: Any, matrix: bool = False) -> Table:
+    def _table(self, sheet: Any, role: str | None = None) -> Table:
         source = f"{self._source}, sheet {sheet.title!r}"
         with self._reading():
             # Reading row by row, openpyxl tells nothing of merged cells and hidden rows.
             with sheet._get_source() as file:
                 xml = file.read()
-            if matrix and len(xml) > LARGE_SHEET and not FAR_CELL.search(xml):
+            require_room(source, 0, xml.count(b"</c>"), MAX_ROWS)
+            if role == "travel" and len(xml) > LARGE_SHEET and not FAR_CELL.search(xml):
                 return Table(source, list(self._plain_rows(sheet.title)))
-            sheet.reset_dimensions()
-            rows = {number: list(map(_value, cells)) for number, cells in enumerate(sheet.rows, 1) if cells}
+            rows = _rows(sheet, source, ORDER_ROWS if role == "orders" else MAX_ROWS)
             if re.search(rb"<(?:\w+:)?f[ >/]", xml):
                 self._mark_formulas_without_result(sheet.title, rows)
             for span in re.findall(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
@@ -108,6 +126,20 @@ class Workbook:
                     rows[number][column] = NO_RESULT
 
 
+def _rows(sheet: Any, source: str, most_rows: int) -> dict[int, list[Any]]:
+    """By number, those that have cells."""
+    rows, used, cell_count = {}, 0, 0
+    sheet.reset_dimensions()
+    for number, cells in enumerate(sheet.rows, 1):
+        if cells:
+            rows[number] = values = list(map(_value, cells))
+            used += values.count(None) + values.count("") < len(values)
+            cell_count += len(values)
+        require_room(source, used, cell_count, most_rows)
+        require_room(source, number, 0, MAX_ROWS)
+    return rows
+
+
 def _value(cell: Any) -> Any:
     """None is an empty cell, and "" a formula whose result is empty text."""
     value = cell.value
@@ -121,7 +153,8 @@ def _value(cell: Any) -> Any:
     if isinstance(value, datetime):
         if value.year <= 1900:
             return value - EPOCH
-        return value.date() if value.time() == time() and "h" not in cell.number_format.lower() else value
+        timed = "h" in re.sub(r'\[\$.*?\]|".*?"', "", cell.number_format).lower()
+        return value.date() if value.time() == time() and not timed else value
     if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format):
         padded = Padded(value)
         padded.text = str(value).zfill(len(cell.number_format))
@@ -137,6 +170,7 @@ def _spread(span: str, rows: dict[int, list[Any]]) -> None:
     first = rows.get(top, [])
     if len(first) < left or first[left - 1] in (None, ""):
         return
+    right = min(right, left + WIDEST_MERGE)
     beside = Unreadable(f"the cells {span} are merged across columns; split them, and fill in each")
     for number in range(top, min(bottom, next(reversed(rows))) + 1):
         cells = rows.get(number, [])

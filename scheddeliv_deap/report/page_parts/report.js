@@ -35,11 +35,12 @@ function describe(name, details) {
   tip.replaceChildren(element("strong", name), list);
 }
 
+// Above the pointer where there is room, since an order's delivery lies below its making.
 function placeTip(x, y) {
   const { width, height } = tip.getBoundingClientRect();
   const room = document.documentElement;
   tip.style.left = `${Math.max(0, x + width + 24 > room.clientWidth ? x - width - 16 : x + 16)}px`;
-  tip.style.top = `${Math.max(0, y + height + 24 > room.clientHeight ? y - height - 16 : y + 16)}px`;
+  tip.style.top = `${Math.max(0, y > height + 16 ? y - height - 12 : y + 16)}px`;
 }
 
 function pointAt(event) {

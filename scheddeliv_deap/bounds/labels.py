@@ -1,0 +1,171 @@
+"""The exact solver's search. A label is a way to send off a set of orders, with its cost and loads."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheddeliv_deap.search.compiling import helper, hot_kernel
+from scheddeliv_deap.search.problem import Floats
+
+Ints = NDArray[np.int64]
+# The columns of `Labels.links`: the set that has left, the vehicles to spare, the label before the last
+# trip, the set's next label, and then each order's machine.
+GONE, SPARE, PARENT, NEXT, MACHINES = range(5)
+# The entries of `Labels.cursor`: the set, label and trip that are being extended, and the labels in use.
+SET, LABEL, TRIP, USED = range(4)
+# The labels that come first: the best whole plan, the one being put together, and the one with nothing done.
+BEST, DRAFT, ROOT = range(3)
+NONE = -1
+
+
+class Prospects(NamedTuple):
+    """By set: weight, best route, least makespan, least work, and two bounds on the cost of the rest.
+
+    `outlook[spare vehicles, set]` rests on least makespans, and `pooled_outlook` on least work per machine.
+    """
+
+    processing: Floats
+    # For each machine, the last one before it that takes the same times, if any.
+    twins: Ints
+    weights: Floats
+    routes: Floats
+    makespans: Floats
+    work: Floats
+    outlook: Floats
+    pooled_outlook: Floats
+
+
+class Labels(NamedTuple):
+    """`first` is the first label of each set. The rest is room for putting a trip on the machines."""
+
+    cost: Floats
+    loads: Floats
+    links: NDArray[np.int32]
+    first: Ints
+    cursor: Ints
+    # Orders, with the longest first.
+    longest: Ints
+    aboard: Ints
+    stack: Floats
+
+
+@hot_kernel
+def advance(ahead: Prospects, labels: Labels, effort: int) -> None:
+    """Extend labels by one more trip each, set by set, until `effort` is spent or the labels are used up."""
+    cursor, everything = labels.cursor, len(ahead.weights) - 1
+    while effort > 0 and cursor[SET] < everything:
+        effort -= 1
+        if cursor[LABEL] == NONE:
+            cursor[SET] += 1
+            cursor[LABEL], cursor[TRIP] = labels.first[cursor[SET]], everything ^ cursor[SET]
+        elif cursor[TRIP] == 0:
+            cursor[LABEL], cursor[TRIP] = labels.links[cursor[LABEL], NEXT], everything ^ cursor[SET]
+        else:
+            effort -= _extend(ahead, labels, cursor[LABEL], cursor[TRIP])
+            if cursor[USED] == len(labels.cost):
+                return  # The same trip is tried again once there is room.
+            last_vehicle = labels.links[cursor[LABEL], SPARE] == 1
+            cursor[TRIP] = 0 if last_vehicle else (cursor[TRIP] - 1) & (everything ^ cursor[SET])
+
+
+@helper
+def _extend(ahead: Prospects, labels: Labels, label: int, trip: int) -> int:
+    """Try each way to make the orders of `trip` that may beat the best plan. Returns the effort spent."""
+    gone, spare = labels.links[label, GONE] | trip, labels.links[label, SPARE] - 1
+    machines, weight = labels.loads.shape[1], ahead.weights[trip]
+    fixed = labels.cost[label] + ahead.routes[trip]
+    if fixed + weight * ahead.makespans[gone] + ahead.outlook[spare, gone] >= _to_beat(labels):
+        return 0
+    count, later = 0, ahead.weights[(len(ahead.weights) - 1) ^ gone]
+    for order in labels.longest:
+        if trip >> order & 1:
+            labels.aboard[count] = order
+            count += 1
+    draft, stack = labels.links[DRAFT], labels.stack
+    for column in range(len(draft)):
+        draft[column] = labels.links[label, column]
+    draft[GONE], draft[SPARE], draft[PARENT] = gone, min(spare, _size((len(ahead.weights) - 1) ^ gone)), label
+    for machine in range(machines):
+        stack[0, machine] = labels.loads[label, machine]
+    depth, effort, unmade = 0, 0, trip
+    draft[MACHINES + labels.aboard[0]] = NONE
+    while depth >= 0 and labels.cursor[USED] < len(labels.cost):
+        order = labels.aboard[depth]
+        machine = draft[MACHINES + order] = draft[MACHINES + order] + 1
+        if machine == machines:
+            depth, unmade = depth - 1, unmade | 1 << order
+            continue
+        twin = ahead.twins[machine]
+        if twin != NONE and stack[depth, twin] == stack[depth, machine]:
+            continue
+        effort, unmade = effort + machines, unmade & ~(1 << order)
+        peak, total = 0.0, 0.0
+        for each in range(machines):
+            load = stack[depth + 1, each] = stack[depth, each] + ahead.processing[order, each] * (
+                each == machine
+            )
+            peak, total = max(peak, load), total + load
+        mean = (total + ahead.work[unmade]) / machines
+        departure = max(peak, mean, ahead.makespans[gone])
+        # Work beyond the least delays every later trip, and none of those leaves before this one.
+        waste = max(0.0, mean - ahead.work[gone] / machines)
+        rest = max(
+            ahead.outlook[spare, gone], ahead.pooled_outlook[spare, gone] + later * waste, later * departure
+        )
+        if fixed + weight * departure + rest >= _to_beat(labels):
+            continue
+        if depth + 1 < count:
+            depth += 1
+            draft[MACHINES + labels.aboard[depth]] = NONE
+        else:
+            effort += _keep(labels, fixed + weight * peak, stack[count])
+    return effort
+
+
+@helper
+def _keep(labels: Labels, cost: float, loads: Floats) -> int:
+    """Store the draft, unless a label of its set is as good in every way. Drop those that it beats."""
+    links, effort = labels.links, 0
+    gone, spare, place = links[DRAFT, GONE], links[DRAFT, SPARE], BEST
+    if gone < len(labels.first) - 1:
+        rival, previous = labels.first[gone], NONE
+        while rival != NONE:
+            effort += 1
+            no_better = cost >= labels.cost[rival] and spare <= links[rival, SPARE]
+            no_worse = cost <= labels.cost[rival] and spare >= links[rival, SPARE]
+            for machine in range(len(loads)):
+                no_better &= loads[machine] >= labels.loads[rival, machine]
+                no_worse &= loads[machine] <= labels.loads[rival, machine]
+            if no_better:
+                return effort
+            if not no_worse:
+                previous = rival
+            elif previous == NONE:
+                labels.first[gone] = links[rival, NEXT]
+            else:
+                links[previous, NEXT] = links[rival, NEXT]
+            rival = links[rival, NEXT]
+        place = labels.cursor[USED]
+        links[DRAFT, NEXT], labels.first[gone] = labels.first[gone], place
+        labels.cursor[USED] += 1
+    labels.cost[place] = cost
+    for machine in range(len(loads)):
+        labels.loads[place, machine] = loads[machine]
+    for column in range(links.shape[1]):
+        links[place, column] = links[DRAFT, column]
+    return effort
+
+
+@helper
+def _to_beat(labels: Labels) -> float:
+    """Short of the best cost by more than rounding, so that its many equals are not tried."""
+    return labels.cost[BEST] * (1 - 1e-12)
+
+
+@helper
+def _size(orders: int) -> int:
+    count = 0
+    while orders:
+        orders, count = orders & (orders - 1), count + 1
+    return count

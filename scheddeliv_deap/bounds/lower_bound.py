@@ -1,0 +1,122 @@
+"""The best lower bound so far on an instance's cost, and the work that raises it."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from scheddeliv_deap.bounds import exact
+from scheddeliv_deap.bounds.departures import departure_bounds
+from scheddeliv_deap.bounds.driving import MOST_ORDERS, driving_bounds
+from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.features import is_extended
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.pricing import TOLERANCE
+from scheddeliv_deap.search.problem import as_problem
+from scheddeliv_deap.wording import rounded
+
+# Up to so many orders, a proof is quicker than the other bounds.
+QUICK_PROOF = 12
+# A bound is lowered by this share, which is far more than rounding can have added.
+MARGIN = 1e-9
+
+
+class LowerBound:
+    """It starts as a cheap bound that needs no compiled code. No feasible plan costs less."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._ceiling = instance, math.inf
+        orders = instance.orders
+        weight, release, earliest, due, late_cost = np.array(
+            [(order.weight, order.release, order.earliest, order.due, order.late_cost) for order in orders],
+            float,
+        ).T
+        processing = np.nan_to_num(np.array([order.processing for order in orders], float), nan=np.inf)
+        ready, drive = release + processing.min(axis=1), travel.quickest_drives(instance)[1:]
+        soonest = np.maximum(ready + drive, earliest)
+        self._extras = float(late_cost @ (soonest - due).clip(0)) + _vehicle_costs(instance)
+        self._departures = departure_bounds(weight, processing, ready, len(instance.vehicles))
+        self._departure, self._driving = next(self._departures), float(weight @ drive)
+        self._whole = float(weight @ soonest)
+        self._steps: Iterator[object] | None = self._refinements()
+        self._longest_step = 0.0
+        self.has_quick_proof = _has_quick_proof(instance)
+
+    @property
+    def _value(self) -> float:
+        return float(max(self._whole, self._departure + self._driving) + self._extras)
+
+    def is_met(self, cost: float) -> bool:
+        """Whether a plan of this cost is optimal, to the last digit that is shown."""
+        return cost < math.inf and abs(cost - self._value) <= min(1e-11 * cost, 1e-3)
+
+    def beside(self, cost: float) -> float:
+        """The bound to state for a plan of this cost."""
+        return cost if self.is_met(cost) else rounded(self._value * (1 - MARGIN), 12)
+
+    def know(self, bound: float) -> None:
+        """Take in a bound on Σ weight × delivery that was found elsewhere."""
+        self._whole = max(self._whole, bound)
+
+    def refine(self, seconds: float, ceiling: float) -> bool:
+        """Take one step, if that should end well within `seconds`. A plan is known that costs `ceiling`."""
+        if self._steps is None or seconds <= 2 * self._longest_step or self.is_met(ceiling):
+            return False
+        self._ceiling, started = ceiling, time.monotonic()
+        if next(self._steps, self) is self:
+            self._steps = None
+        self._longest_step = max(self._longest_step, time.monotonic() - started)
+        return True
+
+    def _refinements(self) -> Iterator[object]:
+        instance = self._instance
+        if self.has_quick_proof:
+            yield from self._proof()
+            return
+        for bound in self._departures:
+            self._departure = max(self._departure, bound)
+            yield None
+        weight, _, legs = as_problem(instance)
+        for bound in driving_bounds(weight, legs, len(instance.vehicles)):
+            self._driving = max(self._driving, bound)
+            yield None
+        if _is_provable(instance):
+            yield from self._proof()
+
+    def _proof(self) -> Iterator[object]:
+        for bound in exact.Proof(self._instance, self._ceiling).bounds():
+            self.know(bound)
+            yield None
+
+
+def load_kernels(instance: Instance) -> None:
+    """Run the kernels that may refine the bound of `instance` once, on a toy."""
+    if _is_provable(instance):
+        load_proof()
+    if len(instance.orders) <= MOST_ORDERS and not _has_quick_proof(instance):
+        weight, _, legs = as_problem(generate(3, 1))
+        next(bound for bound in driving_bounds(weight, legs, 1) if bound)
+
+
+def load_proof() -> None:
+    list(exact.Proof(generate(3, 2, 2), math.inf).bounds())
+
+
+def _vehicle_costs(instance: Instance) -> float:
+    """The cheapest vehicles that the load needs, and the cheapest rate on each order's shortest leg."""
+    fleet = instance.vehicles
+    room = np.cumsum(sorted((vehicle.capacity + 2 * TOLERANCE for vehicle in fleet), reverse=True))
+    needed = 1 + np.searchsorted(room, math.fsum(order.size for order in instance.orders) * (1 - MARGIN))
+    fixed = math.fsum(sorted(vehicle.fixed_cost for vehicle in fleet)[:needed])
+    rate = min(vehicle.travel_cost for vehicle in fleet)
+    return fixed + (rate and rate * float(travel.shortest_legs(instance).sum()))
+
+
+def _is_provable(instance: Instance) -> bool:
+    return exact.is_small(instance) and not is_extended(instance)
+
+
+def _has_quick_proof(instance: Instance) -> bool:
+    return len(instance.orders) <= QUICK_PROOF and _is_provable(instance)

@@ -1,0 +1,69 @@
+"""`--resume`: the run that a folder holds, held to the flags that came with it."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from scheddeliv_deap.cli.reading import reading_options
+from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats.catalogue import load
+from scheddeliv_deap.formats.options import flag
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.solving.checkpoint import NAME, Checkpoint, read_checkpoint
+from scheddeliv_deap.solving.operator_names import BUILT_IN
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.settings import STATED
+from scheddeliv_deap.solving.stored_run import load_run
+
+LIMITS = ("time_limit", "generations", "stall")
+START_ANEW = "to build on its plan, start a new run with --start"
+
+
+def stored_instance(folder: Path, arguments: Namespace) -> Instance:
+    """The folder's instance, which must be the one that the command names, if it names one."""
+    if arguments.out is not None and Path(arguments.out).resolve() != folder.resolve():
+        raise InputError("a resumed run goes on in its own folder, so leave out --out")
+    if not (folder / "instance.json").is_file():
+        raise InputError(f"{folder}: holds no run to resume")
+    instance, options = load(folder / "instance.json"), reading_options(arguments)
+    named = arguments.instance is not None or any(value is not None for value in options.values())
+    if named and load(arguments.instance or folder / "instance.json", **options) != instance:
+        raise InputError(f"{folder}: its run belongs to another instance than the one given")
+    return instance
+
+
+def finished_run(folder: Path, arguments: Namespace) -> Result | None:
+    """The result, if the run has ended by itself."""
+    if (folder / NAME).exists():
+        return None
+    if not (folder / "run.json").is_file():
+        raise InputError(f"{folder}: has no {NAME}, so there is nothing to resume")
+    result = load_run(folder)
+    for name in STATED:
+        if getattr(arguments, name) not in (None, result.settings.get(name)):
+            raise InputError(f"{folder}: its run has ended, with another {flag(name)}; {START_ANEW}")
+    return result
+
+
+def stored_checkpoint(folder: Path, instance: Instance, arguments: Namespace) -> Checkpoint:
+    """The checkpoint, with any new limits."""
+    checkpoint = read_checkpoint(folder, instance)
+    recipe, settings = checkpoint.recipe, checkpoint.settings
+    stored = {name: getattr(settings, name) for name in STATED} | {"method": recipe.method}
+    stored |= {role: recipe.operators.get(role) for role in BUILT_IN}
+    changes = {
+        name: value for name in stored if (value := getattr(arguments, name)) not in (None, stored[name])
+    }
+    for name in changes:
+        if name not in LIMITS or (name != "time_limit" and settings.generation_share is not None):
+            had = "without it" if stored[name] is None else f"with {stored[name]}"
+            raise InputError(f"{flag(name)}: the run in {folder} began {had}; {START_ANEW}")
+    for role, name in recipe.operators.items():
+        # A file must not decide which code runs.
+        if role not in BUILT_IN or (":" in name and getattr(arguments, role) is None):
+            raise InputError(
+                f"{folder}: its run has an operator from outside; to allow it, give --{role} {name}"
+            )
+    if "generations" in changes and recipe.method == "memetic":
+        warn(folder, "with another number of generations, the plan is not that of an unbroken run")
+    return checkpoint._replace(settings=replace(settings, **changes))

@@ -1,0 +1,83 @@
+"""What the start-up hook mends in SCOOP's launcher: its hosts, its commands for them, and its broker."""
+
+import shlex
+import socket
+from typing import Any
+
+import zmq
+from scoop import utils
+from scoop.broker import brokerzmq
+from scoop.launch import Host
+
+Hosts = list[tuple[str, int]]
+
+
+def is_this_machine(name: str) -> bool:
+    if name in utils.localHostnames:
+        return True
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            probe.bind((name, 0))
+    except (OSError, TypeError):
+        return False
+    return True
+
+
+def ours_first(hosts: Hosts) -> Hosts:
+    """SCOOP runs the program on the first host, and only here can it read its files and be interrupted."""
+    return sorted(hosts, key=lambda host: not is_this_machine(host[0]))
+
+
+def address_of_broker(hosts: Hosts) -> str:
+    """The name by which other hosts find this one. SCOOP would put its own in place of that in the list."""
+    name = hosts[0][0]
+    if name in utils.loopbackReferences and not all(is_this_machine(other) for other, _ in hosts):
+        return socket.getfqdn().split(".")[0]
+    return name
+
+
+class QuotingHost(Host):
+    """SCOOP passes the program's arguments and folder through each remote shell, which would expand them."""
+
+    workersArguments: Any
+
+    def _WorkerCommand_options(self) -> list[str]:
+        if not self.isLocal():
+            self.workersArguments = self.workersArguments._replace(path=".")
+        return super()._WorkerCommand_options()
+
+    def _WorkerCommand_executable(self) -> list[str]:
+        if self.isLocal():
+            return super()._WorkerCommand_executable()
+        return [shlex.quote(self.workersArguments.executable)]
+
+
+class SteadyBroker(brokerzmq.Broker):
+    """SCOOP's broker dies when it sends to a dead worker. This one passes the task on."""
+
+    task_socket: Any
+
+    def run(self) -> None:
+        self.task_socket = _ForgivingSocket(self.task_socket, self)
+        super().run()
+
+
+class _ForgivingSocket:
+    def __init__(self, wrapped: Any, broker: SteadyBroker) -> None:
+        self._wrapped, self._broker = wrapped, broker
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._wrapped, name)
+
+    def send_multipart(self, message: list[bytes]) -> None:
+        while True:
+            try:
+                return self._wrapped.send_multipart(message)
+            except zmq.ZMQError as error:
+                if error.errno != zmq.EHOSTUNREACH:
+                    raise
+            if message[1] != brokerzmq.TASK:
+                return None
+            if not self._broker.available_workers:
+                return self._broker.unassigned_tasks.append((b"", message[2]))
+            message = [self._broker.available_workers.popleft(), *message[1:]]

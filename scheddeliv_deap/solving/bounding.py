@@ -1,0 +1,34 @@
+"""Raising the lower bound between generations, within its share of the run's time."""
+
+import math
+import time
+
+from scheddeliv_deap.bounds.lower_bound import LowerBound
+from scheddeliv_deap.solving.stopping import Budget
+
+# Less time than this is saved up, so that a brief run makes every generation that it was asked for.
+LEAST_SECONDS = 0.05
+
+
+class Bounding:
+    """`spent` counts the seconds that the bound has taken."""
+
+    def __init__(self, bound: LowerBound, spent: float) -> None:
+        self.bound, self.spent = bound, spent
+
+    def proves(self, cost: float, budget: Budget) -> bool:
+        """Work on the bound if there is time for it. True if no plan costs less than `cost`."""
+        settings = budget.settings
+        only_timed = settings.generations is None and settings.stall is None
+        whole = settings.time_limit if only_timed and settings.time_limit else budget.seconds()
+        share, worked = settings.bound_share * whole, True
+        while worked and share >= LEAST_SECONDS and budget.interrupted_at is None:
+            started = time.monotonic()
+            worked = self.bound.refine(min(share - self.spent, budget.remaining()), cost)
+            self.spent += worked * (time.monotonic() - started)
+        return self.bound.is_met(cost)
+
+    def cut_short_if_met(self, cost: float, budget: Budget) -> None:
+        """In the middle of a generation, whose annealings can spare only a moment."""
+        if self.proves(cost, budget) if self.bound.has_quick_proof else self.bound.is_met(cost):
+            budget.deadline = -math.inf

@@ -1,0 +1,81 @@
+"""Keeping a run's plan.json and checkpoint current while it searches."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.plan_json import load_plan
+from scheddeliv_deap.genetic.encoding import decode, shape_of
+from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.solving.checkpoint import Checkpoint, Recipe, instance_digest, write_checkpoint
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.snapshot import Snapshot
+
+SECONDS_BETWEEN_WRITES = 1.0
+# Large runs write less often, so that writing takes no more than this share of their time.
+WRITING_SHARE = 0.02
+
+
+class Keeper:
+    """`resumed` is the snapshot that the run goes on from, if any."""
+
+    def __init__(
+        self, folder: Path, instance: Instance, recipe: Recipe, resumed: Snapshot | None = None
+    ) -> None:
+        self.resumed = resumed
+        self._folder, self._instance, self._recipe = folder, instance, recipe
+        self._digest = instance_digest(folder)
+        self._snapshot: Callable[[], Snapshot | None] = lambda: resumed
+        self._best: Individual | None = None
+        self._due, self._has_failed, self._stored_cost = 0.0, False, math.inf
+        self.has_progress = resumed is not None
+        with suppress(InputError):
+            self._stored_cost = self._cost_of(load_plan(folder / "plan.json"))
+
+    def begin(self, settings: Settings) -> None:
+        """From here on, the run can be resumed. A failure to write ends it before the search."""
+        self._settings = settings
+        self._write_checkpoint()
+
+    def note(self, best: Individual, snapshot: Callable[[], Snapshot] | None) -> None:
+        """A generation has ended. There is no `snapshot` of one that was cut short."""
+        self._best, self._snapshot, self.has_progress = best, snapshot or self._snapshot, True
+        if time.monotonic() >= self._due:
+            self.write()
+
+    def offer(self, plan: Plan) -> None:
+        """Store `plan` if it is feasible and the best so far."""
+        if (cost := self._cost_of(plan)) < self._stored_cost:
+            save(replace(plan, cost=cost), self._folder / "plan.json", overwrite=True)
+            self._stored_cost = cost
+
+    def write(self) -> None:
+        """A full disk does not end the search, whose plan can still be printed."""
+        started = time.monotonic()
+        try:
+            if self._best is not None:
+                self.offer(decode(self._instance, self._best))
+            self._write_checkpoint()
+        except (OSError, InputError) as error:
+            if not self._has_failed:
+                cause = getattr(error, "strerror", error)
+                warn(self._folder, f"the plan and the checkpoint cannot be kept current: {cause}")
+            self._has_failed = True
+        now = time.monotonic()
+        self._due = now + max(SECONDS_BETWEEN_WRITES, (now - started) / WRITING_SHARE)
+
+    def _write_checkpoint(self) -> None:
+        checkpoint = Checkpoint(self._recipe, self._settings, self._snapshot())
+        write_checkpoint(checkpoint, self._folder, self._digest, shape_of(self._instance))
+
+    def _cost_of(self, plan: Plan) -> float:
+        pricing = check(self._instance, replace(plan, cost=None))
+        return math.inf if pricing.violations or pricing.cost is None else pricing.cost

@@ -1,0 +1,83 @@
+"""All that a run needs to go on from the end of a generation, and that as plain data."""
+
+import base64
+import math
+import random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.documents import Document, typed
+from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
+from scheddeliv_deap.search.problem import GENE
+from scheddeliv_deap.solving.history import LOG_COLUMNS
+
+# Genes are stored low byte first, whatever the processor.
+STORED_GENE = "<u2"
+
+
+class Snapshot(NamedTuple):
+    """An individual may stand in several `groups`, or several times in one, and is then the same object."""
+
+    groups: dict[str, list[Individual]]
+    numbers: dict[str, float]
+    random_state: tuple[Any, ...]
+    log: list[dict[str, Any]]
+
+
+def as_document(snapshot: Snapshot, shape: Shape) -> Document:
+    everyone = list({id(one): one for group in snapshot.groups.values() for one in group}.values())
+    place = {id(one): index for index, one in enumerate(everyone)}
+    genes = as_rows(packed(everyone, shape), shape).astype(STORED_GENE, copy=False)
+    return {
+        "genes": base64.b64encode(genes.tobytes()).decode(),
+        "costs": [one.fitness.values[0] for one in everyone],
+        "lineages": [one._lineage for one in everyone],
+        "fresh": [index for index, one in enumerate(everyone) if one._fresh],
+        "groups": {name: [place[id(one)] for one in group] for name, group in snapshot.groups.items()},
+        "numbers": snapshot.numbers,
+        "random": snapshot.random_state,
+        # JSON has no infinity.
+        "log": {
+            name: [None if row[name] == math.inf else row[name] for row in snapshot.log]
+            for name in LOG_COLUMNS
+        },
+    }
+
+
+def from_document(document: Document, shape: Shape) -> Snapshot:
+    """Whatever the document holds, no broken chromosome comes of it."""
+    try:
+        everyone = _individuals(document, shape)
+        groups = typed("groups", document["groups"], dict[str, list[int]])
+        version, words, gauss = document["random"]
+        random.Random().setstate(state := (version, tuple(words), gauss))
+        columns = [
+            [math.inf if value is None else kind(value) for value in document["log"][name]]
+            for name, kind in LOG_COLUMNS.items()
+        ]
+        return Snapshot(
+            {name: [everyone[index] for index in group] for name, group in groups.items()},
+            typed("numbers", document["numbers"], dict[str, int | float]),
+            state,
+            [dict(zip(LOG_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)],
+        )
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"is damaged: {error}") from None
+
+
+def _individuals(document: Document, shape: Shape) -> list[Individual]:
+    stored = np.frombuffer(base64.b64decode(document["genes"], validate=True), STORED_GENE)
+    rows = stored.astype(GENE).reshape(-1, sum(shape.lengths))
+    for layer in np.split(rows, shape.lengths[:1], axis=1):
+        if (np.sort(layer) != np.arange(layer.shape[1])).any():
+            raise ValueError("a layer is no permutation of its genes")
+    everyone, lineages = [], dict[int, int]()
+    for genes, cost, lineage in zip(row_bytes(rows), document["costs"], document["lineages"], strict=True):
+        everyone.append(one := Individual(shape, genes))
+        one.fitness.values = (float(cost),)
+        one._lineage = lineages.setdefault(lineage, one._lineage)
+    for index in document["fresh"]:
+        everyone[index]._fresh = True
+    return everyone

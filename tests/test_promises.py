@@ -1,0 +1,135 @@
+"""What a release promises. Add to these tests, and never change or remove what they hold."""
+
+import inspect
+import shutil
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+import scheddeliv_deap as sd
+from scheddeliv_deap.cli.arguments import COMMANDS, _Parser
+
+STORED = ROOT / "tests/stored"
+# Parameters before a * can be given by position.
+CALLS = {
+    "check": "instance plan",
+    "compare": "results reference",
+    "summarise": "results",
+    "from_arrays": "processing vehicles * coordinates travel speed weight size release unload"
+    " earliest latest due late_cost ids name",
+    "generate": "orders machines vehicles * scenario layout fields seed",
+    "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
+    " start_time speed return_to_depot encoding decimal",
+    "load_plan": "path",
+    "load_results": "folder",
+    "load_run": "folder",
+    "make_toolbox": "instance method",
+    **dict.fromkeys(("plot_convergence", "plot_gantt", "plot_routes"), "result ax"),
+    "run_grid": "spec out * engine workers progress",
+    "save": "content path * overwrite",
+    **dict.fromkeys(("save_report", "save_timetable"), "result path * overwrite"),
+    "solve": "instance * method toolbox start seed time_limit generations stall population crossover_rate"
+    " mutation_rate engine bound_share workers progress",
+    "EliteHallOfFame": "maxsize",
+    "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time",
+    "Location": "* x y lat lon",
+    "Order": "* x y lat lon id processing weight size family release unload earliest latest due late_cost",
+    "Plan": "machines routes cost",
+    "Route": "vehicle orders",
+    "Vehicle": "* id capacity fixed_cost travel_cost",
+}
+CLASSES = {
+    "Individual": "machines vehicles fitness",
+    "Result": "instance method cost parts lower_bound gap seconds seed generations stopped plan"
+    " baselines logbook settings timetable improvement summary",
+    **dict.fromkeys(("InputError", "RunError", "OperatorError", "InfeasibleError"), ""),
+}
+OPERATORS = (
+    "Roulette SpacedRoulette cx_one_point cx_pmx cx_routes cx_two_point cx_uniform layerwise"
+    " mut_2mu1 mut_2mu2 mut_per_gene mut_shift"
+)
+READING = (
+    "vehicles start-time speed return-to-depot fleet setups travel processing scenario machines scenario-seed"
+    " encoding decimal"
+)
+FLAGS = {
+    "solve": "method start resume bound-share seed out workers quiet version time-limit generations"
+    f" stall engine population crossover-rate mutation-rate mate mutate select {READING}",
+    "grid": "out engine workers quiet",
+    "check": f"timetable {READING}",
+    "generate": "orders machines vehicles scenario layout fields seed out",
+    "report": "out",
+    "template": "",
+}
+
+
+def test_the_public_names_are_the_promised_ones():
+    assert set(sd.__all__) == {*CALLS, *CLASSES, "operators"}
+    assert sd.operators.__all__ == OPERATORS.split()
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_each_call_takes_the_promised_arguments(name):
+    parameters = inspect.signature(getattr(sd, name)).parameters.values()
+    positional, _, keywords = CALLS[name].partition("*")
+    assert [each.name for each in parameters if each.kind != each.KEYWORD_ONLY] == positional.split()
+    assert {each.name for each in parameters if each.kind == each.KEYWORD_ONLY} == set(keywords.split())
+
+
+@pytest.mark.parametrize("name", ["Individual", "Result"])
+def test_each_class_has_the_promised_attributes(name):
+    found = {*dir(getattr(sd, name)), *(part.name for part in fields(sd.Result) if name == "Result")}
+    assert {each for each in found if not each.startswith("_")} == set(CLASSES[name].split())
+
+
+def test_the_commands_have_the_promised_flags():
+    for name, describe in COMMANDS.items():
+        describe(parser := _Parser(add_help=False))
+        assert set(parser._option_string_actions) == {f"--{flag}" for flag in FLAGS[name].split()}
+    assert COMMANDS.keys() == FLAGS.keys()
+
+
+@pytest.fixture
+def stored():
+    """A copy of what format 1 wrote, in the current folder."""
+    shutil.copytree(STORED / "1", ".", dirs_exist_ok=True)
+
+
+@pytest.mark.usefixtures("stored")
+class TestFormatOne:
+    def test_a_run_opens_whole(self, command):
+        result = sd.load_run("run")
+        assert (result.method, result.seed, result.cost, len(result.logbook)) == (
+            "memetic",
+            1,
+            1642.45107322,
+            3,
+        )
+        assert result.instance == sd.load("paint-plant", start_time="2026-03-02 06:00")
+        assert sd.check(result.instance, sd.load_plan("run/plan.json")).violations == ()
+        assert "not of this plan" not in command("report", "run")[1]
+        assert Path("run/report.html").exists()
+
+    @pytest.mark.parametrize("folder", ["memetic", "paper", "compiled"])
+    def test_a_checkpoint_goes_on(self, folder, command):
+        before = sd.load_plan(f"{folder}/plan.json").cost
+        assert command("--resume", folder)[0] == 0
+        result = sd.load_run(folder)
+        assert (result.generations, result.seed, result.cost <= before) == (6, 1, True)
+
+    def test_a_grid_goes_on(self):
+        before = sd.load_results("grid")
+        after = sd.run_grid("spec.toml", "grid", workers=1)
+        assert (len(before), after["cost"].count()) == (4, 6)
+        assert set(before["cost"]) < set(after["cost"])
+
+    def test_the_template_opens(self):
+        instance = sd.load("orders.xlsx", vehicles=3)
+        assert (len(instance.orders), instance.start_time, instance.speed) == (
+            12,
+            "06:00",
+            pytest.approx(1 / 3),
+        )
+        assert (instance.orders[2].earliest, instance.orders[7].processing) == (105, (24, None))
