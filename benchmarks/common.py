@@ -1,5 +1,6 @@
 """What the benchmarks share: tables of known costs, checked runs, and running the command."""
 
+import argparse
 import csv
 import json
 import re
@@ -24,6 +25,24 @@ class Known(NamedTuple):
     cost: float
 
 
+def table_parser(description: str) -> argparse.ArgumentParser:
+    """The arguments of a benchmark that runs over a table of known costs."""
+    parser = argparse.ArgumentParser(description=description)
+    add = parser.add_argument
+    add(
+        "table",
+        nargs="?",
+        type=Path,
+        default=THESIS_CELLS,
+        help="CSV of file,cost (default: the thesis's cells)",
+    )
+    add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
+    add("--seconds", type=float, default=10)
+    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    add("--checker", type=Path, help="an independent script that confirms each plan")
+    return parser
+
+
 def read_known(table: Path, only: list[str] | None = None) -> list[Known]:
     """The rows whose names hold a word of `only`: `cell,reference`, or `file,cost` for files beside it."""
     with table.open(newline="") as file:
@@ -43,7 +62,7 @@ def gap(cost: float, reference: float) -> float:
 
 def warm_up() -> None:
     """Compile or load the kernels, so that no measured run does."""
-    sd.solve(sd.load("worked-example"), generations=1)
+    sd.solve(sd.generate(14, 2), generations=1)
 
 
 def confirmed_cost(instance: sd.Instance, plan: sd.Plan, checker: Path | None) -> float:

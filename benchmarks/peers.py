@@ -1,10 +1,8 @@
 """Compare the default method with CP-SAT (`pip install ".[benchmarks]"`) and with planning in two steps."""
 
-import argparse
-from pathlib import Path
 from statistics import mean
 
-from common import THESIS_CELLS, confirmed_cost, gap, read_known, warm_up
+from common import confirmed_cost, gap, read_known, table_parser, warm_up
 from two_steps import solve_in_two_steps
 
 import scheddeliv_deap as sd
@@ -25,20 +23,9 @@ SOLVERS = {"memetic": memetic, "two-steps": solve_in_two_steps, "cp-sat": cp_sat
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = table_parser(__doc__)
     add = parser.add_argument
-    add(
-        "table",
-        nargs="?",
-        type=Path,
-        default=THESIS_CELLS,
-        help="CSV of file,cost (default: the thesis's cells)",
-    )
-    add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
-    add("--seconds", type=float, default=10)
     add("--solvers", nargs="+", default=list(SOLVERS), metavar="NAME[:SECONDS]", help=", ".join(SOLVERS))
-    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    add("--checker", type=Path, help="an independent script that confirms each plan")
     arguments = parser.parse_args()
 
     warm_up()
