@@ -46,9 +46,7 @@ def main() -> None:
             if row.cost
         ]
         slowest = max(result.settings["bound_seconds"] for result in results) / arguments.seconds
-        print(
-            f"lower bound / known cost: mean {mean(shares):.1%}, least {min(shares):.1%}, most {max(shares):.4%}"
-        )
+        print(f"bound / known cost: mean {mean(shares):.1%}, least {min(shares):.1%}, most {max(shares):.4%}")
         print(f"the bound took up to {slowest:.1%} of the time limit")
 
 

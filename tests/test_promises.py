@@ -15,7 +15,7 @@ STORED = ROOT / "tests/stored"
 # Parameters before a * can be given by position.
 CALLS = {
     "check": "instance plan",
-    "compare": "results reference",
+    "compare": "results reference * over",
     "summarise": "results",
     "from_arrays": "processing vehicles * coordinates travel speed weight size release unload"
     " earliest latest due late_cost ids name",

@@ -59,7 +59,7 @@ class Proof:
             loads=np.zeros((ROOT + 2, machines)),
             links=np.full((ROOT + 2, MACHINES + count), NONE, np.int32),
             first=np.full(1 << count, NONE, np.int64),
-            cursor=np.array([0, ROOT, (1 << count) - 1, ROOT + 1], np.int64),
+            cursor=np.array([0, ROOT, (1 << count) - 1, ROOT + 1, NONE, 0], np.int64),
             longest=np.argsort(-self._problem.processing.min(axis=1), kind="stable").astype(np.int64),
             aboard=np.zeros(count, np.int64),
             stack=np.zeros((count + 1, machines)),
@@ -83,7 +83,10 @@ class Proof:
             for spare in range(self._vehicles):
                 yield 0.0
                 subsets.add_vehicle(weights, routes, departures, outlook[spare], outlook[spare + 1])
-        ahead = labels.Prospects(processing, _twins(processing), weights, routes, makespans, work, *outlooks)
+        quickest = processing.argmin(axis=1).astype(np.int64)
+        ahead = labels.Prospects(
+            processing, _twins(processing), quickest, weights, routes, makespans, work, *outlooks
+        )
         while self._labels.cursor[SET] < len(weights) - 1:
             yield float(outlooks[0, -1, 0])
             if self._labels.cursor[USED] == len(self._labels.cost):
@@ -98,6 +101,11 @@ class Proof:
     def ceiling(self) -> float:
         """The cost of the best plan known."""
         return float(self._labels.cost[BEST])
+
+    def lower_ceiling(self, cost: float) -> None:
+        """A plan of this cost was found elsewhere."""
+        if cost < self.ceiling:
+            self._labels.cost[BEST], self._labels.links[BEST, PARENT] = cost, NONE
 
     def plan(self) -> Plan | None:
         """The best plan found, or None while there is none under the ceiling."""

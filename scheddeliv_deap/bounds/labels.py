@@ -12,8 +12,9 @@ Ints = NDArray[np.int64]
 # The columns of `Labels.links`: the set that has left, the vehicles to spare, the label before the last
 # trip, the set's next label, and then each order's machine.
 GONE, SPARE, PARENT, NEXT, MACHINES = range(5)
-# The entries of `Labels.cursor`: the set, label and trip that are being extended, and the labels in use.
-SET, LABEL, TRIP, USED = range(4)
+# The entries of `Labels.cursor`: the set, label and trip that are being extended; the labels in use; and how
+# far the trip is on the machines, as the order being placed (NONE between trips) and the set still to place.
+SET, LABEL, TRIP, USED, DEPTH, UNMADE = range(6)
 # The labels that come first: the best whole plan, the one being put together, and the one with nothing done.
 BEST, DRAFT, ROOT = range(3)
 NONE = -1
@@ -28,6 +29,8 @@ class Prospects(NamedTuple):
     processing: Floats
     # For each machine, the last one before it that takes the same times, if any.
     twins: Ints
+    # For each order, its quickest machine. If that takes no time, no other is tried.
+    quickest: Ints
     weights: Floats
     routes: Floats
     makespans: Floats
@@ -54,43 +57,52 @@ class Labels(NamedTuple):
 def advance(ahead: Prospects, labels: Labels, effort: int) -> None:
     """Extend labels by one more trip each, set by set, until `effort` is spent or the labels are used up."""
     cursor, everything = labels.cursor, len(ahead.weights) - 1
-    while effort > 0 and cursor[SET] < everything:
-        effort -= 1
+    while effort > 0 and cursor[SET] < everything and cursor[USED] < len(labels.cost):
         if cursor[LABEL] == NONE:
             cursor[SET] += 1
             cursor[LABEL], cursor[TRIP] = labels.first[cursor[SET]], everything ^ cursor[SET]
         elif cursor[TRIP] == 0:
             cursor[LABEL], cursor[TRIP] = labels.links[cursor[LABEL], NEXT], everything ^ cursor[SET]
         else:
-            effort -= _extend(ahead, labels, cursor[LABEL], cursor[TRIP])
-            if cursor[USED] == len(labels.cost):
-                return  # The same trip is tried again once there is room.
-            last_vehicle = labels.links[cursor[LABEL], SPARE] == 1
-            cursor[TRIP] = 0 if last_vehicle else (cursor[TRIP] - 1) & (everything ^ cursor[SET])
+            if cursor[DEPTH] != NONE or _begin(ahead, labels, cursor[LABEL], cursor[TRIP]):
+                effort = _assign(ahead, labels, cursor[LABEL], cursor[TRIP], effort)
+            if cursor[DEPTH] == NONE:
+                last_vehicle = labels.links[cursor[LABEL], SPARE] == 1
+                cursor[TRIP] = 0 if last_vehicle else (cursor[TRIP] - 1) & (everything ^ cursor[SET])
+        effort -= 1
 
 
 @helper
-def _extend(ahead: Prospects, labels: Labels, label: int, trip: int) -> int:
-    """Try each way to make the orders of `trip` that may beat the best plan. Returns the effort spent."""
+def _begin(ahead: Prospects, labels: Labels, label: int, trip: int) -> bool:
+    """Draft the extension of `label` by `trip`, unless no way to make its orders can beat the best plan."""
     gone, spare = labels.links[label, GONE] | trip, labels.links[label, SPARE] - 1
-    machines, weight = labels.loads.shape[1], ahead.weights[trip]
-    fixed = labels.cost[label] + ahead.routes[trip]
-    if fixed + weight * ahead.makespans[gone] + ahead.outlook[spare, gone] >= _to_beat(labels):
-        return 0
-    count, later = 0, ahead.weights[(len(ahead.weights) - 1) ^ gone]
+    least = labels.cost[label] + ahead.routes[trip] + ahead.weights[trip] * ahead.makespans[gone]
+    if least + ahead.outlook[spare, gone] >= _to_beat(labels):
+        return False
+    count, draft = 0, labels.links[DRAFT]
     for order in labels.longest:
         if trip >> order & 1:
             labels.aboard[count] = order
             count += 1
-    draft, stack = labels.links[DRAFT], labels.stack
     for column in range(len(draft)):
         draft[column] = labels.links[label, column]
     draft[GONE], draft[SPARE], draft[PARENT] = gone, min(spare, _size((len(ahead.weights) - 1) ^ gone)), label
-    for machine in range(machines):
-        stack[0, machine] = labels.loads[label, machine]
-    depth, effort, unmade = 0, 0, trip
+    for machine in range(labels.loads.shape[1]):
+        labels.stack[0, machine] = labels.loads[label, machine]
     draft[MACHINES + labels.aboard[0]] = NONE
-    while depth >= 0 and labels.cursor[USED] < len(labels.cost):
+    labels.cursor[DEPTH], labels.cursor[UNMADE] = 0, trip
+    return True
+
+
+@helper
+def _assign(ahead: Prospects, labels: Labels, label: int, trip: int, effort: int) -> int:
+    """Go on through the ways to put the draft's trip on the machines. Returns the effort that is left."""
+    draft, stack, machines = labels.links[DRAFT], labels.stack, labels.loads.shape[1]
+    gone, spare, count = draft[GONE], draft[SPARE], _size(trip)
+    fixed, weight = labels.cost[label] + ahead.routes[trip], ahead.weights[trip]
+    later = ahead.weights[(len(ahead.weights) - 1) ^ gone]
+    depth, unmade = labels.cursor[DEPTH], labels.cursor[UNMADE]
+    while depth != NONE and effort > 0 and labels.cursor[USED] < len(labels.cost):
         order = labels.aboard[depth]
         machine = draft[MACHINES + order] = draft[MACHINES + order] + 1
         if machine == machines:
@@ -99,7 +111,9 @@ def _extend(ahead: Prospects, labels: Labels, label: int, trip: int) -> int:
         twin = ahead.twins[machine]
         if twin != NONE and stack[depth, twin] == stack[depth, machine]:
             continue
-        effort, unmade = effort + machines, unmade & ~(1 << order)
+        if ahead.work[1 << order] == 0 and machine != ahead.quickest[order]:
+            continue
+        effort, unmade = effort - machines, unmade & ~(1 << order)
         peak, total = 0.0, 0.0
         for each in range(machines):
             load = stack[depth + 1, each] = stack[depth, each] + ahead.processing[order, each] * (
@@ -119,7 +133,8 @@ def _extend(ahead: Prospects, labels: Labels, label: int, trip: int) -> int:
             depth += 1
             draft[MACHINES + labels.aboard[depth]] = NONE
         else:
-            effort += _keep(labels, fixed + weight * peak, stack[count])
+            effort -= _keep(labels, fixed + weight * peak, stack[count])
+    labels.cursor[DEPTH], labels.cursor[UNMADE] = depth, unmade
     return effort
 
 

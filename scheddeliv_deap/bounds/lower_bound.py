@@ -17,8 +17,10 @@ from scheddeliv_deap.model.pricing import TOLERANCE
 from scheddeliv_deap.search.problem import as_problem
 from scheddeliv_deap.wording import rounded
 
-# Up to so many orders, a proof is quicker than the other bounds.
-QUICK_PROOF = 12
+# Up to so many orders and machines, a proof is quicker than the other bounds.
+QUICK_ORDERS, QUICK_MACHINES = 12, 4
+# A weight below this counts as none, since dividing by it could overflow.
+LIGHTEST = 1e-100
 # A bound is lowered by this share, which is far more than rounding can have added.
 MARGIN = 1e-9
 
@@ -33,6 +35,7 @@ class LowerBound:
             [(order.weight, order.release, order.earliest, order.due, order.late_cost) for order in orders],
             float,
         ).T
+        self._weight = weight = np.where(weight < LIGHTEST, 0.0, weight)
         processing = np.nan_to_num(np.array([order.processing for order in orders], float), nan=np.inf)
         ready, drive = release + processing.min(axis=1), travel.quickest_drives(instance)[1:]
         soonest = np.maximum(ready + drive, earliest)
@@ -50,7 +53,7 @@ class LowerBound:
 
     def is_met(self, cost: float) -> bool:
         """Whether a plan of this cost is optimal, to the last digit that is shown."""
-        return cost < math.inf and abs(cost - self._value) <= min(1e-11 * cost, 1e-3)
+        return cost < math.inf and abs(cost - self._value) <= min(1e-11 * cost, 0.006 + 1e-14 * cost)
 
     def beside(self, cost: float) -> float:
         """The bound to state for a plan of this cost."""
@@ -78,17 +81,18 @@ class LowerBound:
         for bound in self._departures:
             self._departure = max(self._departure, bound)
             yield None
-        weight, _, legs = as_problem(instance)
-        for bound in driving_bounds(weight, legs, len(instance.vehicles)):
+        for bound in driving_bounds(self._weight, as_problem(instance).travel, len(instance.vehicles)):
             self._driving = max(self._driving, bound)
             yield None
         if _is_provable(instance):
             yield from self._proof()
 
     def _proof(self) -> Iterator[object]:
-        for bound in exact.Proof(self._instance, self._ceiling).bounds():
+        proof = exact.Proof(self._instance, self._ceiling)
+        for bound in proof.bounds():
             self.know(bound)
             yield None
+            proof.lower_ceiling(self._ceiling)
 
 
 def load_kernels(instance: Instance) -> None:
@@ -119,4 +123,8 @@ def _is_provable(instance: Instance) -> bool:
 
 
 def _has_quick_proof(instance: Instance) -> bool:
-    return len(instance.orders) <= QUICK_PROOF and _is_provable(instance)
+    return (
+        len(instance.orders) <= QUICK_ORDERS
+        and len(instance.machines) <= QUICK_MACHINES
+        and _is_provable(instance)
+    )

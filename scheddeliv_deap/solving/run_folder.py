@@ -108,6 +108,7 @@ def write_run(result: Result, folder: Path) -> None:
     record = {
         "format": FORMAT,
         "instance": result.instance.name,
+        "instance_sha256": checkpoint.instance_digest(folder),
         "method": result.method,
         "seed": result.seed,
         "cost": result.cost,

@@ -147,7 +147,7 @@ def _prove(instance: Instance, settings: Settings, call: Call) -> Result:
             bound.know(least)
             if call.progress:
                 call.progress(Progress(0, proof.ceiling, budget.seconds(), budget.used(0)))
-            if budget.overrun():
+            if budget.overrun() and not proof.is_complete:
                 stopped = "time" if budget.interrupted_at is None else "interrupted"
                 break
             stopped = "optimal" if proof.is_complete else "memory"

@@ -15,11 +15,13 @@ from scheddeliv_deap.formats.documents import read_document, text, typed
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.plan_json import load_plan
 from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.solving.checkpoint import instance_digest
 from scheddeliv_deap.solving.history import LOG_COLUMNS, History
 from scheddeliv_deap.solving.result import BASELINE_TITLES, EDITED, STOP_REASONS, Result
 from scheddeliv_deap.solving.run_folder import FORMAT
 
 FACTS: dict[str, Any] = {
+    "instance_sha256": str,
     "cost": float,
     "lower_bound": float | None,
     "seed": int | None,
@@ -44,7 +46,8 @@ def load_run(folder: AnyPath) -> Result:
             fault_list(f"{folder / 'plan.json'}: the plan breaks these rules", pricing.violations)
         )
     facts = _facts(folder / "run.json")
-    if math.isclose(facts.pop("cost"), pricing.cost, rel_tol=1e-9):
+    same_instance = facts.pop("instance_sha256") == instance_digest(folder)
+    if math.isclose(facts.pop("cost"), pricing.cost, rel_tol=1e-9) and same_instance:
         logbook = _logbook(folder / "logbook.csv")
     else:
         # The instance may be what was edited, so nothing that the run found still holds.

@@ -16,6 +16,7 @@ from support import ROOT, base_instances, mixed_instances, read_json, seeds
 import scheddeliv_deap as sd
 from scheddeliv_deap.bounds.departures import _staircase
 from scheddeliv_deap.bounds.exact import Proof
+from scheddeliv_deap.bounds.labels import USED
 from scheddeliv_deap.bounds.lower_bound import LowerBound
 
 
@@ -126,3 +127,32 @@ def test_the_gap_is_rounded_up_in_the_terminal_and_the_report(command):
     assert shown - 0.1 < 100 * (result.cost / result.lower_bound - 1) <= shown
     with open("out/report.html", encoding="utf-8") as page:
         assert f"at most {shown}% above optimal" in page.read()
+
+
+def test_no_spell_of_a_proof_does_more_than_its_effort(monkeypatch):
+    instance = sd.generate(7, 3, 2)
+    *_, optimum = Proof(instance, math.inf).bounds()
+    monkeypatch.setattr("scheddeliv_deap.bounds.exact.EFFORT", 1)
+    proof, counts = Proof(instance, 1.05 * optimum), []
+    for _ in proof.bounds():
+        counts.append(proof._labels.cursor[USED])
+    assert (max(np.diff(counts)), proof.ceiling) == (1, optimum)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_cost_is_known_for_optimal_too(seed):
+    drawn = np.random.RandomState(seed).uniform(0, 3e4, (7, 5))
+    instance = sd.from_arrays(drawn[1:, :2], 2, coordinates=drawn[:, 2:4], weight=drawn[1:, 4])
+    assert sd.solve(instance, method="exact").gap == 0
+
+
+def test_weights_next_to_nothing_give_a_finite_bound():
+    drawn = sd.generate(20, 2)
+    instance = replace(drawn, orders=[replace(order, weight=1e-320) for order in drawn.orders])
+    assert refined(instance, math.inf) == 0
+
+
+def test_a_proof_does_not_outlive_an_edit_of_the_instance(command):
+    command("worked-example", "--method", "exact", "--out", "out")
+    sd.save(sd.load("worked-example", vehicles=5), "out/instance.json", overwrite=True)
+    assert sd.load_run("out").lower_bound is None
