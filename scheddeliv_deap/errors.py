@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from scheddeliv_deap.model.plan import Plan
 
+LOG = logging.getLogger("scheddeliv_deap")
 VIOLATIONS_SHOWN = 30
 
 
@@ -48,7 +49,7 @@ def within(place: object) -> Iterator[None]:
 
 def warn(place: object, doubt: str) -> None:
     """Tell the user of something that does not stop the run."""
-    logging.getLogger("scheddeliv_deap").warning("Warning: %s: %s", place, doubt)
+    LOG.warning("Warning: %s: %s", place, doubt)
 
 
 def fault_list(message: str, violations: tuple[str, ...]) -> str:

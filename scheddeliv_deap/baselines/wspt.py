@@ -7,16 +7,13 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
 from scheddeliv_deap.model.pricing import TOLERANCE
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
 def wspt(instance: Instance) -> Plan:
@@ -61,8 +58,7 @@ def _per_weight(times: Floats, weights: Floats) -> Floats:
 
 def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[Indices]]:
     """Steps 1 and 2: each machine's queue, and each vehicle's orders in order of finishing."""
-    times = np.array([order.processing for order in instance.orders], float)
-    processing = np.nan_to_num(times, nan=np.inf)
+    processing = instance._processing
     queues: list[list[int]] = [[] for _ in instance.machines]
     busy_until, sequenced = np.zeros(len(queues)), is_sequenced(instance)
     finish = np.empty(len(weights))
@@ -96,7 +92,7 @@ def _within_capacities(instance: Instance, loads: list[Indices]) -> list[Indices
             vehicle = own if size <= room[own] else (own + np.roll(room >= size, -own).argmax()) % len(room)
             fitted[vehicle].append(order)
             room[vehicle] -= size
-    return [np.array(load, np.intp) for load in fitted]
+    return [np.array(load, np.int64) for load in fitted]
 
 
 def _cuts(finish: Floats, vehicles: int) -> list[int]:

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from scheddeliv_deap.array_types import Floats, Indices
+
 # The shares of all weight for which multipliers are sought, and the steps that each search takes.
 SHARES, STEPS = (1.0, 0.7, 0.4), 40
 # The staircase's steps times its grid points: at first, and in the end.
@@ -65,7 +65,7 @@ def _pooled(
     return float(_fluid(weight, pool, np.array([wanted]))[0]), pool, loads
 
 
-def _by_urgency(weight: Floats, pool: Floats) -> NDArray[np.intp]:
+def _by_urgency(weight: Floats, pool: Floats) -> Indices:
     with np.errstate(over="ignore"):
         return np.argsort(pool / weight, kind="stable")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.bounds import ng_routes
-from scheddeliv_deap.search.problem import Floats
 
 MOST_ORDERS = 300
 # Weights are rounded down to about so many units in all, and an average order's to within these.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.bounds import labels, subsets
 from scheddeliv_deap.bounds.labels import BEST, GONE, MACHINES, NONE, PARENT, ROOT, SET, SPARE, USED
 from scheddeliv_deap.errors import InputError
@@ -11,7 +12,7 @@ from scheddeliv_deap.limits import MAX_MACHINES
 from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
-from scheddeliv_deap.search.problem import Floats, as_problem
+from scheddeliv_deap.search.problem import as_problem
 
 # The most orders, for up to so many machines.
 SIZES = {8: 16, MAX_MACHINES: 12}
@@ -38,7 +39,7 @@ def require_small(instance: Instance) -> None:
         )
 
 
-def _twins(processing: Floats) -> labels.Ints:
+def _twins(processing: Floats) -> Indices:
     last: dict[bytes, int] = {}
     twins = np.empty(processing.shape[1], np.int64)
     for machine, times in enumerate(processing.T):

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import helper, hot_kernel
-from scheddeliv_deap.search.problem import Floats
 
-Ints = NDArray[np.int64]
 # The columns of `Labels.links`: the set that has left, the vehicles to spare, the label before the last
 # trip, the set's next label, and then each order's machine.
 GONE, SPARE, PARENT, NEXT, MACHINES = range(5)
@@ -28,9 +27,9 @@ class Prospects(NamedTuple):
 
     processing: Floats
     # For each machine, the last one before it that takes the same times, if any.
-    twins: Ints
+    twins: Indices
     # For each order, its quickest machine. If that takes no time, no other is tried.
-    quickest: Ints
+    quickest: Indices
     weights: Floats
     routes: Floats
     makespans: Floats
@@ -45,11 +44,11 @@ class Labels(NamedTuple):
     cost: Floats
     loads: Floats
     links: NDArray[np.int32]
-    first: Ints
-    cursor: Ints
+    first: Indices
+    cursor: Indices
     # Orders, with the longest first.
-    longest: Ints
-    aboard: Ints
+    longest: Indices
+    aboard: Indices
     stack: Floats
 
 

@@ -36,7 +36,7 @@ class LowerBound:
             float,
         ).T
         self._weight = weight = np.where(weight < LIGHTEST, 0.0, weight)
-        processing = np.nan_to_num(np.array([order.processing for order in orders], float), nan=np.inf)
+        processing = instance._processing
         ready, drive = release + processing.min(axis=1), travel.quickest_drives(instance)[1:]
         soonest = np.maximum(ready + drive, earliest)
         self._extras = float(late_cost @ (soonest - due).clip(0)) + _vehicle_costs(instance)

@@ -10,24 +10,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import helper, hot_kernel
-from scheddeliv_deap.search.problem import Floats
-
-Counts = NDArray[np.int64]
 
 
 class Network(NamedTuple):
     """Pairs are indexed [later stop, earlier stop]. A memory has a bit for each near order of a stop."""
 
-    units: Counts
+    units: Indices
     from_depot: Floats
     legs: Floats
     # The memory at the earlier stop, for each at the later one; or -1 if the earlier stop is remembered.
     recall: NDArray[np.int8]
     # The legs after which every memory is empty. The others are infinite here, and listed in `near`.
     far_legs: Floats
-    near: Counts
-    near_count: Counts
+    near: Indices
+    near_count: Indices
 
 
 class Tables(NamedTuple):
@@ -40,7 +38,7 @@ class Tables(NamedTuple):
     by_memory: Floats
 
 
-def network(units: Counts, times: Floats, remembered: int) -> Network:
+def network(units: Indices, times: Floats, remembered: int) -> Network:
     """`times` are between stops, depot first. Each stop remembers so many others."""
     count, legs = len(units), np.ascontiguousarray(times[1:, 1:].T)
     size, stops = min(remembered, count - 1), np.arange(count)

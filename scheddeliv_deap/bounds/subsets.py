@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.search.compiling import hot_kernel
-from scheddeliv_deap.search.problem import Floats
 
 
 def sums(values: Floats) -> Floats:

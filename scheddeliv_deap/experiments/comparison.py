@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
-from scheddeliv_deap.search.problem import Floats
 
 CONFIDENCE = 0.95
 SUMMARY = ("runs", "solved", "mean", "std", "ci_low", "ci_high", "best", "worst", "improvement", "seconds")

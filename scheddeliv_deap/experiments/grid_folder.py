@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-import logging
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import LOG, InputError, within
 from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, Outcome
 from scheddeliv_deap.experiments.results_table import read_rows
 from scheddeliv_deap.experiments.spec import Spec
@@ -79,7 +78,7 @@ class GridFolder:
             )
         begun = typed("versions", stored.get("versions", {}), dict)
         if other := [name for name, version in _code(spec).items() if begun.get(name) != version]:
-            logging.getLogger("scheddeliv_deap").warning(
+            LOG.warning(
                 "Warning: %s was begun with another version of %s, and keeps the runs made with that.",
                 self.path,
                 ", ".join(other),

@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import logging
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from scheddeliv_deap.errors import LOG
 from scheddeliv_deap.experiments.spec import PRINTED
 from scheddeliv_deap.experiments.thesis_tables import cell_means, whole_mean, with_cells
 from scheddeliv_deap.formats import thesis
@@ -62,9 +62,7 @@ def _logbooks(paths: list[Path]) -> list[pd.DataFrame]:
         try:
             logs.append(pd.read_csv(path, usecols=["gen", "best"], dtype=float))
         except (OSError, ValueError):
-            logging.getLogger("scheddeliv_deap").warning(
-                "%s: cannot be read, so figure 4.10 is not drawn", path
-            )
+            LOG.warning("%s: cannot be read, so figure 4.10 is not drawn", path)
             return []
     return logs
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 from scheddeliv_deap.model.travel import RULES
@@ -71,7 +72,7 @@ def from_arrays(
     )
 
 
-def _array(name: str, values: Any) -> NDArray[np.float64]:
+def _array(name: str, values: Any) -> Floats:
     try:
         if (kind := np.asarray(values).dtype.kind) in "mMc":
             raise TypeError("give times as numbers of minutes" if kind != "c" else "it is complex")

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_count
 from scheddeliv_deap.formats.generated_fields import with_fields
 from scheddeliv_deap.formats.thesis import SCENARIOS, fleet_size
@@ -55,7 +55,7 @@ def generate(
     return with_fields(instance, fields, seed)[0] if fields else instance
 
 
-def _customers(rng: np.random.RandomState, count: int, layout: str) -> NDArray[np.float64]:
+def _customers(rng: np.random.RandomState, count: int, layout: str) -> Floats:
     if layout == "uniform":
         return rng.uniform(-REACH, REACH, (count, 2))
     towns = rng.uniform(-REACH, REACH, (max(2, round(count**0.5 / 2)), 2))

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.genetic.crossover import cross_child
 from scheddeliv_deap.genetic.individual import Shape
 from scheddeliv_deap.genetic.mutation import another, mutate_layer
 from scheddeliv_deap.search.compiling import hot_kernel, kernel, step
 from scheddeliv_deap.search.costs import deliver, produce
-from scheddeliv_deap.search.problem import GENE, Floats, Genes, Problem
+from scheddeliv_deap.search.problem import GENE, Genes, Problem
 from scheddeliv_deap.search.randomness import below, bits, fraction
-from scheddeliv_deap.search.state import Indices
 
 # In the order of selection.REPLACEMENTS.
 ELITE, PARENT, FULL = range(3)

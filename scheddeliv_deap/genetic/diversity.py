@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.genetic.halloffame import costs_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.genetic.selection import Roulette
-from scheddeliv_deap.search.problem import Floats
-from scheddeliv_deap.search.state import Indices
 
 # At the start of a run, as a share of the first population's mean distance.
 SPACING = 0.5

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from itertools import chain, pairwise
 from typing import Any, TypeVar
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.guard import name_of
@@ -19,7 +20,7 @@ from scheddeliv_deap.parallel.workers import Workers, core_count
 from scheddeliv_deap.search.costs import price_all
 from scheddeliv_deap.search.extended.costs import Judge
 from scheddeliv_deap.search.extended.rules import as_rules
-from scheddeliv_deap.search.problem import Floats, Genes, as_problem
+from scheddeliv_deap.search.problem import Genes, as_problem
 from scheddeliv_deap.search.randomness import SEED_BITS
 
 Item = TypeVar("Item")

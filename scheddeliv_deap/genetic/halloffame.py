@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from deap import tools
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.genetic.individual import Fitness, Individual, clone, identities
-from scheddeliv_deap.search.problem import Floats
 
 
 def costs_of(individuals: Sequence[Individual]) -> Floats:

@@ -6,10 +6,10 @@ from operator import is_
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.genetic.halloffame import EliteHallOfFame, costs_of
 from scheddeliv_deap.genetic.individual import Individual
-from scheddeliv_deap.search.problem import Floats
 
 REPLACEMENTS = ("elite", "parent", "full")
 

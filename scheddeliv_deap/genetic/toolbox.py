@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import logging
 import math
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +10,7 @@ from typing import Any
 
 from deap import base
 
-from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.errors import LOG, InputError, suggestion
 from scheddeliv_deap.genetic import encoding
 from scheddeliv_deap.genetic.adapter import layerwise
 from scheddeliv_deap.genetic.construction import constructed_individual, constructed_population
@@ -51,7 +50,7 @@ class Toolbox(base.Toolbox):
         if alias in ("mate", "mutate") and name.startswith(FOR_LISTS) and not isinstance(bare, layerwise):
             function = layerwise(function)
         if alias == "select" and name in MAXIMISERS:
-            logging.getLogger("scheddeliv_deap").warning(
+            LOG.warning(
                 "%s cannot minimise, and will favour the worst plans. Use our roulette instead.", name
             )
         super().register(alias, function, *args, **kargs)

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_count, require_type
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model import travel, validation
@@ -82,7 +82,7 @@ class Instance:
     orders: tuple[Order, ...]
     name: str = "instance"
     depot: Location = field(default_factory=Location)
-    travel: str | NDArray[np.float64] = "euclidean"
+    travel: str | Floats = "euclidean"
     speed: float = 1
     return_to_depot: bool = False
     setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict)
@@ -103,9 +103,16 @@ class Instance:
             object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
 
     @cached_property
-    def travel_times(self) -> NDArray[np.float64]:
+    def travel_times(self) -> Floats:
         """The time from every stop to every other, depot first."""
         return travel.matrix(self)
+
+    @cached_property
+    def _processing(self) -> Floats:
+        """By order and machine, and infinite where the machine cannot make the order."""
+        times = np.nan_to_num(np.array([order.processing for order in self.orders], float), nan=np.inf)
+        times.flags.writeable = False
+        return times
 
     @cached_property
     def _clock(self) -> Clock:

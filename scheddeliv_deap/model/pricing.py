@@ -48,6 +48,11 @@ class Pricing:
     parts: CostParts | None = None
     _clock: Clock = field(default_factory=Clock, repr=False)
 
+    @property
+    def _feasible_cost(self) -> float:
+        """Infinite if the plan breaks a rule."""
+        return math.inf if self.violations or self.cost is None else self.cost
+
     @cached_property
     def timetable(self) -> "pd.DataFrame":
         """A row per order, by vehicle and stop. It is empty if the plan cannot be carried out."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance, Order
@@ -63,7 +63,7 @@ def _unreached(instance: Instance) -> Iterator[str]:
     # A plan adds its legs and unloadings to the clock one by one, and each sum may round down.
     roundings = 2 * len(instance.orders)
 
-    def missed(drive: NDArray[np.float64]) -> list[str]:
+    def missed(drive: Floats) -> list[str]:
         return [
             "{!r} (latest {}; made by {} and there by {} at best)".format(
                 order.id, *instance._clock.texts(order.latest, ready[stop], ready[stop] + drive[stop])

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from scheddeliv_deap.array_types import Floats, Indices
 
 if TYPE_CHECKING:
     from scheddeliv_deap.model.instance import Instance
@@ -16,22 +18,20 @@ RULES = {"euclidean": ("x", "y"), "euclidean-rounded": ("x", "y"), "great-circle
 LEGS_AT_ONCE = 16_000
 
 
-def between(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> NDArray[np.float64]:
+def between(instance: Instance, origins: ArrayLike, destinations: ArrayLike) -> Floats:
     """The time of each leg. The two arrays of stops are broadcast against each other."""
-    a, b = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
+    a, b = np.asarray(origins, np.int64), np.asarray(destinations, np.int64)
     if not isinstance(instance.travel, str):
         return instance.travel[a, b]
     return _by_rule(instance, _coordinates(instance, instance.travel), a, b)
 
 
-def _coordinates(instance: Instance, rule: str) -> NDArray[np.float64]:
+def _coordinates(instance: Instance, rule: str) -> Floats:
     stops = (instance.depot, *instance.orders)
     return np.array([[getattr(stop, axis) for stop in stops] for axis in RULES[rule]], float)
 
 
-def _by_rule(
-    instance: Instance, coordinates: NDArray[np.float64], a: NDArray[np.intp], b: NDArray[np.intp]
-) -> NDArray[np.float64]:
+def _by_rule(instance: Instance, coordinates: Floats, a: Indices, b: Indices) -> Floats:
     u, v = coordinates
     if instance.travel == "great-circle":
         lat, lon = np.radians(u), np.radians(v)
@@ -45,7 +45,7 @@ def _by_rule(
     return distance / instance.speed
 
 
-def matrix(instance: Instance) -> NDArray[np.float64]:
+def matrix(instance: Instance) -> Floats:
     """All legs, read-only. It is filled in blocks, whose temporaries stay in the cache."""
     if not isinstance(instance.travel, str):
         return instance.travel
@@ -59,7 +59,7 @@ def matrix(instance: Instance) -> NDArray[np.float64]:
     return times
 
 
-def quickest_drives(instance: Instance) -> NDArray[np.float64]:
+def quickest_drives(instance: Instance) -> Floats:
     """The least time from the depot to each stop, by way of any others (Dijkstra)."""
     if isinstance(instance.travel, str) and instance.travel == "euclidean":
         return between(instance, 0, np.arange(len(instance.orders) + 1))
@@ -72,7 +72,7 @@ def quickest_drives(instance: Instance) -> NDArray[np.float64]:
     return times
 
 
-def shortest_legs(instance: Instance) -> NDArray[np.float64]:
+def shortest_legs(instance: Instance) -> Floats:
     """The time to each order from its nearest other stop."""
     nearest = np.full(len(instance.travel_times), np.inf)
     for stop, row in enumerate(instance.travel_times):

@@ -8,8 +8,8 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
 from scheddeliv_deap.model.travel import RULES
@@ -42,7 +42,7 @@ def validate(instance: Instance) -> None:
     _setups(instance)
 
 
-def square_matrix(rows: Any, size: int) -> NDArray[np.float64]:
+def square_matrix(rows: Any, size: int) -> Floats:
     """A read-only copy of a travel matrix, once it is known to hold `size` × `size` times."""
     needed = f"needs {size}: the depot, then each order"
     if len(rows) != size:

@@ -5,7 +5,6 @@ task but our own to the broker, and poll for the answers.
 """
 
 import hashlib
-import logging
 import pickle
 import time
 from collections.abc import Callable, Sequence
@@ -13,6 +12,7 @@ from typing import Any
 
 import cloudpickle
 
+from scheddeliv_deap.errors import LOG
 from scheddeliv_deap.parallel.workers import Workers
 
 Job = Callable[[Any], Any]
@@ -83,9 +83,7 @@ class ScoopWorkers(Workers):
     def _go_on_without(self, late: list[Any]) -> None:
         self._late += late
         self.size = max(1, self.size - len(late))
-        logging.getLogger("scheddeliv_deap").warning(
-            "No answer from %s of SCOOP's workers. The run goes on with %s.", len(late), self.size
-        )
+        LOG.warning("No answer from %s of SCOOP's workers. The run goes on with %s.", len(late), self.size)
 
     def _welcome_back(self) -> None:
         from scoop import futures
@@ -109,7 +107,7 @@ class ScoopWorkers(Workers):
 
     def _go_on_alone(self, reason: str) -> None:
         if self.size > 1:
-            logging.getLogger("scheddeliv_deap").warning("%s. The main process goes on alone.", reason)
+            LOG.warning("%s. The main process goes on alone.", reason)
         self.size, self._late = 1, []
 
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.solving.result import Result
@@ -17,7 +17,7 @@ WIDTH, MARGIN, LEAST_HEIGHT = 500, 30, 160
 class Atlas(NamedTuple):
     """`points` has east and north for the depot, then each order. `tours` are lists of their indices."""
 
-    points: NDArray[np.float64]
+    points: Floats
     vehicles: list[str]
     tours: list[list[int]]
     # True if the points come from travel times, for want of coordinates.
@@ -44,7 +44,7 @@ def atlas(result: Result) -> Atlas:
     )
 
 
-def _located(instance: Instance) -> NDArray[np.float64] | None:
+def _located(instance: Instance) -> Floats | None:
     stops = (instance.depot, *instance.orders)
     plane = np.array([(stop.x, stop.y) for stop in stops], float)
     globe = np.array([(stop.lon, stop.lat) for stop in stops], float)
@@ -57,7 +57,7 @@ def _located(instance: Instance) -> NDArray[np.float64] | None:
     return globe
 
 
-def _sketched(times: NDArray[np.float64]) -> NDArray[np.float64]:
+def _sketched(times: Floats) -> Floats:
     """Points whose distances resemble `times`, by landmark multidimensional scaling."""
     marks = np.unique(np.linspace(0, len(times) - 1, LANDMARKS).astype(int))
     squares = ((times[marks] + times[:, marks].T) / 2) ** 2

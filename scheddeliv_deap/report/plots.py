@@ -23,14 +23,8 @@ if TYPE_CHECKING:
 # Matplotlib's own font has no Chinese, so whichever of these is installed stands in.
 CHINESE_FONTS = (
     *("Noto Sans CJK TC", "Noto Sans CJK JP", "Noto Sans TC", "Microsoft JhengHei", "Microsoft YaHei"),
-    *(
-        "PingFang TC",
-        "PingFang HK",
-        "Heiti TC",
-        "WenQuanYi Zen Hei",
-        "WenQuanYi Micro Hei",
-        "Droid Sans Fallback",
-    ),
+    *("PingFang TC", "PingFang HK", "Heiti TC"),
+    *("WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
 )
 VEHICLES_NAMED = 12
 # Labels are laid out for the page, whose letters are larger.

@@ -1,12 +1,13 @@
 """The annealing loop: moves of every kind, as temperature and softness fall."""
 
+from scheddeliv_deap.array_types import Indices
 from scheddeliv_deap.search import load_table, route_moves
 from scheddeliv_deap.search.climate import Climate
 from scheddeliv_deap.search.compiling import hot_kernel, step
 from scheddeliv_deap.search.machine_moves import try_chain, try_requeue
 from scheddeliv_deap.search.problem import Problem
 from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.state import Guide, Indices, State
+from scheddeliv_deap.search.state import Guide, State
 
 RESEQUENCE, CROSS, SWAP_ENDS, SWAP_DEPARTURES, TRADE, CHAIN, REQUEUE = range(7)
 # Moves of one kind come in bursts, which the processor's branch predictor likes.

@@ -1,7 +1,6 @@
 """How kernels are compiled, and where the compiled code is kept."""
 
 import hashlib
-import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +11,8 @@ from typing import Any
 import numba
 from numba.core import event
 from platformdirs import user_cache_dir
+
+from scheddeliv_deap.errors import LOG
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # No reordering or fusing of arithmetic, which would make results depend on the processor.
@@ -76,9 +77,7 @@ class Compilation(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.happened:
             self.happened = True
-            logging.getLogger("scheddeliv_deap").warning(
-                "Compiling the solver. This takes under a minute, and the next such run need not."
-            )
+            LOG.warning("Compiling the solver. This takes under a minute, and the next such run need not.")
 
     def on_end(self, _: object) -> None:
         """Numba requires this method."""

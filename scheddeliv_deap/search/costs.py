@@ -6,8 +6,9 @@ in which the genes below the number of orders are orders, and the rest are separ
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.problem import Floats, Genes, Problem
+from scheddeliv_deap.search.problem import Genes, Problem
 
 
 @kernel

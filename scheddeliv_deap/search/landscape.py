@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search import annealing
 from scheddeliv_deap.search.compiling import kernel
-from scheddeliv_deap.search.problem import NEVER, Floats, Problem
-from scheddeliv_deap.search.state import Guide, Indices
+from scheddeliv_deap.search.problem import NEVER, Problem
+from scheddeliv_deap.search.state import Guide
 
 NEIGHBOURS = 32
 # Columns read side by side, so that comparing a matrix with its transpose stays in the cache.

@@ -10,8 +10,8 @@ the one that makes this least. That follows the mean load for a large τ, and be
 
 from typing import NamedTuple
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.search.compiling import helper, step
-from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.search.state import Records, State
 
 

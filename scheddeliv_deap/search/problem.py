@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.instance import Instance
 
 # Unsigned, so that indexing by a gene needs no test for a negative index.
 GENE = np.uint16
 Genes = NDArray[np.uint16]
-Floats = NDArray[np.float64]
 Arrays = TypeVar("Arrays")
 # The time on a machine that cannot make the order. It is finite, since kernels assume that there is no NaN.
 NEVER = 1e100
@@ -51,6 +51,6 @@ def as_problem(instance: Instance) -> Problem:
     travel.flags.writeable = False
     return Problem(
         weight=np.array([order.weight for order in instance.orders], float),
-        processing=np.nan_to_num(np.array([order.processing for order in instance.orders], float), nan=NEVER),
+        processing=np.minimum(instance._processing, NEVER),
         travel=travel,
     )

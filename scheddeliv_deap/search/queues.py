@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import helper, step
-from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.search.routes import Splice
-from scheddeliv_deap.search.state import NONE, Indices, Records, State
+from scheddeliv_deap.search.state import NONE, Records, State
 
 
 class Requeue(NamedTuple):

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.search import load_table, queues
 from scheddeliv_deap.search.climate import Climate, accepts, hopeless
 from scheddeliv_deap.search.compiling import step
 from scheddeliv_deap.search.load_table import Rows
 from scheddeliv_deap.search.picking import early_index, near_order, near_trip, order_on, quick_machine
-from scheddeliv_deap.search.problem import Floats, Problem
+from scheddeliv_deap.search.problem import Problem
 from scheddeliv_deap.search.randomness import below, bits
 from scheddeliv_deap.search.routes import (
     Splice,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import helper, step
-from scheddeliv_deap.search.problem import Floats
-from scheddeliv_deap.search.state import NONE, Guide, Indices, Records, State
+from scheddeliv_deap.search.state import NONE, Guide, Records, State
 
 # `cheapest_place` looks this far to each side.
 REACH = 32

@@ -3,11 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scheddeliv_deap.search.problem import Floats, Problem
+from scheddeliv_deap.array_types import Floats, Indices
+from scheddeliv_deap.search.problem import Problem
 
-Indices = NDArray[np.int64]
 # NumPy's types cannot describe an array of records.
 Records = Any
 NONE = -1

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import helper, kernel
-from scheddeliv_deap.search.problem import Floats, Genes, Problem
+from scheddeliv_deap.search.problem import Genes, Problem
 from scheddeliv_deap.search.routes import resum
-from scheddeliv_deap.search.state import Indices, Records, State
+from scheddeliv_deap.search.state import Records, State
 
 
 def read(problem: Problem, state: State, chromosome: Genes, finish: Floats | None = None) -> Indices:

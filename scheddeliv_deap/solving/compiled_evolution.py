@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.genetic import compiled_loop, crossover, mutation
 from scheddeliv_deap.genetic.compiled_loop import Flock, Recipe
@@ -17,9 +18,8 @@ from scheddeliv_deap.genetic.individual import Individual, as_rows, clone, packe
 from scheddeliv_deap.genetic.selection import REPLACEMENTS, Roulette
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.parallel.workers import Workers
-from scheddeliv_deap.search.problem import GENE, Floats, as_problem
+from scheddeliv_deap.search.problem import GENE, as_problem
 from scheddeliv_deap.search.randomness import SEED_BITS
-from scheddeliv_deap.search.state import Indices
 from scheddeliv_deap.solving.evolution import Evolution, is_lower
 
 CROSSOVERS: dict[Callable[..., Any], int] = {
@@ -100,13 +100,11 @@ class CompiledEvolution(Evolution):
         flock.members[:] = [*range(len(members)), *[compiled_loop.NOBODY] * (len(pool) - len(members))]
         place = {id(member): index for index, member in enumerate(members)}
         flock.pool[:] = [place[id(member)] for member in pool]
-        flock.names[: len(rows)] = np.minimum(rows, shape.orders).astype(np.uint64) @ flock.keys | np.uint64(
-            1
-        )
-        flock.genes[-1], flock.costs[-1] = (
-            as_rows(packed(groups["champion"], shape), shape),
-            costs_of(groups["champion"])[0],
-        )
+        # What `name_of` gives, which only compiled code can call.
+        hashes = np.minimum(rows, shape.orders).astype(np.uint64) @ flock.keys
+        flock.names[: len(rows)] = hashes | np.uint64(1)
+        flock.genes[-1] = as_rows(packed(groups["champion"], shape), shape)
+        flock.costs[-1] = costs_of(groups["champion"])[0]
         return flock, int(self._resumed.numbers["seed"])
 
     def _individuals(self, flock: Flock, rows: Indices) -> list[Individual]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from deap import algorithms
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.halloffame import costs_of
@@ -17,7 +18,6 @@ from scheddeliv_deap.genetic.improvement import Pace
 from scheddeliv_deap.genetic.individual import Individual, clone, retired
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.genetic.toolbox import Toolbox
-from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.bounding import Bounding
 from scheddeliv_deap.solving.call import Call, Progress
@@ -63,10 +63,8 @@ class Evolution:
             with _seeded(self.budget.settings.seed), self.budget.catching_interrupts():
                 if self._resumed:
                     random.setstate(self._resumed.random_state)
-                    self.history, self._stalled = (
-                        History(self._resumed.log.copy()),
-                        int(self._resumed.numbers["stalled"]),
-                    )
+                    self.history = History(self._resumed.log.copy())
+                    self._stalled = int(self._resumed.numbers["stalled"])
                     (self.best,) = self._resumed.groups["best"]
                 self._loop()
         except _Stop as stop:
@@ -118,9 +116,8 @@ class Evolution:
 
     def _adopt(self, champion: Individual) -> bool:
         """Whether `champion` is the new best."""
-        if is_better := self.best is None or is_lower(
-            champion.fitness.values[0], self.best.fitness.values[0]
-        ):
+        is_better = self.best is None or is_lower(champion.fitness.values[0], self.best.fitness.values[0])
+        if is_better:
             self.best = clone(champion)
         return is_better
 

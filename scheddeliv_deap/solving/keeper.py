@@ -77,5 +77,4 @@ class Keeper:
         write_checkpoint(checkpoint, self._folder, self._digest, shape_of(self._instance))
 
     def _cost_of(self, plan: Plan) -> float:
-        pricing = check(self._instance, replace(plan, cost=None))
-        return math.inf if pricing.violations or pricing.cost is None else pricing.cost
+        return check(self._instance, replace(plan, cost=None))._feasible_cost

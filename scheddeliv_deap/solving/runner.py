@@ -1,7 +1,5 @@
 """One run of any method, from its settings to its result."""
 
-import logging
-import math
 import random
 import time
 from dataclasses import asdict, replace
@@ -10,7 +8,7 @@ from typing import Any
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.bounds.exact import Proof
-from scheddeliv_deap.errors import InfeasibleError, InputError
+from scheddeliv_deap.errors import LOG, InfeasibleError, InputError
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator
@@ -190,7 +188,7 @@ def _after_compiling(started: float, time_limit: float | None) -> float:
     if time_limit is not None:
         if now < started + time_limit:
             return started
-        logging.getLogger("scheddeliv_deap").warning("Compiling used up the time limit, so it starts again.")
+        LOG.warning("Compiling used up the time limit, so it starts again.")
     return now
 
 
@@ -199,9 +197,7 @@ def _better(instance: Instance, best: Individual, start: Individual | None) -> P
     if start is None:
         return decode(instance, best)
     plans = [decode(instance, each) for each in sorted((best, start), key=Evaluator(instance))]
-    pricings = [check(instance, plan) for plan in plans]
-    costs = [math.inf if each.violations or each.cost is None else each.cost for each in pricings]
-    return plans[costs.index(min(costs))]
+    return min(plans, key=lambda plan: check(instance, plan)._feasible_cost)
 
 
 def _result(

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from scheddeliv_deap.array_types import Floats
+
 # The rules that the model has itself, which need no matrix.
 NATIVE = {"EUC_2D": "euclidean-rounded", "EXACT_2D": "euclidean"}
 # TSPLIB's own figures. Better ones would change its distances.
@@ -19,10 +19,10 @@ TRIANGLES = {
 }
 # In a symmetric matrix, one triangle by columns is the other by rows.
 TRIANGLES |= {
-    name.replace("ROW", "COL").replace(
-        *(("UPPER", "LOWER") if "UPPER" in name else ("LOWER", "UPPER"))
-    ): layout
-    for name, layout in TRIANGLES.items()
+    "LOWER_COL": TRIANGLES["UPPER_ROW"],
+    "UPPER_COL": TRIANGLES["LOWER_ROW"],
+    "LOWER_DIAG_COL": TRIANGLES["UPPER_DIAG_ROW"],
+    "UPPER_DIAG_COL": TRIANGLES["LOWER_DIAG_ROW"],
 }
 LAYOUTS = ("FULL_MATRIX", *TRIANGLES)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.routing import distances
@@ -167,7 +168,7 @@ def _travel(
     return matrix[np.ix_(order, order)] if depot else matrix
 
 
-def _explicit(layout_line: Line, section: list[Line], size: int) -> distances.Floats:
+def _explicit(layout_line: Line, section: list[Line], size: int) -> Floats:
     if (layout := _word(layout_line)) not in distances.LAYOUTS:
         raise layout_line.error(f"EDGE_WEIGHT_FORMAT must be one of {', '.join(distances.LAYOUTS)}")
     numbers = np.concatenate([np.zeros(0), *(np.array(line.numbers()) for line in section[1:])])

@@ -6,8 +6,8 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.sheets import numbers
@@ -26,7 +26,7 @@ from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.wording import listed
 
 
-def read_matrix(table: Table, draft: Draft, decimal: str | None) -> NDArray[np.float64]:
+def read_matrix(table: Table, draft: Draft, decimal: str | None) -> Floats:
     """The times from each row's stop to each column's, depot first. Stops without an order are left out."""
     stops = ["depot", *(order["id"] for order in draft.orders)]
     header, rows, side = _layout(table, {"depot", draft.depot_name})
@@ -96,7 +96,7 @@ def _matched(
     return [found[stop] for stop in stops]
 
 
-def _plain_numbers(cells: list[Any], mark: str | None) -> NDArray[np.float64] | None:
+def _plain_numbers(cells: list[Any], mark: str | None) -> Floats | None:
     """A row at one go, if it holds nothing that needs a closer look."""
     kinds = set(map(type, cells))
     if kinds == {str}:

@@ -41,17 +41,10 @@ def workbook_tables(content: bytes, source: str) -> dict[str, Table]:
         ]
     if others:
         unused = [role for role in titles.SHEETS if role not in tables]
-        warn(
-            source,
-            "ignored the "
-            + listed(
-                "sheet",
-                [
-                    repr(name) + (" (hidden)" if name in workbook.hidden else suggestion(name, unused))
-                    for name in others
-                ],
-            ),
-        )
+        notes = {
+            name: " (hidden)" if name in workbook.hidden else suggestion(name, unused) for name in others
+        }
+        warn(source, "ignored the " + listed("sheet", [f"{name!r}{note}" for name, note in notes.items()]))
     return {
         role: table
         for role, table in tables.items()

@@ -65,23 +65,8 @@ TIME_UNITS = {
 CLOCK_UNITS = ("hhmm", "hmm", "hhmmss", "hmmss")
 OTHER_TIME_UNITS = (*CLOCK_UNITS, "mmss", "ms", "d", "day", "days", "week", "weeks", "天")
 MASS_UNITS = {
-    "kilo",
-    "kilos",
-    "kilograms",
-    "grams",
-    "pounds",
-    "oz",
-    "kg",
-    "kgs",
-    "g",
-    "t",
-    "lb",
-    "lbs",
-    "ton",
-    "tons",
-    "tonne",
-    "tonnes",
-    "公斤",
+    *("kg", "kgs", "kilo", "kilos", "kilograms", "公斤", "g", "grams"),
+    *("t", "ton", "tons", "tonne", "tonnes", "lb", "lbs", "pounds", "oz"),
 }
 SETTINGS = _vocabulary(
     format="",

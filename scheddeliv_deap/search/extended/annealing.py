@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from scheddeliv_deap.array_types import Indices
 from scheddeliv_deap.search import load_table, route_moves, transcription
 from scheddeliv_deap.search.annealing import BURST, CHAIN, REQUEUE, RESEQUENCE, SWAP_DEPARTURES, exchange_of
 from scheddeliv_deap.search.climate import Climate
@@ -14,7 +15,7 @@ from scheddeliv_deap.search.extended.rules import Rules
 from scheddeliv_deap.search.extended.trials import conclude
 from scheddeliv_deap.search.problem import Problem
 from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.state import NONE, Guide, Indices, State
+from scheddeliv_deap.search.state import NONE, Guide, State
 
 REORDER, REBATCH, SWAP_VEHICLES = range(REQUEUE + 1, REQUEUE + 4)
 

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.extended.ledger import OVERDUE, OVERLOAD, Ledger
 from scheddeliv_deap.search.extended.rules import Rules
-from scheddeliv_deap.search.problem import Floats
 from scheddeliv_deap.search.routes import Splice, Stretch, start_of
-from scheddeliv_deap.search.state import Indices, Records, State
+from scheddeliv_deap.search.state import Records, State
 
 
 class Cargo(NamedTuple):

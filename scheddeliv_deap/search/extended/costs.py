@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.search.compiling import kernel, step
 from scheddeliv_deap.search.extended.rules import START, Rules
-from scheddeliv_deap.search.problem import NEVER, Floats, Genes, Problem
+from scheddeliv_deap.search.problem import NEVER, Genes, Problem
 
 
 class Judge:

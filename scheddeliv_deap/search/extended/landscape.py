@@ -5,12 +5,12 @@ Vehicle costs can leave most of a fleet idle, so much depends on the trips that 
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Indices
 from scheddeliv_deap.search import annealing
 from scheddeliv_deap.search.extended.annealing import REBATCH, REORDER, SWAP_VEHICLES
 from scheddeliv_deap.search.extended.rules import Rules
 from scheddeliv_deap.search.landscape import Landscape, as_menu, typical
 from scheddeliv_deap.search.problem import Problem
-from scheddeliv_deap.search.state import Indices
 
 # A fixed cost counts in the heat by this share, spread over a trip's orders.
 FIXED_COST_SHARE = 0.25
@@ -25,9 +25,8 @@ class ExtendedLandscape:
         self.has_setups = bool(rules.setups.any())
         self.softness = base.softness
         # An order's share of a machine's time. Good plans avoid most set-ups.
-        self.work = base.work + typical(rules.setups) / 4 or typical(rules.orders["release"]) / len(
-            rules.orders
-        )
+        work = base.work + typical(rules.setups) / 4
+        self.work = work or typical(rules.orders["release"]) / len(rules.orders)
         # An order's worth of overload, and of time past a window.
         self.violation_units = np.array([typical(rules.orders["size"]) or 1, base.leg + self.work or 1])
 

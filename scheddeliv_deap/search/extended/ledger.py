@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheddeliv_deap.search.problem import Floats, Genes
-from scheddeliv_deap.search.state import NONE, Indices, Records, State
+from scheddeliv_deap.array_types import Floats, Indices
+from scheddeliv_deap.search.problem import Genes
+from scheddeliv_deap.search.state import NONE, Records, State
 
 # The two kinds of violation: load over a capacity, and time past a window.
 OVERLOAD, OVERDUE = 0, 1

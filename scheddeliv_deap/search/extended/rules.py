@@ -4,21 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model import features, travel
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pricing import TOLERANCE
-from scheddeliv_deap.search.problem import Floats, as_problem, once_per_instance
+from scheddeliv_deap.search.problem import as_problem, once_per_instance
 from scheddeliv_deap.search.state import Records
 
 COPIED = ("weight", "size", "release", "unload", "earliest", "latest", "due", "late_cost")
 ORDER = np.dtype(
     [
         *((name, "f8") for name in COPIED),
-        (
-            "home",
-            "f8",
-        ),  # From its delivery to the end of a trip that it closes: unloading, and the drive back.
+        # From its delivery to the end of a trip that it closes: unloading, and the drive back.
+        ("home", "f8"),
         ("family", "i8"),
         ("quickest", "i8"),  # A machine that can make it.
     ],

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search import transcription
 from scheddeliv_deap.search.extended.costs import finish_times
 from scheddeliv_deap.search.extended.ledger import Ledger, new_ledger
 from scheddeliv_deap.search.extended.rules import Rules
-from scheddeliv_deap.search.problem import Floats, Genes, Problem
-from scheddeliv_deap.search.state import Indices, State, new_state
+from scheddeliv_deap.search.problem import Genes, Problem
+from scheddeliv_deap.search.state import State, new_state
 
 
 def trips_used(problem: Problem, chromosome: Genes) -> int:
