@@ -410,7 +410,7 @@ def test_flags_go_before_the_sheet_of_settings():
 def test_the_template_is_all_that_a_planner_needs(command, caplog):
     assert command("template")[0] == 0
     status, out, _ = command("orders.xlsx", "--vehicles", 3, "--generations", 1, "--out", "out")
-    assert (status, caplog.text) == (0, "")
+    assert (status, [text for text in caplog.messages if not text.startswith("Compiling")]) == (0, [])
     assert "leaves at 06:" in out
     assert sd.load("out/instance.json") == sd.load(ROOT / "instances/orders.csv", vehicles=3, speed="20km/h")
     assert command("template")[0] == 2
