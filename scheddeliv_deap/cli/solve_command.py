@@ -30,7 +30,7 @@ from scheddeliv_deap.solving.runner import run
 from scheddeliv_deap.solving.settings import STATED, Settings
 
 # What the report and the timetables take, which is kept back from a time limit.
-WRITING_SECONDS_PER_ORDER = 2e-4
+WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
 MEMETIC_ADVICE = (
     "A plan may still exist. Try more time, or another vehicle, or turn each `latest` into `due` to see"
     " which windows clash."
@@ -91,7 +91,7 @@ def _carry_on(
                 start=None if recipe.start is None else encode(instance, plan_from(recipe.start.encode())),
                 threads=arguments.workers,
                 progress=report,
-                reserve=WRITING_SECONDS_PER_ORDER * len(instance.orders),
+                reserve=WRITING_SECONDS + WRITING_SECONDS_PER_ORDER * len(instance.orders),
                 keeper=keeper,
             )
             result = run(instance, planner, settings, call)
