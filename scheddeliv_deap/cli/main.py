@@ -13,11 +13,15 @@ from scheddeliv_deap.cli.arguments import parse
 from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+# At Python's own pace, collecting garbage takes a tenth of the time to a first plan, and finds next to none.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     started = time.monotonic()
+    if argv is None:
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
