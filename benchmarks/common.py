@@ -3,6 +3,7 @@
 import argparse
 import csv
 import json
+import math
 import re
 import subprocess
 import sys
@@ -113,7 +114,7 @@ def run_command(*words: object, launcher: tuple[str, ...] = ()) -> Run:
         seconds = time.perf_counter() - started
         with Path(folder, "logbook.csv").open() as file:
             times = [float(row["seconds"]) for row in csv.DictReader(file)]
-        per_generation = (times[-1] - times[0]) / max(1, len(times) - 1)
+        per_generation = (times[-1] - times[0]) / (len(times) - 1) if times[1:] else math.nan
         record = json.loads(Path(folder, "run.json").read_text())
         return Run(
             first_plan, seconds, megabytes, per_generation, record, sd.load_plan(Path(folder, "plan.json"))
