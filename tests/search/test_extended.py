@@ -12,7 +12,7 @@ from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.model.features import is_extended, is_sequenced
 from scheddeliv_deap.search import annealing as base
 from scheddeliv_deap.search.climate import Climate
-from scheddeliv_deap.search.extended import annealing, transcription
+from scheddeliv_deap.search.extended import annealing, searcher, transcription
 from scheddeliv_deap.search.extended.landscape import ExtendedLandscape
 from scheddeliv_deap.search.extended.rules import as_rules
 from scheddeliv_deap.search.problem import GENE, as_problem
@@ -120,3 +120,19 @@ def test_improve_never_makes_a_plan_less_fit(instance, seed):
     toolbox, individual = sd.make_toolbox(instance), sd.make_toolbox(instance, "paper").individual()
     before = toolbox.evaluate(individual)
     assert toolbox.evaluate(*toolbox.improve(individual)) <= before
+
+
+def test_a_blurred_annealing_ends_on_the_true_late_costs(monkeypatch):
+    instance, seen = sd.generate(12, 2, fields="all"), []
+    true = [order.late_cost for order in instance.orders]
+
+    def watched(problem, rules, *rest):
+        seen.append(rules.orders["late_cost"].tolist())
+        return annealing.anneal(problem, rules, *rest)
+
+    monkeypatch.setattr(searcher, "BLURRED", math.inf)
+    monkeypatch.setattr(searcher, "anneal", watched)
+    toolbox = sd.make_toolbox(instance)
+    toolbox.improve(toolbox.individual())
+    assert seen[0] != true
+    assert seen[-2] == seen[-1] == true == as_rules(instance).orders["late_cost"].tolist()

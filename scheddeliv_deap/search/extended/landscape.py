@@ -23,6 +23,9 @@ class ExtendedLandscape:
         self.produces = base.produces or rules.sequenced
         self.mixed_fleet = bool((rules.vehicles != rules.vehicles[0]).any())
         self.has_setups = bool(rules.setups.any())
+        self.late_cost = float(rules.orders["late_cost"][rules.orders["due"] < np.inf].sum())
+        # The share of late costs in all that a delay can cost.
+        self.lateness = self.late_cost and self.late_cost / (self.late_cost + rules.orders["weight"].sum())
         self.softness = base.softness
         # An order's share of a machine's time. Good plans avoid most set-ups.
         work = base.work + typical(rules.setups) / 4
@@ -38,7 +41,7 @@ class ExtendedLandscape:
         """What one order's place is worth. Lateness counts as weight does, and vehicle costs add to it."""
         orders, vehicles, leg = self.rules.orders, self.rules.vehicles, self.base.leg
         trip_size = len(orders) / used
-        urgency = orders["weight"].sum() + orders["late_cost"][orders["due"] < np.inf].sum() / 2
+        urgency = orders["weight"].sum() + self.late_cost / 2
         heat = urgency / used * (leg / 2 + self.work / min(self.base.machines, trip_size))
         heat += (
             vehicles["travel_cost"].mean() * leg

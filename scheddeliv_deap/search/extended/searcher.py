@@ -29,6 +29,10 @@ TOLERATED, STRICT_FROM = 0.15, 0.7
 SOFTENED = 0.75
 # An annealing that ends infeasible is repaired by descents, each with penalties so many times higher.
 REPAIRS = (10, 100, 1000)
+# Annealings tend to agree on which orders are late, and no single move changes that. So up to this share of
+# them is blurred: each late cost is multiplied by a factor of its own, until a share of the effort is spent.
+BLURRED = 0.5
+BLUR, BLURRED_UNTIL = (0.5, 2.0), (0.35, 0.75)
 
 
 class ExtendedSearcher:
@@ -68,11 +72,21 @@ class ExtendedSearcher:
                     best, least = plan, fitness
             return not ledger.bills["violation"].any()
 
-        bursts, before = 1, 0.0
+        def sharpen() -> None:
+            nonlocal rules
+            if rules is not self.rules:
+                rules, ledger.best.cost[0] = self.rules, np.inf
+
+        bursts, before, sharp_from = 1, 0.0, 0.0
+        if landscape.lateness and rng.random() < BLURRED * landscape.lateness:
+            rules, sharp_from = _blurred(rules, rng), between(BLURRED_UNTIL, rng.random())
         for spent, bursts in stages(effort, lambda: least == 0 or watch(least)):
+            if spent >= sharp_from:
+                sharpen()
             tolerated = TOLERATED * used * max(0, 1 - spent / STRICT_FROM)
             run(*conditions(schedule, spent), bursts, ADAPTATION * (spent - before), tolerated)
             before = spent
+        sharpen()
         for factor in (1, *REPAIRS):
             ledger.rates[:] *= factor
             if run(0.0, 0.0, min(bursts, 1 + 50 * len(state.stops) // BURST), 0.0, 0.0):
@@ -81,3 +95,9 @@ class ExtendedSearcher:
 
     def _fitness(self, chromosome: Genes) -> float:
         return float(self.judge(np.atleast_2d(chromosome))[0])
+
+
+def _blurred(rules: Rules, rng: random.Random) -> Rules:
+    orders = rules.orders.copy()
+    orders["late_cost"] *= [between(BLUR, rng.random()) for _ in range(len(orders))]
+    return rules._replace(orders=orders)
