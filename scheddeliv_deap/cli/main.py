@@ -13,7 +13,7 @@ from scheddeliv_deap.cli.arguments import parse
 from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-# At Python's own pace, collecting garbage takes a tenth of the time to a first plan, and finds next to none.
+# At Python's own pace, collecting garbage takes about a tenth of a short run.
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
