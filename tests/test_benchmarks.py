@@ -1,11 +1,13 @@
 """The benchmarks reach into the package, so a change there can break them. Nothing here is timed."""
 
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.search.effort import Effort
 
 
 @pytest.fixture
@@ -14,11 +16,12 @@ def script(monkeypatch):
     return import_module
 
 
-def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell):
-    schedule = sd.solve(cell, method="wspt").plan
-    plan = script("two_steps").routed(cell, schedule.machines, seconds=0.2, workers=2, seed=1)
-    assert plan.machines == schedule.machines
-    assert sd.check(cell, plan).cost < schedule.cost
+def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell, monkeypatch):
+    two_steps, start = script("two_steps"), sd.solve(cell, method="wspt-nearest").plan
+    monkeypatch.setattr(two_steps, "Effort", lambda *_: Effort(moves=10_000))
+    plan = two_steps.routed(cell, start.machines, seconds=1, workers=1, seed=1)
+    assert plan.machines == start.machines
+    assert sd.check(cell, plan).cost < start.cost
 
 
 def test_the_ablation_reaches_the_schedule_that_it_swaps(script, cell, monkeypatch):
@@ -29,7 +32,8 @@ def test_the_ablation_reaches_the_schedule_that_it_swaps(script, cell, monkeypat
         return drawn[-1]
 
     monkeypatch.setitem(ablation.VARIANTS, "watched", ({}, draw))
-    ablation.run("watched", cell, seed=1, seconds=0.2)
+    monkeypatch.setattr(sd, "solve", partial(sd.solve, generations=1, population=2))
+    ablation.run("watched", cell, seed=1, seconds=None)
     assert {phase.softness for phases in drawn for phase in phases} == {(0, 0)}
 
 
