@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.report.page import save_report, save_timetable
     from scheddeliv_deap.report.plots import plot_convergence, plot_gantt, plot_routes
     from scheddeliv_deap.solving.result import Result
-    from scheddeliv_deap.solving.solver import solve
+    from scheddeliv_deap.solving.solve import solve
     from scheddeliv_deap.solving.stored_run import load_run
 
 __version__ = "0.1.0"
@@ -84,7 +84,7 @@ _HOMES = {
     "report.page": ("save_report", "save_timetable"),
     "report.plots": ("plot_convergence", "plot_gantt", "plot_routes"),
     "solving.result": ("Result",),
-    "solving.solver": ("solve",),
+    "solving.solve": ("solve",),
     "solving.stored_run": ("load_run",),
 }
 

@@ -1,6 +1,9 @@
 """Numbers, counts and lists as messages and tables show them."""
 
 import math
+import re
+import shlex
+import sys
 from collections.abc import Sequence
 from unicodedata import east_asian_width
 
@@ -48,3 +51,15 @@ def listed(noun: str, names: Sequence[str]) -> str:
     """The first few `names`, after their noun."""
     more = f" and {len(names) - NAMES_LISTED} more" if len(names) > NAMES_LISTED else ""
     return f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:NAMES_LISTED])}{more}"
+
+
+def command_line(words: Sequence[str]) -> str:
+    """A command to paste into this system's shell. Those of Windows know only double quotes."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w+=:./\\-]+", word) else _double_quoted(word) for word in words)
+
+
+def _double_quoted(word: str) -> str:
+    """Backslashes are doubled before a quote, and a quote is written twice."""
+    return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'

@@ -1,5 +1,8 @@
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
+from support import spawn
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.cli.main import main
@@ -44,3 +47,12 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def isolated():
+    """Start a command with no network but loopback: SCOOP listens everywhere for scripts other than ours."""
+    prefix = ("unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh")
+    if sys.platform != "linux" or spawn(*prefix, "true").returncode:
+        pytest.skip("needs a network namespace")
+    return lambda *words, **options: spawn(*prefix, *words, **options)

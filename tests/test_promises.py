@@ -25,13 +25,15 @@ CALLS = {
     "load_plan": "path",
     "load_results": "folder",
     "load_run": "folder",
-    "make_toolbox": "instance method",
-    **dict.fromkeys(("plot_convergence", "plot_gantt", "plot_routes"), "result ax"),
+    "make_toolbox": "instance method * fitness",
+    **dict.fromkeys(("plot_gantt", "plot_routes"), "result ax * instance"),
+    "plot_convergence": "result ax * by",
     "run_grid": "spec out * engine workers progress",
     "save": "content path * overwrite",
     **dict.fromkeys(("save_report", "save_timetable"), "result path * overwrite"),
     "solve": "instance * method toolbox start seed time_limit generations stall population crossover_rate"
-    " mutation_rate engine bound_share workers progress",
+    " mutation_rate engine bound_share workers progress callback stats halloffame checkpoint"
+    " raise_on_interrupt",
     "EliteHallOfFame": "maxsize",
     "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time",
     "Location": "* x y lat lon",
@@ -43,7 +45,7 @@ CALLS = {
 CLASSES = {
     "Individual": "machines vehicles fitness",
     "Result": "instance method cost parts lower_bound gap seconds seed generations stopped plan"
-    " baselines logbook settings timetable improvement summary",
+    " baselines logbook settings timetable improvement summary objective weights fitness population",
     **dict.fromkeys(("InputError", "RunError", "OperatorError", "InfeasibleError"), ""),
 }
 OPERATORS = (
@@ -56,7 +58,8 @@ READING = (
 )
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"
-    f" stall engine population crossover-rate mutation-rate mate mutate select {READING}",
+    f" stall engine population crossover-rate mutation-rate mate mutate select evaluate improve fitness"
+    f" {READING}",
     "grid": "out engine workers quiet",
     "check": f"timetable {READING}",
     "generate": "orders machines vehicles scenario layout fields seed out",
@@ -133,3 +136,33 @@ class TestFormatOne:
             pytest.approx(1 / 3),
         )
         assert (instance.orders[2].earliest, instance.orders[7].processing) == (105, (24, None))
+
+
+# The costs that the first release gave.
+@pytest.mark.parametrize(
+    ("name", "replacement", "engine", "cost"),
+    [
+        ("similar-n20-m4", "elite", "deap", 165113.48),
+        ("similar-n20-m4", "elite", "compiled", 178062.42),
+        ("similar-n20-m4", "parent", "deap", 188634.5),
+        ("similar-n20-m4", "parent", "compiled", 195651.85),
+        ("similar-n20-m4", "full", "deap", 217679.34),
+        ("similar-n20-m4", "full", "compiled", 222240.08),
+        ("paint-plant", "elite", "deap", 2274.87917373),
+        ("paint-plant", "elite", "compiled", 2066.70089281),
+        ("paint-plant", "parent", "deap", 2283.32689659),
+        ("paint-plant", "parent", "compiled", 2235.09546297),
+        ("paint-plant", "full", "deap", 2575.26241907),
+        ("paint-plant", "full", "compiled", 2569.77713148),
+    ],
+)
+def test_paper_gives_the_first_releases_plans(name, replacement, engine, cost):
+    instance = sd.load(name)
+    toolbox = sd.make_toolbox(instance, "paper")
+    toolbox.register("select", sd.operators.Roulette(replacement))
+    options = {"generations": 60, "population": 120, "mutation_rate": 0.04, "bound_share": 0}
+    try:
+        plan = sd.solve(instance, toolbox=toolbox, seed=1, engine=engine, **options).plan
+    except sd.InfeasibleError as error:
+        plan = error.plan
+    assert plan.cost == cost

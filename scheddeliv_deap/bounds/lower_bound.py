@@ -67,10 +67,10 @@ class LowerBound:
         """Take one step, if that should end well within `seconds`. A plan is known that costs `ceiling`."""
         if self._steps is None or seconds <= 2 * self._longest_step or self.is_met(ceiling):
             return False
-        self._ceiling, started = ceiling, time.monotonic()
+        self._ceiling, started = ceiling, time.perf_counter()
         if next(self._steps, self) is self:
             self._steps = None
-        self._longest_step = max(self._longest_step, time.monotonic() - started)
+        self._longest_step = max(self._longest_step, time.perf_counter() - started)
         return True
 
     def _refinements(self) -> Iterator[object]:

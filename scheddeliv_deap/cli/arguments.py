@@ -67,7 +67,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--stall", type=int, metavar="N", help="generations without a better plan")
 
     add = parser.add_argument_group(
-        "genetic algorithm (OP is a built-in name or module:function)"
+        "genetic algorithm (OP is a built-in name or module:function, or like 'tournament(tournsize=5)')"
     ).add_argument
     add("--engine", choices=ENGINES, help="default: deap; compiled is faster, for --method paper only")
     add("--population", type=int, metavar="N")
@@ -78,8 +78,11 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add(
         "--select",
         metavar="OP",
-        help="roulette, roulette-parent, roulette-full, roulette-spaced, tournament or best",
+        help="roulette, roulette-parent, roulette-full, roulette-spaced, tournament, best or nsga2",
     )
+    add("--evaluate", metavar="OP", help="cost, or your own objective: a function of (individual, toolbox)")
+    add("--fitness", metavar="DIRECTIONS", help="min or max for each objective, like min,min (default: min)")
+    add("--improve", metavar="OP", help="anneal or none (default: anneal for memetic)")
 
 
 def _grid(parser: argparse.ArgumentParser) -> None:

@@ -73,10 +73,14 @@ def _overview(spec: Spec, results: "pd.DataFrame") -> list[str]:
         line = f"  {label}: {runs['cost'].count()} of {len(runs)} solved"
         if runs["cost"].count():
             line += f", {runs['seconds'].mean():.2f} s a run"
-        if runs["improvement"].notna().any():
+        if own := set(runs["evaluate"].dropna() if "value" in runs else ()) - {"cost"}:
+            line += f", mean {min(own)} {runs['value'].mean():.6g}"
+        elif runs["improvement"].notna().any():
             line += f", improvement on W_SPT {runs['improvement'].mean():.2f}%"
         if label in paired.index and (test := paired.loc[label])["pairs"]:
-            line += f"; cost {test['difference']:+.2f}% against {test['reference']}"
+            line += (
+                f"; {test.get('objective', 'cost')} {test['difference']:+.2f}% against {test['reference']}"
+            )
             line += f" (Holm p {test['p_holm']:.2g}, over {counted(test['pairs'], test['over'][:-1])})"
         lines.append(line)
     return lines

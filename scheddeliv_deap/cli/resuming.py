@@ -9,13 +9,15 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.catalogue import load
 from scheddeliv_deap.formats.options import flag
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.solving.checkpoint import NAME, Checkpoint, read_checkpoint
-from scheddeliv_deap.solving.operator_names import BUILT_IN
+from scheddeliv_deap.solving.checkpointing import refused_changes, stored_settings
+from scheddeliv_deap.solving.methods import SWAPPABLE
+from scheddeliv_deap.solving.operator_names import is_imported
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.solving.settings import STATED
+from scheddeliv_deap.solving.settings import STATED, Settings
 from scheddeliv_deap.solving.stored_run import load_run
+from scheddeliv_deap.storage.checkpoint import NAME, Checkpoint, read_checkpoint
+from scheddeliv_deap.wording import command_line
 
-LIMITS = ("time_limit", "generations", "stall")
 START_ANEW = "to build on its plan, start a new run with --start"
 
 
@@ -45,25 +47,28 @@ def finished_run(folder: Path, arguments: Namespace) -> Result | None:
     return result
 
 
-def stored_checkpoint(folder: Path, instance: Instance, arguments: Namespace) -> Checkpoint:
-    """The checkpoint, with any new limits."""
+def stored_checkpoint(folder: Path, instance: Instance, arguments: Namespace) -> tuple[Checkpoint, Settings]:
+    """The checkpoint, and its settings with any new limits."""
     checkpoint = read_checkpoint(folder, instance)
-    recipe, settings = checkpoint.recipe, checkpoint.settings
-    stored = {name: getattr(settings, name) for name in STATED} | {"method": recipe.method}
-    stored |= {role: recipe.operators.get(role) for role in BUILT_IN}
-    changes = {
-        name: value for name in stored if (value := getattr(arguments, name)) not in (None, stored[name])
+    recipe, settings = checkpoint.recipe, stored_settings(folder, checkpoint)
+    stated = {name: value for name in STATED if (value := getattr(arguments, name)) is not None}
+    chosen = {"method": recipe.method} | {role: recipe.operators.get(role) for role in SWAPPABLE}
+    refused = {name: getattr(settings, name) for name in refused_changes(settings, stated)}
+    refused |= {
+        name: value for name, value in chosen.items() if getattr(arguments, name) not in (None, value)
     }
-    for name in changes:
-        if name not in LIMITS or (name != "time_limit" and settings.generation_share is not None):
-            had = "without it" if stored[name] is None else f"with {stored[name]}"
-            raise InputError(f"{flag(name)}: the run in {folder} began {had}; {START_ANEW}")
+    for name, value in refused.items():
+        had = "without it" if value is None else f"with {value}"
+        raise InputError(f"{flag(name)}: the run in {folder} began {had}; {START_ANEW}")
     for role, name in recipe.operators.items():
-        # A file must not decide which code runs.
-        if role not in BUILT_IN or (":" in name and getattr(arguments, role) is None):
+        if role not in SWAPPABLE:
             raise InputError(
-                f"{folder}: its run has an operator from outside; to allow it, give --{role} {name}"
+                f"{folder}: its run has a function for {role}, so only solve() can go on with it"
             )
-    if "generations" in changes and recipe.method == "memetic":
+        # A file must not decide which code runs.
+        if is_imported(name) and getattr(arguments, role) is None:
+            allowing = command_line([f"--{role}", name])
+            raise InputError(f"{folder}: its run has an operator from outside; to allow it, give {allowing}")
+    if stated.get("generations") not in (None, settings.generations) and recipe.method == "memetic":
         warn(folder, "with another number of generations, the plan is not that of an unbroken run")
-    return checkpoint._replace(settings=replace(settings, **changes))
+    return checkpoint, replace(settings, **stated)

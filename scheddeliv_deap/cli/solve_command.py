@@ -1,7 +1,6 @@
 """`scheddeliv solve`."""
 
 import math
-import shlex
 import signal
 from argparse import Namespace
 from pathlib import Path
@@ -19,15 +18,18 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.hook import under_scoop
 from scheddeliv_deap.report.page import save_report
-from scheddeliv_deap.solving import run_folder
-from scheddeliv_deap.solving.call import Call, Progress
-from scheddeliv_deap.solving.checkpoint import NAME, Checkpoint, Recipe
-from scheddeliv_deap.solving.keeper import Keeper
-from scheddeliv_deap.solving.operator_names import BUILT_IN
-from scheddeliv_deap.solving.planners import planner_for
+from scheddeliv_deap.solving.callbacks import Callbacks, Progress
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.methods import SWAPPABLE, planner_for
+from scheddeliv_deap.solving.operator_names import is_imported
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.runner import run
 from scheddeliv_deap.solving.settings import STATED, Settings
+from scheddeliv_deap.solving.stored_run import save_run
+from scheddeliv_deap.storage import run_folder
+from scheddeliv_deap.storage.checkpoint import NAME, Checkpoint, Recipe
+from scheddeliv_deap.storage.checkpointer import Checkpointer
+from scheddeliv_deap.wording import command_line
 
 # What the report and the timetables take, which is kept back from a time limit.
 WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
@@ -60,11 +62,11 @@ def _begin(arguments: Namespace) -> int:
         with within(arguments.start):
             encode(instance, plan)
         start = plan_text(plan)
-    operators = {role: name for role in BUILT_IN if (name := getattr(arguments, role)) is not None}
+    operators = {role: name for role in SWAPPABLE if (name := getattr(arguments, role)) is not None}
     recipe = Recipe(arguments.method or DEFAULT_METHOD, operators, start)
     planner = planner_for(instance, recipe.method, operators, "--")
     with run_folder.new_folder(arguments.out, instance) as folder:
-        return _carry_on(folder, instance, planner, Checkpoint(recipe, settings, None), arguments)
+        return _carry_on(folder, instance, planner, Checkpoint(recipe, {}, None), settings, arguments)
 
 
 def _resume(folder: Path, arguments: Namespace) -> int:
@@ -73,34 +75,39 @@ def _resume(folder: Path, arguments: Namespace) -> int:
         if result := resuming.finished_run(folder, arguments):
             print(result.summary(), f"This run had ended already. It is saved in {folder}", sep="\n")
             return DONE
-        checkpoint = resuming.stored_checkpoint(folder, instance, arguments)
+        checkpoint, settings = resuming.stored_checkpoint(folder, instance, arguments)
         planner = planner_for(instance, checkpoint.recipe.method, checkpoint.recipe.operators, "--")
         run_folder.reopen(folder)
-        return _carry_on(folder, instance, planner, checkpoint, arguments)
+        return _carry_on(folder, instance, planner, checkpoint, settings, arguments)
 
 
 def _carry_on(
-    folder: Path, instance: Instance, planner: Toolbox | str, checkpoint: Checkpoint, arguments: Namespace
+    folder: Path,
+    instance: Instance,
+    planner: Toolbox | str,
+    checkpoint: Checkpoint,
+    settings: Settings,
+    arguments: Namespace,
 ) -> int:
-    recipe, settings, snapshot = checkpoint
-    keeper = Keeper(folder, instance, recipe, snapshot)
+    recipe, _, snapshot = checkpoint
+    checkpointer = Checkpointer(folder, instance, recipe, snapshot)
     try:
         with progress.shown(arguments.quiet, _describe) as report:
-            call = Call(
+            context = RunContext(
                 started=arguments.started,
                 start=None if recipe.start is None else encode(instance, plan_from(recipe.start.encode())),
                 threads=arguments.workers,
-                progress=report,
+                callbacks=Callbacks(progress=report),
                 reserve=WRITING_SECONDS + WRITING_SECONDS_PER_ORDER * len(instance.orders),
-                keeper=keeper,
+                checkpointer=checkpointer,
             )
-            result = run(instance, planner, settings, call)
+            result = run(instance, planner, settings, context)
     except InfeasibleError as error:
         error.add_note(MEMETIC_ADVICE if recipe.method == "memetic" else OTHER_ADVICE)
         run_folder.write_closest(error, folder)
         raise
     except BaseException as error:
-        if keeper.has_progress or arguments.resume is not None:
+        if checkpointer.has_progress or arguments.resume is not None:
             error.add_note(_how_to_resume(folder, recipe))
         else:
             run_folder.release(folder, remove=arguments.out is None)
@@ -114,9 +121,10 @@ def _carry_on(
 
 def _store(result: Result, folder: Path) -> None:
     try:
-        run_folder.write_run(result, folder)
+        save_run(result, folder)
         save_report(result, folder / "report.html", overwrite=True)
-        run_folder.close(result, folder)
+        if result.stopped != "interrupted":
+            run_folder.close(folder)
     except (OSError, InputError) as error:
         print(result.summary(), plan_text(result.plan), sep="\n", end="", flush=True)
         cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
@@ -128,10 +136,13 @@ def _store(result: Result, folder: Path) -> None:
 
 
 def _how_to_resume(folder: Path, recipe: Recipe) -> str:
-    own = [word for role, name in recipe.operators.items() if ":" in name for word in (f"--{role}", name)]
-    return "To go on from the checkpoint: " + shlex.join(["scheddeliv", f"--resume={folder}", *own])
+    own = [
+        word for role, name in recipe.operators.items() if is_imported(name) for word in (f"--{role}", name)
+    ]
+    return "To go on from the checkpoint: " + command_line(["scheddeliv", f"--resume={folder}", *own])
 
 
 def _describe(state: Progress) -> str:
-    best = f"best {state.cost:.2f}" if state.cost < math.inf else "no feasible plan yet"
+    shown = f"{state.cost:.2f}" if abs(state.cost) >= 1 else f"{state.cost:.4g}"
+    best = f"best {shown}" if state.cost < math.inf else "no feasible plan yet"
     return f"generation {state.generation}, {best}, {state.seconds:.1f} s"

@@ -1,10 +1,10 @@
 """`scheddeliv template`."""
 
-import shlex
 from argparse import Namespace
 
 from scheddeliv_deap.cli.main import DONE
 from scheddeliv_deap.formats.sheets.template import write_template
+from scheddeliv_deap.wording import command_line
 
 
 def execute(arguments: Namespace) -> int:
@@ -12,5 +12,5 @@ def execute(arguments: Namespace) -> int:
     speed = ["--speed", "20km/h"] * arguments.file.lower().endswith(".csv")
     path = f"./{arguments.file}" if arguments.file.startswith("-") else arguments.file
     print(f"Saved as {arguments.file}. Put your own orders in place of the example's, then run:")
-    print("  " + shlex.join(["scheddeliv", path, "--vehicles", "3", *speed]))
+    print("  " + command_line(["scheddeliv", path, "--vehicles", "3", *speed]))
     return DONE

@@ -1,5 +1,7 @@
 """Statistics over a grid's results. Runs without a cost are counted, and otherwise left out."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -13,16 +15,40 @@ SUMMARY = ("runs", "solved", "mean", "std", "ci_low", "ci_high", "best", "worst"
 COMPARISON = ("pairs", "wins", "losses", "difference", "ci_low", "ci_high", "p_value")
 
 
+class _Objective(NamedTuple):
+    """What runs are judged by, and the column of results that holds it."""
+
+    name: str
+    column: str
+    is_maximised: bool
+
+
+def _objective(runs: pd.DataFrame) -> _Objective:
+    """The first objective of the runs' own `evaluate` if they share one, and otherwise the cost."""
+    if "value" in runs:
+        kinds = runs.dropna(subset="cost")[["evaluate", "fitness"]].fillna("cost").drop_duplicates()
+        if len(kinds) == 1 and kinds.iloc[0, 0] != "cost":
+            return _Objective(kinds.iloc[0, 0], "value", kinds.iloc[0, 1].lower().lstrip().startswith("max"))
+    return _Objective("cost", "cost", False)
+
+
 def summarise(results: pd.DataFrame) -> pd.DataFrame:
-    """For each instance and configuration: the cost over the seeds, with a 95% interval for its mean."""
-    rows = []
+    """For each instance and configuration: the cost over the seeds, with a 95% interval for its mean.
+
+    A configuration with its own objective is summarised by that, and a last column, `objective`, says so.
+    """
+    rows, objectives = [], []
     for key, runs in results.groupby(["instance", "configuration"], sort=False):
-        costs = runs["cost"].dropna()
-        spread = (costs.mean(), costs.std(), *_interval(costs.to_numpy()), costs.min(), costs.max())
+        objective = _objective(runs)
+        costs = runs[objective.column].dropna()
+        extremes = (costs.max(), costs.min()) if objective.is_maximised else (costs.min(), costs.max())
+        spread = (costs.mean(), costs.std(), *_interval(costs.to_numpy()), *extremes)
+        objectives.append(objective.name)
         rows.append(
             (*key, len(runs), len(costs), *spread, runs["improvement"].mean(), runs["seconds"].mean())
         )
-    return pd.DataFrame(rows, columns=["instance", "configuration", *SUMMARY])
+    table = pd.DataFrame(rows, columns=["instance", "configuration", *SUMMARY])
+    return table.assign(objective=objectives) if "value" in results else table
 
 
 def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | None = None) -> pd.DataFrame:
@@ -31,7 +57,8 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
     A pair is a seed, averaged over the instances, or an instance, averaged over the seeds: `over` says which,
     and is by default whichever there are more of. `difference` is how many per cent more the configuration
     costs, as a geometric mean with a 95% interval. `p_value` is from Wilcoxon's signed-rank test on the log
-    ratios, and `p_holm` allows for the number of comparisons.
+    ratios, and `p_holm` allows for the number of comparisons. Two configurations that share an objective
+    of their own are compared by that, and a last column, `objective`, says so.
     """
     labels = list(results["configuration"].unique())
     if reference is None:
@@ -44,32 +71,38 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
         raise InputError("two runs share their instance, seed and configuration, so they cannot be paired")
     over = over or ("seeds" if results["seed"].nunique() > results["instance"].nunique() else "instances")
     seedless = set(results.loc[results["method"].isin(BASELINES), "configuration"])
-    costs = results.pivot(index=["instance", "seed"], columns="configuration", values="cost").astype(float)
-    rows = []
+    rows, objectives = [], []
     for label in (label for label in labels if label != reference):
         # Between two fixed rules, each seed would repeat the same observation.
         unit = "instances" if {label, reference} <= seedless else over
+        objective = _objective(results[results["configuration"].isin([label, reference])])
+        costs = results.pivot(
+            index=["instance", "seed"], columns="configuration", values=objective.column
+        ).astype(float)
+        objectives.append(objective.name)
         ratios = _log_ratios(costs[label], costs[reference]).groupby(unit.removesuffix("s")).mean()
-        rows.append((label, reference, unit, *_tested(ratios.to_numpy())))
+        rows.append((label, reference, unit, *_tested(ratios.to_numpy(), objective.is_maximised)))
     table = pd.DataFrame(rows, columns=["configuration", "reference", "over", *COMPARISON])
     ranked = table["p_value"].dropna().astype(float).sort_values()
     table["p_holm"] = (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1)
-    return table
+    return table.assign(objective=objectives) if "value" in results else table
 
 
 def _log_ratios(costs: pd.Series, references: pd.Series) -> pd.Series:
-    """Where just one cost is zero there is no ratio, and the runs are left out."""
+    """Above 0 where `costs` are greater. Pairs with just one zero, or with two signs, are left out."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.log((costs / references).mask(costs == references, 1))
+        ratios = np.log((costs / references).mask(costs == references, 1)) * np.where(references < 0, -1, 1)
     return ratios[np.isfinite(ratios)]
 
 
-def _tested(ratios: Floats) -> tuple[float, ...]:
+def _tested(ratios: Floats, is_maximised: bool) -> tuple[float, ...]:
     if not len(ratios):
         return 0, 0, 0, np.nan, np.nan, np.nan, np.nan
     per_cent = 100 * np.expm1([ratios.mean(), *_interval(ratios)])
     p_value = stats.wilcoxon(ratios[ratios != 0]).pvalue if ratios.any() else 1.0
-    return len(ratios), (ratios < 0).sum(), (ratios > 0).sum(), *per_cent, p_value
+    lower, higher = (ratios < 0).sum(), (ratios > 0).sum()
+    wins, losses = (higher, lower) if is_maximised else (lower, higher)
+    return len(ratios), wins, losses, *per_cent, p_value
 
 
 def _interval(values: Floats) -> tuple[float, float]:

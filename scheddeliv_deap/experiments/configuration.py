@@ -8,6 +8,7 @@ from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.improvement import FRESH_EFFORT, offspring_moves
+from scheddeliv_deap.genetic.naming import Operator
 from scheddeliv_deap.genetic.toolbox import (
     DEFAULT_METHOD,
     MEMETIC_POPULATION,
@@ -17,12 +18,12 @@ from scheddeliv_deap.genetic.toolbox import (
 )
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.solving import pacing
-from scheddeliv_deap.solving.operator_names import BUILT_IN
-from scheddeliv_deap.solving.planners import planner_for, require_engine
+from scheddeliv_deap.solving.methods import SWAPPABLE, planner_for, require_engine
+from scheddeliv_deap.solving.operator_names import BUILT_IN, imported, parsed
 from scheddeliv_deap.solving.settings import Settings
 
 NUMBERS = ("population", "generations", "time_limit", "stall", "crossover_rate", "mutation_rate")
-CHOICES = ("method", "engine", *BUILT_IN, *NUMBERS)
+CHOICES = ("method", "engine", *SWAPPABLE, *NUMBERS)
 # About what one core takes for an offspring of the paper method: a fixed part, and a part for each gene.
 OFFSPRING_SECONDS = {"deap": (13e-6, 8e-9), "compiled": (3e-7, 6e-9)}
 # A run that only a stall ends is taken to last so many stalls.
@@ -47,11 +48,18 @@ class Configuration(NamedTuple):
         stated: dict[str, Any] = {name: self.choices.get(name) for name in NUMBERS}
         return Settings(seed=seed, engine=self.engine, **stated)
 
-    def planner(self, instance: Instance) -> Toolbox | str:
-        """The toolbox, or the baseline's name."""
-        return planner_for(
-            instance, self.method, {role: self.choices[role] for role in BUILT_IN if role in self.choices}
-        )
+    def planner(self, instance: Instance, found: Mapping[str, Operator] | None = None) -> Toolbox | str:
+        """The toolbox, or the baseline's name. `found` is what `main_functions` gave the caller."""
+        operators = {role: self.choices[role] for role in SWAPPABLE if role in self.choices}
+        return planner_for(instance, self.method, operators, found=found)
+
+    def operator_names(self) -> list[str]:
+        """Without their arguments."""
+        return [parsed(self.choices[role])[0] for role in BUILT_IN if role in self.choices]
+
+    def main_functions(self) -> dict[str, Operator]:
+        """The operators that the caller's notebook or script defines, and that no worker could import."""
+        return {name: imported(name) for name in self.operator_names() if name.startswith("__main__:")}
 
     def expected_seconds(self, instance: Instance) -> float:
         """A rough figure for one run on one core. It orders the runs, and starts off the time left."""

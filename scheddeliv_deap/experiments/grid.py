@@ -15,7 +15,7 @@ from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.parallel.choice import choose_workers
-from scheddeliv_deap.parallel.crew import Lost, Task, spread
+from scheddeliv_deap.parallel.pool import Lost, Task, spread
 from scheddeliv_deap.parallel.workers import Workers
 from scheddeliv_deap.solving.runner import load_kernels
 
@@ -53,9 +53,9 @@ def run_grid(
     Returns a row per run, failed ones included. `workers` are processes: by default one per core, or SCOOP's
     workers if SCOOP started the program. An `engine` replaces that of every run of the paper method.
     """
-    grid, crew = read_spec(spec, engine), choose_workers(workers)
+    grid, pool = read_spec(spec, engine), choose_workers(workers)
     with opened(folder_for(grid, engine) if out is None else Path(out), grid) as folder:
-        return complete(grid, folder, crew, progress)
+        return complete(grid, folder, pool, progress)
 
 
 def folder_for(spec: Spec, engine: str | None) -> Path:
@@ -79,7 +79,7 @@ def complete(spec: Spec, folder: GridFolder, workers: Workers, progress: Report 
     if runs := pending(spec, folder):
         _compile(spec, runs)
         _make(spec, runs, folder, workers, progress or (lambda _: None))
-        folder.rewrite()
+    folder.finish()
     results = load_results(folder.path)
     _summarise(results, folder.path)
     if spec.thesis_report:
@@ -100,9 +100,9 @@ def _compile(spec: Spec, runs: list[Run]) -> None:
 
 
 def _make(spec: Spec, runs: list[Run], folder: GridFolder, workers: Workers, progress: Report) -> None:
-    cases = [(run, spec.instances[run.instance]) for run in runs]
+    cases = [(run, spec.instances[run.instance], run.configuration.main_functions()) for run in runs]
     tasks = [Task(perform, case, case[0].configuration.expected_seconds(case[1])) for case in cases]
-    started, expected = time.monotonic(), expected_seconds(spec, runs, workers.size)
+    started, expected = time.perf_counter(), expected_seconds(spec, runs, workers.size)
     ended, total, reported = len(folder.finished), len(folder.finished) + len(runs), -SECONDS_BETWEEN_REPORTS
     # The runs that have ended show how far off the expected times are. One second of trust starts it off.
     foreseen = taken = 1.0
@@ -113,7 +113,7 @@ def _make(spec: Spec, runs: list[Run], folder: GridFolder, workers: Workers, pro
                 folder.store(outcome)
                 ended += 1
                 foreseen, taken = foreseen + tasks[index].seconds, taken + outcome.row.get("seconds", 0)
-            seconds = time.monotonic() - started
+            seconds = time.perf_counter() - started
             if news or seconds >= reported + SECONDS_BETWEEN_REPORTS:
                 unended = max(0.0, expected - (foreseen - 1) / workers.size) * taken / foreseen
                 # Runs under way have done some of that, though surely not all.

@@ -1,26 +1,28 @@
 """The folder that holds a grid's results. Whenever the grid is killed, it holds every finished run."""
 
 import hashlib
+import inspect
 import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from scheddeliv_deap.errors import LOG, InputError, within
-from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, Outcome
-from scheddeliv_deap.experiments.results_table import read_rows
+from scheddeliv_deap.errors import LOG, InputError, warn, within
+from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, OBJECTIVE_COLUMNS, Outcome
+from scheddeliv_deap.experiments.results_table import STAND_IN, read_rows, results_file
 from scheddeliv_deap.experiments.spec import Spec
 from scheddeliv_deap.formats.documents import Document, layout, read_document, typed
-from scheddeliv_deap.formats.files import locked, write_text
+from scheddeliv_deap.formats.files import locked, remove, write_text
 from scheddeliv_deap.formats.instance_json import instance_text
 from scheddeliv_deap.formats.tables import csv_line, csv_lines
-from scheddeliv_deap.solving.operator_names import BUILT_IN
-from scheddeliv_deap.solving.run_folder import versions
+from scheddeliv_deap.solving.operator_names import imported, is_imported
+from scheddeliv_deap.storage.run_record import versions
 
 FORMAT = 1
 TABLE_FORMATS = {"results.csv": 1, "summary.csv": 1, "comparisons.csv": 1, "logbooks": 1}
+OBJECTIVE_FORMATS = {"results.csv": 2, "summary.csv": 2, "comparisons.csv": 2}
 
 
 class GridFolder:
@@ -29,7 +31,11 @@ class GridFolder:
     def __init__(self, path: Path, spec: Spec) -> None:
         self.path = path
         self._lines: dict[int, str] = {}
-        self._is_tidy = False
+        self._is_tidy = self._is_blocked = False
+        has_objective = any(
+            name in each.choices for each in spec.configurations for name in OBJECTIVE_COLUMNS
+        )
+        self._columns = COLUMNS + OBJECTIVE_COLUMNS if has_objective else COLUMNS
         # A run that failed is tried again, and one that found no feasible plan is not.
         self.finished: set[int] = set()
         if (path / "grid.json").exists():
@@ -39,7 +45,10 @@ class GridFolder:
             raise InputError(f"{path}: is in use, and is not overwritten; give --out a new or empty folder")
         else:
             about = {"format": FORMAT, "name": spec.name, "description": spec.description}
-            tail = {"versions": _code(spec), "table_formats": TABLE_FORMATS}
+            tail = {
+                "versions": _code(spec),
+                "table_formats": TABLE_FORMATS | (OBJECTIVE_FORMATS if has_objective else {}),
+            }
             write_text(path / "grid.json", layout(about | _identity(spec) | tail))
 
     def store(self, outcome: Outcome) -> None:
@@ -52,20 +61,41 @@ class GridFolder:
                 (self.path / name).parent.mkdir(exist_ok=True)
                 write_text(self.path / name, text, overwrite=True)
         is_new = number not in self._lines
-        line = self._lines[number] = csv_line(outcome.row.get(column) for column in COLUMNS)
-        if not (self._is_tidy and is_new and line.isascii()):
-            self.rewrite()
-            return
-        with (self.path / "results.csv").open("ab") as file:
-            file.write(line.encode())
-            file.flush()
-            os.fsync(file.fileno())
+        line = self._lines[number] = csv_line(outcome.row.get(column) for column in self._columns)
+        if not (self._is_tidy and is_new and line.isascii() and self._append(line)):
+            self._rewrite()
 
-    def rewrite(self) -> None:
+    def finish(self) -> None:
+        """Put `results.csv` in order, if this call has added to it or it has a stand-in."""
+        if self._is_tidy or (self.path / STAND_IN).exists():
+            self._rewrite()
+
+    def _append(self, line: str) -> bool:
+        """False if another program has the file open."""
+        try:
+            with (self.path / "results.csv").open("ab") as file:
+                file.write(line.encode())
+                file.flush()
+                os.fsync(file.fileno())
+        except PermissionError:
+            return False
+        return True
+
+    def _rewrite(self) -> None:
         """Write `results.csv` afresh: in order, with no torn row, and with any byte-order mark."""
-        lines = [csv_line(COLUMNS), *(line for _, line in sorted(self._lines.items()))]
-        write_text(self.path / "results.csv", csv_lines(lines), overwrite=True)
-        self._is_tidy = True
+        text = csv_lines([csv_line(self._columns), *(line for _, line in sorted(self._lines.items()))])
+        try:
+            write_text(self.path / "results.csv", text, overwrite=True)
+            remove(self.path / STAND_IN)
+            self._is_tidy = True
+        except PermissionError as error:
+            write_text(self.path / STAND_IN, text, overwrite=True)
+            if not self._is_blocked:
+                warn(
+                    error.filename,
+                    f"is open in another program, so results go to {STAND_IN} until it is closed",
+                )
+            self._is_tidy, self._is_blocked = False, True
 
     def _require_same(self, spec: Spec) -> None:
         with within(self.path / "grid.json"):
@@ -85,14 +115,13 @@ class GridFolder:
             )
 
     def _read_back(self, spec: Spec) -> None:
-        if not (self.path / "results.csv").exists():
+        path = results_file(self.path)
+        if not path.exists():
             return
         wanted = {run.number: (run.instance, run.configuration.label, run.seed) for run in spec.runs()}
-        for line, row in read_rows(self.path / "results.csv"):
+        for line, row in read_rows(path):
             if wanted.pop(row["run"], None) != (row["instance"], row["configuration"], row["seed"]):
-                raise InputError(
-                    f"{self.path / 'results.csv'}: line {line}: this is no further run of the grid"
-                )
+                raise InputError(f"{path}: line {line}: this is no further run of the grid")
             self._lines[row["run"]] = csv_line(row.values())
             if row["status"] != FAILED:
                 self.finished.add(row["run"])
@@ -112,10 +141,14 @@ def opened(path: Path, spec: Spec) -> Iterator[GridFolder]:
 def _code(spec: Spec) -> dict[str, str]:
     """The libraries' versions, and a digest of each module that an operator is named from."""
     code = versions()
-    for name in (each.choices.get(role, "") for each in spec.configurations for role in BUILT_IN):
-        module = sys.modules.get(name.partition(":")[0]) if ":" in name else None
+    for name in filter(is_imported, (name for each in spec.configurations for name in each.operator_names())):
+        module = sys.modules.get(name.partition(":")[0])
         if module and os.path.isfile(file := getattr(module, "__file__", None) or ""):
             code.setdefault(module.__name__, _digest(Path(file).read_bytes()))
+        else:
+            # A notebook has no file, but knows the source of its functions.
+            with suppress(OSError, TypeError):
+                code[name] = _digest(inspect.getsource(imported(name)).encode())
     return code
 
 

@@ -5,20 +5,25 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
-from scheddeliv_deap.experiments.configuration import CHOICES, NUMBERS
+from scheddeliv_deap.experiments.configuration import NUMBERS
 from scheddeliv_deap.experiments.spec import Run
 from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.genetic.fitness import directions_of
+from scheddeliv_deap.genetic.naming import Operator
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.solving import runner
-from scheddeliv_deap.solving.call import Call
+from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.operator_names import BUILT_IN, short_name
-from scheddeliv_deap.solving.run_folder import logbook_text
+from scheddeliv_deap.storage.run_record import logbook_text
 
 DONE, INFEASIBLE, FAILED = "done", "infeasible", "failed"
 COLUMNS = (
     *("run", "instance", "configuration", "method", "seed", "status", "cost", "baseline", "baseline_nearest"),
-    *("improvement", "seconds", "generations_run", *CHOICES[1:], "version", "error"),
+    *("improvement", "seconds", "generations_run", "engine", "mate", "mutate", "select", *NUMBERS),
+    *("version", "error"),
 )
+# Format 2 adds these, for a spec that states one of the first three. `value` is the first objective's.
+OBJECTIVE_COLUMNS = ("evaluate", "improve", "fitness", "value")
 
 
 class Outcome(NamedTuple):
@@ -29,16 +34,16 @@ class Outcome(NamedTuple):
     logbook: str = ""
 
 
-def perform(case: tuple[Run, Instance]) -> Outcome:
+def perform(case: tuple[Run, Instance, dict[str, Operator]]) -> Outcome:
     """Solve on one core. A run's seconds leave out the loading of kernels, and its failure is an outcome."""
-    run, instance = case
+    run, instance, found = case
     configuration = run.configuration
     try:
-        planner = configuration.planner(instance)
+        planner = configuration.planner(instance, found)
         runner.load_kernels(instance, configuration.method, configuration.engine)
         # Without a bound, each run has all of its budget, and uses all of it.
-        call = Call(started=time.monotonic(), threads=1, bounded=False)
-        result = runner.run(instance, planner, configuration.settings(run.seed), call)
+        context = RunContext(started=time.perf_counter(), threads=1, bounded=False)
+        result = runner.run(instance, planner, configuration.settings(run.seed), context)
     except InfeasibleError as error:
         return unsolved(run, f"no feasible plan; in the closest, {error.violations[0]}", INFEASIBLE)
     except Exception as error:
@@ -46,15 +51,18 @@ def perform(case: tuple[Run, Instance]) -> Outcome:
         return unsolved(run, f"{kind}{error}")
     used = {name: result.settings.get(name) for name in ("engine", *NUMBERS)}
     used |= {role: short_name(role, result.settings[role]) for role in BUILT_IN if role in result.settings}
+    used.setdefault("improve", "none" if result.settings else None)
+    used["fitness"] = directions_of(result.weights)
     figures = {
         "cost": result.cost,
+        "value": result.fitness[0],
         "baseline": result.baselines["wspt"],
         "baseline_nearest": result.baselines["wspt-nearest"],
         "improvement": None if (gain := result.improvement()) is None else round(gain, 4),
         "seconds": round(result.seconds, 3),
         "generations_run": result.generations,
     }
-    return Outcome(used | _row(run, DONE) | figures, plan_text(result.plan), logbook_text(result))
+    return Outcome(used | _row(run, DONE) | figures, plan_text(result.plan), logbook_text(result.logbook))
 
 
 def unsolved(run: Run, cause: str, status: str = FAILED) -> Outcome:

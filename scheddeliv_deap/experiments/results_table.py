@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.experiments.outcome import COLUMNS, DONE, FAILED, INFEASIBLE
+from scheddeliv_deap.experiments.outcome import COLUMNS, DONE, FAILED, INFEASIBLE, OBJECTIVE_COLUMNS
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.tables import unescaped
 
@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+# It takes the place of results.csv for as long as another program has that open.
+STAND_IN = "results-latest.csv"
 TEXT_COLUMNS = (
     *("instance", "configuration", "method", "status", "engine", "mate", "mutate", "select"),
-    *("version", "error"),
+    *("evaluate", "improve", "fitness", "version", "error"),
 )
 WHOLE_COLUMNS = ("run", "seed", "generations_run", "population", "generations", "stall")
 
@@ -26,11 +28,17 @@ def load_results(folder: AnyPath) -> "pd.DataFrame":
     """A grid's `results.csv`, a row per run, also while the grid is running."""
     import pandas as pd
 
-    path = Path(folder) if Path(folder).is_file() else Path(folder, "results.csv")
-    table = pd.DataFrame([row for _, row in read_rows(path)], columns=COLUMNS)
+    path = Path(folder) if Path(folder).is_file() else results_file(Path(folder))
+    rows = [row for _, row in read_rows(path)]
+    table = pd.DataFrame(rows, columns=list(rows[0] if rows else COLUMNS))
     table = table.sort_values("run", ignore_index=True)
-    numbers = [column for column in COLUMNS if column not in TEXT_COLUMNS]
+    numbers = [column for column in table.columns if column not in TEXT_COLUMNS]
     return table.astype({column: "Int64" if column in WHOLE_COLUMNS else float for column in numbers})
+
+
+def results_file(folder: Path) -> Path:
+    """The file with all of a grid's results."""
+    return folder / STAND_IN if (folder / STAND_IN).is_file() else folder / "results.csv"
 
 
 def read_rows(path: Path) -> Iterator[tuple[int, Row]]:
@@ -39,22 +47,22 @@ def read_rows(path: Path) -> Iterator[tuple[int, Row]]:
         text = read_bytes(path).decode("utf-8-sig", "replace")
         whole, _, last = text.rpartition("\n")
         # A power cut can leave half a row at the end. That run is made again.
-        is_torn = whole and last and len(next(csv.reader([last]))) < len(COLUMNS)
+        is_torn = whole and last and len(next(csv.reader([last]))) <= whole.partition("\n")[0].count(",")
         reader = csv.reader(io.StringIO(whole if is_torn else text, newline=""))
         try:
-            if tuple(next(reader, ())) != COLUMNS:
+            if (columns := tuple(next(reader, ()))) not in (COLUMNS, COLUMNS + OBJECTIVE_COLUMNS):
                 raise ValueError("the header is not the one that a grid writes")
             for cells in filter(None, reader):
-                yield reader.line_num, _typed(cells)
+                yield reader.line_num, _typed(columns, cells)
         except (ValueError, csv.Error) as error:
             raise InputError(f"line {reader.line_num}: {error}") from None
 
 
-def _typed(cells: list[str]) -> Row:
-    if len(cells) != len(COLUMNS):
-        raise ValueError(f"there are {len(cells)} cells, and not {len(COLUMNS)}")
+def _typed(columns: tuple[str, ...], cells: list[str]) -> Row:
+    if len(cells) != len(columns):
+        raise ValueError(f"there are {len(cells)} cells, and not {len(columns)}")
     row: Row = {}
-    for column, cell in zip(COLUMNS, cells, strict=True):
+    for column, cell in zip(columns, cells, strict=True):
         kind: Any = unescaped if column in TEXT_COLUMNS else int if column in WHOLE_COLUMNS else float
         try:
             row[column] = kind(cell) if cell else None

@@ -1,9 +1,10 @@
 """Reading and writing whole files, with errors that name the file."""
 
+import errno
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,8 @@ AnyPath = str | PathLike[str]
 DRAFTS = ".*.tmp"
 # The processes of a killed run take a moment to notice, and to let go of its folder.
 LOCK_PATIENCE_SECONDS = 2
+RETRY_PAUSES = (0.02, 0.05, 0.1, 0)
+IN_USE = "is open in another program, such as Excel, or is protected; close it and try again"
 
 
 def read_bytes(path: AnyPath) -> bytes:
@@ -57,12 +60,27 @@ def write_bytes(path: AnyPath, content: bytes, *, overwrite: bool = False) -> No
                 os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0), 0o666),
                 content,
             )
-        draft.replace(target)
+        _unless_in_use(lambda: draft.replace(target), target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(target)) from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def remove(path: Path) -> None:
+    """Delete a file, if it is there."""
+    _unless_in_use(lambda: path.unlink(missing_ok=True), path)
+
+
+def _unless_in_use(change: Callable[[], object], path: Path) -> None:
+    """Windows cannot change a file that is open. A virus scanner soon lets go of it, and Excel does not."""
+    for pause in RETRY_PAUSES:
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause)
+    raise PermissionError(errno.EACCES, IN_USE, str(path))
 
 
 def _write_then_name(path: Path, content: bytes) -> None:
@@ -90,13 +108,13 @@ def locked(folder: Path) -> Iterator[None]:
         return
     import fcntl
 
-    handle, deadline = os.open(folder, os.O_RDONLY), time.monotonic() + LOCK_PATIENCE_SECONDS
+    handle, deadline = os.open(folder, os.O_RDONLY), time.perf_counter() + LOCK_PATIENCE_SECONDS
     try:
         while True:
             try:
                 fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                if time.monotonic() > deadline:
+                if time.perf_counter() > deadline:
                     raise InputError(f"{folder}: another run is going on in this folder") from None
                 time.sleep(0.05)
                 continue

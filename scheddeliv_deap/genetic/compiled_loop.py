@@ -22,7 +22,7 @@ ELITE, PARENT, FULL = range(3)
 NOBODY = -1
 
 
-class Recipe(NamedTuple):
+class Operators(NamedTuple):
     """The operators, by their modules' numbers, and their rates."""
 
     crossover: int
@@ -33,7 +33,7 @@ class Recipe(NamedTuple):
     gene_rate: float
 
 
-class Flock(NamedTuple):
+class Population(NamedTuple):
     """A run's state. The last row of `genes` and `costs` keeps the best chromosome met."""
 
     orders: int
@@ -41,7 +41,7 @@ class Flock(NamedTuple):
     genes: Genes
     costs: Floats
     # A hash of each row that ignores which separator stands where, and the random keys that make it.
-    names: NDArray[np.uint64]
+    hashes: NDArray[np.uint64]
     keys: NDArray[np.uint64]
     # The population's rows. An elite is in order of cost, and ends in NOBODY while it is not full.
     members: Indices
@@ -51,160 +51,167 @@ class Flock(NamedTuple):
     offspring: Indices
 
 
-def new_flock(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> Flock:
+def new_population(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> Population:
     """The state for a first population, which is its own mating pool."""
     size, length = rows.shape
-    flock = Flock(
+    population = Population(
         orders=shape.orders,
         split=shape.lengths[0],
         genes=np.zeros((size + offspring + 1, length), GENE),
         costs=np.zeros(size + offspring + 1),
-        names=np.zeros(size + offspring, np.uint64),
+        hashes=np.zeros(size + offspring, np.uint64),
         keys=np.random.SeedSequence(0).generate_state(length, np.uint64).view(np.uint64),
         members=np.argsort(costs, kind="stable"),
         pool=np.arange(size),
         parents=np.zeros(offspring, np.int64),
         offspring=size + np.arange(offspring),
     )
-    flock.genes[:size], flock.costs[:size] = rows, costs
-    flock.genes[-1], flock.costs[-1] = rows[costs.argmin()], costs.min()
-    return flock
+    population.genes[:size], population.costs[:size] = rows, costs
+    population.genes[-1], population.costs[-1] = rows[costs.argmin()], costs.min()
+    return population
 
 
 @kernel
-def evolve(problem: Problem, flock: Flock, recipe: Recipe, seed: int, first: int, log: Floats) -> None:
+def evolve(
+    problem: Problem, population: Population, operators: Operators, seed: int, first: int, log: Floats
+) -> None:
     """On the base model, run a generation for each row of `log`, which gets nevals, best and mean."""
-    finish, scratch = np.empty(flock.orders), np.empty((2, len(flock.keys)), GENE)
+    finish, scratch = np.empty(population.orders), np.empty((2, len(population.keys)), GENE)
     for line in range(len(log)):
-        log[line, 0] = breed(flock, recipe, scratch, seed, first + line)
-        for row in flock.offspring:
-            produce(problem, flock.genes[row, : flock.split], finish)
-            flock.costs[row] = deliver(problem, flock.genes[row, flock.split :], finish)
-        log[line, 2] = select(flock, recipe, np.inf, seed, first + line)
-        log[line, 1] = flock.costs[-1]
+        log[line, 0] = breed(population, operators, scratch, seed, first + line)
+        for row in population.offspring:
+            produce(problem, population.genes[row, : population.split], finish)
+            population.costs[row] = deliver(problem, population.genes[row, population.split :], finish)
+        log[line, 2] = select(population, operators, np.inf, seed, first + line)
+        log[line, 1] = population.costs[-1]
 
 
 @hot_kernel
-def breed(flock: Flock, recipe: Recipe, scratch: Genes, seed: int, generation: int) -> int:
+def breed(population: Population, operators: Operators, scratch: Genes, seed: int, generation: int) -> int:
     """DEAP's `varOr`: each offspring is a cross, a mutant or a copy. Returns how many are no copies."""
-    stream, split, changed = bits(seed, 2 * generation), flock.split, 0
-    for index, row in enumerate(flock.offspring):
-        dice = bits(stream, index)
-        place = below(dice, 0, len(flock.pool))
-        flock.parents[index] = flock.pool[place]
-        child = flock.genes[row]
-        copy(child, flock.genes[flock.members[flock.pool[place]]])
-        choice = fraction(dice, 1)
-        if choice < recipe.crossover_rate:
-            donor = flock.genes[flock.members[flock.pool[another(place, len(flock.pool), bits(dice, 2))]]]
-            cross_child(recipe.crossover, child[:split], donor[:split], scratch, bits(dice, 3))
-            cross_child(recipe.crossover, child[split:], donor[split:], scratch, bits(dice, 4))
-        elif choice < recipe.crossover_rate + recipe.mutation_rate:
-            mutate_layer(recipe.mutation, child[:split], recipe.gene_rate, bits(dice, 3))
-            mutate_layer(recipe.mutation, child[split:], recipe.gene_rate, bits(dice, 4))
-        changed += choice < recipe.crossover_rate + recipe.mutation_rate
+    stream, split, changed = bits(seed, 2 * generation), population.split, 0
+    for index, row in enumerate(population.offspring):
+        draws = bits(stream, index)
+        place = below(draws, 0, len(population.pool))
+        population.parents[index] = population.pool[place]
+        child = population.genes[row]
+        copy(child, population.genes[population.members[population.pool[place]]])
+        choice = fraction(draws, 1)
+        if choice < operators.crossover_rate:
+            donor = population.genes[
+                population.members[population.pool[another(place, len(population.pool), bits(draws, 2))]]
+            ]
+            cross_child(operators.crossover, child[:split], donor[:split], scratch, bits(draws, 3))
+            cross_child(operators.crossover, child[split:], donor[split:], scratch, bits(draws, 4))
+        elif choice < operators.crossover_rate + operators.mutation_rate:
+            mutate_layer(operators.mutation, child[:split], operators.gene_rate, bits(draws, 3))
+            mutate_layer(operators.mutation, child[split:], operators.gene_rate, bits(draws, 4))
+        changed += choice < operators.crossover_rate + operators.mutation_rate
     return changed
 
 
 @kernel
-def select(flock: Flock, recipe: Recipe, ceiling: float, seed: int, generation: int) -> float:
+def select(population: Population, operators: Operators, ceiling: float, seed: int, generation: int) -> float:
     """`Roulette`: replace, then fill the pool. Returns the mean of its costs below `ceiling`."""
-    for row in flock.offspring:
-        if flock.costs[row] < flock.costs[-1]:
-            flock.costs[-1] = flock.costs[row]
-            copy(flock.genes[-1], flock.genes[row])
-    if recipe.replacement == ELITE:
-        keep_elite(flock, generation == 1)
+    for row in population.offspring:
+        if population.costs[row] < population.costs[-1]:
+            population.costs[-1] = population.costs[row]
+            copy(population.genes[-1], population.genes[row])
+    if operators.replacement == ELITE:
+        keep_elite(population, generation == 1)
     else:
-        for index, row in enumerate(flock.offspring):
-            place = flock.parents[index] if recipe.replacement == PARENT else index
-            if recipe.replacement == FULL or flock.costs[row] < flock.costs[flock.members[place]]:
-                flock.members[place], flock.offspring[index] = row, flock.members[place]
-    spin(flock, np.empty(len(flock.members)), bits(seed, 2 * generation + 1))
+        for index, row in enumerate(population.offspring):
+            place = population.parents[index] if operators.replacement == PARENT else index
+            if (
+                operators.replacement == FULL
+                or population.costs[row] < population.costs[population.members[place]]
+            ):
+                population.members[place], population.offspring[index] = row, population.members[place]
+    spin(population, np.empty(len(population.members)), bits(seed, 2 * generation + 1))
     total, count = 0.0, 0
-    for place in flock.pool:
-        if flock.costs[flock.members[place]] < ceiling:
-            total, count = total + flock.costs[flock.members[place]], count + 1
+    for place in population.pool:
+        if population.costs[population.members[place]] < ceiling:
+            total, count = total + population.costs[population.members[place]], count + 1
     return total / count if count else np.inf
 
 
 @kernel
-def keep_elite(flock: Flock, unnamed: bool) -> None:
+def keep_elite(population: Population, unhashed: bool) -> None:
     """Keep the best distinct rows. Of two that cost the same, the earlier one ranks higher."""
-    costs, old, size = flock.costs, flock.members.copy(), head_count(flock)
+    costs, old, size = population.costs, population.members.copy(), member_count(population)
     # The first population may hold twins, so its worst member is no bar yet.
-    bar = costs[old[-1]] if size == len(old) and not unnamed else np.inf
-    rivals, offers, count = np.empty_like(flock.offspring), np.empty(len(flock.offspring)), 0
-    for row in flock.offspring:
+    bar = costs[old[-1]] if size == len(old) and not unhashed else np.inf
+    rivals, offers, count = np.empty_like(population.offspring), np.empty(len(population.offspring)), 0
+    for row in population.offspring:
         if costs[row] < bar:
             rivals[count], offers[count], count = row, costs[row], count + 1
     ranking = np.argsort(offers[:count], kind="mergesort")
 
-    seen, taken = np.zeros(4 * len(old), np.uint64), np.zeros(len(flock.names), np.bool_)
+    seen, taken = np.zeros(4 * len(old), np.uint64), np.zeros(len(population.hashes), np.bool_)
     kept = member = rival = 0
     while kept < len(old) and (member < size or rival < count):
         is_member = rival == count or (member < size and costs[old[member]] <= offers[ranking[rival]])
         row = old[member] if is_member else rivals[ranking[rival]]
         member, rival = member + is_member, rival + (not is_member)
-        if unnamed or not is_member:
-            flock.names[row] = name_of(flock, row)
-        if is_new(seen, flock.names[row]):
-            flock.members[kept], taken[row], kept = row, True, kept + 1
+        if unhashed or not is_member:
+            population.hashes[row] = hash_of(population, row)
+        if is_new(seen, population.hashes[row]):
+            population.members[kept], taken[row], kept = row, True, kept + 1
     for place in range(kept, len(old)):
-        flock.members[place] = NOBODY
+        population.members[place] = NOBODY
     row = 0
-    for index in range(len(flock.offspring)):
+    for index in range(len(population.offspring)):
         while taken[row]:
             row += 1
-        flock.offspring[index], row = row, row + 1
+        population.offspring[index], row = row, row + 1
 
 
 @step
-def spin(flock: Flock, wheel: Floats, seed: int) -> None:
+def spin(population: Population, wheel: Floats, seed: int) -> None:
     """The best member, then draws with chances in proportion to 1 / cost."""
-    size, best, total = head_count(flock), 0, 0.0
+    size, best, total = member_count(population), 0, 0.0
     for place in range(size):
-        if flock.costs[flock.members[place]] < flock.costs[flock.members[best]]:
+        if population.costs[population.members[place]] < population.costs[population.members[best]]:
             best = place
-    least = flock.costs[flock.members[best]]
+    least = population.costs[population.members[best]]
     for place in range(size):
-        cost = flock.costs[flock.members[place]]
+        cost = population.costs[population.members[place]]
         total += least / cost if least > 0 else 1.0 * (cost == 0)
         wheel[place] = total
-    flock.pool[0] = best
-    for index in range(1, len(flock.pool)):
+    population.pool[0] = best
+    for index in range(1, len(population.pool)):
         mark, low, span = fraction(seed, index) * total, 0, size
         while span > 1:
             low += (span // 2) * (wheel[low + span // 2 - 1] <= mark)
             span -= span // 2
-        flock.pool[index] = low
+        population.pool[index] = low
 
 
 @step
-def head_count(flock: Flock) -> int:
-    size = len(flock.members)
-    while flock.members[size - 1] == NOBODY:
+def member_count(population: Population) -> int:
+    size = len(population.members)
+    while population.members[size - 1] == NOBODY:
         size -= 1
     return size
 
 
 @step
-def name_of(flock: Flock, row: int) -> np.uint64:
+def hash_of(population: Population, row: int) -> np.uint64:
     """Never 0, which marks an empty place in `is_new`'s table."""
-    name = np.uint64(0)
-    for place in range(len(flock.keys)):
-        name += np.uint64(min(flock.genes[row, place], flock.orders)) * flock.keys[place]
-    return name | np.uint64(1)
+    digest = np.uint64(0)
+    for place in range(len(population.keys)):
+        digest += np.uint64(min(population.genes[row, place], population.orders)) * population.keys[place]
+    return digest | np.uint64(1)
 
 
 @step
-def is_new(seen: NDArray[np.uint64], name: np.uint64) -> bool:
-    """Whether the hash table `seen` lacked `name`. It has it afterwards."""
-    place = np.int64(name >> np.uint64(32)) * len(seen) >> 32
-    while seen[place] and seen[place] != name:
+def is_new(seen: NDArray[np.uint64], digest: np.uint64) -> bool:
+    """Whether the hash table `seen` lacked `digest`. It has it afterwards."""
+    place = np.int64(digest >> np.uint64(32)) * len(seen) >> 32
+    while seen[place] and seen[place] != digest:
         place = (place + 1) % len(seen)
     lacked = seen[place] == 0
-    seen[place] = name
+    seen[place] = digest
     return lacked
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.genetic.halloffame import costs_of
+from scheddeliv_deap.array_types import Indices
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.genetic.fitness import ranks_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
-from scheddeliv_deap.genetic.selection import Roulette
+from scheddeliv_deap.genetic.selection import Roulette, Survivors
 
 # At the start of a run, as a share of the first population's mean distance.
 SPACING = 0.5
@@ -21,29 +22,21 @@ class SpacedRoulette(Roulette):
 
     def __init__(self, progress: float = 0.75) -> None:
         super().__init__()
+        if not isinstance(progress, int | float | np.number):
+            raise InputError(f"progress must be a number from 0 to 1, not {progress!r}")
         self.progress = progress
 
-    def __reduce__(self) -> tuple[type, tuple[float]]:
-        return type(self), (self.progress,)
-
-    def _forget(self) -> None:
-        self._members: list[Individual] = []
-        self._spread = 0.0
-
-    def _memory(self) -> tuple[dict[str, list[Individual]], dict[str, float]]:
-        return {"pool": self._pool.copy(), "members": self._members.copy()}, {"spread": self._spread}
-
-    def _recall(self, groups: dict[str, list[Individual]], numbers: dict[str, float]) -> None:
-        self._pool, self._members = groups["pool"].copy(), groups["members"].copy()
-        self._spread = numbers["spread"]
+    def _arguments(self) -> dict[str, object]:
+        return {"progress": self.progress}
 
     def _replace(
-        self, individuals: Sequence[Individual], returned: int, k: int
-    ) -> tuple[Sequence[Individual], Floats]:
-        everyone = [*self._members, *individuals[returned:]]
-        costs, traits = costs_of(everyone), _traits(everyone)
-        self._spread = self._spread or float((traits != np.roll(traits, len(traits) // 2, axis=0)).mean())
-        spacing = SPACING * self._spread * (1 - self.progress)
+        self, survivors: Survivors, individuals: Sequence[Individual], returned: int, k: int
+    ) -> None:
+        everyone = [*survivors.members, *individuals[returned:]]
+        costs, traits = ranks_of(everyone), _traits(everyone)
+        if not survivors.spread:
+            survivors.spread = float((traits != np.roll(traits, len(traits) // 2, axis=0)).mean())
+        spacing = SPACING * survivors.spread * (1 - self.progress)
         chosen: list[int] = []
         distance = np.full(len(everyone), np.inf)
         while len(chosen) < k and distance.max() > 0:
@@ -51,8 +44,7 @@ class SpacedRoulette(Roulette):
             pick = int(apart[costs[apart].argmin()] if len(apart) else distance.argmax())
             chosen.append(pick)
             distance = np.minimum(distance, (traits != traits[pick]).mean(axis=1))
-        self._members = [everyone[i] for i in chosen]
-        return self._members, costs[chosen]
+        survivors.keep([everyone[i] for i in chosen])
 
 
 def _traits(individuals: Sequence[Individual]) -> Indices:

@@ -1,31 +1,38 @@
 """Checks on what a swapped operator returns, so that a fault is put down to the operator that made it."""
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from scheddeliv_deap.errors import OperatorError
+from scheddeliv_deap.genetic.improve_warnings import ImproveWarnings
 from scheddeliv_deap.genetic.individual import BrokenChromosome, Individual, sealed
+from scheddeliv_deap.genetic.naming import name_of
 
 
-def without_arguments(operator: Callable[..., Any]) -> Callable[..., Any]:
-    """The function inside any number of partials."""
-    return without_arguments(operator.func) if isinstance(operator, partial) else operator
-
-
-def name_of(operator: Callable[..., Any]) -> str:
-    """`module:function`, as a flag would name it."""
-    operator = without_arguments(inspect.unwrap(without_arguments(operator)))
-    named = operator if hasattr(operator, "__qualname__") else type(operator)
-    return f"{named.__module__}:{named.__qualname__}"
-
-
-class Guarded(partial):
-    """A registered operator whose result is checked. Its `__name__` is its role in the toolbox."""
+class Registered(partial):
+    """An operator in a toolbox. Its `__name__` is its role there."""
 
     __name__: str
+    warnings: ImproveWarnings
+
+    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        if self.__name__ == "improve":
+            self.warnings.has_improved = True
+        elif self.__name__ == "evaluate" and _lacks_fitness(*arguments[:1]):
+            self.warnings.evaluating()
+        return super().__call__(*arguments, **options)
+
+
+def _lacks_fitness(individual: object = None) -> bool:
+    return isinstance(individual, Individual) and not individual.fitness.valid
+
+
+class Guarded(Registered):
+    """A swapped operator, whose result is checked."""
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         try:
@@ -36,6 +43,8 @@ class Guarded(partial):
             result = CHECKS[self.__name__](result)
             if self.__name__ == "select" and len(result) == 1 and options.get("k", arguments[-1]) != 1:
                 raise _Unexpected("k individuals")
+            if self.__name__ == "evaluate" and arguments and isinstance(arguments[0], Individual):
+                _require_one_per_weight(result, arguments[0].fitness.weights)
             return result
         except BrokenChromosome as error:
             raise self._blame(f"returned a broken chromosome: {error}") from None
@@ -60,11 +69,19 @@ def _individuals(expected: str, count: int | None, result: Any) -> Any:
     return result
 
 
-def _cost(result: Any) -> tuple[float]:
-    match result:
-        case [Real() as cost] if cost == cost:
-            return (float(cost),)
-    raise _Unexpected("(cost,), a tuple of one number")
+def _numbers(result: Any) -> tuple[float, ...]:
+    values = result.tolist() if isinstance(result, np.ndarray) else result
+    if not isinstance(values, tuple | list) or not all(isinstance(v, Real) and v == v for v in values):
+        raise _Unexpected("(cost,), a tuple with a number for each objective")
+    return tuple(map(float, values))
+
+
+def _require_one_per_weight(values: Sequence[float], weights: Sequence[float]) -> None:
+    if len(values) != len(weights):
+        raise _Unexpected(
+            f"a number for each of the fitness's weights {weights},"
+            " which make_toolbox(fitness=…) or --fitness sets"
+        )
 
 
 CHECKS: dict[str, Callable[[Any], Any]] = {
@@ -72,5 +89,5 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "mutate": partial(_individuals, "(individual,), a tuple of one", 1),
     "improve": partial(_individuals, "(individual,), a tuple of one", 1),
     "select": partial(_individuals, "a list of individuals", None),
-    "evaluate": _cost,
+    "evaluate": _numbers,
 }

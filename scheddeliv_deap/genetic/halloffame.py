@@ -6,12 +6,8 @@ import numpy as np
 from deap import tools
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.genetic.individual import Fitness, Individual, clone, identities
-
-
-def costs_of(individuals: Sequence[Individual]) -> Floats:
-    """The fitness value of each individual."""
-    return -np.array([individual.fitness.wvalues[0] for individual in individuals], float)
+from scheddeliv_deap.genetic.fitness import Fitness, costs_of, is_scalar, ranks_of
+from scheddeliv_deap.genetic.individual import Individual, clone, identities
 
 
 class EliteHallOfFame(tools.HallOfFame):
@@ -54,7 +50,8 @@ class EliteHallOfFame(tools.HallOfFame):
         """`update` without the copying. Returns the newcomers' ranks."""
         members = len(self.items)
         everyone = [*self.items, *population]
-        costs = np.concatenate([self._costs, costs_of(population)])
+        first_objective = np.concatenate([self._costs, costs_of(population)])
+        costs = first_objective if not everyone or is_scalar(everyone[0].fitness) else ranks_of(everyone)
         contenders = np.arange(len(costs))
         if members >= self.maxsize > 0:
             contenders = contenders[(contenders < members) | (costs < costs[members - 1])]
@@ -67,5 +64,5 @@ class EliteHallOfFame(tools.HallOfFame):
         first_of = dict(zip(reversed(names), reversed(suspects.tolist()), strict=True))
         ranking = np.delete(ranking, np.setdiff1d(suspects, list(first_of.values())))[: self.maxsize]
 
-        self.items, self._costs = [everyone[i] for i in ranking.tolist()], costs[ranking]
+        self.items, self._costs = [everyone[i] for i in ranking.tolist()], first_objective[ranking]
         return np.flatnonzero(ranking >= members).tolist()

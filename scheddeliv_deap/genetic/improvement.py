@@ -73,14 +73,14 @@ class Improver:
     def work(self, batch: tuple[Sequence[Task], Pace]) -> list[bytes]:
         """The improved genes of each task. This is what the workers run."""
         tasks, pace = batch
-        deadline = time.monotonic() + pace.seconds
+        deadline = time.perf_counter() + pace.seconds
         results = []
         for index, (genes, seed, fresh) in enumerate(tasks):
-            if time.monotonic() < deadline and not pace.watch(math.inf):
+            if time.perf_counter() < deadline and not pace.watch(math.inf):
                 searcher, chromosome = self._prepared(), as_rows(genes, self._shape)[0]
                 moves = min(offspring_moves(self._shape.orders), MOST_MOVES) * (FRESH_EFFORT if fresh else 1)
                 effort = Effort(
-                    None if pace.timed else moves, (deadline - time.monotonic()) / (len(tasks) - index)
+                    None if pace.timed else moves, (deadline - time.perf_counter()) / (len(tasks) - index)
                 )
                 genes = searcher.improved(chromosome, seed, effort, fresh, pace.watch).tobytes()
             results.append(genes)

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
-from deap import base
 
 from scheddeliv_deap.errors import OperatorError
+from scheddeliv_deap.genetic.fitness import Fitness
 from scheddeliv_deap.search.problem import GENE, Genes
 
 LAYER_NAMES = ("machine", "vehicle")
@@ -40,26 +40,6 @@ class Shape(NamedTuple):
     @property
     def lengths(self) -> tuple[int, int]:
         return self.orders + self.machines - 1, self.orders + self.vehicles - 1
-
-
-class Fitness(base.Fitness):
-    """`(cost,)`, minimised. It is DEAP's fitness, with `values` made quick for the one objective."""
-
-    weights = (-1.0,)
-    wvalues: tuple[float, ...]
-
-    @property
-    def values(self) -> tuple[float, ...]:
-        return (-self.wvalues[0],) if self.wvalues else ()
-
-    @values.setter
-    def values(self, values: Sequence[float]) -> None:
-        (cost,) = values
-        self.wvalues = (-cost,)
-
-    @values.deleter
-    def values(self) -> None:
-        self.wvalues = ()
 
 
 class Layer(MutableSequence[int]):
@@ -138,7 +118,9 @@ class Individual:
     a draft, which is checked before compiled code can see it.
     """
 
-    __slots__ = ("__dict__", "_draft", "_genes", "_lineage", "_shape", "fitness")
+    __slots__ = ("__dict__", "_draft", "_genes", "_lineage", "_shape", "_survivors", "fitness")
+    # Set on the members of a roulette's mating pool, and never on a clone.
+    _survivors: Any
     # True from construction until the first improvement, which then starts hot.
     _fresh = False
 
@@ -148,7 +130,7 @@ class Individual:
         self._draft: tuple[list[int], list[int]] | None = None
         # Clones inherit this, which is how parent replacement knows whose child an offspring is.
         self._lineage = next(_lineages)
-        self.fitness = _new(Fitness)
+        self.fitness: Any = _new(Fitness)
 
     @property
     def machines(self) -> Layer:
@@ -204,8 +186,11 @@ def clone(individual: Individual) -> Individual:
     twin._shape = individual._shape
     twin._draft = None
     twin._lineage = individual._lineage
-    twin.fitness = fitness = _new(Fitness)
-    fitness.wvalues = individual.fitness.wvalues
+    if type(individual.fitness) is Fitness:
+        twin.fitness = fitness = _new(Fitness)
+        fitness.wvalues = individual.fitness.wvalues
+    else:
+        twin.fitness = individual.fitness.__deepcopy__({})
     if individual.__dict__:
         twin.__dict__.update(deepcopy(individual.__dict__))
     return twin

@@ -8,17 +8,58 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.genetic.halloffame import EliteHallOfFame, costs_of
-from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.genetic.fitness import costs_of, is_scalar, ranks_of
+from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
+from scheddeliv_deap.genetic.individual import Individual, clone
 
 REPLACEMENTS = ("elite", "parent", "full")
+
+
+class Survivors:
+    """The population that a mating pool was drawn from.
+
+    The pool's individuals refer to it, and their clones do not. So it goes wherever the pool goes: into a
+    pickle, to a worker, or to one island among many.
+    """
+
+    def __init__(self, members: Sequence[Individual] = (), spread: float = 0.0) -> None:
+        self.elite = EliteHallOfFame(0)
+        self.pool: list[Individual] = []
+        # The first population's mean distance, for the spaced roulette.
+        self.spread = spread
+        self.keep(members)
+
+    @property
+    def members(self) -> list[Individual]:
+        return self.elite.items
+
+    def keep(self, members: Sequence[Individual]) -> None:
+        self.elite.items, self.elite._costs = list(members), costs_of(members)
+
+    def hand_out(self, pool: Sequence[Individual]) -> None:
+        self.pool = list(pool)
+        for individual in pool:
+            individual._survivors = self
+
+
+def survivors_of(individuals: Sequence[Individual]) -> Survivors | None:
+    """Those behind the pool of which most is among `individuals`, if there is such a pool."""
+    present = set(map(id, individuals))
+    for survivors in filter(None, dict.fromkeys(map(drawn_from, individuals))):
+        if 2 * sum(id(member) in present for member in survivors.pool) > len(survivors.pool):
+            return survivors
+    return None
+
+
+def drawn_from(individual: Individual) -> Survivors | None:
+    return getattr(individual, "_survivors", None)
 
 
 class Roulette:
     """A `select` that replaces the population, then spins a roulette on 1 / cost to fill the mating pool.
 
     `eaMuPlusLambda` draws parents uniformly from what `select` returns, and hands it that pool followed by
-    the offspring. A pool repeats some individuals and omits others, so the thesis's population is kept here:
+    the offspring. A pool repeats some individuals and omits others, so it carries the thesis's population:
 
     - "elite": the best `k` distinct individuals seen, in a hall of fame;
     - "parent": an offspring takes its own parent's place, if it is better;
@@ -31,67 +72,74 @@ class Roulette:
         if replacement not in REPLACEMENTS:
             raise InputError(f"replacement must be one of {', '.join(REPLACEMENTS)}, not {replacement!r}")
         self.replacement = replacement
-        self._pool: list[Individual] = []
-        self._forget()
 
     def __call__(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
         if not k:
             return []
-        returned = len(self._pool)
-        if len(individuals) < returned or not all(map(is_, individuals, self._pool)):
-            returned = 0
-            if not self._mostly_among(individuals):
-                self._forget()
-        population, costs = self._replace(individuals, returned, k)
-        self._pool = [population[i] for i in [int(costs.argmin()), *spin(costs, k - 1)]]
-        return self._pool.copy()
+        survivors = drawn_from(individuals[0])
+        if (
+            survivors
+            and len(survivors.pool) == k <= len(individuals)
+            and _begins(individuals, survivors.pool)
+        ):
+            returned = k
+        else:
+            returned, survivors = 0, survivors_of(individuals)
+            # A draw of another size, as of emigrants, must leave the population as it is.
+            if survivors is None or len(survivors.pool) != k:
+                survivors = Survivors()
+            individuals = [one if drawn_from(one) in (None, survivors) else clone(one) for one in individuals]
+        self._replace(survivors, individuals, returned, k)
+        members, costs = survivors.members, survivors.elite._costs
+        best = int((costs if is_scalar(members[0].fitness) else ranks_of(members)).argmin())
+        survivors.hand_out([members[i] for i in [best, *spin(costs, k - 1)]])
+        return survivors.pool.copy()
 
-    def __reduce__(self) -> tuple[type, tuple[object]]:
-        return type(self), (self.replacement,)
-
-    def _forget(self) -> None:
-        self._elite = EliteHallOfFame(0)
-        self._families: dict[int, Individual] = {}
-
-    def _memory(self) -> tuple[dict[str, list[Individual]], dict[str, float]]:
-        """What a checkpoint must hold, for `_recall`."""
-        kept = self._elite.items if self.replacement == "elite" else self._families.values()
-        return {"pool": self._pool.copy(), "members": list(kept)}, {}
-
-    def _recall(self, groups: dict[str, list[Individual]], numbers: dict[str, float]) -> None:
-        self._pool = groups["pool"].copy()
-        self._elite.items, self._elite._costs = groups["members"].copy(), costs_of(groups["members"])
-        self._families = {member._lineage: member for member in groups["members"]}
-
-    def _mostly_among(self, individuals: Sequence[Individual]) -> bool:
-        """Whether most of the last pool has come back. If not, another run has begun."""
-        present = set(map(id, individuals))
-        return 2 * sum(id(member) in present for member in self._pool) > len(self._pool)
+    def _arguments(self) -> dict[str, object]:
+        """Those that it was made with."""
+        return {"replacement": self.replacement}
 
     def _replace(
-        self, individuals: Sequence[Individual], returned: int, k: int
-    ) -> tuple[Sequence[Individual], Floats]:
-        """The next population and its costs. The first `returned` of `individuals` are in it already."""
+        self, survivors: Survivors, individuals: Sequence[Individual], returned: int, k: int
+    ) -> None:
+        """Make the next population. The first `returned` of `individuals` are in the last one."""
         if self.replacement == "elite":
-            self._elite.maxsize = k
-            self._elite._admit(individuals[returned:])
-            return self._elite.items, self._elite._costs
-        if self.replacement == "parent":
+            survivors.elite.maxsize = k
+            survivors.elite._admit(individuals[returned:])
+        elif self.replacement == "parent":
+            families = {member._lineage: member for member in survivors.members}
             for individual in individuals:
-                holder = self._families.setdefault(individual._lineage, individual)
-                if individual.fitness.wvalues > holder.fitness.wvalues:
-                    self._families[individual._lineage] = individual
-            population: Sequence[Individual] = list(self._families.values())
+                if families.setdefault(individual._lineage, individual).fitness < individual.fitness:
+                    families[individual._lineage] = individual
+            survivors.keep(list(families.values()))
         else:
-            population = individuals[k:] or individuals
-        return population, costs_of(population)
+            survivors.keep(individuals[k:] or individuals)
+
+
+def _begins(individuals: Sequence[Individual], pool: Sequence[Individual]) -> bool:
+    return all(map(is_, individuals, pool))
 
 
 def spin(costs: Floats, k: int) -> list[int]:
-    """Draw `k` indices, each with a chance in proportion to 1 / cost."""
-    least = costs.min()
-    # As a cost falls to zero, it takes the whole wheel.
-    shares = least / costs if 0 < least < np.inf else costs == least
-    wheel = np.cumsum(shares, dtype=float)
+    """Draw `k` indices, with better chances for lower costs."""
+    wheel = np.cumsum(shares_of(costs), dtype=float)
     draws = np.frombuffer(random.randbytes(4 * k), "<u4") / 2**32
     return np.searchsorted(wheel, draws * wheel[-1], side="right").tolist()
+
+
+def shares_of(costs: Floats) -> Floats:
+    """In proportion to 1 / cost, or to a positive value that is maximised, whose cost is negative.
+
+    Where signs are mixed, no proportion has a meaning, and shares grow with the lead on the worst.
+    """
+    least = costs.min()
+    if least == 0 or np.isinf(least):
+        # As a cost falls to zero, it takes the whole wheel.
+        return (costs == least).astype(float)
+    if least > 0:
+        return least / costs
+    finite = costs < np.inf
+    worst = costs[finite].max()
+    if worst < 0:
+        return np.where(finite, costs / least, 0)
+    return np.where(finite, (worst - costs) / (worst - least) + 1 / len(costs), 0)

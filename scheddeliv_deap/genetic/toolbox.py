@@ -16,16 +16,20 @@ from scheddeliv_deap.genetic.adapter import layerwise
 from scheddeliv_deap.genetic.construction import constructed_individual, constructed_population
 from scheddeliv_deap.genetic.crossover import cx_pmx
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
-from scheddeliv_deap.genetic.evaluation import EvaluationMap, Evaluator
-from scheddeliv_deap.genetic.guard import CHECKS, Guarded, name_of, without_arguments
+from scheddeliv_deap.genetic.evaluation import Evaluator, Measure
+from scheddeliv_deap.genetic.evaluation_map import EvaluationMap
+from scheddeliv_deap.genetic.fitness import Fitness, require_fitness_class
+from scheddeliv_deap.genetic.guard import CHECKS, Guarded, Registered
 from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
+from scheddeliv_deap.genetic.improve_warnings import ImproveWarnings
 from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.mutation import mut_2mu2
+from scheddeliv_deap.genetic.naming import name_of, without_arguments
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
-from scheddeliv_deap.parallel.choice import choose_workers
+from scheddeliv_deap.parallel.choice import choose_workers, workers_behind
 from scheddeliv_deap.parallel.workers import Workers
 
 METHODS = ("memetic", "paper")
@@ -38,32 +42,44 @@ MAXIMISERS = ("deap.tools.selection:selRoulette", "deap.tools.selection:selStoch
 class Toolbox(base.Toolbox):
     """A DEAP toolbox for one instance. `defaults` holds the method's arguments for `eaMuPlusLambda`."""
 
-    def __init__(self, instance: Instance, method: str) -> None:
-        super().__init__()
+    def __init__(self, instance: Instance, method: str, fitness: type = Fitness) -> None:
         self.instance = instance
         self.method = method
+        self.fitness: Any = fitness
         self.defaults: dict[str, Any] = {}
+        self._warnings = ImproveWarnings()
+        super().__init__()
 
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kargs: Any) -> None:
         """As in DEAP. A swapped operator's results are checked, and DEAP's own work layer by layer."""
         bare, name = without_arguments(function), name_of(function)
         if alias in ("mate", "mutate") and name.startswith(FOR_LISTS) and not isinstance(bare, layerwise):
             function = layerwise(function)
-        if alias == "select" and name in MAXIMISERS:
+        if alias == "select" and name in MAXIMISERS and self.fitness.weights[0] < 0:
             LOG.warning(
                 "%s cannot minimise, and will favour the worst plans. Use our roulette instead.", name
             )
         super().register(alias, function, *args, **kargs)
         if alias == "map":
-            self._recast(alias, EvaluationMap).toolbox = self
+            registered = self._recast(alias, EvaluationMap)
+            registered.toolbox, registered.workers = self, workers_behind(bare)
         elif alias in CHECKS:
-            self._recast(alias, partial if name.startswith("scheddeliv_deap.") else Guarded)
+            # The built-in operators need no checks, and those that run for every offspring no delay.
+            built_in = Registered if alias in ("evaluate", "improve") else partial
+            is_ours = name.startswith("scheddeliv_deap.")
+            self._recast(alias, built_in if is_ours else Guarded).warnings = self._warnings
+        self._warnings.has_improve = hasattr(self, "improve")
+
+    def unregister(self, alias: str) -> None:
+        """As in DEAP."""
+        super().unregister(alias)
+        self._warnings.has_improve = hasattr(self, "improve")
 
     def on(self, workers: Workers) -> Toolbox:
-        """A copy that evaluates on `workers`, unless the user has registered a `map`."""
+        """A copy that evaluates on `workers`, unless the user has registered a `map` of another kind."""
         twin = copy.copy(self)
-        spread = workers if isinstance(self.map.func, Workers) else self.map.func
-        twin.register("map", spread, *self.map.args, **self.map.keywords)
+        twin.register("map", self.map.func, *self.map.args, **self.map.keywords)
+        twin.map.workers = self.map.workers and workers
         return twin
 
     def _recast(self, alias: str, kind: type[partial]) -> Any:
@@ -75,19 +91,26 @@ class Toolbox(base.Toolbox):
         return recast
 
 
-def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
-    """A `deap.base.Toolbox` that holds the individuals and operators of `method`, for `instance`."""
+def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD, *, fitness: type | None = None) -> Toolbox:
+    """A `deap.base.Toolbox` that holds the individuals and operators of `method`, for `instance`.
+
+    Its individuals get a `fitness` of any DEAP class. Unless that minimises one objective, register an
+    `evaluate` to suit it, for which `toolbox.measure` gives a plan's figures.
+    """
     if method not in METHODS:
         known = ", ".join(METHODS)
         raise InputError(f"a toolbox's method is one of {known}, not {method!r}{suggestion(method, METHODS)}")
+    if fitness is not None:
+        require_fitness_class(fitness)
     require_solvable(instance)
-    toolbox = Toolbox(instance, method)
-    toolbox.register("encode", encoding.encode, instance)
+    toolbox = Toolbox(instance, method, fitness or Fitness)
+    toolbox.register("encode", _individual, toolbox.fitness, partial(encoding.encode, instance))
     toolbox.register("decode", encoding.decode, instance)
     toolbox.register("clone", clone)
     toolbox.register("mate", cx_pmx)
     toolbox.register("mutate", mut_2mu2)
     toolbox.register("evaluate", Evaluator(instance))
+    toolbox.register("measure", Measure(instance))
     toolbox.register("map", choose_workers())
     (_equip_paper if method == "paper" else _equip_memetic)(toolbox, instance)
     toolbox.register("halloffame", _hall_of_fame, toolbox.defaults["mu"])
@@ -97,8 +120,10 @@ def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD) -> Toolbox:
 def _equip_paper(toolbox: Toolbox, instance: Instance) -> None:
     shape, size = encoding.shape_of(instance), thesis_budget(len(instance.orders))
     toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.95, "mutpb": 0.005, "ngen": size}
-    toolbox.register("individual", encoding.random_individual, shape)
-    toolbox.register("population", _population, partial(encoding.random_population, shape), size)
+    toolbox.register("individual", _individual, toolbox.fitness, partial(encoding.random_individual, shape))
+    toolbox.register(
+        "population", _population, toolbox.fitness, partial(encoding.random_population, shape), size
+    )
     toolbox.register("select", Roulette())
 
 
@@ -106,16 +131,29 @@ def _equip_memetic(toolbox: Toolbox, instance: Instance) -> None:
     size = MEMETIC_POPULATION
     # The rates add up to 1, since an offspring that is a mere copy would leave its worker idle.
     toolbox.defaults = {"mu": size, "lambda_": size, "cxpb": 0.5, "mutpb": 0.5, "ngen": 20}
-    toolbox.register("individual", constructed_individual, instance)
-    toolbox.register("population", _population, partial(constructed_population, instance), size)
+    toolbox.register("individual", _individual, toolbox.fitness, partial(constructed_individual, instance))
+    toolbox.register(
+        "population", _population, toolbox.fitness, partial(constructed_population, instance), size
+    )
     toolbox.register("select", SpacedRoulette())
     toolbox.register("improve", Improver(instance))
 
 
+def _individual(
+    fitness: type, make: Callable[..., Individual], *arguments: Any, **options: Any
+) -> Individual:
+    individual = make(*arguments, **options)
+    individual.fitness = fitness()
+    return individual
+
+
 def _population(
-    make: Callable[[int], list[Individual]], usual: int, n: int | None = None
+    fitness: type, make: Callable[[int], list[Individual]], usual: int, n: int | None = None
 ) -> list[Individual]:
-    return make(usual if n is None else n)
+    population = make(usual if n is None else n)
+    for individual in population:
+        individual.fitness = fitness()
+    return population
 
 
 def _hall_of_fame(usual: int, maxsize: int | None = None) -> EliteHallOfFame:

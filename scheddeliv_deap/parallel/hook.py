@@ -20,7 +20,9 @@ import threading
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from scheddeliv_deap.parallel import lifeline
+import psutil
+
+from scheddeliv_deap.parallel import watchdog
 
 MODULE = "scheddeliv_deap.run"
 PROGRAM = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "run.py")
@@ -48,9 +50,9 @@ def leave(status: int) -> None:
     if not under_scoop():
         sys.exit(status)
     atexit.register(_exit_now, status)
-    watchdog = threading.Timer(SHUTDOWN_SECONDS, _exit_now, [status])
-    watchdog.daemon = True
-    watchdog.start()
+    timer = threading.Timer(SHUTDOWN_SECONDS, _exit_now, [status])
+    timer.daemon = True
+    timer.start()
 
 
 class _Trigger:
@@ -98,7 +100,8 @@ def _prepare_launcher() -> None:
         names = [name for name, _ in hosts] + (parsed.external_hostname or [])
         utils.localHostnames.extend(filter(launching.is_this_machine, dict.fromkeys(names)))
         utils.externalHostname = launching.address_of_broker
-        return hosts
+        # SCOOP shares out the workers of -n by itself.
+        return hosts if parsed.n else launching.with_counts(hosts)
 
     get_hosts, utils.getHosts = utils.getHosts, hosts_from
     launching.brokerzmq.Broker = launching.SteadyBroker
@@ -113,6 +116,11 @@ def _prepare_launcher() -> None:
                 self.externalHostname = LOOPBACK
             _bind_to_loopback_if(lambda: self.externalHostname in utils.loopbackReferences)
             _pass_signals_to(lambda: [child for host in self.workers for child in host.subprocesses])
+
+        def run(self) -> int:
+            status = super().run()
+            # A wrapper around Python may die of the Ctrl-C that Python itself has handled.
+            return INTERRUPTED if status == -signal.SIGINT else status
 
     launcher.ScoopApp = App
 
@@ -139,20 +147,20 @@ def _prepare_starter() -> None:
     if "--origin" in sys.argv:
         _pass_signals_to(workers)
         atexit.register(lambda: _exit_as(workers()))
-        lifeline.follow_parent(end, launcher)
+        watchdog.follow_parent(end, launcher)
     else:
         # Another host may have the package in another place.
         sys.argv[_program_index() or 0] = PROGRAM
         signal.signal(signal.SIGTERM, lambda *_: end())
         host, port = (sys.argv[sys.argv.index(flag) + 1] for flag in ("--brokerHostname", "--taskPort"))
-        lifeline.follow_broker(end, host, int(port))
+        watchdog.follow_broker(end, host, int(port))
 
 
 def _prepare_worker() -> None:
     if _starts_ours():
         is_origin = "--origin" in sys.argv
         signal.signal(signal.SIGINT, (lambda *_: _exit_now(INTERRUPTED)) if is_origin else signal.SIG_IGN)
-        lifeline.follow_parent(lambda: os._exit(FAILED), int(os.environ[PARENT]))
+        watchdog.follow_parent(lambda: os._exit(FAILED), int(os.environ[PARENT]))
         import scoop
         from scoop import utils
 
@@ -202,10 +210,21 @@ def _pass_signals_to(children: Callable[[], list[Any]]) -> None:
     def forward(*_: object) -> None:
         if not children():
             _exit_now(INTERRUPTED)
-        children()[0].send_signal(signal.SIGINT)
+        _interrupt(children()[0])
 
     signal.signal(signal.SIGINT, forward)
     signal.signal(signal.SIGTERM, forward)
+
+
+def _interrupt(child: Any) -> None:
+    """Send SIGINT to the Python that `child` started, since a wrapper around it would not pass that on."""
+    words = child.args[child.args.index("-m") :]
+    # Windows cannot send SIGINT, and raises ValueError. There the console gives Ctrl-C to every process.
+    with contextlib.suppress(psutil.Error, ValueError):
+        python = psutil.Process(child.pid)
+        while inner := [each for each in python.children() if each.cmdline()[-len(words) :] == words]:
+            python = inner[0]
+        python.send_signal(signal.SIGINT)
 
 
 def _exit_as(workers: list[Any]) -> None:

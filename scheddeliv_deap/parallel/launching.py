@@ -9,6 +9,8 @@ from scoop import utils
 from scoop.broker import brokerzmq
 from scoop.launch import Host
 
+from scheddeliv_deap.parallel.workers import core_count
+
 Hosts = list[tuple[str, int]]
 
 
@@ -26,6 +28,11 @@ def is_this_machine(name: str) -> bool:
 def ours_first(hosts: Hosts) -> Hosts:
     """SCOOP runs the program on the first host, and only here can it read its files and be interrupted."""
     return sorted(hosts, key=lambda host: not is_this_machine(host[0]))
+
+
+def with_counts(hosts: Hosts) -> Hosts:
+    """A host without a count gets a worker for each core of this machine. SCOOP would start one in all."""
+    return [(name, count or core_count()) for name, count in hosts]
 
 
 def address_of_broker(hosts: Hosts) -> str:

@@ -6,6 +6,7 @@ task but our own to the broker, and poll for the answers.
 
 import hashlib
 import pickle
+import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,6 +14,8 @@ from typing import Any
 import cloudpickle
 
 from scheddeliv_deap.errors import LOG
+from scheddeliv_deap.parallel.hook import under_scoop
+from scheddeliv_deap.parallel.ports import warn_of_open_ports
 from scheddeliv_deap.parallel.workers import Workers
 
 Job = Callable[[Any], Any]
@@ -42,6 +45,9 @@ class ScoopWorkers(Workers):
     def __call__(self, job: Job, batches: Sequence[Any]) -> list[Any]:
         from scoop import futures
 
+        if not _is_main_task():
+            return [job(batch) for batch in batches]
+        warn_of_open_ports()
         if self._late:
             self._welcome_back()
         if len(batches) < 2:
@@ -53,11 +59,11 @@ class ScoopWorkers(Workers):
         def send(index: int, with_job: bool) -> Any:
             return futures.submit(serve, self._key, self._pickled if with_job else None, batches[index])
 
-        started = time.monotonic()
+        started = time.perf_counter()
         waiting = {send(index, is_new): index for index in range(1, len(batches))}
         futures.wait(waiting, timeout=0)
         results = {0: job(batches[0])}
-        ended = time.monotonic()
+        ended = time.perf_counter()
         patience = (
             PATIENCE_SECONDS if is_new else min(PATIENCE_SECONDS, BRIEF_PATIENCE_SECONDS + ended - started)
         )
@@ -74,7 +80,7 @@ class ScoopWorkers(Workers):
                     # If the fault is the job's, it is raised here, with its traceback.
                     results[index] = job(batches[index])
                     self._go_on_alone(f"A SCOOP worker failed ({value})")
-            if waiting and time.monotonic() > ended + patience:
+            if waiting and time.perf_counter() > ended + patience:
                 self._go_on_without(list(waiting))
                 break
             time.sleep(POLL_SECONDS * bool(waiting))
@@ -109,6 +115,13 @@ class ScoopWorkers(Workers):
         if self.size > 1:
             LOG.warning("%s. The main process goes on alone.", reason)
         self.size, self._late = 1, []
+
+
+def _is_main_task() -> bool:
+    """False inside a task, such as an island's run, when the other workers are busy with their own."""
+    control = sys.modules.get("scoop._control")
+    task = getattr(control, "current", None)
+    return under_scoop() and task is not None and task.parentId[0] == -1
 
 
 def forget(future: Any) -> tuple[int, Any]:

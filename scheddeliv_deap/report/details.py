@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Order
 from scheddeliv_deap.model.timetable import Entry
-from scheddeliv_deap.solving.result import BASELINE_TITLES, Result
+from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, Result
 from scheddeliv_deap.wording import counted, figure
 
 
@@ -54,8 +54,13 @@ class Details:
                 "; ".join(parts) if any(result.parts[1:]) else "weighted delivery time",
             )
         ]
+        if result.objective != COST:
+            found = [
+                Headline("Objective", result._fitness_shown, f"{result.objective}, {result._directions}"),
+                found[0]._replace(title="Cost, not the objective"),
+            ]
         for name, cost in result.baselines.items():
-            if cost is not None and name != result.method:
+            if result.objective == COST and cost is not None and name != result.method:
                 note = f"on the simple rule {BASELINE_TITLES[name]}, which costs {cost:,.2f}"
                 found.append(Headline("Saving", f"{result.improvement(name):.1f}%", note))
                 break

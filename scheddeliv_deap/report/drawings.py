@@ -59,7 +59,9 @@ def convergence(result: Result) -> dict[str, Any] | None:
     seconds, costs = np.array([*records[: -1 : 1 + len(records) // POINTS_DRAWN], records[-1]]).T
     left, right, top, bottom = CHART
     room = max(np.ptp(costs) / 8, abs(costs.min()) / 2000) or 1
-    low, high, end = max(0, costs.min() - room), costs.max() + room, seconds.max() or 1
+    low, high, end = costs.min() - room, costs.max() + room, seconds.max() or 1
+    if costs.min() >= 0:
+        low = max(0, low)
 
     def x(second: float) -> float:
         return round(left + (right - left) * second / end, 1)

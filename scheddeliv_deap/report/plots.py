@@ -10,12 +10,15 @@ from matplotlib import font_manager
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from scheddeliv_deap.errors import require_type
+from scheddeliv_deap.errors import InputError, fault_list, require_type
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.report import palette, timeline
 from scheddeliv_deap.report.geography import WIDTH, atlas
 from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
 from scheddeliv_deap.report.ticks import time_ticks
-from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.result import EDITED, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,9 +43,11 @@ LATE: dict[str, Any] = {
 }
 
 
-def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """Machines and vehicles on one time axis, coloured by vehicle, with set-ups and waiting."""
-    require_type("the result", result, Result)
+def plot_gantt(
+    result: Result | Plan, ax: "Axes | None" = None, *, instance: Instance | None = None
+) -> "Axes":
+    """Machines and vehicles on one time axis, with set-ups and waiting. A plan needs its `instance`."""
+    result = _as_result(result, instance)
     lanes = timeline.lanes(result)
     ax = ax or _new_axes(11, min(14, 1.6 + 0.35 * len(lanes)))
     (low, high), clock = timeline.span(lanes), result.instance._clock
@@ -74,9 +79,11 @@ def plot_gantt(result: Result, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def plot_routes(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """Each vehicle's way from the plant. Without coordinates, it is a sketch from the travel times."""
-    require_type("the result", result, Result)
+def plot_routes(
+    result: Result | Plan, ax: "Axes | None" = None, *, instance: Instance | None = None
+) -> "Axes":
+    """Each vehicle's way from the plant, sketched if it has no coordinates. A plan needs its `instance`."""
+    result = _as_result(result, instance)
     ax, shown, orders = ax or _new_axes(7, 7), atlas(result), result.instance.orders
     few, lines = len(orders) <= ORDERS_NAMED, []
     for trip, tour in enumerate(shown.tours):
@@ -107,16 +114,42 @@ def plot_routes(result: Result, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def plot_convergence(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """The best cost so far, against the seconds of the run."""
+def plot_convergence(result: Result, ax: "Axes | None" = None, *, by: str = "seconds") -> "Axes":
+    """The best value of the run's objective so far, `by` "seconds" or by "generation"."""
     require_type("the result", result, Result)
+    if by not in ("seconds", "generation"):
+        raise InputError(f"by must be 'seconds' or 'generation', not {by!r}")
+    column, end = ("seconds", result.seconds) if by == "seconds" else ("gen", result.generations)
     ax = ax or _new_axes(7, 4)
-    points = [(record["seconds"], record["best"]) for record in result.logbook if record["best"] < math.inf]
-    seconds, costs = zip(*(points or [(result.seconds, result.cost)]), strict=True)
-    ax.step(seconds, costs, where="post", color=palette.COLOURS[0], marker="o", markevery=[len(costs) - 1])
-    ax.set(xlabel="seconds", ylabel="best cost")
+    points = [(record[column], record["best"]) for record in result.logbook if math.isfinite(record["best"])]
+    steps, values = zip(*(points or [(end, (*result.fitness, result.cost)[0])]), strict=True)
+    ax.step(steps, values, where="post", color=palette.COLOURS[0], marker="o", markevery=[len(values) - 1])
+    ax.set_xlabel(by)
+    ax.set_ylabel(result._best_title, **_as_text([result._best_title]))
+    ax.locator_params(axis="x", integer=by == "generation")
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     return ax
+
+
+def _as_result(shown: Result | Plan, instance: Instance | None) -> Result:
+    """A plan is drawn even if it misses a window or overloads a vehicle."""
+    require_type("what is drawn", shown, Result, Plan)
+    if isinstance(shown, Result):
+        return shown
+    if instance is None:
+        raise InputError("a plan is drawn with its instance: add instance=…")
+    pricing = check(instance, shown)
+    if pricing.cost is None or pricing.parts is None:
+        raise InputError(fault_list("the plan does not fit the instance", pricing.violations))
+    facts: dict[str, Any] = {"method": EDITED, "seconds": 0.0, "baselines": {}, "logbook": []}
+    return Result(
+        instance=instance,
+        plan=shown,
+        cost=pricing.cost,
+        parts=pricing.parts,
+        _entries=pricing.entries,
+        **facts,
+    )
 
 
 def _new_axes(width: float, height: float) -> "Axes":

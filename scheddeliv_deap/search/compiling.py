@@ -28,19 +28,29 @@ def kernel(function: Callable[..., Any], **options: Any) -> Compiled:
         try:
             with suppress(RuntimeError):  # Nowhere is writable, so every run compiles.
                 compiled.enable_caching()
-                # Nor is a full disk a reason to stop.
-                compiled._cache.save_overload = _forgiving(compiled._cache.save_overload)
+                _tolerate_faults(compiled._cache)
         finally:
             numba.config.CACHE_DIR = usual
     return compiled
 
 
-def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
+def _tolerate_faults(stored: Any) -> None:
+    """Neither a damaged file in Numba's cache nor a full disk stops a run. The kernel compiles again."""
+    load, save = stored.load_overload, stored.save_overload
+
+    def load_if_sound(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            with suppress(OSError):
+                stored.flush()
+            return None
+
     def save_if_possible(*arguments: Any) -> None:
-        with suppress(OSError):
+        with suppress(Exception):
             save(*arguments)
 
-    return save_if_possible
+    stored.load_overload, stored.save_overload = load_if_sound, save_if_possible
 
 
 def hot_kernel(function: Callable[..., Any]) -> Compiled:

@@ -21,7 +21,7 @@ class Effort(NamedTuple):
 
 def stages(effort: Effort, cancelled: Callable[[], bool]) -> Iterator[tuple[float, int]]:
     """The share of the effort that is spent, from 0 to 1, and the bursts of moves to try next."""
-    started = time.monotonic()
+    started = time.perf_counter()
     if effort.moves is None:
         count, bursts = math.inf, 8
     else:
@@ -32,7 +32,7 @@ def stages(effort: Effort, cancelled: Callable[[], bool]) -> Iterator[tuple[floa
         by_moves, by_time = stage / count, (now - started) / effort.seconds
         # A time limit that is not in danger must leave no trace in the result.
         yield by_time if effort.moves is None or by_time > by_moves + 0.05 else by_moves, bursts
-        stage, before, now = stage + 1, now, time.monotonic()
+        stage, before, now = stage + 1, now, time.perf_counter()
         if effort.moves is None:
             wanted = min(LONGEST_STAGE_SECONDS, effort.seconds / (2 * FEWEST_STAGES))
             bursts = max(1, round(bursts * min(8, wanted / max(now - before, 1e-6))))

@@ -4,7 +4,7 @@ import math
 import time
 
 from scheddeliv_deap.bounds.lower_bound import LowerBound
-from scheddeliv_deap.solving.stopping import Budget
+from scheddeliv_deap.solving.budget import Budget
 
 # Less time than this is saved up, so that a brief run makes every generation that it was asked for.
 LEAST_SECONDS = 0.05
@@ -22,10 +22,10 @@ class Bounding:
         only_timed = settings.generations is None and settings.stall is None
         whole = settings.time_limit if only_timed and settings.time_limit else budget.seconds()
         share, worked = settings.bound_share * whole, True
-        while worked and share >= LEAST_SECONDS and budget.interrupted_at is None:
-            started = time.monotonic()
+        while worked and share >= LEAST_SECONDS and not budget.interrupt.received:
+            started = time.perf_counter()
             worked = self.bound.refine(min(share - self.spent, budget.remaining()), cost)
-            self.spent += worked * (time.monotonic() - started)
+            self.spent += worked * (time.perf_counter() - started)
         return self.bound.is_met(cost)
 
     def cut_short_if_met(self, cost: float, budget: Budget) -> None:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from scheddeliv_deap.genetic.improvement import FRESH_EFFORT, offspring_moves
 from scheddeliv_deap.model.features import is_sequenced, is_timed
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.solving.budget import Budget
 from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.stopping import Budget
 
 # About what one core does. It only sizes the population: the clock decides when an annealing ends.
 MOVES_PER_SECOND = 4e6

@@ -18,18 +18,23 @@ if TYPE_CHECKING:
     import pandas as pd
     from deap import tools
 
+    from scheddeliv_deap.genetic.individual import Individual
+
 BASELINE_TITLES = {"wspt": "W_SPT", "wspt-nearest": "W_SPT-nearest"}
 STOP_REASONS = {
     "generations": "",
     "time": ", at the time limit",
     "stall": ", when it stopped improving",
     "interrupted": ", when it was interrupted",
+    "callback": ", when the callback stopped it",
     "optimal": ", when its plan was proven optimal",
     "memory": ", when the proof grew too large for memory",
 }
 VEHICLES_LISTED = 50
 # The method of a stored plan that is no longer what its run found.
 EDITED = "edited"
+# The name of the built-in objective.
+COST = "cost"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,6 +45,11 @@ class Result:
     method: str
     cost: float
     parts: CostParts
+    # What was optimised: COST, or the name of the user's `evaluate`. A negative weight stands for minimising.
+    objective: str = COST
+    weights: tuple[float, ...] = (-1.0,)
+    # The plan's value in each objective.
+    fitness: tuple[float, ...] = ()
     # No feasible plan costs less. It equals the cost of a plan that is proven optimal.
     lower_bound: float | None = None
     seconds: float
@@ -52,6 +62,8 @@ class Result:
     baselines: Mapping[str, float | None] = field(repr=False)
     logbook: tools.Logbook = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False, default_factory=dict)
+    # That of the last generation. It is empty for a method without one, and in a run that was read back.
+    population: list[Individual] = field(repr=False, default_factory=list)
     _entries: tuple[Entry, ...] = field(repr=False)
 
     @cached_property
@@ -78,7 +90,32 @@ class Result:
 
     def summary(self) -> str:
         """The result in a few lines of text."""
-        lines = [str(self.instance), f"Cost: {self.cost:.2f}", *self.parts.lines()]
+        lines = [str(self.instance)]
+        if self.objective == COST:
+            lines += [f"Cost: {self.cost:.2f}", *self.parts.lines(), *self._comparison_lines()]
+        else:
+            lines.append(f"Objective {self.objective}: {self._fitness_shown} ({self._directions})")
+            lines += [f"Cost, which was not the objective: {self.cost:.2f}", *self.parts.lines()]
+        machines = f"Made on the {listed('machine', self.instance.machines)}"
+        return "\n".join([*lines, machines, "Trips:", *self._trip_lines(), self._account])
+
+    @property
+    def _fitness_shown(self) -> str:
+        return ", ".join(f"{value:.8g}" for value in self.fitness)
+
+    @property
+    def _directions(self) -> str:
+        return ", ".join("minimised" if weight < 0 else "maximised" for weight in self.weights)
+
+    @property
+    def _best_title(self) -> str:
+        """What the logbook's `best` is."""
+        if self.objective == COST:
+            return "best cost"
+        return f"best {self.objective}" + (" (first objective)" if len(self.weights) > 1 else "")
+
+    def _comparison_lines(self) -> list[str]:
+        lines = []
         if self.gap == 0:
             lines.append("Proven optimal: at most 0% above optimal")
         elif self.gap is not None:
@@ -91,15 +128,7 @@ class Result:
                 if cost is None
                 else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )
-        return "\n".join(
-            [
-                *lines,
-                f"Made on the {listed('machine', self.instance.machines)}",
-                "Trips:",
-                *self._trip_lines(),
-                self._account,
-            ]
-        )
+        return lines
 
     @property
     def _account(self) -> str:

@@ -2,6 +2,7 @@
 
 import random
 import time
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -11,9 +12,8 @@ from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.errors import LOG, InfeasibleError, InputError
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.encoding import decode, shape_of
-from scheddeliv_deap.genetic.evaluation import Evaluator
-from scheddeliv_deap.genetic.guard import CHECKS, name_of
-from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.genetic.guard import CHECKS
+from scheddeliv_deap.genetic.naming import arguments_of, name_of
 from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.limits import MAX_GENES
 from scheddeliv_deap.model.features import is_extended
@@ -24,35 +24,40 @@ from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.search.compiling import announced
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.bounding import Bounding
-from scheddeliv_deap.solving.call import Call, Progress
-from scheddeliv_deap.solving.compiled_evolution import CompiledEvolution
-from scheddeliv_deap.solving.evolution import Evolution
-from scheddeliv_deap.solving.history import History
-from scheddeliv_deap.solving.planners import EXACT, require_engine
+from scheddeliv_deap.solving.budget import Budget
+from scheddeliv_deap.solving.callbacks import Progress
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.engines.compiled_engine import CompiledEngine
+from scheddeliv_deap.solving.engines.deap_engine import DeapEngine
+from scheddeliv_deap.solving.engines.engine import Engine
+from scheddeliv_deap.solving.methods import EXACT, require_engine
+from scheddeliv_deap.solving.objective import Objective
 from scheddeliv_deap.solving.result import BASELINE_TITLES, Result
 from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.stopping import Budget
+from scheddeliv_deap.storage.history import History
 
-EVOLUTIONS = {"deap": Evolution, "compiled": CompiledEvolution}
+ENGINES: dict[str, Callable[..., Engine]] = {"deap": DeapEngine, "compiled": CompiledEngine}
 # The brief search that gives the exact method a plan to beat.
 FIRST_GUESS = Settings(seed=0, generations=2, population=4)
 
 
-def run(instance: Instance, planner: Toolbox | str, settings: Settings, call: Call) -> Result:
+def run(instance: Instance, planner: Toolbox | str, settings: Settings, context: RunContext) -> Result:
     """`solve`, with a toolbox or the name of a method that has none."""
     require_engine(planner, settings.engine)
     if isinstance(planner, Toolbox):
-        return _evolve(instance, planner, settings, call)
+        return _evolve(instance, planner, settings, context)
+    for name in context.callbacks.per_generation:
+        raise InputError(f"the method {planner} is no genetic algorithm, and takes no {name}")
     if planner == EXACT:
-        return _prove(instance, settings, call)
-    if call.start is not None:
+        return _prove(instance, settings, context)
+    if context.start is not None:
         raise InputError(f"the method {planner} follows a fixed rule, and takes no start")
     plans, baselines = _baselines(instance)
     if (pricing := check(instance, plans[planner])).violations:
         message = f"{BASELINE_TITLES[planner]} does not apply, since its plan breaks these rules"
         raise InfeasibleError(message, replace(plans[planner], cost=pricing.cost), pricing.violations)
     facts = {"baselines": baselines, "method": planner, "logbook": History().logbook()}
-    return _result(instance, plans[planner], call.started, _bounding(instance, call), **facts)
+    return _result(instance, plans[planner], context.started, _bounding(instance, context), **facts)
 
 
 def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = False) -> bool:
@@ -67,7 +72,7 @@ def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = F
         toolbox.map(toolbox.evaluate, toolbox.mutate(child))
         if engine == "compiled":
             brief = Settings(seed=0, generations=1, population=2).completed(toolbox.defaults)
-            CompiledEvolution(toolbox, Budget(brief, time.monotonic()), Call(started=0)).run()
+            CompiledEngine(toolbox, Budget(brief, time.perf_counter()), RunContext(started=0)).run()
         if method == EXACT:
             lower_bound.load_proof()
         elif bounded:
@@ -76,77 +81,91 @@ def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = F
     return compilation.happened
 
 
-def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, call: Call) -> Result:
-    workers = choose_workers(call.threads)
+def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: RunContext) -> Result:
+    workers = choose_workers(context.threads)
     if settings.engine == "compiled":
         workers = choose_workers(1)
-    stated_limit, keeper = settings.time_limit, call.keeper
-    settings = _completed(instance, toolbox, settings, workers.size)
-    if keeper:
-        keeper.begin(settings)
+    objective, checkpointer, stated_limit = Objective(toolbox), context.checkpointer, settings.time_limit
+    functions = {name: getattr(context.callbacks, name) for name in ("crossover_rate", "mutation_rate")}
+    varying = {name: name_of(function) for name, function in functions.items() if function}
+    settings = _completed(instance, toolbox, settings, workers.size, bool(varying))
+    if checkpointer:
+        checkpointer.begin(asdict(settings), objective.is_cost)
     plans, baselines = _baselines(instance)
-    if keeper and toolbox.method == "memetic":
-        # Its first generation can take minutes, and sets out from plans like this.
-        keeper.offer(plans["wspt-nearest"])
-    if keeper and call.start is not None:
-        keeper.offer(decode(instance, call.start))
-    bounding, started = _bounding(instance, call), call.started
-    if load_kernels(instance, toolbox.method, settings.engine, call.bounded and settings.bound_share > 0):
+    if checkpointer and (objective.is_cost or not checkpointer.resumed):
+        if toolbox.method == "memetic":
+            # Its first generation can take minutes, and sets out from plans like this.
+            checkpointer.offer(plans["wspt-nearest"])
+        if context.start is not None:
+            checkpointer.offer(decode(instance, context.start))
+    # The bound is on the cost, and says nothing of another objective.
+    bounding, started = _bounding(instance, context) if objective.is_cost else None, context.started
+    if load_kernels(instance, toolbox.method, settings.engine, bool(bounding and settings.bound_share)):
         started = _after_compiling(started, stated_limit)
-    if keeper and keeper.resumed:
-        started -= keeper.resumed.log[-1]["seconds"]
-    budget = Budget(settings, started, call.reserve)
+    if checkpointer and checkpointer.resumed:
+        started -= checkpointer.resumed.log[-1]["seconds"]
+    budget = Budget(settings, started, context.reserve)
     workers.give_up = budget.overrun
-    evolution = EVOLUTIONS[settings.engine](toolbox.on(workers), budget, call, bounding)
+    engine = ENGINES[settings.engine](toolbox.on(workers), budget, context, bounding)
     try:
-        evolution.run()
+        engine.run()
     finally:
-        if keeper and keeper.has_progress and evolution.stopped == "interrupted":
-            keeper.write()
-    assert evolution.best is not None
-    operators = {role: name_of(getattr(toolbox, role)) for role in CHECKS if hasattr(toolbox, role)}
-    spread = {
+        if checkpointer and checkpointer.has_progress:
+            checkpointer.write()
+    assert engine.best is not None
+    best = engine.best
+    if context.start is not None:
+        best = objective.best_or_start(best, context.start, settings.seed or 0)
+    how = {
         "parallel": workers.kind,
         "workers": workers.size,
         "batches_elsewhere": workers.batches_elsewhere,
+        "bound_seconds": bounding and round(bounding.spent, 3),
     }
     return _result(
         instance,
-        _better(instance, evolution.best, call.start),
+        decode(instance, best),
         started,
         bounding,
         baselines=baselines,
         method=toolbox.method,
+        objective=objective.name,
+        weights=tuple(map(float, best.fitness.weights)),
+        fitness=tuple(best.fitness.values),
+        population=engine.population(),
         seed=settings.seed,
-        generations=max(0, evolution.history.generation - 1),
-        stopped=evolution.stopped,
-        logbook=evolution.history.logbook(),
-        settings=asdict(settings)
-        | operators
-        | spread
-        | {"bound_seconds": bounding and round(bounding.spent, 3)},
+        generations=max(0, engine.history.generation - 1),
+        stopped=engine.stopped,
+        logbook=engine.history.logbook(),
+        settings=asdict(settings) | varying | _operator_settings(toolbox) | how,
     )
 
 
-def _prove(instance: Instance, settings: Settings, call: Call) -> Result:
-    started = call.started
+def _operator_settings(toolbox: Toolbox) -> dict[str, Any]:
+    operators = {role: getattr(toolbox, role) for role in CHECKS if hasattr(toolbox, role)}
+    arguments = {role: stated for role, operator in operators.items() if (stated := arguments_of(operator))}
+    return {role: name_of(operator) for role, operator in operators.items()} | {"arguments": arguments}
+
+
+def _prove(instance: Instance, settings: Settings, context: RunContext) -> Result:
+    started = context.started
     if load_kernels(instance, EXACT, settings.engine):
         started = _after_compiling(started, settings.time_limit)
-    quietly = Call(started=started, start=call.start, threads=1, bounded=False)
+    quietly = RunContext(started=started, start=context.start, threads=1, bounded=False)
     guess = _evolve(instance, make_toolbox(instance), FIRST_GUESS, quietly)
     budget, bound, proof = (
-        Budget(settings, started, call.reserve),
+        Budget(settings, started, context.reserve),
         lower_bound.LowerBound(instance),
         Proof(instance, guess.cost),
     )
     stopped = "interrupted"
-    with budget.catching_interrupts():
+    with budget.interrupt.caught():
         for least in proof.bounds() if guess.stopped != "interrupted" else ():
             bound.know(least)
-            if call.progress:
-                call.progress(Progress(0, proof.ceiling, budget.seconds(), budget.used(0)))
+            if context.callbacks.progress:
+                context.callbacks.progress(Progress(0, proof.ceiling, budget.seconds(), budget.used(0)))
             if budget.overrun() and not proof.is_complete:
-                stopped = "time" if budget.interrupted_at is None else "interrupted"
+                stopped = "interrupted" if budget.interrupt.received else "time"
                 break
             stopped = "optimal" if proof.is_complete else "memory"
     facts = {
@@ -158,11 +177,13 @@ def _prove(instance: Instance, settings: Settings, call: Call) -> Result:
     return _result(instance, proof.plan() or guess.plan, started, Bounding(bound, 0), **facts)
 
 
-def _completed(instance: Instance, toolbox: Toolbox, settings: Settings, workers: int) -> Settings:
+def _completed(
+    instance: Instance, toolbox: Toolbox, settings: Settings, workers: int, rates_vary: bool
+) -> Settings:
     unpaced = settings.generations is None and settings.stall is None and settings.generation_share is None
     if toolbox.method == "memetic" and unpaced:
         settings = pacing.timed(settings, instance, workers)
-    settings = settings.completed(toolbox.defaults)
+    settings = settings.completed(toolbox.defaults, rates_vary)
     if (settings.population or 0) > (most := MAX_GENES // sum(shape_of(instance).lengths)):
         raise InputError(
             f"population: the limit for an instance of this size is {most}, not {settings.population}"
@@ -177,27 +198,21 @@ def _baselines(instance: Instance) -> tuple[dict[str, Plan], dict[str, float | N
     return plans, {name: None if pricing.violations else pricing.cost for name, pricing in pricings.items()}
 
 
-def _bounding(instance: Instance, call: Call) -> Bounding | None:
-    started = time.monotonic()
-    return Bounding(lower_bound.LowerBound(instance), time.monotonic() - started) if call.bounded else None
+def _bounding(instance: Instance, context: RunContext) -> Bounding | None:
+    started = time.perf_counter()
+    return (
+        Bounding(lower_bound.LowerBound(instance), time.perf_counter() - started) if context.bounded else None
+    )
 
 
 def _after_compiling(started: float, time_limit: float | None) -> float:
     """When the clock starts. Compiling counts only against a stated limit, and only if it leaves time."""
-    now = time.monotonic()
+    now = time.perf_counter()
     if time_limit is not None:
         if now < started + time_limit:
             return started
         LOG.warning("Compiling used up the time limit, so it starts again.")
     return now
-
-
-def _better(instance: Instance, best: Individual, start: Individual | None) -> Plan:
-    """The search is a little stricter on limits than `check`, so `check` says whether the start is beaten."""
-    if start is None:
-        return decode(instance, best)
-    plans = [decode(instance, each) for each in sorted((best, start), key=Evaluator(instance))]
-    return min(plans, key=lambda plan: check(instance, plan)._feasible_cost)
 
 
 def _result(
@@ -218,6 +233,6 @@ def _result(
         parts=pricing.parts,
         lower_bound=None if bounding is None else bounding.bound.beside(pricing.cost),
         _entries=pricing.entries,
-        seconds=time.monotonic() - started,
-        **facts,
+        seconds=time.perf_counter() - started,
+        **{"fitness": (pricing.cost,), **facts},
     )

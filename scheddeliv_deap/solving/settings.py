@@ -48,24 +48,14 @@ class Settings:
             raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {self.engine!r}")
         if self.time_limit is not None and not (_is_number(self.time_limit) and self.time_limit > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit!r}")
-        for name, rate in (("crossover", self.crossover_rate), ("mutation", self.mutation_rate)):
-            if rate is not None and not (_is_number(rate) and 0 <= rate <= 1):
-                raise InputError(f"the {name} rate must lie between 0 and 1, not {rate!r}")
+        _require_rates(self.crossover_rate, self.mutation_rate)
         if not (_is_number(self.bound_share) and 0 <= self.bound_share <= 0.9):
             raise InputError(f"the bound's share must lie between 0 and 0.9, not {self.bound_share!r}")
-        if (self.crossover_rate or 0) + (self.mutation_rate or 0) > 1:
-            raise InputError(
-                "the crossover and mutation rates must not add up to more than 1,"
-                " since DEAP makes each offspring by one or the other"
-            )
 
-    def completed(self, defaults: dict[str, Any]) -> Self:
-        """Fill the gaps from a toolbox's `defaults`. A default rate gives way to a stated one."""
-        crossover, mutation = self.crossover_rate, self.mutation_rate
-        if crossover is None:
-            crossover = min(defaults["cxpb"], 1 - (mutation or 0))
-        if mutation is None:
-            mutation = min(defaults["mutpb"], 1 - crossover)
+    def completed(self, defaults: dict[str, Any], rates_vary: bool = False) -> Self:
+        """Fill the gaps from a toolbox's `defaults`. Where the rates vary, each generation fills theirs."""
+        rates = self.crossover_rate, self.mutation_rate
+        crossover, mutation = rates if rates_vary else completed_rates(*rates, defaults)
         unlimited = self.time_limit is None and self.generations is None and self.stall is None
         return replace(
             self,
@@ -75,6 +65,27 @@ class Settings:
             offspring=self.population or defaults["lambda_"],
             crossover_rate=crossover,
             mutation_rate=mutation,
+        )
+
+
+def completed_rates(
+    crossover: float | None, mutation: float | None, defaults: dict[str, Any]
+) -> tuple[float, float]:
+    """A default rate gives way to a stated one."""
+    _require_rates(crossover, mutation)
+    if crossover is None:
+        crossover = min(defaults["cxpb"], 1 - (mutation or 0))
+    return crossover, min(defaults["mutpb"], 1 - crossover) if mutation is None else mutation
+
+
+def _require_rates(crossover: float | None, mutation: float | None) -> None:
+    for name, rate in (("crossover", crossover), ("mutation", mutation)):
+        if rate is not None and not (_is_number(rate) and 0 <= rate <= 1):
+            raise InputError(f"the {name} rate must lie between 0 and 1, not {rate!r}")
+    if (crossover or 0) + (mutation or 0) > 1:
+        raise InputError(
+            "the crossover and mutation rates must not add up to more than 1,"
+            " since DEAP makes each offspring by one or the other"
         )
 
 

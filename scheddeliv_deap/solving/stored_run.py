@@ -1,25 +1,25 @@
-"""Reading a run's folder back."""
+"""A result as the files of a run's folder, and back."""
 
-import csv
-import io
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-from deap import tools
+from typing import Any, Literal
 
 from scheddeliv_deap.errors import InputError, fault_list, within
-from scheddeliv_deap.formats.catalogue import load
-from scheddeliv_deap.formats.documents import read_document, text, typed
-from scheddeliv_deap.formats.files import AnyPath, read_bytes
+from scheddeliv_deap.formats.catalogue import load, save
+from scheddeliv_deap.formats.documents import text, typed
+from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.plan_json import load_plan
+from scheddeliv_deap.formats.timetable_files import write_timetable
+from scheddeliv_deap.genetic.naming import as_plain_data
 from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.solving.checkpoint import instance_digest
-from scheddeliv_deap.solving.history import LOG_COLUMNS, History
-from scheddeliv_deap.solving.result import BASELINE_TITLES, EDITED, STOP_REASONS, Result
-from scheddeliv_deap.solving.run_folder import FORMAT
+from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, EDITED, STOP_REASONS, Result
+from scheddeliv_deap.storage.checkpoint import instance_digest
+from scheddeliv_deap.storage.history import History
+from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
 
+# JSON has no infinity, so it is written as text.
+Infinite = Literal["inf", "-inf"]
 FACTS: dict[str, Any] = {
     "instance_sha256": str,
     "cost": float,
@@ -31,6 +31,33 @@ FACTS: dict[str, Any] = {
     "baselines": dict[str, float | None],
     "settings": dict,
 }
+
+
+def save_run(result: Result, folder: Path) -> None:
+    """Write the files that a run ends with, the plan first."""
+    save(result.plan, folder / "plan.json", overwrite=True)
+    for name in ("timetable.csv", "timetable.xlsx"):
+        write_timetable(result._entries, result.instance._clock, folder / name)
+    write_text(folder / "logbook.csv", logbook_text(result.logbook))
+    facts = {
+        "instance": result.instance.name,
+        "instance_sha256": instance_digest(folder),
+        "method": result.method,
+        "seed": result.seed,
+        "objective": result.objective,
+        "weights": result.weights,
+        "fitness": as_plain_data(result.fitness),
+        "cost": result.cost,
+        "parts": result.parts._asdict(),
+        "baseline": result.baselines.get("wspt"),
+        "baselines": result.baselines,
+        "lower_bound": result.lower_bound,
+        "seconds": round(result.seconds, 3),
+        "generations": result.generations,
+        "stopped": result.stopped,
+        "settings": result.settings,
+    }
+    write_record(facts, folder)
 
 
 def load_run(folder: AnyPath) -> Result:
@@ -45,13 +72,14 @@ def load_run(folder: AnyPath) -> Result:
         raise InputError(
             fault_list(f"{folder / 'plan.json'}: the plan breaks these rules", pricing.violations)
         )
-    facts = _facts(folder / "run.json")
+    facts = _facts(folder)
     same_instance = facts.pop("instance_sha256") == instance_digest(folder)
     if math.isclose(facts.pop("cost"), pricing.cost, rel_tol=1e-9) and same_instance:
-        logbook = _logbook(folder / "logbook.csv")
+        logbook = read_logbook(folder / "logbook.csv")
     else:
         # The instance may be what was edited, so nothing that the run found still holds.
-        facts, logbook = {"method": EDITED, "seconds": 0.0, "baselines": {}}, History().logbook()
+        facts = {"method": EDITED, "seconds": 0.0, "baselines": {}, "fitness": (pricing.cost,)}
+        logbook = History().logbook()
     return Result(
         instance=instance,
         plan=replace(plan, cost=pricing.cost),
@@ -63,28 +91,23 @@ def load_run(folder: AnyPath) -> Result:
     )
 
 
-def _facts(path: Path) -> dict[str, Any]:
-    with within(path):
-        record = read_document(path, FORMAT)
+def _facts(folder: Path) -> dict[str, Any]:
+    record = read_record(folder)
+    with within(folder / "run.json"):
         facts = {name: typed(name, record.get(name), kind) for name, kind in FACTS.items()}
         if (
             facts["stopped"] not in (None, *STOP_REASONS)
             or facts["baselines"].keys() - BASELINE_TITLES.keys()
         ):
             raise InputError("stopped or baselines holds a name that this release does not know")
-        return facts | {"method": text("method", record.get("method"))}
-
-
-def _logbook(path: Path) -> tools.Logbook:
-    logbook = History().logbook()
-    if path.exists():
-        with within(path):
-            rows = csv.DictReader(io.StringIO(read_bytes(path).decode("utf-8-sig", "replace")))
-            try:
-                for row in rows:
-                    logbook.record(**{name: kind(row[name]) for name, kind in LOG_COLUMNS.items()})
-            except (KeyError, TypeError, ValueError, csv.Error):
-                raise InputError(
-                    f"line {rows.line_num}: expected a number for each of {', '.join(LOG_COLUMNS)}"
-                ) from None
-    return logbook
+        # The first release wrote none of these three.
+        fitness = typed("fitness", record.get("fitness", [facts["cost"]]), list[float | Infinite])
+        weights = typed("weights", record.get("weights", Result.weights), tuple[float, ...])
+        if not weights or len(fitness) != len(weights):
+            raise InputError("fitness and weights must each have a number for every objective")
+        return facts | {
+            "method": text("method", record.get("method")),
+            "objective": text("objective", record.get("objective", COST)),
+            "fitness": tuple(map(float, fitness)),
+            "weights": weights,
+        }

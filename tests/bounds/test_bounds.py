@@ -115,7 +115,7 @@ def test_a_swapped_fitness_is_not_held_to_the_bound():
 
 def test_the_bound_gets_no_more_than_its_share_of_the_clock(monkeypatch):
     clock = itertools.count(0, 0.001)
-    monkeypatch.setattr(time, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(time, "perf_counter", lambda: next(clock))
     result = sd.solve(sd.load("short-n40-m4"), method="paper", population=4, generations=300, workers=1)
     assert 0.05 < result.settings["bound_seconds"] / result.seconds <= 0.1
 

@@ -88,7 +88,8 @@ def test_each_built_in_operator_gives_a_run_of_its_own(command, role):
         assert command(*QUICK, "--mutation-rate", 0.4, f"--{role}", name, "--out", name)[0] == 0
         with Path(name, "logbook.csv").open() as file:
             means.add(tuple(row["mean"] for row in csv.DictReader(file)))
-    assert len(means) == len(BUILT_IN[role])
+    # With one objective, NSGA-II selects the best.
+    assert len(means) == len(BUILT_IN[role].keys() - {"nsga2"})
 
 
 @pytest.mark.parametrize(

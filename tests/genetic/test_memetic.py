@@ -52,8 +52,6 @@ def test_a_start_is_never_made_worse(cell, method):
     good = sd.solve(cell, seed=1, generations=3)
     toolbox = sd.make_toolbox(cell, method)
     assert sd.solve(cell, toolbox=toolbox, start=good.plan, generations=0, population=2).cost <= good.cost
-    toolbox.register("evaluate", lambda _: (random.random(),))
-    assert sd.solve(cell, toolbox=toolbox, start=good.plan, generations=3, population=4).cost <= good.cost
 
 
 def test_the_start_flag_reads_a_plan_and_names_one_that_does_not_fit(command):

@@ -31,6 +31,26 @@ def test_a_cost_of_zero_takes_the_whole_wheel(toolbox):
     assert costs(Roulette()(with_costs(toolbox.population(n=3), 3, 0, 1), 50)) == {0: 50}
 
 
+@pytest.mark.parametrize(
+    ("values", "shares"),
+    [((-4, -2, -1), (4, 2, 1)), ((-3, 0, 3), (8, 5, 2)), ((-2, 0, float("inf")), (4, 1, 0))],
+)
+def test_negative_values_share_the_wheel_and_the_least_gets_most(toolbox, values, shares):
+    random.seed(1)
+    drawn = costs(Roulette()(with_costs(toolbox.population(n=3), *values), 15000))
+    assert [drawn[value] / 15000 for value in values] == pytest.approx(
+        [share / sum(shares) for share in shares], abs=0.015
+    )
+
+
+def test_a_draw_of_emigrants_leaves_the_elite_alone(toolbox):
+    random.seed(1)
+    select = Roulette()
+    pool = select(with_costs(toolbox.population(n=5), 10, 11, 12, 13, 14), 5)
+    assert len(select(pool, 2)) == 2
+    assert spun_often(select, pool, []) == {10, 11, 12, 13, 14}
+
+
 def spun_often(select, pool, offspring):
     seen = set()
     for _ in range(100):

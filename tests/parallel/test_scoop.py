@@ -14,18 +14,10 @@ from support import PLAIN, SCOOP, is_alive, read_json, spawn, wait_until
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.toolbox import METHODS
 from scheddeliv_deap.parallel.hook import PROGRAM
+from scheddeliv_deap.parallel.workers import core_count
 
 QUICK = ("similar-n20-m4", "--seed", 5, "--generations", 3, "--out", "out")
 LAUNCHER = (sys.executable, "-m", "scoop", "-q")
-
-
-@pytest.fixture
-def isolated():
-    """Start a command with no network but loopback: SCOOP listens everywhere for scripts other than ours."""
-    prefix = ("unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh")
-    if sys.platform != "linux" or spawn(*prefix, "true").returncode:
-        pytest.skip("needs a network namespace")
-    return lambda *words: spawn(*prefix, *words)
 
 
 @contextmanager
@@ -174,3 +166,80 @@ def test_the_hook_leaves_other_programs_alone(isolated):
     named = isolated(*LAUNCHER, "-n", 1, "run.py", "-m", "scheddeliv_deap.run")
     assert named.stdout.startswith("['-m', 'scheddeliv_deap.run'] bind")
     assert "unrecognized arguments: -m" in isolated(*LAUNCHER, "-m", "another.module").stderr
+
+
+def test_a_hostfile_without_counts_gives_a_worker_per_core():
+    Path("hosts").write_text("localhost\n")
+    done = spawn(*LAUNCHER, "--hostfile", "hosts", "-m", "scheddeliv_deap.run", *QUICK, "--method", "paper")
+    assert (done.returncode, read_json("out/run.json")["settings"]["workers"]) == (0, core_count())
+
+
+def customise_python(monkeypatch, code):
+    """Have every new Python process run `code` as it starts."""
+    Path("site").mkdir()
+    Path("site/sitecustomize.py").write_text(code)
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
+
+
+@pytest.fixture
+def wrapped(monkeypatch):
+    """As in a venv on Windows: `sys.executable` is a program that starts Python as its child."""
+    wrapper = Path("python").resolve()
+    wrapper.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    wrapper.chmod(0o755)
+    customise_python(monkeypatch, f"import sys\nsys.executable = {str(wrapper)!r}\n")
+
+
+@pytest.mark.usefixtures("wrapped")
+class TestBehindAWrapper:
+    def test_a_run_uses_its_workers(self):
+        done = spawn(*SCOOP, *QUICK, "--method", "paper", "--quiet")
+        assert (done.returncode, done.stderr) == (0, "")
+        assert read_json("out/run.json")["settings"]["batches_elsewhere"] == 4
+
+    @pytest.mark.parametrize("send", [os.kill, os.killpg])
+    def test_an_interrupt_reaches_the_run(self, send):
+        with searching(*SCOOP) as (run, family):
+            assert (
+                sum(process.name() == "python" and "/bin/sh" in process.cmdline() for process in family) == 3
+            )
+            send(run.pid, signal.SIGINT)
+            assert run.wait(60) == 130
+            wait_until(lambda: not any(map(is_alive, family)))
+        assert read_json("out/run.json")["stopped"] == "interrupted"
+
+    def test_a_grid_keeps_its_processes(self):
+        Path("a.toml").write_text('instances = ["worked-example"]\nmethod = "paper"\ngenerations = 40')
+        assert spawn(*PLAIN, "grid", "a.toml", "--quiet").returncode == 0
+
+
+CANNOT_SEND_SIGINT = """
+import signal, subprocess, psutil
+
+def without_sigint(send):
+    def send_signal(self, number):
+        if number == signal.SIGINT:
+            raise ValueError("Unsupported signal: 2")
+        send(self, number)
+    return send_signal
+
+for kind in (subprocess.Popen, psutil.Process):
+    kind.send_signal = without_sigint(kind.send_signal)
+"""
+
+
+def test_ctrl_c_works_where_sigint_cannot_be_sent_as_on_windows(monkeypatch):
+    customise_python(monkeypatch, CANNOT_SEND_SIGINT)
+    with searching(*SCOOP) as (run, _):
+        os.killpg(run.pid, signal.SIGINT)  # The console gives it to every process.
+        assert run.wait(60) == 130
+        assert "Traceback" not in run.stderr.read()
+    assert read_json("out/run.json")["stopped"] == "interrupted"
+
+
+def test_open_ports_draw_a_warning_where_the_hook_did_not_act(isolated, monkeypatch):
+    hookless = "import sys\nsys.meta_path[:] = [f for f in sys.meta_path if type(f).__name__ != '_Trigger']"
+    customise_python(monkeypatch, hookless)
+    done = isolated(*LAUNCHER, "-n", 2, PROGRAM, *QUICK, "--method", "paper")
+    assert done.stderr.count("SCOOP is listening on every network interface") == 1
+    assert Path("out/run.json").exists()

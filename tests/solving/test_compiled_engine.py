@@ -14,7 +14,7 @@ from scheddeliv_deap import operators
 from scheddeliv_deap.genetic import compiled_loop
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import as_rows, identities, packed
-from scheddeliv_deap.solving import compiled_evolution
+from scheddeliv_deap.solving.engines import compiled_engine
 
 COMPILED = {"method": "paper", "engine": "compiled"}
 
@@ -35,26 +35,30 @@ def test_the_elite_is_the_hall_of_fames(instance, size, crossover, mutation, see
         return np.array([individual.fitness.values[0] for individual in individuals])
 
     first = as_rows(packed(toolbox.population(n=size), shape), shape)
-    flock = compiled_loop.new_flock(shape, first, priced(first), size)
-    recipe = compiled_loop.Recipe(crossover, mutation, compiled_loop.ELITE, 0.6, 0.3, 0.2)
+    population = compiled_loop.new_population(shape, first, priced(first), size)
+    recipe = compiled_loop.Operators(crossover, mutation, compiled_loop.ELITE, 0.6, 0.3, 0.2)
     for generation in range(1, 5):
-        compiled_loop.breed(flock, recipe, np.empty((2, first.shape[1]), first.dtype), seed, generation)
-        flock.costs[flock.offspring] = priced(flock.genes[flock.offspring])
-        compiled_loop.select(flock, recipe, np.inf, seed, generation)
-        members = flock.members[flock.members != compiled_loop.NOBODY]
-        assert identities([sd.Individual(shape, row.tobytes()) for row in flock.genes[members]]) == (
+        compiled_loop.breed(population, recipe, np.empty((2, first.shape[1]), first.dtype), seed, generation)
+        population.costs[population.offspring] = priced(population.genes[population.offspring])
+        compiled_loop.select(population, recipe, np.inf, seed, generation)
+        members = population.members[population.members != compiled_loop.NOBODY]
+        assert identities([sd.Individual(shape, row.tobytes()) for row in population.genes[members]]) == (
             identities(hall.items)
         )
-        assert flock.costs[members[flock.pool]][0] == flock.costs[-1] == hall[0].fitness.values[0]
+        assert (
+            population.costs[members[population.pool]][0] == population.costs[-1] == hall[0].fitness.values[0]
+        )
 
 
 @pytest.mark.parametrize(("costs", "shares"), [((1, 2, 4), (4, 2, 1)), ((0, 0, 3), (1, 1, 0))])
 def test_the_roulette_draws_in_proportion_to_one_over_cost(example, costs, shares):
     shape, costs = shape_of(example), np.tile(np.array(costs, float), 2000)
-    flock = compiled_loop.new_flock(shape, np.zeros((6000, sum(shape.lengths))), costs, 6000)
-    flock.costs[flock.offspring] = costs
-    compiled_loop.select(flock, compiled_loop.Recipe(0, 0, compiled_loop.FULL, 0.0, 0.0, 0.0), np.inf, 1, 1)
-    assert np.bincount(flock.pool % 3, minlength=3) / 6000 == pytest.approx(
+    population = compiled_loop.new_population(shape, np.zeros((6000, sum(shape.lengths))), costs, 6000)
+    population.costs[population.offspring] = costs
+    compiled_loop.select(
+        population, compiled_loop.Operators(0, 0, compiled_loop.FULL, 0.0, 0.0, 0.0), np.inf, 1, 1
+    )
+    assert np.bincount(population.pool % 3, minlength=3) / 6000 == pytest.approx(
         np.array(shares) / sum(shares), abs=0.02
     )
 
@@ -94,7 +98,7 @@ def test_the_logged_best_is_the_plain_cost(instance, seed):
 @pytest.mark.parametrize("name", ["similar-n20-m4", "kitchen"])
 def test_a_seed_gives_one_plan_however_the_run_is_cut(monkeypatch, name):
     whole = sd.solve(sd.load(name), seed=3, stall=20, population=200, **COMPILED)
-    monkeypatch.setattr(compiled_evolution, "LONGEST_STRETCH", 1)
+    monkeypatch.setattr(compiled_engine, "GENERATIONS_PER_CALL", 1)
     cut = sd.solve(sd.load(name), seed=3, stall=20, population=200, **COMPILED)
     best = whole.logbook.select("best")
     assert (whole.plan, whole.stopped, best) == (cut.plan, "stall", cut.logbook.select("best"))

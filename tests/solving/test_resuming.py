@@ -10,7 +10,8 @@ from support import read_json
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.formats import files
-from scheddeliv_deap.solving import checkpoint, compiled_evolution, history, keeper
+from scheddeliv_deap.solving.engines import compiled_engine
+from scheddeliv_deap.storage import checkpoint, checkpointer, history
 
 PAPER = (
     "similar-n20-m4",
@@ -44,7 +45,7 @@ def broken_off(command, monkeypatch):
     """Start a run in the folder `out`, and stop it once it has noted so many generations."""
 
     def start(words, notes, stop):
-        note = keeper.Keeper.note
+        note = checkpointer.Checkpointer.note
         countdown = iter(range(notes, -1000, -1))
 
         def noting(self, *arguments):
@@ -53,11 +54,11 @@ def broken_off(command, monkeypatch):
                 stop()
 
         with monkeypatch.context() as patch:
-            patch.setattr(keeper.Keeper, "note", noting)
+            patch.setattr(checkpointer.Checkpointer, "note", noting)
             return command(*words, "--seed", 3, "--out", "out")
 
-    monkeypatch.setattr(compiled_evolution, "LONGEST_STRETCH", 3)
-    monkeypatch.setattr("scheddeliv_deap.solving.stopping.ECHO_SECONDS", 0)
+    monkeypatch.setattr(compiled_engine, "GENERATIONS_PER_CALL", 3)
+    monkeypatch.setattr("scheddeliv_deap.solving.stop.interrupt.ECHO_SECONDS", 0)
     return start
 
 
@@ -190,8 +191,8 @@ def test_a_disk_that_fills_up_is_reported_and_the_plan_is_printed(broken_off, mo
     def full(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    monkeypatch.setattr(keeper, "SECONDS_BETWEEN_WRITES", 0)
-    monkeypatch.setattr(keeper, "WRITING_SHARE", 1e9)
+    monkeypatch.setattr(checkpointer, "SECONDS_BETWEEN_WRITES", 0)
+    monkeypatch.setattr(checkpointer, "WRITING_SHARE", 1e9)
     status, out, err = broken_off(PAPER, 3, lambda: monkeypatch.setattr(os, "fsync", full))
     assert (status, caplog.text.count("cannot be kept current: No space left")) == (1, 1)
     assert "plan.json: No space left on device" in err
@@ -207,3 +208,14 @@ def test_a_long_logbook_is_thinned_and_keeps_its_ends(monkeypatch):
         log.record(1, random.random(), 1.0, 1.0)
         assert len(log.rows) <= 11
     assert [row["gen"] for row in log.rows] == [*range(0, 1000, 128), 999]
+
+
+@pytest.mark.parametrize("engine", ["deap", "compiled"])
+@pytest.mark.parametrize(("flag", "reason"), [("--generations", "generations"), ("--stall", "stall")])
+def test_a_limit_that_is_passed_already_ends_the_run_at_once(engine, flag, reason, broken_off, command):
+    stuck = ("worked-example", "--method", "paper", "--crossover-rate", 0, "--mutation-rate", 0)
+    broken_off((*stuck, "--generations", 500, "--bound-share", 0, "--engine", engine), 6, interrupt)
+    before = sd.load_run("out")
+    assert command("--resume", "out", flag, 2)[0] == 0
+    after = sd.load_run("out")
+    assert (after.stopped, after.generations, after.plan) == (reason, before.generations, before.plan)

@@ -73,7 +73,7 @@ def test_a_stall_ends_the_run(example):
 def test_the_time_limit_counts_from_the_call(cell, monkeypatch):
     sd.solve(cell, method="paper", generations=1)
     clock = itertools.chain([0], itertools.count(90, 0.1))
-    monkeypatch.setattr(time, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(time, "perf_counter", lambda: next(clock))
     result = sd.solve(cell, method="paper", time_limit=100, population=10)
     assert result.stopped == "time"
     assert 99 < result.seconds < 102
@@ -84,7 +84,7 @@ def test_compiling_never_leaves_the_search_without_time(monkeypatch, limit, cloc
     instance, ticks = sd.generate(4, 2), itertools.count(0, 0.001)
     sd.solve(instance, generations=0)
     compiling = []
-    monkeypatch.setattr(time, "monotonic", lambda: next(ticks) + sum(compiling))
+    monkeypatch.setattr(time, "perf_counter", lambda: next(ticks) + sum(compiling))
     monkeypatch.setattr(runner, "load_kernels", lambda *_: compiling.append(20) or True)
     seconds = sd.solve(instance, time_limit=limit, workers=1, bound_share=0).logbook.select("seconds")
     assert (seconds[0] > 20) == (limit == 25)

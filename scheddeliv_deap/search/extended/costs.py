@@ -130,3 +130,36 @@ def deliver(
     truck = rules.vehicles[vehicle]
     totals[0] += truck.fixed_cost + truck.travel_cost * max(0.0, driven + rules.orders[here - 1].home)
     totals[1] += max(0.0, load - truck.capacity)
+
+
+@kernel
+def measure(problem: Problem, rules: Rules, chromosome: Genes) -> tuple[Floats, Floats]:
+    """Each order's finish, departure and delivery; the cost's parts, makespan, driving and violations."""
+    orders, machines = problem.processing.shape
+    split = orders + machines - 1
+    times, totals = np.empty((3, orders)), np.zeros(8)
+    produce(problem, rules, chromosome[:split], times[0])
+    first, vehicle = split, 0
+    for end in range(split, len(chromosome) + 1):
+        if end == len(chromosome) or chromosome[end] >= orders:
+            departure = load = driven = 0.0
+            for order in chromosome[first:end]:
+                departure = max(departure, times[0, order])
+            here, clock = 0, departure
+            for order in chromosome[first:end]:
+                record, leg = rules.orders[order], problem.travel[here, order + 1]
+                clock = max(clock + leg, record.earliest)
+                times[1, order], times[2, order] = departure, clock
+                totals[0] += record.weight * clock
+                totals[1] += record.late_cost * max(0.0, clock - record.due)
+                totals[7] += max(0.0, clock - record.latest)
+                here, load, driven = order + 1, load + record.size, driven + leg - record.unload
+            if here:
+                truck, driven = rules.vehicles[vehicle], max(0.0, driven + rules.orders[here - 1].home)
+                totals[2] += truck.fixed_cost
+                totals[3] += truck.travel_cost * driven
+                totals[4] = max(totals[4], departure)
+                totals[5] += driven
+                totals[6] += max(0.0, load - truck.capacity)
+            first, vehicle = end + 1, vehicle + 1
+    return times, totals

@@ -9,22 +9,22 @@ from pathlib import Path
 
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.documents import Document
 from scheddeliv_deap.formats.plan_json import load_plan
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.solving.checkpoint import Checkpoint, Recipe, instance_digest, write_checkpoint
-from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.snapshot import Snapshot
+from scheddeliv_deap.storage.checkpoint import Checkpoint, Recipe, instance_digest, write_checkpoint
+from scheddeliv_deap.storage.snapshot import Snapshot
 
 SECONDS_BETWEEN_WRITES = 1.0
 # Large runs write less often, so that writing takes no more than this share of their time.
 WRITING_SHARE = 0.02
 
 
-class Keeper:
+class Checkpointer:
     """`resumed` is the snapshot that the run goes on from, if any."""
 
     def __init__(
@@ -40,26 +40,26 @@ class Keeper:
         with suppress(InputError):
             self._stored_cost = self._cost_of(load_plan(folder / "plan.json"))
 
-    def begin(self, settings: Settings) -> None:
+    def begin(self, settings: Document, minimises_cost: bool) -> None:
         """From here on, the run can be resumed. A failure to write ends it before the search."""
-        self._settings = settings
+        self._settings, self._minimises_cost = settings, minimises_cost
         self._write_checkpoint()
 
     def note(self, best: Individual, snapshot: Callable[[], Snapshot] | None) -> None:
         """A generation has ended. There is no `snapshot` of one that was cut short."""
         self._best, self._snapshot, self.has_progress = best, snapshot or self._snapshot, True
-        if time.monotonic() >= self._due:
+        if time.perf_counter() >= self._due:
             self.write()
 
     def offer(self, plan: Plan) -> None:
-        """Store `plan` if it is feasible and the best so far."""
-        if (cost := self._cost_of(plan)) < self._stored_cost:
+        """Store `plan` if it is feasible and the cheapest so far. By another objective, the last wins."""
+        if (cost := self._cost_of(plan)) < (self._stored_cost if self._minimises_cost else math.inf):
             save(replace(plan, cost=cost), self._folder / "plan.json", overwrite=True)
             self._stored_cost = cost
 
     def write(self) -> None:
         """A full disk does not end the search, whose plan can still be printed."""
-        started = time.monotonic()
+        started = time.perf_counter()
         try:
             if self._best is not None:
                 self.offer(decode(self._instance, self._best))
@@ -69,7 +69,7 @@ class Keeper:
                 cause = getattr(error, "strerror", error)
                 warn(self._folder, f"the plan and the checkpoint cannot be kept current: {cause}")
             self._has_failed = True
-        now = time.monotonic()
+        now = time.perf_counter()
         self._due = now + max(SECONDS_BETWEEN_WRITES, (now - started) / WRITING_SHARE)
 
     def _write_checkpoint(self) -> None:

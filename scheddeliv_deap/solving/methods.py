@@ -5,14 +5,20 @@ from collections.abc import Mapping
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.bounds.exact import require_small
 from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.genetic.evaluation import Evaluator
+from scheddeliv_deap.genetic.evaluation_map import require_cost_weights
+from scheddeliv_deap.genetic.fitness import fitness_class
+from scheddeliv_deap.genetic.naming import Operator
 from scheddeliv_deap.genetic.toolbox import METHODS, Toolbox, make_toolbox
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
-from scheddeliv_deap.solving.compiled_evolution import require_compilable
-from scheddeliv_deap.solving.operator_names import find_operator
+from scheddeliv_deap.solving.engines.compiled_engine import require_compilable
+from scheddeliv_deap.solving.operator_names import BUILT_IN, register_named
 
 EXACT = "exact"
 ALL_METHODS = (*METHODS, *BASELINES, EXACT)
+# What flags and grid specs can change in a toolbox.
+SWAPPABLE = (*BUILT_IN, "fitness")
 
 
 def require_method(method: object) -> None:
@@ -22,9 +28,16 @@ def require_method(method: object) -> None:
 
 
 def planner_for(
-    instance: Instance, method: str, operators: Mapping[str, str], prefix: str = ""
+    instance: Instance,
+    method: str,
+    operators: Mapping[str, str],
+    prefix: str = "",
+    found: Mapping[str, Operator] | None = None,
 ) -> Toolbox | str:
-    """`operators` names an operator for some roles. An error puts `prefix` in front of the role."""
+    """`operators` has a text for some of SWAPPABLE. An error puts `prefix` in front of that one's name.
+
+    `found` holds functions, by `module:function`, that need not be imported.
+    """
     require_method(method)
     if method not in METHODS:
         if operators:
@@ -33,10 +46,16 @@ def planner_for(
             require_small(instance)
         require_solvable(instance)
         return method
-    toolbox = make_toolbox(instance, method)
-    for role, name in operators.items():
-        with within(f"{prefix}{role} {name}"):
-            toolbox.register(role, find_operator(role, name))
+    directions = operators.get("fitness", "min")
+    with within(f"{prefix}fitness {directions}"):
+        fitness = fitness_class(directions)
+    toolbox = make_toolbox(instance, method, fitness=fitness)
+    for role in (role for role in BUILT_IN if role in operators):
+        with within(f"{prefix}{role} {operators[role]}"):
+            register_named(toolbox, role, operators[role], found or {})
+    if isinstance(toolbox.evaluate.func, Evaluator):
+        with within(f"{prefix}fitness {directions}"):
+            require_cost_weights(toolbox.fitness.weights)
     return toolbox
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +11,7 @@ from scheddeliv_deap.formats.files import read_bytes, write_text
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import Shape
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.snapshot import Snapshot, as_document, from_document
+from scheddeliv_deap.storage.snapshot import Snapshot, as_document, from_document
 
 FORMAT = 1
 NAME = "checkpoint.json"
@@ -31,7 +29,7 @@ class Checkpoint(NamedTuple):
     """There is no `snapshot` until the first population is complete."""
 
     recipe: Recipe
-    settings: Settings
+    settings: Document
     snapshot: Snapshot | None
 
 
@@ -44,7 +42,7 @@ def write_checkpoint(checkpoint: Checkpoint, folder: Path, digest: str, shape: S
     run = {
         "instance": digest,
         **checkpoint.recipe._asdict(),
-        "settings": asdict(checkpoint.settings),
+        "settings": checkpoint.settings,
         "state": checkpoint.snapshot and as_document(checkpoint.snapshot, shape),
     }
     text = _canonical(run)
@@ -70,7 +68,7 @@ def read_checkpoint(folder: Path, instance: Instance) -> Checkpoint:
         state = run.get("state")
         return Checkpoint(
             typed("run", [run.get(name) for name in Recipe._fields], Recipe),
-            typed("settings", run.get("settings"), Settings),
+            typed("settings", run.get("settings"), dict),
             None if state is None else from_document(state, shape_of(instance)),
         )
 

@@ -5,6 +5,7 @@ from typing import Any
 from deap import tools
 
 LOG_COLUMNS = {"gen": int, "nevals": int, "best": float, "mean": float, "seconds": float}
+STATISTICS = "stats"
 MOST_ROWS = 10_000
 
 
@@ -30,8 +31,27 @@ class History:
             {"gen": generation, "nevals": nevals, "best": best, "mean": mean, "seconds": seconds}
         )
 
+    def add_statistics(self, statistics: dict[str, Any]) -> None:
+        """The caller's own figures for the last generation."""
+        self.rows[-1][STATISTICS] = statistics
+
+    def last_record(self) -> dict[str, Any]:
+        return _as_record(self.rows[-1])
+
     def logbook(self) -> tools.Logbook:
+        """The statistics are further columns, or chapters if they came from DEAP's MultiStatistics."""
         logbook = tools.Logbook()
-        logbook.header = list(LOG_COLUMNS)
-        logbook.extend(self.rows)
+        logbook.header = list(self.last_record() if self.rows else LOG_COLUMNS)
+        for row in self.rows:
+            record = _as_record(row)
+            figures = {name: value for name, value in record.items() if not isinstance(value, dict)}
+            logbook.append(figures)
+            for name in record.keys() - figures.keys():
+                # Logbook.record would let our `mean` replace the chapter's.
+                logbook.chapters[name].append({"gen": row["gen"], **record[name]})
+                logbook.chapters[name].header = list(record[name])
         return logbook
+
+
+def _as_record(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: row[name] for name in LOG_COLUMNS} | row.get(STATISTICS, {})

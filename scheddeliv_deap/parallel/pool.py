@@ -18,8 +18,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 from loky import ProcessPoolExecutor
 
-from scheddeliv_deap.parallel.lifeline import follow_parent
+from scheddeliv_deap.parallel.ports import warn_of_open_ports
 from scheddeliv_deap.parallel.scoop_workers import DONE, PATIENCE_SECONDS, forget, serve
+from scheddeliv_deap.parallel.watchdog import follow_parent
 from scheddeliv_deap.parallel.workers import Workers
 
 POLL_SECONDS = 0.01
@@ -41,42 +42,43 @@ class Lost(NamedTuple):
 
 def spread(tasks: Sequence[Task], workers: Workers) -> Generator[list[tuple[int, Any]], None, None]:
     """Start `tasks` longest first. Every few milliseconds, yield the index and result of those that ended."""
+    warn_of_open_ports()
     remote = workers.size - 1 if workers.kind == "scoop" else 0
     ours = [_OwnProcess() for _ in range(workers.size - remote)]
     theirs = [_ScoopWorker() for _ in range(remote)]
     waiting = deque(sorted(range(len(tasks)), key=lambda index: -tasks[index].seconds))
-    hands: list[_OwnProcess | _ScoopWorker] = [*ours, *theirs]
+    everyone: list[_OwnProcess | _ScoopWorker] = [*ours, *theirs]
     busy: dict[_OwnProcess | _ScoopWorker, int] = {}
     overdue: dict[_OwnProcess | _ScoopWorker, float] = {}
     unfinished = set(waiting)
     try:
         while unfinished:
-            ended = [(busy.pop(hand), hand.result()) for hand in list(busy) if hand.is_done()]
+            ended = [(busy.pop(worker), worker.result()) for worker in list(busy) if worker.is_done()]
             news = {index: result for index, result in ended if index in unfinished}
             unfinished -= news.keys()
-            for hand in (hand for hand in hands if hand not in busy):
+            for worker in (worker for worker in everyone if worker not in busy):
                 if waiting:
-                    busy[hand] = waiting.popleft()
-                    overdue[hand] = time.monotonic() + PATIENCE_SECONDS
-                elif late := _late(hand, busy, overdue, unfinished):
+                    busy[worker] = waiting.popleft()
+                    overdue[worker] = time.perf_counter() + PATIENCE_SECONDS
+                elif late := _late(worker, busy, overdue, unfinished):
                     # A dead or frozen worker looks like a slow one, so an idle one does its task too.
-                    busy[hand] = busy[late]
-                    overdue[hand] = overdue[late] = math.inf
+                    busy[worker] = busy[late]
+                    overdue[worker] = overdue[late] = math.inf
                 else:
                     continue
-                hand.start(tasks[busy[hand]])
+                worker.start(tasks[busy[worker]])
             yield list(news.items())
             time.sleep(0 if news else POLL_SECONDS)
     finally:
-        for hand in ours:
-            hand.close(kill=hand in busy)
+        for worker in ours:
+            worker.close(kill=worker in busy)
 
 
 def _late(idle: Any, busy: dict[Any, int], overdue: dict[Any, float], unfinished: set[int]) -> Any:
     """A worker whose task `idle` should do too. SCOOP's may all be dead, so none stands in for another."""
-    now = time.monotonic()
-    late = (hand for hand, task in busy.items() if task in unfinished and now > overdue[hand])
-    return next((hand for hand in late if _OwnProcess in (type(hand), type(idle))), None)
+    now = time.perf_counter()
+    late = (worker for worker, task in busy.items() if task in unfinished and now > overdue[worker])
+    return next((worker for worker in late if _OwnProcess in (type(worker), type(idle))), None)
 
 
 class _OwnProcess:
@@ -89,7 +91,7 @@ class _OwnProcess:
 
     def start(self, task: Task) -> None:
         if self._pool is None:
-            self._pool = _deaf_pool()
+            self._pool = _pool_that_ignores_interrupts()
         self._future = self._pool.submit(task.job, task.argument)
 
     def is_done(self) -> bool:
@@ -114,7 +116,7 @@ class _ScoopWorker:
         from scoop import futures
 
         pickled = cloudpickle.dumps(_call)
-        self._future = futures.submit(serve, b"crew", pickled, cloudpickle.dumps(task))
+        self._future = futures.submit(serve, b"pool", pickled, cloudpickle.dumps(task))
 
     def is_done(self) -> bool:
         from scoop import futures
@@ -131,7 +133,7 @@ def _call(pickled: bytes) -> Any:
     return task.job(task.argument)
 
 
-def _deaf_pool() -> Any:
+def _pool_that_ignores_interrupts() -> Any:
     """A started process that ignores Ctrl-C, as it does if it is born while its parent ignores it."""
     pool = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(), sys.path))
     if threading.current_thread() is threading.main_thread():

@@ -1,0 +1,128 @@
+"""Improving and evaluating individuals in batches, on whichever workers the toolbox's `map` reaches."""
+
+import random
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain, pairwise
+from typing import Any, TypeVar
+
+from scheddeliv_deap.errors import InputError, OperatorError
+from scheddeliv_deap.genetic.evaluation import Evaluator
+from scheddeliv_deap.genetic.improvement import Improver, Pace
+from scheddeliv_deap.genetic.individual import Individual, packed, retired, sealed
+from scheddeliv_deap.genetic.naming import name_of, without_arguments
+from scheddeliv_deap.genetic.seeding import seed_generators, state_kept
+from scheddeliv_deap.parallel.workers import Workers, core_count
+from scheddeliv_deap.search.randomness import SEED_BITS
+
+Item = TypeVar("Item")
+# Sending a chromosome to another process takes about this many times as long as pricing it.
+SENDING_OVER_PRICING = 5
+_global_random = threading.RLock()
+
+
+class EvaluationMap(partial):
+    """The toolbox's `map`. Its batches go to `workers`, or without them to the map that was registered."""
+
+    toolbox: Any
+    workers: Workers | None
+    # The individuals of the last call.
+    evaluated: Sequence[Individual] = ()
+    pace = Pace()
+
+    def __call__(self, function: Callable[..., Any], /, *iterables: Iterable[Any]) -> Any:
+        if function is not getattr(self.toolbox, "evaluate", None):
+            return (map if isinstance(self.func, Workers) else super().__call__)(function, *iterables)
+        individuals: list[Individual] = list(*iterables)
+        retired[:], self.evaluated = self.evaluated, individuals
+        if not individuals:
+            return []
+        evaluator = without_arguments(function)
+        if isinstance(evaluator, Evaluator):
+            require_cost_weights(individuals[0].fitness.weights)
+        if improve := getattr(self.toolbox, "improve", None):
+            self.toolbox._warnings.improving(improve, function)
+            self._improve(improve, individuals)
+        if not isinstance(evaluator, Evaluator):
+            return self._in_python(function, individuals)
+        if improve:
+            # After improvement there are too few to be worth another round trip.
+            return zip(evaluator.price(packed(individuals, evaluator._shape)).tolist())
+        own_shares = SENDING_OVER_PRICING if self.workers and not self.workers.shares_memory else 1
+        batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals, own_shares)]
+        return zip([cost for costs in self._spread(evaluator.price, batches) for cost in costs.tolist()])
+
+    def _improve(self, improve: Callable[..., Any], individuals: list[Individual]) -> None:
+        improver = without_arguments(improve)
+        if isinstance(improver, Improver):
+            ended, usual = threading.Event(), self.pace
+            pace = replace(usual, watch=lambda cost: ended.is_set() or usual.watch(cost))
+            batches = [(tasks, pace) for tasks in self._batches(improver.tasks(individuals))]
+            try:
+                results = list(chain.from_iterable(self._spread(improver.work, batches)))
+            finally:
+                ended.set()  # If this thread raised, the others must not work on.
+            improver.adopt(individuals, results)
+        else:
+            self._in_python(partial(_written_back, improve), individuals)
+
+    def _spread(self, job: Callable[[Any], Any], batches: Sequence[Any]) -> list[Any]:
+        if self.workers:
+            return self.workers(job, batches)
+        # A partial, since SCOOP's functions cannot send a bound method.
+        results = super().__call__(partial(job), batches)
+        results = list(results) if isinstance(results, Iterable) else []
+        if len(results) != len(batches):
+            raise OperatorError(f"the map operator {name_of(self)} must return a result for each item")
+        return results
+
+    def __reduce__(self) -> Any:
+        """Leave the last generation and its pace behind."""
+        attributes = {name: vars(self)[name] for name in ("toolbox", "workers", "__name__")}
+        return type(self), (self.func,), (self.func, self.args, self.keywords, attributes)
+
+    def _batches(self, items: Sequence[Item], own_shares: int = 1) -> list[Sequence[Item]]:
+        """One batch per worker. The first, which is the caller's, is `own_shares` times as large."""
+        others = (self.workers.size if self.workers else core_count()) - 1
+        shares = own_shares + others
+        cuts = [0, *(len(items) * share // shares for share in range(own_shares, shares + 1))]
+        return [items[first:last] for first, last in pairwise(cuts) if last > first]
+
+    def _in_python(self, operator: Callable[[Individual], Any], individuals: list[Individual]) -> list[Any]:
+        """Run a swapped operator on each individual, and take over what it does to the genes."""
+        batches = self._batches([(one, random.getrandbits(SEED_BITS)) for one in individuals])
+        # Threads would only take turns at the GIL.
+        spread = map if self.workers and self.workers.shares_memory else self._spread
+        outcomes = list(chain.from_iterable(spread(partial(apply_seeded, operator), batches)))
+        for individual, (genes, _) in zip(individuals, outcomes, strict=True):
+            individual._genes, individual._draft = genes, None
+        return [result for _, result in outcomes]
+
+
+def require_cost_weights(weights: Sequence[float]) -> None:
+    """The built-in `evaluate` would fail on several objectives, and seek the worst plan if maximised."""
+    if len(weights) != 1 or weights[0] > 0:
+        raise InputError(
+            f"the built-in evaluate gives (cost,), to be minimised, and the fitness has the weights"
+            f" {weights}; give an evaluate that suits them"
+        )
+
+
+def _written_back(improve: Callable[[Individual], Any], individual: Individual) -> None:
+    (better,) = improve(individual)
+    individual._genes, individual._draft = packed([better], individual._shape), None
+
+
+def apply_seeded(
+    operator: Callable[[Individual], Any], batch: Sequence[tuple[Individual, int]]
+) -> list[tuple[bytes, Any]]:
+    """Each call finds the generators seeded for it, so that its draws do not depend on where it runs."""
+    with _global_random, state_kept():
+        outcomes = []
+        for individual, seed in batch:
+            seed_generators(seed)
+            result = operator(individual)
+            outcomes.append((sealed(individual), result))
+        return outcomes

@@ -1,0 +1,47 @@
+"""Warnings for the two ways in which `improve` does not do what a user would think."""
+
+from scheddeliv_deap.errors import LOG
+from scheddeliv_deap.genetic.evaluation import Evaluator
+from scheddeliv_deap.genetic.improvement import Improver
+from scheddeliv_deap.genetic.naming import Operator, name_of, without_arguments
+
+
+class ImproveWarnings:
+    """One toolbox's warnings, each given once."""
+
+    def __init__(self) -> None:
+        self.has_improve = False
+        self.has_improved = False
+        self._evaluations = 0
+        self._has_named_objective = False
+
+    def improving(self, improve: Operator, evaluate: Operator) -> None:
+        """The toolbox's `map` is about to call these two."""
+        self.has_improved = True
+        anneals = isinstance(without_arguments(improve), Improver)
+        if (
+            anneals
+            and not isinstance(without_arguments(evaluate), Evaluator)
+            and not self._has_named_objective
+        ):
+            self._has_named_objective = True
+            LOG.warning(
+                "Warning: the built-in improve lowers the built-in cost, not your objective %s, which only"
+                " steers selection. To do without it, give --improve none or call"
+                ' toolbox.unregister("improve"); or use the method paper.',
+                name_of(evaluate),
+            )
+
+    def evaluating(self) -> None:
+        """`evaluate` is called on an individual without a fitness. A second such call looks like a loop."""
+        if self.has_improve and not self.has_improved:
+            self._evaluations += 1
+            if self._evaluations == 2:
+                LOG.warning(
+                    "Warning: evaluate is being called without improve, which only toolbox.map runs. Write"
+                    " toolbox.map(toolbox.evaluate, individuals), or call toolbox.improve first."
+                )
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A copy on a worker says nothing."""
+        return type(self), ()

@@ -1,0 +1,51 @@
+"""What messages and a run's record say of an operator: its name and its arguments."""
+
+import inspect
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from scheddeliv_deap.genetic.selection import Roulette
+
+Operator = Callable[..., Any]
+
+
+def without_arguments(operator: Operator) -> Operator:
+    """The function inside any number of partials."""
+    return without_arguments(operator.func) if isinstance(operator, partial) else operator
+
+
+def name_of(operator: Operator) -> str:
+    """`module:function`, as a flag would name it."""
+    operator = without_arguments(inspect.unwrap(without_arguments(operator)))
+    named = operator if hasattr(operator, "__qualname__") else type(operator)
+    return f"{named.__module__}:{named.__qualname__}"
+
+
+def arguments_of(operator: Any) -> dict[str, Any]:
+    """The arguments that `operator` was registered with, by name, as plain data."""
+    if isinstance(operator, Roulette):
+        return operator._arguments()
+    if not isinstance(operator, partial):
+        return arguments_of(operator.__wrapped__) if hasattr(operator, "__wrapped__") else {}
+    try:
+        stated = inspect.signature(operator.func).bind_partial(*operator.args).arguments
+    except (TypeError, ValueError):
+        stated = {"args": operator.args} if operator.args else {}
+    return arguments_of(operator.func) | as_plain_data(stated | operator.keywords)
+
+
+def as_plain_data(value: Any) -> Any:
+    """`value` as JSON can hold it. A function or any other object is given by name."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): as_plain_data(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_plain_data(each) for each in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return value if isinstance(value, str | int | float | None) else name_of(value)

@@ -1,0 +1,38 @@
+"""A run's clock: how much of its limits is used, and whether it was interrupted."""
+
+import math
+import time
+
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.stop.interrupt import Interrupt
+
+# How long after the deadline a worker's answer is still waited for.
+GRACE_SECONDS = 0.1
+# A search gets this long even if loading has used up the limit, since its first moments gain the most.
+LEAST_SECONDS = 0.15
+
+
+class Budget:
+    """Times are from `perf_counter`. On Windows before Python 3.13, `monotonic` ticks every 15.6 ms."""
+
+    def __init__(self, settings: Settings, started: float, reserve: float = 0) -> None:
+        self.settings = settings
+        self.started = started
+        seconds = (settings.time_limit or math.inf) - reserve
+        self.deadline = max(started + seconds, time.perf_counter() + LEAST_SECONDS)
+        self.interrupt = Interrupt()
+
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def used(self, generation: int) -> float | None:
+        """The share of the nearest limit that is used, or None if only a stall can end the run."""
+        limits = ((generation, self.settings.generations), (self.seconds(), self.settings.time_limit))
+        return max((min(1.0, spent / limit) for spent, limit in limits if limit), default=None)
+
+    def remaining(self) -> float:
+        return self.deadline - time.perf_counter()
+
+    def overrun(self) -> bool:
+        """Whether work that is still under way should be dropped."""
+        return self.interrupt.received or self.remaining() < -GRACE_SECONDS

@@ -1,0 +1,65 @@
+"""The caller's functions and objects that follow a run, and what they are told."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.genetic.individual import Individual
+
+Rate = Callable[[int], float]
+# The logbook's columns that plots and reports read, and that no statistic may replace.
+RESERVED = ("gen", "nevals", "best", "seconds")
+
+
+class Progress(NamedTuple):
+    """A run's state. `done` goes from 0 to 1, and is None when the end is unknown.
+
+    `cost` is the best plan's first objective, and is infinite until there is a feasible plan.
+    """
+
+    generation: int
+    cost: float
+    seconds: float
+    done: float | None
+
+
+class Generation(NamedTuple):
+    """What a `callback` is told at the end of a generation. `record` is its row of the logbook."""
+
+    generation: int
+    population: list[Individual]
+    best: Individual
+    record: dict[str, Any]
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Callbacks:
+    """The arguments of `solve` that are code."""
+
+    progress: Callable[[Progress], object] | None = None
+    callback: Callable[[Generation], object] | None = None
+    stats: Any = None
+    halloffame: Any = None
+    crossover_rate: Rate | None = None
+    mutation_rate: Rate | None = None
+
+    def __post_init__(self) -> None:
+        for name, method, wanted in (
+            ("progress", "__call__", "a function"),
+            ("callback", "__call__", "a function"),
+            ("stats", "compile", "DEAP's Statistics or MultiStatistics"),
+            ("halloffame", "update", "a hall of fame, such as DEAP's HallOfFame or ParetoFront"),
+        ):
+            if (value := getattr(self, name)) is not None and not hasattr(value, method):
+                raise InputError(f"{name} must be {wanted}, not {value!r:.60}")
+        for name in getattr(self.stats, "fields", ()):
+            if name in RESERVED:
+                raise InputError(f"stats: the logbook has a column {name!r} of its own; choose another name")
+
+    @property
+    def per_generation(self) -> list[str]:
+        """The names of those that were given and that each generation must call."""
+        names = ("callback", "stats", "halloffame", "crossover_rate", "mutation_rate")
+        return [name for name in names if getattr(self, name) is not None]

@@ -1,0 +1,1 @@
+"""The loops that make generations: that of DEAP, and the compiled one."""

@@ -1,0 +1,170 @@
+"""What both engines do around a generation: keep the best, log, checkpoint, call back and stop."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.genetic import seeding
+from scheddeliv_deap.genetic.individual import Individual, clone, retired
+from scheddeliv_deap.genetic.toolbox import Toolbox
+from scheddeliv_deap.solving.bounding import Bounding
+from scheddeliv_deap.solving.budget import Budget
+from scheddeliv_deap.solving.callbacks import Generation, Progress
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.objective import Objective, with_fitness_like
+from scheddeliv_deap.solving.settings import completed_rates
+from scheddeliv_deap.solving.stop.criterion import Status, StoppingCriterion
+from scheddeliv_deap.solving.stop.max_generations import MaxGenerations
+from scheddeliv_deap.solving.stop.max_runtime import MaxRuntime
+from scheddeliv_deap.solving.stop.no_improvement import NoImprovement
+from scheddeliv_deap.solving.stop.proven_optimal import ProvenOptimal
+from scheddeliv_deap.storage.history import History
+from scheddeliv_deap.storage.snapshot import Snapshot
+
+# What an engine needs to go on: groups of individuals, and numbers, by name.
+State = tuple[dict[str, list[Individual]], dict[str, float]]
+
+
+class Engine(ABC):
+    """One run. A subclass makes the generations."""
+
+    def __init__(
+        self, toolbox: Toolbox, budget: Budget, context: RunContext, bounding: Bounding | None = None
+    ) -> None:
+        self.toolbox, self.budget, self.context, self.bounding = toolbox, budget, context, bounding
+        self.settings, self.callbacks = budget.settings, context.callbacks
+        self.objective = Objective(toolbox)
+        self.history = History()
+        self.best: Individual | None = None
+        self.stopped = "interrupted"
+        self._stalled = 0
+        self._reported_at = -math.inf
+        self._callback_stops = False
+
+    @abstractmethod
+    def population(self) -> list[Individual]:
+        """The last one: what `select` returned."""
+
+    @abstractmethod
+    def _begin(self) -> None:
+        """Make and evaluate the first population, which is generation 0."""
+
+    @abstractmethod
+    def _restore(self, snapshot: Snapshot) -> None:
+        """Take up the state that `_end_generation` was given."""
+
+    @abstractmethod
+    def _advance(self) -> None:
+        """Make one generation or more."""
+
+    def run(self) -> None:
+        assert self.settings.seed is not None
+        snapshot = self.context.checkpointer.resumed if self.context.checkpointer else None
+        criteria = self._criteria()
+        try:
+            with seeding.state_kept(), self.budget.interrupt.caught():
+                seeding.seed_generators(self.settings.seed)
+                if snapshot:
+                    self._resume(snapshot)
+                else:
+                    self._begin()
+                while not (reason := self._reason_to_stop(criteria)):
+                    self._advance()
+                self.stopped = reason
+        except KeyboardInterrupt:
+            if self.best is None:
+                raise
+        finally:
+            retired.clear()
+
+    def _criteria(self) -> list[StoppingCriterion]:
+        """Where several hold at once, the first gives the reason."""
+        settings, budget = self.settings, self.budget
+        criteria: list[StoppingCriterion] = [ProvenOptimal(self.bounding, budget)] if self.bounding else []
+        criteria += [budget.interrupt, lambda status: "callback" if self._callback_stops else None]
+        if settings.generations is not None:
+            criteria.append(MaxGenerations(settings.generations))
+        if settings.stall is not None:
+            criteria.append(NoImprovement(settings.stall))
+        return [*criteria, MaxRuntime(budget, generations_fit=hasattr(self.toolbox, "improve"))]
+
+    def _reason_to_stop(self, criteria: list[StoppingCriterion]) -> str | None:
+        generation, best = self.history.rows[-1]["gen"], self.history.rows[-1]["best"]
+        self._report(generation, best)
+        status = Status(generation, self._stalled, best if self.objective.is_cost else math.inf)
+        return next(filter(None, (criterion(status) for criterion in criteria)), None)
+
+    def _resume(self, snapshot: Snapshot) -> None:
+        snapshot.set_fitness_class(type(self.toolbox.population(n=1)[0].fitness))
+        seeding.restore_state(snapshot.random_state)
+        self.history = History(snapshot.log.copy())
+        self._stalled = int(snapshot.numbers["stalled"])
+        (self.best,) = snapshot.groups["best"]
+        if self.callbacks.halloffame is not None:
+            self.callbacks.halloffame.update(snapshot.groups.get("halloffame") or [self.best])
+        self._restore(snapshot)
+
+    def _first_population(self) -> list[Individual]:
+        population = list(self.toolbox.population(n=self.settings.population))
+        if self.context.start is not None:
+            population[-1] = with_fitness_like(self.context.start, population[0])
+        return population
+
+    def _rates(self) -> tuple[float, float]:
+        """The crossover and mutation rates of the next generation."""
+        settings, generation = self.settings, self.history.generation
+        functions = self.callbacks.crossover_rate, self.callbacks.mutation_rate
+        rates = [settings.crossover_rate, settings.mutation_rate]
+        with within(f"generation {generation}"):
+            for index, function in enumerate(functions):
+                if function is not None:
+                    rates[index] = function(generation)
+                    if rates[index] is None:
+                        raise InputError("a rate's function must return a number, and returned None")
+            return completed_rates(rates[0], rates[1], self.toolbox.defaults)
+
+    def _adopt(self, candidate: Individual) -> bool:
+        """Whether `candidate` is the new best. A swapped `select` may lose it, so it is kept here."""
+        is_better = self.best is None or self.objective.is_better(candidate, self.best)
+        if is_better:
+            self.best = clone(candidate)
+        return is_better
+
+    def _end_generation(self, newcomers: Sequence[Individual], state: Callable[[], State] | None) -> None:
+        """The generation is logged. There is no `state` if a run must not go on from it."""
+        assert self.best is not None
+        callbacks = self.callbacks
+        if callbacks.halloffame is not None and newcomers:
+            callbacks.halloffame.update(newcomers)
+        if callbacks.stats is not None:
+            self.history.add_statistics(callbacks.stats.compile(self.population()))
+        if self.context.checkpointer:
+            self.context.checkpointer.note(self.best, state and self._snapshot_of(state))
+        if callbacks.callback:
+            record = self.history.last_record()
+            told = Generation(record["gen"], self.population(), clone(self.best), record, record["seconds"])
+            self._callback_stops = bool(callbacks.callback(told))
+
+    def _snapshot_of(self, state: Callable[[], State]) -> Callable[[], Snapshot]:
+        """Most snapshots are never written, so the work is left to the function that is returned."""
+        kept: dict[str, Any] = {"best": [self.best]}
+        if self.callbacks.halloffame is not None:
+            kept["halloffame"] = list(self.callbacks.halloffame)
+        stalled, random_state, rows = self._stalled, seeding.current_state(), self.history.rows
+        count, last = len(rows), rows[-1]
+
+        def snapshot() -> Snapshot:
+            groups, numbers = state()
+            log = [*rows[: count - 1], last]
+            return Snapshot(groups | kept, numbers | {"stalled": stalled}, random_state, log)
+
+        return snapshot
+
+    def _report(self, generation: int, best: float) -> None:
+        self._reported_at = self.budget.seconds()
+        if self.callbacks.progress:
+            self.callbacks.progress(
+                Progress(generation, best, self._reported_at, self.budget.used(generation))
+            )

@@ -1,0 +1,119 @@
+"""`solve`: from an instance to a result."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from scheddeliv_deap.errors import InfeasibleError, InputError, require_type
+from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.genetic.encoding import encode
+from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, Toolbox
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.solving.callbacks import Callbacks, Generation, Progress, Rate
+from scheddeliv_deap.solving.checkpointing import checkpointed
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.methods import planner_for
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.runner import run
+from scheddeliv_deap.solving.settings import Settings
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str | None = None,
+    toolbox: Toolbox | None = None,
+    start: Plan | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    population: int | None = None,
+    crossover_rate: float | Rate | None = None,
+    mutation_rate: float | Rate | None = None,
+    engine: str = "deap",
+    bound_share: float = Settings.bound_share,
+    workers: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    callback: Callable[[Generation], object] | None = None,
+    stats: Any = None,
+    halloffame: Any = None,
+    checkpoint: AnyPath | None = None,
+    raise_on_interrupt: bool = False,
+) -> Result:
+    """Plan `instance` by `method`, or with a `toolbox` from `make_toolbox`.
+
+    The run ends at the first limit that it meets: `time_limit` seconds from this call, `generations`, or
+    `stall` generations without a better plan. With no limit, it runs the method's own budget. Ctrl-C ends it
+    too, and the result then says "interrupted". `progress` is called as the run goes on. The result is never
+    worse than the plan `start`, and always feasible: without such a plan, an InfeasibleError is raised.
+    Up to `bound_share` of the time goes to the result's lower bound, and a plan that meets it ends the run.
+
+    One `seed` and a number of generations give one plan, on any `workers`. Those are threads; by default
+    there is one per core, or SCOOP's workers are used if SCOOP started the program. The `engine`
+    "compiled" runs the paper method's loop as compiled code, on one core, in place of DEAP's.
+
+    `stats` and `halloffame` are as in DEAP's loops. Either rate may be a function of the generation, which
+    counts from 1. `callback` is called after each generation, and stops the run by returning True.
+    `checkpoint` is a folder to keep the run in: the same call goes on from there, with new limits if given.
+    With `raise_on_interrupt`, Ctrl-C raises KeyboardInterrupt, whose argument is the result if there is one.
+    """
+    started = time.perf_counter()
+    given = {
+        "seed": seed,
+        "time_limit": time_limit,
+        "generations": generations,
+        "stall": stall,
+        "population": population,
+        "crossover_rate": None if callable(crossover_rate) else crossover_rate,
+        "mutation_rate": None if callable(mutation_rate) else mutation_rate,
+    }
+    stated: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    stated |= {"engine": engine, "bound_share": bound_share}
+    settings, planner = Settings(**stated), _planner(instance, method, toolbox)
+    callbacks = Callbacks(
+        progress=progress,
+        callback=callback,
+        stats=stats,
+        halloffame=halloffame,
+        crossover_rate=crossover_rate if callable(crossover_rate) else None,
+        mutation_rate=mutation_rate if callable(mutation_rate) else None,
+    )
+    first = None if start is None else encode(instance, start)
+    context = RunContext(started=started, start=first, threads=workers, callbacks=callbacks)
+    with ExitStack() as stack:
+        if checkpoint is not None:
+            require_type("checkpoint", checkpoint, str, PathLike, hint="; it names a folder")
+            if isinstance(planner, str):
+                raise InputError(f"the method {planner} is no genetic algorithm, and takes no checkpoint")
+            checkpointer, settings = stack.enter_context(
+                checkpointed(Path(checkpoint), planner, stated, callbacks, start)
+            )
+            context = replace(context, checkpointer=checkpointer)
+        try:
+            result = run(instance, planner, settings, context)
+        except InfeasibleError as error:
+            if raise_on_interrupt and error.interrupted:
+                raise KeyboardInterrupt from error
+            raise
+    if raise_on_interrupt and result.stopped == "interrupted":
+        raise KeyboardInterrupt(result)
+    return result
+
+
+def _planner(instance: Instance, method: str | None, toolbox: Toolbox | None) -> Toolbox | str:
+    require_type("the instance", instance, Instance, hint="; read one with load()")
+    if toolbox is None:
+        return planner_for(instance, DEFAULT_METHOD if method is None else method, {})
+    if not isinstance(toolbox, Toolbox) or (
+        toolbox.instance is not instance and toolbox.instance != instance
+    ):
+        raise InputError("the toolbox must come from make_toolbox, for this instance")
+    if method not in (None, toolbox.method):
+        raise InputError(f"the toolbox was made for the method {toolbox.method!r}, not {method!r}")
+    return toolbox

@@ -1,0 +1,1 @@
+"""Run folders and checkpoints: what a run stores, as plain data."""

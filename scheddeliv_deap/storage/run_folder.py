@@ -1,0 +1,106 @@
+"""The folder that holds a run's files. An earlier run's folder is never written to."""
+
+import itertools
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from scheddeliv_deap.errors import InfeasibleError, InputError
+from scheddeliv_deap.formats import files
+from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.files import DRAFTS, locked
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.storage import checkpoint
+from scheddeliv_deap.storage.run_record import TABLE_FORMATS
+
+CLOSEST_PLAN = "closest-plan.json"
+
+
+@contextmanager
+def new_folder(wanted: str | None, instance: Instance, option: str = "--out") -> Iterator[Path]:
+    """A folder of our own that holds `instance.json`, so that a full disk shows before the search.
+
+    `option` is what messages call the caller's way to name a folder.
+    """
+    folder = _empty_folder(wanted, instance.name, option)
+    with locked(folder):
+        _require_unused(folder, option)
+        try:
+            save(instance, folder / "instance.json")
+        except BaseException:
+            release(folder, remove=wanted is None)
+            raise
+        yield folder
+
+
+def release(folder: Path, remove: bool) -> None:
+    """Take back what a run wrote before it had searched, so that the same command can be given again."""
+    with suppress(OSError):
+        for name in (checkpoint.NAME, "plan.json", "instance.json"):
+            (folder / name).unlink(missing_ok=True)
+        if remove:
+            folder.rmdir()
+
+
+def reopen(folder: Path) -> None:
+    """Clear away what an interrupted run ended with, which its next end writes again."""
+    # The tables go first, since one that is open in Excel stops this.
+    for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", CLOSEST_PLAN):
+        files.remove(folder / name)
+    for draft in folder.glob(DRAFTS):
+        draft.unlink()
+
+
+def write_closest(error: InfeasibleError, folder: Path) -> None:
+    """What a run leaves if it found no feasible plan."""
+    save(error.plan, folder / CLOSEST_PLAN)
+    error.add_note(f"The plan above is saved as {folder / CLOSEST_PLAN}")
+    if not error.interrupted:
+        close(folder)
+
+
+def close(folder: Path) -> None:
+    """Once all is written, a run that has ended by itself needs no checkpoint."""
+    files.remove(folder / checkpoint.NAME)
+
+
+def _require_unused(folder: Path, option: str) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        resumable = ", or go on with --resume" * (folder / checkpoint.NAME).is_file()
+        raise InputError(
+            f"{folder}: is in use, and is not overwritten; give {option} a new or empty folder{resumable}"
+        )
+
+
+def _empty_folder(wanted: str | None, instance_name: str, option: str) -> Path:
+    """An empty, writable folder: the one wanted, or else a new one under `runs/`."""
+    try:
+        if wanted is None:
+            return _new_folder(instance_name)
+        folder = Path(wanted)
+        _require_unused(folder, option)
+        folder.mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"{folder}: cannot be written to; give {option} another folder")
+        return folder
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: cannot be made: {error.strerror}; give {option} another folder"
+        ) from None
+
+
+def _new_folder(instance_name: str) -> Path:
+    label = re.sub(r"\W+", "-", instance_name)[:50].strip("-") or "instance"
+    stem = f"{label}-{time.strftime('%Y%m%d-%H%M%S')}"
+    Path("runs").mkdir(exist_ok=True)
+    for attempt in itertools.count(1):
+        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
