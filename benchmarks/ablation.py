@@ -6,38 +6,34 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import mean, stdev
 from typing import Any
-from unittest.mock import patch
 
 from common import THESIS_CELLS, gap, read_known, warm_up
 
 import scheddeliv_deap as sd
 from scheddeliv_deap import operators
-from scheddeliv_deap.search import schedule, searcher
+from scheddeliv_deap.genetic.improvement import Improver
+from scheddeliv_deap.search.params import SearchParams
 
 CELLS = [f"{scenario}-n{size}" for scenario in ("short", "similar", "long") for size in ("80-m8", "120-m8")]
 CELLS += ["short-n120-m4", "similar-n120-m4"]
 
 
-def hard_only(rng: Any, fresh: bool, _can_soften: bool) -> list[schedule.Phase]:
-    return schedule.draw_schedule(rng, fresh, False)
-
-
-# Each variant's operators, and its way to draw a schedule.
-VARIANTS: dict[str, tuple[dict[str, Callable[..., Any]], Callable[..., Any]]] = {
-    "default": ({}, schedule.draw_schedule),
-    "route crossover": ({"mate": operators.cx_routes}, schedule.draw_schedule),
-    "plain elite": ({"select": operators.Roulette()}, schedule.draw_schedule),
-    "no soft departures": ({}, hard_only),
+# Each variant's operators, and its parameters.
+VARIANTS: dict[str, tuple[dict[str, Callable[..., Any]], SearchParams]] = {
+    "default": ({}, SearchParams()),
+    "route crossover": ({"mate": operators.cx_routes}, SearchParams()),
+    "plain elite": ({"select": operators.Roulette()}, SearchParams()),
+    "no soft departures": ({}, SearchParams(soft_departures=False)),
+    "no ruin and recreate": ({}, SearchParams(ruin_and_recreate=0)),
 }
 
 
 def run(variant: str, instance: sd.Instance, seed: int, seconds: float) -> float:
-    swapped, draw = VARIANTS[variant]
+    swapped, params = VARIANTS[variant]
     toolbox = sd.make_toolbox(instance)
-    for role, operator in swapped.items():
+    for role, operator in (swapped | {"improve": Improver(instance, params)}).items():
         toolbox.register(role, operator)
-    with patch.object(searcher, "draw_schedule", draw):
-        return sd.solve(instance, toolbox=toolbox, seed=seed, time_limit=seconds, workers=1).cost
+    return sd.solve(instance, toolbox=toolbox, seed=seed, time_limit=seconds, workers=1).cost
 
 
 def main() -> None:
@@ -54,7 +50,7 @@ def main() -> None:
     if arguments.orders:
         cases = [(sd.generate(arguments.orders, 8, seed=seed), seed) for seed in arguments.seeds]
     else:
-        instances = [sd.load(row.source) for row in read_known(arguments.table, arguments.only)]
+        instances = [row.load() for row in read_known(arguments.table, arguments.only)]
         cases = [(instance, seed) for instance in instances for seed in arguments.seeds]
     with ProcessPoolExecutor(initializer=warm_up) as pool:
         runs = [{name: pool.submit(run, name, *case, arguments.seconds) for name in names} for case in cases]

@@ -42,7 +42,7 @@ def small(targets: Targets, _table: Path) -> None:
 def known(targets: Targets, table: Path) -> None:
     """Each bound is refined to its end, since that is where a wrong one would show."""
     for row in read_known(table):
-        share = refined(sd.load(row.source), 1.01 * row.cost) / row.cost if row.cost else 0
+        share = refined(row.load(), 1.01 * row.cost) / row.cost if row.cost else 0
         targets.at_most(f"{row.name}: bound / known cost", share, 1 + 1e-9)
 
 

@@ -9,6 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +24,7 @@ SCOOP = ("-m", "scoop", "-q", "-n")
 
 class Known(NamedTuple):
     name: str
-    source: str
+    load: Callable[[], sd.Instance]
     cost: float
 
 
@@ -35,7 +37,7 @@ def table_parser(description: str) -> argparse.ArgumentParser:
         nargs="?",
         type=Path,
         default=THESIS_CELLS,
-        help="CSV of file,cost (default: the thesis's cells)",
+        help="a table of known costs (default: the thesis's cells)",
     )
     add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
     add("--seconds", type=float, default=10)
@@ -45,15 +47,27 @@ def table_parser(description: str) -> argparse.ArgumentParser:
 
 
 def read_known(table: Path, only: list[str] | None = None) -> list[Known]:
-    """The rows whose names hold a word of `only`: `cell,reference`, or `file,cost` for files beside it."""
+    """The rows whose names hold a word of `only`."""
     with table.open(newline="") as file:
-        known = [
-            Known(row["cell"], row["cell"], float(row["reference"]))
-            if "cell" in row
-            else Known(row["file"].removesuffix(".json"), str(table.parent / row["file"]), float(row["cost"]))
-            for row in csv.DictReader(file)
-        ]
+        known = [_known(row, table.parent) for row in csv.DictReader(file)]
     return [row for row in known if not only or any(word in row.name for word in only)]
+
+
+def _known(row: dict[str, str], folder: Path) -> Known:
+    """A thesis cell; a file beside the table; or the sizes and seed of a generated instance with every field.
+
+    A file with a `travel` rule is a routing benchmark, whose objective is distance.
+    """
+    if "cell" in row:
+        return Known(row["cell"], partial(sd.load, row["cell"]), float(row["reference"]))
+    if "file" in row:
+        options = {"objective": "distance", "travel": row["travel"]} if row.get("travel") else {}
+        name = row["file"].removesuffix(".json").removesuffix(".vrp")
+        return Known(name, partial(sd.load, folder / row["file"], **options), float(row["cost"]))
+    sizes, seed = [int(row[name]) for name in ("orders", "machines", "vehicles")], int(row["seed"])
+    return Known(
+        f"all-n{sizes[0]}-s{seed}", partial(sd.generate, *sizes, fields="all", seed=seed), float(row["cost"])
+    )
 
 
 def gap(cost: float, reference: float) -> float:
@@ -63,7 +77,8 @@ def gap(cost: float, reference: float) -> float:
 
 def warm_up() -> None:
     """Compile or load the kernels, so that no measured run does."""
-    sd.solve(sd.generate(14, 2), generations=1)
+    for fields in ((), "all"):
+        sd.solve(sd.generate(14, 2, fields=fields), generations=1)
 
 
 def confirmed_cost(instance: sd.Instance, plan: sd.Plan, checker: Path | None) -> float:

@@ -61,7 +61,7 @@ def logged_costs(log: Path | None, seconds: float) -> dict[tuple[str, int], floa
 
 
 def run(row: Known, seed: int, arguments: argparse.Namespace) -> sd.Result:
-    instance, workers = sd.load(row.source), max(1, core_count() // arguments.jobs)
+    instance, workers = row.load(), max(1, core_count() // arguments.jobs)
     result = sd.solve(instance, seed=seed, time_limit=arguments.seconds, workers=workers)
     confirmed_cost(instance, result.plan, arguments.checker)
     return result

@@ -1,4 +1,4 @@
-"""Compare the default method with CP-SAT (`pip install ".[benchmarks]"`) and with planning in two steps."""
+"""Compare the default method with CP-SAT, with PyVRP, and with planning in two steps."""
 
 from statistics import mean
 
@@ -19,29 +19,38 @@ def cp_sat(*arguments: object) -> sd.Plan:
     return solve_with_cp_sat(*arguments)
 
 
-SOLVERS = {"memetic": memetic, "two-steps": solve_in_two_steps, "cp-sat": cp_sat}
+def pyvrp(*arguments: object) -> sd.Plan:
+    from pyvrp_peer import solve_with_pyvrp
+
+    return solve_with_pyvrp(*arguments)
+
+
+SOLVERS = {"memetic": memetic, "two-steps": solve_in_two_steps, "cp-sat": cp_sat, "pyvrp": pyvrp}
 
 
 def main() -> None:
     parser = table_parser(__doc__)
     add = parser.add_argument
-    add("--solvers", nargs="+", default=list(SOLVERS), metavar="NAME[:SECONDS]", help=", ".join(SOLVERS))
+    add("--solvers", nargs="+", default=list(SOLVERS)[:3], metavar="NAME[:SECONDS]", help=", ".join(SOLVERS))
     arguments = parser.parse_args()
 
     warm_up()
     print("Per cent above the known cost: mean (best to worst) over the seeds")
+    means: dict[str, list[float]] = {solver: [] for solver in arguments.solvers}
     for row in read_known(arguments.table, arguments.only):
-        instance = sd.load(row.source)
+        instance = row.load()
         for solver in arguments.solvers:
             name, _, seconds = solver.partition(":")
             limit = float(seconds or arguments.seconds)
             plans = (SOLVERS[name](instance, limit, core_count(), seed) for seed in arguments.seeds)
             gaps = [gap(confirmed_cost(instance, plan, arguments.checker), row.cost) for plan in plans]
+            means[solver].append(mean(gaps))
             span = f"{min(gaps):+.2f} to {max(gaps):+.2f}"
             print(
                 f"{row.name:18} {name:10} {limit:4g} s {mean(gaps):+7.2f} ({span})",
                 flush=True,
             )
+    print("Means:", ", ".join(f"{solver} {mean(gaps):+.3f}" for solver, gaps in means.items()))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Planning in two steps, with our own search: the best schedule first, then the best routes for it."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -8,26 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.search import annealing
-from scheddeliv_deap.search.effort import Effort
-from scheddeliv_deap.search.landscape import SHARES, Landscape
-from scheddeliv_deap.search.problem import GENE, Problem, as_problem
-from scheddeliv_deap.search.searcher import Searcher
+from scheddeliv_deap.genetic.improvement import Improver, Pace
+from scheddeliv_deap.search.params import SearchParams
 
 ANNEALINGS_PER_WORKER = 8
-
-
-class FixedSchedule(Landscape):
-    """Explicit machine queues, and no move that touches them."""
-
-    def __init__(self, problem: Problem, vehicles: int) -> None:
-        super().__init__(problem, vehicles)
-        self.trip_size = 1  # Trips this small are always searched with explicit queues.
-
-    def menu(self, queued: bool) -> np.ndarray:
-        kinds = [annealing.RESEQUENCE, annealing.CROSS, annealing.SWAP_ENDS, annealing.TRADE]
-        kinds = kinds if self.trips > 1 else kinds[:1]
-        return np.repeat(kinds, [SHARES[kind] for kind in kinds])
+# No load table, whatever the size of a trip, and no move that touches the machines' sequences.
+FIXED_SCHEDULE = SearchParams(
+    trip_sizes=(math.inf, math.inf), shift_block=0, swap_blocks=0, reassign_block=0, routes_of_small_trips=1
+)
 
 
 def solve_in_two_steps(instance: sd.Instance, seconds: float, workers: int, seed: int) -> sd.Plan:
@@ -44,15 +33,12 @@ def routed(
     """The best plan found whose machines follow `schedule`."""
     toolbox = sd.make_toolbox(instance)
     best = toolbox.encode(sd.Plan(schedule, sd.solve(instance, method="wspt-nearest").plan.routes))
-    searcher = Searcher(as_problem(instance), len(instance.vehicles))
-    searcher.landscape = FixedSchedule(searcher.problem, len(instance.vehicles))
-    effort, seeds = Effort(None, seconds / ANNEALINGS_PER_WORKER), itertools.count(seed * 1000)
+    improver, seeds = Improver(instance, FIXED_SCHEDULE), itertools.count(seed * 1000)
+    pace = Pace(seconds / ANNEALINGS_PER_WORKER, timed=True)
 
     def annealed(start: sd.Individual, fresh: bool) -> sd.Individual:
-        genes = searcher.improved(
-            np.frombuffer(start._genes, GENE), next(seeds), effort, fresh, lambda _: False
-        )
-        return sd.Individual(start._shape, genes.tobytes())
+        (genes,) = improver.work(([(start._genes, next(seeds), fresh)], pace))
+        return sd.Individual(start._shape, genes)
 
     with ThreadPoolExecutor(workers) as pool:
         for turn in range(ANNEALINGS_PER_WORKER):

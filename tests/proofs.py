@@ -7,11 +7,11 @@ import numpy as np
 from exhaustive import least_cost
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
 from scheddeliv_deap.bounds.driving import driving_bounds
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.bounds.lower_bound import LowerBound
-from scheddeliv_deap.search.problem import as_problem
 
 
 def small_instance(seed):
@@ -43,7 +43,7 @@ def refined(instance, ceiling):
 
 
 def faults(instance):
-    optimum, (weight, processing, travel) = least_cost(instance), as_problem(instance)
+    optimum, (weight, processing, travel) = least_cost(instance), base_model_of(instance)
     vehicles, slack = len(instance.vehicles), 1e-11 * optimum + 1e-9
     proof = Proof(instance, math.inf)
     proven = list(proof.bounds())

@@ -5,9 +5,10 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from spreadsheets import VRP
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.search.effort import Effort
+from scheddeliv_deap.genetic.improvement import Pace
 
 
 @pytest.fixture
@@ -18,23 +19,38 @@ def script(monkeypatch):
 
 def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell, monkeypatch):
     two_steps, start = script("two_steps"), sd.solve(cell, method="wspt-nearest").plan
-    monkeypatch.setattr(two_steps, "Effort", lambda *_: Effort(moves=10_000))
+    monkeypatch.setattr(two_steps, "Pace", lambda *_, **__: Pace())
     plan = two_steps.routed(cell, start.machines, seconds=1, workers=1, seed=1)
     assert plan.machines == start.machines
     assert sd.check(cell, plan).cost < start.cost
 
 
-def test_the_ablation_reaches_the_schedule_that_it_swaps(script, cell, monkeypatch):
-    ablation, drawn = script("ablation"), []
+def test_each_variant_of_the_ablation_makes_another_run(script, monkeypatch):
+    ablation, instance, seen = script("ablation"), sd.load("similar-n80-m8"), []
+    counted = partial(
+        sd.solve, generations=4, population=4, callback=lambda state: seen.append(state.record["mean"])
+    )
+    monkeypatch.setattr(sd, "solve", counted)
+    for variant in ablation.VARIANTS:
+        ablation.run(variant, instance, seed=1, seconds=None)
+    assert len({tuple(seen[first : first + 5]) for first in range(0, len(seen), 5)}) == len(ablation.VARIANTS)
 
-    def draw(*arguments):
-        drawn.append(ablation.hard_only(*arguments))
-        return drawn[-1]
 
-    monkeypatch.setitem(ablation.VARIANTS, "watched", ({}, draw))
-    monkeypatch.setattr(sd, "solve", partial(sd.solve, generations=1, population=2))
-    ablation.run("watched", cell, seed=1, seconds=None)
-    assert {phase.softness for phases in drawn for phase in phases} == {(0, 0)}
+def test_restarts_give_the_best_of_their_annealings(script, cell, monkeypatch):
+    population = script("population")
+    monkeypatch.setattr(population, "Pace", lambda *_, **__: Pace())
+    assert sd.check(cell, population.independent(cell, 1, seed=1, each=3)).cost < 1.01 * 131342.11
+
+
+def test_a_table_of_known_costs_can_name_routing_files_and_generated_instances(script):
+    Path("a.vrp").write_text(VRP)
+    Path("files.csv").write_text("file,cost,travel\na.vrp,5,euclidean-truncated\n")
+    Path("generated.csv").write_text("orders,machines,vehicles,seed,cost\n9,2,3,4,5\n")
+    (routing,), (generated,) = (
+        script("common").read_known(Path(name)) for name in ("files.csv", "generated.csv")
+    )
+    assert routing.load() == sd.load("a.vrp", objective="distance", travel="euclidean-truncated")
+    assert generated.load() == sd.generate(9, 2, 3, fields="all", seed=4)
 
 
 @pytest.mark.parametrize("flags", [("--method", "exact"), ("--seed", 1, "--generations", 2)])

@@ -21,7 +21,7 @@ CALLS = {
     " earliest latest due late_cost ids name",
     "generate": "orders machines vehicles * scenario layout fields seed",
     "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
-    " start_time speed return_to_depot encoding decimal",
+    " start_time speed return_to_depot objective encoding decimal",
     "load_plan": "path",
     "load_results": "folder",
     "load_run": "folder",
@@ -54,7 +54,7 @@ OPERATORS = (
 )
 READING = (
     "vehicles start-time speed return-to-depot fleet setups travel processing scenario machines scenario-seed"
-    " encoding decimal"
+    " objective encoding decimal"
 )
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"

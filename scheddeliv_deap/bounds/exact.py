@@ -6,13 +6,13 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.bounds import labels, subsets
+from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.labels import BEST, GONE, MACHINES, NONE, PARENT, ROOT, SET, SPARE, USED
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.limits import MAX_MACHINES
 from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
-from scheddeliv_deap.search.problem import as_problem
 
 # The most orders, for up to so many machines.
 SIZES = {8: 16, MAX_MACHINES: 12}
@@ -51,7 +51,7 @@ class Proof:
     """The search for a plan that costs less than `ceiling`, or for the proof that there is none."""
 
     def __init__(self, instance: Instance, ceiling: float) -> None:
-        self._instance, self._problem = instance, as_problem(instance)
+        self._instance, self._problem = instance, base_model_of(instance)
         count, machines = self._problem.processing.shape
         self._vehicles = min(len(instance.vehicles), count)
         self._drives = np.empty((1 << count, count + 1))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from scheddeliv_deap.bounds import exact
+from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
 from scheddeliv_deap.bounds.driving import MOST_ORDERS, driving_bounds
 from scheddeliv_deap.formats.generator import generate
@@ -14,7 +15,6 @@ from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pricing import TOLERANCE
-from scheddeliv_deap.search.problem import as_problem
 from scheddeliv_deap.wording import rounded
 
 # Up to so many orders and machines, a proof is quicker than the other bounds.
@@ -81,9 +81,10 @@ class LowerBound:
         for bound in self._departures:
             self._departure = max(self._departure, bound)
             yield None
-        for bound in driving_bounds(self._weight, as_problem(instance).travel, len(instance.vehicles)):
-            self._driving = max(self._driving, bound)
-            yield None
+        if len(instance.orders) <= MOST_ORDERS:
+            for bound in driving_bounds(self._weight, base_model_of(instance).travel, len(instance.vehicles)):
+                self._driving = max(self._driving, bound)
+                yield None
         if _is_provable(instance):
             yield from self._proof()
 
@@ -100,7 +101,7 @@ def load_kernels(instance: Instance) -> None:
     if _is_provable(instance):
         load_proof()
     if len(instance.orders) <= MOST_ORDERS and not _has_quick_proof(instance):
-        weight, _, legs = as_problem(generate(3, 1))
+        weight, _, legs = base_model_of(generate(3, 1))
         next(bound for bound in driving_bounds(weight, legs, 1) if bound)
 
 

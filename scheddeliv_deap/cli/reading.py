@@ -13,13 +13,20 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--start-time", metavar="TIME", help='when the plan begins, like 08:00 or "2026-03-02 08:00"')
     add("--speed", metavar="V", help="distance per unit of time, or like 30km/h for lat and lon")
     add("--return-to-depot", action="store_true", default=None, help="count the drive back as driving time")
+    add(
+        "--objective", metavar="distance", help="minimise driving and vehicle costs, as routing benchmarks do"
+    )
 
     add = parser.add_argument_group(
         "for tables and routing files (FILE is a CSV or Excel table)"
     ).add_argument
     add("--fleet", metavar="FILE", help="the vehicles")
     add("--setups", metavar="FILE", help="the set-up times")
-    add("--travel", metavar="FILE", help="a matrix of times; or euclidean, euclidean-rounded or great-circle")
+    add(
+        "--travel",
+        metavar="FILE",
+        help="a matrix of times; or a rule, such as euclidean-truncated or great-circle",
+    )
     add("--processing", metavar="FILE", help="processing times and weights, by id")
     add("--scenario", metavar="NAME", help="draw processing times and weights: short, similar or long")
     add("--machines", type=int, metavar="N", help="for --scenario (default: 4)")

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from scheddeliv_deap.baselines.wspt import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.generator import generate
-from scheddeliv_deap.genetic.improvement import FRESH_EFFORT, offspring_moves
 from scheddeliv_deap.genetic.naming import Operator
 from scheddeliv_deap.genetic.toolbox import (
     DEFAULT_METHOD,
@@ -17,6 +16,8 @@ from scheddeliv_deap.genetic.toolbox import (
     thesis_budget,
 )
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.search.effort import offspring_moves
+from scheddeliv_deap.search.params import DEFAULT_PARAMS
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.methods import SWAPPABLE, planner_for, require_engine
 from scheddeliv_deap.solving.operator_names import BUILT_IN, imported, parsed
@@ -71,8 +72,10 @@ class Configuration(NamedTuple):
         if generations is None and (self.method == "memetic" or settings.time_limit):
             return pacing.timed(settings, instance, 1).time_limit or 0
         if self.method == "memetic":
-            annealings = (settings.population or MEMETIC_POPULATION) * (FRESH_EFFORT + (generations or 0))
-            seconds = annealings * offspring_moves(orders) / pacing.MOVES_PER_SECOND
+            annealings = (settings.population or MEMETIC_POPULATION) * (
+                DEFAULT_PARAMS.fresh_effort + (generations or 0)
+            )
+            seconds = annealings * offspring_moves(instance, DEFAULT_PARAMS) / pacing.MOVES_PER_SECOND
         else:
             fixed, per_gene = OFFSPRING_SECONDS[self.engine]
             rounds = 1 + (thesis_budget(orders) if generations is None else generations)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.formats.distance_objective import back_by
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.generator import generate
-from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.options import DISTANCE, Options
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.matrix import read_matrix
 from scheddeliv_deap.formats.sheets.orders import NAME_A_MACHINE, add_processing, read_orders
@@ -20,6 +21,7 @@ from scheddeliv_deap.formats.sheets.table import Table
 from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 from scheddeliv_deap.model.travel import RULES
+from scheddeliv_deap.wording import figure
 
 SCENARIO_MACHINES = 4
 # In km per minute. A higher speed was likely meant per hour.
@@ -47,12 +49,12 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
         travel = settings.get("travel", draft.travel)
     travel = _with_coordinates(draft, travel)
     setups = read_setups(tables["setups"], draft, options.decimal) if "setups" in tables else {}
-    fleet = read_fleet(tables["fleet"], draft, options.decimal) if "fleet" in tables else []
+    fleet = read_fleet(tables["fleet"], draft, options.decimal) if "fleet" in tables else draft.fleet
     with within(draft.source):
         instance = Instance(
             name=settings.get("name") or draft.name or name,
             machines=tuple(draft.machines),
-            vehicles=tuple(fleet or _plain_fleet(draft, settings.get("vehicles"))),
+            vehicles=tuple(fleet or _plain_fleet(draft, settings.get("vehicles"), options)),
             orders=tuple(Order(**order) for order in draft.orders),
             depot=Location(**draft.depot),
             travel=travel,
@@ -61,6 +63,11 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
             setups=setups,
             start_time=draft.start_time,
         )
+        if draft.closing_time is not None and options.objective == DISTANCE:
+            instance = back_by(instance, draft.closing_time)
+        elif draft.closing_time is not None:
+            closing = figure(draft.closing_time)
+            warn(draft.source, f"the depot's closing time, {closing}, is ignored: vehicles need not be back")
         count = settings.get("vehicles", len(instance.vehicles))
         return instance.with_vehicles(count)
 
@@ -100,10 +107,11 @@ def _add_production(draft: Draft, table: Table | None, options: Options) -> None
     if not draft.machines:
         if draft.vehicle is None:
             raise InputError(f"{draft.source}: {NAME_A_MACHINE}")
-        warn(
-            draft.source,
-            "processing times are 0 and weights are 1; give --processing or --scenario for others",
-        )
+        if options.objective != DISTANCE:
+            warn(
+                draft.source,
+                "processing times are 0 and weights are 1; give --processing or --scenario for others",
+            )
         draft.machines = ["M1"]
         for order in draft.orders:
             order["processing"] = (0,)
@@ -154,8 +162,11 @@ def speed_for(source: str, travel: Any, speed: Speed | None) -> float:
     return 1 if speed is None else speed.value
 
 
-def _plain_fleet(draft: Draft, count: int | None) -> list[Vehicle]:
+def _plain_fleet(draft: Draft, count: int | None, options: Options) -> list[Vehicle]:
     kind = draft.vehicle or Vehicle(id="")
+    is_open = draft.is_least_fleet or (draft.vehicles is None and draft.vehicle is not None)
+    if count is None and is_open and options.objective == DISTANCE:
+        count = len(draft.orders)
     if count is None:
         count = draft.vehicles
     if count is None:

@@ -10,9 +10,10 @@ from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, w
 from scheddeliv_deap.formats import thesis
 from scheddeliv_deap.formats.assembly import assemble, speed_for, stated_settings
 from scheddeliv_deap.formats.decoding import decode
+from scheddeliv_deap.formats.distance_objective import for_distance
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
-from scheddeliv_deap.formats.options import Options, flag
+from scheddeliv_deap.formats.options import DISTANCE, Options, flag
 from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.formats.routing.solomon import is_solomon, read_solomon
 from scheddeliv_deap.formats.routing.tsplib import is_tsplib, read_tsplib
@@ -27,7 +28,7 @@ from scheddeliv_deap.model.plan import Plan
 
 DEFAULT_INSTANCE = "short-n40-m4"
 # The options that can change an instance that is complete.
-ADJUSTMENTS = ("vehicles", "start_time", "speed", "return_to_depot")
+ADJUSTMENTS = ("vehicles", "start_time", "speed", "return_to_depot", "objective")
 
 
 def load(
@@ -44,6 +45,7 @@ def load(
     start_time: Any = None,
     speed: float | str | None = None,
     return_to_depot: bool | None = None,
+    objective: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
@@ -60,6 +62,8 @@ def load(
         require_type("the source", source, str, os.PathLike, hint="; a DataFrame will also do")
         name = os.fspath(source)
         instance = _from_file(name, options) if os.path.isfile(name) else _by_name(name, options)
+    if objective == DISTANCE:
+        instance = for_distance(instance)
     for doubt in doubts(instance):
         warn(name, doubt)
     return instance

@@ -31,7 +31,7 @@ def read_document(path: AnyPath, version: int) -> Document:
 
 
 def parse_document(content: bytes, version: int) -> Document:
-    """The JSON object in a file of format `version`, without its `format` field."""
+    """The JSON object in a file of format `version` or an earlier one, without its `format` field."""
     encoding = json.detect_encoding(content)
     try:
         require_within_limits(content.decode(encoding).encode() if encoding[:5] != "utf-8" else content)
@@ -48,8 +48,9 @@ def parse_document(content: bytes, version: int) -> Document:
     if not isinstance(document, dict):
         raise InputError("the file must hold one JSON object, in { }")
     found = document.pop("format", 1)
-    if found != version or isinstance(found, bool):
-        raise InputError(f"format: this release reads format {version}, not {found!r}")
+    if found not in range(1, version + 1) or isinstance(found, bool):
+        known = "format 1" if version == 1 else f"formats 1 to {version}"
+        raise InputError(f"format: this release reads {known}, not {found!r}")
     return document
 
 

@@ -28,3 +28,8 @@ class Draft:
     # A routing file has a kind of vehicle, and perhaps a number of them. It has no processing times.
     vehicle: Vehicle | None = None
     vehicles: int | None = None
+    # Whether that number is only the least that the demands need, as in the name X-n101-k25.
+    is_least_fleet: bool = False
+    # Its vehicles, if they differ.
+    fleet: list[Vehicle] = field(default_factory=list)
+    closing_time: float | None = None

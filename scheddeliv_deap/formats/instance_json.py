@@ -15,7 +15,7 @@ from scheddeliv_deap.formats.documents import (
 )
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 
-FORMAT = 1
+FORMAT = 2
 
 
 def instance_from(content: bytes, name: str) -> Instance:
@@ -43,7 +43,7 @@ def instance_text(instance: Instance) -> str:
     count = len(instance.vehicles)
     plain_fleet = instance.vehicles == identical_vehicles(count)
     document: Document = {
-        "format": FORMAT,
+        "format": format_needed(instance),
         "name": instance.name,
         "machines": instance.machines,
         "vehicles": count if plain_fleet else [_stated(vehicle) for vehicle in instance.vehicles],
@@ -58,6 +58,11 @@ def instance_text(instance: Instance) -> str:
         document["setups"] = instance.setups
     document["travel"] = instance.travel if isinstance(instance.travel, str) else instance.travel.tolist()
     return layout(document)
+
+
+def format_needed(instance: Instance) -> int:
+    """The earliest format that can hold `instance`, so that earlier releases open what they can."""
+    return 2 if isinstance(instance.travel, str) and instance.travel == "euclidean-truncated" else 1
 
 
 def _fleet(value: Any) -> tuple[Vehicle, ...]:

@@ -5,6 +5,8 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_count
 
+DISTANCE = "distance"
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Options:
@@ -22,10 +24,13 @@ class Options:
     start_time: Any = None
     speed: float | str | None = None
     return_to_depot: bool | None = None
+    objective: str | None = None
     encoding: str | None = None
     decimal: str | None = None
 
     def __post_init__(self) -> None:
+        if self.objective not in (None, DISTANCE):
+            raise InputError(f"--objective must be {DISTANCE}, not {self.objective!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.encoding is not None:

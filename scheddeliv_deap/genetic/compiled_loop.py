@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheddeliv_deap.array_types import Floats, Indices
+from scheddeliv_deap.array_types import GENE, Floats, Genes, Indices
 from scheddeliv_deap.genetic.crossover import cross_child
 from scheddeliv_deap.genetic.individual import Shape
 from scheddeliv_deap.genetic.mutation import another, mutate_layer
+from scheddeliv_deap.genetic.pricing import produce, weighted_delivery
 from scheddeliv_deap.search.compiling import hot_kernel, kernel, step
-from scheddeliv_deap.search.costs import deliver, produce
-from scheddeliv_deap.search.problem import GENE, Genes, Problem
+from scheddeliv_deap.search.data import ProblemData
 from scheddeliv_deap.search.randomness import below, bits, fraction
 
 # In the order of selection.REPLACEMENTS.
@@ -73,15 +73,15 @@ def new_population(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> 
 
 @kernel
 def evolve(
-    problem: Problem, population: Population, operators: Operators, seed: int, first: int, log: Floats
+    data: ProblemData, population: Population, operators: Operators, seed: int, first: int, log: Floats
 ) -> None:
     """On the base model, run a generation for each row of `log`, which gets nevals, best and mean."""
     finish, scratch = np.empty(population.orders), np.empty((2, len(population.keys)), GENE)
     for line in range(len(log)):
         log[line, 0] = breed(population, operators, scratch, seed, first + line)
         for row in population.offspring:
-            produce(problem, population.genes[row, : population.split], finish)
-            population.costs[row] = deliver(problem, population.genes[row, population.split :], finish)
+            produce(data, None, population.genes[row, : population.split], finish)
+            population.costs[row] = weighted_delivery(data, population.genes[row, population.split :], finish)
         log[line, 2] = select(population, operators, np.inf, seed, first + line)
         log[line, 1] = population.costs[-1]
 

@@ -4,10 +4,10 @@ from random import getrandbits
 
 import numpy as np
 
+from scheddeliv_deap.array_types import GENE, Genes
 from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.individual import Individual, retired, sealed
 from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.problem import GENE, Genes
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
 
 PMX, ONE_POINT, TWO_POINT, UNIFORM = range(4)

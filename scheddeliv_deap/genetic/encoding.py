@@ -5,17 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scheddeliv_deap.array_types import GENE, Genes, Indices
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
+from scheddeliv_deap.genetic.repair import repaired
 from scheddeliv_deap.model.features import is_extended
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.extended.costs import mended
-from scheddeliv_deap.search.extended.rules import as_rules
-from scheddeliv_deap.search.problem import GENE, Genes, as_problem
+from scheddeliv_deap.search.data import data_of, rules_of
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
+from scheddeliv_deap.search.solution import Assignment
 
 Groups = Sequence[Sequence[int]]
 
@@ -60,9 +61,33 @@ def decode(instance: Instance, individual: Individual) -> Plan:
     shape = shape_of(instance)
     genes = packed([individual], shape)
     if shape.extended:
-        rows = mended(as_problem(instance), as_rules(instance), as_rows(genes, shape))
+        rows = repaired(data_of(instance), rules_of(instance), as_rows(genes, shape))
         individual = Individual(shape, rows.tobytes())
     return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
+
+
+def as_assignment(shape: Shape, chromosome: Genes) -> Assignment:
+    """A repaired chromosome, as the search takes it."""
+    parts: list[Indices] = []
+    for layer in (chromosome[: shape.lengths[0]], chromosome[shape.lengths[0] :]):
+        is_order = layer < shape.orders
+        orders, group = layer[is_order].astype(np.int64), np.empty(shape.orders, np.int64)
+        group[orders] = np.cumsum(~is_order)[is_order]
+        parts += [orders, group]
+    return Assignment(*parts)
+
+
+def as_genes(shape: Shape, plan: Assignment) -> bytes:
+    """The chromosome of what the search gives."""
+    layers = []
+    for orders, group, count in (
+        (plan.made, plan.machine, shape.machines),
+        (plan.delivered, plan.vehicle, shape.vehicles),
+    ):
+        separators = np.arange(count - 1)
+        order = np.concatenate([2 * group[orders], 2 * separators + 1]).argsort(kind="stable")
+        layers.append(np.concatenate([orders, shape.orders + separators])[order])
+    return np.concatenate(layers).astype(GENE).tobytes()
 
 
 def _layer(groups: Groups, orders: int, count: int) -> list[int]:

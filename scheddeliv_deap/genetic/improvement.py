@@ -8,26 +8,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from scheddeliv_deap.genetic.encoding import shape_of
-from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
+from scheddeliv_deap.errors import require_type
+from scheddeliv_deap.genetic.encoding import as_assignment, as_genes, shape_of
+from scheddeliv_deap.genetic.evaluation import Evaluator
+from scheddeliv_deap.genetic.individual import Individual, packed
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.effort import Effort
-from scheddeliv_deap.search.extended.rules import as_rules
-from scheddeliv_deap.search.extended.searcher import ExtendedSearcher
-from scheddeliv_deap.search.problem import as_problem
+from scheddeliv_deap.search.annealer import Annealer
+from scheddeliv_deap.search.effort import Effort, offspring_moves
+from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
 from scheddeliv_deap.search.randomness import SEED_BITS
-from scheddeliv_deap.search.searcher import Searcher
 
-# A constructed individual is annealed this many times as long as an offspring.
-FRESH_EFFORT = 3
-MOVES_PER_PAIR = 35
 # Where moves are counted, this keeps a generation of a large instance to a minute or two.
 MOST_MOVES = 10_000_000
-
-
-def offspring_moves(orders: int) -> int:
-    """The moves that an offspring deserves. Larger plans need more per order to regain what heat undoes."""
-    return max(MOVES_PER_PAIR * orders**2, 2000 * orders)
 
 
 def _never(_cost: float) -> bool:
@@ -54,10 +46,14 @@ Task = tuple[bytes, int, bool]
 class Improver:
     """Anneal an individual, and write the best plan met back into it. It never comes out worse."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, params: SearchParams = DEFAULT_PARAMS) -> None:
+        require_type("params", params, SearchParams)
+        self.params = params
         self._instance = instance
         self._shape = shape_of(instance)
-        self._searcher: Searcher | ExtendedSearcher | None = None
+        self._evaluator = Evaluator(instance)
+        self._moves = min(offspring_moves(instance, params), MOST_MOVES)
+        self._annealer: Annealer | None = None
         self._preparing = threading.Lock()
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
@@ -77,21 +73,26 @@ class Improver:
         results = []
         for index, (genes, seed, fresh) in enumerate(tasks):
             if time.perf_counter() < deadline and not pace.watch(math.inf):
-                searcher, chromosome = self._prepared(), as_rows(genes, self._shape)[0]
-                moves = min(offspring_moves(self._shape.orders), MOST_MOVES) * (FRESH_EFFORT if fresh else 1)
-                effort = Effort(
-                    None if pace.timed else moves, (deadline - time.perf_counter()) / (len(tasks) - index)
-                )
-                genes = searcher.improved(chromosome, seed, effort, fresh, pace.watch).tobytes()
+                seconds = (deadline - time.perf_counter()) / (len(tasks) - index)
+                genes = self._annealed(genes, seed, fresh, pace, seconds)
             results.append(genes)
         return results
 
-    def _prepared(self) -> Searcher | ExtendedSearcher:
+    def _annealed(self, genes: bytes, seed: int, fresh: bool, pace: Pace, seconds: float) -> bytes:
+        ends, annealer = time.perf_counter() + seconds, self._prepared()
+        start = self._evaluator._rows(genes)[0]
+        before = float(self._evaluator.price(genes)[0])
+        moves = round(self._moves * (self.params.fresh_effort if fresh else 1))
+        effort = Effort(None if pace.timed else moves, max(ends - time.perf_counter(), 1e-6))
+        plan = as_assignment(self._shape, start)
+        plan = annealer.improved(plan, seed, effort, fresh, lambda cost: pace.watch(min(cost, before)))
+        found = as_genes(self._shape, plan)
+        return found if self._evaluator.price(found)[0] < before else start.tobytes()
+
+    def _prepared(self) -> Annealer:
         with self._preparing:
-            if self._searcher is None and self._shape.extended:
-                self._searcher = ExtendedSearcher(as_problem(self._instance), as_rules(self._instance))
-            self._searcher = self._searcher or Searcher(as_problem(self._instance), self._shape.vehicles)
-            return self._searcher
+            self._annealer = self._annealer or Annealer(self._instance, self.params)
+            return self._annealer
 
     @staticmethod
     def adopt(individuals: Sequence[Individual], results: Sequence[bytes]) -> None:
@@ -100,5 +101,5 @@ class Improver:
             individual.__dict__.pop("_fresh", None)
             del individual.fitness.values
 
-    def __reduce__(self) -> tuple[type, tuple[Instance]]:
-        return type(self), (self._instance,)
+    def __reduce__(self) -> tuple[type, tuple[Instance, SearchParams]]:
+        return type(self), (self._instance, self.params)

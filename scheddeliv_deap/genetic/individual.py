@@ -11,9 +11,9 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from scheddeliv_deap.array_types import GENE, Genes
 from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.fitness import Fitness
-from scheddeliv_deap.search.problem import GENE, Genes
 
 LAYER_NAMES = ("machine", "vehicle")
 _lineages = itertools.count()

@@ -4,9 +4,9 @@ from random import getrandbits
 
 import numpy as np
 
+from scheddeliv_deap.array_types import GENE, Genes
 from scheddeliv_deap.genetic.individual import Individual, sealed
 from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.problem import GENE, Genes
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits, fraction
 
 ANY_TWO, NEIGHBOURS, SHIFT, PER_GENE = range(4)

@@ -1,30 +1,48 @@
-"""Which kinds of optional field an instance uses, beyond the thesis's base model."""
+"""Which kinds of rule an instance uses beyond the thesis's base model, as its fields' definitions say."""
 
-import math
+from collections.abc import Sequence
+from dataclasses import MISSING, fields, replace
+from typing import Any
 
-from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.instance import SEQUENCING, TIMING, Instance
+
+
+def rules_in(instance: Instance) -> set[str]:
+    rules = _rules_of([instance]) | _rules_of(instance.orders) | _rules_of(instance.vehicles)
+    return rules | {"eligibility"} if any(None in order.processing for order in instance.orders) else rules
+
+
+def _rules_of(records: Sequence[Any]) -> set[str]:
+    rules = set()
+    for part in (part for part in fields(records[0]) if part.metadata.get("rule")):
+        default = part.default if part.default_factory is MISSING else part.default_factory()
+        if any(getattr(record, part.name) != default for record in records):
+            rules.add(part.metadata["rule"])
+    return rules
 
 
 def is_sequenced(instance: Instance) -> bool:
-    """Whether the order of making matters within a trip: there are set-ups or releases."""
-    return bool(instance.setups) or any(order.release for order in instance.orders)
+    """Whether the order of making matters within a trip."""
+    return SEQUENCING["rule"] in rules_in(instance)
 
 
 def is_timed(instance: Instance) -> bool:
-    """Whether a trip's cost is not linear in its departure: there are windows or due times."""
-    return any(order.earliest or min(order.latest, order.due) < math.inf for order in instance.orders)
-
-
-def kinds_of_vehicle(instance: Instance) -> set[tuple[float, float, float]]:
-    """Each capacity, fixed cost and travel cost that the fleet holds."""
-    return {(vehicle.capacity, vehicle.fixed_cost, vehicle.travel_cost) for vehicle in instance.vehicles}
+    """Whether a trip's cost is not linear in its departure."""
+    return TIMING["rule"] in rules_in(instance)
 
 
 def is_extended(instance: Instance) -> bool:
-    """Whether the base model cannot express `instance`. Unloading it can, as part of the next leg."""
+    """Whether the base model cannot express `instance`."""
+    return bool(rules_in(instance))
+
+
+def has_single_trips(instance: Instance) -> bool:
+    """Whether each order does best on a trip of its own: nobody drives, and each has a free vehicle."""
+    kinds = {replace(vehicle, id="") for vehicle in instance.vehicles}
+    if len(instance.vehicles) < len(instance.orders) or len(kinds) > 1 or instance.vehicles[0].fixed_cost:
+        return False
     return (
-        kinds_of_vehicle(instance) != {(math.inf, 0, 0)}
-        or is_sequenced(instance)
-        or is_timed(instance)
-        or any(None in order.processing for order in instance.orders)
+        not travel.between(instance, 0, range(len(instance.orders) + 1)).any()
+        and not instance.travel_times.any()
     )

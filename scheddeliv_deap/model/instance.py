@@ -17,6 +17,11 @@ from scheddeliv_deap.model import travel, validation
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.wording import counted
 
+# Each optional field says which kind of rule it brings in where it differs from its default; `features` reads
+# that. NO_RULE is for a field that the base model has, or that matters only together with another.
+NO_RULE = {"rule": None}
+SEQUENCING, TIMING, FLEET = ({"rule": name} for name in ("sequencing", "timing", "fleet"))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Location:
@@ -34,15 +39,15 @@ class Order(Location):
 
     id: str
     processing: tuple[float | None, ...]
-    weight: float = 1
-    size: float = 1
-    family: str | None = None
-    release: float = 0
-    unload: float = 0
-    earliest: float = 0
-    latest: float = math.inf
-    due: float = math.inf
-    late_cost: float = 1
+    weight: float = field(default=1, metadata=NO_RULE)
+    size: float = field(default=1, metadata=NO_RULE)
+    family: str | None = field(default=None, metadata=NO_RULE)
+    release: float = field(default=0, metadata=SEQUENCING)
+    unload: float = field(default=0, metadata=NO_RULE)
+    earliest: float = field(default=0, metadata=TIMING)
+    latest: float = field(default=math.inf, metadata=TIMING)
+    due: float = field(default=math.inf, metadata=TIMING)
+    late_cost: float = field(default=1, metadata=NO_RULE)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "processing", tuple(self.processing))
@@ -58,9 +63,9 @@ class Vehicle:
     """A vehicle that makes at most one trip."""
 
     id: str
-    capacity: float = math.inf
-    fixed_cost: float = 0
-    travel_cost: float = 0
+    capacity: float = field(default=math.inf, metadata=FLEET)
+    fixed_cost: float = field(default=0, metadata=FLEET)
+    travel_cost: float = field(default=0, metadata=FLEET)
 
 
 def identical_vehicles(count: int) -> tuple[Vehicle, ...]:
@@ -85,7 +90,7 @@ class Instance:
     travel: str | Floats = "euclidean"
     speed: float = 1
     return_to_depot: bool = False
-    setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict)
+    setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict, metadata=SEQUENCING)
     start_time: str | None = None
 
     def __post_init__(self) -> None:

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 EARTH_RADIUS_KM = 6371.0088
 # Each rule, with the coordinates that it reads.
-RULES = {"euclidean": ("x", "y"), "euclidean-rounded": ("x", "y"), "great-circle": ("lat", "lon")}
+RULES = {
+    **dict.fromkeys(("euclidean", "euclidean-rounded", "euclidean-truncated"), ("x", "y")),
+    "great-circle": ("lat", "lon"),
+}
 LEGS_AT_ONCE = 16_000
 
 
@@ -42,6 +45,8 @@ def _by_rule(instance: Instance, coordinates: Floats, a: Indices, b: Indices) ->
         distance = np.sqrt((u[a] - u[b]) ** 2 + (v[a] - v[b]) ** 2)
     if instance.travel == "euclidean-rounded":
         distance = np.floor(distance + 0.5)
+    elif instance.travel == "euclidean-truncated":
+        distance = np.floor(10 * distance) / 10
     return distance / instance.speed
 
 

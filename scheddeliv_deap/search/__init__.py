@@ -1,1 +1,1 @@
-"""Compiled pricing and search, on arrays."""
+"""The annealing: one loop, moves that propose, one evaluator, and one function that applies."""

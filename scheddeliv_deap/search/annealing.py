@@ -1,52 +1,101 @@
-"""The annealing loop: moves of every kind, as temperature and softness fall."""
+"""The annealing loop. A move proposes, `evaluate` prices the proposal, and `apply` carries it out."""
 
-from scheddeliv_deap.array_types import Indices
-from scheddeliv_deap.search import load_table, route_moves
-from scheddeliv_deap.search.climate import Climate
-from scheddeliv_deap.search.compiling import hot_kernel, step
-from scheddeliv_deap.search.machine_moves import try_chain, try_requeue
-from scheddeliv_deap.search.problem import Problem
+from typing import NamedTuple
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats, Indices
+from scheddeliv_deap.search.compiling import helper, hot_kernel
+from scheddeliv_deap.search.cooling import Conditions, cooled, threshold_of
+from scheddeliv_deap.search.data import ProblemData, Rules
+from scheddeliv_deap.search.evaluator import evaluate
+from scheddeliv_deap.search.loading import save
+from scheddeliv_deap.search.moves.dispatch import RUIN_AND_RECREATE, propose
+from scheddeliv_deap.search.neighbourhood import Neighbourhood
+from scheddeliv_deap.search.penalties import PenaltyControl, adapt, is_feasible
+from scheddeliv_deap.search.proposal import Workspace, clear
 from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.state import Guide, State
+from scheddeliv_deap.search.solution import Assignment, Solution
+from scheddeliv_deap.search.updating import apply, refresh
 
-RESEQUENCE, CROSS, SWAP_ENDS, SWAP_DEPARTURES, TRADE, CHAIN, REQUEUE = range(7)
 # Moves of one kind come in bursts, which the processor's branch predictor likes.
 BURST = 16
 
 
+class Annealing(NamedTuple):
+    """What holds throughout one annealing."""
+
+    # Each kind of move, as often as it should be drawn.
+    moves: Indices
+    schedule: Floats
+    has_table: bool
+    has_sequences: bool
+    allowance: float
+    penalties: PenaltyControl
+
+
+class Best(NamedTuple):
+    """The best feasible plan met, and its cost. While that is infinite, `plan` is the latest."""
+
+    cost: Floats
+    plan: Assignment
+
+
 @hot_kernel
 def anneal(
-    problem: Problem, guide: Guide, state: State, menu: Indices, climate: Climate, bursts: int, seed: int
+    data: ProblemData,
+    rules: Rules | None,
+    near: Neighbourhood,
+    solution: Solution,
+    work: Workspace,
+    annealing: Annealing,
+    best: Best,
+    stage: tuple[float, float, int],
+    seed: int,
 ) -> float:
-    """Try so many bursts of moves, of kinds drawn from `menu`. Returns what they added to the cost."""
-    change = 0.0
-    settle_every = 8 + state.load.size // BURST
+    """Work through a `Stage`. Returns what its moves added to the penalised cost."""
+    first, last, bursts = stage
+    has_table, has_sequences = annealing.has_table, annealing.has_sequences
+    hard = conditions = Conditions(0.0, 0.0, has_table, has_sequences, annealing.allowance)
+    # Often enough to keep prices true, and seldom enough to take a small share of the time.
+    interval = 8 + (len(solution.trips) + solution.load.size * has_table) // BURST
+    if rules is not None or has_sequences:
+        interval += 2 * len(solution.visits) * (has_table or has_sequences) // BURST
+    cost = added = 0.0
     for burst in range(bursts):
-        if climate.tabled and burst % settle_every == 0:
-            load_table.settle(state.trips, state.load, climate.softness)
+        if burst % interval == 0:
+            spent = first + (last - first) * burst / bursts
+            temperature, softness = cooled(annealing.schedule, spent)
+            conditions = Conditions(temperature, softness, has_table, has_sequences, annealing.allowance)
+            if rules is not None:
+                effort = (last - first) * min(interval, bursts - burst) / bursts
+                adapt(solution.penalties, solution.trips, annealing.penalties, spent, effort)
+            cost = refresh(data, rules, solution, conditions)
         stream = bits(seed, burst)
-        kind = menu[below(stream, BURST, len(menu))]
-        for turn in range(BURST):
-            dice = bits(stream, turn)
-            if kind == RESEQUENCE:
-                change += route_moves.try_resequence(problem, guide, state, climate, dice)
-            elif kind == CHAIN:
-                change += try_chain(problem, guide, state, climate, dice)
-            elif kind == REQUEUE:
-                change += try_requeue(problem, guide, state, climate, dice)
-            else:
-                move = exchange_of(guide, state, climate, kind, dice)
-                change += route_moves.try_exchange(problem, guide, state, climate, move, dice)
-    return change
+        move = annealing.moves[below(stream, BURST, len(annealing.moves))]
+        for index in range(1 if move == RUIN_AND_RECREATE else BURST):
+            draws = bits(stream, index)
+            threshold = threshold_of(conditions.temperature, draws)
+            proposal = propose(data, rules, near, solution, work, conditions, move, threshold, draws)
+            change, proposal = evaluate(
+                data, rules, near.inbound, solution, work, conditions, proposal, threshold
+            )
+            if change <= threshold:
+                apply(data, rules, solution, work, conditions, proposal)
+                cost, added = cost + change, added + change
+            clear(solution, work)
+        if conditions.softness == 0 and cost < best.cost[0] and is_feasible(solution.trips):
+            keep(solution, has_sequences, best, cost)
+    cost = refresh(data, rules, solution, hard)
+    if cost < best.cost[0] and is_feasible(solution.trips):
+        keep(solution, has_sequences, best, cost)
+    elif best.cost[0] == np.inf:
+        keep(solution, has_sequences, best, np.inf)
+    return added
 
 
-@step
-def exchange_of(guide: Guide, state: State, climate: Climate, kind: int, dice: int) -> route_moves.Exchange:
-    """A proposal of one of the kinds that change two routes."""
-    if kind == CROSS:
-        return route_moves.cross(guide, state, dice)
-    if kind == SWAP_ENDS:
-        return route_moves.swap_ends(guide, state, dice)
-    if kind == TRADE:
-        return route_moves.trade(guide, state, climate, dice)
-    return route_moves.swap_departures(state, dice)
+@helper
+def keep(solution: Solution, has_sequences: bool, best: Best, cost: float) -> None:
+    # A margin, or the noise of floating point would pass for progress.
+    best.cost[0] = max(0.0, cost) * (1 - 1e-12)
+    save(solution, has_sequences, best.plan)

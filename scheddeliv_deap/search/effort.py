@@ -5,11 +5,15 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from scheddeliv_deap.model.features import has_single_trips
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.annealing import BURST
+from scheddeliv_deap.search.params import SearchParams
 
-FEWEST_STAGES = 20
+FEWEST_STAGES = 4
 LONGEST_STAGE_MOVES = 30_000
 LONGEST_STAGE_SECONDS = 0.02
+FIRST_TIMED_BURSTS = 32
 
 
 class Effort(NamedTuple):
@@ -19,20 +23,54 @@ class Effort(NamedTuple):
     seconds: float = math.inf
 
 
-def stages(effort: Effort, cancelled: Callable[[], bool]) -> Iterator[tuple[float, int]]:
-    """The share of the effort that is spent, from 0 to 1, and the bursts of moves to try next."""
-    started = time.perf_counter()
+class Stage(NamedTuple):
+    """So many bursts of moves, which take the share of the effort that is spent from `first` to `last`."""
+
+    first: float
+    last: float
+    bursts: int
+
+
+def offspring_moves(instance: Instance, params: SearchParams) -> float:
+    """Larger plans need more moves per order to regain what a high temperature undoes.
+
+    Where only the machines' sequences matter, many brief annealings do better than a few long ones.
+    """
+    orders = len(instance.orders)
+    moves = max(
+        params.moves_per_pair * orders**2 * max(1, orders / params.large_from),
+        params.moves_per_order * orders,
+    )
+    return moves * params.single_trip_effort if has_single_trips(instance) else moves
+
+
+def stages(effort: Effort, cancelled: Callable[[], bool]) -> Iterator[Stage]:
+    """The caller works through each before it asks for the next."""
     if effort.moves is None:
-        count, bursts = math.inf, 8
-    else:
-        count = max(FEWEST_STAGES, effort.moves // LONGEST_STAGE_MOVES)
-        bursts = math.ceil(effort.moves / count / BURST)
-    stage, now = 0, started
-    while stage < count and now < started + effort.seconds and not cancelled():
-        by_moves, by_time = stage / count, (now - started) / effort.seconds
+        return _timed(effort.seconds, cancelled)
+    return _counted(effort.moves, effort.seconds, cancelled)
+
+
+def _counted(moves: int, seconds: float, cancelled: Callable[[], bool]) -> Iterator[Stage]:
+    started, count = time.perf_counter(), max(FEWEST_STAGES, moves // LONGEST_STAGE_MOVES)
+    for stage in range(count):
+        by_time = (time.perf_counter() - started) / seconds
+        if by_time >= 1 or cancelled():
+            return
         # A time limit that is not in danger must leave no trace in the result.
-        yield by_time if effort.moves is None or by_time > by_moves + 0.05 else by_moves, bursts
-        stage, before, now = stage + 1, now, time.perf_counter()
-        if effort.moves is None:
-            wanted = min(LONGEST_STAGE_SECONDS, effort.seconds / (2 * FEWEST_STAGES))
-            bursts = max(1, round(bursts * min(8, wanted / max(now - before, 1e-6))))
+        first = by_time if by_time > stage / count + 0.05 else stage / count
+        yield Stage(first, min(1.0, first + 1 / count), math.ceil(moves / count / BURST))
+
+
+def _timed(seconds: float, cancelled: Callable[[], bool]) -> Iterator[Stage]:
+    """Each stage is sized by the speed of the last."""
+    started = now = time.perf_counter()
+    bursts, length = FIRST_TIMED_BURSTS, 0.0
+    while now + length / 2 < started + seconds and not cancelled():
+        yield Stage((now - started) / seconds, min(1.0, (now + length - started) / seconds), bursts)
+        before, now = now, time.perf_counter()
+        taken, left = max(now - before, 1e-6), started + seconds - now
+        if left < seconds / 50 and left < LONGEST_STAGE_SECONDS / 4:
+            return
+        length = min(LONGEST_STAGE_SECONDS, seconds / FEWEST_STAGES, left, 16 * taken)
+        bursts = max(1, round(bursts * length / taken))

@@ -182,7 +182,7 @@ def _completed(
 ) -> Settings:
     unpaced = settings.generations is None and settings.stall is None and settings.generation_share is None
     if toolbox.method == "memetic" and unpaced:
-        settings = pacing.timed(settings, instance, workers)
+        settings = pacing.timed(settings, instance, workers, pacing.params_of(toolbox))
     settings = settings.completed(toolbox.defaults, rates_vary)
     if (settings.population or 0) > (most := MAX_GENES // sum(shape_of(instance).lengths)):
         raise InputError(

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scheddeliv_deap.array_types import GENE
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import Document, typed
 from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
 from scheddeliv_deap.genetic.naming import as_plain_data
 from scheddeliv_deap.genetic.seeding import RandomState
-from scheddeliv_deap.search.problem import GENE
 from scheddeliv_deap.storage.history import LOG_COLUMNS, STATISTICS
 
 # Genes are stored low byte first, whatever the processor.

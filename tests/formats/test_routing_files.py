@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from spreadsheets import SOLOMON, VRP
+from support import read_json
 
 import scheddeliv_deap as sd
 
@@ -111,3 +112,81 @@ def test_a_broken_file_is_refused_with_its_line(text, message):
     with pytest.raises(sd.InputError, match=r"^file\.txt") as caught:
         read(text)
     assert message in str(caught.value)
+
+
+MIXED_FLEET = """NAME: mixed
+TYPE: HFVRP
+DIMENSION: 3
+VEHICLES: 2
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 1 1
+DEMAND_SECTION
+1 0
+2 5
+3 6
+CAPACITY_SECTION
+1 6
+2 11
+VEHICLES_FIXED_COST_SECTION
+1 10
+2 40
+VEHICLES_UNIT_DISTANCE_COST_SECTION
+1 2
+2 3
+"""
+
+
+def test_a_mixed_fleet_is_read_and_planned_by_distance(caplog):
+    instance = read(MIXED_FLEET, objective="distance")
+    assert instance.vehicles == (
+        sd.Vehicle(id="V1", capacity=6, fixed_cost=10, travel_cost=2),
+        sd.Vehicle(id="V2", capacity=11, fixed_cost=40, travel_cost=3),
+    )
+    assert sd.solve(instance, seed=1, generations=1).cost == 40 + 3 * (5 + 4 + 1)
+    assert "Warning" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2 11\n", "", "line 14: CAPACITY_SECTION has 1 lines, and needs one for each vehicle: 2"),
+        ("2 40", "3 40", "line 19: expected vehicle 2, and found 3"),
+        ("2 3\n", "2 -3\n", "travel_cost must not be negative"),
+    ],
+)
+def test_a_broken_fleet_is_refused_with_its_line(old, new, message):
+    with pytest.raises(sd.InputError, match=message):
+        read(MIXED_FLEET.replace(old, new))
+
+
+def test_by_distance_the_number_in_a_name_is_no_limit_and_a_stated_one_is():
+    named = VRP.replace("-k2", "-k1")
+    assert [len(read(named, objective=objective).vehicles) for objective in (None, "distance")] == [1, 2]
+    assert len(read("VEHICLES: 1\n" + VRP, objective="distance").vehicles) == 1
+    assert len(read(VRP, objective="distance", vehicles=5).vehicles) == 5
+
+
+def test_by_distance_vehicles_are_back_before_the_depot_closes(caplog):
+    instance = read(VRP.replace("0 99", "0 25"), objective="distance")
+    assert [order.latest for order in instance.orders] == [25 - 5 - 4, 25 - 1 - 4]
+    assert "ignored" not in caplog.text
+
+
+def test_the_distance_objective_applies_to_any_instance(command):
+    instance = sd.load("kitchen", objective="distance")
+    assert ({order.weight for order in instance.orders}, instance.return_to_depot) == ({0}, True)
+    costs = [vehicle.travel_cost or 1 for vehicle in sd.load("kitchen").vehicles]
+    assert [vehicle.travel_cost for vehicle in instance.vehicles] == costs
+    assert "--objective must be distance, not 'time'" in command("kitchen", "--objective", "time")[2]
+
+
+def test_truncated_distances_keep_one_decimal_and_need_format_2():
+    instance = read(VRP.replace("3 1 1", "3 2 2"), travel="euclidean-truncated")
+    assert instance.travel_times[0].tolist() == [0, 5, 2.8]
+    sd.save(instance, "new.json")
+    sd.save(read(VRP), "old.json")
+    assert [read_json(name)["format"] for name in ("new.json", "old.json")] == [2, 1]
+    assert sd.load("new.json") == instance

@@ -1,20 +1,13 @@
 """A routing file's nodes as a depot and orders."""
 
-from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
-from scheddeliv_deap.wording import figure
 
 
 def draft_of(source: str, nodes: dict[str, dict[str, float]], places: dict[str, str], depot: str) -> Draft:
     """Each order has its node's number as its id."""
     plant = nodes[depot]
     orders = [{"id": name, **fields} for name, fields in nodes.items() if name != depot]
-    if "latest" in plant:
-        warn(
-            source,
-            f"the depot's closing time, {figure(plant['latest'])}, is ignored: vehicles need not be back",
-        )
     if opens := plant.get("earliest"):
         for order, fields in zip(orders, (nodes[name] for name in nodes if name != depot), strict=True):
             order["release"] = max(opens, fields.get("release", 0))
@@ -23,5 +16,6 @@ def draft_of(source: str, nodes: dict[str, dict[str, float]], places: dict[str, 
         orders=orders,
         depot={axis: value for axis, value in plant.items() if axis in COORDINATE_LIMITS},
         depot_name=depot,
+        closing_time=plant.get("latest"),
         places=[places[depot], *(places[name] for name in nodes if name != depot)],
     )

@@ -1,6 +1,7 @@
 """TSPLIB files, and the VRPLIB files that extend them with demands, capacity and windows."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
 from scheddeliv_deap.model.instance import Vehicle
 
 TYPES = ("TSP", "ATSP", "TRP", "MLP", "CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSPTW")
+MIXED_FLEET_TYPES = ("HFVRP", "HVRP", "HFVRPTW")
 # The sections with a line for each node, and the fields that follow the node's number.
 NODE_SECTIONS = {
     "DISPLAY_DATA": ("x", "y"),
@@ -24,7 +26,13 @@ NODE_SECTIONS = {
     "SERVICE_TIME": ("unload",),
     "RELEASE_TIME": ("release",),
 }
-KEYS_READ = {"NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"}
+# The sections with a line for each vehicle. A key of the same name gives one value for all.
+VEHICLE_SECTIONS = {
+    "CAPACITY": "capacity",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "travel_cost",
+}
+KEYS_READ = {*VEHICLE_SECTIONS, "NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "SERVICE_TIME"}
 KEYS_READ |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
 
 
@@ -39,8 +47,8 @@ def read_tsplib(text: str, source: str) -> Draft:
     for needed in ("DIMENSION", "EDGE_WEIGHT_TYPE"):
         if needed not in keys:
             raise InputError(f"{source}: {needed} is missing")
-    if "TYPE" in keys and _word(keys["TYPE"]) not in TYPES:
-        raise keys["TYPE"].error(f"TYPE must be one of {', '.join(TYPES)}, not {keys['TYPE'].text!r}")
+    if "TYPE" in keys and _word(keys["TYPE"]) not in (types := TYPES + MIXED_FLEET_TYPES):
+        raise keys["TYPE"].error(f"TYPE must be one of {', '.join(types)}, not {keys['TYPE'].text!r}")
     for name in (name for name in keys if name not in KEYS_READ):
         warn(keys[name].place, f"{name} is ignored")
     size, rule = keys["DIMENSION"].whole("DIMENSION", 2, MAX_ORDERS + 1), _word(keys["EDGE_WEIGHT_TYPE"])
@@ -58,10 +66,33 @@ def read_tsplib(text: str, source: str) -> Draft:
             ).tolist()
     draft = draft_of(source, nodes, places, depot)
     draft.name = keys["NAME"].text if "NAME" in keys and keys["NAME"].text.isprintable() else None
-    draft.travel, draft.vehicles, draft.vehicle = travel, _vehicles(keys), Vehicle(id="")
-    if "CAPACITY" in keys:
-        draft.vehicle = Vehicle(id="", capacity=keys["CAPACITY"].numbers(1)[0])
+    shared = {field: keys[name].numbers(1)[0] for name, field in VEHICLE_SECTIONS.items() if name in keys}
+    draft.travel, draft.vehicles, draft.vehicle = travel, _vehicles(keys), Vehicle(id="", **shared)
+    draft.is_least_fleet = "CAPACITY" in keys and "VEHICLES" not in keys
+    draft.fleet = _mixed_fleet(keys, sections, draft.vehicle)
     return draft
+
+
+def _mixed_fleet(keys: dict[str, Line], sections: dict[str, list[Line]], kind: Vehicle) -> list[Vehicle]:
+    """Empty if no section lists the vehicles."""
+    fleet: dict[int, dict[str, Any]] = {}
+    for name, field in VEHICLE_SECTIONS.items():
+        if name not in sections:
+            continue
+        title, *lines = sections[name]
+        count = (
+            keys["VEHICLES"].whole("VEHICLES", 1, MAX_VEHICLES) if "VEHICLES" in keys else len(fleet or lines)
+        )
+        if len(lines) != count or not lines:
+            raise title.error(
+                f"{name}_SECTION has {len(lines)} lines, and needs one for each vehicle: {count or 1}"
+            )
+        for expected, line in enumerate(lines, 1):
+            number, value = line.numbers(2)
+            if number != expected:
+                raise line.error(f"expected vehicle {expected}, and found {number:.15g}")
+            fleet.setdefault(expected, {})[field] = value
+    return [replace(kind, id=f"V{number}", **fields) for number, fields in fleet.items()]
 
 
 def _word(line: Line) -> str:
@@ -85,7 +116,7 @@ def _parts(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
             break
         if name.endswith("_SECTION") and not value:
             name = name.removesuffix("_SECTION")
-            if name not in (*NODE_SECTIONS, "EDGE_WEIGHT", "DEPOT"):
+            if name not in (*NODE_SECTIONS, *VEHICLE_SECTIONS, "EDGE_WEIGHT", "DEPOT"):
                 raise line.error(f"{name}_SECTION states something that cannot be planned for")
             if sections.setdefault(name, section := [line]) is not section:
                 raise line.error(f"{name}_SECTION stands twice")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats, Indices
+from scheddeliv_deap.array_types import GENE, Floats, Indices
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.genetic import compiled_loop, crossover, mutation
 from scheddeliv_deap.genetic.compiled_loop import Operators, Population
@@ -19,7 +19,7 @@ from scheddeliv_deap.genetic.individual import Individual, as_rows, clone, packe
 from scheddeliv_deap.genetic.naming import name_of
 from scheddeliv_deap.genetic.selection import REPLACEMENTS, Roulette
 from scheddeliv_deap.genetic.toolbox import Toolbox
-from scheddeliv_deap.search.problem import GENE, as_problem
+from scheddeliv_deap.search.data import data_of
 from scheddeliv_deap.search.randomness import SEED_BITS
 from scheddeliv_deap.solving.engines.engine import Engine, State
 from scheddeliv_deap.storage.snapshot import Snapshot
@@ -111,7 +111,7 @@ class CompiledEngine(Engine):
                 self._evolve_extended(operators, log)
             else:
                 first = self.history.generation
-                compiled_loop.evolve(as_problem(instance), self._rows, operators, self._seed, first, log)
+                compiled_loop.evolve(data_of(instance), self._rows, operators, self._seed, first, log)
             self._take_in(log)
 
     def _individuals(self, rows: Indices) -> list[Individual]:

@@ -80,7 +80,8 @@ class DeapEngine(Engine):
     def _set_pace(self) -> None:
         generation, select = self.history.generation, getattr(self.toolbox.select, "func", None)
         self._least = self.history.rows[-1]["best"] if generation else math.inf
-        self.toolbox.map.pace = Pace(pacing.seconds_for(generation, self.budget), self._is_paced, self._watch)
+        seconds = pacing.seconds_for(generation, self.budget, pacing.params_of(self.toolbox))
+        self.toolbox.map.pace = Pace(seconds, self._is_paced, self._watch)
         if isinstance(select, SpacedRoulette):
             # The clock must not sway a run that a number of generations is to decide.
             if self._is_paced:

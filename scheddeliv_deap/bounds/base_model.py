@@ -1,0 +1,25 @@
+"""What the bounds and the exact method read of an instance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.search.data import data_of
+
+
+class BaseModel(NamedTuple):
+    """A leg of `travel` includes the unloading at the stop that it starts from."""
+
+    weight: Floats
+    processing: Floats
+    travel: Floats
+
+
+def base_model_of(instance: Instance) -> BaseModel:
+    orders, processing, travel = data_of(instance)
+    if orders["unload"].any():
+        travel = travel + np.pad(orders["unload"], (1, 0))[:, None]
+        travel.flags.writeable = False
+    return BaseModel(orders["weight"].copy(), processing, travel)

@@ -1,0 +1,122 @@
+"""Editing drafts of routes stop by stop, for a move that changes several routes at once."""
+
+import numpy as np
+
+from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.data import NONE, ProblemData, Rules, vehicle_of
+from scheddeliv_deap.search.penalties import EXCESS_LOAD, TIME_WARP
+from scheddeliv_deap.search.proposal import (
+    Workspace,
+    add_transfer,
+    open_draft,
+)
+from scheddeliv_deap.search.solution import Solution
+
+
+@step
+def copy_route(data: ProblemData, solution: Solution, work: Workspace, trip: int) -> int:
+    """Open a draft of the trip's route as it is."""
+    draft = open_draft(solution.trips, work, trip)
+    record, length = work.drafts[draft], solution.trips[trip].length
+    record.length, record.load, record.is_changed, record.is_timed = length, solution.trips[trip].load, 0, 0
+    distance = 0.0
+    for position in range(length):
+        order = work.routes[draft, position] = solution.routes[trip, position]
+        work.gaps[draft, position].leg = solution.visits[order].distance - distance
+        distance = solution.visits[order].distance
+    work.gaps[draft, length].leg = data.orders[solution.routes[trip, length - 1]].back if length else 0.0
+    return draft
+
+
+@step
+def remove(data: ProblemData, solution: Solution, work: Workspace, draft: int, first: int, end: int) -> float:
+    """Take these positions out of a draft, and list them as transfers. Returns the price of their work."""
+    record, route, gaps = work.drafts[draft], work.routes[draft], work.gaps[draft]
+    freed = 0.0
+    for position in range(first, end):
+        order, visit = route[position], solution.visits[route[position]]
+        add_transfer(work, order, record.trip, visit.machine)
+        record.load -= visit.size
+        freed += data.processing[order, visit.machine]
+    record.length -= end - first
+    for position in range(first, record.length):
+        route[position], gaps[position].leg = route[position + end - first], gaps[position + end - first].leg
+    gaps[record.length].leg = gaps[record.length + end - first].leg
+    set_leg(data, work, draft, first)
+    record.is_changed, record.is_timed = 1, 0
+    return freed * solution.trips[record.trip].work_price
+
+
+@step
+def insert(data: ProblemData, work: Workspace, draft: int, at: int, order: int) -> None:
+    record, route, gaps = work.drafts[draft], work.routes[draft], work.gaps[draft]
+    gaps[record.length + 1].leg = gaps[record.length].leg
+    for position in range(record.length, at, -1):
+        route[position], gaps[position].leg = route[position - 1], gaps[position - 1].leg
+    route[at] = order
+    record.length, record.load = record.length + 1, record.load + data.orders[order].size
+    record.is_changed, record.is_timed = 1, 0
+    set_leg(data, work, draft, at)
+    set_leg(data, work, draft, at + 1)
+
+
+@step
+def set_leg(data: ProblemData, work: Workspace, draft: int, position: int) -> None:
+    route, gap = work.routes[draft], work.gaps[draft, position]
+    here = route[position - 1] + 1 if position else 0
+    if position < work.drafts[draft].length:
+        gap.leg = data.travel[here, route[position] + 1]
+    else:
+        gap.leg = data.orders[here - 1].back if here else 0.0
+
+
+@step
+def time_draft(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, draft: int
+) -> float:
+    """Fill in the draft's gaps. Returns about what its trip costs, with penalties."""
+    record, route, gaps = work.drafts[draft], work.routes[draft], work.gaps[draft]
+    truck, clock = vehicle_of(rules, solution.fleet[record.trip]), solution.trips[record.trip].departure
+    cost = warp = 0.0
+    driven, record.is_timed = gaps[record.length].leg, 1
+    for position in range(record.length):
+        order, gap = data.orders[route[position]], gaps[position]
+        gap.clock, driven = clock, driven + gap.leg
+        delivery = max(clock + gap.leg, order.earliest)
+        gap.urgency = order.weight + order.late_cost * (delivery > order.due)
+        cost += order.weight * delivery + order.late_cost * max(0.0, delivery - order.due)
+        warp += max(0.0, delivery - order.latest)
+        clock = min(delivery, order.latest) + order.unload
+    last = gaps[record.length]
+    last.clock, last.latest, last.urgency = clock, np.inf, 0.0
+    latest, urgency = np.inf, 0.0
+    for position in range(record.length - 1, -1, -1):
+        order, gap = data.orders[route[position]], gaps[position]
+        latest = max(min(latest - gaps[position + 1].leg - order.unload, order.latest), order.earliest)
+        urgency += gap.urgency
+        gap.latest, gap.urgency = latest, urgency
+    cost += (
+        truck.fixed_cost * (record.length > 0)
+        + truck.travel_cost * driven
+        + solution.penalties[TIME_WARP] * warp
+    )
+    return cost + solution.penalties[EXCESS_LOAD] * max(0.0, record.load - truck.capacity)
+
+
+@step
+def keep_changed_drafts(solution: Solution, work: Workspace) -> bool:
+    """Drop the drafts that equal their routes. False if none is left."""
+    counts, kept = work.counts[0], 0
+    for draft in range(counts.drafts):
+        row, length = work.drafts[draft].trip, work.drafts[draft].length
+        differs = length != solution.trips[row].length
+        for position in range(length if work.drafts[draft].is_changed and not differs else 0):
+            differs |= work.routes[draft, position] != solution.routes[row, position]
+        solution.trips[row].draft = kept if differs else NONE
+        if differs:
+            work.drafts[kept].trip, work.drafts[kept].length = row, length
+            for position in range(length if kept < draft else 0):
+                work.routes[kept, position] = work.routes[draft, position]
+            kept += 1
+    counts.drafts = kept
+    return kept > 0

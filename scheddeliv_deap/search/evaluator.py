@@ -1,0 +1,249 @@
+"""The one way in which proposals are priced: the quickest parts first, for as long as one may still pay.
+
+A trip costs weight × departure, plus its route's cost, plus its timing: waiting, lateness and time warp.
+Estimates may reject a proposal, but the change that is returned for any other is exact.
+"""
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.search import route_costs
+from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.cooling import Conditions
+from scheddeliv_deap.search.data import NEVER, NONE, ProblemData, Rules
+from scheddeliv_deap.search.penalties import TIME_WARP
+from scheddeliv_deap.search.production import load_table, resequencing, sequences
+from scheddeliv_deap.search.proposal import (
+    NOTHING,
+    ROUTE_DRAFTS,
+    ROUTE_SPLICES,
+    SEQUENCE_SPLICES,
+    Proposal,
+    Workspace,
+    add_transfer,
+    open_draft,
+)
+from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.search.timing import timing_cost
+
+REJECTED = np.inf
+
+
+@step
+def evaluate(
+    data: ProblemData,
+    rules: Rules | None,
+    inbound: Floats,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+    proposal: Proposal,
+    threshold: float,
+) -> tuple[float, Proposal]:
+    """What the proposal adds to the penalised cost, or REJECTED if that is over `threshold`.
+
+    The proposal comes back with every order placed.
+    """
+    if proposal.kind == NOTHING:
+        return REJECTED, proposal
+    counts, has_table, has_sequences = work.counts[0], conditions.has_table, conditions.has_sequences
+    routing = routing_change(data, rules, solution, work, proposal)
+    # The rerouted trips can save this much at most, by having no timing cost any more.
+    old_timing = present_timing(rules, solution, work, proposal)
+    needs_transfers = proposal.kind == ROUTE_SPLICES and (has_table or has_sequences)
+    if needs_transfers and not list_transfers(data, rules, solution, work, proposal):
+        return REJECTED, proposal
+    waiting = estimated_waiting(data, rules, solution, work, conditions, proposal)
+    if routing + waiting - old_timing > threshold:
+        return REJECTED, proposal
+
+    begin_drafts(solution, work, proposal)
+    if counts.transfers and not has_sequences and has_table:
+        first, end = load_table.note_transfers(data, solution, work)
+        waiting = load_table.departures_change(solution, work, first, end, conditions.softness)
+        waiting += transferred_weight_change(solution, work)
+        waiting += retimed_change(data, rules, solution, work, threshold - routing - waiting + old_timing)
+        if routing + waiting - old_timing > threshold:
+            return REJECTED, proposal
+
+    if proposal.is_unplaced:
+        slack = threshold - routing - waiting + old_timing
+        proposal, may_pay = route_costs.with_positions(data, rules, inbound, solution, proposal, slack)
+        if not may_pay:
+            return REJECTED, proposal
+        routing = route_costs.splices_change(data, rules, solution, proposal)
+        if routing + waiting - old_timing > threshold:
+            return REJECTED, proposal
+
+    complete_drafts(data, rules, solution, work, conditions, proposal)
+    new_timing = rerouted_timing(data, rules, solution, work, threshold - routing - waiting + old_timing)
+    if has_sequences and (counts.transfers or proposal.kind == SEQUENCE_SPLICES):
+        if routing + waiting + new_timing - old_timing > threshold:
+            return REJECTED, proposal
+        waiting = sequences_change(data, rules, solution, work, conditions, proposal)
+        new_timing = rerouted_timing(data, rules, solution, work, np.inf)
+        waiting += retimed_change(
+            data, rules, solution, work, threshold - routing - waiting - new_timing + old_timing
+        )
+    return routing + waiting + new_timing - old_timing, proposal
+
+
+@step
+def routing_change(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, proposal: Proposal
+) -> float:
+    if proposal.kind == ROUTE_SPLICES:
+        return route_costs.splices_change(data, rules, solution, proposal)
+    if proposal.kind == ROUTE_DRAFTS:
+        return route_costs.drafts_change(data, rules, solution, work)
+    return 0.0
+
+
+@step
+def present_timing(rules: Rules | None, solution: Solution, work: Workspace, proposal: Proposal) -> float:
+    """The timing cost that the rerouted trips have now."""
+    if rules is None:
+        return 0.0
+    cost = 0.0
+    if proposal.kind == ROUTE_SPLICES:
+        cost = timing_cost(solution.trips[proposal.b.row], solution.penalties)
+        if proposal.a.row != proposal.b.row:
+            cost += timing_cost(solution.trips[proposal.a.row], solution.penalties)
+    for draft in range(work.counts[0].drafts):
+        cost += timing_cost(solution.trips[work.drafts[draft].trip], solution.penalties)
+    return cost
+
+
+@step
+def list_transfers(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, proposal: Proposal
+) -> bool:
+    """List the orders that two splices move to another trip. False if a machine cannot make its new order."""
+    a, b = proposal.a, proposal.b
+    for side in range(0 if a.row == b.row else 2):
+        own, trip, machine = (b, a.row, proposal.machine_b) if side else (a, b.row, proposal.machine_a)
+        for position in range(own.first, own.end):
+            order = solution.routes[own.row, position]
+            if rules is not None and machine != NONE and data.processing[order, machine] >= NEVER:
+                return False
+            add_transfer(work, order, trip, solution.visits[order].machine if machine == NONE else machine)
+    return True
+
+
+@step
+def estimated_waiting(
+    data: ProblemData,
+    rules: Rules | None,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+    proposal: Proposal,
+) -> float:
+    """An optimistic figure for what the departures add to the cost."""
+    if proposal.kind == SEQUENCE_SPLICES:
+        a, b = proposal.a, proposal.b
+        change = 0.0
+        for side in range(1 if a.row == b.row else 2):
+            own, other = (b, a) if side else (a, b)
+            change += resequencing.estimate(data, rules, solution, own, other, conditions.has_table)
+        if conditions.has_table and a.first < a.end:
+            change -= conditions.allowance * solution.visits[solution.sequences[a.row, a.first]].urgency_sum
+        return change
+    if work.counts[0].transfers == 0:
+        return 0.0
+    if conditions.has_table:
+        return load_table.estimate(data, solution, work, conditions.allowance)
+    return -np.inf if conditions.has_sequences else 0.0
+
+
+@step
+def begin_drafts(solution: Solution, work: Workspace, proposal: Proposal) -> None:
+    """Note which trips are rerouted. Until production says otherwise, they leave when they do now."""
+    if proposal.kind == ROUTE_SPLICES:
+        open_draft(solution.trips, work, proposal.b.row)
+        if proposal.a.row != proposal.b.row:
+            open_draft(solution.trips, work, proposal.a.row)
+    for draft in range(work.counts[0].drafts):
+        trip = solution.trips[work.drafts[draft].trip]
+        trip.trial_departure = trip.departure
+
+
+@step
+def complete_drafts(
+    data: ProblemData,
+    rules: Rules | None,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+    proposal: Proposal,
+) -> None:
+    """Work out as much of the new routes as their timing and their departures need."""
+    needs_routes = conditions.has_sequences and not conditions.has_table
+    if rules is not None:
+        needs_routes = needs_routes or rules.has_delay_costs
+        if rules.has_windows:
+            route_costs.merge_draft_windows(data, solution, work, proposal)
+    if needs_routes and proposal.kind == ROUTE_SPLICES:
+        route_costs.write_drafts(solution, work, proposal.a, proposal.b)
+
+
+@step
+def sequences_change(
+    data: ProblemData,
+    rules: Rules | None,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+    proposal: Proposal,
+) -> float:
+    """What the departures add to Σ weight × departure, where the machines' sequences are kept."""
+    a, b = proposal.a, proposal.b
+    if proposal.kind == SEQUENCE_SPLICES:
+        for side in range(1 if a.row == b.row else 2):
+            own, other = (b, a) if side else (a, b)
+            resequencing.draft_splices(solution, work, own, other)
+    if rules is not None and conditions.has_table:
+        resequencing.draft_transfers(data, rules, solution, work, proposal.keeps_slots)
+        first, end = sequences.note_drafts(data, rules, solution, work)
+        change = load_table.departures_change(solution, work, first, end, conditions.softness)
+    elif proposal.kind == SEQUENCE_SPLICES:
+        change = sequences.departures_change(data, rules, solution, work)
+    else:
+        change = sequences.rerouted_departures_change(solution, work)
+    return change + transferred_weight_change(solution, work)
+
+
+@step
+def transferred_weight_change(solution: Solution, work: Workspace) -> float:
+    """What it adds that the transferred orders leave with other trips."""
+    change = 0.0
+    for index in range(work.counts[0].transfers):
+        transfer = work.transfers[index]
+        visit = solution.visits[transfer.order]
+        old, new = solution.trips[visit.trip], solution.trips[transfer.trip]
+        change += visit.weight * (new.trial_departure - old.trial_departure)
+    return change
+
+
+@step
+def rerouted_timing(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, limit: float
+) -> float:
+    if rules is None:
+        return 0.0
+    drafts, penalty = work.drafts[: work.counts[0].drafts], solution.penalties[TIME_WARP]
+    if len(drafts) == 0 or not (rules.has_windows or rules.has_delay_costs):
+        return 0.0
+    return route_costs.rerouted_timing(data, rules, solution.trips, drafts, work.routes, penalty, limit)
+
+
+@step
+def retimed_change(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, limit: float
+) -> float:
+    if rules is None:
+        return 0.0
+    touched, penalty = work.touched[: work.counts[0].touched], solution.penalties[TIME_WARP]
+    if len(touched) == 0 or not (rules.has_windows or rules.has_delay_costs):
+        return 0.0
+    return route_costs.retimed_change(data, rules, solution.trips, solution.routes, touched, penalty, limit)

@@ -1,0 +1,71 @@
+"""From the number of a kind of move to its proposal."""
+
+from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.cooling import Conditions
+from scheddeliv_deap.search.data import ProblemData, Rules
+from scheddeliv_deap.search.moves.cross_exchange import cross_exchange
+from scheddeliv_deap.search.moves.ejection_chain import ejection_chain
+from scheddeliv_deap.search.moves.reassign_block import reassign_block
+from scheddeliv_deap.search.moves.resequence import resequence
+from scheddeliv_deap.search.moves.ruin_and_recreate import ruin_and_recreate
+from scheddeliv_deap.search.moves.shift_block import shift_block
+from scheddeliv_deap.search.moves.swap_blocks import swap_blocks
+from scheddeliv_deap.search.moves.swap_departures import swap_departures
+from scheddeliv_deap.search.moves.swap_star import swap_star
+from scheddeliv_deap.search.moves.swap_vehicles import swap_vehicles, with_other_vehicle
+from scheddeliv_deap.search.moves.two_opt_star import two_opt_star
+from scheddeliv_deap.search.neighbourhood import Neighbourhood
+from scheddeliv_deap.search.proposal import (
+    Proposal,
+    Workspace,
+    listed,
+)
+from scheddeliv_deap.search.randomness import bits
+from scheddeliv_deap.search.solution import Solution
+
+# Each has a file of this name, and a weight of this name in `SearchParams`.
+MOVES = (
+    *("cross_exchange", "two_opt_star", "swap_star", "resequence", "swap_departures", "swap_vehicles"),
+    *("ruin_and_recreate", "ejection_chain", "shift_block", "swap_blocks", "reassign_block"),
+)
+CROSS_EXCHANGE, TWO_OPT_STAR, SWAP_STAR, RESEQUENCE, SWAP_DEPARTURES, SWAP_VEHICLES = range(6)
+RUIN_AND_RECREATE, EJECTION_CHAIN, SHIFT_BLOCK, SWAP_BLOCKS, REASSIGN_BLOCK = range(6, len(MOVES))
+
+
+@step
+def propose(
+    data: ProblemData,
+    rules: Rules | None,
+    near: Neighbourhood,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+    move: int,
+    threshold: float,
+    seed: int,
+) -> Proposal:
+    if move == RESEQUENCE:
+        return resequence(near, solution, seed)
+    if move == EJECTION_CHAIN:
+        return ejection_chain(data, rules, near, solution, work, seed)
+    if move == SWAP_DEPARTURES:
+        return swap_departures(rules, solution.trips, seed)
+    if move == SHIFT_BLOCK:
+        return shift_block(data, rules, near, solution, seed)
+    if move == SWAP_BLOCKS:
+        return swap_blocks(solution, seed)
+    if move == REASSIGN_BLOCK:
+        return reassign_block(data, near, solution, seed)
+    if move == RUIN_AND_RECREATE:
+        return listed(ruin_and_recreate(data, rules, near, solution, work, threshold, seed))
+    if rules is not None and move == SWAP_VEHICLES:
+        return swap_vehicles(solution, seed)
+    if move == CROSS_EXCHANGE:
+        exchange = cross_exchange(near, solution, seed)
+    elif move == TWO_OPT_STAR:
+        exchange = two_opt_star(data, near, solution, seed)
+    else:
+        exchange = swap_star(near, solution, conditions, seed)
+    if rules is not None and near.has_mixed_fleet:
+        return with_other_vehicle(solution, exchange, bits(seed, 50))
+    return exchange

@@ -1,0 +1,190 @@
+"""Production as each machine's sequence of orders: timing a sequence, and the departures that follow.
+
+Sequences are kept where set-ups or releases make the order of making matter, and where trips hold an order or
+two, so that the load table would be mostly empty. Without that table, a trip leaves when its orders are made.
+"""
+
+from scheddeliv_deap.array_types import Orders, Records
+from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.data import START, ProblemData, Rules
+from scheddeliv_deap.search.penalties import TIME_WARP
+from scheddeliv_deap.search.proposal import Workspace
+from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.search.timing import departure_slope, single_stop_cost
+
+
+@step
+def setup_time(rules: Rules | None, machine: int, before: int, after: int) -> float:
+    if rules is None:
+        return 0.0
+    return rules.setups[machine, before, after]
+
+
+@step
+def start_time(
+    orders: Records, rules: Rules | None, machine: int, family: int, free: float, order: int
+) -> float:
+    """When `order` is begun on a machine that is `free` then, and last made `family`."""
+    if rules is None:
+        return free
+    return max(free + rules.setups[machine, family, orders[order].family], orders[order].release)
+
+
+@step
+def state_before(orders: Records, visits: Records, sequence: Orders, slot: int) -> tuple[int, float]:
+    """The machine's family, and when it is free, before this slot."""
+    if slot == 0:
+        return START, 0.0
+    return orders[sequence[slot - 1]].family, visits[sequence[slot - 1]].finish
+
+
+@step
+def note_drafts(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace
+) -> tuple[int, int]:
+    """Put how the drafts change the load table into `work.steps`. Returns the first row, and the end."""
+    visits, rows = solution.visits, len(solution.trips)
+    first, end = rows, 0
+    for index in range(work.counts[0].transfers):
+        transfer = work.transfers[index]
+        visits[transfer.order].trial_trip = transfer.trip
+        first, end = min(first, transfer.trip, visits[transfer.order].trip), rows
+    for index in range(work.counts[0].marked):
+        machine = work.marked[index]
+        record, draft = solution.machines[machine], work.sequences[machine]
+        for slot in range(record.first_change):
+            work.steps[visits[draft[slot]].trial_trip, machine] = visits[draft[slot]].finish
+        family, clock = state_before(data.orders, visits, draft, record.first_change)
+        for slot in range(record.first_change, record.draft_length):
+            order = draft[slot]
+            clock = (
+                start_time(data.orders, rules, machine, family, clock, order)
+                + data.processing[order, machine]
+            )
+            family, work.steps[visits[order].trial_trip, machine] = data.orders[order].family, clock
+        load = shift = 0.0
+        for row in range(rows):
+            load = max(load, work.steps[row, machine])
+            previous, shift = shift, load - solution.load[row, machine]
+            work.steps[row, machine] = shift - previous
+            if shift != previous or shift != 0:
+                first, end = min(first, row), max(end, row + 1)
+    for index in range(work.counts[0].transfers):
+        visit = visits[work.transfers[index].order]
+        visit.trial_trip = visit.trip
+    return first, end
+
+
+@step
+def departures_change(data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace) -> float:
+    """Without a table: give trial departures to the trips that the drafts touch, and price their weights.
+
+    A trip of one order is priced on the spot, timing included, and is not counted as touched.
+    """
+    visits, counts, change = solution.visits, work.counts[0], 0.0
+    for index in range(counts.marked):
+        machine = work.marked[index]
+        record, draft = solution.machines[machine], work.sequences[machine]
+        family, clock = state_before(data.orders, visits, draft, record.first_change)
+        for slot in range(record.first_change, record.draft_length):
+            order = draft[slot]
+            clock = (
+                start_time(data.orders, rules, machine, family, clock, order)
+                + data.processing[order, machine]
+            )
+            family, visit = data.orders[order].family, visits[order]
+            if solution.trips[visit.trip].length == 1:
+                change += single_stop_change(
+                    data, rules, order, visit.finish, clock, solution.penalties[TIME_WARP]
+                )
+            elif clock != visit.finish:
+                visit.trial_finish = clock
+                touch(solution.trips, work, visit.trip)
+    for index in range(counts.touched):
+        trip = solution.trips[work.touched[index]]
+        trip.is_touched, trip.trial_departure = 0, 0.0
+        for order in solution.routes[work.touched[index], : trip.length]:
+            trip.trial_departure = max(trip.trial_departure, visits[order].trial_finish)
+            visits[order].trial_finish = visits[order].finish
+        change += trip.weight * (trip.trial_departure - trip.departure)
+    return change
+
+
+@step
+def single_stop_change(
+    data: ProblemData, rules: Rules | None, order: int, old: float, new: float, warp_penalty: float
+) -> float:
+    if rules is None:
+        return data.orders[order].weight * (new - old)
+    return single_stop_cost(data, order, new, warp_penalty) - single_stop_cost(data, order, old, warp_penalty)
+
+
+@step
+def rerouted_departures_change(solution: Solution, work: Workspace) -> float:
+    """The same for trips that get other orders, while the sequences stay."""
+    change = 0.0
+    for draft in range(work.counts[0].drafts):
+        trip = solution.trips[work.drafts[draft].trip]
+        trip.trial_departure = ready_time(solution.visits, work.routes[draft, : work.drafts[draft].length])
+        change += trip.weight * (trip.trial_departure - trip.departure)
+    return change
+
+
+@step
+def touch(trips: Records, work: Workspace, trip: int) -> None:
+    if not trips[trip].is_touched:
+        counts = work.counts[0]
+        trips[trip].is_touched, work.touched[counts.touched] = 1, trip
+        counts.touched += 1
+
+
+@step
+def ready_time(visits: Records, route: Orders) -> float:
+    """When all orders of a route are finished."""
+    ready = 0.0
+    for order in route:
+        ready = max(ready, visits[order].finish)
+    return ready
+
+
+@step
+def update_sequence(
+    data: ProblemData, rules: Rules | None, solution: Solution, machine: int, first: int
+) -> None:
+    """Bring a machine's orders up to date, from the slot `first` on."""
+    sequence = solution.sequences[machine]
+    family, clock = state_before(data.orders, solution.visits, sequence, first)
+    idle = solution.visits[sequence[first - 1]].idle if first else 0.0
+    for slot in range(first, solution.machines[machine].length):
+        order = sequence[slot]
+        start = start_time(data.orders, rules, machine, family, clock, order)
+        idle += start - clock - setup_time(rules, machine, family, data.orders[order].family)
+        family, clock = data.orders[order].family, start + data.processing[order, machine]
+        visit = solution.visits[order]
+        visit.machine, visit.slot, visit.idle = machine, slot, idle
+        visit.finish = visit.trial_finish = clock
+
+
+@step
+def update_column(solution: Solution, machine: int) -> None:
+    """Read a machine's column of the load table from its sequence."""
+    for row in range(len(solution.trips)):
+        solution.load[row, machine] = 0.0
+    for order in solution.sequences[machine, : solution.machines[machine].length]:
+        solution.load[solution.visits[order].trip, machine] = solution.visits[order].finish
+    for row in range(1, len(solution.trips)):
+        solution.load[row, machine] = max(solution.load[row, machine], solution.load[row - 1, machine])
+
+
+@step
+def update_urgencies(solution: Solution, machine: int, has_table: bool) -> None:
+    """An order is urgent if it holds up a trip: as its last one, or as this machine's last for a row."""
+    total = 0.0
+    for slot in range(solution.machines[machine].length - 1, -1, -1):
+        visit = solution.visits[solution.sequences[machine, slot]]
+        trip = solution.trips[visit.trip]
+        if has_table:
+            visit.urgency = max(0.0, trip.work_price - total)
+        else:
+            visit.urgency = departure_slope(trip, solution.penalties) * (visit.finish >= trip.departure)
+        total = visit.urgency_sum = total + visit.urgency

@@ -1,0 +1,174 @@
+"""What a move proposes, and the room in which proposals are drafted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats, Indices, Orders, Records
+from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.data import NONE
+from scheddeliv_deap.search.solution import Solution
+
+# The kinds of proposal. A move whose draw leads nowhere gives NOTHING.
+NOTHING = 0
+# Two routes swap what their splices cut out. One splice, given twice, changes a single route.
+ROUTE_SPLICES = 1
+# The move has written whole routes as drafts, and listed the orders that it moved as transfers.
+ROUTE_DRAFTS = 2
+# The move has listed transfers, which change only machines.
+MACHINE_TRANSFERS = 3
+# Two blocks of orders change places, on one machine or between two.
+SEQUENCE_SPLICES = 4
+
+MAX_DRAFTS = 24
+DRAFT = np.dtype(
+    [
+        ("trip", "i8"),
+        ("length", "i8"),
+        ("least_warp", "f8"),
+        ("latest_departure", "f8"),
+        # For the move that writes it.
+        ("load", "f8"),
+        ("is_changed", "i8"),
+        ("is_timed", "i8"),
+    ],
+    align=True,
+)
+# An order with the trip and the machine that it gets.
+TRANSFER = np.dtype([("order", "i8"), ("trip", "i8"), ("machine", "i8"), ("key", "f8")], align=True)
+# The gap before a position of a draft: the leg that spans it, when the vehicle enters that leg, the latest
+# arrival at its end, and what a unit of delay costs from there on.
+GAP = np.dtype([("leg", "f8"), ("clock", "f8"), ("latest", "f8"), ("urgency", "f8")], align=True)
+COUNTS = np.dtype([(name, "i8") for name in ("drafts", "transfers", "touched", "marked")], align=True)
+
+
+class Splice(NamedTuple):
+    """Cut the positions from `first` up to `end` out of a row, and put something in before the position `at`.
+
+    A row is a trip's route or a machine's sequence. `at` counts positions as they are before the cut. What is
+    cut out goes in elsewhere, turned round if `flip`.
+    """
+
+    row: int
+    first: int
+    end: int
+    at: int
+    flip: bool
+
+
+class Proposal(NamedTuple):
+    kind: int
+    a: Splice
+    b: Splice
+    # A new machine for the single order that each splice cuts out, or NONE.
+    machine_a: int
+    machine_b: int
+    # The entry of the fleet whose vehicle changes places with that of b's trip, or NONE.
+    vehicle: int
+    # Whether the single orders are still to be given their cheapest positions, which is left until it pays.
+    is_unplaced: bool
+    # Whether orders that change only their trip keep their slots on their machines.
+    keeps_slots: bool
+
+
+class Workspace(NamedTuple):
+    """`counts[0]` says how much of each list is in use."""
+
+    counts: Records
+    drafts: Records
+    routes: Orders
+    gaps: Records
+    transfers: Records
+    # The trips that have a trial departure, and the machines whose work changes.
+    touched: Indices
+    marked: Indices
+    sequences: Orders
+    # By trip and machine: how much more the load changes in this row than in the one before.
+    steps: Floats
+
+
+def new_workspace(solution: Solution) -> Workspace:
+    orders, (trips, machines) = len(solution.visits), solution.load.shape
+    return Workspace(
+        counts=np.zeros(1, COUNTS),
+        drafts=np.zeros(MAX_DRAFTS, DRAFT),
+        routes=np.zeros((MAX_DRAFTS, orders), np.uint16),
+        gaps=np.zeros((MAX_DRAFTS, orders + 1), GAP),
+        transfers=np.zeros(orders, TRANSFER),
+        touched=np.zeros(trips, np.int64),
+        marked=np.zeros(machines, np.int64),
+        sequences=np.zeros((machines, orders), np.uint16),
+        steps=np.zeros((trips, machines)),
+    )
+
+
+@step
+def listed(kind: int) -> Proposal:
+    """A proposal that has no splices."""
+    nothing = Splice(NONE, 0, 0, 0, False)
+    return Proposal(kind, nothing, nothing, NONE, NONE, NONE, False, False)
+
+
+@step
+def of_splices(kind: int, a: Splice, b: Splice) -> Proposal:
+    return Proposal(kind, a, b, NONE, NONE, NONE, False, False)
+
+
+@step
+def cut(row: int, first: int, end: int, flip: bool) -> Splice:
+    """A splice that puts in where it cuts out."""
+    return Splice(row, first, end, first, flip)
+
+
+@step
+def add_transfer(work: Workspace, order: int, trip: int, machine: int) -> None:
+    counts = work.counts[0]
+    transfer = work.transfers[counts.transfers]
+    transfer.order, transfer.trip, transfer.machine = order, trip, machine
+    counts.transfers += 1
+
+
+@step
+def open_draft(trips: Records, work: Workspace, trip: int) -> int:
+    counts = work.counts[0]
+    draft = counts.drafts
+    trips[trip].draft, work.drafts[draft].trip = draft, trip
+    counts.drafts += 1
+    return draft
+
+
+@step
+def mark(machines: Records, work: Workspace, machine: int) -> None:
+    if not machines[machine].is_marked:
+        counts = work.counts[0]
+        machines[machine].is_marked, work.marked[counts.marked] = 1, machine
+        counts.marked += 1
+
+
+@step
+def write_spliced(rows: Orders, length: int, own: Splice, other: Splice, target: Orders) -> int:
+    """Write the row of this `length` that `own` leaves once it takes in what `other` cuts out."""
+    count = 0
+    for position in range(length + 1):
+        if position == own.at:
+            for offset in range(other.end - other.first):
+                target[count] = rows[
+                    other.row, other.end - 1 - offset if other.flip else other.first + offset
+                ]
+                count += 1
+        if position < length and not own.first <= position < own.end:
+            target[count] = rows[own.row, position]
+            count += 1
+    return count
+
+
+@step
+def clear(solution: Solution, work: Workspace) -> None:
+    """Make the workspace ready for the next proposal."""
+    counts = work.counts[0]
+    for draft in range(counts.drafts):
+        solution.trips[work.drafts[draft].trip].draft = NONE
+    for index in range(counts.marked):
+        machine = solution.machines[work.marked[index]]
+        machine.is_marked, machine.shift = 0, 0.0
+    counts.drafts = counts.transfers = counts.touched = counts.marked = 0

@@ -1,0 +1,82 @@
+"""The cost that a counted number of moves reaches, on a middle-sized instance of each kind.
+
+A reference is the best of far longer runs. A margin is a little above the worst of three seeds.
+"""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import scheddeliv_deap as sd
+from scheddeliv_deap.formats.distance_objective import for_distance
+
+
+def by_distance(fleet, **fields):
+    """150 orders that need no making. Each field is a function of a random stream."""
+    rng, instance = random.Random(1), sd.generate(150, 1, seed=1)
+    orders = [
+        replace(order, processing=[0], **{name: draw(rng) for name, draw in fields.items()})
+        for order in instance.orders
+    ]
+    vehicles = [sd.Vehicle(id=f"V{number}", **kind) for number, kind in enumerate(fleet)]
+    return for_distance(replace(instance, orders=orders, vehicles=vehicles))
+
+
+def capacities():
+    return by_distance([{"capacity": 100}] * 40, size=lambda rng: rng.randint(5, 25))
+
+
+def windows():
+    instance = by_distance([{}] * 20, earliest=lambda rng: rng.randint(600, 9000), unload=lambda _: 20)
+    return replace(
+        instance, orders=[replace(order, latest=order.earliest + 900) for order in instance.orders]
+    )
+
+
+def mixed_fleet():
+    small, large = {"capacity": 60, "fixed_cost": 200}, {"capacity": 200, "fixed_cost": 900, "travel_cost": 2}
+    return by_distance([small] * 15 + [large] * 10, size=lambda rng: rng.randint(5, 25))
+
+
+def setups():
+    """One machine, no driving, and only lateness costs."""
+    rng, names = np.random.RandomState(1), [str(number) for number in range(50)]
+    orders = [
+        sd.Order(
+            id=name,
+            processing=[rng.randint(50, 150)],
+            weight=0,
+            due=rng.randint(1000, 4000),
+            late_cost=rng.randint(10),
+        )
+        for name in names
+    ]
+    table = {before: {after: rng.randint(50) for after in names} for before in ("start", *names)}
+    return sd.Instance(
+        machines=["M"], vehicles=50, orders=orders, travel=np.zeros((51, 51)), setups={"M": table}
+    )
+
+
+def machines():
+    return replace(sd.generate(100, 8, 100, seed=1), travel=np.zeros((101, 101)))
+
+
+KINDS = {
+    "base": (lambda: sd.load("similar-n80-m4"), 1288030.12, 0.6),
+    "every field": (lambda: sd.generate(100, 5, 8, fields="all", seed=1), 2650729.73, 2.5),
+    "capacities": (capacities, 20189, 1),
+    "windows": (windows, 16623, 1.5),
+    "mixed fleet": (mixed_fleet, 35318, 1.7),
+    "set-ups": (setups, 14447, 8),
+    "machines": (machines, 657405.7, 0.2),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_counted_run_comes_near_the_best_known_cost(kind):
+    make, reference, per_cent = KINDS[kind]
+    generations = 100 if kind == "set-ups" else 3
+    result = sd.solve(make(), seed=1, generations=generations, population=4, bound_share=0)
+    assert result.cost <= reference * (1 + per_cent / 100)
