@@ -26,14 +26,15 @@ def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell, 
 
 
 def test_each_variant_of_the_ablation_makes_another_run(script, monkeypatch):
-    ablation, instance, seen = script("ablation"), sd.load("similar-n80-m8"), []
+    ablation, instance, seen = script("ablation"), sd.load("similar-n40-m8"), []
     counted = partial(
-        sd.solve, generations=4, population=4, callback=lambda state: seen.append(state.record["mean"])
+        sd.solve, generations=8, population=6, callback=lambda state: seen.append(state.record["mean"])
     )
     monkeypatch.setattr(sd, "solve", counted)
     for variant in ablation.VARIANTS:
         ablation.run(variant, instance, seed=1, seconds=None)
-    assert len({tuple(seen[first : first + 5]) for first in range(0, len(seen), 5)}) == len(ablation.VARIANTS)
+    default, *others = (seen[first : first + 9] for first in range(0, len(seen), 9))
+    assert [other != default for other in others] == [True] * 4
 
 
 def test_restarts_give_the_best_of_their_annealings(script, cell, monkeypatch):

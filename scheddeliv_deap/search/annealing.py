@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.search.compiling import helper, hot_kernel
+from scheddeliv_deap.search.compiling import hot_kernel, step
 from scheddeliv_deap.search.cooling import Conditions, cooled, threshold_of
 from scheddeliv_deap.search.data import ProblemData, Rules
 from scheddeliv_deap.search.evaluator import evaluate
@@ -20,6 +20,8 @@ from scheddeliv_deap.search.updating import apply, refresh
 
 # Moves of one kind come in bursts, which the processor's branch predictor likes.
 BURST = 16
+# While departures are soft, the true cost is worked out at one in so many refreshes, to catch a best plan.
+TRUE_COST_EVERY = 3
 
 
 class Annealing(NamedTuple):
@@ -64,6 +66,8 @@ def anneal(
     cost = added = 0.0
     for burst in range(bursts):
         if burst % interval == 0:
+            if conditions.softness > 0 and burst % (TRUE_COST_EVERY * interval) == 0:
+                keep_if_best(solution, has_sequences, best, refresh(data, rules, solution, hard))
             spent = first + (last - first) * burst / bursts
             temperature, softness = cooled(annealing.schedule, spent)
             conditions = Conditions(temperature, softness, has_table, has_sequences, annealing.allowance)
@@ -84,18 +88,17 @@ def anneal(
                 apply(data, rules, solution, work, conditions, proposal)
                 cost, added = cost + change, added + change
             clear(solution, work)
-        if conditions.softness == 0 and cost < best.cost[0] and is_feasible(solution.trips):
-            keep(solution, has_sequences, best, cost)
-    cost = refresh(data, rules, solution, hard)
-    if cost < best.cost[0] and is_feasible(solution.trips):
-        keep(solution, has_sequences, best, cost)
-    elif best.cost[0] == np.inf:
-        keep(solution, has_sequences, best, np.inf)
+        if conditions.softness == 0:
+            keep_if_best(solution, has_sequences, best, cost)
+    keep_if_best(solution, has_sequences, best, refresh(data, rules, solution, hard))
+    if best.cost[0] == np.inf:
+        save(solution, has_sequences, best.plan)
     return added
 
 
-@helper
-def keep(solution: Solution, has_sequences: bool, best: Best, cost: float) -> None:
-    # A margin, or the noise of floating point would pass for progress.
-    best.cost[0] = max(0.0, cost) * (1 - 1e-12)
-    save(solution, has_sequences, best.plan)
+@step
+def keep_if_best(solution: Solution, has_sequences: bool, best: Best, cost: float) -> None:
+    if cost < best.cost[0] and is_feasible(solution.trips):
+        # A margin, or the noise of floating point would pass for progress.
+        best.cost[0] = max(0.0, cost) * (1 - 1e-12)
+        save(solution, has_sequences, best.plan)

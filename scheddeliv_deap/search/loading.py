@@ -3,7 +3,7 @@
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.search.compiling import hot_kernel, step
+from scheddeliv_deap.search.compiling import helper, hot_kernel
 from scheddeliv_deap.search.data import ProblemData, Rules
 from scheddeliv_deap.search.production import sequences
 from scheddeliv_deap.search.solution import Assignment, Solution
@@ -70,7 +70,7 @@ def load_routes(
             sequences.update_column(solution, machine)
 
 
-@step
+@helper
 def save(solution: Solution, has_sequences: bool, plan: Assignment) -> None:
     """Without sequences, each machine makes its orders trip by trip."""
     count = 0

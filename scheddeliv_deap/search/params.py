@@ -87,8 +87,8 @@ class SearchParams:
     perturbed_until: Span = (0.35, 0.75)
 
     # An offspring of n orders gets `moves_per_pair` × n² moves, and at least `moves_per_order` × n.
-    moves_per_pair: float = 35
-    moves_per_order: float = 2000
+    moves_per_pair: float = 30
+    moves_per_order: float = 1000
     # Past so many orders, the effort grows with n³. Where each order has its own trip, it has this factor.
     large_from: int = 150
     single_trip_effort: float = 0.1
