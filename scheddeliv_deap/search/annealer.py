@@ -118,6 +118,8 @@ class Annealer:
         if blocks and not has_table and orders / trips < params.trip_sizes[0]:
             routes = 0.0 if self._has_single_trips else params.routes_of_small_trips
         ruin = params.ruin_beside_table if has_table or blocks else 1.0
+        # Its time grows with the length of a route, and that of the other moves does not.
+        ruin *= min(1.0, params.long_route / (orders / trips))
         shares = {
             "resequence": routes,
             "cross_exchange": routes * has_trips,

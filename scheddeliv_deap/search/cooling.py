@@ -47,10 +47,10 @@ def draw_phases(params: SearchParams, rng: Random, fresh: bool, can_soften: bool
     """
     polish = not fresh and rng.random() < params.polished_share
     span = params.polishing_temperature if polish else params.reshaping_temperature
-    hottest, coldest = draw(params.fresh_temperature if fresh else span, rng), params.final_temperature
+    hottest, coldest = draw(params.fresh_temperature if fresh else span, rng), params.balanced_temperature
     if not can_soften:
-        return [Phase(1, (hottest, coldest), HARD)]
-    balancing = (draw(params.balancing_softness, rng), params.final_softness)
+        return [Phase(1, (hottest, params.final_temperature), HARD)]
+    balancing = (draw(params.balancing_softness, rng), params.balanced_softness)
     finish = Phase(params.hard_effort, params.hard_temperature, HARD)
     if polish:
         return [Phase(1 - finish.effort, (hottest, coldest), balancing), finish]

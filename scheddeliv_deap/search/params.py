@@ -18,22 +18,24 @@ class SearchParams:
     resequence: int = 12
     cross_exchange: int = 12
     two_opt_star: int = 4
-    swap_star: int = 50
+    swap_star: int = 42
     swap_departures: int = 1
     swap_vehicles: int = 3
-    ejection_chain: int = 28
+    ejection_chain: int = 40
     ruin_and_recreate: int = 60
     shift_block: int = 30
     swap_blocks: int = 10
     reassign_block: int = 30
     # Beside a load table, ruin and recreate and the moves on sequences keep these shares of their weights.
-    ruin_beside_table: float = 0.1
+    ruin_beside_table: float = 0.14
     blocks_beside_table: float = 0.5
     # With trips of an order or two, the moves on routes keep this share.
     routes_of_small_trips: float = 0.25
     # Ruin and recreate removes so many orders on average, in strings of at most this length.
     orders_removed: float = 10
     longest_string: int = 10
+    # On routes of more stops, it is drawn less often in proportion.
+    long_route: int = 64
     # An ejection chain takes the order that loses least by its new machine, of so many that it draws.
     orders_compared: int = 2
 
@@ -50,15 +52,16 @@ class SearchParams:
     final_temperature: float = 0.008
     # The three phases with soft departures: reshaping, balancing, and true departures.
     soft_departures: bool = True
-    reshaping_effort: float = 0.62
+    reshaping_effort: float = 0.52
     reshaping_softness: Span = (5.0, 100.0)
-    reshaped_softness: float = 1.5
+    reshaped_softness: float = 0.6
     reshaped_temperature: float = 0.028
     balancing_temperature: float = 0.09
     balancing_softness: Span = (0.15, 1.5)
-    final_softness: float = 0.012
+    balanced_temperature: float = 0.014
+    balanced_softness: float = 0.012
     hard_effort: float = 0.1
-    hard_temperature: Span = (0.012, 0.005)
+    hard_temperature: Span = (0.03, 0.007)
 
     # Beyond the base model: a factor on all temperatures, and the share of a fixed cost that counts in them.
     temperature_factor: Span = (0.8, 2.5)
