@@ -1,6 +1,6 @@
 """How the default method scales: with the size of the instance, with time, and with SCOOP's workers.
 
-    python benchmarks/scaling.py size long workers
+    python benchmarks/scaling.py size largest long workers
 
 Exits 1 if a target is missed.
 """
@@ -34,6 +34,17 @@ def size(targets: Targets, _checker: Path | None) -> None:
                 targets.at_most("  solve's time over its limit (s)", called - limit, 0.5)
 
 
+def largest(targets: Targets, checker: Path | None) -> None:
+    instance = sd.generate(10_000, 20)
+    with tempfile.TemporaryDirectory() as folder:
+        sd.save(instance, path := Path(folder, "instance.json"))
+        run = run_command(path, "--time-limit", 60, "--seed", 1)
+    saving = -gap(confirmed_cost(instance, run.plan, checker), run.record["baselines"]["wspt-nearest"])
+    print(f"{instance}: first plan at {run.first_plan:.1f} s, {saving:.1f}% below W_SPT-nearest")
+    targets.at_most("  command's time over its limit (s)", run.seconds - 60, 0.5)
+    targets.at_most("  memory (MB)", run.megabytes, 1200)
+
+
 def long(targets: Targets, checker: Path | None) -> None:
     instance = sd.generate(*SIZES[1])
     with tempfile.TemporaryDirectory() as folder:
@@ -64,7 +75,7 @@ def workers(targets: Targets, _checker: Path | None) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (size, long, workers)}
+    parts = {part.__name__: part for part in (size, largest, long, workers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--checker", type=Path, help="an independent script that confirms each plan")

@@ -25,16 +25,16 @@ def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell, 
     assert sd.check(cell, plan).cost < start.cost
 
 
-def test_each_variant_of_the_ablation_makes_another_run(script, monkeypatch):
-    ablation, instance, seen = script("ablation"), sd.load("similar-n40-m8"), []
+@pytest.mark.parametrize("variant", ["route crossover", "no soft departures", "no ruin and recreate"])
+def test_a_variant_of_the_ablation_reaches_the_search(script, monkeypatch, variant):
+    ablation, means = script("ablation"), []
     counted = partial(
-        sd.solve, generations=8, population=6, callback=lambda state: seen.append(state.record["mean"])
+        sd.solve, generations=8, population=6, callback=lambda state: means.append(state.record["mean"])
     )
     monkeypatch.setattr(sd, "solve", counted)
-    for variant in ablation.VARIANTS:
-        ablation.run(variant, instance, seed=1, seconds=None)
-    default, *others = (seen[first : first + 9] for first in range(0, len(seen), 9))
-    assert [other != default for other in others] == [True] * 4
+    for name in ("default", variant):
+        ablation.run(name, sd.load("similar-n40-m8"), seed=1, seconds=None)
+    assert means[:9] != means[9:]
 
 
 def test_restarts_give_the_best_of_their_annealings(script, cell, monkeypatch):

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from scheddeliv_deap.genetic.selection import Roulette
 
 Operator = Callable[..., Any]
+LONGEST_ARGUMENT = 100
 
 
 def without_arguments(operator: Operator) -> Operator:
@@ -35,7 +36,14 @@ def arguments_of(operator: Any) -> dict[str, Any]:
         stated = inspect.signature(operator.func).bind_partial(*operator.args).arguments
     except (TypeError, ValueError):
         stated = {"args": operator.args} if operator.args else {}
-    return arguments_of(operator.func) | as_plain_data(stated | operator.keywords)
+    brief = {name: _unless_long(value) for name, value in (stated | operator.keywords).items()}
+    return arguments_of(operator.func) | as_plain_data(brief)
+
+
+def _unless_long(value: Any) -> Any:
+    """A table that an operator was given is named, and not copied."""
+    size = value.size if isinstance(value, np.ndarray) else len(value) if isinstance(value, Sized) else 0
+    return name_of(value) if size > LONGEST_ARGUMENT and not isinstance(value, str) else value
 
 
 def as_plain_data(value: Any) -> Any:

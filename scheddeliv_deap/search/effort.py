@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from scheddeliv_deap.model.features import has_single_trips
+from scheddeliv_deap.model.features import has_single_trips, is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.annealing import BURST
 from scheddeliv_deap.search.params import SearchParams
@@ -41,7 +41,13 @@ def offspring_moves(instance: Instance, params: SearchParams) -> float:
         params.moves_per_pair * orders**2 * max(1, orders / params.large_from),
         params.moves_per_order * orders,
     )
-    return moves * params.single_trip_effort if has_single_trips(instance) else moves
+    if has_single_trips(instance):
+        return moves * params.single_trip_effort
+    return (
+        moves * params.large_sequenced_effort
+        if orders > params.large_from and is_sequenced(instance)
+        else moves
+    )
 
 
 def stages(effort: Effort, cancelled: Callable[[], bool]) -> Iterator[Stage]:

@@ -95,6 +95,8 @@ class SearchParams:
     # Past so many orders, the effort grows with n³. Where each order has its own trip, it has this factor.
     large_from: int = 150
     single_trip_effort: float = 0.1
+    # Large plans with set-ups or releases gain most from few, long annealings, and have this factor.
+    large_sequenced_effort: float = 2
     # A constructed plan is annealed so many times as long.
     fresh_effort: float = 3
     # Under a time limit, the population is sized for so many generations.

@@ -36,7 +36,7 @@ def checkpointed(
     if not (folder / NAME).is_file():
         with run_folder.new_folder(str(folder), instance, "checkpoint"):
             try:
-                yield Checkpointer(folder, instance, recipe), Settings(**stated)
+                yield Checkpointer(folder, instance, recipe, outlives_run=True), Settings(**stated)
             except BaseException:
                 if not (folder / NAME).is_file():
                     run_folder.release(folder, remove=False)
@@ -54,7 +54,10 @@ def checkpointed(
         for name in refused_changes(settings, stated):
             had = getattr(settings, name)
             raise InputError(f"{folder}: its run began with {name}={had}; give the same, or another folder")
-        yield Checkpointer(folder, instance, recipe, checkpoint.snapshot), replace(settings, **stated)
+        yield (
+            Checkpointer(folder, instance, recipe, checkpoint.snapshot, outlives_run=True),
+            replace(settings, **stated),
+        )
 
 
 def stored_settings(folder: Path, checkpoint: Checkpoint) -> Settings:

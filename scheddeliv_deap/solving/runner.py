@@ -110,7 +110,11 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     try:
         engine.run()
     finally:
-        if checkpointer and checkpointer.has_progress:
+        if (
+            checkpointer
+            and checkpointer.has_progress
+            and (checkpointer.outlives_run or engine.stopped == "interrupted")
+        ):
             checkpointer.write()
     assert engine.best is not None
     best = engine.best

@@ -25,12 +25,20 @@ WRITING_SHARE = 0.02
 
 
 class Checkpointer:
-    """`resumed` is the snapshot that the run goes on from, if any."""
+    """`resumed` is the snapshot that the run goes on from, if any.
+
+    With `outlives_run`, the last generation is written even if the run ends by itself.
+    """
 
     def __init__(
-        self, folder: Path, instance: Instance, recipe: Recipe, resumed: Snapshot | None = None
+        self,
+        folder: Path,
+        instance: Instance,
+        recipe: Recipe,
+        resumed: Snapshot | None = None,
+        outlives_run: bool = False,
     ) -> None:
-        self.resumed = resumed
+        self.resumed, self.outlives_run = resumed, outlives_run
         self._folder, self._instance, self._recipe = folder, instance, recipe
         self._digest = instance_digest(folder)
         self._snapshot: Callable[[], Snapshot | None] = lambda: resumed
