@@ -11,6 +11,7 @@ from statistics import mean, stdev
 from common import confirmed_cost, gap, read_known, table_parser, warm_up
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.improvement import Improver, Pace
 from scheddeliv_deap.parallel.workers import core_count
 
@@ -31,7 +32,7 @@ def independent(instance: sd.Instance, seconds: float, seed: int, each: int) -> 
             improver.work, [(tasks[first : first + each], pace) for first in range(0, len(tasks), each)]
         )
         improver.adopt(starts, [genes for batch in batches for genes in batch])
-    return toolbox.decode(min(starts, key=toolbox.evaluate))
+    return toolbox.decode(min(starts, key=Evaluator(instance)))
 
 
 def main() -> None:
