@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,7 +38,7 @@ def table_parser(description: str) -> argparse.ArgumentParser:
         nargs="?",
         type=Path,
         default=THESIS_CELLS,
-        help="a table of known costs (default: the thesis's cells)",
+        help="a table of known costs, or a folder of instances and plans (default: the thesis's cells)",
     )
     add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
     add("--seconds", type=float, default=10)
@@ -47,9 +48,18 @@ def table_parser(description: str) -> argparse.ArgumentParser:
 
 
 def read_known(table: Path, only: list[str] | None = None) -> list[Known]:
-    """The rows whose names hold a word of `only`."""
-    with table.open(newline="") as file:
-        known = [_known(row, table.parent) for row in csv.DictReader(file)]
+    """The rows whose names hold a word of `only`. A folder gives each NAME.json with its NAME.plan.json."""
+    if table.is_dir():
+        plans = sorted(table.glob("*.plan.json"))
+        names = [path.name.removesuffix(".plan.json") for path in plans]
+        rows = [
+            {"file": f"{name}.json", "cost": str(sd.load_plan(path).cost)}
+            for name, path in zip(names, plans, strict=True)
+        ]
+        known = [_known(row, table) for row in rows]
+    else:
+        with table.open(newline="") as file:
+            known = [_known(row, table.parent) for row in csv.DictReader(file)]
     return [row for row in known if not only or any(word in row.name for word in only)]
 
 
@@ -77,7 +87,7 @@ def gap(cost: float, reference: float) -> float:
 
 def warm_up() -> None:
     """Compile or load the kernels, so that no measured run does."""
-    for fields in ((), "all"):
+    for fields in ((), "all", "day"):
         sd.solve(sd.generate(14, 2, fields=fields), generations=1)
 
 
@@ -90,7 +100,7 @@ def confirmed_cost(instance: sd.Instance, plan: sd.Plan, checker: Path | None) -
         with tempfile.TemporaryDirectory() as folder:
             files = Path(folder, "instance.json"), Path(folder, "plan.json")
             sd.save(instance, files[0])
-            sd.save(sd.Plan(plan.machines, plan.routes, pricing.cost), files[1])
+            sd.save(replace(plan, cost=pricing.cost), files[1])
             subprocess.run([sys.executable, checker, *files], check=True, stdout=subprocess.DEVNULL)
     return pricing.cost
 

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -23,23 +24,24 @@ def solve_with_pyvrp(instance: sd.Instance, seconds: float, workers: int, seed: 
 
 
 def solve_once(instance: sd.Instance, seconds: float, seed: int) -> sd.Plan:
-    kinds = [
-        list(alike)
-        for _, alike in groupby(
-            instance.vehicles, lambda each: (each.capacity, each.fixed_cost, each.travel_cost)
-        )
-    ]
+    kinds = [list(alike) for _, alike in groupby(instance.vehicles, lambda each: replace(each, id=""))]
     result = pyvrp.solve(
         problem_data(instance, kinds), MaxRuntime(seconds), seed=seed, collect_stats=False, display=False
     )
     ids = [order.id for order in instance.orders]
-    routes = [
-        sd.Route(
-            kinds[route.vehicle_type()].pop().id, [ids[visit.idx] for visit in route if visit.is_client()]
-        )
-        for route in result.best.routes()
+    routes = []
+    for route in result.best.routes():
+        vehicle = kinds[route.vehicle_type()].pop().id
+        for is_client, visits in groupby(route, lambda visit: visit.is_client()):
+            if is_client:
+                routes.append(sd.Route(vehicle, [ids[visit.idx] for visit in visits]))
+    served = {name for route in routes for name in route.orders}
+    made = [
+        order.id for order in sorted(instance.orders, key=lambda order: order.release) if order.id in served
     ]
-    return sd.Plan({instance.machines[0]: ids}, routes)
+    return sd.Plan(
+        {instance.machines[0]: made}, routes, unserved=[name for name in ids if name not in served]
+    )
 
 
 def problem_data(instance: sd.Instance, kinds: list[list[sd.Vehicle]]) -> pyvrp.ProblemData:
@@ -57,6 +59,9 @@ def problem_data(instance: sd.Instance, kinds: list[list[sd.Vehicle]]) -> pyvrp.
             service_duration=whole(order.unload),
             tw_early=whole(order.earliest),
             tw_late=whole(order.latest),
+            release_time=whole(order.release),
+            prize=whole(order.skip_cost or 0),
+            required=order.skip_cost is None,
         )
         for stop, order in enumerate(instance.orders, 1)
     ]
@@ -65,6 +70,8 @@ def problem_data(instance: sd.Instance, kinds: list[list[sd.Vehicle]]) -> pyvrp.
             num_available=len(alike),
             capacity=[whole(alike[0].capacity)],
             fixed_cost=whole(alike[0].fixed_cost),
+            tw_late=whole(alike[0].shift_end),
+            reload_depots=[] if alike[0].max_trips == 1 else [0],
             unit_distance_cost=round(alike[0].travel_cost),
         )
         for alike in kinds

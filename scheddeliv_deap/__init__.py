@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
     from scheddeliv_deap.genetic.individual import Individual
     from scheddeliv_deap.genetic.toolbox import make_toolbox
+    from scheddeliv_deap.model.downtime import Downtime
     from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle
     from scheddeliv_deap.model.plan import Plan, Route
     from scheddeliv_deap.model.pricing import check
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Downtime",
     "EliteHallOfFame",
     "Individual",
     "InfeasibleError",
@@ -78,6 +80,7 @@ _HOMES = {
     "genetic.halloffame": ("EliteHallOfFame",),
     "genetic.individual": ("Individual",),
     "genetic.toolbox": ("make_toolbox",),
+    "model.downtime": ("Downtime",),
     "model.instance": ("Instance", "Location", "Order", "Vehicle"),
     "model.plan": ("Plan", "Route"),
     "model.pricing": ("check",),

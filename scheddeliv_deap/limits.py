@@ -1,9 +1,10 @@
 """How large an input may be. Each limit lies above real use, and is checked before memory is taken."""
 
-# A chromosome's genes are 16-bit: orders plus vehicles, or plus machines, must stay below 2**16.
+# A chromosome's genes are 16-bit: twice the orders plus the vehicles must stay below 2**16.
 MAX_ORDERS = 10_000
 MAX_MACHINES = 1_000
 MAX_VEHICLES = 10_000
+MAX_TRIPS = 1_000_000
 MAX_POPULATION = 1_000_000
 # Of a whole population, at two bytes each.
 MAX_GENES = 250_000_000

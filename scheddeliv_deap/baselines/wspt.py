@@ -1,6 +1,7 @@
 """W_SPT, the thesis's baseline (section 3.3), and its fairer variant W_SPT-nearest.
 
-Both heed what each machine can make, set-ups, releases and, where they can, capacities. Windows they ignore.
+Both heed what each machine can make, set-ups, releases and, where they can, capacities. They ignore
+windows and the rules of a working day.
 """
 
 import math
@@ -10,10 +11,10 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
-from scheddeliv_deap.model.pricing import TOLERANCE
 
 
 def wspt(instance: Instance) -> Plan:
@@ -43,9 +44,6 @@ def nearest_first(instance: Instance, weights: Floats) -> tuple[list[list[int]],
     return queues, routes
 
 
-BASELINES = {"wspt": wspt, "wspt-nearest": wspt_nearest}
-
-
 def _weights(instance: Instance) -> Floats:
     return np.array([order.weight for order in instance.orders], float)
 
@@ -65,10 +63,13 @@ def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[lis
     for order in np.argsort(_per_weight(processing.min(axis=1), weights), kind="stable"):
         ends = (_starts(instance, queues, busy_until, order) if sequenced else busy_until) + processing[order]
         machine = ends.argmin()
-        finish[order] = busy_until[machine] = ends[machine]
-        queues[machine].append(int(order))
-    by_finish = np.argsort(finish, kind="stable")
-    cuts = _cuts(finish[by_finish], min(len(instance.vehicles), len(weights)))
+        finish[order] = ends[machine]
+        if finish[order] < math.inf:
+            busy_until[machine] = finish[order]
+            queues[machine].append(int(order))
+    # No machine can make the orders that are left out here.
+    by_finish = np.argsort(finish, kind="stable")[: np.isfinite(finish).sum()]
+    cuts = _cuts(finish[by_finish], max(1, min(len(instance.vehicles), len(by_finish))))
     return queues, _within_capacities(instance, [by_finish[first:last] for first, last in pairwise(cuts)])
 
 

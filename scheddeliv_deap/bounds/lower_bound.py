@@ -12,9 +12,9 @@ from scheddeliv_deap.bounds.departures import departure_bounds
 from scheddeliv_deap.bounds.driving import MOST_ORDERS, driving_bounds
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.features import is_extended
+from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.features import has_optional_orders, is_extended, most_trips
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.pricing import TOLERANCE
 from scheddeliv_deap.wording import rounded
 
 # Up to so many orders and machines, a proof is quicker than the other bounds.
@@ -35,15 +35,27 @@ class LowerBound:
             [(order.weight, order.release, order.earliest, order.due, order.late_cost) for order in orders],
             float,
         ).T
-        self._weight = weight = np.where(weight < LIGHTEST, 0.0, weight)
-        processing = instance._processing
-        ready, drive = release + processing.min(axis=1), travel.quickest_drives(instance)[1:]
-        soonest = np.maximum(ready + drive, earliest)
-        self._extras = float(late_cost @ (soonest - due).clip(0)) + _vehicle_costs(instance)
-        self._departures = departure_bounds(weight, processing, ready, len(instance.vehicles))
-        self._departure, self._driving = next(self._departures), float(weight @ drive)
-        self._whole = float(weight @ soonest)
-        self._steps: Iterator[object] | None = self._refinements()
+        weight = np.where(weight < LIGHTEST, 0.0, weight)
+        skip_cost = np.array([math.inf if order.skip_cost is None else order.skip_cost for order in orders])
+        processing, drive = instance._processing, travel.quickest_drives(instance)[1:]
+        ready = release + processing.min(axis=1)
+        is_servable, is_required = ready + drive < math.inf, skip_cost == math.inf
+        drive = np.where(is_servable, drive, 0)
+        leaving = np.maximum(np.where(is_servable, ready, 0), min(v.shift_start for v in instance.vehicles))
+        soonest = np.maximum(leaving + min(v.loading for v in instance.vehicles) + drive, earliest)
+        # What each order costs at least if it is served, beside its weight: lateness, and the leg to it.
+        extras = late_cost * (soonest - due).clip(0)
+        if rate := min(vehicle.travel_cost for vehicle in instance.vehicles):
+            extras += rate * travel.shortest_legs(instance)
+        optional = np.minimum(skip_cost, np.where(is_servable, weight * soonest + extras, math.inf))
+        self._extras = float(np.where(is_required, extras, optional).sum()) + _fixed_costs(instance)
+        self._weight = weight = weight * is_required
+        self._whole, self._departure, self._driving = float(weight @ soonest), 0.0, float(weight @ drive)
+        self._steps: Iterator[object] | None = None
+        if _is_refinable(instance):
+            # Each trip is given a vehicle of its own, which can only lower the cost.
+            self._departures = departure_bounds(weight, processing, ready, most_trips(instance))
+            self._departure, self._steps = next(self._departures), self._refinements()
         self._longest_step = 0.0
         self.has_quick_proof = _has_quick_proof(instance)
 
@@ -82,7 +94,7 @@ class LowerBound:
             self._departure = max(self._departure, bound)
             yield None
         if len(instance.orders) <= MOST_ORDERS:
-            for bound in driving_bounds(self._weight, base_model_of(instance).travel, len(instance.vehicles)):
+            for bound in driving_bounds(self._weight, base_model_of(instance).travel, most_trips(instance)):
                 self._driving = max(self._driving, bound)
                 yield None
         if _is_provable(instance):
@@ -100,7 +112,7 @@ def load_kernels(instance: Instance) -> None:
     """Run the kernels that may refine the bound of `instance` once, on a toy."""
     if _is_provable(instance):
         load_proof()
-    if len(instance.orders) <= MOST_ORDERS and not _has_quick_proof(instance):
+    if len(instance.orders) <= MOST_ORDERS and _is_refinable(instance) and not _has_quick_proof(instance):
         weight, _, legs = base_model_of(generate(3, 1))
         next(bound for bound in driving_bounds(weight, legs, 1) if bound)
 
@@ -109,14 +121,19 @@ def load_proof() -> None:
     list(exact.Proof(generate(3, 2, 2), math.inf).bounds())
 
 
-def _vehicle_costs(instance: Instance) -> float:
-    """The cheapest vehicles that the load needs, and the cheapest rate on each order's shortest leg."""
-    fleet = instance.vehicles
-    room = np.cumsum(sorted((vehicle.capacity + 2 * TOLERANCE for vehicle in fleet), reverse=True))
-    needed = 1 + np.searchsorted(room, math.fsum(order.size for order in instance.orders) * (1 - MARGIN))
-    fixed = math.fsum(sorted(vehicle.fixed_cost for vehicle in fleet)[:needed])
-    rate = min(vehicle.travel_cost for vehicle in fleet)
-    return fixed + (rate and rate * float(travel.shortest_legs(instance).sum()))
+def _fixed_costs(instance: Instance) -> float:
+    """Those of the cheapest vehicles that the orders need which must be served."""
+    fleet, sizes = instance.vehicles, [order.size for order in instance.orders if order.skip_cost is None]
+    if not sizes:
+        return 0.0
+    room = [(vehicle.capacity + 2 * TOLERANCE) * (vehicle.max_trips or len(sizes)) for vehicle in fleet]
+    needed = 1 + np.searchsorted(np.cumsum(sorted(room, reverse=True)), math.fsum(sizes) * (1 - MARGIN))
+    return math.fsum(sorted(vehicle.fixed_cost for vehicle in fleet)[:needed])
+
+
+def _is_refinable(instance: Instance) -> bool:
+    """The stronger bounds assume that every order is served, and that every leg has a time."""
+    return not has_optional_orders(instance) and not instance._lacks_roads
 
 
 def _is_provable(instance: Instance) -> bool:

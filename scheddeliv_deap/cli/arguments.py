@@ -46,7 +46,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("instance", nargs="?", metavar="INSTANCE", help=f"{INSTANCE_HELP} (default: short-n40-m4)")
     add(
         "--method",
-        choices=("memetic", "paper", "wspt", "wspt-nearest", "exact"),
+        choices=("memetic", "paper", "wspt", "wspt-nearest, dispatch", "exact"),
         help="default: memetic",
     )
     add("--start", metavar="PLAN", help="a plan file to start from; the result is never worse")
@@ -140,8 +140,9 @@ def _generate(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=(),
         metavar="NAME",
-        help="all, or some of eligibility, release, setups, capacity, unload, windows, due, vehicle-costs,"
-        " return and great-circle (default: none)",
+        help="some of eligibility, release, setups, capacity, unload, windows, due, vehicle-costs, return and"
+        " great-circle, or all for those ten; some of trips, loading, shifts, downtime, shelf-life, skills,"
+        " skip, notes and roads; or day for every one (default: none)",
     )
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
     add("--out", metavar="FILE", help="a new file (default: standard output)")

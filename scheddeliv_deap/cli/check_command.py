@@ -11,7 +11,8 @@ from scheddeliv_deap.model.pricing import check
 
 
 def execute(arguments: Namespace) -> int:
-    pricing = check(load(arguments.instance, **reading_options(arguments)), load_plan(arguments.plan))
+    instance = load(arguments.instance, **reading_options(arguments))
+    pricing = check(instance, load_plan(arguments.plan))
     print("The plan cannot be carried out." if pricing.cost is None else f"Cost: {pricing.cost:.2f}")
     for line in pricing.parts.lines() if pricing.parts else ():
         print(line)
@@ -20,6 +21,6 @@ def execute(arguments: Namespace) -> int:
     if not pricing.violations:
         print("The plan keeps every rule.")
     if arguments.timetable is not None and pricing.entries:
-        write_timetable(pricing.entries, pricing._clock, arguments.timetable)
+        write_timetable(pricing.entries, instance, arguments.timetable)
         print(f"The timetable is saved as {arguments.timetable}")
     return FAILED if pricing.violations else DONE

@@ -10,6 +10,13 @@ from scheddeliv_deap.formats.options import Options
 def add_reading_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the instance").add_argument
     add("--vehicles", type=int, metavar="N", help="how many vehicles there are")
+    add("--trips", metavar="N|any", help="how many trips each vehicle may make")
+    add(
+        "--allow-unserved",
+        action="store_true",
+        default=None,
+        help="leave out the orders that do not fit, as few as possible",
+    )
     add("--start-time", metavar="TIME", help='when the plan begins, like 08:00 or "2026-03-02 08:00"')
     add("--speed", metavar="V", help="distance per unit of time, or like 30km/h for lat and lon")
     add("--return-to-depot", action="store_true", default=None, help="count the drive back as driving time")
@@ -22,6 +29,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     ).add_argument
     add("--fleet", metavar="FILE", help="the vehicles")
     add("--setups", metavar="FILE", help="the set-up times")
+    add("--downtime", metavar="FILE", help="when machines cannot work")
     add(
         "--travel",
         metavar="FILE",

@@ -17,7 +17,7 @@ def execute(arguments: Namespace) -> int:
     save_report(result, path, overwrite=ours)
     print(result.summary(), f"The report is saved as {path}", sep="\n")
     stored = Path(arguments.folder, "timetable.csv")
-    if stored.is_file() and stored.read_bytes() != timetable_csv(result._entries, result.instance._clock):
+    if stored.is_file() and stored.read_bytes() != timetable_csv(result._entries, result.instance):
         print(
             "The folder's timetables are not of this plan. `scheddeliv check --timetable` writes a new one."
         )

@@ -15,7 +15,7 @@ from scheddeliv_deap.formats.plan_json import load_plan, plan_from, plan_text
 from scheddeliv_deap.genetic.encoding import encode
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, Toolbox
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.solvability import require_solvable
+from scheddeliv_deap.model.solvability import ALLOW_UNSERVED, require_solvable
 from scheddeliv_deap.parallel.hook import under_scoop
 from scheddeliv_deap.report.page import save_report
 from scheddeliv_deap.solving.callbacks import Callbacks, Progress
@@ -34,8 +34,8 @@ from scheddeliv_deap.wording import command_line
 # What the report and the timetables take, which is kept back from a time limit.
 WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
 MEMETIC_ADVICE = (
-    "A plan may still exist. Try more time, or another vehicle, or turn each `latest` into `due` to see"
-    " which windows clash."
+    "A plan may still exist. Try more time, another vehicle or more --trips, or turn each `latest` into `due`"
+    " to see which windows clash."
 )
 OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible plan."
 
@@ -104,6 +104,8 @@ def _carry_on(
             result = run(instance, planner, settings, context)
     except InfeasibleError as error:
         error.add_note(MEMETIC_ADVICE if recipe.method == "memetic" else OTHER_ADVICE)
+        if any(order.skip_cost is None for order in instance.orders):
+            error.add_note(ALLOW_UNSERVED)
         run_folder.write_closest(error, folder)
         raise
     except BaseException as error:

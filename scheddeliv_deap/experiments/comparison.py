@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
 
 CONFIDENCE = 0.95

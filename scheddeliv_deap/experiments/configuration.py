@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.genetic.naming import Operator

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn, within
-from scheddeliv_deap.formats.distance_objective import back_by
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.generator import generate
 from scheddeliv_deap.formats.options import DISTANCE, Options
+from scheddeliv_deap.formats.sheets.downtime import read_downtime
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.matrix import read_matrix
 from scheddeliv_deap.formats.sheets.orders import NAME_A_MACHINE, add_processing, read_orders
@@ -20,6 +20,8 @@ from scheddeliv_deap.formats.sheets.sources import side_table
 from scheddeliv_deap.formats.sheets.table import Table
 from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
+from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
+from scheddeliv_deap.model.solvability import ALLOW_UNSERVED
 from scheddeliv_deap.model.travel import RULES
 from scheddeliv_deap.wording import figure
 
@@ -35,12 +37,15 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
     tables = {role: table for role, table in sheets.items() if role not in settings or role != "travel"}
     if "travel" in sheets and "travel" in settings and options.travel is None:
         raise InputError(f"{sheets['travel'].source}: the settings name a travel rule too; keep one of them")
-    for role in ("fleet", "setups", "processing", "travel"):
+    for role in ("fleet", "setups", "downtime", "processing", "travel"):
         if (source := getattr(options, role)) is not None and not (role == "travel" and _is_rule(source)):
             tables[role] = side_table(source, role, options.encoding)
 
     start_time = settings.get("start_time")
-    draft = read_orders(main, start_time, options.decimal) if isinstance(main, Table) else main
+    allows_unserved = bool(options.allow_unserved)
+    draft = (
+        read_orders(main, start_time, options.decimal, allows_unserved) if isinstance(main, Table) else main
+    )
     draft.start_time = start_time or draft.start_time
     _add_production(draft, tables.get("processing"), options)
     if "travel" in tables:
@@ -50,6 +55,7 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
     travel = _with_coordinates(draft, travel)
     setups = read_setups(tables["setups"], draft, options.decimal) if "setups" in tables else {}
     fleet = read_fleet(tables["fleet"], draft, options.decimal) if "fleet" in tables else draft.fleet
+    downtime = read_downtime(tables["downtime"], draft, options.decimal) if "downtime" in tables else {}
     with within(draft.source):
         instance = Instance(
             name=settings.get("name") or draft.name or name,
@@ -62,14 +68,32 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
             return_to_depot=settings.get("return_to_depot", False),
             setups=setups,
             start_time=draft.start_time,
+            downtime=downtime,
         )
         if draft.closing_time is not None and options.objective == DISTANCE:
-            instance = back_by(instance, draft.closing_time)
+            fleet = [
+                replace(each, shift_end=min(each.shift_end, draft.closing_time)) for each in instance.vehicles
+            ]
+            instance = replace(instance, vehicles=tuple(fleet))
         elif draft.closing_time is not None:
             closing = figure(draft.closing_time)
             warn(draft.source, f"the depot's closing time, {closing}, is ignored: vehicles need not be back")
-        count = settings.get("vehicles", len(instance.vehicles))
-        return instance.with_vehicles(count)
+        instance = instance.with_vehicles(settings.get("vehicles", len(instance.vehicles)))
+    if not allows_unserved:
+        _require_reachable_shelf_lives(instance, draft)
+    return instance
+
+
+def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
+    """This is most often a slip in one cell, so it is refused here, where its row is known."""
+    perishable = [
+        order for order in instance.orders if order.shelf_life < math.inf and order.skip_cost is None
+    ]
+    places = dict(zip((order.id for order in instance.orders), draft.places[1:], strict=True))
+    for obstacle in obstacles(instance, perishable) if perishable else ():
+        if obstacle.cause == SHORT_SHELF_LIFE:
+            cause = obstacle.cause.replace("{}", f"order {obstacle.subject}")
+            raise InputError(f"{places[obstacle.order]}: {cause}\n{ALLOW_UNSERVED}")
 
 
 def stated_settings(options: Options) -> dict[str, Any]:

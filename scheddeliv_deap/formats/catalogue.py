@@ -9,6 +9,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats import thesis
 from scheddeliv_deap.formats.assembly import assemble, speed_for, stated_settings
+from scheddeliv_deap.formats.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.distance_objective import for_distance
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
@@ -28,7 +29,7 @@ from scheddeliv_deap.model.plan import Plan
 
 DEFAULT_INSTANCE = "short-n40-m4"
 # The options that can change an instance that is complete.
-ADJUSTMENTS = ("vehicles", "start_time", "speed", "return_to_depot", "objective")
+ADJUSTMENTS = ("vehicles", "start_time", "speed", "return_to_depot", "objective", "trips", "allow_unserved")
 
 
 def load(
@@ -37,6 +38,7 @@ def load(
     vehicles: int | None = None,
     fleet: Any = None,
     setups: Any = None,
+    downtime: Any = None,
     processing: Any = None,
     travel: Any = None,
     scenario: str | None = None,
@@ -46,13 +48,15 @@ def load(
     speed: float | str | None = None,
     return_to_depot: bool | None = None,
     objective: str | None = None,
+    trips: int | str | None = None,
+    allow_unserved: bool | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
     """The instance in a file or a DataFrame, or a bundled one, like "short-n40-m4" or "worked-example".
 
     A file is JSON, CSV, Excel, VRPLIB, TSPLIB or Solomon's. The keywords are the command's flags. `fleet`,
-    `setups`, `processing` and `travel` are further tables: paths or DataFrames.
+    `setups`, `downtime`, `processing` and `travel` are further tables: paths or DataFrames.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "source"})
     if is_frame(source):
@@ -64,6 +68,10 @@ def load(
         instance = _from_file(name, options) if os.path.isfile(name) else _by_name(name, options)
     if objective == DISTANCE:
         instance = for_distance(instance)
+    if trips is not None:
+        instance = with_trips(instance, trips_in(trips))
+    if allow_unserved:
+        instance = allowing_unserved(instance)
     for doubt in doubts(instance):
         warn(name, doubt)
     return instance

@@ -33,3 +33,5 @@ class Draft:
     # Its vehicles, if they differ.
     fleet: list[Vehicle] = field(default_factory=list)
     closing_time: float | None = None
+    # Whether an order that no plan can serve is let through.
+    allows_unserved: bool = False

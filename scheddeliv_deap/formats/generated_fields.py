@@ -9,9 +9,10 @@ import numpy as np
 from numpy.random import RandomState
 
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.formats import generated_day
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance, Location, Order
-from scheddeliv_deap.model.plan import Plan, plan_from_indices
+from scheddeliv_deap.model.plan import Plan, plan_from_trips
 from scheddeliv_deap.model.pricing import Entry, check
 
 Place = TypeVar("Place", bound=Location)
@@ -21,32 +22,35 @@ FAMILIES = "ABCDE"
 
 
 def with_fields(instance: Instance, fields: Iterable[str], seed: int) -> tuple[Instance, Plan]:
-    """A generated base instance with these fields, or "all", and its witness."""
-    wanted = [fields] if isinstance(fields, str) else list(fields)
-    for name in wanted:
-        if name not in (known := ("all", *FIELDS)):
+    """A generated base instance with these fields, or those of GROUPS, and its witness."""
+    wanted: set[str] = set()
+    for name in [fields] if isinstance(fields, str) else fields:
+        if name not in (known := (*GROUPS, *GROUPS["day"])):
             hint = suggestion(str(name), known)
             raise InputError(f"a field must be one of {', '.join(known)}, not {name!r}{hint}")
+        wanted.update(GROUPS.get(name, [name]))
     # Each field has a stream of its own, so that its draws do not depend on the others.
-    streams = {name: RandomState([seed, i]) for i, name in enumerate(FIELDS) if {name, "all"} & set(wanted)}
-    routes = _sectors(instance)
-    for name, add in _FREE.items():
+    streams = {name: RandomState([seed, i]) for i, name in enumerate(GROUPS["day"]) if name in wanted}
+    vehicles = len(instance.vehicles)
+    routes = _sectors(instance, generated_day.TRIPS if "trips" in wanted else 1)
+    for name, add in (_FREE | generated_day.FREE).items():
         if name in streams:
             instance = add(instance, streams[name])
-    witness = plan_from_indices(instance, _queues(instance, routes), routes)
+    trips = [(number % vehicles, route) for number, route in enumerate(routes)]
+    witness = plan_from_trips(instance, _queues(instance, routes), trips)
     timetable = {entry.order: entry for entry in check(instance, witness).entries}
-    for name, limit in _LIMITING.items():
+    for name, limit in (_LIMITING | generated_day.LIMITING).items():
         if name in streams:
             instance = limit(instance, streams[name], [timetable[order.id] for order in instance.orders])
-    label = "all" if len(streams) == len(FIELDS) else "-".join(streams)
+    label = next((group for group, names in GROUPS.items() if set(names) == wanted), "-".join(streams))
     return replace(instance, name=f"{instance.name}-{label}"), witness
 
 
-def _sectors(instance: Instance) -> list[list[int]]:
-    """Each vehicle serves a sector of the map, and always drives on to the nearest stop."""
+def _sectors(instance: Instance, rounds: int) -> list[list[int]]:
+    """Each trip serves a sector of the map, and always drives on to the nearest stop."""
     angles = [math.atan2(order.y or 0, order.x or 0) for order in instance.orders]
     routes = []
-    for waiting in np.array_split(np.argsort(angles, kind="stable"), len(instance.vehicles)):
+    for waiting in np.array_split(np.argsort(angles, kind="stable"), rounds * len(instance.vehicles)):
         route, here = [], 0
         while len(waiting):
             nearest = travel.between(instance, here, waiting + 1).argmin()
@@ -136,11 +140,11 @@ def _release(instance: Instance, rng: RandomState, witness: list[Entry]) -> Inst
 
 def _capacity(instance: Instance, rng: RandomState, witness: list[Entry]) -> Instance:
     sizes = np.ceil(rng.uniform(0, 10, len(witness)))
-    loads = dict.fromkeys((vehicle.id for vehicle in instance.vehicles), 0.0)
+    loads = {vehicle.id: [0.0] * generated_day.TRIPS for vehicle in instance.vehicles}
     for entry, size in zip(witness, sizes, strict=True):
-        loads[entry.vehicle] += size
+        loads[entry.vehicle][entry.trip - 1] += size
     fleet = (
-        replace(vehicle, capacity=math.ceil(max(5, loads[vehicle.id]) * rng.uniform(1, 1.3)))
+        replace(vehicle, capacity=math.ceil(max(5, *loads[vehicle.id]) * rng.uniform(1, 1.3)))
         for vehicle in instance.vehicles
     )
     return replace(_orders_with(instance, size=sizes), vehicles=tuple(fleet))
@@ -174,3 +178,5 @@ _LIMITING: dict[str, Callable[[Instance, RandomState, list[Entry]], Instance]] =
     "due": _due,
 }
 FIELDS = (*_FREE, *_LIMITING)
+# "all" keeps the meaning that it has in format 1, so that it keeps giving the same instances.
+GROUPS = {"all": FIELDS, "day": (*FIELDS, *generated_day.FREE, *generated_day.LIMITING)}

@@ -1,5 +1,7 @@
 """The instance file."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
@@ -13,6 +15,8 @@ from scheddeliv_deap.formats.documents import (
     texts,
     typed,
 )
+from scheddeliv_deap.model.downtime import Downtime
+from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 
 FORMAT = 2
@@ -30,11 +34,12 @@ def instance_from(content: bytes, name: str) -> Instance:
         vehicles=_fleet(document["vehicles"]),
         orders=_records("orders", document["orders"], Order),
         depot=_record("depot", document.get("depot", {}), Location),
-        travel=typed("travel", document.get("travel", Instance.travel), str | list[list[float]]),
+        travel=typed("travel", document.get("travel", Instance.travel), str | list[list[float | None]]),
         speed=typed("speed", document.get("speed", 1), float),
         return_to_depot=typed("return_to_depot", document.get("return_to_depot", False), bool),
         setups=_setups(document.get("setups", {})),
         start_time=document.get("start_time"),
+        downtime=_downtime(document.get("downtime", {})),
     )
 
 
@@ -56,13 +61,21 @@ def instance_text(instance: Instance) -> str:
     document["orders"] = [_stated(order) for order in instance.orders]
     if instance.setups:
         document["setups"] = instance.setups
+    if instance.downtime:
+        document["downtime"] = {
+            name: list(map(_stated_downtime, stops)) for name, stops in instance.downtime.items()
+        }
     document["travel"] = instance.travel if isinstance(instance.travel, str) else instance.travel.tolist()
+    if instance._lacks_roads:
+        document["travel"] = [[None if t == math.inf else t for t in row] for row in document["travel"]]
     return layout(document)
 
 
 def format_needed(instance: Instance) -> int:
     """The earliest format that can hold `instance`, so that earlier releases open what they can."""
-    return 2 if isinstance(instance.travel, str) and instance.travel == "euclidean-truncated" else 1
+    is_truncated = isinstance(instance.travel, str) and instance.travel == "euclidean-truncated"
+    records: list[Order | Vehicle] = [*instance.orders, *instance.vehicles]
+    return 2 if is_truncated or is_day(instance) or any(each.notes or each.skills for each in records) else 1
 
 
 def _fleet(value: Any) -> tuple[Vehicle, ...]:
@@ -80,25 +93,57 @@ def _setups(value: Any) -> dict[str, dict[str, dict[str, float]]]:
     }
 
 
+def _downtime(value: Any) -> dict[str, list[Downtime]]:
+    downtime: dict[str, list[Downtime]] = {}
+    for machine, stops in typed("downtime", value, dict).items():
+        for index, stop in enumerate(typed(f"downtime.{machine}", stops, list)):
+            place = f"downtime.{machine}[{index}]"
+            known_fields(place, stop, ("from", "to", "pause"), ("from", "to"))
+            start, end = (typed(f"{place}.{key}", stop[key], float) for key in ("from", "to"))
+            pause = typed(f"{place}.pause", stop.get("pause", False), bool)
+            downtime.setdefault(machine, []).append(Downtime(start, end, pause))
+    return downtime
+
+
+def _stated_downtime(stop: Downtime) -> Document:
+    return {"from": _short(stop.start), "to": _short(stop.end)} | ({"pause": True} if stop.pause else {})
+
+
 def _records(place: str, value: Any, kind: type) -> tuple[Any, ...]:
     return tuple(_record(f"{place}[{i}]", item, kind) for i, item in enumerate(typed(place, value, list)))
 
 
 def _record(place: str, value: Any, kind: type) -> Any:
     parts = fields(kind)
-    known_fields(place, value, [p.name for p in parts], [p.name for p in parts if p.default is MISSING])
-    names = {key: text(f"{place}.{key}", value[key]) for key in ("id", "family") if key in value}
+    required = [part.name for part in parts if part.default is MISSING and part.default_factory is MISSING]
+    known_fields(place, value, [part.name for part in parts], required)
+    names: Document = {key: text(f"{place}.{key}", value[key]) for key in ("id", "family") if key in value}
+    if "skills" in value:
+        names["skills"] = texts(f"{place}.skills", value["skills"])
+    if "notes" in value:
+        names["notes"] = _notes(f"{place}.notes", value["notes"])
     return typed(place, value | names, kind)
+
+
+def _notes(place: str, value: Any) -> dict[str, str]:
+    """A note may have several lines."""
+    notes = {}
+    for title, note in typed(place, value, dict).items():
+        lines = note.replace("\t", " ").splitlines() if isinstance(note, str) else [note]
+        notes[text(place, title)] = "\n".join(text(f"{place}.{title}", line) for line in lines)
+    return notes
 
 
 def _stated(record: Location | Vehicle) -> Document:
     values = {part.name: getattr(record, part.name) for part in fields(record)}
-    defaults = {part.name: part.default for part in fields(record)}
+    defaults: Document = {part.name: part.default for part in fields(record)} | {"notes": {}}
     names = sorted(values, key=lambda name: name != "id")
     return {name: _short(values[name]) for name in names if values[name] != defaults[name]}
 
 
 def _short(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
     if isinstance(value, tuple):
         return [_short(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, require_count
+from scheddeliv_deap.errors import InputError, require_count, within
+from scheddeliv_deap.formats.day_options import trips_in
 
 DISTANCE = "distance"
 
@@ -13,9 +14,10 @@ class Options:
     """The keyword arguments of `load`, which the command has as flags. None stands for not stated."""
 
     vehicles: int | None = None
-    # These four are tables: a path or a DataFrame. `travel` may be the name of a rule instead.
+    # These five are tables: a path or a DataFrame. `travel` may be the name of a rule instead.
     fleet: Any = None
     setups: Any = None
+    downtime: Any = None
     processing: Any = None
     travel: Any = None
     scenario: str | None = None
@@ -25,12 +27,17 @@ class Options:
     speed: float | str | None = None
     return_to_depot: bool | None = None
     objective: str | None = None
+    trips: int | str | None = None
+    allow_unserved: bool | None = None
     encoding: str | None = None
     decimal: str | None = None
 
     def __post_init__(self) -> None:
         if self.objective not in (None, DISTANCE):
             raise InputError(f"--objective must be {DISTANCE}, not {self.objective!r}")
+        if self.trips is not None:
+            with within("--trips"):
+                trips_in(self.trips)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.encoding is not None:

@@ -1,5 +1,6 @@
 """The plan file."""
 
+import math
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, within
@@ -7,7 +8,7 @@ from scheddeliv_deap.formats.documents import known_fields, layout, parse_docume
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.model.plan import Plan, Route
 
-FORMAT = 1
+FORMAT = 2
 
 
 def load_plan(path: AnyPath) -> Plan:
@@ -20,23 +21,51 @@ def plan_from(content: bytes) -> Plan:
     document = parse_document(content, FORMAT)
     if "orders" in document:
         raise InputError("this is an instance, where a plan is needed")
-    known_fields("", document, ("cost", "machines", "routes"), ("machines", "routes"))
+    known_fields("", document, ("cost", "machines", "starts", "unserved", "routes"), ("machines", "routes"))
     queues = typed("machines", document["machines"], dict)
     routes = typed("routes", document["routes"], list)
+    starts = typed("starts", document.get("starts", {}), dict)
     return Plan(
         {machine: texts(f"machines.{machine}", queue) for machine, queue in queues.items()},
         tuple(_route(f"routes[{index}]", route) for index, route in enumerate(routes)),
         typed("cost", document.get("cost"), float | None),
+        {name: _time(f"starts.{name}", start) for name, start in starts.items()},
+        texts("unserved", document.get("unserved", [])),
     )
 
 
 def plan_text(plan: Plan) -> str:
     """The file for `plan`."""
-    cost = {} if plan.cost is None else {"cost": plan.cost}
-    routes = [{"vehicle": route.vehicle, "orders": route.orders} for route in plan.routes]
-    return layout({"format": FORMAT, **cost, "machines": plan.machines, "routes": routes})
+    document: dict[str, Any] = {"format": format_needed(plan), "cost": plan.cost, "machines": plan.machines}
+    document |= {"starts": dict(plan.starts) or None, "unserved": plan.unserved or None}
+    document["routes"] = [
+        _without_none({"vehicle": route.vehicle, "departure": route.departure, "orders": route.orders})
+        for route in plan.routes
+    ]
+    return layout(_without_none(document))
+
+
+def format_needed(plan: Plan) -> int:
+    """The earliest format that can hold `plan`."""
+    has_reloads = len({route.vehicle for route in plan.routes}) < len(plan.routes)
+    has_departures = any(route.departure is not None for route in plan.routes)
+    return 2 if plan.starts or plan.unserved or has_reloads or has_departures else 1
+
+
+def _without_none(document: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in document.items() if value is not None}
 
 
 def _route(place: str, value: Any) -> Route:
-    known_fields(place, value, ("vehicle", "orders"), ("vehicle", "orders"))
-    return Route(text(f"{place}.vehicle", value["vehicle"]), texts(f"{place}.orders", value["orders"]))
+    known_fields(place, value, ("vehicle", "departure", "orders"), ("vehicle", "orders"))
+    departure = _time(f"{place}.departure", value["departure"]) if "departure" in value else None
+    return Route(
+        text(f"{place}.vehicle", value["vehicle"]), texts(f"{place}.orders", value["orders"]), departure
+    )
+
+
+def _time(place: str, value: Any) -> float:
+    time: float = typed(place, value, float)
+    if not math.isfinite(time):
+        raise InputError(f"{place} must be a finite number, not {time}")
+    return time

@@ -12,7 +12,7 @@ from scheddeliv_deap.array_types import GENE, Floats, Genes, Indices
 from scheddeliv_deap.genetic.crossover import cross_child
 from scheddeliv_deap.genetic.individual import Shape
 from scheddeliv_deap.genetic.mutation import another, mutate_layer
-from scheddeliv_deap.genetic.pricing import produce, weighted_delivery
+from scheddeliv_deap.genetic.pricing import FINISH, TIMES, produce, weighted_delivery
 from scheddeliv_deap.search.compiling import hot_kernel, kernel, step
 from scheddeliv_deap.search.data import ProblemData
 from scheddeliv_deap.search.randomness import below, bits, fraction
@@ -38,6 +38,7 @@ class Population(NamedTuple):
 
     orders: int
     split: int
+    first_reload: int
     genes: Genes
     costs: Floats
     # A hash of each row that ignores which separator stands where, and the random keys that make it.
@@ -57,6 +58,7 @@ def new_population(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> 
     population = Population(
         orders=shape.orders,
         split=shape.lengths[0],
+        first_reload=shape.first_reload,
         genes=np.zeros((size + offspring + 1, length), GENE),
         costs=np.zeros(size + offspring + 1),
         hashes=np.zeros(size + offspring, np.uint64),
@@ -76,12 +78,14 @@ def evolve(
     data: ProblemData, population: Population, operators: Operators, seed: int, first: int, log: Floats
 ) -> None:
     """On the base model, run a generation for each row of `log`, which gets nevals, best and mean."""
-    finish, scratch = np.empty(population.orders), np.empty((2, len(population.keys)), GENE)
+    times, scratch = np.empty((TIMES, population.orders)), np.empty((2, len(population.keys)), GENE)
     for line in range(len(log)):
         log[line, 0] = breed(population, operators, scratch, seed, first + line)
         for row in population.offspring:
-            produce(data, None, population.genes[row, : population.split], finish)
-            population.costs[row] = weighted_delivery(data, population.genes[row, population.split :], finish)
+            produce(data, None, None, population.genes[row, : population.split], times)
+            population.costs[row] = weighted_delivery(
+                data, population.genes[row, population.split :], times[FINISH]
+            )
         log[line, 2] = select(population, operators, np.inf, seed, first + line)
         log[line, 1] = population.costs[-1]
 
@@ -200,7 +204,9 @@ def hash_of(population: Population, row: int) -> np.uint64:
     """Never 0, which marks an empty place in `is_new`'s table."""
     digest = np.uint64(0)
     for place in range(len(population.keys)):
-        digest += np.uint64(min(population.genes[row, place], population.orders)) * population.keys[place]
+        gene = population.genes[row, place]
+        is_reload = place >= population.split and gene >= population.first_reload
+        digest += np.uint64(min(gene, population.orders) + is_reload) * population.keys[place]
     return digest | np.uint64(1)
 
 

@@ -2,28 +2,36 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from scheddeliv_deap.array_types import GENE, Genes, Indices
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
+from scheddeliv_deap.genetic.pricing import NOT_BEFORE, measure
 from scheddeliv_deap.genetic.repair import repaired
-from scheddeliv_deap.model.features import is_extended
+from scheddeliv_deap.model import features
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, plan_from_indices
+from scheddeliv_deap.model.plan import Plan, plan_from_trips
+from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.data import data_of, rules_of
+from scheddeliv_deap.search.data import data_of, once_per_instance, rules_of
+from scheddeliv_deap.search.day.data import day_of
 from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
 from scheddeliv_deap.search.solution import Assignment
 
 Groups = Sequence[Sequence[int]]
 
 
+@once_per_instance
 def shape_of(instance: Instance) -> Shape:
     """The shape of the individuals of `instance`."""
-    return Shape(len(instance.orders), len(instance.machines), len(instance.vehicles), is_extended(instance))
+    orders, fleet = len(instance.orders), instance.vehicles
+    reloads = min(orders - 1, sum((vehicle.max_trips or orders) - 1 for vehicle in fleet))
+    extended, has_pool = features.is_extended(instance), features.has_optional_orders(instance)
+    return Shape(orders, len(instance.machines), len(fleet), extended, has_pool, reloads)
 
 
 def random_population(shape: Shape, n: int) -> list[Individual]:
@@ -39,55 +47,90 @@ def random_individual(shape: Shape) -> Individual:
 
 
 def encode(instance: Instance, plan: Plan) -> Individual:
-    """The individual that stands for `plan`."""
+    """The individual that stands for the sequences of `plan`. Its times follow from those."""
     pricing = check(instance, plan)
     if pricing.cost is None:
         raise InputError(fault_list("the plan does not fit the instance", pricing.violations))
+    return from_plan(instance, plan)
+
+
+def from_plan(instance: Instance, plan: Plan) -> Individual:
+    """The same for a plan that is known to list each order once."""
     index = {order.id: i for i, order in enumerate(instance.orders)}
-    routes = {route.vehicle: route.orders for route in plan.routes}
+    days: dict[str, list[list[int]]] = {vehicle.id: [] for vehicle in instance.vehicles}
+    for route in (route for route in plan.routes if route.orders):
+        days[route.vehicle].append([index[name] for name in route.orders])
     queues = [[index[name] for name in plan.machines.get(machine, ())] for machine in instance.machines]
-    trips = [[index[name] for name in routes.get(vehicle.id, ())] for vehicle in instance.vehicles]
-    return from_groups(shape_of(instance), queues, trips)
+    return from_trips(shape_of(instance), queues, list(days.values()))
 
 
 def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
     """The individual with these order indices by machine and by vehicle. Missing vehicles stay idle."""
-    genes = _layer(queues, shape.orders, shape.machines) + _layer(routes, shape.orders, shape.vehicles)
-    return Individual(shape, np.array(genes, GENE).tobytes())
+    return from_trips(shape, queues, [[route] for route in routes])
+
+
+def from_trips(shape: Shape, queues: Groups, days: Sequence[Groups]) -> Individual:
+    """The same, from each vehicle's trips. The orders on no trip are unserved."""
+    everyone, reloads = set(range(shape.orders)), iter(range(shape.first_reload, shape.lengths[1]))
+    driven: list[list[int]] = [[] for _ in range(shape.vehicles)]
+    for genes, trips in zip(driven, days, strict=False):
+        for trip in (trip for trip in trips if len(trip)):
+            genes += [next(reloads), *trip] if genes else trip
+    if shape.has_pool:
+        driven.append(sorted(everyone.difference(*driven)))
+        queues = [[*queues[0], *sorted(everyone.difference(*queues))], *queues[1:]]
+    layers = _layer(queues, shape.orders, shape.machines) + _layer(driven, shape.orders, len(driven))
+    return Individual(shape, np.array([*layers, *reloads], GENE).tobytes())
 
 
 def decode(instance: Instance, individual: Individual) -> Plan:
-    """The plan that `individual` stands for."""
-    shape = shape_of(instance)
+    """The plan that `individual` stands for. It states the times that avoid needless waiting."""
+    shape, starts = shape_of(instance), {}
     genes = packed([individual], shape)
     if shape.extended:
-        rows = repaired(data_of(instance), rules_of(instance), as_rows(genes, shape))
+        arrays = data_of(instance), rules_of(instance), day_of(instance)
+        rows = repaired(*arrays, as_rows(genes, shape))
         individual = Individual(shape, rows.tobytes())
-    return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
+        if arrays[2] is not None and arrays[2].has_shelf_lives:
+            not_before = measure(*arrays, rows[0])[1][NOT_BEFORE].tolist()
+            starts = {order.id: t for order, t in zip(instance.orders, not_before, strict=True) if t > 0}
+    days = enumerate(individual.vehicles.trips()[: shape.vehicles])
+    plan = plan_from_trips(instance, individual.machines.groups(), [(v, t) for v, day in days for t in day])
+    return postponed(instance, replace(plan, starts=starts))
 
 
 def as_assignment(shape: Shape, chromosome: Genes) -> Assignment:
-    """A repaired chromosome, as the search takes it."""
-    parts: list[Indices] = []
-    for layer in (chromosome[: shape.lengths[0]], chromosome[shape.lengths[0] :]):
-        is_order = layer < shape.orders
-        orders, group = layer[is_order].astype(np.int64), np.empty(shape.orders, np.int64)
-        group[orders] = np.cumsum(~is_order)[is_order]
-        parts += [orders, group]
-    return Assignment(*parts)
+    """A repaired chromosome's sequences, without their times."""
+    made, driven = np.split(chromosome.astype(np.int64), shape.lengths[:1])
+    is_reload = driven >= shape.first_reload
+    machine = _by_order(shape, made, np.cumsum(made >= shape.orders))
+    vehicle = _by_order(shape, driven, np.cumsum((driven >= shape.orders) & ~is_reload))
+    trip = _by_order(shape, driven, np.cumsum(is_reload))
+    made, driven = made[made < shape.orders], driven[driven < shape.orders]
+    return Assignment(made, machine, driven, vehicle, trip, np.zeros(shape.orders), False)
+
+
+def _by_order(shape: Shape, layer: Indices, values: Indices) -> Indices:
+    is_order, result = layer < shape.orders, np.empty(shape.orders, np.int64)
+    result[layer[is_order]] = values[is_order]
+    return result
 
 
 def as_genes(shape: Shape, plan: Assignment) -> bytes:
     """The chromosome of what the search gives."""
-    layers = []
-    for orders, group, count in (
-        (plan.made, plan.machine, shape.machines),
-        (plan.delivered, plan.vehicle, shape.vehicles),
-    ):
-        separators = np.arange(count - 1)
-        order = np.concatenate([2 * group[orders], 2 * separators + 1]).argsort(kind="stable")
-        layers.append(np.concatenate([orders, shape.orders + separators])[order])
-    return np.concatenate(layers).astype(GENE).tobytes()
+    # Genes are sorted by group and trip. A reload comes before its trip, and a separator after its group.
+    separators = np.arange(shape.machines - 1)
+    order = np.concatenate([2 * plan.machine[plan.made], 2 * separators + 1]).argsort(kind="stable")
+    made = np.concatenate([plan.made, shape.orders + separators])[order]
+    span = 2 * int(plan.trip.max()) + 3
+    keys = (plan.vehicle * span + 2 * plan.trip + 1)[plan.delivered]
+    trips = np.unique(keys)
+    reloads = trips[1:][trips[1:] // span == trips[:-1] // span] - 1
+    groups = np.arange(1, shape.vehicles + shape.has_pool)
+    spare = np.full(shape.reloads - len(reloads), span * (shape.vehicles + 1))
+    order = np.concatenate([keys, groups * span - 1, reloads, spare]).argsort(kind="stable")
+    driven = np.concatenate([plan.delivered, np.arange(shape.orders, shape.lengths[1])])[order]
+    return np.concatenate([made, driven]).astype(GENE).tobytes()
 
 
 def _layer(groups: Groups, orders: int, count: int) -> list[int]:

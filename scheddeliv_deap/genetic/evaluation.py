@@ -8,12 +8,14 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Genes
 from scheddeliv_deap.genetic import pricing
-from scheddeliv_deap.genetic.encoding import shape_of
+from scheddeliv_deap.genetic.encoding import as_assignment, shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.genetic.repair import repaired
+from scheddeliv_deap.model.cost_parts import Parts, cost_parts
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.pricing import CostParts
 from scheddeliv_deap.search.data import NEVER, ProblemData, Rules, data_of, rules_of
+from scheddeliv_deap.search.day.data import Day, day_of
+from scheddeliv_deap.search.solution import Assignment
 
 
 class _Pricer:
@@ -24,14 +26,15 @@ class _Pricer:
         self._shape = shape_of(instance)
 
     @cached_property
-    def _arrays(self) -> tuple[ProblemData, Rules | None]:
-        return data_of(self._instance), rules_of(self._instance)
+    def _arrays(self) -> tuple[ProblemData, Rules | None, Day | None]:
+        return data_of(self._instance), rules_of(self._instance), day_of(self._instance)
 
     @cached_property
     def _violation_units(self) -> tuple[float, float]:
         """An order's worth of overload, and of time past a window."""
-        data, _ = self._arrays
-        time = np.median(data.processing.min(axis=1) + data.travel[0, 1:])
+        data, _, _ = self._arrays
+        work = data.processing.min(axis=1)
+        time = np.median(np.where(work < NEVER, work, 0) + data.travel[0, 1:])
         return float(data.orders["size"].mean()) or 1.0, float(time) or 1.0
 
     def _rows(self, genes: bytes) -> Genes:
@@ -39,7 +42,8 @@ class _Pricer:
 
     def _violation(self, totals: Floats) -> Floats:
         size, time = self._violation_units
-        return totals.T[pricing.OVERLOAD] / size + totals.T[pricing.OVERDUE] / time
+        overdue = totals.T[pricing.OVERDUE] + totals.T[pricing.STALE]
+        return totals.T[pricing.OVERLOAD] / size + overdue / time + totals.T[pricing.FORBIDDEN]
 
     def __reduce__(self) -> tuple[type, tuple[Instance]]:
         return type(self), (self._instance,)
@@ -54,7 +58,7 @@ class Evaluator(_Pricer):
 
     @cached_property
     def ceiling(self) -> float:
-        data, rules = self._arrays
+        data, rules, day = self._arrays
         if rules is None:
             return math.inf
         orders, vehicles = data.orders, rules.vehicles
@@ -65,12 +69,29 @@ class Evaluator(_Pricer):
         driving = longest_legs[1:].sum() + (orders["unload"] + orders["back"]).sum()
         horizon = orders["release"].max() + (work + rules.setups.max()).sum()
         horizon += orders["earliest"].max() + driving
-        dearest = (orders["weight"] + orders["late_cost"]).sum() * horizon
+        skipping = 0.0
+        if day is not None:
+            reloading = orders["homeward"].sum()
+            horizon += reloading + day.shifts["start"].max() + len(orders) * day.shifts["loading"].max()
+            horizon += day.downtime["end"].max(initial=0)
+            driving += reloading
+            skipping = day.orders["skip_cost"].sum(where=day.orders["skip_cost"] < NEVER)
+        dearest = skipping + (orders["weight"] + orders["late_cost"]).sum() * horizon
         dearest += vehicles["fixed_cost"].sum() + vehicles["travel_cost"].max() * driving
         return float(2 * dearest + 1)
 
     def __call__(self, individual: Individual) -> tuple[float]:
         return (float(self.price(packed([individual], self._shape))[0]),)
+
+    def _assignment(self, chromosome: Genes) -> Assignment:
+        """A repaired chromosome, as the search takes it."""
+        plan = as_assignment(self._shape, chromosome)
+        if self._arrays[2] is None:
+            return plan
+        totals, times = pricing.measure(*self._arrays, chromosome)
+        return plan._replace(
+            departure=times[pricing.DEPARTURE], is_feasible=bool(self._violation(totals) == 0)
+        )
 
     def price(self, genes: bytes) -> Floats:
         totals = pricing.price_all(*self._arrays, self._rows(genes))
@@ -81,10 +102,13 @@ class Evaluator(_Pricer):
 
 
 class Figures(NamedTuple):
-    """What `toolbox.measure` says of a plan. The arrays are in the order of `instance.orders`."""
+    """What `toolbox.measure` says of a plan. The arrays are in the order of `instance.orders`.
+
+    They hold the earliest times that keep the rules, and NaN for an unserved order.
+    """
 
     cost: float
-    parts: CostParts
+    parts: Parts
     # When the last order is made.
     makespan: float
     # The time that all vehicles drive.
@@ -106,13 +130,14 @@ class Measure(_Pricer):
     def __call__(self, individual: Individual) -> Figures:
         totals, times = pricing.measure(*self._arrays, self._rows(packed([individual], self._shape))[0])
         values = totals.tolist()
+        times[:, times[pricing.NOT_BEFORE] == pricing.UNSERVED] = np.nan
         return Figures(
             cost=values[pricing.COST],
-            parts=CostParts(*values[pricing.DELIVERY : pricing.DRIVING_COST + 1]),
-            makespan=float(times[0].max()),
+            parts=cost_parts(*values[pricing.DELIVERY : pricing.SKIPPED + 1]),
+            makespan=float(np.nanmax(times[pricing.FINISH], initial=0)),
             driving=values[pricing.DRIVING],
-            finishes=times[0],
-            departures=times[1],
-            deliveries=times[2],
+            finishes=times[pricing.FINISH],
+            departures=times[pricing.DEPARTURE],
+            deliveries=times[pricing.DELIVERED],
             violation=float(self._violation(totals)),
         )

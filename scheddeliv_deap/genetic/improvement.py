@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scheddeliv_deap.errors import require_type
-from scheddeliv_deap.genetic.encoding import as_assignment, as_genes, shape_of
+from scheddeliv_deap.genetic.encoding import as_genes, shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.individual import Individual, packed
 from scheddeliv_deap.model.instance import Instance
@@ -84,7 +84,7 @@ class Improver:
         before = float(self._evaluator.price(genes)[0])
         moves = round(self._moves * (self.params.fresh_effort if fresh else 1))
         effort = Effort(None if pace.timed else moves, max(ends - time.perf_counter(), 1e-6))
-        plan = as_assignment(self._shape, start)
+        plan = self._evaluator._assignment(start)
         plan = annealer.improved(plan, seed, effort, fresh, lambda cost: pace.watch(min(cost, before)))
         found = as_genes(self._shape, plan)
         return found if self._evaluator.price(found)[0] < before else start.tobytes()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import operator
 from collections.abc import Iterable, Iterator, MutableSequence, Sequence
 from copy import deepcopy
@@ -36,10 +37,18 @@ class Shape(NamedTuple):
     vehicles: int
     # On the extended model, it matters which vehicle drives a route, and in which order a trip is made.
     extended: bool = False
+    # Whether the vehicle layer ends in one more group: the unserved orders.
+    has_pool: bool = False
+    # How many of its last genes send the vehicle back to the plant for another trip.
+    reloads: int = 0
+
+    @property
+    def first_reload(self) -> int:
+        return self.orders + self.vehicles - 1 + self.has_pool
 
     @property
     def lengths(self) -> tuple[int, int]:
-        return self.orders + self.machines - 1, self.orders + self.vehicles - 1
+        return self.orders + self.machines - 1, self.first_reload + self.reloads
 
 
 class Layer(MutableSequence[int]):
@@ -47,6 +56,7 @@ class Layer(MutableSequence[int]):
 
     It is a permutation of 0, 1, 2…, as DEAP's operators expect: with n orders, the genes below n are the
     orders, and the rest are separators. It prints as the thesis does, orders from 1 and separators as 0.
+    Where vehicles make several trips, the vehicle layer's highest genes are reloads, and print as R.
     """
 
     def __init__(self, individual: Individual, index: int) -> None:
@@ -54,14 +64,29 @@ class Layer(MutableSequence[int]):
         self._index = index
 
     def groups(self) -> list[list[int]]:
-        """The orders of each machine, or of each vehicle, as indices into `instance.orders`."""
-        groups: list[list[int]] = [[]]
+        """The orders of each machine, or of each vehicle, as indices into `instance.orders`.
+
+        If orders may be left out, the vehicle layer has one more group for those.
+        """
+        return [[order for trip in group for order in trip] for group in self.trips()]
+
+    def trips(self) -> list[list[list[int]]]:
+        """The same groups, each cut at its reloads. An idle vehicle has no trip."""
+        groups: list[list[list[int]]] = [[[]]]
+        orders, first_reload = self._individual._shape.orders, self._first_reload
         for gene in self:
-            if gene < self._individual._shape.orders:
-                groups[-1].append(gene)
+            if gene < orders:
+                groups[-1][-1].append(gene)
+            elif gene >= first_reload:
+                groups[-1].append([])
             else:
-                groups.append([])
-        return groups
+                groups.append([[]])
+        return [[trip for trip in group if trip] for group in groups]
+
+    @property
+    def _first_reload(self) -> float:
+        shape = self._individual._shape
+        return shape.first_reload if self._index and shape.reloads else math.inf
 
     def copy(self) -> list[int]:
         """The genes, as a list of their own."""
@@ -93,7 +118,9 @@ class Layer(MutableSequence[int]):
 
     def __repr__(self) -> str:
         orders = self._individual._shape.orders
-        return " ".join(str(gene + 1 if gene < orders else 0) for gene in self)
+        return " ".join(
+            str(gene + 1) if gene < orders else "R" if gene >= self._first_reload else "0" for gene in self
+        )
 
     def _readable(self) -> Sequence[int]:
         individual = self._individual
@@ -227,7 +254,11 @@ def identities(individuals: Sequence[Individual]) -> list[bytes]:
     if not individuals:
         return []
     shape = individuals[0]._shape
-    return row_bytes(np.minimum(as_rows(packed(individuals, shape), shape), GENE(shape.orders)))
+    rows, split = as_rows(packed(individuals, shape), shape), shape.lengths[0]
+    alike = np.minimum(rows, GENE(shape.orders))
+    if shape.reloads:
+        alike[:, split:] += rows[:, split:] >= shape.first_reload
+    return row_bytes(alike)
 
 
 def _permutation(name: str, genes: list[int], length: int) -> bytes:

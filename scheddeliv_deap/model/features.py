@@ -1,16 +1,20 @@
 """Which kinds of rule an instance uses beyond the thesis's base model, as its fields' definitions say."""
 
 from collections.abc import Sequence
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields
 from typing import Any
 
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.instance import SEQUENCING, TIMING, Instance
+from scheddeliv_deap.model.instance import DAY, DAY_SEQUENCING, SEQUENCING, TIMING, Instance
 
 
 def rules_in(instance: Instance) -> set[str]:
     rules = _rules_of([instance]) | _rules_of(instance.orders) | _rules_of(instance.vehicles)
-    return rules | {"eligibility"} if any(None in order.processing for order in instance.orders) else rules
+    if any(None in order.processing for order in instance.orders):
+        rules.add("eligibility")
+    if instance._lacks_roads:
+        rules.add(DAY["rule"])
+    return rules
 
 
 def _rules_of(records: Sequence[Any]) -> set[str]:
@@ -24,7 +28,22 @@ def _rules_of(records: Sequence[Any]) -> set[str]:
 
 def is_sequenced(instance: Instance) -> bool:
     """Whether the order of making matters within a trip."""
-    return SEQUENCING["rule"] in rules_in(instance)
+    return not rules_in(instance).isdisjoint((SEQUENCING["rule"], DAY_SEQUENCING["rule"]))
+
+
+def is_day(instance: Instance) -> bool:
+    """Whether it has a rule of a working day, so that each vehicle's trips must be timed together."""
+    return not rules_in(instance).isdisjoint((DAY["rule"], DAY_SEQUENCING["rule"]))
+
+
+def has_optional_orders(instance: Instance) -> bool:
+    return any(order.skip_cost is not None for order in instance.orders)
+
+
+def most_trips(instance: Instance) -> int:
+    """How many trips a plan can have."""
+    orders = len(instance.orders)
+    return min(orders, sum(vehicle.max_trips or orders for vehicle in instance.vehicles))
 
 
 def is_timed(instance: Instance) -> bool:
@@ -39,10 +58,11 @@ def is_extended(instance: Instance) -> bool:
 
 def has_single_trips(instance: Instance) -> bool:
     """Whether each order does best on a trip of its own: nobody drives, and each has a free vehicle."""
-    kinds = {replace(vehicle, id="") for vehicle in instance.vehicles}
+    kinds = {vehicle._kind for vehicle in instance.vehicles}
     if len(instance.vehicles) < len(instance.orders) or len(kinds) > 1 or instance.vehicles[0].fixed_cost:
         return False
     return (
-        not travel.between(instance, 0, range(len(instance.orders) + 1)).any()
+        not is_day(instance)
+        and not travel.between(instance, 0, range(len(instance.orders) + 1)).any()
         and not instance.travel_times.any()
     )

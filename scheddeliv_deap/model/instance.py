@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -15,12 +15,15 @@ from scheddeliv_deap.errors import InputError, require_count, require_type
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model import travel, validation
 from scheddeliv_deap.model.clock import Clock, clock_from
+from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.wording import counted
 
 # Each optional field says which kind of rule it brings in where it differs from its default; `features` reads
 # that. NO_RULE is for a field that the base model has, or that matters only together with another.
 NO_RULE = {"rule": None}
 SEQUENCING, TIMING, FLEET = ({"rule": name} for name in ("sequencing", "timing", "fleet"))
+# The rules of a working day. Those of DAY_SEQUENCING also make the order of making matter.
+DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,9 +51,14 @@ class Order(Location):
     latest: float = field(default=math.inf, metadata=TIMING)
     due: float = field(default=math.inf, metadata=TIMING)
     late_cost: float = field(default=1, metadata=NO_RULE)
+    skills: tuple[str, ...] = field(default=(), metadata=DAY)
+    shelf_life: float = field(default=math.inf, metadata=DAY_SEQUENCING)
+    skip_cost: float | None = field(default=None, metadata=DAY)
+    notes: Mapping[str, str] = field(default_factory=dict, hash=False, metadata=NO_RULE)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "processing", tuple(self.processing))
+        _keep_skills_as_tuple(self)
 
     @property
     def setup_family(self) -> str:
@@ -60,12 +68,32 @@ class Order(Location):
 
 @dataclass(frozen=True, kw_only=True)
 class Vehicle:
-    """A vehicle that makes at most one trip."""
+    """A vehicle with its driver. `max_trips` is None for any number, and `fixed_cost` is paid once."""
 
     id: str
     capacity: float = field(default=math.inf, metadata=FLEET)
     fixed_cost: float = field(default=0, metadata=FLEET)
     travel_cost: float = field(default=0, metadata=FLEET)
+    max_trips: int | None = field(default=1, metadata=DAY)
+    loading: float = field(default=0, metadata=DAY)
+    shift_start: float = field(default=0, metadata=DAY)
+    shift_end: float = field(default=math.inf, metadata=DAY)
+    skills: tuple[str, ...] = field(default=(), metadata=NO_RULE)
+    notes: Mapping[str, str] = field(default_factory=dict, hash=False, metadata=NO_RULE)
+
+    def __post_init__(self) -> None:
+        _keep_skills_as_tuple(self)
+
+    @property
+    def _kind(self) -> Vehicle:
+        """All that a plan depends on."""
+        return replace(self, id="", notes={})
+
+
+def _keep_skills_as_tuple(record: Order | Vehicle) -> None:
+    if isinstance(record.skills, list | set | frozenset):
+        skills = record.skills if isinstance(record.skills, list) else sorted(record.skills, key=str)
+        object.__setattr__(record, "skills", tuple(skills))
 
 
 def identical_vehicles(count: int) -> tuple[Vehicle, ...]:
@@ -79,6 +107,7 @@ class Instance:
     """A planning problem. It is checked when made, so every Instance is well formed.
 
     `travel` names a rule, or is a matrix of times in which stop 0 is the depot and orders count from 1.
+    In a matrix, None or infinity means that there is no road.
     With a `start_time`, such as "08:00" or "2026-03-02 08:00", times are minutes from then.
     """
 
@@ -92,6 +121,7 @@ class Instance:
     return_to_depot: bool = False
     setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict, metadata=SEQUENCING)
     start_time: str | None = None
+    downtime: Mapping[str, Sequence[Downtime]] = field(default_factory=dict, metadata=DAY_SEQUENCING)
 
     def __post_init__(self) -> None:
         if isinstance(self.vehicles, int):
@@ -103,7 +133,10 @@ class Instance:
             for index, record in enumerate(getattr(self, name)):
                 require_type(f"{name}[{index}]", record, kind)
         validation.validate(self)
-        clock_from(self.start_time)
+        in_order = {
+            name: tuple(sorted(stops, key=lambda s: s.start)) for name, stops in self.downtime.items()
+        }
+        object.__setattr__(self, "downtime", {name: stops for name, stops in in_order.items() if stops})
         if not isinstance(self.travel, str):
             object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
 
@@ -120,6 +153,14 @@ class Instance:
         return times
 
     @cached_property
+    def _has_reloads(self) -> bool:
+        return any(vehicle.max_trips != 1 for vehicle in self.vehicles)
+
+    @cached_property
+    def _lacks_roads(self) -> bool:
+        return not isinstance(self.travel, str) and bool(self.travel.max() == math.inf)
+
+    @cached_property
     def _clock(self) -> Clock:
         return clock_from(self.start_time)
 
@@ -132,11 +173,12 @@ class Instance:
         plain = [vehicle.id for vehicle in identical_vehicles(count)]
         if count == len(self.vehicles):
             return self
-        if len({replace(vehicle, id="") for vehicle in self.vehicles}) > 1:
+        if len({vehicle._kind for vehicle in self.vehicles}) > 1:
             raise InputError("the vehicles differ, so a count does not say which to use; edit their list")
         own = [vehicle.id for vehicle in self.vehicles]
         names = list(dict.fromkeys([*own, *plain[len(own) :], *plain]))[:count]
-        return replace(self, vehicles=tuple(replace(self.vehicles[0], id=name) for name in names))
+        added = (replace(self.vehicles[0]._kind, id=name) for name in names[len(own) :])
+        return replace(self, vehicles=(*self.vehicles[:count], *added))
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached matrix is quicker to work out again than to send.

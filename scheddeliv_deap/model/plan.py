@@ -1,17 +1,21 @@
 """A plan: what each machine makes and each vehicle delivers, in order."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scheddeliv_deap.model.instance import Instance
 
 
 @dataclass(frozen=True)
 class Route:
-    """One trip: the vehicle's id, and the ids of its orders in the order of delivery."""
+    """One trip: the vehicle's id, and the ids of its orders in the order of delivery.
+
+    It leaves as early as it can, and not before its `departure`.
+    """
 
     vehicle: str
     orders: tuple[str, ...]
+    departure: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "orders", tuple(self.orders))
@@ -19,27 +23,41 @@ class Route:
 
 @dataclass(frozen=True)
 class Plan:
-    """Order ids by machine, the routes, and the cost that the plan states, if any."""
+    """Order ids by machine, the routes, and the cost that the plan states, if any.
+
+    A vehicle drives its routes in the order listed. No order is begun before its time in `starts`.
+    """
 
     machines: Mapping[str, tuple[str, ...]]
     routes: tuple[Route, ...]
     cost: float | None = None
+    starts: Mapping[str, float] = field(default_factory=dict)
+    unserved: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "machines", {name: tuple(queue) for name, queue in self.machines.items()})
         object.__setattr__(self, "routes", tuple(self.routes))
+        object.__setattr__(self, "unserved", tuple(self.unserved))
 
 
 def plan_from_indices(
     instance: Instance, queues: Iterable[Sequence[int]], routes: Iterable[Sequence[int]]
 ) -> Plan:
     """Name a plan that is given as order indices by machine and by vehicle. Idle vehicles are left out."""
+    return plan_from_trips(instance, queues, enumerate(routes))
+
+
+def plan_from_trips(
+    instance: Instance, queues: Iterable[Sequence[int]], trips: Iterable[tuple[int, Sequence[int]]]
+) -> Plan:
+    """The same, from each trip's vehicle and orders. An order on no trip is unserved, and is not made."""
     ids = [order.id for order in instance.orders]
-    return Plan(
-        {name: tuple(ids[i] for i in queue) for name, queue in zip(instance.machines, queues, strict=True)},
-        tuple(
-            Route(vehicle.id, tuple(ids[i] for i in route))
-            for vehicle, route in zip(instance.vehicles, routes, strict=False)
-            if route
-        ),
-    )
+    routes = [
+        Route(instance.vehicles[v].id, tuple(ids[i] for i in route)) for v, route in trips if len(route)
+    ]
+    served = {name for route in routes for name in route.orders}
+    machines = {
+        machine: tuple(ids[i] for i in queue if ids[i] in served)
+        for machine, queue in zip(instance.machines, queues, strict=True)
+    }
+    return Plan(machines, tuple(routes), unserved=tuple(name for name in ids if name not in served))

@@ -1,41 +1,24 @@
 """The plain pricing of a plan. It defines the cost, and compiled code is tested against it."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.clock import Clock
+from scheddeliv_deap.model.cost_parts import Parts, cost_parts
+from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan_faults import structural_faults
 from scheddeliv_deap.model.timetable import Entry, as_frame
 from scheddeliv_deap.wording import figures, listed, rounded
 
 if TYPE_CHECKING:
     import pandas as pd
-
-TOLERANCE = 1e-6
-
-
-class CostParts(NamedTuple):
-    """What the cost is made of: weighted delivery time, lateness, and the vehicles' two costs."""
-
-    delivery: float
-    lateness: float
-    fixed: float
-    driving: float
-
-    def titled(self) -> list[tuple[str, float]]:
-        titles = ("weighted delivery time", "lateness", "vehicles, fixed", "vehicles, driving")
-        return list(zip(titles, self, strict=True))
-
-    def lines(self) -> list[str]:
-        """To stand under the cost. There are none where delivery time is all of it."""
-        return [f"  {title:22} {part:12.2f}" for title, part in self.titled() if any(self[1:])]
 
 
 @dataclass(frozen=True)
@@ -45,8 +28,8 @@ class Pricing:
     cost: float | None
     violations: tuple[str, ...]
     entries: tuple[Entry, ...] = field(default=(), repr=False)
-    parts: CostParts | None = None
-    _clock: Clock = field(default_factory=Clock, repr=False)
+    parts: Parts | None = None
+    _instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
     def _feasible_cost(self) -> float:
@@ -56,7 +39,7 @@ class Pricing:
     @cached_property
     def timetable(self) -> "pd.DataFrame":
         """A row per order, by vehicle and stop. It is empty if the plan cannot be carried out."""
-        return as_frame(self.entries, self._clock)
+        return as_frame(self.entries, self._instance)
 
 
 class _Making(NamedTuple):
@@ -66,39 +49,47 @@ class _Making(NamedTuple):
     finish: float
 
 
+class _Trip(NamedTuple):
+    """`legs` has the drive to each stop, and last the drive back."""
+
+    orders: list[Order]
+    legs: list[float]
+    not_before: float
+
+
 def check(instance: Instance, plan: Plan) -> Pricing:
     """Price `plan`, work out its timetable, and list every rule that it breaks."""
     require_type("the instance", instance, Instance, hint="; read one with load()")
     require_type("the plan", plan, Plan, hint="; read one with load_plan()")
-    faults = tuple(_structural_faults(instance, plan))
-    if faults:
+    if faults := tuple(structural_faults(instance, plan)):
         return Pricing(None, faults)
-    making = _production(instance, plan)
-    stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
-    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
-    trips = [(vehicles[r.vehicle], [stop_of[name] for name in r.orders]) for r in plan.routes if r.orders]
-    origins = [stop for _, stops in trips for stop in (0, *stops)]
-    destinations = [stop for _, stops in trips for stop in (*stops, 0)]
-    legs = iter(travel.between(instance, origins, destinations).tolist())
+    days = _trips_by_vehicle(instance, plan)
+    if faults := tuple(fault for day in days.items() for fault in _missing_roads(*day)):
+        return Pricing(None, faults)
+    orders, making = {order.id: order for order in instance.orders}, _production(instance, plan)
 
     timetable: list[Entry] = []
     violations: list[str] = []
-    costs: list[tuple[float, float, float, float]] = []
-    for vehicle, stops in trips:
-        orders = [instance.orders[stop - 1] for stop in stops]
-        outward, back = [next(legs) for _ in stops], next(legs)
-        entries = list(_trip(vehicle, orders, outward, making))
-        timetable += entries
-        violations += _trip_faults(vehicle, orders, entries, instance._clock)
-        driving = sum(outward) + back * instance.return_to_depot
-        costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving))
-        for order, entry in zip(orders, entries, strict=True):
-            costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0))
+    costs = [(0.0, 0.0, 0.0, 0.0, orders[name].skip_cost or 0) for name in plan.unserved]
+    for vehicle, trips in days.items():
+        clock = vehicle.shift_start
+        for number, trip in enumerate(trips, 1):
+            entries = list(_timed(vehicle, number, trip, clock, making))
+            clock = entries[-1].delivery + trip.orders[-1].unload + trip.legs[-1]
+            timetable += entries
+            violations += _trip_faults(instance, vehicle, trip.orders, entries)
+            for order, entry in zip(trip.orders, entries, strict=True):
+                costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0, 0))
+        if clock > vehicle.shift_end + TOLERANCE:
+            done, end = instance._clock.texts(clock, vehicle.shift_end)
+            violations.append(f"vehicle {vehicle.id!r} works until {done}, after its shift ends at {end}")
+        driving = sum(leg for trip in trips for leg in trip.legs)
+        costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving, 0))
     cost = _total(part for row in costs for part in row)
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
         violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
-    parts = CostParts(*map(_total, zip(*costs, strict=True)))
-    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance._clock)
+    parts = cost_parts(*map(_total, zip(*costs, strict=True)))
+    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance)
 
 
 def _total(costs: Iterable[float]) -> float:
@@ -106,72 +97,77 @@ def _total(costs: Iterable[float]) -> float:
     return rounded(math.fsum(costs), 12)
 
 
+def _trips_by_vehicle(instance: Instance, plan: Plan) -> dict[Vehicle, list[_Trip]]:
+    """A last drive back that does not count takes no time."""
+    stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
+    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    routes = [(route, [stop_of[name] for name in route.orders]) for route in plan.routes if route.orders]
+    origins = [stop for _, stops in routes for stop in (0, *stops)]
+    destinations = [stop for _, stops in routes for stop in (*stops, 0)]
+    legs = iter(travel.between(instance, origins, destinations).tolist())
+    days = defaultdict(list)
+    for route, stops in routes:
+        orders = [instance.orders[stop - 1] for stop in stops]
+        trip = _Trip(orders, [next(legs) for _ in (*stops, 0)], route.departure or 0)
+        days[fleet[route.vehicle]].append(trip)
+    if not instance.return_to_depot:
+        for trips in days.values():
+            trips[-1].legs[-1] = 0
+    return days
+
+
+def _missing_roads(vehicle: Vehicle, trips: Sequence[_Trip]) -> Iterator[str]:
+    for trip in (trip for trip in trips if math.inf in trip.legs):
+        places = ["the plant", *(f"order {order.id!r}" for order in trip.orders), "the plant"]
+        for origin, destination, leg in zip(places, places[1:], trip.legs, strict=False):
+            if leg == math.inf:
+                yield f"vehicle {vehicle.id!r} drives from {origin} to {destination}, where there is no road"
+
+
 def _production(instance: Instance, plan: Plan) -> dict[str, _Making]:
     orders = {order.id: order for order in instance.orders}
     making = {}
     for column, machine in enumerate(instance.machines):
-        free, family = 0.0, "start"
+        free, family, downtime = 0.0, "start", instance.downtime.get(machine, ())
         for name in plan.machines.get(machine, ()):
             order = orders[name]
             setup = instance.setup_time(machine, family, order)
-            start = max(free + setup, order.release)
-            free, family = start + (order.processing[column] or 0), order.setup_family
-            making[name] = _Making(machine, setup, start, free)
+            _, free = earliest_work(downtime, free, setup)
+            free = max(free, order.release, plan.starts.get(name, 0))
+            start, free = earliest_work(downtime, free, order.processing[column] or 0)
+            making[name], family = _Making(machine, setup, start, free), order.setup_family
     return making
 
 
-def _trip(
-    vehicle: Vehicle, orders: list[Order], legs: list[float], making: dict[str, _Making]
+def _timed(
+    vehicle: Vehicle, number: int, trip: _Trip, available: float, making: dict[str, _Making]
 ) -> Iterator[Entry]:
-    clock = departure = max(making[order.id].finish for order in orders)
-    for stop, (order, leg) in enumerate(zip(orders, legs, strict=True), 1):
+    ready = max(*(making[order.id].finish for order in trip.orders), available)
+    clock = departure = max(ready + vehicle.loading, trip.not_before)
+    for stop, (order, leg) in enumerate(zip(trip.orders, trip.legs, strict=False), 1):
         arrival = clock + leg
         delivery = max(arrival, order.earliest)
         late = max(0.0, delivery - order.due)
         cost = order.weight * delivery + order.late_cost * late
-        yield Entry(order.id, *making[order.id], vehicle.id, stop, departure, arrival, delivery, late, cost)
+        times = departure, arrival, delivery
+        yield Entry(order.id, *making[order.id], vehicle.id, stop, *times, late, cost, number)
         clock = delivery + order.unload
 
 
-def _trip_faults(vehicle: Vehicle, orders: list[Order], entries: list[Entry], clock: Clock) -> Iterator[str]:
+def _trip_faults(
+    instance: Instance, vehicle: Vehicle, orders: list[Order], entries: list[Entry]
+) -> Iterator[str]:
     load = sum(order.size for order in orders)
     if load > vehicle.capacity + TOLERANCE:
         carried, capacity = figures(load, vehicle.capacity)
         aboard = listed("order", [repr(order.id) for order in orders])
         yield f"vehicle {vehicle.id!r} carries {carried}, over its capacity of {capacity}, with {aboard}"
     for order, entry in zip(orders, entries, strict=True):
+        if lacking := [repr(skill) for skill in order.skills if skill not in vehicle.skills]:
+            yield f"vehicle {vehicle.id!r} lacks the {listed('skill', lacking)} that order {order.id!r} needs"
         if entry.delivery > order.latest + TOLERANCE:
-            delivery, latest = clock.texts(entry.delivery, order.latest)
+            delivery, latest = instance._clock.texts(entry.delivery, order.latest)
             yield f"order {order.id!r} is delivered at {delivery}, after its window closes at {latest}"
-
-
-def _structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    orders = {order.id: order for order in instance.orders}
-    yield from _once_each(orders, (name for queue in plan.machines.values() for name in queue), "made")
-    yield from _once_each(orders, (name for route in plan.routes for name in route.orders), "delivered")
-    for machine, queue in plan.machines.items():
-        if machine not in instance.machines:
-            yield f"machine {machine!r} is not in the instance"
-            continue
-        column = instance.machines.index(machine)
-        for name in queue:
-            if name in orders and orders[name].processing[column] is None:
-                yield f"machine {machine!r} cannot make order {name!r}"
-    fleet = {vehicle.id for vehicle in instance.vehicles}
-    for vehicle, trips in Counter(route.vehicle for route in plan.routes).items():
-        if vehicle not in fleet:
-            yield f"vehicle {vehicle!r} is not in the instance"
-        elif trips > 1:
-            yield f"vehicle {vehicle!r} has {trips} routes, and can make one trip"
-
-
-def _once_each(orders: dict[str, Order], listed: Iterable[str], verb: str) -> Iterator[str]:
-    counts = Counter(listed)
-    for name in orders:
-        if counts[name] != 1:
-            yield f"order {name!r} is " + (
-                f"{verb} {counts[name]} times" if counts[name] else f"never {verb}"
-            )
-    for name in counts:
-        if name not in orders:
-            yield f"order {name!r} is {verb}, but is not in the instance"
+        if entry.delivery - entry.finish > order.shelf_life + TOLERANCE:
+            age, keeps = figures(entry.delivery - entry.finish, order.shelf_life)
+            yield f"order {order.id!r} is delivered {age} after it is made, past its shelf life of {keeps}"

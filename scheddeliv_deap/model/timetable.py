@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scheddeliv_deap.model.clock import Clock
+from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +28,19 @@ class Entry(NamedTuple):
     delivery: float
     late: float
     cost: float
+    # Which of its vehicle's trips it is on, from 1.
+    trip: int = 1
 
 
 def trips(entries: Sequence[Entry]) -> list[list[Entry]]:
-    """The entries of each vehicle that is used, in order of departure."""
-    by_vehicle = (list(stops) for _, stops in groupby(entries, lambda entry: entry.vehicle))
-    return sorted(by_vehicle, key=lambda stops: stops[0].departure)
+    """The entries of each trip, in order of departure."""
+    by_trip = (list(stops) for _, stops in groupby(entries, lambda entry: (entry.vehicle, entry.trip)))
+    return sorted(by_trip, key=lambda stops: stops[0].departure)
+
+
+def trip_name(instance: Instance, entry: Entry) -> str:
+    """The vehicle, and the number of the trip if vehicles may make several."""
+    return f"{entry.vehicle}, trip {entry.trip}" if instance._has_reloads else entry.vehicle
 
 
 def queues(entries: Sequence[Entry], machines: Sequence[str]) -> dict[str, list[Entry]]:
@@ -44,13 +51,33 @@ def queues(entries: Sequence[Entry], machines: Sequence[str]) -> dict[str, list[
     return made
 
 
-def rows(entries: Sequence[Entry], form: Any) -> list[list[Any]]:
-    """`entries`, with each point in time passed through the function `form`."""
-    timed = [name in MOMENTS for name in Entry._fields]
-    return [[form(v) if is_time else v for v, is_time in zip(entry, timed, strict=True)] for entry in entries]
+def table(entries: Sequence[Entry], instance: Instance, form: Any) -> tuple[list[str], list[list[Any]]]:
+    """The titles and rows, with each point in time passed through the function `form`.
+
+    There is a column `trip` if a vehicle may make several, and one for each title of the orders' notes.
+    """
+    names = [name for name in Entry._fields if name != "trip"]
+    if instance._has_reloads:
+        names.insert(names.index("stop"), "trip")
+    notes = {order.id: order.notes for order in instance.orders}
+    noted = note_titles(instance.orders)
+    rows = [
+        [form(getattr(entry, name)) if name in MOMENTS else getattr(entry, name) for name in names]
+        + [notes[entry.order].get(title, "") for title in noted]
+        for entry in entries
+    ]
+    return names + [f"{title} (note)" if title in Entry._fields else title for title in noted], rows
 
 
-def as_frame(entries: Sequence[Entry], clock: Clock) -> "pd.DataFrame":
+def note_titles(records: Sequence[Order] | Sequence[Vehicle]) -> list[str]:
+    return list(dict.fromkeys(title for record in records for title in record.notes))
+
+
+def as_frame(entries: Sequence[Entry], instance: Instance | None) -> "pd.DataFrame":
+    """There is no `instance` for a plan that cannot be carried out."""
     import pandas as pd
 
-    return pd.DataFrame(rows(entries, clock.value), columns=Entry._fields)
+    if instance is None:
+        return pd.DataFrame(columns=[name for name in Entry._fields if name != "trip"])
+    titles, rows = table(entries, instance, instance._clock.value)
+    return pd.DataFrame(rows, columns=titles)

@@ -71,7 +71,7 @@ def quickest_drives(instance: Instance) -> Floats:
     unload = [0, *(order.unload for order in instance.orders)]
     times, is_open = instance.travel_times[0].copy(), np.arange(len(unload)) > 0
     while is_open.any():
-        stop = int(np.where(is_open, times, np.inf).argmin())
+        stop = int(np.flatnonzero(is_open)[times[is_open].argmin()])
         is_open[stop] = False
         np.minimum(times, times[stop] + unload[stop] + instance.travel_times[stop], out=times)
     return times

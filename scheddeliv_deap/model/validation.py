@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.errors import InputError, suggestion
-from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
+from scheddeliv_deap.errors import InputError, require_count, require_type, suggestion
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_TRIPS, MAX_VALUES, MAX_VEHICLES
+from scheddeliv_deap.model.clock import Clock, clock_from
+from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.travel import RULES
 
 if TYPE_CHECKING:
-    from scheddeliv_deap.model.instance import Instance, Location, Order
+    from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle
 
 # No sum of products of such numbers overflows.
 LARGEST = 1e15
@@ -28,7 +31,7 @@ def validate(instance: Instance) -> None:
     _names("vehicles", [vehicle.id for vehicle in instance.vehicles], MAX_VEHICLES)
     _names("orders", [order.id for order in instance.orders], MAX_ORDERS)
     _number("speed", instance.speed, least=1 / LARGEST)
-    axes = _axes(instance.travel)
+    axes, clock = _axes(instance.travel), clock_from(instance.start_time)
     _location("depot", instance.depot, axes)
     for index, order in enumerate(instance.orders):
         place = f"orders[{index}] (id {order.id!r})"
@@ -36,10 +39,44 @@ def validate(instance: Instance) -> None:
         _order(place, order, instance.machines)
     for index, vehicle in enumerate(instance.vehicles):
         place = f"vehicles[{index}] (id {vehicle.id!r})"
-        _limit(f"{place}: capacity", vehicle.capacity)
-        _number(f"{place}: fixed_cost", vehicle.fixed_cost)
-        _number(f"{place}: travel_cost", vehicle.travel_cost)
+        validate_vehicle(place, vehicle, clock)
     _setups(instance)
+    require_type("downtime", instance.downtime, Mapping)
+    for machine, stops in instance.downtime.items():
+        if machine not in instance.machines:
+            raise InputError(f"downtime: {machine!r} is not a machine")
+        require_type(f"downtime.{machine}", stops, list, tuple)
+        validate_downtime([(f"downtime.{machine}[{i}]", stop) for i, stop in enumerate(stops)], clock)
+
+
+def validate_vehicle(place: str, vehicle: Vehicle, clock: Clock) -> None:
+    for name in ("capacity", "shift_end"):
+        _limit(f"{place}: {name}", getattr(vehicle, name))
+    for name in ("fixed_cost", "travel_cost", "loading", "shift_start"):
+        _number(f"{place}: {name}", getattr(vehicle, name))
+    if vehicle.max_trips is not None:
+        require_count(f"{place}: max_trips", vehicle.max_trips, 1, MAX_TRIPS)
+    if vehicle.shift_end < vehicle.shift_start:
+        end, start = clock.texts(vehicle.shift_end, vehicle.shift_start)
+        raise InputError(f"{place}: the shift ends at {end}, before it starts at {start}")
+    _skills_and_notes(place, vehicle)
+
+
+def validate_downtime(stops: Sequence[tuple[str, Downtime]], clock: Clock) -> None:
+    """One machine's downtime, each with its place."""
+    for place, stop in stops:
+        require_type(place, stop, Downtime)
+        _number(f"{place}: from", stop.start)
+        _number(f"{place}: to", stop.end)
+        if stop.end <= stop.start:
+            end, start = clock.texts(stop.end, stop.start)
+            raise InputError(f"{place}: the downtime must end after it starts at {start}, and ends at {end}")
+    for (other, first), (place, second) in pairwise(sorted(stops, key=lambda pair: pair[1].start)):
+        if second.start < first.end:
+            start, end = clock.texts(second.start, first.end)
+            raise InputError(
+                f"{place}: the downtime from {start} overlaps that of {other}, which lasts until {end}"
+            )
 
 
 def square_matrix(rows: Any, size: int) -> Floats:
@@ -53,7 +90,9 @@ def square_matrix(rows: Any, size: int) -> Floats:
         if len(row) != size:
             raise InputError(f"travel[{index}]: the row has {len(row)} times and {needed}")
     times = np.array(rows, dtype=float, order="C")
-    for a, b in np.argwhere(~((times >= 0) & (times <= LARGEST)))[:1]:
+    for a in np.flatnonzero(np.isnan(times).any(axis=1)):
+        times[a, [time is None for time in rows[a]]] = math.inf
+    for a, b in np.argwhere(~((times >= 0) & (times <= LARGEST) | (times == math.inf)))[:1]:
         _number(f"travel[{a}][{b}]", times[a, b])
     times.flags.writeable = False
     return times
@@ -124,10 +163,21 @@ def _order(place: str, order: Order, machines: tuple[str, ...]) -> None:
             _number(f"{place}: processing on {machine}", time)
     for name in ("weight", "size", "release", "unload", "earliest", "late_cost"):
         _number(f"{place}: {name}", getattr(order, name))
-    _limit(f"{place}: latest", order.latest)
-    _limit(f"{place}: due", order.due)
+    for name in ("latest", "due", "shelf_life"):
+        _limit(f"{place}: {name}", getattr(order, name))
+    if order.skip_cost is not None:
+        _number(f"{place}: skip_cost", order.skip_cost)
+    _skills_and_notes(place, order)
     if order.latest < order.earliest:
         raise InputError(f"{place}: latest ({order.latest}) is before earliest ({order.earliest})")
+
+
+def _skills_and_notes(place: str, record: Order | Vehicle) -> None:
+    skills, notes = record.skills, record.notes
+    if not isinstance(skills, tuple) or not all(isinstance(skill, str) and skill.strip() for skill in skills):
+        raise InputError(f"{place}: skills must be a list of words, not {skills!r}")
+    if not isinstance(notes, Mapping) or not all(isinstance(part, str) for part in (*notes, *notes.values())):
+        raise InputError(f"{place}: notes must give a text for each title, not {notes!r:.60}")
 
 
 def _setups(instance: Instance) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Order
 from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.report.trips import Trip, trips_of
 from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, Result
 from scheddeliv_deap.wording import counted, figure
 
@@ -18,10 +19,10 @@ class Headline(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """A machine's or a driver's list. Each row is an order's id and its cells. A machine has no `trip`."""
+    """A machine's or a driver's list. Each row is an order's id and its cells. A machine has no `vehicle`."""
 
     name: str
-    trip: int | None
+    vehicle: int | None
     note: str
     titles: list[str]
     rows: list[tuple[str, list[str]]]
@@ -31,7 +32,8 @@ class Details:
     def __init__(self, result: Result) -> None:
         self.result, self.instance = result, result.instance
         self.orders = {order.id: order for order in self.instance.orders}
-        self.trips = timetable.trips(result._entries)
+        self.trips = trips_of(result)
+        self.vehicles_used = len({trip.number for trip in self.trips})
         self.sized = any(vehicle.capacity < math.inf for vehicle in self.instance.vehicles) or any(
             order.size != 1 for order in self.instance.orders
         )
@@ -59,9 +61,9 @@ class Details:
                 Headline("Objective", result._fitness_shown, f"{result.objective}, {result._directions}"),
                 found[0]._replace(title="Cost, not the objective"),
             ]
-        for name, cost in result.baselines.items():
+        for name, cost in result._baselines_shown.items():
             if result.objective == COST and cost is not None and name != result.method:
-                note = f"on the simple rule {BASELINE_TITLES[name]}, which costs {cost:,.2f}"
+                note = f"on {BASELINE_TITLES[name]}, a simple way to plan, which costs {cost:,.2f}"
                 found.append(Headline("Saving", f"{result.improvement(name):.1f}%", note))
                 break
         if result.gap is not None:
@@ -72,15 +74,21 @@ class Details:
                     "Above optimal", f"≤ {result._gap_shown}" if result.gap else "0%", f"{shown}: {note}"
                 )
             )
-        departures = f"the first vehicle leaves at {self.time(self.trips[0][0].departure)}"
-        found.append(
-            Headline("Last delivery", self.time(max(entry.delivery for entry in entries)), departures)
-        )
+        if result.unserved:
+            found.append(
+                Headline("Orders left out", str(len(result.unserved)), f"of {len(self.orders)}; see below")
+            )
+        if entries:
+            departures = f"the first vehicle leaves at {self.time(self.trips[0].stops[0].departure)}"
+            found.append(Headline("Last delivery", self.time(max(e.delivery for e in entries)), departures))
         if due := sum(order.due < math.inf for order in self.instance.orders):
             late = [entry.late for entry in entries if entry.late]
             worst = f"; by {self.length(max(late))} at most" if late else ""
             found.append(Headline("Late orders", str(len(late)), f"of {due} with a due time{worst}"))
-        found.append(Headline("Vehicles used", str(len(self.trips)), f"of {len(self.instance.vehicles)}"))
+        trips = f", on {counted(len(self.trips), 'trip')}" if self.instance._has_reloads else ""
+        found.append(
+            Headline("Vehicles used", str(self.vehicles_used), f"of {len(self.instance.vehicles)}{trips}")
+        )
         return found
 
     def facts(self, entry: Entry) -> dict[str, str]:
@@ -89,17 +97,34 @@ class Details:
         facts = {
             "Made": f"{entry.machine}, {self.time(entry.start)} to {self.time(entry.finish)}",
             "Set-up": self.length(entry.setup),
-            "Leaves": f"{entry.vehicle}, at {self.time(entry.departure)}",
+            "Leaves": f"{timetable.trip_name(self.instance, entry)}, at {self.time(entry.departure)}",
             "Delivered": f"{self.time(entry.delivery)}, as stop {entry.stop}",
             "Waits there": self.length(entry.delivery - entry.arrival),
             "Window": self._window(order),
             "Due": self._due(order),
             "Late by": self.length(entry.late),
+            "Age": self._age(entry),
+            "Needs": ", ".join(order.skills),
             "Weight": figure(order.weight),
             "Size": figure(order.size) if self.sized else "",
             "Cost": f"{entry.cost:,.2f}",
         }
-        return {title: fact for title, fact in facts.items() if fact}
+        return {title: fact for title, fact in _with_notes(facts, order).items() if fact}
+
+    def unserved_facts(self, name: str) -> dict[str, str]:
+        order = self.orders[name]
+        facts = {
+            "Left out because": self.result.unserved[name],
+            "Window": self._window(order),
+            "Due": self._due(order),
+        }
+        return _with_notes(facts | {"Skip cost": f"{order.skip_cost:,.2f}"}, order)
+
+    def unserved_lists(self) -> list[Listing]:
+        rows = [(name, self.unserved_facts(name)) for name in self.result.unserved]
+        return (
+            [_listing("Not made and not delivered", None, counted(len(rows), "order"), rows)] if rows else []
+        )
 
     def machine_lists(self) -> list[Listing]:
         return [
@@ -113,24 +138,36 @@ class Details:
         ]
 
     def driver_lists(self) -> list[Listing]:
-        lists = []
-        for trip, stops in enumerate(self.trips):
-            note = f"leaves at {self.time(stops[0].departure)} with {counted(len(stops), 'order')}"
-            if self.sized:
-                note += f", of size {figure(math.fsum(self.orders[entry.order].size for entry in stops))}"
-            lists.append(
-                _listing(stops[0].vehicle, trip, note, ((e.order, self._delivering(e)) for e in stops))
+        """One for each trip, and each vehicle's together."""
+        return [
+            _listing(
+                trip.name,
+                trip.number,
+                self._about(trip),
+                ((e.order, self._delivering(e)) for e in trip.stops),
             )
-        return lists
+            for trip in sorted(self.trips, key=lambda trip: trip.number)
+        ]
+
+    def _about(self, trip: Trip) -> str:
+        stops = trip.stops
+        note = f"loads from {self.time(trip.loading_from)}, " if trip.vehicle.loading else ""
+        note += f"leaves at {self.time(stops[0].departure)} with {counted(len(stops), 'order')}"
+        if self.sized:
+            note += f", of size {figure(math.fsum(self.orders[entry.order].size for entry in stops))}"
+        if trip.back is not None:
+            note += f", and is back at {self.time(trip.back)}"
+        return "; ".join([note, *(f"{title}: {text}" for title, text in trip.vehicle.notes.items())])
 
     def _making(self, entry: Entry) -> dict[str, str]:
-        return {
+        cells = {
             "Family": self.orders[entry.order].family or "",
             "Set-up": self.length(entry.setup),
             "Start": self.time(entry.start),
             "Finish": self.time(entry.finish),
-            "Vehicle": entry.vehicle,
+            "Vehicle": timetable.trip_name(self.instance, entry),
         }
+        return _with_notes(cells, self.orders[entry.order])
 
     def _delivering(self, entry: Entry) -> dict[str, str]:
         order = self.orders[entry.order]
@@ -138,7 +175,7 @@ class Details:
         place = next(
             (f"{figure(a, 8)}, {figure(b, 8)}" for a, b in pairs if a is not None and b is not None), ""
         )
-        return {
+        cells = {
             "Deliver": self.time(entry.delivery),
             "Wait": self.length(entry.delivery - entry.arrival),
             "Window": self._window(order),
@@ -147,7 +184,15 @@ class Details:
             "Size": figure(order.size) if self.sized else "",
             "Place": place,
             "From": entry.machine,
+            "Needs": ", ".join(order.skills),
         }
+        return _with_notes(cells, order)
+
+    def _age(self, entry: Entry) -> str:
+        if (shelf_life := self.orders[entry.order].shelf_life) == math.inf:
+            return ""
+        age = self.length(entry.delivery - entry.finish) or 0
+        return f"{age} on delivery; it keeps {self.length(shelf_life) or 0}"
 
     def _window(self, order: Order) -> str:
         if order.latest == math.inf:
@@ -162,10 +207,23 @@ def _short(number: float) -> str:
     return f"{number:.3g}" if number < 10 else f"{number:.1f}".removesuffix(".0")
 
 
-def _listing(name: str, trip: int | None, note: str, rows: Iterable[tuple[str, dict[str, str]]]) -> Listing:
+def _with_notes(cells: dict[str, str], order: Order) -> dict[str, str]:
+    return cells | {
+        f"{title} (note)" if title in cells else title: text for title, text in order.notes.items()
+    }
+
+
+def _listing(
+    name: str, vehicle: int | None, note: str, rows: Iterable[tuple[str, dict[str, str]]]
+) -> Listing:
     """Without the columns that are blank throughout."""
     rows = list(rows)
-    titles = [title for title in (rows[0][1] if rows else ()) if any(cells[title] for _, cells in rows)]
+    every = dict.fromkeys(title for _, cells in rows for title in cells)
+    titles = [title for title in every if any(cells.get(title) for _, cells in rows)]
     return Listing(
-        name, trip, note, titles, [(order, [cells[title] for title in titles]) for order, cells in rows]
+        name,
+        vehicle,
+        note,
+        titles,
+        [(order, [cells.get(title, "") for title in titles]) for order, cells in rows],
     )

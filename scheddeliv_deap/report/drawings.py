@@ -24,17 +24,20 @@ def route_map(result: Result) -> dict[str, Any] | None:
     places, height = shown.on_page()
     routes = [
         {
-            "vehicle": vehicle,
+            "vehicle": trip.number,
+            "returns": trip.back is not None,
             "stops": [(stop - 1, *places[stop]) for stop in tour[1:]],
             "arrows": _arrows([places[stop] for stop in tour]) if len(names) <= ORDERS_NAMED else [],
         }
-        for vehicle, tour in zip(shown.vehicles, shown.tours, strict=True)
+        for trip, tour in zip(shown.trips, shown.tours, strict=True)
     ]
     return {
         "width": WIDTH,
         "height": height,
         "places": places,
         "routes": routes,
+        "vehicles": shown.vehicles,
+        "unserved": [(stop - 1, *places[stop]) for stop in shown.unserved],
         "sketched": shown.sketched,
         "labels": placed(names, places, WIDTH) if len(names) <= ORDERS_NAMED else [],
         "mark": round(min(6, max(2, 35 / math.sqrt(len(names)))), 1),

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.report.trips import Trip, trips_of
 from scheddeliv_deap.solving.result import Result
 
 # So many stops fix a sketch, and the rest are placed by their times to these.
@@ -15,13 +15,22 @@ WIDTH, MARGIN, LEAST_HEIGHT = 500, 30, 160
 
 
 class Atlas(NamedTuple):
-    """`points` has east and north for the depot, then each order. `tours` are lists of their indices."""
+    """`points` has east and north for the depot, then each order. Each trip's tour lists their indices."""
 
     points: Floats
-    vehicles: list[str]
+    trips: list[Trip]
     tours: list[list[int]]
     # True if the points come from travel times, for want of coordinates.
     sketched: bool
+
+    @property
+    def vehicles(self) -> list[str]:
+        """By their number."""
+        return list(dict.fromkeys(trip.vehicle.id for trip in self.trips))
+
+    @property
+    def unserved(self) -> list[int]:
+        return sorted(set(range(1, len(self.points))).difference(*self.tours))
 
     def on_page(self) -> tuple[list[list[float]], float]:
         """The points from the top left of a map of WIDTH, and its height."""
@@ -33,13 +42,13 @@ class Atlas(NamedTuple):
 
 
 def atlas(result: Result) -> Atlas:
-    instance, trips = result.instance, timetable.trips(result._entries)
+    instance, trips = result.instance, trips_of(result)
     stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
     points = _located(instance)
     return Atlas(
         _sketched(instance.travel_times) if points is None else points,
-        [stops[0].vehicle for stops in trips],
-        [[0, *(stop_of[entry.order] for entry in stops)] for stops in trips],
+        trips,
+        [[0, *(stop_of[entry.order] for entry in trip.stops)] for trip in trips],
         points is None,
     )
 
@@ -59,6 +68,11 @@ def _located(instance: Instance) -> Floats | None:
 
 def _sketched(times: Floats) -> Floats:
     """Points whose distances resemble `times`, by landmark multidimensional scaling."""
+    if times.max() == np.inf:
+        # A leg without a road is drawn as long as the way back, or as the longest leg.
+        times = np.where(
+            times < np.inf, times, np.minimum(times.T, times.max(where=times < np.inf, initial=0))
+        )
     marks = np.unique(np.linspace(0, len(times) - 1, LANDMARKS).astype(int))
     squares = ((times[marks] + times[:, marks].T) / 2) ** 2
     squares[np.arange(len(marks)), marks] = 0

@@ -32,13 +32,17 @@ def save_report(result: Result, path: AnyPath, *, overwrite: bool = False) -> No
 def save_timetable(result: Result, path: AnyPath, *, overwrite: bool = False) -> None:
     """Write the timetable: as Excel if `path` ends in .xlsx, and otherwise as CSV."""
     require_type("the result", result, Result)
-    write_timetable(result._entries, result.instance._clock, path, overwrite)
+    write_timetable(result._entries, result.instance, path, overwrite)
 
 
 def page_text(result: Result) -> str:
     instance, details, lanes = result.instance, Details(result), timeline.lanes(result)
     low, high = timeline.span(lanes)
-    entries = {entry.order: entry for entry in result._entries}
+    facts = {entry.order: details.facts(entry) for entry in result._entries}
+    facts |= {
+        name: {title: fact for title, fact in details.unserved_facts(name).items() if fact}
+        for name in result.unserved
+    }
     script = (PARTS / "report.js").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(PARTS),
@@ -56,7 +60,7 @@ def page_text(result: Result) -> str:
         result=result,
         instance=instance,
         headlines=details.headlines(),
-        styles=[palette.style(trip) for trip in range(len(details.trips))],
+        styles=[palette.style(number) for number in range(details.vehicles_used)],
         numbers={order.id: number for number, order in enumerate(instance.orders)},
         lanes=lanes,
         low=low,
@@ -65,7 +69,11 @@ def page_text(result: Result) -> str:
         kinds={kind: title for kind, title in timeline.KINDS.items() if kind in kinds},
         map=drawings.route_map(result),
         convergence=drawings.convergence(result),
-        lists={"Drivers": details.driver_lists(), "Machines": details.machine_lists()},
+        lists={
+            "Left out": details.unserved_lists(),
+            "Drivers": details.driver_lists(),
+            "Machines": details.machine_lists(),
+        },
         unfolded=len(instance.orders) <= ORDERS_UNFOLDED,
-        facts=[[order.id, details.facts(entries[order.id])] for order in instance.orders],
+        facts=[[order.id, facts[order.id]] for order in instance.orders],
     )

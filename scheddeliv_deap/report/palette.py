@@ -18,7 +18,7 @@ class Style(NamedTuple):
     marker: str
 
 
-def style(trip: int) -> Style:
-    """The style of the trip that leaves in this place, counted from 0."""
-    colour = COLOURS[trip % len(COLOURS)]
-    return Style(colour, "#000000" if colour in LIGHT else "#FFFFFF", *SHAPES[trip % len(SHAPES)])
+def style(number: int) -> Style:
+    """The style of the vehicle that first leaves in this place, counted from 0."""
+    colour = COLOURS[number % len(COLOURS)]
+    return Style(colour, "#000000" if colour in LIGHT else "#FFFFFF", *SHAPES[number % len(SHAPES)])

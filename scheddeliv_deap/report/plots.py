@@ -32,7 +32,17 @@ CHINESE_FONTS = (
 VEHICLES_NAMED = 12
 # Labels are laid out for the page, whose letters are larger.
 POINTS_PER_UNIT = 0.7
-HEIGHTS = {"make": 0.8, "setup": 0.8, "drive": 0.12, "unload": 0.45, "back": 0.05}
+HEIGHTS = {
+    "make": 0.8,
+    "setup": 0.8,
+    "drive": 0.12,
+    "unload": 0.45,
+    "back": 0.05,
+    "load": 0.3,
+    "down": 0.9,
+    "off": 0.9,
+}
+UNUSABLE: dict[str, Any] = {"facecolor": "#DDE1E6", "linewidth": 0}
 SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.SETUP, "hatch": "/////", "linewidth": 0}
 LATE: dict[str, Any] = {
     "marker": "X",
@@ -58,7 +68,8 @@ def plot_gantt(
             for bar in (bar for bar in lane.bars if bar.kind == "make"):
                 _name_bar(ax, row, bar)
     names = [
-        lane.name if lane.trip is None else f"{lane.name} {palette.style(lane.trip).symbol}" for lane in lanes
+        lane.name if lane.vehicle is None else f"{lane.name} {palette.style(lane.vehicle).symbol}"
+        for lane in lanes
     ]
     ax.set_yticks(range(len(lanes)), names, fontsize=10 if len(lanes) <= 30 else 7, **_as_text(names))
     ax.set(xlim=(low, high), ylim=(len(lanes) - 0.4, -0.6), xlabel="time")
@@ -69,6 +80,8 @@ def plot_gantt(
     ax.set_axisbelow(True)
     keys = {
         "setup": Patch(**SETUP),
+        "down": Patch(**UNUSABLE),
+        "off": Patch(**UNUSABLE),
         "wait": Line2D([], [], color="0.3", linestyle=":"),
         "late": Line2D([], [], **LATE),
     }
@@ -85,14 +98,17 @@ def plot_routes(
     """Each vehicle's way from the plant, sketched if it has no coordinates. A plan needs its `instance`."""
     result = _as_result(result, instance)
     ax, shown, orders = ax or _new_axes(7, 7), atlas(result), result.instance.orders
-    few, lines = len(orders) <= ORDERS_NAMED, []
-    for trip, tour in enumerate(shown.tours):
-        style, (east, north) = palette.style(trip), shown.points[tour].T
+    few, by_vehicle = len(orders) <= ORDERS_NAMED, {}
+    for trip, tour in zip(shown.trips, shown.tours, strict=True):
+        style, (east, north) = palette.style(trip.number), shown.points[tour].T
         ax.plot(east[:2], north[:2], color=style.colour, linewidth=1, alpha=1 if few else 0.35)
-        lines += ax.plot(
+        (by_vehicle[trip.number],) = ax.plot(
             east[1:], north[1:], color=style.colour, marker=style.marker, ms=6 if few else 3, lw=1
         )
-    if len(lines) <= VEHICLES_NAMED:
+    if shown.unserved:
+        ax.plot(*shown.points[shown.unserved].T, "o", mfc="white", mec="black", ms=6 if few else 3)
+    lines = list(by_vehicle.values())
+    if 0 < len(lines) <= VEHICLES_NAMED:
         for text, vehicle in zip(
             ax.legend(lines, ["?"] * len(lines)).get_texts(), shown.vehicles, strict=True
         ):
@@ -132,7 +148,7 @@ def plot_convergence(result: Result, ax: "Axes | None" = None, *, by: str = "sec
 
 
 def _as_result(shown: Result | Plan, instance: Instance | None) -> Result:
-    """A plan is drawn even if it misses a window or overloads a vehicle."""
+    """A plan is drawn even if it breaks a rule."""
     require_type("what is drawn", shown, Result, Plan)
     if isinstance(shown, Result):
         return shown
@@ -162,7 +178,7 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
     for kind in dict.fromkeys(bar.kind for bar in lane.bars):
         bars = [bar for bar in lane.bars if bar.kind == kind]
         starts, ends, level = [bar.start for bar in bars], [bar.end for bar in bars], [row] * len(bars)
-        style = palette.style(bars[0].trip)
+        style = palette.style(bars[0].vehicle)
         if kind == "late":
             ax.plot(starts, level, **LATE)
         elif kind == "stop":
@@ -171,10 +187,9 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
         elif kind == "wait":
             ax.hlines(level, starts, ends, color=style.colour, linestyle=":")
         else:
-            colours = [palette.style(bar.trip).colour for bar in bars]
-            look = (
-                SETUP if kind == "setup" else {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
-            )
+            colours = [palette.style(bar.vehicle).colour for bar in bars]
+            coloured = {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
+            look = {"setup": SETUP, "down": UNUSABLE, "off": UNUSABLE}.get(kind, coloured)
             spans = [(bar.start, bar.end - bar.start) for bar in bars]
             ax.broken_barh(spans, (row - HEIGHTS[kind] / 2, HEIGHTS[kind]), **look)
 
@@ -182,7 +197,7 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
 def _name_bar(ax: "Axes", row: int, bar: timeline.Bar) -> None:
     from matplotlib.transforms import Bbox, TransformedBbox
 
-    style = palette.style(bar.trip)
+    style = palette.style(bar.vehicle)
     words = f" {style.symbol} {bar.order}"
     text = ax.text(
         bar.start, row, words, color=style.ink, va="center", size=8, clip_on=True, **_as_text([words])

@@ -1,20 +1,25 @@
 """What the Gantt chart shows: a lane for each machine and each vehicle in use, with its bars."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from scheddeliv_deap.model import timetable, travel
+from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model.downtime import Downtime, latest_work
 from scheddeliv_deap.model.instance import Order
 from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.report.trips import Trip, trips_of
 from scheddeliv_deap.solving.result import Result
 
 KINDS = {
     "make": "making",
     "setup": "set-up",
+    "down": "downtime",
     "wait": "waiting",
+    "load": "loading",
     "drive": "driving",
     "unload": "unloading",
     "back": "driving back",
+    "off": "off shift",
     "stop": "delivery",
     "late": "late delivery",
 }
@@ -26,58 +31,78 @@ class Bar(NamedTuple):
     kind: str
     start: float
     end: float
-    trip: int
+    # As `Trip.number`.
+    vehicle: int
     order: str | None = None
 
 
 class Lane(NamedTuple):
-    """`trip` is None for a machine."""
+    """`vehicle` is None for a machine."""
 
     name: str
-    trip: int | None
+    vehicle: int | None
     bars: list[Bar]
 
 
 def lanes(result: Result) -> list[Lane]:
-    """The machines, then the vehicles in order of departure."""
-    instance, trips = result.instance, timetable.trips(result._entries)
+    """The machines, then the vehicles in order of their first departure."""
+    instance, trips = result.instance, trips_of(result)
     orders = {order.id: order for order in instance.orders}
-    trip_of = {stops[0].vehicle: number for number, stops in enumerate(trips)}
-    found = [
-        Lane(machine, None, [bar for entry in queue for bar in _making(entry, trip_of[entry.vehicle])])
-        for machine, queue in timetable.queues(result._entries, instance.machines).items()
-    ]
-    stop_of = {name: stop for stop, name in enumerate(orders, 1)}
-    backs = (
-        travel.between(instance, [stop_of[stops[-1].order] for stops in trips], 0) * instance.return_to_depot
-    )
-    for number, (stops, back) in enumerate(zip(trips, backs.tolist(), strict=True)):
-        bars = [bar for bar in _delivering(stops, orders, back, number) if bar.end > bar.start]
-        bars += [Bar("late" if e.late else "stop", e.delivery, e.delivery, number, e.order) for e in stops]
-        found.append(Lane(stops[0].vehicle, number, bars))
-    return found
+    numbers = {trip.vehicle.id: trip.number for trip in trips}
+    machines = {name: Lane(name, None, []) for name in instance.machines}
+    for name, queue in timetable.queues(result._entries, instance.machines).items():
+        for entry in queue:
+            machines[name].bars.extend(
+                _making(entry, instance.downtime.get(name, ()), numbers[entry.vehicle])
+            )
+    vehicles = {name: Lane(name, number, []) for name, number in numbers.items()}
+    for trip in trips:
+        vehicles[trip.vehicle.id].bars.extend(bar for bar in _delivering(trip, orders) if bar.end > bar.start)
+        marks = (
+            Bar("late" if e.late else "stop", e.delivery, e.delivery, trip.number, e.order)
+            for e in trip.stops
+        )
+        vehicles[trip.vehicle.id].bars.extend(marks)
+
+    # What cannot be used is shown only as far as the plan reaches.
+    low, high = span([*machines.values(), *vehicles.values()])
+    for name, stops in instance.downtime.items():
+        machines[name].bars.extend(_within(low, high, "down", [(stop.start, stop.end) for stop in stops], 0))
+    for vehicle in (vehicle for vehicle in instance.vehicles if vehicle.id in numbers):
+        off = [(0, vehicle.shift_start), (vehicle.shift_end, high)]
+        vehicles[vehicle.id].bars.extend(_within(low, high, "off", off, numbers[vehicle.id]))
+    return [*machines.values(), *vehicles.values()]
 
 
 def span(shown: list[Lane]) -> tuple[float, float]:
     """The times that the axis runs between. It leaves out a long empty beginning, as before time stamps."""
-    bars = [bar for lane in shown for bar in lane.bars]
-    first, last = min(bar.start for bar in bars), max(bar.end for bar in bars)
+    bars = [bar for lane in shown for bar in lane.bars if bar.kind not in ("down", "off")]
+    first, last = min((bar.start for bar in bars), default=0), max((bar.end for bar in bars), default=0)
     low = first if first > last / 2 else 0
     return low, last + ((last - low) or max(1, last * 1e-6)) / 100
 
 
-def _making(entry: Entry, trip: int) -> Iterator[Bar]:
+def _within(low: float, high: float, kind: str, times: list[tuple[float, float]], vehicle: int) -> list[Bar]:
+    bars = (Bar(kind, max(start, low), min(end, high), vehicle) for start, end in times)
+    return [bar for bar in bars if bar.end > bar.start]
+
+
+def _making(entry: Entry, downtime: Sequence[Downtime], vehicle: int) -> Iterator[Bar]:
     if entry.setup:
-        yield Bar("setup", entry.start - entry.setup, entry.start, trip, entry.order)
-    yield Bar("make", entry.start, entry.finish, trip, entry.order)
+        yield Bar("setup", *latest_work(downtime, entry.start, entry.setup), vehicle, entry.order)
+    yield Bar("make", entry.start, entry.finish, vehicle, entry.order)
 
 
-def _delivering(stops: list[Entry], orders: dict[str, Order], back: float, trip: int) -> Iterator[Bar]:
-    clock = stops[0].departure
-    yield Bar("wait", min(entry.finish for entry in stops), clock, trip)
-    for entry in stops:
-        yield Bar("drive", clock, entry.arrival, trip, entry.order)
-        yield Bar("wait", entry.arrival, entry.delivery, trip, entry.order)
+def _delivering(trip: Trip, orders: dict[str, Order]) -> Iterator[Bar]:
+    clock, number = trip.stops[0].departure, trip.number
+    yield Bar(
+        "wait", max(trip.available, min(entry.finish for entry in trip.stops)), trip.loading_from, number
+    )
+    yield Bar("load", trip.loading_from, clock, number)
+    for entry in trip.stops:
+        yield Bar("drive", clock, entry.arrival, number, entry.order)
+        yield Bar("wait", entry.arrival, entry.delivery, number, entry.order)
         clock = entry.delivery + orders[entry.order].unload
-        yield Bar("unload", entry.delivery, clock, trip, entry.order)
-    yield Bar("back", clock, clock + back, trip)
+        yield Bar("unload", entry.delivery, clock, number, entry.order)
+    if trip.back is not None:
+        yield Bar("back", clock, trip.back, number)

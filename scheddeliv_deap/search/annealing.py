@@ -8,6 +8,8 @@ from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.search.compiling import hot_kernel, step
 from scheddeliv_deap.search.cooling import Conditions, cooled, threshold_of
 from scheddeliv_deap.search.data import ProblemData, Rules
+from scheddeliv_deap.search.day.data import Day
+from scheddeliv_deap.search.day.updating import revert
 from scheddeliv_deap.search.evaluator import evaluate
 from scheddeliv_deap.search.loading import save
 from scheddeliv_deap.search.moves.dispatch import RUIN_AND_RECREATE, propose
@@ -22,6 +24,8 @@ from scheddeliv_deap.search.updating import apply, refresh
 BURST = 16
 # While departures are soft, the true cost is worked out at one in so many refreshes, to catch a best plan.
 TRUE_COST_EVERY = 3
+# The draw of a move's seed that seeds the evaluator's own choices. No move uses it.
+EVALUATOR_DRAW = 998
 
 
 class Annealing(NamedTuple):
@@ -33,6 +37,7 @@ class Annealing(NamedTuple):
     has_table: bool
     has_sequences: bool
     allowance: float
+    places_orders: bool
     penalties: PenaltyControl
 
 
@@ -47,6 +52,7 @@ class Best(NamedTuple):
 def anneal(
     data: ProblemData,
     rules: Rules | None,
+    day: Day | None,
     near: Neighbourhood,
     solution: Solution,
     work: Workspace,
@@ -58,39 +64,51 @@ def anneal(
     """Work through a `Stage`. Returns what its moves added to the penalised cost."""
     first, last, bursts = stage
     has_table, has_sequences = annealing.has_table, annealing.has_sequences
-    hard = conditions = Conditions(0.0, 0.0, has_table, has_sequences, annealing.allowance)
+    production = has_table, has_sequences, annealing.allowance, annealing.places_orders
+    hard = conditions = Conditions(0.0, 0.0, *production)
     # Often enough to keep prices true, and seldom enough to take a small share of the time.
     interval = 8 + (len(solution.trips) + solution.load.size * has_table) // BURST
-    if rules is not None or has_sequences:
-        interval += 2 * len(solution.visits) * (has_table or has_sequences) // BURST
+    if day is not None or has_sequences or (rules is not None and has_table):
+        interval += 2 * len(solution.visits) // BURST
     cost = added = 0.0
     for burst in range(bursts):
         if burst % interval == 0:
             if conditions.softness > 0 and burst % (TRUE_COST_EVERY * interval) == 0:
-                keep_if_best(solution, has_sequences, best, refresh(data, rules, solution, hard))
+                keep_if_best(solution, has_sequences, best, refresh(data, rules, day, solution, work, hard))
             spent = first + (last - first) * burst / bursts
             temperature, softness = cooled(annealing.schedule, spent)
-            conditions = Conditions(temperature, softness, has_table, has_sequences, annealing.allowance)
+            conditions = Conditions(temperature, softness, *production)
             if rules is not None:
                 effort = (last - first) * min(interval, bursts - burst) / bursts
                 adapt(solution.penalties, solution.trips, annealing.penalties, spent, effort)
-            cost = refresh(data, rules, solution, conditions)
+            cost = refresh(data, rules, day, solution, work, conditions)
         stream = bits(seed, burst)
         move = annealing.moves[below(stream, BURST, len(annealing.moves))]
         for index in range(1 if move == RUIN_AND_RECREATE else BURST):
             draws = bits(stream, index)
             threshold = threshold_of(conditions.temperature, draws)
-            proposal = propose(data, rules, near, solution, work, conditions, move, threshold, draws)
+            proposal = propose(data, rules, day, near, solution, work, conditions, move, threshold, draws)
             change, proposal = evaluate(
-                data, rules, near.inbound, solution, work, conditions, proposal, threshold
+                data,
+                rules,
+                day,
+                near,
+                solution,
+                work,
+                conditions,
+                proposal,
+                threshold,
+                bits(draws, EVALUATOR_DRAW),
             )
             if change <= threshold:
-                apply(data, rules, solution, work, conditions, proposal)
+                apply(data, rules, day, solution, work, conditions, proposal)
                 cost, added = cost + change, added + change
+            elif day is not None:
+                revert(solution, work)
             clear(solution, work)
         if conditions.softness == 0:
             keep_if_best(solution, has_sequences, best, cost)
-    keep_if_best(solution, has_sequences, best, refresh(data, rules, solution, hard))
+    keep_if_best(solution, has_sequences, best, refresh(data, rules, day, solution, work, hard))
     if best.cost[0] == np.inf:
         save(solution, has_sequences, best.plan)
     return added

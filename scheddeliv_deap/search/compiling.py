@@ -1,6 +1,7 @@
 """How kernels are compiled, and where the compiled code is kept."""
 
 import hashlib
+import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,7 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import overload
 from platformdirs import user_cache_dir
 
 from scheddeliv_deap.errors import LOG
@@ -17,6 +19,13 @@ from scheddeliv_deap.errors import LOG
 PACKAGE = Path(__file__).resolve().parents[1]
 # No reordering or fusing of arithmetic, which would make results depend on the processor.
 FAST_MATH = {"nnan", "nsz"}
+HELPER_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "fastmath": FAST_MATH,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 Compiled = Callable[..., Any]
 
 
@@ -60,13 +69,26 @@ def hot_kernel(function: Callable[..., Any]) -> Compiled:
 
 def helper(function: Callable[..., Any], **options: Any) -> Compiled:
     """Compile a function that only compiled code calls, and that makes no array."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(function, error_model="numpy", _nrt=False, fastmath=FAST_MATH, **wrappers, **options)
+    return numba.njit(function, **HELPER_OPTIONS, **options)
 
 
 def step(function: Callable[..., Any]) -> Compiled:
     """A helper that is always inlined, so that handing it a tuple of arrays costs nothing."""
     return helper(function, forceinline=True)
+
+
+def step_by_day(without_day: Any, with_day: Any) -> Compiled:
+    """One of two steps, by whether their argument `day` is None. An `if` would compile the first for both."""
+    index = list(inspect.signature(without_day.py_func).parameters).index("day")
+
+    def either(*_arguments: Any) -> None:
+        """Only compiled code calls this."""
+
+    def choose(*types: Any) -> Any:
+        return (without_day if isinstance(types[index], numba.types.NoneType) else with_day).py_func
+
+    overload(either, jit_options=HELPER_OPTIONS | {"forceinline": True}, strict=False)(choose)
+    return either
 
 
 @cache

@@ -37,6 +37,8 @@ class Conditions(NamedTuple):
     has_sequences: bool
     # The work that an estimate lets a move add for free, since it may fill a gap on a machine.
     allowance: float
+    # In a working day without a table: whether an order that changes its trip also gets a new slot.
+    places_orders: bool
 
 
 def draw_phases(params: SearchParams, rng: Random, fresh: bool, can_soften: bool) -> list[Phase]:

@@ -13,9 +13,9 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Records
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.model import features, travel
+from scheddeliv_deap.model import features
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.pricing import TOLERANCE
 from scheddeliv_deap.search.compiling import step
 
 Arrays = TypeVar("Arrays")
@@ -33,6 +33,7 @@ ORDER = np.dtype(
     [
         *((name, "f8") for name in COPIED),
         ("back", "f8"),  # The drive back to the plant, if that counts.
+        ("homeward", "f8"),  # The same drive, whether or not it counts.
         ("family", "i8"),
         ("quickest", "i8"),  # A machine that can make it.
     ],
@@ -80,9 +81,9 @@ def once_per_instance(convert: Callable[[Instance], Arrays]) -> Callable[[Instan
 
     @wraps(convert)
     def converted(instance: Instance) -> Arrays:
-        if (arrays := kept.get(instance)) is None:
-            arrays = kept[instance] = convert(instance)
-        return arrays
+        if instance not in kept:
+            kept[instance] = convert(instance)
+        return kept[instance]
 
     return converted
 
@@ -95,13 +96,23 @@ def data_of(instance: Instance) -> ProblemData:
     for name in COPIED:
         orders[name] = [getattr(order, name) for order in instance.orders]
     orders["latest"] += LEEWAY
-    if instance.return_to_depot:
-        orders["back"] = travel.between(instance, np.arange(len(orders)) + 1, 0)
+    times = instance.travel_times
+    times = np.minimum(times, no_road_time(instance)) if instance._lacks_roads else times.view()
+    times.flags.writeable = False
+    orders["homeward"] = times[1:, 0]
+    orders["back"] = orders["homeward"] * instance.return_to_depot
     orders["family"] = [families.get(order.setup_family, UNNAMED) for order in instance.orders]
     orders["quickest"] = processing.argmin(axis=1)
-    times = instance.travel_times.view()
-    times.flags.writeable = False
     return ProblemData(orders, processing, times)
+
+
+@once_per_instance
+def no_road_time(instance: Instance) -> float:
+    """What kernels take a leg without a road for: long enough that estimates avoid it."""
+    if not instance._lacks_roads:
+        return np.inf
+    times = instance.travel_times
+    return 4 * float(times.max(where=times < np.inf, initial=0)) + 1
 
 
 @once_per_instance

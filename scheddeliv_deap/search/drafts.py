@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Records
 from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.cooling import Conditions
 from scheddeliv_deap.search.data import NONE, ProblemData, Rules, vehicle_of
-from scheddeliv_deap.search.penalties import EXCESS_LOAD, TIME_WARP
+from scheddeliv_deap.search.day.data import Day
+from scheddeliv_deap.search.day.vehicles import vehicle_at
+from scheddeliv_deap.search.penalties import EXCESS_LOAD, FORBIDDEN, STALENESS, TIME_WARP
 from scheddeliv_deap.search.proposal import (
     Workspace,
     add_transfer,
@@ -14,17 +18,25 @@ from scheddeliv_deap.search.solution import Solution
 
 
 @step
+def drive_back(order: Records, draft: Records) -> float:
+    """It also counts where another trip follows."""
+    return order.homeward if draft.returns else order.back
+
+
+@step
 def copy_route(data: ProblemData, solution: Solution, work: Workspace, trip: int) -> int:
     """Open a draft of the trip's route as it is."""
     draft = open_draft(solution.trips, work, trip)
     record, length = work.drafts[draft], solution.trips[trip].length
     record.length, record.load, record.is_changed, record.is_timed = length, solution.trips[trip].load, 0, 0
-    distance = 0.0
+    distance, record.returns = 0.0, solution.trips[trip].returns
     for position in range(length):
         order = work.routes[draft, position] = solution.routes[trip, position]
         work.gaps[draft, position].leg = solution.visits[order].distance - distance
         distance = solution.visits[order].distance
-    work.gaps[draft, length].leg = data.orders[solution.routes[trip, length - 1]].back if length else 0.0
+    work.gaps[draft, length].leg = (
+        drive_back(data.orders[solution.routes[trip, length - 1]], record) if length else 0.0
+    )
     return draft
 
 
@@ -67,17 +79,27 @@ def set_leg(data: ProblemData, work: Workspace, draft: int, position: int) -> No
     if position < work.drafts[draft].length:
         gap.leg = data.travel[here, route[position] + 1]
     else:
-        gap.leg = data.orders[here - 1].back if here else 0.0
+        gap.leg = drive_back(data.orders[here - 1], work.drafts[draft]) if here else 0.0
 
 
 @step
 def time_draft(
-    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, draft: int
+    data: ProblemData,
+    rules: Rules | None,
+    day: Day | None,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+    draft: int,
 ) -> float:
     """Fill in the draft's gaps. Returns about what its trip costs, with penalties."""
     record, route, gaps = work.drafts[draft], work.routes[draft], work.gaps[draft]
     truck, clock = vehicle_of(rules, solution.fleet[record.trip]), solution.trips[record.trip].departure
     cost = warp = 0.0
+    latest = np.inf
+    if day is not None:
+        clock = record.departure = draft_departure(day, solution, work, conditions, draft)
+        latest = solution.trips[record.trip].latest_return
     driven, record.is_timed = gaps[record.length].leg, 1
     for position in range(record.length):
         order, gap = data.orders[route[position]], gaps[position]
@@ -88,19 +110,54 @@ def time_draft(
         warp += max(0.0, delivery - order.latest)
         clock = min(delivery, order.latest) + order.unload
     last = gaps[record.length]
-    last.clock, last.latest, last.urgency = clock, np.inf, 0.0
-    latest, urgency = np.inf, 0.0
+    last.clock, last.latest, last.urgency = clock, latest, 0.0
+    urgency = 0.0
     for position in range(record.length - 1, -1, -1):
         order, gap = data.orders[route[position]], gaps[position]
         latest = max(min(latest - gaps[position + 1].leg - order.unload, order.latest), order.earliest)
         urgency += gap.urgency
         gap.latest, gap.urgency = latest, urgency
+    if day is not None:
+        warp += max(0.0, clock + last.leg - last.latest) if record.length else 0.0
+        cost += day_cost(data, day, solution, work, draft)
     cost += (
         truck.fixed_cost * (record.length > 0)
         + truck.travel_cost * driven
         + solution.penalties[TIME_WARP] * warp
     )
     return cost + solution.penalties[EXCESS_LOAD] * max(0.0, record.load - truck.capacity)
+
+
+@step
+def draft_departure(
+    day: Day, solution: Solution, work: Workspace, conditions: Conditions, draft: int
+) -> float:
+    """In a working day. An order that is new to the trip is taken to be made as soon as it can be."""
+    row = work.drafts[draft].trip
+    trip = solution.trips[row]
+    ready = max(trip.available, trip.ready if conditions.has_table else 0.0)
+    for order in work.routes[draft, : work.drafts[draft].length]:
+        visit = solution.visits[order]
+        stays = visit.trip == row and not conditions.has_table
+        ready = max(ready, visit.finish if stays else day.orders[order].soonest)
+    return ready + day.shifts[vehicle_at(solution, row)].loading
+
+
+@step
+def day_cost(data: ProblemData, day: Day, solution: Solution, work: Workspace, draft: int) -> float:
+    """Fill in what a working day adds to the gaps. Returns the penalties on skills and on long rides."""
+    record, route, gaps = work.drafts[draft], work.routes[draft], work.gaps[draft]
+    vehicle, elapsed, cost = vehicle_at(solution, record.trip), 0.0, 0.0
+    for position in range(record.length):
+        own, gap = day.orders[route[position]], gaps[position]
+        gap.elapsed, gap.bearable = elapsed, own.shelf_life - day.shifts[vehicle].loading - elapsed - gap.leg
+        cost += solution.penalties[STALENESS] * max(0.0, -gap.bearable)
+        cost += solution.penalties[FORBIDDEN] * (not day.can_carry[own.skills, vehicle])
+        elapsed += gap.leg + data.orders[route[position]].unload
+    gaps[record.length].elapsed, gaps[record.length].bearable = elapsed, np.inf
+    for position in range(record.length - 1 if day.has_shelf_lives else -1, -1, -1):
+        gaps[position].bearable = min(max(0.0, gaps[position].bearable), gaps[position + 1].bearable)
+    return cost
 
 
 @step

@@ -6,43 +6,45 @@ Estimates may reject a proposal, but the change that is returned for any other i
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.search import route_costs
-from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.compiling import step, step_by_day
 from scheddeliv_deap.search.cooling import Conditions
-from scheddeliv_deap.search.data import NEVER, NONE, ProblemData, Rules
+from scheddeliv_deap.search.data import ProblemData, Rules
+from scheddeliv_deap.search.day.evaluator import evaluate_day
+from scheddeliv_deap.search.neighbourhood import Neighbourhood
 from scheddeliv_deap.search.penalties import TIME_WARP
 from scheddeliv_deap.search.production import load_table, resequencing, sequences
 from scheddeliv_deap.search.proposal import (
     NOTHING,
+    REJECTED,
     ROUTE_DRAFTS,
     ROUTE_SPLICES,
     SEQUENCE_SPLICES,
     Proposal,
     Workspace,
-    add_transfer,
-    open_draft,
+    begin_drafts,
+    list_transfers,
 )
 from scheddeliv_deap.search.solution import Solution
 from scheddeliv_deap.search.timing import timing_cost
 
-REJECTED = np.inf
-
 
 @step
-def evaluate(
+def evaluate_trips(
     data: ProblemData,
     rules: Rules | None,
-    inbound: Floats,
+    day: None,
+    near: Neighbourhood,
     solution: Solution,
     work: Workspace,
     conditions: Conditions,
     proposal: Proposal,
     threshold: float,
+    _seed: int,
 ) -> tuple[float, Proposal]:
     """What the proposal adds to the penalised cost, or REJECTED if that is over `threshold`.
 
-    The proposal comes back with every order placed.
+    The proposal comes back with every order placed. Each vehicle makes one trip, and leaves when it is ready.
     """
     if proposal.kind == NOTHING:
         return REJECTED, proposal
@@ -60,7 +62,7 @@ def evaluate(
     begin_drafts(solution, work, proposal)
     if counts.transfers and not has_sequences and has_table:
         first, end = load_table.note_transfers(data, solution, work)
-        waiting = load_table.departures_change(solution, work, first, end, conditions.softness)
+        waiting = load_table.ready_change(solution, work, first, end, conditions.softness)
         waiting += transferred_weight_change(solution, work)
         waiting += retimed_change(data, rules, solution, work, threshold - routing - waiting + old_timing)
         if routing + waiting - old_timing > threshold:
@@ -68,7 +70,7 @@ def evaluate(
 
     if proposal.is_unplaced:
         slack = threshold - routing - waiting + old_timing
-        proposal, may_pay = route_costs.with_positions(data, rules, inbound, solution, proposal, slack)
+        proposal, may_pay = route_costs.with_positions(data, rules, near.inbound, solution, proposal, slack)
         if not may_pay:
             return REJECTED, proposal
         routing = route_costs.splices_change(data, rules, solution, proposal)
@@ -80,12 +82,15 @@ def evaluate(
     if has_sequences and (counts.transfers or proposal.kind == SEQUENCE_SPLICES):
         if routing + waiting + new_timing - old_timing > threshold:
             return REJECTED, proposal
-        waiting = sequences_change(data, rules, solution, work, conditions, proposal)
+        waiting = sequences_change(data, rules, day, solution, work, conditions, proposal)
         new_timing = rerouted_timing(data, rules, solution, work, np.inf)
         waiting += retimed_change(
             data, rules, solution, work, threshold - routing - waiting - new_timing + old_timing
         )
     return routing + waiting + new_timing - old_timing, proposal
+
+
+evaluate = step_by_day(evaluate_trips, evaluate_day)
 
 
 @step
@@ -115,22 +120,6 @@ def present_timing(rules: Rules | None, solution: Solution, work: Workspace, pro
 
 
 @step
-def list_transfers(
-    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, proposal: Proposal
-) -> bool:
-    """List the orders that two splices move to another trip. False if a machine cannot make its new order."""
-    a, b = proposal.a, proposal.b
-    for side in range(0 if a.row == b.row else 2):
-        own, trip, machine = (b, a.row, proposal.machine_b) if side else (a, b.row, proposal.machine_a)
-        for position in range(own.first, own.end):
-            order = solution.routes[own.row, position]
-            if rules is not None and machine != NONE and data.processing[order, machine] >= NEVER:
-                return False
-            add_transfer(work, order, trip, solution.visits[order].machine if machine == NONE else machine)
-    return True
-
-
-@step
 def estimated_waiting(
     data: ProblemData,
     rules: Rules | None,
@@ -141,31 +130,12 @@ def estimated_waiting(
 ) -> float:
     """An optimistic figure for what the departures add to the cost."""
     if proposal.kind == SEQUENCE_SPLICES:
-        a, b = proposal.a, proposal.b
-        change = 0.0
-        for side in range(1 if a.row == b.row else 2):
-            own, other = (b, a) if side else (a, b)
-            change += resequencing.estimate(data, rules, solution, own, other, conditions.has_table)
-        if conditions.has_table and a.first < a.end:
-            change -= conditions.allowance * solution.visits[solution.sequences[a.row, a.first]].urgency_sum
-        return change
+        return resequencing.estimate_proposal(data, rules, solution, conditions, proposal)
     if work.counts[0].transfers == 0:
         return 0.0
     if conditions.has_table:
         return load_table.estimate(data, solution, work, conditions.allowance)
     return -np.inf if conditions.has_sequences else 0.0
-
-
-@step
-def begin_drafts(solution: Solution, work: Workspace, proposal: Proposal) -> None:
-    """Note which trips are rerouted. Until production says otherwise, they leave when they do now."""
-    if proposal.kind == ROUTE_SPLICES:
-        open_draft(solution.trips, work, proposal.b.row)
-        if proposal.a.row != proposal.b.row:
-            open_draft(solution.trips, work, proposal.a.row)
-    for draft in range(work.counts[0].drafts):
-        trip = solution.trips[work.drafts[draft].trip]
-        trip.trial_departure = trip.departure
 
 
 @step
@@ -191,25 +161,23 @@ def complete_drafts(
 def sequences_change(
     data: ProblemData,
     rules: Rules | None,
+    day: None,
     solution: Solution,
     work: Workspace,
     conditions: Conditions,
     proposal: Proposal,
 ) -> float:
     """What the departures add to Σ weight × departure, where the machines' sequences are kept."""
-    a, b = proposal.a, proposal.b
     if proposal.kind == SEQUENCE_SPLICES:
-        for side in range(1 if a.row == b.row else 2):
-            own, other = (b, a) if side else (a, b)
-            resequencing.draft_splices(solution, work, own, other)
+        resequencing.draft_proposal(solution, work, proposal)
     if rules is not None and conditions.has_table:
-        resequencing.draft_transfers(data, rules, solution, work, proposal.keeps_slots)
-        first, end = sequences.note_drafts(data, rules, solution, work)
-        change = load_table.departures_change(solution, work, first, end, conditions.softness)
+        resequencing.draft_transfers(data, rules, day, solution, work, proposal.keeps_slots)
+        first, end = sequences.note_drafts(data, rules, day, solution, work)
+        change = load_table.ready_change(solution, work, first, end, conditions.softness)
     elif proposal.kind == SEQUENCE_SPLICES:
-        change = sequences.departures_change(data, rules, solution, work)
+        change = sequences.ready_change(data, rules, day, solution, work)
     else:
-        change = sequences.rerouted_departures_change(solution, work)
+        change = sequences.rerouted_ready_change(solution, work)
     return change + transferred_weight_change(solution, work)
 
 
@@ -221,7 +189,7 @@ def transferred_weight_change(solution: Solution, work: Workspace) -> float:
         transfer = work.transfers[index]
         visit = solution.visits[transfer.order]
         old, new = solution.trips[visit.trip], solution.trips[transfer.trip]
-        change += visit.weight * (new.trial_departure - old.trial_departure)
+        change += visit.weight * (new.trial_ready - old.trial_ready)
     return change
 
 

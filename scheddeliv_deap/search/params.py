@@ -26,9 +26,15 @@ class SearchParams:
     shift_block: int = 30
     swap_blocks: int = 10
     reassign_block: int = 30
+    reassign_trips: int = 4
+    shift_departure: int = 4
+    reinsert_orders: int = 8
     # Beside a load table, ruin and recreate and the moves on sequences keep these shares of their weights.
     ruin_beside_table: float = 0.14
     blocks_beside_table: float = 0.5
+    # Where a working day places orders by their trips' times, the moves on blocks keep this share.
+    blocks_beside_placing: float = 0.1
+    ruin_beside_placing: float = 2.0
     # With trips of an order or two, the moves on routes keep this share.
     routes_of_small_trips: float = 0.25
     # Ruin and recreate removes so many orders on average, in strings of at most this length.
@@ -41,6 +47,8 @@ class SearchParams:
 
     # Orders per trip. Below the first no annealing has a load table, and up to the second half do.
     trip_sizes: Span = (1.5, 2.5)
+    # In a working day without shelf lives, the share of those annealings that keep their table.
+    day_table_share: float = 0.5
     # See `Conditions.allowance`: a share of an order's work.
     allowance: float = 0.15
 

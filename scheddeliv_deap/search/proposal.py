@@ -6,7 +6,7 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Indices, Orders, Records
 from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.data import NONE
+from scheddeliv_deap.search.data import NEVER, NONE, ProblemData, Rules
 from scheddeliv_deap.search.solution import Solution
 
 # The kinds of proposal. A move whose draw leads nowhere gives NOTHING.
@@ -19,6 +19,13 @@ ROUTE_DRAFTS = 2
 MACHINE_TRANSFERS = 3
 # Two blocks of orders change places, on one machine or between two.
 SEQUENCE_SPLICES = 4
+# In a working day: the two splices are runs of trip slots, which exchange their trips.
+SLOT_SWAP = 5
+# The trip of the first splice is not to leave before the time in `Workspace.counts`.
+DEPARTURE = 6
+
+# The change that the evaluator gives for a proposal which cannot pay.
+REJECTED = np.inf
 
 MAX_DRAFTS = 24
 DRAFT = np.dtype(
@@ -31,15 +38,35 @@ DRAFT = np.dtype(
         ("load", "f8"),
         ("is_changed", "i8"),
         ("is_timed", "i8"),
+        ("returns", "i8"),
+        ("departure", "f8"),
     ],
     align=True,
 )
 # An order with the trip and the machine that it gets.
-TRANSFER = np.dtype([("order", "i8"), ("trip", "i8"), ("machine", "i8"), ("key", "f8")], align=True)
+TRANSFER = np.dtype(
+    [
+        *((name, "i8") for name in ("order", "trip", "machine")),
+        # Room for what it is sorted by, and for the order's times while they hold trial values.
+        *((name, "f8") for name in ("key", "fresh_finish", "latest_start")),
+    ],
+    align=True,
+)
 # The gap before a position of a draft: the leg that spans it, when the vehicle enters that leg, the latest
-# arrival at its end, and what a unit of delay costs from there on.
-GAP = np.dtype([("leg", "f8"), ("clock", "f8"), ("latest", "f8"), ("urgency", "f8")], align=True)
-COUNTS = np.dtype([(name, "i8") for name in ("drafts", "transfers", "touched", "marked")], align=True)
+# arrival at its end, and what a unit of delay costs from there on. A working day adds the time since the
+# departure without waiting, and the delay that the shelf lives from there on can bear.
+GAP = np.dtype(
+    [(name, "f8") for name in ("leg", "clock", "latest", "urgency", "elapsed", "bearable")], align=True
+)
+COUNTS = np.dtype(
+    [
+        *((name, "i8") for name in ("drafts", "transfers", "touched", "marked", "vehicles")),
+        # So many `slots` from these two on have exchanged their trips.
+        *((name, "i8") for name in ("slot", "other_slot", "slots")),
+        ("not_before", "f8"),
+    ],
+    align=True,
+)
 
 
 class Splice(NamedTuple):
@@ -79,9 +106,11 @@ class Workspace(NamedTuple):
     routes: Orders
     gaps: Records
     transfers: Records
-    # The trips that have a trial departure, and the machines whose work changes.
+    # The trips that have a trial ready time, and the machines whose work changes.
     touched: Indices
     marked: Indices
+    # The vehicles whose day changes.
+    vehicles: Indices
     sequences: Orders
     # By trip and machine: how much more the load changes in this row than in the one before.
     steps: Floats
@@ -97,6 +126,7 @@ def new_workspace(solution: Solution) -> Workspace:
         transfers=np.zeros(orders, TRANSFER),
         touched=np.zeros(trips, np.int64),
         marked=np.zeros(machines, np.int64),
+        vehicles=np.zeros(len(solution.vehicles), np.int64),
         sequences=np.zeros((machines, orders), np.uint16),
         steps=np.zeros((trips, machines)),
     )
@@ -133,8 +163,46 @@ def open_draft(trips: Records, work: Workspace, trip: int) -> int:
     counts = work.counts[0]
     draft = counts.drafts
     trips[trip].draft, work.drafts[draft].trip = draft, trip
+    work.drafts[draft].latest_departure = np.inf
     counts.drafts += 1
     return draft
+
+
+@step
+def list_transfers(
+    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, proposal: Proposal
+) -> bool:
+    """List the orders that two splices move to another trip. False if a machine cannot make its new order."""
+    a, b = proposal.a, proposal.b
+    for side in range(0 if a.row == b.row else 2):
+        own, trip, machine = (b, a.row, proposal.machine_b) if side else (a, b.row, proposal.machine_a)
+        for position in range(own.first, own.end):
+            order = solution.routes[own.row, position]
+            if rules is not None and machine != NONE and data.processing[order, machine] >= NEVER:
+                return False
+            add_transfer(work, order, trip, solution.visits[order].machine if machine == NONE else machine)
+    return True
+
+
+@step
+def begin_drafts(solution: Solution, work: Workspace, proposal: Proposal) -> None:
+    """Note which trips are rerouted. Until production says otherwise, they leave when they do now."""
+    if proposal.kind == ROUTE_SPLICES:
+        open_draft(solution.trips, work, proposal.b.row)
+        if proposal.a.row != proposal.b.row:
+            open_draft(solution.trips, work, proposal.a.row)
+    for draft in range(work.counts[0].drafts):
+        trip = solution.trips[work.drafts[draft].trip]
+        trip.trial_ready = trip.ready
+
+
+@step
+def trial_route(solution: Solution, work: Workspace, trip: int) -> tuple[Orders, int]:
+    """The row that holds the trip's route as the proposal leaves it, and the route's length."""
+    draft = solution.trips[trip].draft
+    if draft == NONE:
+        return solution.routes[trip], solution.trips[trip].length
+    return work.routes[draft], work.drafts[draft].length
 
 
 @step

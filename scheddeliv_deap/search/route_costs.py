@@ -134,13 +134,13 @@ def rerouted_timing(
     for draft in range(len(drafts) if rules.has_windows else 0):
         record = drafts[draft]
         cost += penalty * timing.time_warp(
-            record.least_warp, record.latest_departure, trips[record.trip].trial_departure
+            record.least_warp, record.latest_departure, trips[record.trip].trial_ready
         )
     for draft in range(len(drafts) if rules.has_delay_costs else 0):
         if cost > limit:
             return np.inf
         record = drafts[draft]
-        cost += timing.delay_cost(data, routes[draft, : record.length], trips[record.trip].trial_departure)[0]
+        cost += timing.delay_cost(data, routes[draft, : record.length], trips[record.trip].trial_ready)[0]
     return cost
 
 
@@ -162,18 +162,18 @@ def retimed_change(
     for row in touched:
         trip = trips[row]
         if trip.draft == NONE:
-            warp = timing.time_warp(trip.least_warp, trip.latest_departure, trip.trial_departure)
+            warp = timing.time_warp(trip.least_warp, trip.latest_departure, trip.trial_ready)
             change += penalty * (warp - trip.violations[TIME_WARP]) + least_delay_cost(trip) - trip.delay_cost
     for row in touched if rules.has_delay_costs else touched[:0]:
         if change > limit:
             return np.inf
         trip = trips[row]
-        if trip.draft == NONE and trip.trial_departure != trip.departure:
-            cost, _ = timing.delay_cost(data, routes[row, : trip.length], trip.trial_departure)
+        if trip.draft == NONE and trip.trial_ready != trip.ready:
+            cost, _ = timing.delay_cost(data, routes[row, : trip.length], trip.trial_ready)
             change += cost - least_delay_cost(trip)
     return change
 
 
 @step
 def least_delay_cost(trip: Records) -> float:
-    return max(0.0, trip.delay_cost + trip.delay_slope * (trip.trial_departure - trip.departure))
+    return max(0.0, trip.delay_cost + trip.delay_slope * (trip.trial_ready - trip.ready))

@@ -37,7 +37,8 @@ class Scales:
         # The share of late costs in all that a delay can cost.
         self.lateness = late_cost and late_cost / (late_cost + weight)
         # An order's worth of each violation.
-        self.violations = np.array([typical(orders["size"]) or 1, self.leg + self._wait or 1])
+        time = self.leg + self._wait or 1
+        self.violations = np.array([typical(orders["size"]) or 1, time, time, 0.25])
 
     def temperature(self, trips: int, late_cost: float) -> float:
         """What one order's place is worth: the delay of a leg and of its work, and the leg's driving.

@@ -3,21 +3,24 @@
 import numpy as np
 
 from scheddeliv_deap.search import timing
-from scheddeliv_deap.search.compiling import helper, step
+from scheddeliv_deap.search.compiling import helper, step, step_by_day
 from scheddeliv_deap.search.cooling import Conditions
 from scheddeliv_deap.search.data import NONE, ProblemData, Rules
-from scheddeliv_deap.search.penalties import EXCESS_LOAD, TIME_WARP, VIOLATIONS
+from scheddeliv_deap.search.day.data import Day
+from scheddeliv_deap.search.day.updating import commit, refresh_day
+from scheddeliv_deap.search.penalties import EXCESS_LOAD, TIME_WARP
 from scheddeliv_deap.search.production import load_table, sequences
 from scheddeliv_deap.search.proposal import ROUTE_SPLICES, Proposal, Workspace
 from scheddeliv_deap.search.route_costs import route_cost, write_drafts
 from scheddeliv_deap.search.segments import head
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.search.solution import Solution, pool_of
 
 
 @step
 def apply(
     data: ProblemData,
     rules: Rules | None,
+    day: Day | None,
     solution: Solution,
     work: Workspace,
     conditions: Conditions,
@@ -25,11 +28,16 @@ def apply(
 ) -> None:
     """Carry out the proposal that `evaluate` has just priced."""
     counts = work.counts[0]
-    if proposal.kind == ROUTE_SPLICES:
+    if day is None and proposal.kind == ROUTE_SPLICES:
         write_drafts(solution, work, proposal.a, proposal.b)
     if conditions.has_table and not conditions.has_sequences:
         transfer_work(data, solution, work)
-    if proposal.vehicle != NONE:
+    if day is not None:
+        for index in range(counts.transfers):
+            visit = solution.visits[work.transfers[index].order]
+            if work.transfers[index].trip == pool_of(solution):
+                visit.trip, visit.trial_trip, visit.position = pool_of(solution), pool_of(solution), 0
+    elif proposal.vehicle != NONE:
         fleet, trip = solution.fleet, proposal.b.row
         fleet[trip], fleet[proposal.vehicle] = fleet[proposal.vehicle], fleet[trip]
     for draft in range(counts.drafts):
@@ -39,19 +47,22 @@ def apply(
             solution.routes[record.trip, position] = work.routes[draft, position]
         update_route(data, rules, solution, record.trip)
     if conditions.has_sequences:
-        install_sequences(data, rules, solution, work, conditions.has_table)
+        install_sequences(data, rules, day, solution, work, conditions.has_table)
 
     for index in range(counts.touched + counts.drafts):
         row = work.touched[index] if index < counts.touched else work.drafts[index - counts.touched].trip
         trip = solution.trips[row]
         trip.is_touched = 0
         if conditions.softness > 0:
-            trip.departure = trip.trial_departure
+            trip.ready = trip.trial_ready
         elif conditions.has_table:
-            trip.departure = load_table.largest(solution.load, row)
+            trip.ready = load_table.largest(solution.load, row)
         elif conditions.has_sequences:
-            trip.departure = sequences.ready_time(solution.visits, solution.routes[row, : trip.length])
-        update_timing(data, rules, solution, row)
+            trip.ready = sequences.ready_time(solution.visits, solution.routes[row, : trip.length])
+        if day is None:
+            update_timing(data, rules, solution, row)
+    if day is not None and rules is not None:
+        commit(data, rules, day, solution, work, conditions)
     for index in range(counts.marked if conditions.has_sequences else 0):
         sequences.update_urgencies(solution, work.marked[index], conditions.has_table)
 
@@ -74,7 +85,12 @@ def transfer_work(data: ProblemData, solution: Solution, work: Workspace) -> Non
 
 @step
 def install_sequences(
-    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, has_table: bool
+    data: ProblemData,
+    rules: Rules | None,
+    day: Day | None,
+    solution: Solution,
+    work: Workspace,
+    has_table: bool,
 ) -> None:
     """Make the drafts the sequences. Without a table, list every trip whose departure may change."""
     counts = work.counts[0]
@@ -88,7 +104,7 @@ def install_sequences(
             order = solution.sequences[machine, slot] = work.sequences[machine, slot]
             if not has_table:
                 sequences.touch(solution.trips, work, solution.visits[order].trip)
-        sequences.update_sequence(data, rules, solution, machine, record.first_change)
+        sequences.update_sequence(data, rules, day, solution, machine, record.first_change)
         if has_table:
             sequences.update_column(solution, machine)
 
@@ -141,29 +157,56 @@ def update_windows(data: ProblemData, solution: Solution, row: int) -> None:
 
 @step
 def update_timing(data: ProblemData, rules: Rules | None, solution: Solution, row: int) -> None:
-    """Bring up to date what depends on a trip's departure."""
+    """Outside a working day: bring up to date what depends on when a trip is ready."""
+    trip = solution.trips[row]
+    trip.departure, trip.ready_slope = trip.ready, trip.weight
     if rules is not None:
-        trip = solution.trips[row]
-        trip.violations[TIME_WARP] = timing.time_warp(trip.least_warp, trip.latest_departure, trip.departure)
+        trip.violations[TIME_WARP] = timing.time_warp(trip.least_warp, trip.latest_departure, trip.ready)
         if rules.has_delay_costs:
             route = solution.routes[row, : trip.length]
-            trip.delay_cost, trip.delay_slope = timing.delay_cost(data, route, trip.departure)
+            trip.delay_cost, trip.delay_slope = timing.delay_cost(data, route, trip.ready)
+        trip.ready_slope = timing.departure_slope(trip, solution.penalties)
 
 
 @helper
-def refresh(data: ProblemData, rules: Rules | None, solution: Solution, conditions: Conditions) -> float:
+def refresh(
+    data: ProblemData,
+    rules: Rules | None,
+    day: Day | None,
+    solution: Solution,
+    work: Workspace,
+    conditions: Conditions,
+) -> float:
     """Set departures, and the prices that estimates use, for these conditions. Returns the penalised cost."""
     if conditions.has_table:
-        load_table.set_departures(solution.trips, solution.load, conditions.softness)
-        for row in range(len(solution.trips)):
-            update_timing(data, rules, solution, row)
-        load_table.set_work_prices(solution.trips, len(solution.machines), solution.penalties)
+        load_table.set_ready_times(solution.trips, solution.load, conditions.softness)
+    cost = refresh_timing(data, rules, day, solution, work, conditions)
+    if conditions.has_table:
+        load_table.set_work_prices(solution.trips, len(solution.machines))
     for machine in range(len(solution.machines) if conditions.has_sequences else 0):
         sequences.update_urgencies(solution, machine, conditions.has_table)
+    return cost
+
+
+@step
+def refresh_trips(
+    data: ProblemData,
+    rules: Rules | None,
+    day: None,
+    solution: Solution,
+    _work: Workspace,
+    conditions: Conditions,
+) -> float:
     cost = 0.0
     for row in range(len(solution.trips)):
         trip = solution.trips[row]
+        if conditions.has_table:
+            update_timing(data, rules, solution, row)
+        trip.ready_slope = timing.departure_slope(trip, solution.penalties)
         cost += trip.weight * trip.departure + trip.route_cost + trip.delay_cost
-        for kind in range(VIOLATIONS):
+        for kind in (EXCESS_LOAD, TIME_WARP):
             cost += solution.penalties[kind] * trip.violations[kind]
     return cost
+
+
+refresh_timing = step_by_day(refresh_trips, refresh_day)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.bounds.exact import require_small
 from scheddeliv_deap.errors import InputError, suggestion, within
 from scheddeliv_deap.genetic.evaluation import Evaluator

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from scheddeliv_deap.model.cost_parts import Parts
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.obstacles import unserved_reasons
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import CostParts
-from scheddeliv_deap.model.timetable import Entry, as_frame, trips
+from scheddeliv_deap.model.timetable import Entry, as_frame, trip_name, trips
 from scheddeliv_deap.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
     from scheddeliv_deap.genetic.individual import Individual
 
-BASELINE_TITLES = {"wspt": "W_SPT", "wspt-nearest": "W_SPT-nearest"}
+BASELINE_TITLES = {"wspt": "W_SPT", "wspt-nearest": "W_SPT-nearest", "dispatch": "the dispatching rule"}
 STOP_REASONS = {
     "generations": "",
     "time": ", at the time limit",
@@ -30,7 +31,7 @@ STOP_REASONS = {
     "optimal": ", when its plan was proven optimal",
     "memory": ", when the proof grew too large for memory",
 }
-VEHICLES_LISTED = 50
+TRIPS_LISTED = UNSERVED_LISTED = 50
 # The method of a stored plan that is no longer what its run found.
 EDITED = "edited"
 # The name of the built-in objective.
@@ -44,7 +45,7 @@ class Result:
     instance: Instance
     method: str
     cost: float
-    parts: CostParts
+    parts: Parts
     # What was optimised: COST, or the name of the user's `evaluate`. A negative weight stands for minimising.
     objective: str = COST
     weights: tuple[float, ...] = (-1.0,)
@@ -69,7 +70,12 @@ class Result:
     @cached_property
     def timetable(self) -> pd.DataFrame:
         """A row per order, by vehicle and stop."""
-        return as_frame(self._entries, self.instance._clock)
+        return as_frame(self._entries, self.instance)
+
+    @cached_property
+    def unserved(self) -> dict[str, str]:
+        """The ids of the orders that the plan leaves out, each with the reason."""
+        return unserved_reasons(self.instance, self.plan.unserved)
 
     def improvement(self, baseline: str = "wspt") -> float | None:
         """(baseline − cost) / baseline, in per cent; 0 if that costs nothing, None if it does not apply."""
@@ -97,7 +103,9 @@ class Result:
             lines.append(f"Objective {self.objective}: {self._fitness_shown} ({self._directions})")
             lines += [f"Cost, which was not the objective: {self.cost:.2f}", *self.parts.lines()]
         machines = f"Made on the {listed('machine', self.instance.machines)}"
-        return "\n".join([*lines, machines, "Trips:", *self._trip_lines(), self._account])
+        return "\n".join(
+            [*lines, machines, "Trips:", *self._trip_lines(), *self._unserved_lines(), self._account]
+        )
 
     @property
     def _fitness_shown(self) -> str:
@@ -122,13 +130,28 @@ class Result:
             lines.append(
                 f"That is at most {self._gap_shown} above optimal (lower bound {self.lower_bound:.2f})"
             )
-        for name, cost in self.baselines.items():
+        for name, cost in self._baselines_shown.items():
             lines.append(
-                f"{BASELINE_TITLES[name]} does not apply: its plan misses a window or overloads a vehicle"
+                f"No comparison with {BASELINE_TITLES[name]}: its plan breaks a rule"
                 if cost is None
                 else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )
         return lines
+
+    @property
+    def _baselines_shown(self) -> Mapping[str, float | None]:
+        """Those that apply, the dispatching rule first; or all, if none does."""
+        names = sorted(self.baselines, key=lambda name: name != "dispatch")
+        return {name: cost for name in names if (cost := self.baselines[name]) is not None} or self.baselines
+
+    def _unserved_lines(self) -> list[str]:
+        if not self.unserved:
+            return []
+        lines = [f"  {name}: {reason}" for name, reason in list(self.unserved.items())[:UNSERVED_LISTED]]
+        if (more := len(self.unserved) - UNSERVED_LISTED) > 0:
+            lines.append(f"  and {more} more in the report")
+        rest = f"the rest cost {self.cost - self.parts.unserved:.2f}"
+        return [f"Left out: {counted(len(self.unserved), 'order')}; {rest}", *lines]
 
     @property
     def _account(self) -> str:
@@ -147,9 +170,9 @@ class Result:
     def _trip_lines(self) -> list[str]:
         used, time = trips(self._entries), self.instance._clock.text
         lines = [
-            f"  {stops[0].vehicle} leaves at {time(stops[0].departure)} with"
+            f"  {trip_name(self.instance, stops[0])} leaves at {time(stops[0].departure)} with"
             f" {counted(len(stops), 'order')}, and delivers the last at {time(stops[-1].delivery)}"
-            for stops in used[:VEHICLES_LISTED]
+            for stops in used[:TRIPS_LISTED]
         ]
-        more = len(used) - VEHICLES_LISTED
+        more = len(used) - TRIPS_LISTED
         return lines + [f"  and {more} more in the timetable"] * (more > 0)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
-from scheddeliv_deap.baselines.wspt import BASELINES
+from scheddeliv_deap.baselines.choice import BASELINES, DISPATCH, baselines_of
 from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.errors import LOG, InfeasibleError, InputError
@@ -16,9 +16,10 @@ from scheddeliv_deap.genetic.guard import CHECKS
 from scheddeliv_deap.genetic.naming import arguments_of, name_of
 from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.limits import MAX_GENES
-from scheddeliv_deap.model.features import is_extended
-from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.features import is_day, is_extended
+from scheddeliv_deap.model.instance import Instance, Vehicle
 from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.search.compiling import announced
@@ -52,12 +53,13 @@ def run(instance: Instance, planner: Toolbox | str, settings: Settings, context:
         return _prove(instance, settings, context)
     if context.start is not None:
         raise InputError(f"the method {planner} follows a fixed rule, and takes no start")
-    plans, baselines = _baselines(instance)
-    if (pricing := check(instance, plans[planner])).violations:
+    plans, baselines = baselines_of(instance)
+    plan = postponed(instance, plans.get(planner) or BASELINES[planner](instance))
+    if (pricing := check(instance, plan)).violations:
         message = f"{BASELINE_TITLES[planner]} does not apply, since its plan breaks these rules"
-        raise InfeasibleError(message, replace(plans[planner], cost=pricing.cost), pricing.violations)
+        raise InfeasibleError(message, replace(plan, cost=pricing.cost), pricing.violations)
     facts = {"baselines": baselines, "method": planner, "logbook": History().logbook()}
-    return _result(instance, plans[planner], context.started, _bounding(instance, context), **facts)
+    return _result(instance, plan, context.started, _bounding(instance, context), **facts)
 
 
 def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = False) -> bool:
@@ -67,6 +69,8 @@ def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = F
     state = random.getstate()
     with announced() as compilation:
         toy = generate(2, 1, fields=["capacity"] * is_extended(instance))
+        if is_day(instance):
+            toy = replace(toy, vehicles=(Vehicle(id="V1", max_trips=2),))
         toolbox = make_toolbox(toy, "memetic" if method == EXACT else method).on(choose_workers(1))
         child, _ = toolbox.mate(*toolbox.population(n=2))
         toolbox.map(toolbox.evaluate, toolbox.mutate(child))
@@ -91,11 +95,11 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     settings = _completed(instance, toolbox, settings, workers.size, bool(varying))
     if checkpointer:
         checkpointer.begin(asdict(settings), objective.is_cost)
-    plans, baselines = _baselines(instance)
+    plans, baselines = baselines_of(instance)
     if checkpointer and (objective.is_cost or not checkpointer.resumed):
         if toolbox.method == "memetic":
             # Its first generation can take minutes, and sets out from plans like this.
-            checkpointer.offer(plans["wspt-nearest"])
+            checkpointer.offer(plans.get(DISPATCH, plans["wspt-nearest"]))
         if context.start is not None:
             checkpointer.offer(decode(instance, context.start))
     # The bound is on the cost, and says nothing of another objective.
@@ -195,13 +199,6 @@ def _completed(
     return settings
 
 
-def _baselines(instance: Instance) -> tuple[dict[str, Plan], dict[str, float | None]]:
-    """Their plans, and the costs of those that are feasible."""
-    plans = {name: baseline(instance) for name, baseline in BASELINES.items()}
-    pricings = {name: check(instance, plan) for name, plan in plans.items()}
-    return plans, {name: None if pricing.violations else pricing.cost for name, pricing in pricings.items()}
-
-
 def _bounding(instance: Instance, context: RunContext) -> Bounding | None:
     started = time.perf_counter()
     return (
@@ -224,12 +221,12 @@ def _result(
 ) -> Result:
     """The result, priced by the plain pricing and not by the search."""
     pricing = check(instance, plan)
-    assert pricing.cost is not None
-    assert pricing.parts is not None
     plan = replace(plan, cost=pricing.cost)
     if pricing.violations:
         message = "the search found no feasible plan. The closest breaks these rules"
         raise InfeasibleError(message, plan, pricing.violations, facts["stopped"] == "interrupted")
+    assert pricing.cost is not None
+    assert pricing.parts is not None
     return Result(
         instance=instance,
         plan=plan,

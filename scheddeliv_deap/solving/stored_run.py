@@ -37,7 +37,7 @@ def save_run(result: Result, folder: Path) -> None:
     """Write the files that a run ends with, the plan first."""
     save(result.plan, folder / "plan.json", overwrite=True)
     for name in ("timetable.csv", "timetable.xlsx"):
-        write_timetable(result._entries, result.instance._clock, folder / name)
+        write_timetable(result._entries, result.instance, folder / name)
     write_text(folder / "logbook.csv", logbook_text(result.logbook))
     facts = {
         "instance": result.instance.name,

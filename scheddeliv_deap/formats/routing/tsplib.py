@@ -1,7 +1,6 @@
 """TSPLIB files, and the VRPLIB files that extend them with demands, capacity and windows."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,12 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.routing import distances
 from scheddeliv_deap.formats.routing.lines import Line, lines_of
 from scheddeliv_deap.formats.routing.nodes import draft_of
-from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
+from scheddeliv_deap.limits import MAX_ORDERS, MAX_TRIPS, MAX_VALUES, MAX_VEHICLES
 from scheddeliv_deap.model.instance import Vehicle
 
 TYPES = ("TSP", "ATSP", "TRP", "MLP", "CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSPTW")
 MIXED_FLEET_TYPES = ("HFVRP", "HVRP", "HFVRPTW")
+DAY_TYPES = ("MTVRP", "MTVRPTW", "MTVRPTWR", "PCVRP", "PCVRPTW")
 # The sections with a line for each node, and the fields that follow the node's number.
 NODE_SECTIONS = {
     "DISPLAY_DATA": ("x", "y"),
@@ -25,12 +25,16 @@ NODE_SECTIONS = {
     "TIME_WINDOW": ("earliest", "latest"),
     "SERVICE_TIME": ("unload",),
     "RELEASE_TIME": ("release",),
+    "PRIZE": ("skip_cost",),
 }
 # The sections with a line for each vehicle. A key of the same name gives one value for all.
 VEHICLE_SECTIONS = {
     "CAPACITY": "capacity",
     "VEHICLES_FIXED_COST": "fixed_cost",
     "VEHICLES_UNIT_DISTANCE_COST": "travel_cost",
+    # Its value is the node at which the vehicle reloads, and it may then make any number of trips.
+    "VEHICLES_RELOAD_DEPOT": "reload_depot",
+    "VEHICLES_MAX_RELOADS": "reloads",
 }
 KEYS_READ = {*VEHICLE_SECTIONS, "NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "SERVICE_TIME"}
 KEYS_READ |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
@@ -47,7 +51,7 @@ def read_tsplib(text: str, source: str) -> Draft:
     for needed in ("DIMENSION", "EDGE_WEIGHT_TYPE"):
         if needed not in keys:
             raise InputError(f"{source}: {needed} is missing")
-    if "TYPE" in keys and _word(keys["TYPE"]) not in (types := TYPES + MIXED_FLEET_TYPES):
+    if "TYPE" in keys and _word(keys["TYPE"]) not in (types := TYPES + MIXED_FLEET_TYPES + DAY_TYPES):
         raise keys["TYPE"].error(f"TYPE must be one of {', '.join(types)}, not {keys['TYPE'].text!r}")
     for name in (name for name in keys if name not in KEYS_READ):
         warn(keys[name].place, f"{name} is ignored")
@@ -67,14 +71,33 @@ def read_tsplib(text: str, source: str) -> Draft:
     draft = draft_of(source, nodes, places, depot)
     draft.name = keys["NAME"].text if "NAME" in keys and keys["NAME"].text.isprintable() else None
     shared = {field: keys[name].numbers(1)[0] for name, field in VEHICLE_SECTIONS.items() if name in keys}
-    draft.travel, draft.vehicles, draft.vehicle = travel, _vehicles(keys), Vehicle(id="", **shared)
+    draft.travel, draft.vehicles = travel, _vehicles(keys)
+    draft.vehicle = _vehicle("", shared, depot, source)
     draft.is_least_fleet = "CAPACITY" in keys and "VEHICLES" not in keys
-    draft.fleet = _mixed_fleet(keys, sections, draft.vehicle)
+    draft.fleet = [
+        _vehicle(f"V{number}", shared | values, depot, source)
+        for number, values in _listed_vehicles(keys, sections).items()
+    ]
     return draft
 
 
-def _mixed_fleet(keys: dict[str, Line], sections: dict[str, list[Line]], kind: Vehicle) -> list[Vehicle]:
-    """Empty if no section lists the vehicles."""
+def _vehicle(name: str, values: dict[str, Any], depot: str, source: str) -> Vehicle:
+    fields = dict(values)
+    if (node := fields.pop("reload_depot", None)) is not None:
+        if f"{node:.15g}" != depot:
+            raise InputError(
+                f"{source}: VEHICLES_RELOAD_DEPOT names node {node:.15g}, and the depot is {depot}"
+            )
+        fields["max_trips"] = None
+    if (reloads := fields.pop("reloads", None)) is not None:
+        if not 0 <= reloads < MAX_TRIPS or reloads % 1:
+            raise InputError(f"{source}: VEHICLES_MAX_RELOADS must be a whole number, not {reloads:.15g}")
+        fields["max_trips"] = int(reloads) + 1
+    return Vehicle(id=name, **fields)
+
+
+def _listed_vehicles(keys: dict[str, Line], sections: dict[str, list[Line]]) -> dict[int, dict[str, Any]]:
+    """The values that sections give, by the vehicle's number."""
     fleet: dict[int, dict[str, Any]] = {}
     for name, field in VEHICLE_SECTIONS.items():
         if name not in sections:
@@ -92,7 +115,7 @@ def _mixed_fleet(keys: dict[str, Line], sections: dict[str, list[Line]], kind: V
             if number != expected:
                 raise line.error(f"expected vehicle {expected}, and found {number:.15g}")
             fleet.setdefault(expected, {})[field] = value
-    return [replace(kind, id=f"V{number}", **fields) for number, fields in fleet.items()]
+    return fleet
 
 
 def _word(line: Line) -> str:

@@ -24,7 +24,7 @@ from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 from scheddeliv_deap.wording import figure, listed
 
 Value = TypeVar("Value")
-TEXT_FIELDS = {"id", "family", "machine", "from", "to", "window"}
+TEXT_FIELDS = {"id", "family", "machine", "from", "to", "window", "shift", "skills", "pause"}
 UNITLESS_FIELDS = {
     "weight": "a larger weight is a more urgent order",
     **dict.fromkeys(("late_cost", "travel_cost"), "this is a cost per minute"),
@@ -32,7 +32,7 @@ UNITLESS_FIELDS = {
     "from": "times are minutes",
 }
 TOTALS = {"total", "totals", "sum", "grandtotal", "合計", "總計"}
-UNLIMITED_FIELDS = {"capacity", "latest", "due"}
+UNLIMITED_FIELDS = {"capacity", "latest", "due", "shelf_life", "shift_end"}
 
 
 class Column(NamedTuple):
@@ -53,7 +53,7 @@ def find_header(table: Table, vocabulary: titles.Vocabulary, needed: str) -> int
 
 
 class Columns:
-    """`fields` and `machines` hold the columns that are understood, and `others` the rest."""
+    """`fields`, `machines` and `notes` hold the columns that are understood, and `others` the rest."""
 
     def __init__(self, table: Table, vocabulary: titles.Vocabulary, needed: str, decimal: str | None) -> None:
         position = find_header(table, vocabulary, needed)
@@ -65,6 +65,7 @@ class Columns:
         self._vocabulary, self._decimal = vocabulary, decimal
         self.fields: dict[str, Column] = {}
         self.machines: dict[str, Column] = {}
+        self.notes: dict[str, Column] = {}
         self.others: list[Column] = []
         self._sort_columns()
         numeric = [column for column in self.fields.values() if column.field not in TEXT_FIELDS]
@@ -218,7 +219,8 @@ class Columns:
         cause = titles.UNCLEAR.get(keyword(column.title)) if self._vocabulary is titles.ORDERS else None
         if column.field == "weight" and column.unit in titles.MASS_UNITS:
             cause = "`weight` is how much an order's delivery time counts; name what it weighs `size`"
-        if column.unit and column.field in UNITLESS_FIELDS and not cause:
+        is_time = self._vocabulary is titles.DOWNTIME
+        if column.unit and column.field in UNITLESS_FIELDS and not cause and not is_time:
             warn(
                 self.place(self.header, column), f"the brackets are ignored: {UNITLESS_FIELDS[column.field]}"
             )

@@ -1,14 +1,19 @@
 """The table of vehicles."""
 
+import math
 from dataclasses import replace
+from typing import Any
 
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.day_options import trips_in
 from scheddeliv_deap.formats.draft import Draft
-from scheddeliv_deap.formats.sheets import titles
+from scheddeliv_deap.formats.sheets import moments, titles, words
 from scheddeliv_deap.formats.sheets.columns import Columns
-from scheddeliv_deap.formats.sheets.table import Table
+from scheddeliv_deap.formats.sheets.table import Table, name_in
 from scheddeliv_deap.limits import MAX_VEHICLES
+from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.model.instance import Vehicle
+from scheddeliv_deap.model.validation import validate_vehicle
 
 
 def read_fleet(table: Table, draft: Draft, decimal: str | None) -> list[Vehicle]:
@@ -17,24 +22,47 @@ def read_fleet(table: Table, draft: Draft, decimal: str | None) -> list[Vehicle]
     Without a capacity, a vehicle has that of the routing file.
     """
     columns = Columns(table, titles.FLEET, "id", decimal)
+    words.take_note_columns(columns)
     columns.name_ignored()
+    moments.split_windows(columns, "shift")
     capacity, unit = columns.fields.get("capacity"), draft.units.get("size")
     if capacity and unit and capacity.unit not in ("", unit):
         raise InputError(
             f"{columns.place(columns.header, capacity)}: the orders' sizes are in {unit}; use one unit"
         )
-    values = {field: columns.numbers(column) for field, column in columns.fields.items() if field != "id"}
+    clock = clock_from(draft.start_time)
+    values = _values(columns, clock)
     fleet: list[Vehicle] = []
     for position, (row, name) in enumerate(zip(columns.rows, columns.names("id", unique=True), strict=True)):
         stated = {field: value for field, each in values.items() if (value := each[position]) is not None}
         count = stated.pop("count", 1)
+        if stated.get("max_trips") == math.inf:
+            stated["max_trips"] = None
+        kind = replace(draft.vehicle or Vehicle(id=""), **stated)
+        validate_vehicle(columns.place(row), kind, clock)
         with columns.at(row, "count"):
             if count % 1:
                 raise InputError(f"must be a whole number, not {count}")
             if len(fleet) + count > MAX_VEHICLES:
                 raise InputError(f"the limit is {MAX_VEHICLES} vehicles")
         names = [name] if count == 1 else [f"{name} {number + 1}" for number in range(int(count))]
-        fleet += [replace(draft.vehicle or Vehicle(id=""), id=each, **stated) for each in names]
+        fleet += [replace(kind, id=each) for each in names]
     if not fleet:
         raise InputError(f"{table.source}: there is no vehicle under the header")
     return fleet
+
+
+def _values(columns: Columns, clock: Clock) -> dict[str, list[Any]]:
+    """By field, a value for each row or None. Any number of trips is infinite."""
+    values: dict[str, list[Any]] = {**moments.read_moments(columns, clock, moments.date_order(columns))}
+    values["notes"] = words.read_notes(columns)
+    for field, column in columns.fields.items():
+        if field == "skills":
+            values[field] = columns.read(column, words.skills_in)
+        elif field == "max_trips":
+            values[field] = columns.read(column, lambda cell: trips_in(name_in(cell)) or math.inf)
+        elif field == "loading":
+            values[field] = columns.durations(column)
+        elif field != "id" and field not in values:
+            values[field] = columns.numbers(column)
+    return values

@@ -115,7 +115,9 @@ def _plain_numbers(cells: list[Any], mark: str | None) -> Floats | None:
 
 def _time(cell: Any, mark: str | None, stated: bool) -> float:
     if cell == "":
-        raise InputError("is blank; each leg needs a time, in both directions")
+        raise InputError("is blank; each leg needs a time, in both directions, or the words `no road`")
+    if isinstance(cell, str) and keyword(cell) == "noroad":
+        return np.inf
     moment = moment_in(cell) if not isinstance(cell, str) or ":" in cell else None
     time = moment.minutes if moment and moment.day is None else numbers.number_in(cell, mark, stated)
     if time is None or not 0 <= time <= LARGEST:

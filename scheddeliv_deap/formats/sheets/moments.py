@@ -11,16 +11,19 @@ from scheddeliv_deap.formats.sheets.times import DATE, Moment, day_comes_first, 
 from scheddeliv_deap.model.clock import DAY, Clock
 from scheddeliv_deap.wording import listed
 
-OPENINGS, CLOSINGS = ("release", "earliest"), ("latest", "due")
+# Those of the orders, then those of the fleet and of downtime.
+OPENINGS, CLOSINGS = ("release", "earliest", "shift_start", "from"), ("latest", "due", "shift_end", "to")
+# The columns that hold both ends in one cell.
+SPANS = {"window": ("earliest", "latest"), "shift": ("shift_start", "shift_end")}
 STATE_THE_START = "give --start-time, or put the start in the orders' depot row, under `earliest`"
 WINDOW = re.compile(r"(.*?[0-9m.])\s*(?:\s-\s|[–—~\uff5e]|\sto\s)\s*([0-9].*)|([^-]+)-([^-]+)", re.IGNORECASE)
 
 
-def split_windows(columns: Columns) -> None:
+def split_windows(columns: Columns, span: str = "window") -> None:
     """Turn a column of windows, such as 08:00-10:00, into one for each end."""
-    if (column := columns.fields.pop("window", None)) is None:
+    if (column := columns.fields.pop(span, None)) is None:
         return
-    for field in {"earliest", "latest"} & columns.fields.keys():
+    for field in set(SPANS[span]) & columns.fields.keys():
         raise InputError(
             f"{columns.place(columns.header, column)}: there is a column for {field} too; keep one"
         )
@@ -32,20 +35,20 @@ def split_windows(columns: Columns) -> None:
                 raise InputError(f"{cell!r} needs am or pm at both ends")
             day = re.match(DATE + "[ T]", opens)
             return opens, day[0] + closes if day and not re.match(DATE, closes) else closes
-        raise InputError(f"{str(cell)[:40]!r} is not a window, like 08:00-10:00")
+        raise InputError(f"{str(cell)[:40]!r} is not a {span}, like 08:00-10:00")
 
     for row, window in zip(columns.rows, columns.read(column, ends), strict=True):
         if window:
             row.cells[column.position] = _Window(window)
-    columns.fields |= {field: column._replace(field=field) for field in ("earliest", "latest")}
+    columns.fields |= {field: column._replace(field=field) for field in SPANS[span]}
 
 
 class _Window(tuple[str, str]):
-    """A cell that holds both `earliest` and `latest`."""
+    """A cell that holds both an opening and a closing."""
 
 
 def _part(cell: Any, field: str) -> Any:
-    return cell[field == "latest"] if isinstance(cell, _Window) else cell
+    return cell[field in CLOSINGS] if isinstance(cell, _Window) else cell
 
 
 def date_order(columns: Columns) -> bool | None:
@@ -69,7 +72,7 @@ def depot_start(columns: Columns, depot: Row, day_first: bool | None) -> str | N
 
 
 def read_moments(columns: Columns, clock: Clock, day_first: bool | None) -> dict[str, list[float | None]]:
-    """For each of the four fields that has a column, a time for each row."""
+    """For each such field that has a column, a time for each row."""
     cells = {
         field: _cells(columns, columns.fields[field], day_first)
         for field in (*CLOSINGS, *OPENINGS)
@@ -150,6 +153,7 @@ def _since_start(moment: Moment, field: str, clock: Clock, ends_today: bool) -> 
         raise InputError(
             f"{stated} is before the start, {start}. For the next day write '{stated} +1d', or give a date"
         )
-    if time < 0 and field == "latest":
-        raise InputError(f"the window closes before the start, {start}")
+    if time < 0 and field in CLOSINGS and field != "due":
+        what = "the window closes" if field == "latest" else "it ends"
+        raise InputError(f"{what} before the start, {start}")
     return round(time, 9)

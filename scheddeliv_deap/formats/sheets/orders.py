@@ -4,7 +4,7 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
-from scheddeliv_deap.formats.sheets import moments, titles
+from scheddeliv_deap.formats.sheets import moments, titles, words
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
 from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS
@@ -15,7 +15,7 @@ from scheddeliv_deap.wording import listed
 NAME_A_MACHINE = "no column is a machine's; title each one M1, M2… or `time NAME`, such as `time Oven`"
 
 
-def read_orders(table: Table, start_time: str | None, decimal: str | None) -> Draft:
+def read_orders(table: Table, start_time: str | None, decimal: str | None, allows_unserved: bool) -> Draft:
     """`start_time` is used in place of the depot's own."""
     columns = _columns(table, decimal)
     moments.split_windows(columns)
@@ -27,6 +27,7 @@ def read_orders(table: Table, start_time: str | None, decimal: str | None) -> Dr
         raise InputError(f"{table.source}: there is no order under the header")
     start_time = start_time or moments.depot_start(columns, depot, day_first)
     draft = Draft(source=table.source, start_time=start_time, depot=_depot(columns, depot))
+    draft.allows_unserved = allows_unserved
     draft.units = {field: column.unit for field, column in columns.fields.items() if column.unit}
     if len({draft.units.get(axis) for axis in "xy"} - {None}) > 1:
         raise InputError(f"{columns.place(columns.header, columns.fields['y'])}: x and y need the same unit")
@@ -75,6 +76,7 @@ def _columns(table: Table, decimal: str | None) -> Columns:
         raise InputError(
             f"{table.source}: there are {len(columns.machines)} machines, and the limit is {MAX_MACHINES}"
         )
+    words.take_note_columns(columns)
     columns.name_ignored()
     return columns
 
@@ -108,13 +110,20 @@ def _depot(columns: Columns, row: Row) -> dict[str, float]:
 def _fill(draft: Draft, columns: Columns, orders: list[dict[str, Any]], day_first: bool | None) -> None:
     clock = clock_from(draft.start_time)
     values: dict[str, list[Any]] = {**moments.read_moments(columns, clock, day_first)}
+    for order, notes in zip(orders, words.read_notes(columns), strict=True):
+        if notes:
+            order["notes"] = order.get("notes", {}) | notes
     for field, column in columns.fields.items():
         if field == "family":
             spellings: dict[str, str] = {}
             names = columns.read(column, name_in)
             values[field] = [name and spellings.setdefault(name.casefold(), name) for name in names]
+        elif field == "skills":
+            values[field] = columns.read(column, words.skills_in)
+        elif field in ("unload", "shelf_life"):
+            values[field] = columns.durations(column)
         elif field != "id" and field not in values:
-            values[field] = columns.durations(column) if field == "unload" else columns.numbers(column)
+            values[field] = columns.numbers(column)
     if columns.machines:
         if draft.machines:
             raise InputError(f"{columns.table.source}: {draft.source} has processing times already")
@@ -128,7 +137,11 @@ def _fill(draft: Draft, columns: Columns, orders: list[dict[str, Any]], day_firs
             )
     for position, (row, order) in enumerate(zip(columns.rows, orders, strict=True)):
         order |= {field: each[position] for field, each in values.items() if each[position] is not None}
-        if set(order.get("processing", ())) == {None}:
+        if (
+            set(order.get("processing", ())) == {None}
+            and not draft.allows_unserved
+            and "skip_cost" not in order
+        ):
             raise InputError(
                 f"{columns.place(row)}: no machine can make {order['id']!r}: each one's cell is blank"
             )

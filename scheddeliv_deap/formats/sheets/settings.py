@@ -12,7 +12,7 @@ from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.travel import RULES
 from scheddeliv_deap.model.validation import LARGEST
 
-FORMAT = 1
+FORMAT = 2
 ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 # Kilometres per minute.
 SPEED_UNITS = {"kmh": 1 / 60, "kph": 1 / 60, "mph": 1.609344 / 60}
@@ -73,16 +73,18 @@ def _setting(name: str, cell: Any, decimal: str | None) -> Any:
     if name == "name":
         return str(cell)[:10] if hasattr(cell, "year") else name_in(cell)
     text = name_in(cell).casefold()
-    if name == "format" and text != str(FORMAT):
-        raise InputError(f"this release reads format {FORMAT}, not {text!r}")
+    if name == "format" and text not in map(str, range(1, FORMAT + 1)):
+        raise InputError(f"this release reads formats 1 to {FORMAT}, not {text!r}")
     if name == "vehicles":
         if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= MAX_VEHICLES:
             raise InputError(f"must be a whole number from 1 to {MAX_VEHICLES}, not {text!r}")
         return int(text)
     if name == "travel" and text not in RULES:
         raise InputError(f"must be one of {', '.join(RULES)}, not {text!r}")
-    if name == "return_to_depot":
-        if text not in ANSWERS:
-            raise InputError(f"must be yes or no, not {text!r}")
-        return ANSWERS[text]
-    return text
+    return answer_in(cell) if name == "return_to_depot" else text
+
+
+def answer_in(cell: Any) -> bool:
+    if (text := name_in(cell).casefold()) not in ANSWERS:
+        raise InputError(f"must be yes or no, not {text!r}")
+    return ANSWERS[text]

@@ -1,4 +1,4 @@
-"""The workbook that a planner starts from: the bundled example's orders, and the other sheets left blank."""
+"""The workbook that a planner starts from: a bakery's orders, vans and break."""
 
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,31 @@ from scheddeliv_deap.formats.thesis import bundled_folder
 
 SETTINGS = [
     ("setting", "value", "note"),
-    ("vehicles", None, "How many, if the sheet fleet is blank and you give no --vehicles"),
+    ("vehicles", None, "How many, in place of the count in the sheet fleet"),
     ("speed", "20 km/h", "In a straight line. With x and y, give a plain number: distance per minute"),
     ("start_time", None, "Like 2026-03-02 08:00, in place of the depot's earliest"),
-    ("return_to_depot", "no", "Whether the drive back counts towards travel_cost"),
+    ("return_to_depot", "yes", "Whether the last drive back counts, in travel_cost and in the shift"),
     ("name", None, "The title of the report"),
     ("format", FORMAT, "The version of this layout; leave it as it is"),
 ]
+FLEET = [
+    (
+        "id",
+        "count",
+        "capacity",
+        "fixed_cost",
+        "travel_cost",
+        "max_trips",
+        "loading",
+        "shift_start",
+        "shift_end",
+        "skills",
+    ),
+    ("Van", 3, 12, 200, 10, 2, 5, "06:15", "11:00", "fridge"),
+]
+DOWNTIME = [("machine", "from", "to", "pause"), ("Deck oven", "07:30", "07:45", "no")]
+# Only the workbook's orders of this family need a skill, since the CSV file comes without vans.
+CHILLED = "cake"
 HELP = [
     ("sheet", "column", "what to put there"),
     ("orders", "id", "A name for each order. The row named depot is the plant"),
@@ -40,9 +58,22 @@ HELP = [
         "The window that delivery must keep. The depot's earliest is the start of the plan",
     ),
     ("orders", "due, late_cost", "A time that delivery should keep, and the cost of each minute after it"),
+    ("orders", "shelf_life", "The most minutes from the end of its making to its delivery"),
+    ("orders", "skills", "What its vehicle must have, such as fridge. Put commas between several"),
+    ("orders", "skip_cost", "What it costs to leave it out. Blank means that it must be delivered"),
+    ("orders", "note NAME", "Text for the lists, such as note address or note phone. A column for each"),
     ("fleet", "id, count", "A row for each vehicle, or for each kind with its count"),
     ("fleet", "capacity", "The most that its orders' sizes may add up to. Blank is no limit"),
     ("fleet", "fixed_cost, travel_cost", "The cost of using it, and of each minute of driving"),
+    (
+        "fleet",
+        "max_trips, loading",
+        "How many trips it may make, or any; and the minutes to load it for each",
+    ),
+    ("fleet", "shift_start, shift_end", "When its driver works"),
+    ("fleet", "skills", "What it has, such as fridge"),
+    ("downtime", "machine, from, to", "When a machine cannot work. No machine means all"),
+    ("downtime", "pause", "yes if work that is under way may wait and go on afterwards"),
     (
         "setups",
         "machine, from, to, time",
@@ -62,15 +93,21 @@ def write_template(path: AnyPath) -> None:
     content, suffix = (bundled_folder() / "orders.csv").read_bytes(), Path(path).suffix.lower()
     if suffix == ".xlsx":
         orders = [list(map(_typed, row.cells)) for row in delimited_table(content.decode(), "").rows]
+        family, skills = orders[0].index("family"), orders[0].index("skills")
+        for row in orders[1:]:
+            row[skills] = "fridge" if row[family] == CHILLED else ""
         sheets: dict[str, Any] = {
             "orders": orders,
-            "fleet": [("id", "count", "capacity", "fixed_cost", "travel_cost")],
+            "fleet": FLEET,
+            "downtime": DOWNTIME,
             "setups": [("machine", "from", "to", "time")],
             "travel": [("from/to", "depot")],
             "settings": SETTINGS,
             "help": HELP,
         }
-        content = workbook_bytes(sheets, text_columns=("id", "family", "from", "to", "from/to"))
+        content = workbook_bytes(
+            sheets, text_columns=("id", "family", "from", "to", "from/to", "shift_start", "shift_end")
+        )
     elif suffix != ".csv":
         raise InputError(f"{path}: the template's name must end in .xlsx or .csv")
     write_bytes(path, content)

@@ -31,6 +31,9 @@ ORDERS = _vocabulary(
     window="time window, delivery window",
     due="due time, due date, due by, deadline, 交期",
     late_cost="lateness cost, late penalty, tardiness cost, tardiness weight",
+    skills="skill, skills needed, required skills",
+    shelf_life="",
+    skip_cost="unserved cost, prize",
     processing="processing time, production time",
 )
 FLEET = _vocabulary(
@@ -39,7 +42,14 @@ FLEET = _vocabulary(
     fixed_cost="",
     travel_cost="driving cost, cost per minute",
     count="number of vehicles",
+    max_trips="trips, maximum trips",
+    loading="loading time",
+    shift_start="",
+    shift_end="",
+    shift="working hours",
+    skills="skill",
 )
+DOWNTIME = _vocabulary(machine="machine id", **{"from": "start"}, to="end, until", pause="")
 SETUPS = _vocabulary(
     machine="machine id",
     **{"from": "from family, before, from/to"},
@@ -81,6 +91,7 @@ SHEETS = _vocabulary(
     orders="order, 訂單",
     fleet="vehicles, 車輛",
     setups="setup, setup times, changeovers",
+    downtime="breaks",
     travel="travel times, travel matrix, matrix",
     processing="processing times",
     settings="options",
@@ -90,7 +101,7 @@ _FIELDS = {
     id(vocabulary): {
         keyword(word): (field, rank) for field, words in vocabulary.items() for rank, word in enumerate(words)
     }
-    for vocabulary in (ORDERS, FLEET, SETUPS, SETTINGS, SHEETS)
+    for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME, SETTINGS, SHEETS)
 }
 
 
@@ -126,5 +137,5 @@ def meaning(title: object, vocabulary: Vocabulary) -> Meaning:
 def is_known(title: object) -> bool:
     """Whether a cell could stand in the header of some table."""
     return keyword(title) == "depot" or any(
-        meaning(title, vocabulary) != Meaning() for vocabulary in (ORDERS, FLEET, SETUPS)
+        meaning(title, vocabulary) != Meaning() for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME)
     )

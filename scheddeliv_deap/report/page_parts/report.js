@@ -2,15 +2,15 @@
 const facts = JSON.parse(document.getElementById("facts").textContent);
 const [charts, tip, ring, find, zoom] = ["charts", "tip", "ring", "find", "zoom"].map((id) => document.getElementById(id));
 const all = (selector) => [...document.querySelectorAll(selector)];
-let shown = null; // What is marked: "order:3", "trip:0" or null.
+let shown = null; // What is marked: "order:3", "vehicle:0" or null.
 let kept = false; // Whether a click or a search holds it.
 
 function element(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
 
-function mark(order, trip) {
-  const wanted = order ? `order:${order}` : trip ? `trip:${trip}` : null;
+function mark(order, vehicle) {
+  const wanted = order ? `order:${order}` : vehicle ? `vehicle:${vehicle}` : null;
   if (wanted === shown) return;
   shown = wanted;
   for (const each of all(".marked, .kin")) each.classList.remove("marked", "kin");
@@ -18,7 +18,7 @@ function mark(order, trip) {
   tip.hidden = !order;
   if (order) {
     for (const each of all(`[data-order="${order}"]`)) each.classList.add("marked");
-    trip = document.querySelector(".vehicle .marked").closest(".vehicle").dataset.trip;
+    vehicle = document.querySelector(".vehicle .marked")?.closest(".vehicle").dataset.vehicle;
     describe(...facts[order]);
     const stop = document.querySelector("use.marked");
     if (stop) {
@@ -26,7 +26,7 @@ function mark(order, trip) {
       ring.classList.add("marked");
     }
   }
-  if (trip) for (const each of all(`#charts .t${trip}`)) each.classList.add("kin");
+  if (vehicle) for (const each of all(`#charts .t${vehicle}`)) each.classList.add("kin");
 }
 
 function describe(name, details) {
@@ -44,7 +44,7 @@ function placeTip(x, y) {
 }
 
 function pointAt(event) {
-  mark(event.target.closest("[data-order]")?.dataset.order, event.target.closest("[data-trip]")?.dataset.trip);
+  mark(event.target.closest("[data-order]")?.dataset.order, event.target.closest("[data-vehicle]")?.dataset.vehicle);
   if (!tip.hidden) placeTip(event.clientX, event.clientY);
 }
 
@@ -70,7 +70,7 @@ find.addEventListener("input", () => {
   if (!sought || order < 0) return release();
   mark(String(order));
   kept = true;
-  const bar = document.querySelector(".make.marked");
+  const bar = document.querySelector(".make.marked") ?? document.querySelector("use.marked") ?? find;
   bar.scrollIntoView({ block: "nearest", inline: "center" });
   const { right, bottom } = bar.getBoundingClientRect();
   placeTip(right, bottom);

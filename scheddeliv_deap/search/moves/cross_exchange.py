@@ -19,8 +19,8 @@ LONGEST_SEGMENT = 8
 
 
 @step
-def cross_exchange(near: Neighbourhood, solution: Solution, seed: int) -> Proposal:
-    order, after = below(seed, 0, len(solution.visits)), below(seed, 1, 2)
+def cross_exchange(near: Neighbourhood, solution: Solution, order: int, seed: int) -> Proposal:
+    after = below(seed, 1, 2)
     visit, trips = solution.visits[order], solution.trips
     trip, at = meeting_point(near.neighbours, solution.visits, trips, order, after, bits(seed, 2))
     a = string_at(visit, trips[visit.trip].length, LONGEST_SEGMENT, after, 0, bits(seed, 3))

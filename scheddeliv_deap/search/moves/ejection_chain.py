@@ -38,6 +38,8 @@ def ejection_chain(
     visits, trips = solution.visits, solution.trips
     order, target = flexible_order(data, near, visits, bits(seed, 0))
     own, home = visits[order].trip, visits[order].machine
+    if trips[own].length == 0:  # It is unserved.
+        return listed(NOTHING)
     other = near_trip(len(trips), own, bits(seed, 1)) if len(trips) > 1 and below(seed, 2, 3) == 0 else own
     links, closed = 1 + below(seed, 3, LONGEST_CHAIN * 2 - 1) // 2, below(seed, 4, 8) > 0
     links += links == 1 and closed

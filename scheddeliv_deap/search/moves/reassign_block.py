@@ -22,8 +22,9 @@ from scheddeliv_deap.search.solution import Solution
 
 
 @step
-def reassign_block(data: ProblemData, near: Neighbourhood, solution: Solution, seed: int) -> Proposal:
-    order = below(seed, 0, len(solution.visits))
+def reassign_block(
+    data: ProblemData, near: Neighbourhood, solution: Solution, order: int, seed: int
+) -> Proposal:
     home = solution.visits[order].machine
     target = quick_machine(near, order, home, bits(seed, 1))
     if target == home:
@@ -71,6 +72,6 @@ def fitting_slot(data: ProblemData, solution: Solution, order: int, machine: int
         if by_ratio:
             if time * solution.visits[rival].weight < data.processing[rival, machine] * trip.weight:
                 return slot
-        elif solution.visits[rival].finish + time / 2 > trip.departure:
+        elif solution.visits[rival].finish + time / 2 > trip.ready:
             return slot
     return solution.machines[machine].length

@@ -18,8 +18,7 @@ from scheddeliv_deap.search.solution import Solution
 
 
 @step
-def resequence(near: Neighbourhood, solution: Solution, seed: int) -> Proposal:
-    order = below(seed, 0, len(solution.visits))
+def resequence(near: Neighbourhood, solution: Solution, order: int, seed: int) -> Proposal:
     visit, neighbour = (
         solution.visits[order],
         solution.visits[near_order(near.neighbours, order, bits(seed, 1))],

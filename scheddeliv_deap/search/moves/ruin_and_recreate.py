@@ -1,192 +1,197 @@
 """Remove strings of near stops from a few routes, and insert each order again at its cheapest position.
 
 This follows Christiaens and Vanden Berghe's *slack induction by string removals* (2020). It works on drafts,
-and looks only at the ruined routes, those of an order's nearest neighbours, and an empty one.
+and looks only at the ruined routes, those of an order's nearest neighbours, and an empty one. It is also
+the move that serves unserved orders, and leaves out those that cost more than their skip cost.
 """
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Records
 from scheddeliv_deap.search.compiling import helper, step
-from scheddeliv_deap.search.data import NONE, ProblemData, Rules, vehicle_of
+from scheddeliv_deap.search.cooling import Conditions
+from scheddeliv_deap.search.data import NEVER, NONE, ProblemData, Rules
+from scheddeliv_deap.search.day.data import Day
+from scheddeliv_deap.search.draft_insertion import cheapest_gap, joining_cost
 from scheddeliv_deap.search.drafts import copy_route, insert, keep_changed_drafts, remove, time_draft
-from scheddeliv_deap.search.insertion import window_cost
 from scheddeliv_deap.search.neighbourhood import Neighbourhood
-from scheddeliv_deap.search.penalties import EXCESS_LOAD, TIME_WARP
-from scheddeliv_deap.search.proposal import (
-    MAX_DRAFTS,
-    NOTHING,
-    ROUTE_DRAFTS,
-    Workspace,
-)
+from scheddeliv_deap.search.penalties import EXCESS_LOAD, STALENESS
+from scheddeliv_deap.search.proposal import MAX_DRAFTS, NOTHING, ROUTE_DRAFTS, Workspace, add_transfer
 from scheddeliv_deap.search.randomness import below, bits, fraction
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.search.solution import Solution, pool_of
 from scheddeliv_deap.search.timing import timing_cost
 
 # An order is also offered to the routes of so many of its nearest neighbours.
 NEIGHBOURS_ASKED = 8
-# One in so many best positions is overlooked, so that the same ruin does not always end alike.
-BLINK = 50
+# A working day takes the empty trip that best fits the time of the first order, of so many.
+EMPTY_TRIPS_COMPARED = 4
 
 
 @helper
 def ruin_and_recreate(
     data: ProblemData,
     rules: Rules | None,
+    day: Day | None,
     near: Neighbourhood,
     solution: Solution,
     work: Workspace,
+    conditions: Conditions,
     limit: float,
     seed: int,
 ) -> int:
     """Returns the kind of its proposal. It gives up once its estimate of the change has passed `limit`."""
-    counts = work.counts[0]
-    change = ruin(data, rules, near, solution, work, bits(seed, 0))
-    ruined, empty = counts.drafts, empty_trip(solution.trips, bits(seed, 1))
-    sort_removed(data, rules, work.transfers[: counts.transfers], bits(seed, 2))
+    counts, centre = work.counts[0], below(seed, 0, len(solution.visits))
+    change = ruin(data, rules, day, near, solution, work, conditions, centre, bits(seed, 1))
+    ruined, empty = counts.drafts, empty_trip(solution.trips, len(solution.trips), bits(seed, 2))
     # An idle vehicle's fixed cost would keep every single order out, so it is sometimes taken as paid.
-    is_paid = empty != NONE and near.has_mixed_fleet and below(seed, 3, 4) == 0
+    is_paid = near.has_mixed_fleet and below(seed, 3, 4) == 0
+    pool, opens, eagerness = NONE, False, 1.0
+    if day is not None:
+        pool, empty = pool_of(solution), fitting_empty_trip(data, day, solution, centre, bits(seed, 2))
+        is_paid = below(seed, 3, 4) == 0
+        if day.has_pool:
+            change -= take_unserved(day, near, solution, work, centre, bits(seed, 4))
+            # Orders may pay for a trip or a detour together, though none does alone.
+            opens, eagerness = empty != NONE and below(seed, 5, 4) == 0, 1 + 2 * fraction(seed, 6) ** 3
+    sort_removed(data, rules, work.transfers[: counts.transfers], bits(seed, 7))
     for index in range(counts.transfers):
         transfer = work.transfers[index]
-        order, stream = transfer.order, bits(seed, 4 + index)
-        best, position, least, offered = NONE, 0, np.inf, 0
-        asked = min(NEIGHBOURS_ASKED, near.neighbours.shape[1])
-        for candidate in range(ruined + asked + (empty != NONE)):
-            if candidate < ruined:
-                trip = work.drafts[candidate].trip
-            elif candidate < ruined + asked:
-                trip = solution.visits[near.neighbours[order, candidate - ruined]].trip
-            else:
+        order, stream, skip_cost = transfer.order, bits(seed, 8 + index), np.inf
+        if day is not None and day.orders[order].skip_cost < NEVER and not (opens and index == 0):
+            skip_cost = day.orders[order].skip_cost
+        best, position, least, offered, asked = NONE, 0, skip_cost * eagerness, 0, 0
+        for candidate in range(ruined + near.neighbours.shape[1] + 1):
+            is_last = asked == NEIGHBOURS_ASKED or candidate == ruined + near.neighbours.shape[1]
+            if is_last:
                 trip = empty
-            draft = solution.trips[trip].draft
-            if (draft == NONE and counts.drafts == MAX_DRAFTS) or (draft != NONE and offered >> draft & 1):
-                continue
-            cost = joining_cost(data, rules, solution, work, order, trip, is_paid and trip == empty)
-            if cost >= least:
-                continue
-            if draft == NONE:
-                draft = copy_route(data, solution, work, trip)
-            if not work.drafts[draft].is_timed:
-                time_draft(data, rules, solution, work, draft)
-            offered |= 1 << draft
-            at, added = cheapest_gap(
-                data, rules, near, solution, work, order, draft, least - cost, stream + draft
-            )
-            if at != NONE:
-                best, position, least = draft, at, cost + added
-        change += least
-        if best == NONE or change > limit:
+            elif candidate < ruined:
+                trip = work.drafts[candidate].trip
+            else:
+                trip = solution.visits[near.neighbours[order, candidate - ruined]].trip
+                asked += trip != pool
+            if trip != NONE and trip != pool and may_offer(solution, work, trip, offered):
+                cost = joining_cost(data, rules, day, solution, work, order, trip, is_paid and trip == empty)
+                if cost < least:
+                    draft = solution.trips[trip].draft
+                    if draft == NONE:
+                        draft = copy_route(data, solution, work, trip)
+                    if not work.drafts[draft].is_timed:
+                        time_draft(data, rules, day, solution, work, conditions, draft)
+                    offered |= 1 << draft
+                    at, added = cheapest_gap(
+                        data, rules, day, near, solution, work, order, draft, least - cost, stream + draft
+                    )
+                    if at != NONE:
+                        best, position, least = draft, at, cost + added
+            if is_last:
+                break
+        change += skip_cost if best == NONE else least
+        if change > limit:
             return NOTHING
-        insert(data, work, best, position, order)
-        transfer.trip = work.drafts[best].trip
+        if best != NONE:
+            insert(data, work, best, position, order)
+        transfer.trip = pool if best == NONE else work.drafts[best].trip
     return ROUTE_DRAFTS if keep_changed_drafts(solution, work) else NOTHING
+
+
+@step
+def may_offer(solution: Solution, work: Workspace, trip: int, offered: int) -> bool:
+    """`offered` has a bit for each draft that the order has been offered to."""
+    draft = solution.trips[trip].draft
+    if draft == NONE:
+        return work.counts[0].drafts < MAX_DRAFTS
+    return offered >> draft & 1 == 0
 
 
 @step
 def ruin(
     data: ProblemData,
     rules: Rules | None,
+    day: Day | None,
     near: Neighbourhood,
     solution: Solution,
     work: Workspace,
+    conditions: Conditions,
+    centre: int,
     seed: int,
 ) -> float:
-    """Take a string out of each of a few routes around a random order. Returns about what that adds."""
-    visits, centre = solution.visits, below(seed, 0, len(solution.visits))
-    longest = min(near.longest_string, solution.trips[visits[centre].trip].length)
+    """Take a string out of each of a few routes around `centre`. Returns about what that adds."""
+    visits = solution.visits
+    longest = min(near.longest_string, solution.trips[visits[centre].trip].length or near.longest_string)
     strings = min(MAX_DRAFTS // 2, 1 + int(fraction(seed, 1) * (4 * near.orders_removed / (1 + longest) - 1)))
     change = 0.0
     for rank in range(-1, near.neighbours.shape[1]):
         visit = visits[centre if rank < 0 else near.neighbours[centre, rank]]
         trip = solution.trips[visit.trip]
-        if trip.draft != NONE:
+        if trip.draft != NONE or trip.length == 0:
             continue
         draft, stream = copy_route(data, solution, work, visit.trip), bits(seed, 3 + rank)
         removed = 1 + below(stream, 0, min(trip.length, near.longest_string))
+        if day is None:
+            change -= trip.route_cost + trip.weight * trip.departure + timing_cost(trip, solution.penalties)
+            change -= solution.penalties[EXCESS_LOAD] * trip.violations[EXCESS_LOAD]
+        else:
+            change -= time_draft(data, rules, day, solution, work, conditions, draft)
+            change -= solution.penalties[STALENESS] * trip.violations[STALENESS]
+            if trip.length <= 3 * near.longest_string and below(stream, 5, 32) == 0:
+                removed = trip.length
+            if removed == trip.length:
+                change -= day.shifts[solution.slots[solution.fleet[visit.trip]].vehicle].fixed_cost
         # Half of the strings are split: some stops in their middle stay.
-        kept = (
-            1 + below(stream, 2, trip.length - removed)
-            if 1 < removed < trip.length and below(stream, 1, 2)
-            else 0
-        )
+        is_split = 1 < removed < trip.length and below(stream, 1, 2)
+        kept = 1 + below(stream, 2, trip.length - removed) if is_split else 0
         span = removed + kept
         lowest, highest = max(0, visit.position + 1 - span), min(visit.position, trip.length - span)
         first = lowest + below(stream, 3, highest - lowest + 1)
         split = first + 1 + below(stream, 4, removed - 1) if kept else first + span
         for part_first, part_end in ((split + kept, first + span), (first, split)):
             change -= remove(data, solution, work, draft, part_first, part_end)
-        change += time_draft(data, rules, solution, work, draft)
-        change -= trip.route_cost + trip.weight * trip.departure + timing_cost(trip, solution.penalties)
-        change -= solution.penalties[EXCESS_LOAD] * trip.violations[EXCESS_LOAD]
+        change += time_draft(data, rules, day, solution, work, conditions, draft)
         if work.counts[0].drafts >= strings:
             break
     return change
 
 
 @step
-def joining_cost(
-    data: ProblemData,
-    rules: Rules | None,
-    solution: Solution,
-    work: Workspace,
-    order: int,
-    row: int,
-    is_paid: bool,
+def take_unserved(
+    day: Day, near: Neighbourhood, solution: Solution, work: Workspace, centre: int, seed: int
 ) -> float:
-    """What an order adds to a trip at any position: excess load, its work, and a new fixed cost."""
-    trip, truck = solution.trips[row], vehicle_of(rules, solution.fleet[row])
-    length, load = trip.length, trip.load
-    if trip.draft != NONE:
-        length, load = work.drafts[trip.draft].length, work.drafts[trip.draft].load
-    excess = max(0.0, load + data.orders[order].size - truck.capacity) - max(0.0, load - truck.capacity)
-    cost = solution.penalties[EXCESS_LOAD] * excess + truck.fixed_cost * (length == 0 and not is_paid)
-    return cost + data.processing[order, solution.visits[order].machine] * trip.work_price
+    """List some of the unserved orders around `centre` as removed. Returns their skip costs."""
+    saved, left = 0.0, 1 + below(seed, 0, near.neighbours.shape[1])
+    for rank in range(-1, near.neighbours.shape[1] if len(solution.visits) > 1 else 0):
+        order = centre if rank < 0 else near.neighbours[centre, rank]
+        visit = solution.visits[order]
+        if left and visit.trip == pool_of(solution) and day.orders[order].soonest < NEVER:
+            add_transfer(work, order, visit.trip, visit.machine)
+            saved, left = saved + day.orders[order].skip_cost, left - 1
+    return saved
 
 
 @step
-def cheapest_gap(
-    data: ProblemData,
-    rules: Rules | None,
-    near: Neighbourhood,
-    solution: Solution,
-    work: Workspace,
-    order: int,
-    draft: int,
-    least: float,
-    seed: int,
-) -> tuple[int, float]:
-    """The best position for `order` in a draft and its cost, or NONE if none costs under `least`."""
-    record, route, length = data.orders[order], work.routes[draft], work.drafts[draft].length
-    rate = vehicle_of(rules, solution.fleet[work.drafts[draft].trip]).travel_cost
-    best = NONE
-    for position in range(length + 1):
-        gap = work.gaps[draft, position]
-        if gap.latest < record.earliest:
-            continue
-        there = near.inbound[order + 1, route[position - 1] + 1 if position else 0]
-        onward = data.travel[order + 1, route[position] + 1] if position < length else record.back
-        detour = there + onward - gap.leg
-        cost = rate * detour + record.weight * (gap.clock + there) + gap.urgency * (detour + record.unload)
-        if cost < least:
-            if rules is not None and (rules.has_windows or rules.has_delay_costs):
-                cost += window_cost(
-                    record, gap.clock, there, onward, gap.leg, gap.latest, solution.penalties[TIME_WARP]
-                )
-            if cost < least and below(seed, position, BLINK):
-                best, least = position, cost
-        if gap.clock > record.latest:
-            break
-    return best, least
-
-
-@step
-def empty_trip(trips: Records, seed: int) -> int:
-    row = below(seed, 0, len(trips))
-    for _ in range(len(trips)):
+def empty_trip(trips: Records, rows: int, seed: int) -> int:
+    row = below(seed, 0, rows)
+    for _ in range(rows):
         if trips[row].length == 0:
             return row
-        row = row + 1 if row + 1 < len(trips) else 0
+        row = row + 1 if row + 1 < rows else 0
     return NONE
+
+
+@step
+def fitting_empty_trip(data: ProblemData, day: Day, solution: Solution, order: int, seed: int) -> int:
+    """One whose vehicle is free when `order` could be delivered, if a few draws find it."""
+    record, best, least = data.orders[order], NONE, np.inf
+    for draw in range(EMPTY_TRIPS_COMPARED):
+        row = empty_trip(solution.trips, pool_of(solution), bits(seed, draw))
+        if row == NONE or least == 0:
+            break
+        trip = solution.trips[row]
+        arrival = max(trip.departure, day.orders[order].soonest) + data.travel[0, order + 1]
+        back = max(arrival, record.earliest) + record.unload + record.homeward * trip.returns
+        warp = max(0.0, arrival - record.latest) + max(0.0, back - trip.latest_return)
+        if warp < least:
+            best, least = row, warp
+    return best
 
 
 @step

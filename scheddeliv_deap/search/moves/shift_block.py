@@ -24,10 +24,10 @@ SLOTS_COMPARED = 12
 
 @step
 def shift_block(
-    data: ProblemData, rules: Rules | None, near: Neighbourhood, solution: Solution, seed: int
+    data: ProblemData, rules: Rules | None, near: Neighbourhood, solution: Solution, order: int, seed: int
 ) -> Proposal:
     """Cuts at p < q < r make the blocks. The order before p then leads to q, before q to r, before r to p."""
-    visit = solution.visits[below(seed, 0, len(solution.visits))]
+    visit = solution.visits[order]
     machine, length = visit.machine, solution.machines[visit.machine].length
     sequence, x = solution.sequences[machine, :length], visit.slot + below(seed, 1, 2)
     # The shorter block has up to a third of the sequence.

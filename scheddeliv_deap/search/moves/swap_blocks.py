@@ -12,15 +12,15 @@ from scheddeliv_deap.search.proposal import (
     listed,
     of_splices,
 )
-from scheddeliv_deap.search.randomness import below, bits
+from scheddeliv_deap.search.randomness import bits
 from scheddeliv_deap.search.solution import Solution
 
 LONGEST_BLOCK = 3
 
 
 @step
-def swap_blocks(solution: Solution, seed: int) -> Proposal:
-    visit = solution.visits[below(seed, 0, len(solution.visits))]
+def swap_blocks(solution: Solution, order: int, seed: int) -> Proposal:
+    visit = solution.visits[order]
     machine, length = visit.machine, solution.machines[visit.machine].length
     end = visit.slot + 1 + early_index(bits(seed, 1), LONGEST_BLOCK)
     second = end + early_index(bits(seed, 2), length)

@@ -20,12 +20,13 @@ from scheddeliv_deap.search.solution import Solution
 
 
 @step
-def swap_star(near: Neighbourhood, solution: Solution, conditions: Conditions, seed: int) -> Proposal:
+def swap_star(
+    near: Neighbourhood, solution: Solution, conditions: Conditions, order: int, seed: int
+) -> Proposal:
     """The partner is one that the order's machine makes, so that the loads stay even.
 
     In the load table, the two may exchange machines instead.
     """
-    order = below(seed, 0, len(solution.visits))
     visit, trips = solution.visits[order], solution.trips
     trip, at = meeting_point(near.neighbours, solution.visits, trips, order, 0, bits(seed, 1))
     if (conditions.has_table or conditions.has_sequences) and below(seed, 2, 2):

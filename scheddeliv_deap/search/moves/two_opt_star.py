@@ -17,8 +17,9 @@ from scheddeliv_deap.search.solution import Solution
 
 
 @step
-def two_opt_star(data: ProblemData, near: Neighbourhood, solution: Solution, seed: int) -> Proposal:
-    order = below(seed, 0, len(solution.visits))
+def two_opt_star(
+    data: ProblemData, near: Neighbourhood, solution: Solution, order: int, seed: int
+) -> Proposal:
     own, split = solution.visits[order].trip, solution.visits[order].position + 1
     # A round trip can be driven either way, so the order may also lead into the other route's head, reversed.
     reverses = data.orders[order].back > 0 and below(seed, 3, 3) == 0

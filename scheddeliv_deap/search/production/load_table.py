@@ -15,7 +15,6 @@ from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.data import ProblemData
 from scheddeliv_deap.search.proposal import Workspace, mark
 from scheddeliv_deap.search.solution import Solution
-from scheddeliv_deap.search.timing import departure_slope
 
 
 @step
@@ -30,7 +29,7 @@ def estimate(data: ProblemData, solution: Solution, work: Workspace, allowance: 
         visit = solution.visits[transfer.order]
         old, new = solution.trips[visit.trip], solution.trips[transfer.trip]
         needed = data.processing[transfer.order, transfer.machine]
-        change += visit.weight * (new.departure - old.departure)
+        change += visit.weight * (new.ready - old.ready)
         change += needed * new.work_price - data.processing[transfer.order, visit.machine] * old.work_price
         direction = (transfer.trip < visit.trip) - (transfer.trip > visit.trip)
         weight_advanced, work_advanced = (
@@ -60,8 +59,8 @@ def note_transfers(data: ProblemData, solution: Solution, work: Workspace) -> tu
 
 
 @step
-def departures_change(solution: Solution, work: Workspace, first: int, end: int, softness: float) -> float:
-    """Use up `work.steps` to give these rows trial departures. Returns Σ present weight × their change."""
+def ready_change(solution: Solution, work: Workspace, first: int, end: int, softness: float) -> float:
+    """Use up `work.steps` to give these rows trial ready times. Returns Σ present weight × their change."""
     change, marked = 0.0, work.counts[0].marked
     curvature = 0.5 / softness if softness > 0 else 0.0
     for row in range(first, end):
@@ -73,9 +72,9 @@ def departures_change(solution: Solution, work: Workspace, first: int, end: int,
             work.steps[row, machine] = 0.0
             excess = solution.load[row, machine] - trip.level
             overflow += max(excess + record.shift, 0.0) ** 2 - max(excess, 0.0) ** 2
-        departure = trip.departure + overflow * curvature if softness > 0 else busiest(solution, work, row)
-        trip.trial_departure, work.touched[row - first] = departure, row
-        change += trip.weight * (departure - trip.departure)
+        ready = trip.ready + overflow * curvature if softness > 0 else busiest(solution, work, row)
+        trip.trial_ready, work.touched[row - first] = ready, row
+        change += trip.weight * (ready - trip.ready)
     work.counts[0].touched = max(0, end - first)
     return change
 
@@ -83,7 +82,7 @@ def departures_change(solution: Solution, work: Workspace, first: int, end: int,
 @step
 def busiest(solution: Solution, work: Workspace, row: int) -> float:
     """The largest load in a row after the shifts. All machines are read only if the busiest is relieved."""
-    current = solution.trips[row].departure
+    current = solution.trips[row].ready
     before = after = 0.0
     for index in range(work.counts[0].marked):
         machine = work.marked[index]
@@ -111,8 +110,8 @@ def largest(load: Floats, row: int) -> float:
 
 
 @helper
-def set_departures(trips: Records, load: Floats, softness: float) -> None:
-    """Set each trip's level and departure afresh. The best level has loads above it by τ in all."""
+def set_ready_times(trips: Records, load: Floats, softness: float) -> None:
+    """Set each trip's level and ready time afresh. The best level has loads above it by τ in all."""
     machines = load.shape[1]
     for row in range(len(trips)):
         level = largest(load, row) - softness
@@ -125,14 +124,14 @@ def set_departures(trips: Records, load: Floats, softness: float) -> None:
             if above == 0 or above >= previous:
                 break
             level, previous = level + (excess - softness) / above, above
-        trips[row].level = trips[row].departure = level
+        trips[row].level = trips[row].ready = level
         if softness > 0:
-            trips[row].departure += overflow * (0.5 / softness) + softness / (2 * machines)
+            trips[row].ready += overflow * (0.5 / softness) + softness / (2 * machines)
 
 
 @step
-def set_work_prices(trips: Records, machines: int, penalties: Floats) -> None:
+def set_work_prices(trips: Records, machines: int) -> None:
     price = 0.0
     for row in range(len(trips) - 1, -1, -1):
-        price += departure_slope(trips[row], penalties) / machines
+        price += trips[row].ready_slope / machines
         trips[row].work_price = price

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.search.cooling import Conditions
 from scheddeliv_deap.search.data import NEVER, NONE, UNNAMED, ProblemData, Rules
+from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.production.sequences import setup_time, state_before
-from scheddeliv_deap.search.proposal import Splice, Workspace, mark
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.search.proposal import Proposal, Splice, Workspace, mark
+from scheddeliv_deap.search.solution import Solution, pool_of
 
 
 class Block(NamedTuple):
@@ -100,37 +102,84 @@ def draft_splices(solution: Solution, work: Workspace, own: Splice, other: Splic
 
 
 @step
+def estimate_proposal(
+    data: ProblemData, rules: Rules | None, solution: Solution, conditions: Conditions, proposal: Proposal
+) -> float:
+    """An optimistic figure for what two splices of sequences add to the cost."""
+    a, b, change = proposal.a, proposal.b, 0.0
+    for side in range(1 if a.row == b.row else 2):
+        own, other = (b, a) if side else (a, b)
+        change += estimate(data, rules, solution, own, other, conditions.has_table)
+    if conditions.has_table and a.first < a.end:
+        change -= conditions.allowance * solution.visits[solution.sequences[a.row, a.first]].urgency_sum
+    return change
+
+
+@step
+def draft_proposal(solution: Solution, work: Workspace, proposal: Proposal) -> None:
+    a, b = proposal.a, proposal.b
+    for side in range(1 if a.row == b.row else 2):
+        own, other = (b, a) if side else (a, b)
+        draft_splices(solution, work, own, other)
+
+
+@step
 def draft_transfers(
-    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace, keeps_slots: bool
+    data: ProblemData,
+    rules: Rules | None,
+    day: Day | None,
+    solution: Solution,
+    work: Workspace,
+    keeps_slots: bool,
 ) -> None:
     """Take the transferred orders out of their sequences, then put each in where it costs least."""
     for is_insertion in (False, True):
         for index in range(work.counts[0].transfers):
             transfer = work.transfers[index]
-            visit = solution.visits[transfer.order]
+            order, visit = transfer.order, solution.visits[transfer.order]
+            if day is not None and (transfer.trip if is_insertion else visit.trip) == pool_of(solution):
+                continue
             machine = transfer.machine if is_insertion else visit.machine
-            record, draft = solution.machines[machine], work.sequences[machine]
-            if not record.is_marked:
-                mark(solution.machines, work, machine)
-                record.first_change = record.draft_length = record.length
-                for slot in range(record.length):
-                    draft[slot] = solution.sequences[machine, slot]
+            copy_sequence(solution, work, machine)
             if keeps_slots and transfer.machine == visit.machine:
                 continue
             if is_insertion:
-                at = cheapest_slot(data, rules, solution, work, transfer.order, transfer.trip, machine)
-                for slot in range(record.draft_length, at, -1):
-                    draft[slot] = draft[slot - 1]
-                draft[at] = transfer.order
-                record.draft_length += 1
+                at = cheapest_slot(data, rules, solution, work, order, transfer.trip, machine)
+                put_in(solution, work, machine, at, order)
             else:
-                at = min(visit.slot, record.draft_length - 1)
-                while draft[at] != transfer.order:
-                    at -= 1
-                record.draft_length -= 1
-                for slot in range(at, record.draft_length):
-                    draft[slot] = draft[slot + 1]
-            record.first_change = min(record.first_change, at)
+                take_out(solution, work, machine, order)
+
+
+@step
+def copy_sequence(solution: Solution, work: Workspace, machine: int) -> None:
+    """Open a draft of the machine's sequence, unless it has one."""
+    record = solution.machines[machine]
+    if not record.is_marked:
+        mark(solution.machines, work, machine)
+        record.first_change = record.draft_length = record.length
+        for slot in range(record.length):
+            work.sequences[machine, slot] = solution.sequences[machine, slot]
+
+
+@step
+def take_out(solution: Solution, work: Workspace, machine: int, order: int) -> None:
+    """Nothing has been put into the draft yet."""
+    record, draft = solution.machines[machine], work.sequences[machine]
+    at = min(solution.visits[order].slot, record.draft_length - 1)
+    while draft[at] != order:
+        at -= 1
+    record.draft_length, record.first_change = record.draft_length - 1, min(record.first_change, at)
+    for slot in range(at, record.draft_length):
+        draft[slot] = draft[slot + 1]
+
+
+@step
+def put_in(solution: Solution, work: Workspace, machine: int, at: int, order: int) -> None:
+    record, draft = solution.machines[machine], work.sequences[machine]
+    for slot in range(record.draft_length, at, -1):
+        draft[slot] = draft[slot - 1]
+    draft[at] = order
+    record.draft_length, record.first_change = record.draft_length + 1, min(record.first_change, at)
 
 
 @step

@@ -7,10 +7,12 @@ two, so that the load table would be mostly empty. Without that table, a trip le
 from scheddeliv_deap.array_types import Orders, Records
 from scheddeliv_deap.search.compiling import step
 from scheddeliv_deap.search.data import START, ProblemData, Rules
+from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.penalties import TIME_WARP
-from scheddeliv_deap.search.proposal import Workspace
+from scheddeliv_deap.search.production.downtime import earliest_finish
+from scheddeliv_deap.search.proposal import Workspace, trial_route
 from scheddeliv_deap.search.solution import Solution
-from scheddeliv_deap.search.timing import departure_slope, single_stop_cost
+from scheddeliv_deap.search.timing import single_stop_cost
 
 
 @step
@@ -21,13 +23,25 @@ def setup_time(rules: Rules | None, machine: int, before: int, after: int) -> fl
 
 
 @step
-def start_time(
-    orders: Records, rules: Rules | None, machine: int, family: int, free: float, order: int
+def finish_time(
+    data: ProblemData,
+    rules: Rules | None,
+    day: Day | None,
+    machine: int,
+    family: int,
+    free: float,
+    order: int,
 ) -> float:
-    """When `order` is begun on a machine that is `free` then, and last made `family`."""
+    """When `order` is finished on a machine that is `free` then, and last made `family`."""
+    record, needed = data.orders[order], data.processing[order, machine]
     if rules is None:
-        return free
-    return max(free + rules.setups[machine, family, orders[order].family], orders[order].release)
+        return free + needed
+    setup = rules.setups[machine, family, record.family]
+    if day is None:
+        return max(free + setup, record.release) + needed
+    return earliest_finish(
+        day, machine, max(earliest_finish(day, machine, free, setup), record.release), needed
+    )
 
 
 @step
@@ -40,7 +54,7 @@ def state_before(orders: Records, visits: Records, sequence: Orders, slot: int) 
 
 @step
 def note_drafts(
-    data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace
+    data: ProblemData, rules: Rules | None, day: Day | None, solution: Solution, work: Workspace
 ) -> tuple[int, int]:
     """Put how the drafts change the load table into `work.steps`. Returns the first row, and the end."""
     visits, rows = solution.visits, len(solution.trips)
@@ -57,10 +71,7 @@ def note_drafts(
         family, clock = state_before(data.orders, visits, draft, record.first_change)
         for slot in range(record.first_change, record.draft_length):
             order = draft[slot]
-            clock = (
-                start_time(data.orders, rules, machine, family, clock, order)
-                + data.processing[order, machine]
-            )
+            clock = finish_time(data, rules, day, machine, family, clock, order)
             family, work.steps[visits[order].trial_trip, machine] = data.orders[order].family, clock
         load = shift = 0.0
         for row in range(rows):
@@ -76,10 +87,12 @@ def note_drafts(
 
 
 @step
-def departures_change(data: ProblemData, rules: Rules | None, solution: Solution, work: Workspace) -> float:
-    """Without a table: give trial departures to the trips that the drafts touch, and price their weights.
+def ready_change(
+    data: ProblemData, rules: Rules | None, day: Day | None, solution: Solution, work: Workspace
+) -> float:
+    """Without a table: give trial ready times to the trips that the drafts touch, and price their weights.
 
-    A trip of one order is priced on the spot, timing included, and is not counted as touched.
+    Outside a working day, a trip of one order is priced on the spot with its timing, and is not touched.
     """
     visits, counts, change = solution.visits, work.counts[0], 0.0
     for index in range(counts.marked):
@@ -88,25 +101,23 @@ def departures_change(data: ProblemData, rules: Rules | None, solution: Solution
         family, clock = state_before(data.orders, visits, draft, record.first_change)
         for slot in range(record.first_change, record.draft_length):
             order = draft[slot]
-            clock = (
-                start_time(data.orders, rules, machine, family, clock, order)
-                + data.processing[order, machine]
-            )
+            clock = finish_time(data, rules, day, machine, family, clock, order)
             family, visit = data.orders[order].family, visits[order]
-            if solution.trips[visit.trip].length == 1:
+            if day is None and solution.trips[visit.trip].length == 1:
                 change += single_stop_change(
                     data, rules, order, visit.finish, clock, solution.penalties[TIME_WARP]
                 )
             elif clock != visit.finish:
                 visit.trial_finish = clock
-                touch(solution.trips, work, visit.trip)
+                touch(solution.trips, work, visit.trial_trip)
     for index in range(counts.touched):
         trip = solution.trips[work.touched[index]]
-        trip.is_touched, trip.trial_departure = 0, 0.0
-        for order in solution.routes[work.touched[index], : trip.length]:
-            trip.trial_departure = max(trip.trial_departure, visits[order].trial_finish)
+        trip.is_touched, trip.trial_ready = 0, 0.0
+        route, length = trial_route(solution, work, work.touched[index])
+        for order in route[:length]:
+            trip.trial_ready = max(trip.trial_ready, visits[order].trial_finish)
             visits[order].trial_finish = visits[order].finish
-        change += trip.weight * (trip.trial_departure - trip.departure)
+        change += trip.weight * (trip.trial_ready - trip.ready)
     return change
 
 
@@ -120,13 +131,13 @@ def single_stop_change(
 
 
 @step
-def rerouted_departures_change(solution: Solution, work: Workspace) -> float:
+def rerouted_ready_change(solution: Solution, work: Workspace) -> float:
     """The same for trips that get other orders, while the sequences stay."""
     change = 0.0
     for draft in range(work.counts[0].drafts):
         trip = solution.trips[work.drafts[draft].trip]
-        trip.trial_departure = ready_time(solution.visits, work.routes[draft, : work.drafts[draft].length])
-        change += trip.weight * (trip.trial_departure - trip.departure)
+        trip.trial_ready = ready_time(solution.visits, work.routes[draft, : work.drafts[draft].length])
+        change += trip.weight * (trip.trial_ready - trip.ready)
     return change
 
 
@@ -149,7 +160,7 @@ def ready_time(visits: Records, route: Orders) -> float:
 
 @step
 def update_sequence(
-    data: ProblemData, rules: Rules | None, solution: Solution, machine: int, first: int
+    data: ProblemData, rules: Rules | None, day: Day | None, solution: Solution, machine: int, first: int
 ) -> None:
     """Bring a machine's orders up to date, from the slot `first` on."""
     sequence = solution.sequences[machine]
@@ -157,9 +168,12 @@ def update_sequence(
     idle = solution.visits[sequence[first - 1]].idle if first else 0.0
     for slot in range(first, solution.machines[machine].length):
         order = sequence[slot]
-        start = start_time(data.orders, rules, machine, family, clock, order)
-        idle += start - clock - setup_time(rules, machine, family, data.orders[order].family)
-        family, clock = data.orders[order].family, start + data.processing[order, machine]
+        unbroken = clock + setup_time(rules, machine, family, data.orders[order].family)
+        clock = finish_time(data, rules, day, machine, family, clock, order)
+        family, idle = (
+            data.orders[order].family,
+            idle + (clock - (unbroken + data.processing[order, machine])),
+        )
         visit = solution.visits[order]
         visit.machine, visit.slot, visit.idle = machine, slot, idle
         visit.finish = visit.trial_finish = clock
@@ -186,5 +200,5 @@ def update_urgencies(solution: Solution, machine: int, has_table: bool) -> None:
         if has_table:
             visit.urgency = max(0.0, trip.work_price - total)
         else:
-            visit.urgency = departure_slope(trip, solution.penalties) * (visit.finish >= trip.departure)
+            visit.urgency = trip.ready_slope * (visit.finish >= trip.ready)
         total = visit.urgency_sum = total + visit.urgency

@@ -1,0 +1,26 @@
+"""The baselines by name, and those that a result is compared with."""
+
+from scheddeliv_deap.baselines.dispatch import dispatch
+from scheddeliv_deap.baselines.wspt import wspt, wspt_nearest
+from scheddeliv_deap.model.features import is_day
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check
+
+DISPATCH = "dispatch"
+BASELINES = {"wspt": wspt, "wspt-nearest": wspt_nearest, DISPATCH: dispatch}
+
+
+def baselines_of(instance: Instance) -> tuple[dict[str, Plan], dict[str, float | None]]:
+    """Their plans, and the costs of those that are feasible.
+
+    The dispatching rule joins in a working day, and wherever W_SPT-nearest breaks a rule.
+    """
+    plans: dict[str, Plan] = {}
+    costs: dict[str, float | None] = {}
+    for name, baseline in BASELINES.items():
+        if name != DISPATCH or is_day(instance) or costs["wspt-nearest"] is None:
+            plans[name] = baseline(instance)
+            pricing = check(instance, plans[name])
+            costs[name] = None if pricing.violations else pricing.cost
+    return plans, costs

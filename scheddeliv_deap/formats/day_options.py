@@ -1,0 +1,56 @@
+"""`--trips` and `--allow-unserved`, as changes to an instance. A run stores the changed instance."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.limits import MAX_TRIPS
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.validation import LARGEST
+
+ANY = "any"
+
+
+def trips_in(value: object) -> int | None:
+    """A vehicle's `max_trips`, from a whole number or "any"."""
+    text = str(value).strip().casefold().removesuffix(".0")
+    if text in (ANY, "unlimited", "inf"):
+        return None
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and 1 <= int(text) <= MAX_TRIPS):
+        raise InputError(f"must be a whole number from 1 to {MAX_TRIPS:,}, or {ANY}, not {value!r:.40}")
+    return int(text)
+
+
+def with_trips(instance: Instance, max_trips: int | None) -> Instance:
+    return replace(instance, vehicles=tuple(replace(each, max_trips=max_trips) for each in instance.vehicles))
+
+
+def allowing_unserved(instance: Instance) -> Instance:
+    """Each order without a skip cost gets one that is higher than all else that a plan can cost.
+
+    So the cheapest plan leaves out as few of them as possible. It is a power of ten, to be easy to tell.
+    """
+    skip_cost = min(10 ** math.ceil(math.log10(_most_cost(instance) + 2)), LARGEST)
+    orders = (replace(o, skip_cost=skip_cost) if o.skip_cost is None else o for o in instance.orders)
+    return replace(instance, orders=tuple(orders))
+
+
+def _most_cost(instance: Instance) -> float:
+    """No feasible plan costs more, if all happens as early as it can."""
+    orders, fleet, times = instance.orders, instance.vehicles, instance.travel_times
+    legs = times.max(axis=0, where=times < math.inf, initial=0)
+    driving = float(legs[1:].sum() + len(orders) * legs[0])
+    work = float(instance._processing.max(axis=1, where=instance._processing < math.inf, initial=0).sum())
+    setups = [time for table in instance.setups.values() for row in table.values() for time in row.values()]
+    waits = [max(order.release, order.earliest) for order in orders] + [each.shift_start for each in fleet]
+    waits += [stops[-1].end for stops in instance.downtime.values()]
+    each_order = max(setups, default=0) + max(vehicle.loading for vehicle in fleet)
+    horizon = max(waits) + work + driving + sum(order.unload + each_order for order in orders)
+    latest = np.minimum([order.latest for order in orders], min(horizon, max(v.shift_end for v in fleet)))
+    cost = sum(
+        max(o.skip_cost or 0, o.weight * time + o.late_cost * max(0, time - o.due))
+        for o, time in zip(orders, latest.tolist(), strict=True)
+    )
+    return float(cost + sum(v.fixed_cost for v in fleet) + max(v.travel_cost for v in fleet) * driving)

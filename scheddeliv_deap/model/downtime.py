@@ -1,0 +1,52 @@
+"""The times at which a machine cannot work, and how work fits around them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+# By how much a plan may pass any limit.
+TOLERANCE = 1e-6
+# Paused work needs at least this much left after the pause, or the tolerance lets it end before.
+LEAST_REMAINDER = 10 * TOLERANCE
+
+
+@dataclass(frozen=True)
+class Downtime:
+    """With `pause`, work under way goes on afterwards. Otherwise no set-up or making may overlap it."""
+
+    start: float
+    end: float
+    pause: bool = False
+
+
+def earliest_work(downtime: Sequence[Downtime], clock: float, duration: float) -> tuple[float, float]:
+    """The start and finish of work that may begin at `clock`. `downtime` is in order of time."""
+    start, left = clock, duration
+    for stop in downtime if duration else ():
+        if stop.end <= clock:
+            continue
+        if clock + left <= stop.start + TOLERANCE:
+            break
+        is_under_way = clock < stop.start or left < duration
+        if stop.pause and is_under_way:
+            left -= max(0, stop.start - clock)
+        else:
+            start, left = stop.end, duration
+        clock = stop.end
+    return start, clock + left
+
+
+def latest_work(downtime: Sequence[Downtime], clock: float, duration: float) -> tuple[float, float]:
+    """The latest start and finish of work that must be done by `clock`."""
+    finish, left = clock, duration
+    for stop in reversed(downtime) if duration else ():
+        if stop.start >= clock:
+            continue
+        if clock - left >= stop.end - TOLERANCE / 1000:
+            break
+        is_under_way = clock > stop.end + LEAST_REMAINDER or left < duration
+        if stop.pause and is_under_way:
+            left -= max(0, clock - stop.end)
+        else:
+            finish, left = stop.start, duration
+        clock = stop.start
+    return clock - left, finish

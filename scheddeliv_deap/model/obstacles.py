@@ -1,0 +1,146 @@
+"""Why an order cannot be served even if it is the only one that matters. Each reason is a proof."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
+from scheddeliv_deap.model.instance import Instance, Order
+from scheddeliv_deap.wording import figure, figures
+
+SHORT_SHELF_LIFE = "the shelf life is shorter than the drive for {}"
+NO_OBSTACLE = "the search found no place for it beside the others that costs less than leaving it out"
+
+
+class Obstacle(NamedTuple):
+    """`cause` is a sentence with {} for the orders that share it, and `detail` is this order's figures."""
+
+    order: str
+    cause: str
+    detail: str = ""
+
+    @property
+    def subject(self) -> str:
+        return f"{self.order!r} ({self.detail})" if self.detail else repr(self.order)
+
+    def __str__(self) -> str:
+        return self.cause.replace("{}", "it") + (f" ({self.detail})" if self.detail else "")
+
+
+def obstacles(instance: Instance, orders: Sequence[Order]) -> Iterator[Obstacle]:
+    """The first one for each of `orders` that has any."""
+    best = _BestCase(instance)
+    for order in orders:
+        # A detour can beat the direct drive, but is slow to find.
+        if best.obstacle(order, best.direct) and (obstacle := best.obstacle(order, best.quickest)):
+            yield obstacle
+
+
+def unserved_reasons(instance: Instance, names: Sequence[str]) -> dict[str, str]:
+    """For each of these orders: why no plan serves it, or why none should, or else NO_OBSTACLE."""
+    reasons = dict.fromkeys(names, NO_OBSTACLE)
+    if not names:
+        return reasons
+    orders = [order for order in instance.orders if order.id in reasons]
+    reasons |= {obstacle.order: str(obstacle) for obstacle in obstacles(instance, orders)}
+    best = _BestCase(instance)
+    for order in (order for order in orders if reasons[order.id] == NO_OBSTACLE):
+        if (least := best.least_cost(order)) > (order.skip_cost or 0):
+            cost, skip_cost = figures(least, order.skip_cost or 0)
+            reasons[order.id] = f"delivering it costs at least {cost}, and leaving it out {skip_cost}"
+    return reasons
+
+
+class _BestCase:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._stops = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
+        self._setups = [_least_setups(instance, machine) for machine in instance.machines]
+        fleet = instance.vehicles
+        self._capacity, self._loading, self._shift_start, self._shift_end = np.array(
+            [(each.capacity, each.loading, each.shift_start, each.shift_end) for each in fleet], float
+        ).T
+        self._largest, self._has_shifts = self._capacity.max(), np.isfinite(self._shift_end).any()
+        self._skilled = {
+            skills: np.array([set(skills) <= set(vehicle.skills) for vehicle in fleet])
+            for skills in {order.skills for order in instance.orders}
+        }
+        self.direct = travel.between(instance, 0, np.arange(len(instance.orders) + 1))
+
+    @cached_property
+    def quickest(self) -> Floats:
+        return travel.quickest_drives(self._instance)
+
+    def obstacle(self, order: Order, drives: Floats) -> Obstacle | None:
+        if order.processing.count(None) == len(order.processing):
+            return Obstacle(order.id, "no machine can make {}")
+        if order.size > self._largest + TOLERANCE:
+            cause = f"no vehicle can carry {{}}: the largest capacity is {figure(self._largest, 10)}"
+            return Obstacle(order.id, cause, f"size {figure(order.size, 10)}")
+        if not (skilled := self._skilled[order.skills]).any():
+            return Obstacle(order.id, "no vehicle has the skills for {}", ", ".join(order.skills))
+        if not (able := skilled & (self._capacity + TOLERANCE >= order.size)).any():
+            detail = f"{', '.join(order.skills)}; size {figure(order.size, 10)}"
+            return Obstacle(order.id, "no vehicle with the skills is large enough for {}", detail)
+        if (drive := drives[self._stops[order.id]]) == math.inf:
+            return Obstacle(order.id, "no road leads to {}")
+        if self._has_shifts or min(order.latest, order.shelf_life) < math.inf:
+            return self._timing_obstacle(order, drive, np.flatnonzero(able))
+        return None
+
+    def least_cost(self, order: Order) -> float:
+        """Of its own delivery time and lateness. It must have no obstacle."""
+        if not order.weight and order.due == math.inf:
+            return 0.0
+        leaving = (np.maximum(self._earliest_finish(order), self._shift_start) + self._loading).min()
+        delivery = max(float(leaving + self.quickest[self._stops[order.id]]), order.earliest)
+        return order.weight * delivery + order.late_cost * max(0, delivery - order.due)
+
+    def _timing_obstacle(self, order: Order, drive: float, vehicles: np.ndarray) -> Obstacle | None:
+        loading, shift_end = self._loading[vehicles], self._shift_end[vehicles]
+        made, clock = self._earliest_finish(order), self._instance._clock
+        arrivals = np.maximum(made, self._shift_start[vehicles]) + loading + drive
+        if self._passes(arrivals.min(), order.latest):
+            times = clock.texts(order.latest, made, arrivals.min())
+            detail = "latest {}; made by {} and there by {} at best".format(*times)
+            return Obstacle(order.id, "the window cannot be reached for {}", detail)
+        if self._passes(least := loading.min() + drive, order.shelf_life):
+            keeps, takes = figures(order.shelf_life, least)
+            way = "loading and the drive take" if loading.min() else "the drive takes"
+            return Obstacle(order.id, SHORT_SHELF_LIFE, f"it keeps for {keeps}, and {way} {takes}")
+        done = np.maximum(arrivals, order.earliest) + order.unload
+        closest = (done - shift_end).argmin()
+        if self._passes(done[closest], shift_end[closest]):
+            detail = "unloaded by {} at best; the shift ends at {}"
+            detail = detail.format(*clock.texts(done[closest], shift_end[closest]))
+            return Obstacle(order.id, "no shift lasts long enough for {}", detail)
+        return None
+
+    def _passes(self, time: float, limit: float) -> bool:
+        # A plan adds its legs and unloadings to the clock one by one, and each sum may round down.
+        return time > limit + TOLERANCE + 2 * len(self._stops) * math.ulp(limit)
+
+    def _earliest_finish(self, order: Order) -> float:
+        instance, finishes = self._instance, []
+        for machine, time, setups in zip(instance.machines, order.processing, self._setups, strict=True):
+            if time is not None:
+                start = max(order.release, setups.get(order.setup_family, 0))
+                finishes.append(earliest_work(instance.downtime.get(machine, ()), start, time)[1])
+        return min(finishes)
+
+
+def _least_setups(instance: Instance, machine: str) -> dict[str, float]:
+    """The shortest set-up into each family that always needs one."""
+    if not (table := instance.setups.get(machine)):
+        return {}
+    families = {order.setup_family for order in instance.orders}
+    # The first order of a family follows the idle machine, or another family.
+    return {
+        family: min(table.get(before, {}).get(family, 0) for before in families - {family} | {"start"})
+        for family in table.get("start", {})
+    }

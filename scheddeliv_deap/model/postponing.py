@@ -1,0 +1,54 @@
+"""No needless waiting: trips leave, and perishable orders are made, as late as the deliveries allow."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from scheddeliv_deap.model.downtime import latest_work
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.timetable import Entry
+
+
+def postponed(instance: Instance, plan: Plan) -> Plan:
+    """`plan` with those times stated. No delivery changes."""
+    if not any(order.earliest or order.shelf_life < math.inf for order in instance.orders):
+        return plan
+    before = check(instance, plan)
+    if before.cost is None:
+        return plan
+    entries = {entry.order: entry for entry in before.entries}
+    loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
+    routes, ready_by = [], dict[str, float]()
+    for route in (route for route in plan.routes if route.orders):
+        first = entries[route.orders[0]]
+        departure = _later(first.departure, first.departure + (first.delivery - first.arrival))
+        routes.append(replace(route, departure=departure) if departure > first.departure else route)
+        ready_by |= dict.fromkeys(route.orders, departure - loading[route.vehicle])
+    starts = {**plan.starts, **_latest_starts(instance, plan, entries, ready_by)}
+    later = replace(plan, routes=tuple(routes), starts=starts)
+    # With times so large that their rounding passes the tolerance, the later times can break a rule.
+    return later if len(check(instance, later).violations) <= len(before.violations) else plan
+
+
+def _latest_starts(
+    instance: Instance, plan: Plan, entries: Mapping[str, Entry], ready_by: Mapping[str, float]
+) -> dict[str, float]:
+    """Of the perishable orders. Other orders wait only where one of these is ahead of them."""
+    orders, starts = {order.id: order for order in instance.orders}, {}
+    for column, machine in enumerate(instance.machines):
+        downtime, free_by = instance.downtime.get(machine, ()), math.inf
+        for name in reversed(plan.machines.get(machine, ())):
+            order, entry = orders[name], entries[name]
+            start, _ = latest_work(downtime, min(free_by, ready_by[name]), order.processing[column] or 0)
+            start = _later(entry.start, start)
+            free_by, _ = latest_work(downtime, start, entry.setup)
+            if order.shelf_life < math.inf:
+                starts[name] = start
+    return dict(reversed(starts.items()))
+
+
+def _later(time: float, latest: float) -> float:
+    """`latest` without the noise of floating point, unless that is before `time`."""
+    return max(time, math.floor(latest * 1e9 + 1e-3) / 1e9)

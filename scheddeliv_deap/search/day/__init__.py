@@ -1,0 +1,1 @@
+"""A working day: each vehicle's trips timed together, shelf lives, and the pool of unserved orders."""
