@@ -1,6 +1,6 @@
 """How the default method scales: with the size of the instance, with time, and with SCOOP's workers.
 
-    python benchmarks/scaling.py size largest long workers
+    python benchmarks/scaling.py size largest day long workers
 
 Exits 1 if a target is missed.
 """
@@ -45,6 +45,18 @@ def largest(targets: Targets, checker: Path | None) -> None:
     targets.at_most("  memory (MB)", run.megabytes, 1200)
 
 
+def day(targets: Targets, checker: Path | None) -> None:
+    for seed in range(3):
+        instance = sd.generate(1000, 10, 30, fields="day", seed=seed)
+        with tempfile.TemporaryDirectory() as folder:
+            sd.save(instance, path := Path(folder, "instance.json"))
+            # This fails unless the command finds a feasible plan.
+            run = run_command(path, "--time-limit", 9.5, "--seed", 1)
+        print(f"{instance}: costs {confirmed_cost(instance, run.plan, checker):.0f}")
+        targets.at_most("  command's time (s)", run.seconds, 10)
+        targets.at_most("  memory (MB)", run.megabytes, 1000)
+
+
 def long(targets: Targets, checker: Path | None) -> None:
     instance = sd.generate(*SIZES[1])
     with tempfile.TemporaryDirectory() as folder:
@@ -75,7 +87,7 @@ def workers(targets: Targets, _checker: Path | None) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (size, largest, long, workers)}
+    parts = {part.__name__: part for part in (size, largest, day, long, workers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--checker", type=Path, help="an independent script that confirms each plan")

@@ -21,7 +21,7 @@ CALLS = {
     " earliest latest due late_cost ids name",
     "generate": "orders machines vehicles * scenario layout fields seed",
     "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
-    " start_time speed return_to_depot objective encoding decimal",
+    " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved",
     "load_plan": "path",
     "load_results": "folder",
     "load_run": "folder",
@@ -35,17 +35,20 @@ CALLS = {
     " mutation_rate engine bound_share workers progress callback stats halloffame checkpoint"
     " raise_on_interrupt",
     "EliteHallOfFame": "maxsize",
-    "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time",
+    "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time"
+    " downtime",
+    "Downtime": "start end pause",
     "Location": "* x y lat lon",
-    "Order": "* x y lat lon id processing weight size family release unload earliest latest due late_cost",
-    "Plan": "machines routes cost",
-    "Route": "vehicle orders",
-    "Vehicle": "* id capacity fixed_cost travel_cost",
+    "Order": "* x y lat lon id processing weight size family release unload earliest latest due late_cost"
+    " skills shelf_life skip_cost notes",
+    "Plan": "machines routes cost starts unserved",
+    "Route": "vehicle orders departure",
+    "Vehicle": "* id capacity fixed_cost travel_cost max_trips loading shift_start shift_end skills notes",
 }
 CLASSES = {
     "Individual": "machines vehicles fitness",
     "Result": "instance method cost parts lower_bound gap seconds seed generations stopped plan"
-    " baselines logbook settings timetable improvement summary objective weights fitness population",
+    " baselines logbook settings timetable improvement summary objective weights fitness population unserved",
     **dict.fromkeys(("InputError", "RunError", "OperatorError", "InfeasibleError"), ""),
 }
 OPERATORS = (
@@ -54,7 +57,7 @@ OPERATORS = (
 )
 READING = (
     "vehicles start-time speed return-to-depot fleet setups travel processing scenario machines scenario-seed"
-    " objective encoding decimal"
+    " objective encoding decimal downtime trips allow-unserved"
 )
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"

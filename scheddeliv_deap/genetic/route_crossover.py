@@ -1,11 +1,15 @@
-"""A crossover that inherits whole routes, with the machines that make their orders."""
+"""A crossover that inherits whole routes, with the machines that make their orders.
+
+A vehicle's trips count as one route, and an order that follows a reload in its parent does so in the child.
+"""
 
 import random
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
 from scheddeliv_deap.genetic.crossover import Pair, require_same_shape
-from scheddeliv_deap.genetic.encoding import from_groups
+from scheddeliv_deap.genetic.encoding import from_trips
 from scheddeliv_deap.genetic.individual import Individual, sealed
 
 
@@ -28,6 +32,8 @@ def cx_routes(a: Individual, b: Individual) -> Pair:
 def _child(base: Individual, donor: Individual) -> bytes:
     shape, makings, donors = base._shape, _makings(base), _makings(donor)
     offered = [trip for trip in _trips(donor, donors) if trip.route]
+    if not offered:
+        return base._genes
     count = random.randint(1, max(1, len(offered) // 2))
     first = random.randrange(len(offered) - count + 1)
     gifts = offered[first : first + count]
@@ -47,7 +53,19 @@ def _child(base: Individual, donor: Individual) -> bytes:
         for order in sorted(trip.route, key=makings.__getitem__) if shape.extended else trip.route:
             queues[makings[order][1]].append(order)
     routes = _by_vehicle(trips) if shape.extended else [trip.route for trip in leaving]
-    return from_groups(shape, queues, routes)._genes
+    reloads = (_after_reloads(base) - given - strays) | (_after_reloads(donor) & (given | strays))
+    reloads = set(sorted(reloads)[: shape.reloads])
+    return from_trips(shape, queues, [_cut(route, reloads) for route in routes])._genes
+
+
+def _after_reloads(individual: Individual) -> set[int]:
+    """The orders that begin a vehicle's second or later trip."""
+    return {trip[0] for day in individual.vehicles.trips() for trip in day[1:]}
+
+
+def _cut(route: list[int], firsts: set[int]) -> list[list[int]]:
+    cuts = [position for position, order in enumerate(route) if order in firsts]
+    return [route[first:end] for first, end in pairwise((0, *cuts, len(route)))]
 
 
 def _makings(individual: Individual) -> dict[int, tuple[float, int]]:
@@ -61,7 +79,8 @@ def _makings(individual: Individual) -> dict[int, tuple[float, int]]:
 
 def _trips(individual: Individual, makings: dict[int, tuple[float, int]]) -> list[Trip]:
     """In order of departure. In the base model, the search hands its vehicles out in that order."""
-    trips = [Trip(vehicle, route, vehicle) for vehicle, route in enumerate(individual.vehicles.groups())]
+    routes = individual.vehicles.groups()[: individual._shape.vehicles]
+    trips = [Trip(vehicle, route, vehicle) for vehicle, route in enumerate(routes)]
     if individual._shape.extended:
         trips = [
             trip._replace(rank=fmean([makings[order][0] for order in trip.route] or [1])) for trip in trips

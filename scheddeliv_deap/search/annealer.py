@@ -21,6 +21,7 @@ from scheddeliv_deap.search.moves.dispatch import MOVES
 from scheddeliv_deap.search.neighbourhood import neighbourhood_of
 from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.penalties import PENALTY_RANGE, PenaltyControl
+from scheddeliv_deap.search.perturbation import Perturbation
 from scheddeliv_deap.search.proposal import new_workspace
 from scheddeliv_deap.search.randomness import SEED_BITS
 from scheddeliv_deap.search.scales import Scales
@@ -66,16 +67,14 @@ class Annealer:
 
         `watch` is told the best cost between stages, and ends the search by returning True.
         """
-        params, day, rng = self.params, self.day, random.Random(seed)
+        params, rng = self.params, random.Random(seed)
         if self._has_single_trips:
             plan = plan._replace(vehicle=np.arange(len(plan.made), dtype=np.int64))
         # Vehicle costs can leave most of a fleet idle. In the base model, a good plan uses all of it.
         trips = self._most_trips if self.rules is None else max(1, _trips_in(plan))
         production = self._draw_production(rng, trips)
-        data, perturbed_until = self.data, 0.0
-        if self.scales.lateness and rng.random() < params.perturbed_share * self.scales.lateness:
-            data, perturbed_until = self._with_perturbed_late_costs(rng), draw(params.perturbed_until, rng)
-        rules, plan, solution, slots = self.loaded(data, plan, production, rng)
+        costs = Perturbation(self.data, self.day, params, self.scales.lateness, rng)
+        rules, plan, solution, slots = self.loaded(costs.data, plan, production, rng)
         temperature = self.scales.temperature(trips, float(solution.trips["delay_slope"].clip(0).sum()))
         if rules is not None:
             temperature *= draw(params.temperature_factor, rng)
@@ -86,28 +85,18 @@ class Annealer:
         work, best = new_workspace(solution), Best(np.full(1, np.inf), copy.deepcopy(plan))
 
         def run(annealing: Annealing, stage: Stage) -> None:
-            nonlocal data
-            if data is not self.data and stage.first >= perturbed_until:
-                data, best.cost[0] = self.data, np.inf
-                update_timings(data, rules, solution)
-            anneal(
-                data,
-                rules,
-                day,
-                self.near,
-                solution,
-                work,
-                annealing,
-                best,
-                stage,
-                rng.getrandbits(SEED_BITS),
-            )
+            if costs.advance(stage.first):
+                best.cost[0] = np.inf
+                if self.day is None:
+                    update_timings(costs.data, rules, solution)
+            problem = costs.data, rules, costs.day, self.near
+            anneal(*problem, solution, work, annealing, best, stage, rng.getrandbits(SEED_BITS))
 
         def is_cancelled() -> bool:
-            cost = float(best.cost[0]) if data is self.data else np.inf
+            cost = np.inf if costs.is_active else float(best.cost[0])
             return cost == 0 or watch(cost)
 
-        if slots and day and day.has_shelf_lives:
+        if slots and self.day and self.day.has_shelf_lives:
             run(annealing, Stage(0.0, 0.0, 0))
             slots.keep_departures(solution)
         bursts = 1
@@ -127,7 +116,7 @@ class Annealer:
     ) -> Loaded:
         """With room for a few more trips than the plan has. Each empty one slows the search."""
         rules, slots, made = self.rules, None, plan.made
-        if production.has_sequences and not self.scales.work and not production.places_orders:
+        if production == Production(False, True) and not self.scales.work:
             # Where making takes no time, no order need wait for another's release.
             made = (
                 (data.orders["release"] + data.processing.min(axis=1)).argsort(kind="stable").astype(np.int64)
@@ -213,11 +202,6 @@ class Annealer:
                 fall=float(params.penalty_fall),
             ),
         )
-
-    def _with_perturbed_late_costs(self, rng: random.Random) -> ProblemData:
-        orders = self.data.orders.copy()
-        orders["late_cost"] *= [draw(self.params.late_cost_factor, rng) for _ in range(len(orders))]
-        return self.data._replace(orders=orders)
 
 
 def _trips_in(plan: Assignment) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numba
 from numba.core import event
-from numba.extending import overload
+from numba.extending import overload, register_jitable
 from platformdirs import user_cache_dir
 
 from scheddeliv_deap.errors import LOG
@@ -26,6 +26,7 @@ HELPER_OPTIONS: dict[str, Any] = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
+STEP_OPTIONS = HELPER_OPTIONS | {"forceinline": True}
 Compiled = Callable[..., Any]
 
 
@@ -67,27 +68,28 @@ def hot_kernel(function: Callable[..., Any]) -> Compiled:
     return kernel(function, _nrt=False, fastmath=FAST_MATH)
 
 
-def helper(function: Callable[..., Any], **options: Any) -> Compiled:
+def helper(function: Callable[..., Any]) -> Compiled:
     """Compile a function that only compiled code calls, and that makes no array."""
-    return numba.njit(function, **HELPER_OPTIONS, **options)
+    return numba.njit(function, **HELPER_OPTIONS)
 
 
 def step(function: Callable[..., Any]) -> Compiled:
     """A helper that is always inlined, so that handing it a tuple of arrays costs nothing."""
-    return helper(function, forceinline=True)
+    # Unlike a function of `njit`, this is not compiled anew for each constant that it is given.
+    return register_jitable(**STEP_OPTIONS)(function)
 
 
 def step_by_day(without_day: Any, with_day: Any) -> Compiled:
     """One of two steps, by whether their argument `day` is None. An `if` would compile the first for both."""
-    index = list(inspect.signature(without_day.py_func).parameters).index("day")
+    index = list(inspect.signature(without_day).parameters).index("day")
 
     def either(*_arguments: Any) -> None:
         """Only compiled code calls this."""
 
     def choose(*types: Any) -> Any:
-        return (without_day if isinstance(types[index], numba.types.NoneType) else with_day).py_func
+        return without_day if isinstance(types[index], numba.types.NoneType) else with_day
 
-    overload(either, jit_options=HELPER_OPTIONS | {"forceinline": True}, strict=False)(choose)
+    overload(either, jit_options=STEP_OPTIONS, strict=False)(choose)
     return either
 
 

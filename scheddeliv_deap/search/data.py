@@ -81,9 +81,10 @@ def once_per_instance(convert: Callable[[Instance], Arrays]) -> Callable[[Instan
 
     @wraps(convert)
     def converted(instance: Instance) -> Arrays:
-        if instance not in kept:
-            kept[instance] = convert(instance)
-        return kept[instance]
+        try:
+            return kept[instance]
+        except KeyError:
+            return kept.setdefault(instance, convert(instance))
 
     return converted
 

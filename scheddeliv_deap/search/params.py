@@ -96,6 +96,10 @@ class SearchParams:
     perturbed_share: float = 0.3
     late_cost_factor: Span = (0.5, 2.0)
     perturbed_until: Span = (0.35, 0.75)
+    # A long route may pay though no part of it does. So this share begins with all skip costs raised by one
+    # factor, which falls to 1 by the same point.
+    raised_skip_share: float = 0.9
+    skip_factor: Span = (1.4, 2.0)
 
     # An offspring of n orders gets `moves_per_pair` × n² moves, and at least `moves_per_order` × n.
     moves_per_pair: float = 30

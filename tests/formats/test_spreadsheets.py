@@ -409,12 +409,17 @@ def test_flags_go_before_the_sheet_of_settings():
 
 def test_the_template_is_all_that_a_planner_needs(command, caplog):
     assert command("template")[0] == 0
-    status, out, _ = command("orders.xlsx", "--vehicles", 3, "--generations", 1, "--out", "out")
+    status, out, _ = command("orders.xlsx", "--generations", 1, "--out", "out")
     assert (status, [text for text in caplog.messages if not text.startswith("Compiling")]) == (0, [])
     assert "leaves at 06:" in out
-    assert sd.load("out/instance.json") == sd.load(ROOT / "instances/orders.csv", vehicles=3, speed="20km/h")
+    instance = sd.load("out/instance.json")
+    van = instance.vehicles[0]
+    assert (van.travel_cost, van.max_trips, van.shift_start, van.skills) == (10, 2, 15, ("fridge",))
+    assert instance.downtime == {"Deck oven": (sd.Downtime(90, 105),)}
+    plain = sd.load(ROOT / "instances/orders.csv", vehicles=3, speed="20km/h")
+    assert tuple(replace(order, skills=()) for order in instance.orders) == plain.orders
+    assert len(sd.load("orders.xlsx", vehicles=4).vehicles) == 4
     assert command("template")[0] == 2
-    assert "give --vehicles N" in command("orders.xlsx")[2]
 
 
 def test_frames_may_hold_their_ids_in_the_index():

@@ -1,5 +1,6 @@
 """Every move, under every kind of production, is held to the plain pricing."""
 
+import copy
 import math
 import random
 from dataclasses import replace
@@ -13,16 +14,16 @@ from support import base_instances, mixed_instances, seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.encoding import as_assignment, as_genes
-from scheddeliv_deap.search.annealer import Annealer
+from scheddeliv_deap.search.annealer import Annealer, Production
 from scheddeliv_deap.search.annealing import Annealing, Best, anneal
 from scheddeliv_deap.search.effort import Stage
 from scheddeliv_deap.search.moves.choices import quick_machine
 from scheddeliv_deap.search.moves.dispatch import MOVES
 from scheddeliv_deap.search.params import DEFAULT_PARAMS
 from scheddeliv_deap.search.penalties import PenaltyControl
-from scheddeliv_deap.search.production.load_table import set_departures
+from scheddeliv_deap.search.production.load_table import set_ready_times
 from scheddeliv_deap.search.proposal import new_workspace
-from scheddeliv_deap.search.solution import TRIP, Assignment
+from scheddeliv_deap.search.solution import TRIP
 
 ON_ROUTES = ("resequence", "cross_exchange", "two_opt_star", "swap_star", "ruin_and_recreate")
 WITH_RULES = ("swap_vehicles",)
@@ -35,11 +36,11 @@ BASE_CASES = [
 CASES = [
     *BASE_CASES,
     *((move, production) for move in WITH_RULES for production in ("table", "sequences")),
-    *((move, "both") for move in MOVES),
+    *((move, "both") for move in ON_ROUTES + WITH_RULES + ON_TABLE + ON_SEQUENCES),
     *((move, "none") for move in ON_ROUTES + WITH_RULES),
 ]
-PENALTIES = 7.0, 3.0
-FIXED_PENALTIES = PenaltyControl(np.zeros(2), np.ones(2), 1.0, 0.0, 0.0)
+PENALTIES = 7.0, 3.0, 1.0, 1.0
+FIXED_PENALTIES = PenaltyControl(np.zeros(4), np.ones(4), np.full(4, 10.0), 1.0, 0.0, 0.0)
 
 
 class Bench:
@@ -61,8 +62,10 @@ class Bench:
             as_assignment(start._shape, np.frombuffer(start._genes, np.uint16)),
         )
         self.has_table, has_sequences = production in ("table", "both"), production in ("sequences", "both")
-        self.annealing = Annealing(None, None, self.has_table, has_sequences, 1e6, FIXED_PENALTIES)
-        self.solution = annealer.loaded(annealer.data, self.plan, has_sequences, len(instance.vehicles))
+        self.annealing = Annealing(None, None, self.has_table, has_sequences, 1e6, False, FIXED_PENALTIES)
+        self.solution = annealer.loaded(
+            annealer.data, self.plan, Production(self.has_table, has_sequences), None
+        ).solution
         self.solution.penalties[:] = PENALTIES
         self.work = new_workspace(self.solution)
         self.anneal(["resequence"], 0, bursts=0)
@@ -73,16 +76,17 @@ class Bench:
         annealing = self.annealing._replace(
             moves=np.array([MOVES.index(move) for move in moves]), schedule=schedule
         )
-        fixed = annealer.data, annealer.rules, annealer.near, self.solution, self.work, annealing
+        fixed = annealer.data, annealer.rules, None, annealer.near, self.solution, self.work, annealing
         change = anneal(*fixed, Best(np.full(1, np.inf), self.plan), Stage(0.0, 1.0, bursts), seed)
-        self.plan = Assignment(*map(np.copy, self.plan))
+        self.plan = copy.deepcopy(self.plan)
         anneal(*fixed, Best(np.full(1, np.inf), self.plan), Stage(0.0, 1.0, 0), 0)
         return change
 
     def pricing(self):
         plan = self.toolbox.decode(sd.Individual(self.shape, as_genes(self.shape, self.plan)))
         assert as_genes(self.shape, self.plan) == self.toolbox.encode(plan)._genes, "it needed a repair"
-        return sd.check(self.instance, plan)
+        routes = [replace(route, departure=None) for route in plan.routes]
+        return sd.check(self.instance, replace(plan, routes=routes))
 
     def cost(self):
         """The plain cost, with penalties. In the load table, no trip leaves before an earlier one."""
@@ -166,7 +170,7 @@ def test_soft_moves_keep_the_load_table_true(instance, seed):
     assert bench.solution.load == pytest.approx(expected)
 
 
-settled = numba.njit(lambda trips, load, softness: set_departures(trips, load, softness))
+settled = numba.njit(lambda trips, load, softness: set_ready_times(trips, load, softness))
 
 
 @given(st.lists(st.integers(0, 200), min_size=1, max_size=5), st.sampled_from([0.5, 20.0, 1000.0]))
@@ -175,7 +179,7 @@ def test_a_soft_departure_is_the_least_over_all_levels(loads, softness):
     settled(trips, loads[None], softness)
     levels = np.linspace(loads.max() - softness, loads.max(), 4001)
     priced = levels + (np.maximum(loads - levels[:, None], 0) ** 2).sum(axis=1) / (2 * softness)
-    assert trips["departure"][0] == pytest.approx(priced.min() + softness / (2 * len(loads)), abs=1e-3)
+    assert trips["ready"][0] == pytest.approx(priced.min() + softness / (2 * len(loads)), abs=1e-3)
 
 
 @given(base_instances(orders=12).filter(with_two_trips))

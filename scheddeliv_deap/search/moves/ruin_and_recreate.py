@@ -25,6 +25,8 @@ from scheddeliv_deap.search.timing import timing_cost
 NEIGHBOURS_ASKED = 8
 # A working day takes the empty trip that best fits the time of the first order, of so many.
 EMPTY_TRIPS_COMPARED = 4
+# It removes a whole trip once in so many strings, and more seldom a long one.
+WHOLE_TRIP_EVERY = 24
 
 
 @helper
@@ -133,7 +135,7 @@ def ruin(
         else:
             change -= time_draft(data, rules, day, solution, work, conditions, draft)
             change -= solution.penalties[STALENESS] * trip.violations[STALENESS]
-            if trip.length <= 3 * near.longest_string and below(stream, 5, 32) == 0:
+            if below(stream, 5, WHOLE_TRIP_EVERY + trip.length) == 0:
                 removed = trip.length
             if removed == trip.length:
                 change -= day.shifts[solution.slots[solution.fleet[visit.trip]].vehicle].fixed_cost
