@@ -32,6 +32,16 @@ DEPOT_SECTION
 -1
 EOF
 """
+DAY_TABLES = {
+    "orders": "id,x,y,M1,earliest,Shelf life (h),skills,skip cost,note address,Notes\n"
+    "depot,0,0,,08:00,,,,,\n"
+    'a,3,4,10,09:00,1.5,"Fridge, tail  lift",,=1+1,ring twice\n'
+    "b,6,8,5,,,,70,,\n",
+    "fleet": "id,count,trips,loading,shift,skills,note driver\n"
+    "van,2,any,0:10,08:30-16:00,fridge;Tail lift,A\n"
+    "bike,,2,,,,\n",
+    "downtime": "machine,from,to,pause\n,12:00,12:30,yes\nm1,07:00,08:15,\n",
+}
 SOLOMON = """S1
 
 VEHICLE

@@ -26,7 +26,7 @@ def test_the_python_examples_run(page):
 def test_the_tutorials_commands_run(command):
     for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
         assert command(*shlex.split(line)[1:])[0] == 0, line
-    assert sd.load_run("monday-four").cost < sd.load_run("monday").cost
+    assert sd.load_run("monday-once").cost > sd.load_run("monday").cost
     assert Path("changed.xlsx").exists()
 
 

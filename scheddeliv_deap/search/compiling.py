@@ -111,7 +111,7 @@ class Compilation(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.happened:
             self.happened = True
-            LOG.warning("Compiling the solver. This takes under a minute, and the next such run need not.")
+            LOG.warning("Compiling the solver. This takes about a minute, and the next such run need not.")
 
     def on_end(self, _: object) -> None:
         """Numba requires this method."""

@@ -132,7 +132,7 @@ class Result:
             )
         for name, cost in self._baselines_shown.items():
             lines.append(
-                f"No comparison with {BASELINE_TITLES[name]}: its plan breaks a rule"
+                f"{BASELINE_TITLES[name].replace('the', 'The')} does not apply: its plan breaks a rule"
                 if cost is None
                 else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )

@@ -18,6 +18,7 @@ from scheddeliv_deap.bounds.departures import _staircase
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.bounds.labels import USED
 from scheddeliv_deap.bounds.lower_bound import LowerBound
+from scheddeliv_deap.genetic.improvement import Improver
 
 
 @pytest.mark.parametrize("first", range(0, 300, 100))
@@ -72,10 +73,13 @@ def test_the_exact_method_proves_the_known_optima(name, optimum, command):
     assert "Proven optimal" in out
 
 
-def test_the_exact_method_improves_on_its_first_guess():
-    instance = sd.generate(14, 4, 3)
+def test_the_exact_method_improves_on_its_first_guess(monkeypatch):
+    # Its first guess is a brief search, which is often optimal already.
+    monkeypatch.setattr(Improver, "work", lambda _, batch: [genes for genes, _, _ in batch[0]])
+    instance = sd.generate(12, 3, 3)
     result = sd.solve(instance, method="exact")
-    assert result.cost == result.lower_bound < sd.solve(instance, seed=0, generations=2, population=4).cost
+    guess = sd.solve(instance, seed=0, generations=2, population=4, bound_share=0)
+    assert result.cost == result.lower_bound < guess.cost
 
 
 @pytest.mark.parametrize("instance", [sd.generate(17, 2), sd.generate(13, 9), sd.load("kitchen")], ids=str)

@@ -46,7 +46,7 @@ GOOD = (
         (", [2, 3, 0]", "", "the matrix has 2 rows and needs 3"),
         ("[1, 0, 3]", "[1, 0, -3]", "travel[1][2] must not be negative"),
         ("[1, 0, 3]", "[1, 0, NaN]", "travel[1][2] must be a finite number"),
-        ("[1, 0, 3]", "[1, 0, null]", "travel[1][2]: expected a number, got null"),
+        ("[1, 0, 3]", "[1, 0, true]", "travel[1][2]: expected a number or null, got true or false"),
         ("[[0, 1, 2], [1, 0, 3], [2, 3, 0]]", '"euclidean"', "depot: x is missing"),
         ("[[0, 1, 2], [1, 0, 3], [2, 3, 0]]", '"euclidian"', "did you mean 'euclidean'?"),
         ('"vehicles": 2', '"vehicles": 0', "vehicles must be a whole number from 1 to 10000"),

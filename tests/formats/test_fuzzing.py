@@ -9,12 +9,14 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from spreadsheets import SOLOMON, VRP, tables_of, write_csv, write_workbook
+from spreadsheets import DAY_TABLES, SOLOMON, VRP, tables_of, write_csv, write_workbook
 from support import ROOT
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.baselines.dispatch import dispatch
 from scheddeliv_deap.experiments.spec import read_spec
 from scheddeliv_deap.formats.json_limits import require_within_limits
+from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.report.page import page_text
 
 # Set this higher for a longer hunt.
@@ -82,6 +84,20 @@ def workbook():
     ).read_bytes()
 
 
+def day_table(role):
+    def read(path):
+        for name, text in DAY_TABLES.items():
+            Path(f"{name}.csv").write_text(text)
+        files = {name: f"{name}.csv" for name in DAY_TABLES} | {role: path}
+        return instance_from(files.pop("orders"), **files)
+
+    return DAY_TABLES[role].encode, read
+
+
+def day_plan():
+    return plan_text(dispatch(sd.load("lunch-day"))).encode()
+
+
 def shipped(name):
     return (ROOT / name).read_bytes
 
@@ -99,6 +115,9 @@ def stored(name):
 
 READERS = {
     "json": (shipped("instances/paint-plant.json"), instance_from),
+    "day": (shipped("instances/lunch-day.json"), instance_from),
+    "day's plan": (day_plan, lambda path: sd.check(sd.load("lunch-day"), sd.load_plan(path))),
+    **{f"day's {role}": day_table(role) for role in DAY_TABLES},
     "csv": (shipped("instances/orders.csv"), lambda path: instance_from(path, vehicles=2)),
     "xlsx": (workbook, instance_from),
     "vrplib": (VRP.encode, instance_from),

@@ -171,7 +171,7 @@ def test_by_distance_the_number_in_a_name_is_no_limit_and_a_stated_one_is():
 
 def test_by_distance_vehicles_are_back_before_the_depot_closes(caplog):
     instance = read(VRP.replace("0 99", "0 25"), objective="distance")
-    assert [order.latest for order in instance.orders] == [25 - 5 - 4, 25 - 1 - 4]
+    assert {vehicle.shift_end for vehicle in instance.vehicles} == {25}
     assert "ignored" not in caplog.text
 
 

@@ -40,7 +40,7 @@ def test_the_timeline_shows_set_ups_waiting_and_lateness():
     lanes = timeline.lanes(one_order(release=3, earliest=20, due=19, unload=4))
     assert [[bar[:3] for bar in lane.bars] for lane in lanes] == [
         [("setup", 1, 3), ("make", 3, 13)],
-        [("drive", 13, 18), ("wait", 18, 20), ("unload", 20, 24), ("back", 24, 29), ("late", 20, 20)],
+        [("wait", 13, 15), ("drive", 15, 20), ("unload", 20, 24), ("back", 24, 29), ("late", 20, 20)],
     ]
 
 
@@ -145,3 +145,21 @@ def test_a_runs_report_can_be_made_again_and_after_an_edit(command):
     assert command("report", "run")[0] == 2
     assert report.read_text() == "my own notes"
     assert "is not the folder of a finished run" in command("report", ".")[2]
+
+
+def test_a_vehicle_has_one_lane_and_one_colour_and_each_trip_its_list():
+    instance = sd.load("lunch-day")
+    orders = [replace(order, notes={"<b>": "<script>x</script>"}) for order in instance.orders]
+    result = sd.solve(replace(instance, orders=orders), method="dispatch")
+    used = {route.vehicle for route in result.plan.routes}
+    lanes, page = timeline.lanes(result), page_text(result)
+    assert len(lanes) == len(instance.machines) + len(used) < len(instance.machines) + len(result.plan.routes)
+    assert {"down", "load", "back", "off"} <= {bar.kind for lane in lanes for bar in lane.bars}
+    assert page.count("loads from") == len(result.plan.routes)
+    assert ("<script>x" in page, "&lt;script&gt;x" in page, "keys: at reception" in page) == (
+        False,
+        True,
+        True,
+    )
+    assert {text.get_text() for text in sd.plot_routes(result).get_legend().get_texts()} == used
+    assert len(sd.plot_gantt(result).get_yticks()) == len(lanes)

@@ -2,6 +2,7 @@
 
 import random
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,7 @@ def test_measure_equals_the_plain_pricing(instance, seed):
     toolbox = sd.make_toolbox(instance, "paper")
     individual = toolbox.individual()
     figures, plan = toolbox.measure(individual), toolbox.decode(individual)
+    plan = replace(plan, routes=[replace(route, departure=None) for route in plan.routes])
     pricing, ids = sd.check(instance, plan), [order.id for order in instance.orders]
     table = pricing.timetable.set_index("order").loc[ids]
     assert (figures.cost, *figures.parts) == pytest.approx((pricing.cost, *pricing.parts))

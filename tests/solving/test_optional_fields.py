@@ -123,7 +123,8 @@ def test_a_baseline_that_misses_a_window_is_no_yardstick(clash):
     instance = replace(clash, orders=[replace(clash.orders[0], latest=99), clash.orders[1]])
     result = sd.solve(instance, seed=1, generations=1)
     assert (result.cost, result.baselines["wspt"], result.improvement()) == (40, None, None)
-    assert "W_SPT does not apply" in result.summary()
+    assert "Improvement on the dispatching rule (" in result.summary()
+    assert ("W_SPT" in result.summary(), result.baselines["dispatch"] >= 40) == (False, True)
     with pytest.raises(sd.InfeasibleError, match="W_SPT does not apply"):
         sd.solve(instance, method="wspt")
 

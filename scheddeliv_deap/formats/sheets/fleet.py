@@ -22,6 +22,10 @@ def read_fleet(table: Table, draft: Draft, decimal: str | None) -> list[Vehicle]
     Without a capacity, a vehicle has that of the routing file.
     """
     columns = Columns(table, titles.FLEET, "id", decimal)
+    shift = columns.fields.get("shift")
+    if shift and not any(moments.WINDOW.fullmatch(str(row.at(shift.position))[:100]) for row in columns.rows):
+        # It holds names, such as "early", and no times.
+        columns.others.append(columns.fields.pop("shift"))
     words.take_note_columns(columns)
     columns.name_ignored()
     moments.split_windows(columns, "shift")

@@ -33,7 +33,7 @@ ORDERS = _vocabulary(
     late_cost="lateness cost, late penalty, tardiness cost, tardiness weight",
     skills="skill, skills needed, required skills",
     shelf_life="",
-    skip_cost="unserved cost, prize",
+    skip_cost="unserved cost",
     processing="processing time, production time",
 )
 FLEET = _vocabulary(
@@ -46,7 +46,7 @@ FLEET = _vocabulary(
     loading="loading time",
     shift_start="",
     shift_end="",
-    shift="working hours",
+    shift="",
     skills="skill",
 )
 DOWNTIME = _vocabulary(machine="machine id", **{"from": "start"}, to="end, until", pause="")
@@ -91,7 +91,7 @@ SHEETS = _vocabulary(
     orders="order, 訂單",
     fleet="vehicles, 車輛",
     setups="setup, setup times, changeovers",
-    downtime="breaks",
+    downtime="",
     travel="travel times, travel matrix, matrix",
     processing="processing times",
     settings="options",

@@ -1,11 +1,11 @@
 """The columns of an order or a vehicle that hold words: its skills and its notes."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from scheddeliv_deap.formats.sheets.columns import Columns
-from scheddeliv_deap.formats.sheets.table import name_in
+from scheddeliv_deap.formats.sheets.table import Unreadable, name_in
 
 NOTE_TITLE = re.compile(r"notes?(?:[\s:_-]+(\S.*))?", re.IGNORECASE | re.DOTALL)
 
@@ -34,6 +34,9 @@ def read_notes(columns: Columns) -> list[dict[str, str] | None]:
 
 
 def _text(cell: Any) -> str:
+    """A note decides nothing, so a cell without a value is taken as blank."""
+    if isinstance(cell, Unreadable):
+        return ""
     if isinstance(cell, datetime | time):
         return cell.isoformat(timespec="minutes").replace("T", " ").removesuffix(" 00:00")
-    return str(cell) if isinstance(cell, date) or hasattr(cell, "total_seconds") else name_in(cell)
+    return str(cell) if isinstance(cell, date | timedelta) else name_in(cell)
