@@ -1,6 +1,6 @@
 """The exact method and the lower bound. Exits 1 if a target is missed.
 
-python benchmarks/bounds.py exact small known [--table published.csv]
+python benchmarks/bounds.py exact small days known [--table published.csv]
 """
 
 import argparse
@@ -14,6 +14,7 @@ from targets import Targets
 import scheddeliv_deap as sd
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from days import faults as day_faults
 from proofs import faults, refined, small_instance
 
 
@@ -39,6 +40,14 @@ def small(targets: Targets, _table: Path) -> None:
     targets.at_most("faults on 4,000 small instances", len(found), 0)
 
 
+def days(targets: Targets, _table: Path) -> None:
+    """The search and the bound against brute force with idle time."""
+    cases = [(seed, 3) for seed in range(1000, 2500)] + [(seed, 4) for seed in range(3000, 3100)]
+    found = [f"{case}: {fault}" for case in cases for fault in day_faults(*case)]
+    print(*found, sep="\n")
+    targets.at_most(f"faults on {len(cases):,} small working days", len(found), 0)
+
+
 def known(targets: Targets, table: Path) -> None:
     """Each bound is refined to its end, since that is where a wrong one would show."""
     for row in read_known(table):
@@ -47,7 +56,7 @@ def known(targets: Targets, table: Path) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (exact, small, known)}
+    parts = {part.__name__: part for part in (exact, small, days, known)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--table", type=Path, default=THESIS_CELLS, help="CSV of file,cost")

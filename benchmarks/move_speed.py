@@ -19,7 +19,7 @@ from targets import Targets
 
 import scheddeliv_deap as sd
 
-ROUNDS = 24
+ROUNDS = 40
 
 
 def routing() -> sd.Instance:

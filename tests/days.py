@@ -5,6 +5,7 @@ import math
 import random
 from dataclasses import replace
 
+from proofs import refined
 from support import arrangements, is_refused, mixed_instance, seeds
 
 import scheddeliv_deap as sd
@@ -58,6 +59,20 @@ def day_instance(seed, orders=4, machines=2, vehicles=2):
 
 def day_instances(**sizes):
     return seeds.map(lambda seed: day_instance(seed, **sizes)).filter(lambda one: not is_refused(one))
+
+
+def faults(seed, orders):
+    """Where the proofs, the search or the bound disagree with brute force."""
+    instance = day_instance(seed, orders)
+    least = least_cost(instance)
+    try:
+        cost = sd.solve(instance, seed=1, generations=4, population=8, workers=1).cost
+    except (sd.InputError, sd.InfeasibleError):
+        cost = math.inf
+    if not math.isclose(cost, least, abs_tol=1e-2):
+        yield f"the search gives {cost}, and brute force {least}"
+    if least < math.inf and (bound := refined(instance, least)) > least + 1e-6:
+        yield f"the bound is {bound}, and brute force gives {least}"
 
 
 def least_cost(instance):

@@ -24,3 +24,9 @@ def baselines_of(instance: Instance) -> tuple[dict[str, Plan], dict[str, float |
             pricing = check(instance, plans[name])
             costs[name] = None if pricing.violations else pricing.cost
     return plans, costs
+
+
+def left_over(instance: Instance, plans: dict[str, Plan]) -> int:
+    """For how many orders that must be served the dispatching rule finds no place."""
+    unserved = set(plans[DISPATCH].unserved if DISPATCH in plans else ())
+    return sum(order.id in unserved and order.skip_cost is None for order in instance.orders)

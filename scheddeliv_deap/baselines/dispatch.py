@@ -20,24 +20,43 @@ from scheddeliv_deap.model.postponing import postponed
 ORDERS_TRIED, VEHICLES_TRIED = 4, 6
 # Where time costs something, trips are kept small enough that each vehicle makes up to so many.
 TRIPS_PLANNED = 3
+# While orders are left over, the rule starts again with those counting as more urgent: up to so many times,
+# and for up to so many orders in all.
+MOST_ATTEMPTS, ORDERS_RETRIED = 20, 1000
 # An order that could wait counts as so much farther for each unit of time.
 SLACK_IN_NEARNESS = 0.1
 
 
 def dispatch(instance: Instance) -> Plan:
-    """An order that finds no place is left out if it may be. Otherwise the plan breaks a rule."""
-    return postponed(instance, dispatched(instance, np.ones(len(instance.orders))))
+    """An order that finds no place is unserved, whether or not it may be."""
+    return postponed(instance, _best_attempt(instance, np.ones(len(instance.orders)), MOST_ATTEMPTS).plan())
 
 
-def dispatched(instance: Instance, noise: Floats) -> Plan:
-    """The same before needless waiting is removed. Each order's nearness is multiplied by its `noise`."""
-    orders = len(instance.orders)
+def dispatched(instance: Instance, noise: Floats, attempts: int) -> Plan:
+    """A plan to search from. It serves all that must be served, even if that breaks a rule.
+
+    Each order's nearness is multiplied by its `noise`.
+    """
+    dispatcher = _best_attempt(instance, noise, attempts)
+    for order in dispatcher.unplaced:
+        if instance.orders[order].skip_cost is None:
+            dispatcher.force(order)
+    return dispatcher.plan()
+
+
+def _best_attempt(instance: Instance, noise: Floats, attempts: int) -> "_Dispatcher":
+    orders, urgency = len(instance.orders), np.ones(len(instance.orders))
     trips = sum(min(vehicle.max_trips or TRIPS_PLANNED, TRIPS_PLANNED) for vehicle in instance.vehicles)
     is_weighted = any(order.weight for order in instance.orders)
-    first = _Dispatcher(instance, noise, math.ceil(orders / trips) if is_weighted else orders)
-    if is_weighted and first.unplaced:
-        return min(first, _Dispatcher(instance, noise, orders), key=lambda each: len(each.unplaced)).plan()
-    return first.plan()
+    sizes = [math.ceil(orders / trips), orders] if is_weighted else [orders]
+    best = latest = _Dispatcher(instance, noise, urgency, sizes[0])
+    for attempt in range(1, min(attempts, 1 + ORDERS_RETRIED // orders)):
+        if not best.unplaced:
+            break
+        urgency[latest.unplaced] *= 2
+        latest = _Dispatcher(instance, noise / urgency, urgency, sizes[attempt % len(sizes)])
+        best = min(best, latest, key=lambda each: len(each.unplaced))
+    return best
 
 
 class _Trip(NamedTuple):
@@ -47,7 +66,7 @@ class _Trip(NamedTuple):
 
 
 class _Dispatcher:
-    def __init__(self, instance: Instance, noise: Floats, largest_trip: int) -> None:
+    def __init__(self, instance: Instance, noise: Floats, urgency: Floats, largest_trip: int) -> None:
         self._instance, self._noise, self._largest_trip = instance, noise, largest_trip
         orders, fleet = instance.orders, instance.vehicles
         self._size, self._earliest, self._latest, due, release, weight = np.array(
@@ -71,8 +90,13 @@ class _Dispatcher:
         self._drive = np.nan_to_num(instance.travel_times[0, 1:], posinf=0)
         with np.errstate(over="ignore"):
             per_weight = noise * (np.nan_to_num(work, posinf=0) + self._drive) / (weight + 1e-9)
+        leave_by = (self._deadline - self._drive - release.min()) / urgency**0.2
         for order in np.lexsort(
-            (per_weight, np.maximum(release, self._earliest), self._deadline - self._drive)
+            (
+                per_weight,
+                np.maximum(release, self._earliest),
+                (leave_by),
+            )
         ):
             if self._is_waiting[order]:
                 self._serve(int(order))
@@ -83,8 +107,6 @@ class _Dispatcher:
         starts = {
             orders[i].id: start for i, (_, start) in self._making.items() if orders[i].shelf_life < math.inf
         }
-        for order in (order for order in self.unplaced if orders[order].skip_cost is None):
-            self._force(order)
         in_order = sorted(self._making, key=lambda order: self._making[order][1])
         queues = [[order for order in in_order if self._making[order][0] == machine] for machine in machines]
         plan = plan_from_trips(self._instance, queues, [(trip.vehicle, trip.orders) for trip in self._trips])
@@ -171,7 +193,7 @@ class _Dispatcher:
         self._available[vehicle], self._fixed_cost[vehicle] = trip.end + back, 0
         self._trips_left[vehicle] = self._trips_left[vehicle] - 1 if back < math.inf else 0
 
-    def _force(self, order: int) -> None:
+    def force(self, order: int) -> None:
         """Add an order that fits nowhere to the trip that leaves nearest to its time."""
         if not self._trips:
             self._trips.append(_Trip(0, 0.0, []))

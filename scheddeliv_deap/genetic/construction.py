@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from scheddeliv_deap.baselines.dispatch import dispatched
+from scheddeliv_deap.baselines.dispatch import MOST_ATTEMPTS, dispatched
 from scheddeliv_deap.baselines.wspt import nearest_first
 from scheddeliv_deap.genetic.encoding import from_groups, from_plan, shape_of
 from scheddeliv_deap.genetic.individual import Individual
@@ -35,7 +35,7 @@ def constructed_individual(instance: Instance) -> Individual:
 def _construct(instance: Instance, noise: float) -> Individual:
     factors = np.array([random.lognormvariate(0, noise) for _ in instance.orders])
     if is_day(instance):
-        return from_plan(instance, dispatched(instance, factors))
+        return from_plan(instance, dispatched(instance, factors, 2 if noise else MOST_ATTEMPTS))
     weights = factors * [order.weight for order in instance.orders]
     return from_groups(shape_of(instance), *nearest_first(instance, weights))
 

@@ -66,6 +66,9 @@ class Details:
                 note = f"on {BASELINE_TITLES[name]}, a simple way to plan, which costs {cost:,.2f}"
                 found.append(Headline("Saving", f"{result.improvement(name):.1f}%", note))
                 break
+        if result._left_over and result.objective == COST:
+            note = "than the dispatching rule, a simple way to plan, finds a place for"
+            found.append(Headline("More orders served", str(result._left_over), note))
         if result.gap is not None:
             note = f"no plan costs less than {result.lower_bound:,.2f}"
             shown = f"at most {result._gap_shown} above optimal" if result.gap else "proven optimal"

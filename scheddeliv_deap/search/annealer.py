@@ -3,6 +3,7 @@
 import copy
 import random
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -161,6 +162,7 @@ class Annealer:
             "swap_blocks": blocks,
             "reassign_block": blocks * has_machines,
             "reassign_trips": day is not None and (has_trips or self.vehicles > 1),
+            "advance_trip": places_orders and has_trips,
             "shift_departure": day is not None and day.has_shelf_lives,
             "reinsert_orders": places_orders,
         }
@@ -184,6 +186,10 @@ class Annealer:
         can_soften = production.has_table and scales.softness > 0 and params.soft_departures
         if self.rules is not None:
             can_soften = can_soften and rng.random() < params.softened_share
+        if self.day is not None:
+            params = replace(
+                params, penalty_fall=params.day_penalty_fall, least_penalty=params.least_day_penalty
+            )
         floors = params.least_penalty * temperature / scales.violations
         # No violation, however slight, may be cheaper than leaving an order out.
         skip_costs = np.zeros(1) if self.day is None else self.day.orders["skip_cost"]

@@ -27,6 +27,7 @@ class SearchParams:
     swap_blocks: int = 10
     reassign_block: int = 30
     reassign_trips: int = 4
+    advance_trip: int = 8
     shift_departure: int = 4
     reinsert_orders: int = 8
     # Beside a load table, ruin and recreate and the moves on sequences keep these shares of their weights.
@@ -48,7 +49,7 @@ class SearchParams:
     # Orders per trip. Below the first no annealing has a load table, and up to the second half do.
     trip_sizes: Span = (1.5, 2.5)
     # In a working day without shelf lives, the share of those annealings that keep their table.
-    day_table_share: float = 0.5
+    day_table_share: float = 0.3
     # See `Conditions.allowance`: a share of an order's work.
     allowance: float = 0.15
 
@@ -85,6 +86,11 @@ class SearchParams:
     least_penalty: float = 0.05
     penalty_rise: float = 100.0
     penalty_fall: float = 100.0
+    # In a working day, with up to four kinds of violation, penalties fall more slowly and less far.
+    day_penalty_fall: float = 25.0
+    least_day_penalty: float = 0.5
+    # A missing skill or road counts as so many orders' worth, since it can save far more than one place.
+    forbidden_worth: float = 50
     # In orders' worth for each order.
     tolerated_violation: float = 0.005
     strict_from: float = 0.7

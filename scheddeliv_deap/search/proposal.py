@@ -23,6 +23,8 @@ SEQUENCE_SPLICES = 4
 SLOT_SWAP = 5
 # The trip of the first splice is not to leave before the time in `Workspace.counts`.
 DEPARTURE = 6
+# That trip is to be ready by that time. The splices may also be slots to swap.
+ADVANCE = 7
 
 # The change that the evaluator gives for a proposal which cannot pay.
 REJECTED = np.inf
@@ -63,7 +65,7 @@ COUNTS = np.dtype(
         *((name, "i8") for name in ("drafts", "transfers", "touched", "marked", "vehicles")),
         # So many `slots` from these two on have exchanged their trips.
         *((name, "i8") for name in ("slot", "other_slot", "slots")),
-        ("not_before", "f8"),
+        ("time", "f8"),
     ],
     align=True,
 )

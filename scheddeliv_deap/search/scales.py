@@ -38,7 +38,7 @@ class Scales:
         self.lateness = late_cost and late_cost / (late_cost + weight)
         # An order's worth of each violation.
         time = self.leg + self._wait or 1
-        self.violations = np.array([typical(orders["size"]) or 1, time, time, 0.25])
+        self.violations = np.array([typical(orders["size"]) or 1, time, time, 1 / params.forbidden_worth])
 
     def temperature(self, trips: int, late_cost: float) -> float:
         """What one order's place is worth: the delay of a leg and of its work, and the leg's driving.

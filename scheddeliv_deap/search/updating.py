@@ -202,7 +202,8 @@ def refresh_trips(
         trip = solution.trips[row]
         if conditions.has_table:
             update_timing(data, rules, solution, row)
-        trip.ready_slope = timing.departure_slope(trip, solution.penalties)
+        if rules is not None:
+            trip.ready_slope = timing.departure_slope(trip, solution.penalties)
         cost += trip.weight * trip.departure + trip.route_cost + trip.delay_cost
         for kind in (EXCESS_LOAD, TIME_WARP):
             cost += solution.penalties[kind] * trip.violations[kind]

@@ -65,6 +65,8 @@ class Result:
     settings: Mapping[str, Any] = field(repr=False, default_factory=dict)
     # That of the last generation. It is empty for a method without one, and in a run that was read back.
     population: list[Individual] = field(repr=False, default_factory=list)
+    # For how many orders that must be served the dispatching rule finds no place.
+    _left_over: int = field(repr=False, default=0)
     _entries: tuple[Entry, ...] = field(repr=False)
 
     @cached_property
@@ -130,9 +132,12 @@ class Result:
             lines.append(
                 f"That is at most {self._gap_shown} above optimal (lower bound {self.lower_bound:.2f})"
             )
+        if self._left_over:
+            orders = counted(self._left_over, "order")
+            lines.append(f"The dispatching rule finds no place for {orders}, which this plan serves")
         for name, cost in self._baselines_shown.items():
             lines.append(
-                f"{BASELINE_TITLES[name].replace('the', 'The')} does not apply: its plan breaks a rule"
+                f"{BASELINE_TITLES[name]} does not apply: its plan breaks a rule"
                 if cost is None
                 else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
             )
@@ -140,9 +145,10 @@ class Result:
 
     @property
     def _baselines_shown(self) -> Mapping[str, float | None]:
-        """Those that apply, the dispatching rule first; or all, if none does."""
+        """Those that apply, the dispatching rule first; or all, if there is nothing else to compare with."""
         names = sorted(self.baselines, key=lambda name: name != "dispatch")
-        return {name: cost for name in names if (cost := self.baselines[name]) is not None} or self.baselines
+        shown = {name: cost for name in names if (cost := self.baselines[name]) is not None}
+        return shown if shown or self._left_over else self.baselines
 
     def _unserved_lines(self) -> list[str]:
         if not self.unserved:

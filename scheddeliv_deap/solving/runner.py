@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
-from scheddeliv_deap.baselines.choice import BASELINES, DISPATCH, baselines_of
+from scheddeliv_deap.baselines.choice import BASELINES, DISPATCH, baselines_of, left_over
 from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.errors import LOG, InfeasibleError, InputError
@@ -136,6 +136,7 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
         started,
         bounding,
         baselines=baselines,
+        _left_over=left_over(instance, plans),
         method=toolbox.method,
         objective=objective.name,
         weights=tuple(map(float, best.fitness.weights)),

@@ -51,6 +51,7 @@ def save_run(result: Result, folder: Path) -> None:
         "parts": result.parts._asdict(),
         "baseline": result.baselines.get("wspt"),
         "baselines": result.baselines,
+        "left_over_by_dispatch": result._left_over,
         "lower_bound": result.lower_bound,
         "seconds": round(result.seconds, 3),
         "generations": result.generations,
@@ -110,4 +111,5 @@ def _facts(folder: Path) -> dict[str, Any]:
             "objective": text("objective", record.get("objective", COST)),
             "fitness": tuple(map(float, fitness)),
             "weights": weights,
+            "_left_over": typed("left_over_by_dispatch", record.get("left_over_by_dispatch", 0), int),
         }

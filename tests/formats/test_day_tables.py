@@ -31,9 +31,10 @@ def test_every_field_is_read(caplog):
 
 
 def test_a_workbook_reads_as_its_tables_do():
-    expected = load()
+    expected = load(orders=("=1+1", "x"))
     write_workbook(
-        "orders.xlsx", {role: list(csv.reader(text.splitlines())) for role, text in DAY_TABLES.items()}
+        "orders.xlsx",
+        {role: list(csv.reader(text.replace("=1+1", "x").splitlines())) for role, text in DAY_TABLES.items()},
     )
     assert sd.load("orders.xlsx") == expected
 

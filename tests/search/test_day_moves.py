@@ -34,7 +34,7 @@ ON_SEQUENCES = ("shift_block", "swap_blocks", "reassign_block")
 KINDS = {
     "placing": (
         Production(False, True, True),
-        (*ON_ROUTES, *ON_SEQUENCES, "shift_departure", "reinsert_orders"),
+        (*ON_ROUTES, *ON_SEQUENCES, "advance_trip", "shift_departure", "reinsert_orders"),
     ),
     "both": (Production(True, True), ON_ROUTES + ON_TABLE + ON_SEQUENCES),
     "table": (Production(True, False), ON_ROUTES + ON_TABLE),

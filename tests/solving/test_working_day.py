@@ -6,14 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from days import cost_with_idle_time, day_instance, day_instances, least_cost
+from days import cost_with_idle_time, day_instances, faults, least_cost
 from hypothesis import given, settings
-from support import is_refused, read_json, seeds
+from support import read_json, seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap import operators
 from scheddeliv_deap.baselines.dispatch import dispatch
-from scheddeliv_deap.bounds.lower_bound import LowerBound
 from scheddeliv_deap.formats.generated_fields import GROUPS, with_fields
 from scheddeliv_deap.model.obstacles import obstacles
 
@@ -30,29 +29,9 @@ def line(*orders, machines=("M",), **vehicle):
     return sd.Instance(machines=machines, vehicles=fleet, orders=made, depot=sd.Location(x=0, y=0))
 
 
-def best_bound(instance, cost):
-    bound = LowerBound(instance)
-    while bound.refine(math.inf, cost):
-        pass
-    return bound._value
-
-
-def assert_optimal(seed, **sizes):
-    instance = day_instance(seed, **sizes)
-    least = least_cost(instance)
-    if is_refused(instance):
-        assert least == math.inf
-    elif least == math.inf:
-        with pytest.raises(sd.InfeasibleError):
-            sd.solve(instance, **QUICK)
-    else:
-        assert sd.solve(instance, seed=1, generations=4, population=8).cost == pytest.approx(least, abs=1e-2)
-        assert best_bound(instance, least) <= least + 1e-6
-
-
 @pytest.mark.parametrize("seed", range(120))
 def test_a_small_day_equals_brute_force_and_no_bound_passes_it(seed):
-    assert_optimal(seed, orders=3 + (seed % 20 == 0))
+    assert list(faults(seed, orders=4 if seed % 40 == 0 else 3)) == []
 
 
 @settings(max_examples=200)
@@ -228,3 +207,15 @@ def test_a_day_on_which_nothing_can_be_served_still_has_its_files(command):
 def test_a_plan_with_nothing_new_is_still_format_one(example):
     sd.save(example, "a.json"), sd.save(sd.solve(example, **QUICK).plan, "plan.json")
     assert read_json("a.json")["format"] == read_json("plan.json")["format"] == 1
+
+
+def test_where_the_dispatching_rule_cannot_serve_every_order_the_result_says_so(command):
+    sd.save(instance := sd.generate(36, 3, 3, fields="day", scenario="short", seed=4), "a.json")
+    status, out, _ = command("a.json", *FLAGS, "--out", "out")
+    unserved = dispatch(instance).unserved
+    count = sum(order.id in unserved and order.skip_cost is None for order in instance.orders)
+    assert (status, count > 0) == (0, True)
+    for text in (out, sd.load_run("out").summary()):
+        assert f"The dispatching rule finds no place for {count} order" in text
+    with pytest.raises(sd.InfeasibleError, match="is not served, and has no skip_cost"):
+        sd.solve(instance, method="dispatch")

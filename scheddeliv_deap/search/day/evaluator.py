@@ -18,6 +18,7 @@ from scheddeliv_deap.search.neighbourhood import Neighbourhood
 from scheddeliv_deap.search.penalties import FORBIDDEN, STALENESS, TIME_WARP
 from scheddeliv_deap.search.production import load_table, resequencing, sequences
 from scheddeliv_deap.search.proposal import (
+    ADVANCE,
     DEPARTURE,
     NOTHING,
     REJECTED,
@@ -158,7 +159,7 @@ def begin_trial(
 ) -> None:
     """Swap slots, mark the vehicles concerned, and give the rerouted trips optimistic ready times."""
     counts, a, b = work.counts[0], proposal.a, proposal.b
-    if proposal.kind == SLOT_SWAP:
+    if proposal.kind in (SLOT_SWAP, ADVANCE):
         counts.slot, counts.other_slot, counts.slots = a.first, b.first, a.end - a.first
     elif proposal.vehicle != NONE:
         counts.slot, counts.other_slot, counts.slots = (
@@ -171,7 +172,13 @@ def begin_trial(
         mark_vehicle(solution, work, solution.slots[counts.slot].vehicle)
         mark_vehicle(solution, work, solution.slots[counts.other_slot].vehicle)
     if proposal.kind == DEPARTURE:
-        solution.timings[TRIAL, a.row].not_before = counts.not_before
+        solution.timings[TRIAL, a.row].not_before = counts.time
+        mark_vehicle(solution, work, vehicle_at(solution, a.row))
+    if proposal.kind == ADVANCE:
+        timing = solution.timings[TRIAL, a.row]
+        timing.ready, timing.not_before = counts.time, 0.0
+        for order in solution.routes[a.row, : solution.trips[a.row].length]:
+            timing.ready = max(timing.ready, day.orders[order].soonest)
         mark_vehicle(solution, work, vehicle_at(solution, a.row))
     for index in range(counts.transfers):
         solution.visits[work.transfers[index].order].trial_trip = work.transfers[index].trip
@@ -228,6 +235,8 @@ def produce(
         place_transfers(data, rules, day, near, solution, work, seed)
         for draft in range(counts.drafts):
             sequences.touch(solution.trips, work, work.drafts[draft].trip)
+        if proposal.kind == ADVANCE:
+            sequences.touch(solution.trips, work, proposal.a.row)
         sequences.ready_change(data, rules, day, solution, work)
     else:
         for draft in range(counts.drafts):

@@ -4,6 +4,7 @@ from scheddeliv_deap.search.compiling import step
 from scheddeliv_deap.search.cooling import Conditions
 from scheddeliv_deap.search.data import NONE, ProblemData, Rules
 from scheddeliv_deap.search.day.data import Day
+from scheddeliv_deap.search.moves.advance_trip import advance_trip
 from scheddeliv_deap.search.moves.cross_exchange import cross_exchange
 from scheddeliv_deap.search.moves.ejection_chain import ejection_chain
 from scheddeliv_deap.search.moves.reassign_block import reassign_block
@@ -32,11 +33,11 @@ from scheddeliv_deap.search.solution import Solution, pool_of
 MOVES = (
     *("cross_exchange", "two_opt_star", "swap_star", "resequence", "swap_departures", "swap_vehicles"),
     *("ruin_and_recreate", "ejection_chain", "shift_block", "swap_blocks", "reassign_block"),
-    *("reassign_trips", "shift_departure", "reinsert_orders"),
+    *("reassign_trips", "advance_trip", "shift_departure", "reinsert_orders"),
 )
 CROSS_EXCHANGE, TWO_OPT_STAR, SWAP_STAR, RESEQUENCE, SWAP_DEPARTURES, SWAP_VEHICLES = range(6)
 RUIN_AND_RECREATE, EJECTION_CHAIN, SHIFT_BLOCK, SWAP_BLOCKS, REASSIGN_BLOCK = range(6, 11)
-REASSIGN_TRIPS, SHIFT_DEPARTURE, REINSERT_ORDERS = range(11, len(MOVES))
+REASSIGN_TRIPS, ADVANCE_TRIP, SHIFT_DEPARTURE, REINSERT_ORDERS = range(11, len(MOVES))
 # A working day draws up to so many orders, to find one that is served or one that is stale.
 ORDERS_DRAWN = 8
 
@@ -63,6 +64,8 @@ def propose(
         order = served_order(solution, move >= SHIFT_DEPARTURE, bits(seed, 51))
         if order == NONE:
             return listed(NOTHING)
+        if move == ADVANCE_TRIP:
+            return advance_trip(solution, work, order, seed)
         if move == SHIFT_DEPARTURE:
             return shift_departure(data, solution, work, order, seed)
         if move == REINSERT_ORDERS:

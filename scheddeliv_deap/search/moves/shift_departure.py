@@ -24,7 +24,7 @@ def shift_departure(
     not_before = max(timing.departure + shift, 1e-9)
     if visit.staleness == 0 and timing.not_before > 0 and below(seed, 4, 3) == 0:
         not_before = 0.0
-    work.counts[0].not_before = not_before
+    work.counts[0].time = not_before
     has_effect = not_before > timing.departure or max(timing.not_before, timing.usual_departure) > 0
     splice = cut(row, 0, 0, False)
     return of_splices(DEPARTURE if has_effect else NOTHING, splice, splice)
