@@ -15,6 +15,7 @@ from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_optional_orders, is_extended, most_trips
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.obstacles import obstacles
 from scheddeliv_deap.wording import rounded
 
 # Up to so many orders and machines, a proof is quicker than the other bounds.
@@ -40,6 +41,8 @@ class LowerBound:
         processing, drive = instance._processing, travel.quickest_drives(instance)[1:]
         ready = release + processing.min(axis=1)
         is_servable, is_required = ready + drive < math.inf, skip_cost == math.inf
+        blocked = {each.order for each in obstacles(instance, [o for o in orders if o.skip_cost is not None])}
+        is_servable &= np.array([order.id not in blocked for order in orders])
         drive = np.where(is_servable, drive, 0)
         leaving = np.maximum(np.where(is_servable, ready, 0), min(v.shift_start for v in instance.vehicles))
         soonest = np.maximum(leaving + min(v.loading for v in instance.vehicles) + drive, earliest)

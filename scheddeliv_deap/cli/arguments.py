@@ -11,7 +11,7 @@ from scheddeliv_deap.solving.settings import ENGINES
 
 INSTANCE_HELP = (
     "an Excel, CSV, JSON, VRPLIB, TSPLIB or Solomon file; a thesis cell such as short-n40-m4;"
-    " worked-example, kitchen or paint-plant"
+    " worked-example, kitchen, paint-plant or lunch-day"
 )
 
 
@@ -46,7 +46,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("instance", nargs="?", metavar="INSTANCE", help=f"{INSTANCE_HELP} (default: short-n40-m4)")
     add(
         "--method",
-        choices=("memetic", "paper", "wspt", "wspt-nearest, dispatch", "exact"),
+        choices=("memetic", "paper", "wspt", "wspt-nearest", "dispatch", "exact"),
         help="default: memetic",
     )
     add("--start", metavar="PLAN", help="a plan file to start from; the result is never worse")

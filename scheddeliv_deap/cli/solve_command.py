@@ -34,8 +34,8 @@ from scheddeliv_deap.wording import command_line
 # What the report and the timetables take, which is kept back from a time limit.
 WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
 MEMETIC_ADVICE = (
-    "A plan may still exist. Try more time, another vehicle or more --trips, or turn each `latest` into `due`"
-    " to see which windows clash."
+    "A plan may still exist. Try more time, more vehicles, more --trips or longer shifts; or turn each"
+    " `latest` into `due` to see which windows clash."
 )
 OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible plan."
 
@@ -104,7 +104,7 @@ def _carry_on(
             result = run(instance, planner, settings, context)
     except InfeasibleError as error:
         error.add_note(MEMETIC_ADVICE if recipe.method == "memetic" else OTHER_ADVICE)
-        if any(order.skip_cost is None for order in instance.orders):
+        if not recipe.method.startswith("wspt") and any(order.skip_cost is None for order in instance.orders):
             error.add_note(ALLOW_UNSERVED)
         run_folder.write_closest(error, folder)
         raise

@@ -9,8 +9,9 @@ from scheddeliv_deap.wording import command_line
 
 def execute(arguments: Namespace) -> int:
     write_template(arguments.file)
-    speed = ["--speed", "20km/h"] * arguments.file.lower().endswith(".csv")
+    # A workbook has sheets for these.
+    flags = ["--vehicles", "3", "--speed", "20km/h"] if arguments.file.lower().endswith(".csv") else []
     path = f"./{arguments.file}" if arguments.file.startswith("-") else arguments.file
     print(f"Saved as {arguments.file}. Put your own orders in place of the example's, then run:")
-    print("  " + command_line(["scheddeliv", path, "--vehicles", "3", *speed]))
+    print("  " + command_line(["scheddeliv", path, *flags]))
     return DONE

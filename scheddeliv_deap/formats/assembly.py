@@ -90,7 +90,7 @@ def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
         order for order in instance.orders if order.shelf_life < math.inf and order.skip_cost is None
     ]
     places = dict(zip((order.id for order in instance.orders), draft.places[1:], strict=True))
-    for obstacle in obstacles(instance, perishable) if perishable else ():
+    for obstacle in obstacles(instance, perishable):
         if obstacle.cause == SHORT_SHELF_LIFE:
             cause = obstacle.cause.replace("{}", f"order {obstacle.subject}")
             raise InputError(f"{places[obstacle.order]}: {cause}\n{ALLOW_UNSERVED}")

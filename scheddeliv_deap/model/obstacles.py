@@ -14,7 +14,7 @@ from scheddeliv_deap.model.instance import Instance, Order
 from scheddeliv_deap.wording import figure, figures
 
 SHORT_SHELF_LIFE = "the shelf life is shorter than the drive for {}"
-NO_OBSTACLE = "the search found no place for it beside the others that costs less than leaving it out"
+NO_OBSTACLE = "the search found no place for it beside the other orders, or none that pays"
 
 
 class Obstacle(NamedTuple):
@@ -34,6 +34,8 @@ class Obstacle(NamedTuple):
 
 def obstacles(instance: Instance, orders: Sequence[Order]) -> Iterator[Obstacle]:
     """The first one for each of `orders` that has any."""
+    if not orders:
+        return
     best = _BestCase(instance)
     for order in orders:
         # A detour can beat the direct drive, but is slow to find.
@@ -83,7 +85,9 @@ class _BestCase:
             cause = f"no vehicle can carry {{}}: the largest capacity is {figure(self._largest, 10)}"
             return Obstacle(order.id, cause, f"size {figure(order.size, 10)}")
         if not (skilled := self._skilled[order.skills]).any():
-            return Obstacle(order.id, "no vehicle has the skills for {}", ", ".join(order.skills))
+            known = sorted({skill for vehicle in self._instance.vehicles for skill in vehicle.skills})
+            detail = f"it needs {', '.join(order.skills)}; the fleet has {', '.join(known[:10]) or 'none'}"
+            return Obstacle(order.id, "no vehicle has the skills for {}", detail)
         if not (able := skilled & (self._capacity + TOLERANCE >= order.size)).any():
             detail = f"{', '.join(order.skills)}; size {figure(order.size, 10)}"
             return Obstacle(order.id, "no vehicle with the skills is large enough for {}", detail)
@@ -112,7 +116,10 @@ class _BestCase:
         if self._passes(least := loading.min() + drive, order.shelf_life):
             keeps, takes = figures(order.shelf_life, least)
             way = "loading and the drive take" if loading.min() else "the drive takes"
-            return Obstacle(order.id, SHORT_SHELF_LIFE, f"it keeps for {keeps}, and {way} {takes}")
+            unit = "" if clock.minutes is None else " min"
+            return Obstacle(
+                order.id, SHORT_SHELF_LIFE, f"it keeps for {keeps}{unit}, and {way} {takes}{unit}"
+            )
         done = np.maximum(arrivals, order.earliest) + order.unload
         closest = (done - shift_end).argmin()
         if self._passes(done[closest], shift_end[closest]):

@@ -17,7 +17,7 @@ def structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
         if name not in orders:
             yield f"order {name!r} is listed as unserved, but is not in the instance"
         elif orders[name].skip_cost is None:
-            yield f"order {name!r} is not served, and has no skip_cost"
+            yield f"order {name!r} is not served, and has no skip_cost (--allow-unserved gives it one)"
         elif count > 1:
             yield f"order {name!r} is listed as unserved {count} times"
     made = (name for queue in plan.machines.values() for name in queue)

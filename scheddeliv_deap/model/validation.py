@@ -58,7 +58,7 @@ def validate_vehicle(place: str, vehicle: Vehicle, clock: Clock) -> None:
         require_count(f"{place}: max_trips", vehicle.max_trips, 1, MAX_TRIPS)
     if vehicle.shift_end < vehicle.shift_start:
         end, start = clock.texts(vehicle.shift_end, vehicle.shift_start)
-        raise InputError(f"{place}: the shift ends at {end}, before it starts at {start}")
+        raise InputError(f"{place}: the shift ends at {end}, before it starts at {start}{_next_day(clock)}")
     _skills_and_notes(place, vehicle)
 
 
@@ -70,7 +70,8 @@ def validate_downtime(stops: Sequence[tuple[str, Downtime]], clock: Clock) -> No
         _number(f"{place}: to", stop.end)
         if stop.end <= stop.start:
             end, start = clock.texts(stop.end, stop.start)
-            raise InputError(f"{place}: the downtime must end after it starts at {start}, and ends at {end}")
+            cause = f"the downtime must end after it starts at {start}, and ends at {end}"
+            raise InputError(f"{place}: {cause}{_next_day(clock)}")
     for (other, first), (place, second) in pairwise(sorted(stops, key=lambda pair: pair[1].start)):
         if second.start < first.end:
             start, end = clock.texts(second.start, first.end)
@@ -96,6 +97,10 @@ def square_matrix(rows: Any, size: int) -> Floats:
         _number(f"travel[{a}][{b}]", times[a, b])
     times.flags.writeable = False
     return times
+
+
+def _next_day(clock: Clock) -> str:
+    return "" if clock.minutes is None else ". In a table, a time on the next day is written like '06:00 +1d'"
 
 
 def _names(place: str, names: Sequence[str], most: int) -> None:

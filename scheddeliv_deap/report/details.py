@@ -61,10 +61,11 @@ class Details:
                 Headline("Objective", result._fitness_shown, f"{result.objective}, {result._directions}"),
                 found[0]._replace(title="Cost, not the objective"),
             ]
+        aside = "; this plan's skip costs aside" if result.parts.unserved else ""
         for name, cost in result._baselines_shown.items():
             if result.objective == COST and cost is not None and name != result.method:
                 note = f"on {BASELINE_TITLES[name]}, a simple way to plan, which costs {cost:,.2f}"
-                found.append(Headline("Saving", f"{result.improvement(name):.1f}%", note))
+                found.append(Headline("Saving", f"{result._saving(cost):.1f}%", note + aside))
                 break
         if result._left_over and result.objective == COST:
             note = "than the dispatching rule, a simple way to plan, finds a place for"

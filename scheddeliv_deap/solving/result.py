@@ -84,6 +84,11 @@ class Result:
         reference = self.baselines[baseline]
         return reference and 100 * (reference - self.cost) / reference
 
+    def _saving(self, baseline: float) -> float:
+        """As `improvement`, of what is left without this plan's skip costs, which can dwarf all else."""
+        rest = max(baseline, self.cost) - self.parts.unserved if self.parts.unserved else baseline
+        return 100 * (baseline - self.cost) / rest if rest > 0 else 0.0
+
     @property
     def gap(self) -> float | None:
         """How far above optimal the cost can be, in per cent. None if there is no bound above 0."""
@@ -104,10 +109,15 @@ class Result:
         else:
             lines.append(f"Objective {self.objective}: {self._fitness_shown} ({self._directions})")
             lines += [f"Cost, which was not the objective: {self.cost:.2f}", *self.parts.lines()]
-        machines = f"Made on the {listed('machine', self.instance.machines)}"
-        return "\n".join(
-            [*lines, machines, "Trips:", *self._trip_lines(), *self._unserved_lines(), self._account]
-        )
+        if self._entries:
+            lines += [
+                f"Made on the {listed('machine', self.instance.machines)}",
+                "Trips:",
+                *self._trip_lines(),
+            ]
+        else:
+            lines.append("Nothing is made or delivered.")
+        return "\n".join([*lines, *self._unserved_lines(), self._account])
 
     @property
     def _fitness_shown(self) -> str:
@@ -132,6 +142,7 @@ class Result:
             lines.append(
                 f"That is at most {self._gap_shown} above optimal (lower bound {self.lower_bound:.2f})"
             )
+        aside = ", this plan's skip costs aside" if self.parts.unserved else ""
         if self._left_over:
             orders = counted(self._left_over, "order")
             lines.append(f"The dispatching rule finds no place for {orders}, which this plan serves")
@@ -139,7 +150,7 @@ class Result:
             lines.append(
                 f"{BASELINE_TITLES[name]} does not apply: its plan breaks a rule"
                 if cost is None
-                else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self.improvement(name):.2f}%"
+                else f"Improvement on {BASELINE_TITLES[name]} ({cost:.2f}): {self._saving(cost):.2f}%{aside}"
             )
         return lines
 

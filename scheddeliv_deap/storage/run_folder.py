@@ -57,7 +57,7 @@ def reopen(folder: Path) -> None:
 def write_closest(error: InfeasibleError, folder: Path) -> None:
     """What a run leaves if it found no feasible plan."""
     save(error.plan, folder / CLOSEST_PLAN)
-    error.add_note(f"The plan above is saved as {folder / CLOSEST_PLAN}")
+    error.add_note(f"That plan is saved as {folder / CLOSEST_PLAN}")
     if not error.interrupted:
         close(folder)
 

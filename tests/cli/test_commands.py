@@ -9,6 +9,8 @@ import pytest
 from support import PLAIN, read_json, spawn
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.genetic.toolbox import METHODS
+from scheddeliv_deap.solving.methods import ALL_METHODS
 from scheddeliv_deap.solving.operator_names import BUILT_IN
 
 QUICK = ("worked-example", "--method", "paper", "--seed", 1, "--generations", 5, "--population", 40)
@@ -136,3 +138,9 @@ def test_a_terminal_gets_a_bar():
     assert "━" in os.read(ours, 65536).decode(errors="replace")
     os.close(ours)
     os.close(theirs)
+
+
+@pytest.mark.parametrize("method", ALL_METHODS)
+def test_every_method_can_be_named(command, method):
+    limit = ("--generations", 1) if method in METHODS else ()
+    assert command("worked-example", "--method", method, *limit)[0] == 0

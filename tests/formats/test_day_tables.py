@@ -142,3 +142,9 @@ def test_a_routing_file_gives_reloads_and_prizes():
     Path("a.vrp").write_text(text.replace("1 2\n2 2", "1 2\n2 3"))
     with pytest.raises(sd.InputError, match="names node 3, and the depot is 2"):
         sd.load("a.vrp")
+
+
+def test_a_shift_may_have_dates():
+    start, shift = ("08:00,,,,,", "2026-03-02 08:00,,,,,"), "2026-03-02 22:00-2026-03-03 06:00"
+    van = load(orders=start, fleet=("08:30-16:00", shift)).vehicles[0]
+    assert (van.shift_start, van.shift_end) == (14 * 60, 22 * 60)

@@ -101,7 +101,7 @@ def test_no_process_outlives_a_killed_launcher():
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_worker_that_dies_or_freezes_costs_time_and_not_the_plan(cell, number):
-    words = [*LAUNCHER, "-n", 3, "-m", "scheddeliv_deap.run", *QUICK[:3], "--generations", 6, "--out", "out"]
+    words = [*LAUNCHER, "-n", 3, "-m", "scheddeliv_deap.run", *QUICK[:3], "--generations", 16, "--out", "out"]
     # The main process imports this for --mutate.
     Path("impatient.py").write_text(
         "from scheddeliv_deap.operators import mut_2mu2\n"
@@ -116,7 +116,7 @@ def test_a_worker_that_dies_or_freezes_costs_time_and_not_the_plan(cell, number)
         err = run.communicate(timeout=200)[1]
     assert (run.returncode, "Traceback" in err, "No answer from" in err) == (0, False, True)
     assert not any(map(is_alive, family))
-    assert sd.load_plan("out/plan.json") == sd.solve(cell, seed=5, generations=6).plan
+    assert sd.load_plan("out/plan.json") == sd.solve(cell, seed=5, generations=16).plan
 
 
 def test_this_machine_must_be_among_the_hosts():

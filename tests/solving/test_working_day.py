@@ -186,7 +186,7 @@ def test_as_few_orders_as_possible_are_left_out_each_with_its_reason(command):
     assert (status, sd.load_plan("out/plan.json").unserved) == (0, ("a", "d", "e"))
     for words in (
         "a: the search found no place",
-        "d: no vehicle has the skills for it (crane)",
+        "d: no vehicle has the skills for it (it needs crane; the fleet has none)",
         "e: no machine",
     ):
         assert words in out
@@ -198,6 +198,7 @@ def test_a_day_on_which_nothing_can_be_served_still_has_its_files(command):
     sd.save(line({"x": 9, "latest": 3}), "a.json")
     status, out, _ = command("a.json", "--allow-unserved", *FLAGS, "--out", "out")
     assert (status, "the window cannot be reached for it" in out) == (0, True)
+    assert ("Nothing is made or delivered" in out, "Proven optimal" in out) == (True, True)
     result = sd.load_run("out")
     assert (result.plan.routes, len(result.timetable)) == ((), 0)
     assert sd.plot_gantt(result).get_yticklabels()[0].get_text() == "M"

@@ -261,4 +261,4 @@ def _hint(title: str, known: list[str], vocabulary: titles.Vocabulary, present: 
     missing = [
         word for word in known if len(word) > 2 and titles.meaning(word, vocabulary).field not in present
     ]
-    return suggestion(title, missing, cutoff=0.8)
+    return "" if title.casefold() in missing else suggestion(title, missing, cutoff=0.8)

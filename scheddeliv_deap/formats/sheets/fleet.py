@@ -1,6 +1,7 @@
 """The table of vehicles."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +24,9 @@ def read_fleet(table: Table, draft: Draft, decimal: str | None) -> list[Vehicle]
     """
     columns = Columns(table, titles.FLEET, "id", decimal)
     shift = columns.fields.get("shift")
-    if shift and not any(moments.WINDOW.fullmatch(str(row.at(shift.position))[:100]) for row in columns.rows):
+    if shift and not any(
+        re.search("[0-9].+[0-9]", str(row.at(shift.position))[:100]) for row in columns.rows
+    ):
         # It holds names, such as "early", and no times.
         columns.others.append(columns.fields.pop("shift"))
     words.take_note_columns(columns)

@@ -16,7 +16,9 @@ OPENINGS, CLOSINGS = ("release", "earliest", "shift_start", "from"), ("latest", 
 # The columns that hold both ends in one cell.
 SPANS = {"window": ("earliest", "latest"), "shift": ("shift_start", "shift_end")}
 STATE_THE_START = "give --start-time, or put the start in the orders' depot row, under `earliest`"
-WINDOW = re.compile(r"(.*?[0-9m.])\s*(?:\s-\s|[–—~\uff5e]|\sto\s)\s*([0-9].*)|([^-]+)-([^-]+)", re.IGNORECASE)
+WINDOW = re.compile(
+    r"(.*?[0-9m.])\s*(?:\s-\s|(?<=:[0-9]{2})-|[–—~\uff5e]|\sto\s)\s*([0-9].*)|([^-]+)-([^-]+)", re.IGNORECASE
+)
 
 
 def split_windows(columns: Columns, span: str = "window") -> None:
@@ -84,7 +86,7 @@ def read_moments(columns: Columns, clock: Clock, day_first: bool | None) -> dict
     ]
     if plain and clock.minutes is not None:
         # 8.30, 830 and a spreadsheet's own count of days all look like minutes.
-        titles = [repr(columns.fields[field].title) for field in plain if not columns.fields[field].unit]
+        titles = list({repr(columns.fields[f].title): f for f in plain if not columns.fields[f].unit})
         if titles:
             warn(
                 columns.table.source,
