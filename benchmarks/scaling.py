@@ -51,7 +51,7 @@ def day(targets: Targets, checker: Path | None) -> None:
         with tempfile.TemporaryDirectory() as folder:
             sd.save(instance, path := Path(folder, "instance.json"))
             # This fails unless the command finds a feasible plan.
-            run = run_command(path, "--time-limit", 9.5, "--seed", 1)
+            run = run_command(path, "--time-limit", 9, "--seed", 1)
         print(f"{instance}: costs {confirmed_cost(instance, run.plan, checker):.0f}")
         targets.at_most("  command's time (s)", run.seconds, 10)
         targets.at_most("  memory (MB)", run.megabytes, 1000)

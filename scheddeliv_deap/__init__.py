@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.formats.arrays import from_arrays
     from scheddeliv_deap.formats.catalogue import load, save
     from scheddeliv_deap.formats.generator import generate
-    from scheddeliv_deap.formats.plan_json import load_plan
+    from scheddeliv_deap.formats.plan_files import load_plan
     from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
     from scheddeliv_deap.genetic.individual import Individual
     from scheddeliv_deap.genetic.toolbox import make_toolbox
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.model.pricing import check
     from scheddeliv_deap.report.page import save_report, save_timetable
     from scheddeliv_deap.report.plots import plot_convergence, plot_gantt, plot_routes
+    from scheddeliv_deap.solving.replan import replan
     from scheddeliv_deap.solving.result import Result
     from scheddeliv_deap.solving.solve import solve
     from scheddeliv_deap.solving.stored_run import load_run
@@ -59,6 +60,7 @@ __all__ = [
     "plot_convergence",
     "plot_gantt",
     "plot_routes",
+    "replan",
     "run_grid",
     "save",
     "save_report",
@@ -76,7 +78,7 @@ _HOMES = {
     "formats.arrays": ("from_arrays",),
     "formats.catalogue": ("load", "save"),
     "formats.generator": ("generate",),
-    "formats.plan_json": ("load_plan",),
+    "formats.plan_files": ("load_plan",),
     "genetic.halloffame": ("EliteHallOfFame",),
     "genetic.individual": ("Individual",),
     "genetic.toolbox": ("make_toolbox",),
@@ -86,6 +88,7 @@ _HOMES = {
     "model.pricing": ("check",),
     "report.page": ("save_report", "save_timetable"),
     "report.plots": ("plot_convergence", "plot_gantt", "plot_routes"),
+    "solving.replan": ("replan",),
     "solving.result": ("Result",),
     "solving.solve": ("solve",),
     "solving.stored_run": ("load_run",),

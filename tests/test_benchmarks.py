@@ -59,3 +59,12 @@ def test_a_command_is_measured_with_or_without_generations(script, flags):
     run = script("common").run_command("worked-example", *flags)
     assert run.plan.cost == pytest.approx(16210.83, abs=0.005)
     assert 0 < run.first_plan < run.seconds
+
+
+def test_in_the_simulated_day_insertion_moves_only_what_the_breakdown_forces(script):
+    replanning = script("replanning")
+    day, brief = replanning.whole_day(30, seed=1), {"seed": 1, "generations": 1, "population": 2}
+    morning = sd.solve(replanning.known_at(day, 0), **brief)
+    inserted = replanning.simulate(day, morning, None, seed=1, **replanning.INSERTION)
+    assert (len(morning.instance.orders), sum(inserted.moved) <= 1) == (15, True)
+    assert replanning.simulate(day, morning, None, **brief).cost < inserted.cost

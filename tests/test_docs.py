@@ -15,7 +15,7 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/operators.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/operators.md", "docs/replanning.md"])
 def test_the_python_examples_run(page):
     names = {}
     for block in blocks(page, "python"):

@@ -22,12 +22,14 @@ CALLS = {
     "generate": "orders machines vehicles * scenario layout fields seed",
     "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
     " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved",
-    "load_plan": "path",
+    "load_plan": "path * instance",
     "load_results": "folder",
-    "load_run": "folder",
+    "load_run": "folder * plan",
     "make_toolbox": "instance method * fitness",
     **dict.fromkeys(("plot_gantt", "plot_routes"), "result ax * instance"),
     "plot_convergence": "result ax * by",
+    "replan": "result instance * now down off finished left change_cost method start seed time_limit"
+    " generations stall population crossover_rate mutation_rate engine bound_share workers progress",
     "run_grid": "spec out * engine workers progress",
     "save": "content path * overwrite",
     **dict.fromkeys(("save_report", "save_timetable"), "result path * overwrite"),
@@ -48,7 +50,8 @@ CALLS = {
 CLASSES = {
     "Individual": "machines vehicles fitness",
     "Result": "instance method cost parts lower_bound gap seconds seed generations stopped plan"
-    " baselines logbook settings timetable improvement summary objective weights fitness population unserved",
+    " baselines logbook settings timetable improvement summary objective weights fitness population unserved"
+    " now changes violations",
     **dict.fromkeys(("InputError", "RunError", "OperatorError", "InfeasibleError"), ""),
 }
 OPERATORS = (
@@ -63,6 +66,9 @@ FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"
     f" stall engine population crossover-rate mutation-rate mate mutate select evaluate improve fitness"
     f" {READING}",
+    "replan": "now down off finished left plan change-cost method start bound-share seed out workers quiet"
+    " time-limit generations stall engine population crossover-rate mutation-rate mate mutate select evaluate"
+    f" improve fitness {READING}",
     "grid": "out engine workers quiet",
     "check": f"timetable {READING}",
     "generate": "orders machines vehicles scenario layout fields seed out",

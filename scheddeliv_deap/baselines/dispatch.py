@@ -81,7 +81,7 @@ class _Dispatcher:
         self._available = np.array([vehicle.shift_start for vehicle in fleet], float)
         self._fixed_cost = np.array([vehicle.fixed_cost for vehicle in fleet], float)
         self._trips_left = np.array([vehicle.max_trips or len(orders) for vehicle in fleet])
-        self._machines = [MachineState() for _ in instance.machines]
+        self._machines = [MachineState(free) for free in instance._free_from]
         self._is_waiting, self._trips = work < math.inf, list[_Trip]()
         # By order: its machine and its start.
         self._making: dict[int, tuple[int, float]] = {}
@@ -91,13 +91,7 @@ class _Dispatcher:
         with np.errstate(over="ignore"):
             per_weight = noise * (np.nan_to_num(work, posinf=0) + self._drive) / (weight + 1e-9)
         leave_by = (self._deadline - self._drive - release.min()) / urgency**0.2
-        for order in np.lexsort(
-            (
-                per_weight,
-                np.maximum(release, self._earliest),
-                (leave_by),
-            )
-        ):
+        for order in np.lexsort((per_weight, np.maximum(release, self._earliest), leave_by)):
             if self._is_waiting[order]:
                 self._serve(int(order))
         self.unplaced = sorted(set(range(len(orders))).difference(self._making, self._skipped))

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scheddeliv_deap.model.downtime import LEAST_REMAINDER, earliest_work, latest_work
+from scheddeliv_deap.model.downtime import earliest_work, latest_work, start_to_finish_from
 from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 
 # An order is tried on so many machines, from the one that would finish it first.
@@ -103,8 +103,7 @@ class OpenTrip:
             needed, fresh_from = order.processing[job.machine] or 0, delivery - order.shelf_life
             start = max(earliest_work(downtime, machines[job.machine].free, job.setup)[1], order.release)
             if fresh_from > 0:
-                fresh_start, finish = latest_work(downtime, fresh_from, needed)
-                start = max(start, fresh_start if finish >= fresh_from else fresh_start + 2 * LEAST_REMAINDER)
+                start = max(start, start_to_finish_from(downtime, fresh_from, needed))
             start, finish = earliest_work(downtime, start, needed)
             machines[job.machine] = MachineState(finish, order.setup_family)
             starts.append(start)

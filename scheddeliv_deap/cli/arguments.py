@@ -13,6 +13,7 @@ INSTANCE_HELP = (
     "an Excel, CSV, JSON, VRPLIB, TSPLIB or Solomon file; a thesis cell such as short-n40-m4;"
     " worked-example, kitchen, paint-plant or lunch-day"
 )
+PLAN_HELP = "a plan file or an edited timetable"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,6 +29,10 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         describe(commands.add_parser(name, description=describe.__doc__, allow_abbrev=False))
     named = bool(words) and words[0] in COMMANDS
     arguments, unknown = parser.parse_known_args(words if named else ["solve", *words])
+    # argparse settles an optional positional as soon as it meets a flag.
+    late = {"replan": "instance", "report": "plan"}.get(arguments.command)
+    if late and getattr(arguments, late) is None and unknown and not unknown[0].startswith("-"):
+        setattr(arguments, late, unknown.pop(0))
     if unknown:
         hint = "" if named else suggestion(words[0], COMMANDS)
         parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
@@ -38,25 +43,73 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     """Plan production and delivery together."""
     parser.usage = "scheddeliv [solve] [INSTANCE] [options]"
     parser.epilog = (
-        "Other commands, each with its own --help: template FILE; check INSTANCE PLAN; report DIR;"
+        "Other commands, each with its own --help: template FILE; replan DIR; check DIR PLAN; report DIR;"
         " grid SPEC; generate."
         " Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."
     )
     add = parser.add_argument
     add("instance", nargs="?", metavar="INSTANCE", help=f"{INSTANCE_HELP} (default: short-n40-m4)")
+    add("--resume", metavar="DIR", help="go on with the interrupted or killed run in this folder")
+    add("--version", action="version", version=f"scheddeliv-deap {__version__}")
+    _search(parser)
+
+
+def _replan(parser: argparse.ArgumentParser) -> None:
+    """Plan the rest of a day again. What has begun stays, and the old folder is not touched."""
+    parser.usage = "scheddeliv replan DIR [INSTANCE] --now TIME [options]"
+    add = parser.add_argument
+    add("folder", metavar="DIR", help="the folder of the plan that is being carried out")
+    add(
+        "instance",
+        nargs="?",
+        metavar="INSTANCE",
+        help="the updated orders, read with that run's flags (default: unchanged)",
+    )
+    add = parser.add_argument_group(
+        "what has happened (--down, --off, --finished and --left can be repeated)"
+    ).add_argument
+    add("--now", required=True, metavar="TIME", help="like 10:30, or a number if the run has no start time")
+    add(
+        "--down",
+        action="append",
+        metavar="MACHINE[=UNTIL]",
+        help="it is out from now; what it was making is made again",
+    )
+    add("--off", action="append", metavar="VEHICLE[=UNTIL]", help="it starts no further trip")
+    add(
+        "--finished",
+        action="append",
+        metavar="ORDER=TIME",
+        help="its making ran late, and ended or will end then",
+    )
+    add(
+        "--left",
+        action="append",
+        metavar="VEHICLE=TIME",
+        help="its trip ran late, and left or will leave then",
+    )
+    add(
+        "--plan", metavar="PLAN", help=f"what is being carried out in place of the folder's plan: {PLAN_HELP}"
+    )
+    parser.add_argument(
+        "--change-cost", type=float, metavar="C", help="what each change to the old plan must save"
+    )
+    _search(parser)
+
+
+def _search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add(
         "--method",
         choices=("memetic", "paper", "wspt", "wspt-nearest", "dispatch", "exact"),
         help="default: memetic",
     )
-    add("--start", metavar="PLAN", help="a plan file to start from; the result is never worse")
-    add("--resume", metavar="DIR", help="go on with the interrupted or killed run in this folder")
+    add("--start", metavar="PLAN", help=f"{PLAN_HELP} to start from; it may lack orders, or have too many")
     add("--bound-share", type=float, metavar="P", help="the most time for the lower bound (default: 0.1)")
     add("--seed", type=int, metavar="N", help="default: drawn at random, and recorded")
     add("--out", metavar="DIR", help="a new or empty folder for the results (default: a new one under runs/)")
     add("--workers", type=int, metavar="N", help="threads (default: all cores; under SCOOP, use its -n)")
     add("--quiet", action="store_true", help="show no progress")
-    add("--version", action="version", version=f"scheddeliv-deap {__version__}")
     add_reading_flags(parser)
 
     add = parser.add_argument_group(
@@ -98,8 +151,8 @@ def _grid(parser: argparse.ArgumentParser) -> None:
 
 def _check(parser: argparse.ArgumentParser) -> None:
     """Price a plan, and list the rules that it breaks. Exit status 1 if it breaks any."""
-    parser.add_argument("instance", metavar="INSTANCE", help=INSTANCE_HELP)
-    parser.add_argument("plan", metavar="PLAN", help="a plan file")
+    parser.add_argument("instance", metavar="DIR|INSTANCE", help=f"a run's folder; or {INSTANCE_HELP}")
+    parser.add_argument("plan", metavar="PLAN", help=PLAN_HELP)
     parser.add_argument(
         "--timetable", metavar="FILE", help="a new .csv or .xlsx file for the plan's timetable"
     )
@@ -107,9 +160,15 @@ def _check(parser: argparse.ArgumentParser) -> None:
 
 
 def _report(parser: argparse.ArgumentParser) -> None:
-    """Write the report of a run again, as after an edit of its plan."""
-    parser.add_argument("folder", metavar="DIR", help="a run's folder")
-    parser.add_argument("--out", metavar="FILE", help="a new file (default: the folder's report.html)")
+    """Write the report of a run again, or that of an edited plan, with its breaches of the rules marked."""
+    add = parser.add_argument
+    add("folder", metavar="DIR", help="a run's folder")
+    add("plan", nargs="?", metavar="PLAN", help=f"{PLAN_HELP} (default: the folder's plan.json)")
+    add(
+        "--out",
+        metavar="FILE",
+        help="a new file (default: the folder's report.html, or PLAN with the ending .html)",
+    )
 
 
 def _template(parser: argparse.ArgumentParser) -> None:
@@ -150,6 +209,7 @@ def _generate(parser: argparse.ArgumentParser) -> None:
 
 COMMANDS = {
     "solve": _solve,
+    "replan": _replan,
     "grid": _grid,
     "check": _check,
     "generate": _generate,

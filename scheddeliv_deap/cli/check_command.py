@@ -1,18 +1,23 @@
 """`scheddeliv check`."""
 
 from argparse import Namespace
+from pathlib import Path
 
 from scheddeliv_deap.cli.main import DONE, FAILED
 from scheddeliv_deap.cli.reading import reading_options
+from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.catalogue import load
-from scheddeliv_deap.formats.plan_json import load_plan
 from scheddeliv_deap.formats.timetable_files import write_timetable
-from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.obstacles import unserved_reasons
+from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
+from scheddeliv_deap.replanning.situation import Situation
 
 
 def execute(arguments: Namespace) -> int:
-    instance = load(arguments.instance, **reading_options(arguments))
-    pricing = check(instance, load_plan(arguments.plan))
+    instance, situation = _instance(arguments)
+    plan = plan_in(arguments.plan, instance, situation)
+    pricing = checked(instance, plan, situation)
     print("The plan cannot be carried out." if pricing.cost is None else f"Cost: {pricing.cost:.2f}")
     for line in pricing.parts.lines() if pricing.parts else ():
         print(line)
@@ -21,6 +26,23 @@ def execute(arguments: Namespace) -> int:
     if not pricing.violations:
         print("The plan keeps every rule.")
     if arguments.timetable is not None and pricing.entries:
-        write_timetable(pricing.entries, instance, arguments.timetable)
+        reasons = unserved_reasons(instance, plan.unserved)
+        write_timetable(instance, plan, pricing.entries, reasons, arguments.timetable)
         print(f"The timetable is saved as {arguments.timetable}")
     return FAILED if pricing.violations else DONE
+
+
+def _instance(arguments: Namespace) -> tuple[Instance, Situation | None]:
+    """A replanned run's folder also has a past, which the plan must keep."""
+    source = Path(arguments.instance)
+    if not (source / "instance.json").is_file():
+        try:
+            return load(arguments.instance, **reading_options(arguments)), None
+        except InputError:
+            if source.is_dir():
+                raise InputError(
+                    f"{source}: is not the folder of a run, since it has no instance.json"
+                ) from None
+            raise
+    instance = load(source / "instance.json", **reading_options(arguments))
+    return instance, stored_situation(source, instance)

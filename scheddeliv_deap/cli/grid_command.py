@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from scheddeliv_deap.cli import progress
 from scheddeliv_deap.cli.main import DONE, FAILED, INTERRUPTED
-from scheddeliv_deap.cli.solve_command import require_one_kind_of_workers
+from scheddeliv_deap.cli.searching import require_one_kind_of_workers
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.experiments import grid
 from scheddeliv_deap.experiments.grid_folder import GridFolder, opened

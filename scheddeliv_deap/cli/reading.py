@@ -1,10 +1,12 @@
 """The flags that say how to read an instance."""
 
+import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.options import TABLES, Options
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:
@@ -46,3 +48,11 @@ def add_reading_flags(parser: ArgumentParser) -> None:
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords for `load`."""
     return {part.name: getattr(arguments, part.name) for part in fields(Options)}
+
+
+def flags_to_keep(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are stated, with each table's path such that it holds in any folder."""
+    stated = {name: value for name, value in options.items() if value is not None}
+    return stated | {
+        name: os.path.abspath(stated[name]) for name in TABLES if os.path.isfile(stated.get(name, ""))
+    }

@@ -9,7 +9,8 @@ import numpy as np
 from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.generator import generate
-from scheddeliv_deap.formats.options import DISTANCE, Options
+from scheddeliv_deap.formats.options import DISTANCE, TABLES, Options
+from scheddeliv_deap.formats.pins import pinned
 from scheddeliv_deap.formats.sheets.downtime import read_downtime
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.matrix import read_matrix
@@ -37,7 +38,7 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
     tables = {role: table for role, table in sheets.items() if role not in settings or role != "travel"}
     if "travel" in sheets and "travel" in settings and options.travel is None:
         raise InputError(f"{sheets['travel'].source}: the settings name a travel rule too; keep one of them")
-    for role in ("fleet", "setups", "downtime", "processing", "travel"):
+    for role in TABLES:
         if (source := getattr(options, role)) is not None and not (role == "travel" and _is_rule(source)):
             tables[role] = side_table(source, role, options.encoding)
 
@@ -79,6 +80,7 @@ def assemble(main: Draft | Table, name: str, options: Options, sheets: dict[str,
             closing = figure(draft.closing_time)
             warn(draft.source, f"the depot's closing time, {closing}, is ignored: vehicles need not be back")
         instance = instance.with_vehicles(settings.get("vehicles", len(instance.vehicles)))
+    instance = pinned(instance, draft.pins)
     if not allows_unserved:
         _require_reachable_shelf_lives(instance, draft)
     return instance

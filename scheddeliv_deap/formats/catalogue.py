@@ -1,7 +1,6 @@
 """Finding an instance by path or by name, in whichever format, and saving instances and plans."""
 
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from scheddeliv_deap.formats.assembly import assemble, speed_for, stated_setting
 from scheddeliv_deap.formats.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.distance_objective import for_distance
+from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
 from scheddeliv_deap.formats.options import DISTANCE, Options, flag
@@ -84,6 +84,15 @@ def save(content: Instance | Plan, path: AnyPath, *, overwrite: bool = False) ->
     write_text(path, text, overwrite=overwrite)
 
 
+def is_complete(source: str) -> bool:
+    """Whether it is JSON or a bundled name, to which only the ADJUSTMENTS apply."""
+    if not os.path.isfile(source):
+        return True
+    with within(source):
+        content = read_bytes(source)
+    return is_json(source, content) and not is_workbook(content)
+
+
 def _by_name(name: str, options: Options) -> Instance:
     if match := thesis.CELL_NAME.fullmatch(name):
         with within(name):
@@ -106,7 +115,7 @@ def _from_file(path: str, options: Options) -> Instance:
     if is_workbook(content):
         sheets = workbook_tables(content, path)
         return assemble(sheets.pop("orders"), stem, options, sheets)
-    if Path(path).suffix.lower() == ".json" or re.match(rb"[\0\s\xef\xbb\xbf\xfe\xff]*\{", content):
+    if is_json(path, content):
         with within(path):
             instance = instance_from(content, stem)
         return _adjusted(instance, path, options)

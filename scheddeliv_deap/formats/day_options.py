@@ -30,11 +30,16 @@ def with_trips(instance: Instance, max_trips: int | None) -> Instance:
 def allowing_unserved(instance: Instance) -> Instance:
     """Each order without a skip cost gets one that is higher than all else that a plan can cost.
 
-    So the cheapest plan leaves out as few of them as possible. It is a power of ten, to be easy to tell.
+    So the cheapest plan leaves out as few of them as possible.
     """
-    skip_cost = min(10 ** math.ceil(math.log10(_most_cost(instance) + 2)), LARGEST)
+    skip_cost = prohibitive_cost(instance)
     orders = (replace(o, skip_cost=skip_cost) if o.skip_cost is None else o for o in instance.orders)
     return replace(instance, orders=tuple(orders))
+
+
+def prohibitive_cost(instance: Instance) -> float:
+    """More than any feasible plan costs. It is a power of ten, to be easy to tell."""
+    return float(min(10 ** math.ceil(math.log10(_most_cost(instance) + 2)), LARGEST))
 
 
 def _most_cost(instance: Instance) -> float:
@@ -45,7 +50,7 @@ def _most_cost(instance: Instance) -> float:
     work = float(instance._processing.max(axis=1, where=instance._processing < math.inf, initial=0).sum())
     setups = [time for table in instance.setups.values() for row in table.values() for time in row.values()]
     waits = [max(order.release, order.earliest) for order in orders] + [each.shift_start for each in fleet]
-    waits += [stops[-1].end for stops in instance.downtime.values()]
+    waits += [*instance._free_from, *(stops[-1].end for stops in instance.downtime.values())]
     each_order = max(setups, default=0) + max(vehicle.loading for vehicle in fleet)
     horizon = max(waits) + work + driving + sum(order.unload + each_order for order in orders)
     latest = np.minimum([order.latest for order in orders], min(horizon, max(v.shift_end for v in fleet)))

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -23,6 +24,10 @@ TYPE_NAMES = {
     "array": "a list",
     "object": "an object",
 }
+
+
+def is_json(path: AnyPath, content: bytes) -> bool:
+    return Path(path).suffix.lower() == ".json" or bool(re.match(rb"[\0\s\xef\xbb\xbf\xfe\xff]*\{", content))
 
 
 def read_document(path: AnyPath, version: int) -> Document:

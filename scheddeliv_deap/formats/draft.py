@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from scheddeliv_deap.formats.pins import Pin
 from scheddeliv_deap.model.instance import Vehicle
 
 Setups = dict[str, dict[str, dict[str, float]]]
@@ -32,6 +33,7 @@ class Draft:
     is_least_fleet: bool = False
     # Its vehicles, if they differ.
     fleet: list[Vehicle] = field(default_factory=list)
+    pins: list[Pin] = field(default_factory=list)
     closing_time: float | None = None
     # Whether an order that no plan can serve is let through.
     allows_unserved: bool = False

@@ -7,6 +7,8 @@ from scheddeliv_deap.errors import InputError, require_count, within
 from scheddeliv_deap.formats.day_options import trips_in
 
 DISTANCE = "distance"
+# The options that are a path or a DataFrame. `travel` may be the name of a rule instead.
+TABLES = ("fleet", "setups", "downtime", "processing", "travel")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -14,7 +16,6 @@ class Options:
     """The keyword arguments of `load`, which the command has as flags. None stands for not stated."""
 
     vehicles: int | None = None
-    # These five are tables: a path or a DataFrame. `travel` may be the name of a rule instead.
     fleet: Any = None
     setups: Any = None
     downtime: Any = None

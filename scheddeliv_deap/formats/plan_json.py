@@ -3,18 +3,11 @@
 import math
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import known_fields, layout, parse_document, text, texts, typed
-from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.model.plan import Plan, Route
 
 FORMAT = 2
-
-
-def load_plan(path: AnyPath) -> Plan:
-    """The plan in a JSON file. Whether it suits an instance is for `check` to say."""
-    with within(path):
-        return plan_from(read_bytes(path))
 
 
 def plan_from(content: bytes) -> Plan:

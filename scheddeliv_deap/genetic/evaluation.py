@@ -73,9 +73,10 @@ class Evaluator(_Pricer):
         if day is not None:
             reloading = orders["homeward"].sum()
             horizon += reloading + day.shifts["start"].max() + len(orders) * day.shifts["loading"].max()
-            horizon += day.downtime["end"].max(initial=0)
+            horizon += max(day.downtime["end"].max(initial=0), day.free_from.max())
             driving += reloading
             skipping = day.orders["skip_cost"].sum(where=day.orders["skip_cost"] < NEVER)
+            skipping += 2 * len(orders) * day.change_cost
         dearest = skipping + (orders["weight"] + orders["late_cost"]).sum() * horizon
         dearest += vehicles["fixed_cost"].sum() + vehicles["travel_cost"].max() * driving
         return float(2 * dearest + 1)

@@ -10,6 +10,7 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats, Genes
 from scheddeliv_deap.search.compiling import helper, kernel, step
 from scheddeliv_deap.search.data import LEEWAY, NONE, START, ProblemData, Rules
+from scheddeliv_deap.search.day.changes import delivery_change, making_change
 from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.production.downtime import earliest_finish, start_to_finish_from
 from scheddeliv_deap.search.production.sequences import finish_time
@@ -90,6 +91,30 @@ def time_plan(
                 break
             is_infeasible = totals[OVERLOAD] + totals[OVERDUE] + totals[FORBIDDEN] > 0
             rounds = ROUNDS_IF_INFEASIBLE if is_infeasible else most_rounds(day, trips)
+    if day is not None and day.change_cost > 0:
+        totals[COST] += day.change_cost * count_changes(day, made, driven, times[NOT_BEFORE])
+
+
+@step
+def count_changes(day: Day, made: Genes, driven: Genes, not_before: Floats) -> int:
+    changes, machine, last = 0, 0, NONE
+    for gene in made:
+        if gene >= len(day.orders):
+            machine, last = machine + 1, NONE
+        elif not_before[gene] != UNSERVED:
+            is_change, last = making_change(day.former, machine, last, int(gene))
+            changes += is_change
+    vehicle, last, shares_trip = 0, NONE, False
+    for gene in driven:
+        if gene >= first_reload(day):
+            shares_trip = False
+        elif gene >= len(day.orders):
+            vehicle, last = vehicle + 1, NONE
+        elif vehicle < len(day.shifts):
+            changes += delivery_change(day.former, vehicle, last, gene, shares_trip)
+            if day.former[gene].vehicle == vehicle:
+                last, shares_trip = int(gene), True
+    return changes
 
 
 @step

@@ -50,3 +50,15 @@ def latest_work(downtime: Sequence[Downtime], clock: float, duration: float) -> 
             finish, left = stop.start, duration
         clock = stop.start
     return clock - left, finish
+
+
+def start_to_finish_from(downtime: Sequence[Downtime], time: float, duration: float) -> float:
+    """The earliest start with which work ends at `time` or later."""
+    start, finish = latest_work(downtime, time, duration)
+    return start if finish >= time else start + 2 * LEAST_REMAINDER
+
+
+def working_time(downtime: Sequence[Downtime], start: float, end: float) -> float:
+    """How much of the time between the two is no downtime."""
+    lost = sum(max(0, min(end, stop.end) - max(start, stop.start)) for stop in downtime)
+    return max(0, end - start - lost)

@@ -152,6 +152,11 @@ class Instance:
         times.flags.writeable = False
         return times
 
+    @property
+    def _free_from(self) -> tuple[float, ...]:
+        """When each machine can begin."""
+        return (0.0,) * len(self.machines)
+
     @cached_property
     def _has_reloads(self) -> bool:
         return any(vehicle.max_trips != 1 for vehicle in self.vehicles)

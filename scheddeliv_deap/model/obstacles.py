@@ -134,9 +134,10 @@ class _BestCase:
 
     def _earliest_finish(self, order: Order) -> float:
         instance, finishes = self._instance, []
-        for machine, time, setups in zip(instance.machines, order.processing, self._setups, strict=True):
+        machines = zip(instance.machines, instance._free_from, self._setups, strict=True)
+        for (machine, free, setups), time in zip(machines, order.processing, strict=True):
             if time is not None:
-                start = max(order.release, setups.get(order.setup_family, 0))
+                start = max(order.release, free + setups.get(order.setup_family, 0))
                 finishes.append(earliest_work(instance.downtime.get(machine, ()), start, time)[1])
         return min(finishes)
 

@@ -1,7 +1,7 @@
 """A plan: what each machine makes and each vehicle delivers, in order."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from scheddeliv_deap.model.instance import Instance
 
@@ -61,3 +61,14 @@ def plan_from_trips(
         for machine, queue in zip(instance.machines, queues, strict=True)
     }
     return Plan(machines, tuple(routes), unserved=tuple(name for name in ids if name not in served))
+
+
+def restricted(plan: Plan, made: Container[str], delivered: Container[str]) -> Plan:
+    """What `plan` says of the making and of the delivery of those orders. Empty routes are dropped."""
+    routes = (replace(r, orders=tuple(name for name in r.orders if name in delivered)) for r in plan.routes)
+    return Plan(
+        {machine: tuple(name for name in queue if name in made) for machine, queue in plan.machines.items()},
+        tuple(route for route in routes if route.orders),
+        starts={name: start for name, start in plan.starts.items() if name in made},
+        unserved=tuple(name for name in plan.unserved if name in delivered),
+    )

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from numbers import Real
 
-from scheddeliv_deap.model.instance import Instance, Order
+from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.wording import counted
 
@@ -23,8 +23,8 @@ def structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     made = (name for queue in plan.machines.values() for name in queue)
     yield from _once_each(orders, left_out, made, "made")
     yield from _once_each(orders, left_out, (name for r in plan.routes for name in r.orders), "delivered")
-    yield from _machine_faults(instance, plan, orders)
-    yield from _vehicle_faults(instance, plan)
+    yield from machine_faults(instance, plan, orders)
+    yield from vehicle_faults(instance, plan)
     for name, start in plan.starts.items():
         if name not in orders:
             yield f"order {name!r} has a start, but is not in the instance"
@@ -32,7 +32,7 @@ def structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"the start of order {name!r} must be a finite number, not {start!r}"
 
 
-def _machine_faults(instance: Instance, plan: Plan, orders: dict[str, Order]) -> Iterator[str]:
+def machine_faults(instance: Instance, plan: Plan, orders: dict[str, Order]) -> Iterator[str]:
     for machine, queue in plan.machines.items():
         if machine not in instance.machines:
             yield f"machine {machine!r} is not in the instance"
@@ -43,18 +43,25 @@ def _machine_faults(instance: Instance, plan: Plan, orders: dict[str, Order]) ->
                 yield f"machine {machine!r} cannot make order {name!r}"
 
 
-def _vehicle_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+def vehicle_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
     trips = Counter(route.vehicle for route in plan.routes if route.orders)
     for name in dict.fromkeys(route.vehicle for route in plan.routes):
         if name not in fleet:
             yield f"vehicle {name!r} is not in the instance"
-        elif (most := fleet[name].max_trips) and trips[name] > most:
-            allowed = "one trip" if most == 1 else counted(most, "trip")
-            yield f"vehicle {name!r} has {trips[name]} routes, and can make {allowed}"
+        elif fault := too_many_trips(fleet[name], trips[name]):
+            yield fault
     for route in plan.routes:
         if route.departure is not None and not _is_time(route.departure):
             yield f"a departure of vehicle {route.vehicle!r} must be a finite number, not {route.departure!r}"
+
+
+def too_many_trips(vehicle: Vehicle, trips: int) -> str:
+    """The fault, or nothing."""
+    if vehicle.max_trips is None or trips <= vehicle.max_trips:
+        return ""
+    allowed = "one trip" if vehicle.max_trips == 1 else counted(vehicle.max_trips, "trip")
+    return f"vehicle {vehicle.id!r} has {trips} routes, and can make {allowed}"
 
 
 def _is_time(value: object) -> bool:

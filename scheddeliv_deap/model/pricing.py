@@ -21,6 +21,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class Breach(NamedTuple):
+    """A limit that a plan passes: the `field` of the order or vehicle `owner`, and the value `needed`."""
+
+    text: str
+    orders: tuple[str, ...]
+    owner: str
+    field: str
+    needed: float = math.nan
+
+
 @dataclass(frozen=True)
 class Pricing:
     """What a plan costs and which rules it breaks. `cost` is None if the plan cannot be carried out."""
@@ -30,6 +40,7 @@ class Pricing:
     entries: tuple[Entry, ...] = field(default=(), repr=False)
     parts: Parts | None = None
     _instance: Instance | None = field(default=None, repr=False, compare=False)
+    _breaches: tuple[Breach, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def _feasible_cost(self) -> float:
@@ -42,7 +53,7 @@ class Pricing:
         return as_frame(self.entries, self._instance)
 
 
-class _Making(NamedTuple):
+class Making(NamedTuple):
     machine: str
     setup: float
     start: float
@@ -63,33 +74,39 @@ def check(instance: Instance, plan: Plan) -> Pricing:
     require_type("the plan", plan, Plan, hint="; read one with load_plan()")
     if faults := tuple(structural_faults(instance, plan)):
         return Pricing(None, faults)
+    return priced(instance, plan)
+
+
+def priced(instance: Instance, plan: Plan) -> Pricing:
+    """The same for a plan that may be only a part: it makes all that it delivers, and knows its names."""
     days = _trips_by_vehicle(instance, plan)
     if faults := tuple(fault for day in days.items() for fault in _missing_roads(*day)):
         return Pricing(None, faults)
-    orders, making = {order.id: order for order in instance.orders}, _production(instance, plan)
+    orders, making = {order.id: order for order in instance.orders}, production(instance, plan)
 
     timetable: list[Entry] = []
-    violations: list[str] = []
-    costs = [(0.0, 0.0, 0.0, 0.0, orders[name].skip_cost or 0) for name in plan.unserved]
+    breaches: list[Breach] = []
+    costs = [(0.0, 0.0, 0.0, 0.0, math.fsum(orders[name].skip_cost or 0 for name in plan.unserved))]
     for vehicle, trips in days.items():
         clock = vehicle.shift_start
         for number, trip in enumerate(trips, 1):
             entries = list(_timed(vehicle, number, trip, clock, making))
             clock = entries[-1].delivery + trip.orders[-1].unload + trip.legs[-1]
             timetable += entries
-            violations += _trip_faults(instance, vehicle, trip.orders, entries)
+            breaches += _trip_breaches(instance, vehicle, trip.orders, entries)
             for order, entry in zip(trip.orders, entries, strict=True):
                 costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0, 0))
         if clock > vehicle.shift_end + TOLERANCE:
             done, end = instance._clock.texts(clock, vehicle.shift_end)
-            violations.append(f"vehicle {vehicle.id!r} works until {done}, after its shift ends at {end}")
+            text = f"vehicle {vehicle.id!r} works until {done}, after its shift ends at {end}"
+            breaches.append(Breach(text, (timetable[-1].order,), vehicle.id, "shift_end", clock))
         driving = sum(leg for trip in trips for leg in trip.legs)
         costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving, 0))
-    cost = _total(part for row in costs for part in row)
+    cost, violations = _total(part for row in costs for part in row), [each.text for each in breaches]
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
         violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
     parts = cost_parts(*map(_total, zip(*costs, strict=True)))
-    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance)
+    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance, tuple(breaches))
 
 
 def _total(costs: Iterable[float]) -> float:
@@ -124,23 +141,23 @@ def _missing_roads(vehicle: Vehicle, trips: Sequence[_Trip]) -> Iterator[str]:
                 yield f"vehicle {vehicle.id!r} drives from {origin} to {destination}, where there is no road"
 
 
-def _production(instance: Instance, plan: Plan) -> dict[str, _Making]:
+def production(instance: Instance, plan: Plan) -> dict[str, Making]:
     orders = {order.id: order for order in instance.orders}
     making = {}
-    for column, machine in enumerate(instance.machines):
-        free, family, downtime = 0.0, "start", instance.downtime.get(machine, ())
+    for column, (machine, free) in enumerate(zip(instance.machines, instance._free_from, strict=True)):
+        family, downtime = "start", instance.downtime.get(machine, ())
         for name in plan.machines.get(machine, ()):
             order = orders[name]
             setup = instance.setup_time(machine, family, order)
             _, free = earliest_work(downtime, free, setup)
             free = max(free, order.release, plan.starts.get(name, 0))
             start, free = earliest_work(downtime, free, order.processing[column] or 0)
-            making[name], family = _Making(machine, setup, start, free), order.setup_family
+            making[name], family = Making(machine, setup, start, free), order.setup_family
     return making
 
 
 def _timed(
-    vehicle: Vehicle, number: int, trip: _Trip, available: float, making: dict[str, _Making]
+    vehicle: Vehicle, number: int, trip: _Trip, available: float, making: dict[str, Making]
 ) -> Iterator[Entry]:
     ready = max(*(making[order.id].finish for order in trip.orders), available)
     clock = departure = max(ready + vehicle.loading, trip.not_before)
@@ -154,20 +171,25 @@ def _timed(
         clock = delivery + order.unload
 
 
-def _trip_faults(
+def _trip_breaches(
     instance: Instance, vehicle: Vehicle, orders: list[Order], entries: list[Entry]
-) -> Iterator[str]:
+) -> Iterator[Breach]:
     load = sum(order.size for order in orders)
     if load > vehicle.capacity + TOLERANCE:
         carried, capacity = figures(load, vehicle.capacity)
         aboard = listed("order", [repr(order.id) for order in orders])
-        yield f"vehicle {vehicle.id!r} carries {carried}, over its capacity of {capacity}, with {aboard}"
+        text = f"vehicle {vehicle.id!r} carries {carried}, over its capacity of {capacity}, with {aboard}"
+        yield Breach(text, tuple(order.id for order in orders), vehicle.id, "capacity", load)
     for order, entry in zip(orders, entries, strict=True):
+        name, age = order.id, entry.delivery - entry.finish
         if lacking := [repr(skill) for skill in order.skills if skill not in vehicle.skills]:
-            yield f"vehicle {vehicle.id!r} lacks the {listed('skill', lacking)} that order {order.id!r} needs"
+            text = f"vehicle {vehicle.id!r} lacks the {listed('skill', lacking)} that order {name!r} needs"
+            yield Breach(text, (name,), name, "skills")
         if entry.delivery > order.latest + TOLERANCE:
             delivery, latest = instance._clock.texts(entry.delivery, order.latest)
-            yield f"order {order.id!r} is delivered at {delivery}, after its window closes at {latest}"
-        if entry.delivery - entry.finish > order.shelf_life + TOLERANCE:
-            age, keeps = figures(entry.delivery - entry.finish, order.shelf_life)
-            yield f"order {order.id!r} is delivered {age} after it is made, past its shelf life of {keeps}"
+            text = f"order {name!r} is delivered at {delivery}, after its window closes at {latest}"
+            yield Breach(text, (name,), name, "latest", entry.delivery)
+        if age > order.shelf_life + TOLERANCE:
+            old, keeps = figures(age, order.shelf_life)
+            text = f"order {name!r} is delivered {old} after it is made, past its shelf life of {keeps}"
+            yield Breach(text, (name,), name, "shelf_life", age)

@@ -5,12 +5,14 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scheddeliv_deap.model.instance import Instance, Order, Vehicle
+from scheddeliv_deap.model.plan import Plan
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # The columns that are points in time. The rest of the times are lengths.
 MOMENTS = ("start", "finish", "departure", "arrival", "delivery")
+PLACE = "place in line"
 
 
 class Entry(NamedTuple):
@@ -51,22 +53,30 @@ def queues(entries: Sequence[Entry], machines: Sequence[str]) -> dict[str, list[
     return made
 
 
-def table(entries: Sequence[Entry], instance: Instance, form: Any) -> tuple[list[str], list[list[Any]]]:
+def table(
+    entries: Sequence[Entry], instance: Instance, form: Any, plan: Plan | None = None
+) -> tuple[list[str], list[list[Any]]]:
     """The titles and rows, with each point in time passed through the function `form`.
 
     There is a column `trip` if a vehicle may make several, and one for each title of the orders' notes.
+    With the `plan`, there is one for each order's place in its machine's line.
     """
     names = [name for name in Entry._fields if name != "trip"]
     if instance._has_reloads:
         names.insert(names.index("stop"), "trip")
     notes = {order.id: order.notes for order in instance.orders}
     noted = note_titles(instance.orders)
+    places = {
+        name: [n] for queue in (plan.machines if plan else {}).values() for n, name in enumerate(queue, 1)
+    }
     rows = [
         [form(getattr(entry, name)) if name in MOMENTS else getattr(entry, name) for name in names]
+        + places.get(entry.order, [])
         + [notes[entry.order].get(title, "") for title in noted]
         for entry in entries
     ]
-    return names + [f"{title} (note)" if title in Entry._fields else title for title in noted], rows
+    noted = [f"{title} (note)" if title.casefold() in (*Entry._fields, PLACE) else title for title in noted]
+    return [*names, *([PLACE] if plan else []), *noted], rows
 
 
 def note_titles(records: Sequence[Order] | Sequence[Vehicle]) -> list[str]:

@@ -7,9 +7,21 @@ from typing import NamedTuple
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Order
 from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.replanning.record import Changes
 from scheddeliv_deap.report.trips import Trip, trips_of
 from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, Result
 from scheddeliv_deap.wording import counted, figure
+
+# How an order's row names a breach, by its field.
+BREACHES = {
+    "latest": "after its window",
+    "shelf_life": "past its shelf life",
+    "skills": "vehicle lacks a skill",
+    "capacity": "trip over capacity",
+    "shift_end": "after the shift",
+    "max_trips": "a trip too many",
+    "now": "contradicts the replanning",
+}
 
 
 class Headline(NamedTuple):
@@ -34,6 +46,11 @@ class Details:
         self.orders = {order.id: order for order in self.instance.orders}
         self.trips = trips_of(result)
         self.vehicles_used = len({trip.number for trip in self.trips})
+        self.breaches: dict[str, list[str]] = {}
+        for breach in result._breaches:
+            for name in breach.orders:
+                self.breaches.setdefault(name, []).append(BREACHES[breach.field])
+        self.changes = result.changes or Changes({}, {}, {})
         self.sized = any(vehicle.capacity < math.inf for vehicle in self.instance.vehicles) or any(
             order.size != 1 for order in self.instance.orders
         )
@@ -61,6 +78,15 @@ class Details:
                 Headline("Objective", result._fitness_shown, f"{result.objective}, {result._directions}"),
                 found[0]._replace(title="Cost, not the objective"),
             ]
+        if result.violations:
+            found.insert(0, Headline("Rules broken", str(len(result.violations)), "marked ⚠ below"))
+        if result.now is not None:
+            changed = (
+                f"{counted(len(self.changes.orders), 'order')} changed"
+                if result.changes
+                else "and edited since"
+            )
+            found.append(Headline("Planned again at", self.time(result.now), changed))
         aside = "; this plan's skip costs aside" if result.parts.unserved else ""
         for name, cost in result._baselines_shown.items():
             if result.objective == COST and cost is not None and name != result.method:
@@ -71,7 +97,8 @@ class Details:
             note = "than the dispatching rule, a simple way to plan, finds a place for"
             found.append(Headline("More orders served", str(result._left_over), note))
         if result.gap is not None:
-            note = f"no plan costs less than {result.lower_bound:,.2f}"
+            plan = "plan" if result.now is None else "plan that keeps the past"
+            note = f"no {plan} costs less than {result.lower_bound:,.2f}"
             shown = f"at most {result._gap_shown} above optimal" if result.gap else "proven optimal"
             found.append(
                 Headline(
@@ -112,6 +139,8 @@ class Details:
             "Weight": figure(order.weight),
             "Size": figure(order.size) if self.sized else "",
             "Cost": f"{entry.cost:,.2f}",
+            "Changed": self.changes.orders.get(order.id, ""),
+            "Breach": self._breach(order.id),
         }
         return {title: fact for title, fact in _with_notes(facts, order).items() if fact}
 
@@ -135,7 +164,9 @@ class Details:
             _listing(
                 machine,
                 None,
-                counted(len(queue), "order") + (f", done at {self.time(queue[-1].finish)}" if queue else ""),
+                counted(len(queue), "order")
+                + (f", done at {self.time(queue[-1].finish)}" if queue else "")
+                + _changed(self.changes.machines.get(machine)),
                 ((entry.order, self._making(entry)) for entry in queue),
             )
             for machine, queue in timetable.queues(self.result._entries, self.instance.machines).items()
@@ -161,7 +192,20 @@ class Details:
             note += f", of size {figure(math.fsum(self.orders[entry.order].size for entry in stops))}"
         if trip.back is not None:
             note += f", and is back at {self.time(trip.back)}"
-        return "; ".join([note, *(f"{title}: {text}" for title, text in trip.vehicle.notes.items())])
+        if self._is_past(stops[0].departure):
+            note += ", and has left"
+        note = "; ".join([note, *(f"{title}: {text}" for title, text in trip.vehicle.notes.items())])
+        return (
+            note
+            if self._is_past(stops[0].departure)
+            else note + _changed(self.changes.vehicles.get(trip.vehicle.id))
+        )
+
+    def _is_past(self, time: float) -> bool:
+        return self.result.now is not None and time < self.result.now
+
+    def _breach(self, name: str) -> str:
+        return "⚠ " + ", ".join(dict.fromkeys(self.breaches[name])) if name in self.breaches else ""
 
     def _making(self, entry: Entry) -> dict[str, str]:
         cells = {
@@ -170,6 +214,7 @@ class Details:
             "Start": self.time(entry.start),
             "Finish": self.time(entry.finish),
             "Vehicle": timetable.trip_name(self.instance, entry),
+            "State": "made" if self._is_past(entry.finish) else "begun" if self._is_past(entry.start) else "",
         }
         return _with_notes(cells, self.orders[entry.order])
 
@@ -189,6 +234,7 @@ class Details:
             "Place": place,
             "From": entry.machine,
             "Needs": ", ".join(order.skills),
+            "Breach": self._breach(order.id),
         }
         return _with_notes(cells, order)
 
@@ -205,6 +251,10 @@ class Details:
 
     def _due(self, order: Order) -> str:
         return self.time(order.due) if order.due < math.inf else ""
+
+
+def _changed(text: str | None) -> str:
+    return f". Changed: {text}" if text else ""
 
 
 def _short(number: float) -> str:

@@ -32,12 +32,12 @@ def save_report(result: Result, path: AnyPath, *, overwrite: bool = False) -> No
 def save_timetable(result: Result, path: AnyPath, *, overwrite: bool = False) -> None:
     """Write the timetable: as Excel if `path` ends in .xlsx, and otherwise as CSV."""
     require_type("the result", result, Result)
-    write_timetable(result._entries, result.instance, path, overwrite)
+    write_timetable(result.instance, result.plan, result._entries, result.unserved, path, overwrite)
 
 
 def page_text(result: Result) -> str:
     instance, details, lanes = result.instance, Details(result), timeline.lanes(result)
-    low, high = timeline.span(lanes)
+    low, high = timeline.span(lanes, result.now)
     facts = {entry.order: details.facts(entry) for entry in result._entries}
     facts |= {
         name: {title: fact for title, fact in details.unserved_facts(name).items() if fact}
@@ -74,6 +74,8 @@ def page_text(result: Result) -> str:
             "Drivers": details.driver_lists(),
             "Machines": details.machine_lists(),
         },
+        now=None if result.now is None else details.time(result.now),
+        breached=details.breaches,
         unfolded=len(instance.orders) <= ORDERS_UNFOLDED,
         facts=[[order.id, facts[order.id]] for order in instance.orders],
     )

@@ -10,7 +10,7 @@ from matplotlib import font_manager
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from scheddeliv_deap.errors import InputError, fault_list, require_type
+from scheddeliv_deap.errors import InputError, require_type
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
@@ -18,7 +18,7 @@ from scheddeliv_deap.report import palette, timeline
 from scheddeliv_deap.report.geography import WIDTH, atlas
 from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
 from scheddeliv_deap.report.ticks import time_ticks
-from scheddeliv_deap.solving.result import EDITED, Result
+from scheddeliv_deap.solving.result import Result, edited_result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +35,7 @@ POINTS_PER_UNIT = 0.7
 HEIGHTS = {
     "make": 0.8,
     "setup": 0.8,
+    "scrap": 0.8,
     "drive": 0.12,
     "unload": 0.45,
     "back": 0.05,
@@ -44,6 +45,7 @@ HEIGHTS = {
 }
 UNUSABLE: dict[str, Any] = {"facecolor": "#DDE1E6", "linewidth": 0}
 SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.SETUP, "hatch": "/////", "linewidth": 0}
+SCRAP: dict[str, Any] = SETUP | {"hatch": "xxxx"}
 LATE: dict[str, Any] = {
     "marker": "X",
     "markersize": 8,
@@ -60,7 +62,7 @@ def plot_gantt(
     result = _as_result(result, instance)
     lanes = timeline.lanes(result)
     ax = ax or _new_axes(11, min(14, 1.6 + 0.35 * len(lanes)))
-    (low, high), clock = timeline.span(lanes), result.instance._clock
+    (low, high), clock = timeline.span(lanes, result.now), result.instance._clock
     for row, lane in enumerate(lanes):
         _draw_lane(ax, row, lane)
     if len(result.instance.orders) <= ORDERS_NAMED:
@@ -76,10 +78,14 @@ def plot_gantt(
     if ticks := time_ticks(low, high, clock, 10):
         ax.set_xticks(*zip(*ticks, strict=True))
     ax.axhline(len(result.instance.machines) - 0.5, color="0.7", linewidth=0.8)
+    if result.now is not None:
+        ax.axvline(result.now, color="black", linewidth=1.5)
+        ax.annotate(" now", (result.now, 1), xycoords=("data", "axes fraction"), va="top", size=8)
     ax.grid(axis="x", color="0.92")
     ax.set_axisbelow(True)
     keys = {
         "setup": Patch(**SETUP),
+        "scrap": Patch(**SCRAP),
         "down": Patch(**UNUSABLE),
         "off": Patch(**UNUSABLE),
         "wait": Line2D([], [], color="0.3", linestyle=":"),
@@ -154,18 +160,7 @@ def _as_result(shown: Result | Plan, instance: Instance | None) -> Result:
         return shown
     if instance is None:
         raise InputError("a plan is drawn with its instance: add instance=…")
-    pricing = check(instance, shown)
-    if pricing.cost is None or pricing.parts is None:
-        raise InputError(fault_list("the plan does not fit the instance", pricing.violations))
-    facts: dict[str, Any] = {"method": EDITED, "seconds": 0.0, "baselines": {}, "logbook": []}
-    return Result(
-        instance=instance,
-        plan=shown,
-        cost=pricing.cost,
-        parts=pricing.parts,
-        _entries=pricing.entries,
-        **facts,
-    )
+    return edited_result(instance, shown, check(instance, shown))
 
 
 def _new_axes(width: float, height: float) -> "Axes":
@@ -189,7 +184,7 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
         else:
             colours = [palette.style(bar.vehicle).colour for bar in bars]
             coloured = {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
-            look = {"setup": SETUP, "down": UNUSABLE, "off": UNUSABLE}.get(kind, coloured)
+            look = {"setup": SETUP, "scrap": SCRAP, "down": UNUSABLE, "off": UNUSABLE}.get(kind, coloured)
             spans = [(bar.start, bar.end - bar.start) for bar in bars]
             ax.broken_barh(spans, (row - HEIGHTS[kind] / 2, HEIGHTS[kind]), **look)
 

@@ -7,19 +7,21 @@ from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.downtime import Downtime, latest_work
 from scheddeliv_deap.model.instance import Order
 from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.report.trips import Trip, trips_of
 from scheddeliv_deap.solving.result import Result
 
 KINDS = {
     "make": "making",
     "setup": "set-up",
+    "scrap": "making given up",
     "down": "downtime",
     "wait": "waiting",
     "load": "loading",
     "drive": "driving",
     "unload": "unloading",
     "back": "driving back",
-    "off": "off shift",
+    "off": "off duty",
     "stop": "delivery",
     "late": "late delivery",
 }
@@ -55,6 +57,9 @@ def lanes(result: Result) -> list[Lane]:
             machines[name].bars.extend(
                 _making(entry, instance.downtime.get(name, ()), numbers[entry.vehicle])
             )
+    record = result._replanning or Replanning()
+    for each in (each for each in record.scrapped if each.machine in machines):
+        machines[each.machine].bars.append(Bar("scrap", each.start, each.end, 0))
     vehicles = {name: Lane(name, number, []) for name, number in numbers.items()}
     for trip in trips:
         vehicles[trip.vehicle.id].bars.extend(bar for bar in _delivering(trip, orders) if bar.end > bar.start)
@@ -65,19 +70,23 @@ def lanes(result: Result) -> list[Lane]:
         vehicles[trip.vehicle.id].bars.extend(marks)
 
     # What cannot be used is shown only as far as the plan reaches.
-    low, high = span([*machines.values(), *vehicles.values()])
+    low, high = span([*machines.values(), *vehicles.values()], result.now)
     for name, stops in instance.downtime.items():
         machines[name].bars.extend(_within(low, high, "down", [(stop.start, stop.end) for stop in stops], 0))
     for vehicle in (vehicle for vehicle in instance.vehicles if vehicle.id in numbers):
         off = [(0, vehicle.shift_start), (vehicle.shift_end, high)]
-        vehicles[vehicle.id].bars.extend(_within(low, high, "off", off, numbers[vehicle.id]))
+        off += [(each.start, each.end or high) for each in record.off if each.name == vehicle.id]
+        # First, so that a trip which is under way is drawn over it.
+        vehicles[vehicle.id].bars[:0] = _within(low, high, "off", off, numbers[vehicle.id])
     return [*machines.values(), *vehicles.values()]
 
 
-def span(shown: list[Lane]) -> tuple[float, float]:
+def span(shown: list[Lane], now: float | None) -> tuple[float, float]:
     """The times that the axis runs between. It leaves out a long empty beginning, as before time stamps."""
     bars = [bar for lane in shown for bar in lane.bars if bar.kind not in ("down", "off")]
     first, last = min((bar.start for bar in bars), default=0), max((bar.end for bar in bars), default=0)
+    if now is not None:
+        first, last = min(first, now), max(last, now)
     low = first if first > last / 2 else 0
     return low, last + ((last - low) or max(1, last * 1e-6)) / 100
 

@@ -173,7 +173,7 @@ class Annealer:
         (small, large), size = self.params.trip_sizes, len(self.data.orders) / trips
         has_work, day = self.scales.work > 0, self.day
         has_table = has_work and (size > large or (size >= small and rng.random() < 0.5))
-        if day is not None and day.has_shelf_lives:
+        if day is not None and (day.has_shelf_lives or day.free_from.any() or day.change_cost):
             return Production(False, True, True)
         if day is not None and has_work and not (has_table and rng.random() < self.params.day_table_share):
             return Production(False, True, True)

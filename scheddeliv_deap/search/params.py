@@ -107,6 +107,9 @@ class SearchParams:
     raised_skip_share: float = 0.9
     skip_factor: Span = (1.4, 2.0)
 
+    # In a replanning, each change to the old plan counts as so many temperature scales.
+    change_share: float = 0.2
+
     # An offspring of n orders gets `moves_per_pair` × n² moves, and at least `moves_per_order` × n.
     moves_per_pair: float = 30
     moves_per_order: float = 1000

@@ -47,7 +47,7 @@ def checkpointed(
             raise InputError(f"{folder}: its run belongs to another instance than the one given")
         checkpoint = read_checkpoint(folder, instance)
         for name, given, stored in zip(Recipe._fields, recipe, checkpoint.recipe, strict=True):
-            if given != stored:
+            if given != stored and name != "reading":
                 had = "another start" if name == "start" else f"the {name} {stored or 'of its method'}"
                 raise InputError(f"{folder}: its run began with {had}; give the same, or another folder")
         settings = stored_settings(folder, checkpoint)

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.model.cost_parts import Parts
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.obstacles import unserved_reasons
+from scheddeliv_deap.model.obstacles import NO_OBSTACLE, unserved_reasons
 from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import Breach, Pricing
 from scheddeliv_deap.model.timetable import Entry, as_frame, trip_name, trips
-from scheddeliv_deap.wording import counted, listed
+from scheddeliv_deap.replanning.record import Changes, Replanning
+from scheddeliv_deap.storage.history import History
+from scheddeliv_deap.wording import counted, figure, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,8 +36,10 @@ STOP_REASONS = {
     "memory": ", when the proof grew too large for memory",
 }
 TRIPS_LISTED = UNSERVED_LISTED = 50
+CHANGES_LISTED = 30
 # The method of a stored plan that is no longer what its run found.
 EDITED = "edited"
+BY_EDIT = "the edited plan does not serve it"
 # The name of the built-in objective.
 COST = "cost"
 
@@ -68,6 +74,25 @@ class Result:
     # For how many orders that must be served the dispatching rule finds no place.
     _left_over: int = field(repr=False, default=0)
     _entries: tuple[Entry, ...] = field(repr=False)
+    _breaches: tuple[Breach, ...] = field(repr=False, default=())
+    _replanning: Replanning | None = field(repr=False, default=None)
+    # The flags that the instance was read with.
+    _reading: Mapping[str, Any] = field(repr=False, default_factory=dict)
+
+    @property
+    def violations(self) -> tuple[str, ...]:
+        """The rules that the plan breaks. Only an edited plan that `load_run` was given can have any."""
+        return tuple(breach.text for breach in self._breaches)
+
+    @property
+    def now(self) -> float | None:
+        """The time of the replanning, if it was one."""
+        return None if self._replanning is None else self._replanning.now
+
+    @property
+    def changes(self) -> Changes | None:
+        """What a replanning changed: `.orders`, `.machines` and `.vehicles` each give a text by id."""
+        return None if self._replanning is None else self._replanning.changes
 
     @cached_property
     def timetable(self) -> pd.DataFrame:
@@ -77,7 +102,11 @@ class Result:
     @cached_property
     def unserved(self) -> dict[str, str]:
         """The ids of the orders that the plan leaves out, each with the reason."""
-        return unserved_reasons(self.instance, self.plan.unserved)
+        reasons = unserved_reasons(self.instance, self.plan.unserved)
+        if self.method == EDITED:
+            return {name: BY_EDIT if why == NO_OBSTACLE else why for name, why in reasons.items()}
+        later = self._replanning.reasons if self._replanning else {}
+        return {name: later.get(name, why) if why == NO_OBSTACLE else why for name, why in reasons.items()}
 
     def improvement(self, baseline: str = "wspt") -> float | None:
         """(baseline − cost) / baseline, in per cent; 0 if that costs nothing, None if it does not apply."""
@@ -117,7 +146,9 @@ class Result:
             ]
         else:
             lines.append("Nothing is made or delivered.")
-        return "\n".join([*lines, *self._unserved_lines(), self._account])
+        return "\n".join(
+            [*lines, *self._unserved_lines(), *self._replanning_lines(), *self._breach_lines(), self._account]
+        )
 
     @property
     def _fitness_shown(self) -> str:
@@ -136,11 +167,12 @@ class Result:
 
     def _comparison_lines(self) -> list[str]:
         lines = []
+        given = "" if self.now is None else ", given the past"
         if self.gap == 0:
-            lines.append("Proven optimal: at most 0% above optimal")
+            lines.append(f"Proven optimal{given}: at most 0% above optimal")
         elif self.gap is not None:
             lines.append(
-                f"That is at most {self._gap_shown} above optimal (lower bound {self.lower_bound:.2f})"
+                f"That is at most {self._gap_shown} above optimal{given} (lower bound {self.lower_bound:.2f})"
             )
         aside = ", this plan's skip costs aside" if self.parts.unserved else ""
         if self._left_over:
@@ -159,7 +191,7 @@ class Result:
         """Those that apply, the dispatching rule first; or all, if there is nothing else to compare with."""
         names = sorted(self.baselines, key=lambda name: name != "dispatch")
         shown = {name: cost for name in names if (cost := self.baselines[name]) is not None}
-        return shown if shown or self._left_over else self.baselines
+        return shown if shown or self._left_over or self._replanning else self.baselines
 
     def _unserved_lines(self) -> list[str]:
         if not self.unserved:
@@ -169,6 +201,38 @@ class Result:
             lines.append(f"  and {more} more in the report")
         rest = f"the rest cost {self.cost - self.parts.unserved:.2f}"
         return [f"Left out: {counted(len(self.unserved), 'order')}; {rest}", *lines]
+
+    def _replanning_lines(self) -> list[str]:
+        record = self._replanning
+        if record is None or record.changes is None:
+            return []
+        now, changes = self.instance._clock.text(record.now), record.changes
+        lines = [f"Planned again at {now}. The plan before cost {record.cost_before:.2f}"]
+        lines += (f"  {remark}" for remark in self._remarks)
+        groups = {"order": changes.orders, "machine": changes.machines, "driver": changes.vehicles}
+        for noun, texts in ((noun, texts) for noun, texts in groups.items() if texts):
+            lines.append(f"What changed, for {counted(len(texts), noun)}:")
+            lines += (f"  {name}: {text}" for name, text in list(texts.items())[:CHANGES_LISTED])
+            if len(texts) > CHANGES_LISTED:
+                lines.append(f"  and {len(texts) - CHANGES_LISTED} more in the report")
+        return lines if any(groups.values()) else [*lines, "Nothing changed."]
+
+    @property
+    def _remarks(self) -> list[str]:
+        """What a replanning took for granted."""
+        if (record := self._replanning) is None:
+            return []
+        remarks = []
+        for state, outages in (("down", record.down), ("off", record.off)):
+            for outage in (each for each in outages if each.end is None or each.end > record.now):
+                end = "further notice" if outage.end is None else self.instance._clock.text(outage.end)
+                remarks.append(f"{outage.name} is {state} until {end}")
+        if record.change_cost:
+            remarks.append(f"The search counted each change as a cost of {figure(record.change_cost)}")
+        return [*remarks, *record.remarks]
+
+    def _breach_lines(self) -> list[str]:
+        return [fault_list("The plan breaks these rules", self.violations)] if self._breaches else []
 
     @property
     def _account(self) -> str:
@@ -193,3 +257,22 @@ class Result:
         ]
         more = len(used) - TRIPS_LISTED
         return lines + [f"  and {more} more in the timetable"] * (more > 0)
+
+
+def edited_result(instance: Instance, plan: Plan, pricing: Pricing) -> Result:
+    """The result for a plan that no run made. It may break rules, but must be one that can be carried out."""
+    if pricing.cost is None or pricing.parts is None:
+        raise InputError(fault_list("the plan does not fit the instance", pricing.violations))
+    return Result(
+        instance=instance,
+        method=EDITED,
+        plan=replace(plan, cost=pricing.cost),
+        cost=pricing.cost,
+        parts=pricing.parts,
+        fitness=(pricing.cost,),
+        seconds=0.0,
+        baselines={},
+        logbook=History().logbook(),
+        _entries=pricing.entries,
+        _breaches=pricing._breaches,
+    )

@@ -11,6 +11,7 @@ from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.errors import LOG, InfeasibleError, InputError
 from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.genetic.completion import encode_start, require_fitting
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.guard import CHECKS
 from scheddeliv_deap.genetic.naming import arguments_of, name_of
@@ -83,6 +84,24 @@ def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = F
             lower_bound.load_kernels(instance)
     random.setstate(state)
     return compilation.happened
+
+
+def starting_from(
+    instance: Instance, plan: Plan, planner: Toolbox | str, settings: Settings, context: RunContext
+) -> RunContext:
+    """`context` with a user's start."""
+    require_fitting(instance, plan)
+    context = compiled_for(
+        instance, planner if isinstance(planner, str) else planner.method, settings, context
+    )
+    return replace(context, start=encode_start(instance, plan))
+
+
+def compiled_for(instance: Instance, method: str, settings: Settings, context: RunContext) -> RunContext:
+    """`context`, once the kernels are loaded. This is for a caller who needs some of them before the run."""
+    if load_kernels(instance, method, settings.engine):
+        return replace(context, started=_after_compiling(context.started, settings.time_limit))
+    return context
 
 
 def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: RunContext) -> Result:

@@ -10,7 +10,6 @@ from typing import Any
 
 from scheddeliv_deap.errors import InfeasibleError, InputError, require_type
 from scheddeliv_deap.formats.files import AnyPath
-from scheddeliv_deap.genetic.encoding import encode
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, Toolbox
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
@@ -19,7 +18,7 @@ from scheddeliv_deap.solving.checkpointing import checkpointed
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.methods import planner_for
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.solving.runner import run
+from scheddeliv_deap.solving.runner import run, starting_from
 from scheddeliv_deap.solving.settings import Settings
 
 
@@ -52,6 +51,7 @@ def solve(
     `stall` generations without a better plan. With no limit, it runs the method's own budget. Ctrl-C ends it
     too, and the result then says "interrupted". `progress` is called as the run goes on. The result is never
     worse than the plan `start`, and always feasible: without such a plan, an InfeasibleError is raised.
+    Orders that `start` lacks are added to it, and those that the instance lacks are dropped.
     Up to `bound_share` of the time goes to the result's lower bound, and a plan that meets it ends the run.
 
     One `seed` and a number of generations give one plan, on any `workers`. Those are threads; by default
@@ -84,8 +84,9 @@ def solve(
         crossover_rate=crossover_rate if callable(crossover_rate) else None,
         mutation_rate=mutation_rate if callable(mutation_rate) else None,
     )
-    first = None if start is None else encode(instance, start)
-    context = RunContext(started=started, start=first, threads=workers, callbacks=callbacks)
+    context = RunContext(started=started, threads=workers, callbacks=callbacks)
+    if start is not None:
+        context = starting_from(instance, start, planner, settings, context)
     with ExitStack() as stack:
         if checkpoint is not None:
             require_type("checkpoint", checkpoint, str, PathLike, hint="; it names a folder")

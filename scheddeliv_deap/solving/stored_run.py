@@ -5,17 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
+import msgspec
+
 from scheddeliv_deap.errors import InputError, fault_list, within
 from scheddeliv_deap.formats.catalogue import load, save
 from scheddeliv_deap.formats.documents import text, typed
 from scheddeliv_deap.formats.files import AnyPath, write_text
-from scheddeliv_deap.formats.plan_json import load_plan
+from scheddeliv_deap.formats.plan_files import load_plan
 from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.genetic.naming import as_plain_data
-from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, EDITED, STOP_REASONS, Result
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.solving.overruling import overruled, with_plan, without_account
+from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
-from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
 
 # JSON has no infinity, so it is written as text.
@@ -37,7 +40,7 @@ def save_run(result: Result, folder: Path) -> None:
     """Write the files that a run ends with, the plan first."""
     save(result.plan, folder / "plan.json", overwrite=True)
     for name in ("timetable.csv", "timetable.xlsx"):
-        write_timetable(result._entries, result.instance, folder / name)
+        write_timetable(result.instance, result.plan, result._entries, result.unserved, folder / name)
     write_text(folder / "logbook.csv", logbook_text(result.logbook))
     facts = {
         "instance": result.instance.name,
@@ -58,38 +61,43 @@ def save_run(result: Result, folder: Path) -> None:
         "stopped": result.stopped,
         "settings": result.settings,
     }
+    if result._reading:
+        facts["reading"] = result._reading
+    if result._replanning:
+        facts["replanning"] = msgspec.to_builtins(result._replanning)
     write_record(facts, folder)
 
 
-def load_run(folder: AnyPath) -> Result:
-    """The result in a run's folder. A plan that was edited since is priced anew, and has no history."""
-    folder = Path(folder)
+def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:
+    """The result in a run's folder. A plan that was edited since is priced anew, and has no history.
+
+    `plan` takes the place of the folder's: a Plan, a plan file or an edited timetable. Only such a one may
+    break rules.
+    """
+    result = stored_result(Path(folder))
+    if plan is not None:
+        return with_plan(result, plan)
+    if result.violations:
+        raise InputError(
+            fault_list(f"{Path(folder, 'plan.json')}: the plan breaks these rules", result.violations)
+        )
+    return result
+
+
+def stored_result(folder: Path) -> Result:
+    """As `load_run`, but the folder's plan may break rules."""
     for name in ("run.json", "instance.json", "plan.json"):
         if not (folder / name).is_file():
             raise InputError(f"{folder}: is not the folder of a finished run, since it has no {name}")
-    instance, plan = load(folder / "instance.json"), replace(load_plan(folder / "plan.json"), cost=None)
-    pricing = check(instance, plan)
-    if pricing.violations or pricing.cost is None or pricing.parts is None:
-        raise InputError(
-            fault_list(f"{folder / 'plan.json'}: the plan breaks these rules", pricing.violations)
-        )
+    instance, plan = load(folder / "instance.json"), load_plan(folder / "plan.json")
+    with within(folder / "plan.json"):
+        result = overruled(instance, plan, None)
     facts = _facts(folder)
     same_instance = facts.pop("instance_sha256") == instance_digest(folder)
-    if math.isclose(facts.pop("cost"), pricing.cost, rel_tol=1e-9) and same_instance:
-        logbook = read_logbook(folder / "logbook.csv")
-    else:
-        # The instance may be what was edited, so nothing that the run found still holds.
-        facts = {"method": EDITED, "seconds": 0.0, "baselines": {}, "fitness": (pricing.cost,)}
-        logbook = History().logbook()
-    return Result(
-        instance=instance,
-        plan=replace(plan, cost=pricing.cost),
-        cost=pricing.cost,
-        parts=pricing.parts,
-        logbook=logbook,
-        _entries=pricing.entries,
-        **facts,
-    )
+    if math.isclose(facts.pop("cost"), result.cost, rel_tol=1e-9) and same_instance and not result.violations:
+        return replace(result, logbook=read_logbook(folder / "logbook.csv"), **facts)
+    # The instance may be what was edited, so nothing that the run found still holds.
+    return replace(result, _reading=facts["_reading"], _replanning=without_account(facts["_replanning"]))
 
 
 def _facts(folder: Path) -> dict[str, Any]:
@@ -112,4 +120,6 @@ def _facts(folder: Path) -> dict[str, Any]:
             "fitness": tuple(map(float, fitness)),
             "weights": weights,
             "_left_over": typed("left_over_by_dispatch", record.get("left_over_by_dispatch", 0), int),
+            "_reading": typed("reading", record.get("reading", {}), dict[str, str | int | float | bool]),
+            "_replanning": typed("replanning", record.get("replanning"), Replanning | None),
         }

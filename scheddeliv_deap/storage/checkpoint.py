@@ -3,7 +3,7 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.documents import Document, read_document, typed
@@ -18,11 +18,15 @@ NAME = "checkpoint.json"
 
 
 class Recipe(NamedTuple):
-    """What decides a run besides its settings: `operators` as flags name them, and `start` as a plan file."""
+    """What decides a run besides its settings: `operators` as flags name them, and `start` as a plan file.
+
+    `reading` holds the flags that the instance was read with, which only a later replanning needs.
+    """
 
     method: str
     operators: dict[str, str]
     start: str | None
+    reading: dict[str, Any] | None = None
 
 
 class Checkpoint(NamedTuple):

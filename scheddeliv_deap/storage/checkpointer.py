@@ -10,7 +10,7 @@ from pathlib import Path
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import Document
-from scheddeliv_deap.formats.plan_json import load_plan
+from scheddeliv_deap.formats.plan_files import load_plan
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.model.instance import Instance

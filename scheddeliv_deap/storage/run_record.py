@@ -17,14 +17,20 @@ from scheddeliv_deap.formats.files import read_bytes, write_text
 from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.storage.history import LOG_COLUMNS, History
 
-FORMAT = 1
+FORMAT = 2
 # A table has no place for a version that spreadsheets would put up with, so run.json holds these.
-TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 1, "timetable.xlsx": 1}
+TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 2, "timetable.xlsx": 2}
 LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 
 def write_record(facts: Document, folder: Path) -> None:
-    record = {"format": FORMAT, **facts, "versions": versions(), "table_formats": TABLE_FORMATS}
+    """Only a replanning needs format 2."""
+    record = {
+        "format": FORMAT if "replanning" in facts else 1,
+        **facts,
+        "versions": versions(),
+        "table_formats": TABLE_FORMATS,
+    }
     write_text(folder / "run.json", layout(record))
 
 

@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 from days import day_instances
 from hypothesis import given, settings
+from replans import count_changes
 from support import seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.encoding import as_genes
+from scheddeliv_deap.model.plan import restricted
+from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.search.annealer import Annealer, Production
 from scheddeliv_deap.search.annealing import Annealing, Best, anneal
 from scheddeliv_deap.search.effort import Stage
@@ -40,6 +43,8 @@ KINDS = {
     "table": (Production(True, False), ON_ROUTES + ON_TABLE),
     "releases": (Production(False, True), ON_ROUTES),
 }
+KINDS["replanning"] = KINDS["placing"]
+CHANGE_COST = 37
 CASES = [(kind, move) for kind, (_, moves) in KINDS.items() for move in moves]
 PENALTIES = np.array([70.0, 30.0, 50.0, 900.0])
 FIXED_PENALTIES = PenaltyControl(np.zeros(4), np.ones(4), PENALTIES, 1.0, 0.0, 0.0)
@@ -49,6 +54,8 @@ def reduced(instance, kind):
     """Without the fields that this kind of production cannot hold."""
     if kind == "placing":
         return instance
+    if kind == "replanning":
+        return remaining(instance)
     changes = {"shelf_life": np.inf} | {"table": {"release": 0}}.get(kind, {})
     if kind == "releases":
         changes["processing"] = [0] * len(instance.machines)
@@ -56,6 +63,17 @@ def reduced(instance, kind):
     fleet = [replace(vehicle, loading=vehicle.loading or 1) for vehicle in instance.vehicles]
     instance = replace(instance, orders=orders, vehicles=fleet)
     return instance if kind == "both" else replace(instance, setups={}, downtime={})
+
+
+def remaining(instance):
+    """With machines that are busy at first, and a random former plan for most of its orders."""
+    toolbox, most = sd.make_toolbox(instance, "paper"), {order.id for order in instance.orders[1:]}
+    former = restricted(toolbox.decode(toolbox.individual()), most, most)
+    busy = tuple(3.0 * machine for machine in range(len(instance.machines)))
+    orders = tuple(replace(order, latest=order.latest + 20) for order in instance.orders)
+    fleet = tuple(replace(vehicle, shift_end=vehicle.shift_end + 20) for vehicle in instance.vehicles)
+    fields = instance.__getstate__() | {"orders": orders, "vehicles": fleet}
+    return RemainingDay(**fields, free_from=busy, former=former, change_cost=CHANGE_COST)
 
 
 class Bench:
@@ -96,6 +114,13 @@ class Bench:
         solution, sums = self.solution, self.solution.sums[0]
         is_unserved = solution.visits["trip"] == len(solution.trips) - 1
         cost = sums["cost"].sum() + self.annealer.day.orders["skip_cost"][is_unserved].sum()
+        if isinstance(self.instance, RemainingDay):
+            names = np.array([order.id for order in self.instance.orders])
+            queues = (
+                names[row[:n]] for row, n in zip(solution.sequences, solution.machines["length"], strict=True)
+            )
+            made = sd.Plan(dict(zip(self.instance.machines, queues, strict=True)), ())
+            cost += CHANGE_COST * count_changes(self.instance.former, made)
         return cost + solution.trips["violations"].sum(axis=0) @ PENALTIES
 
     def assert_plain(self):
@@ -113,11 +138,19 @@ class Bench:
         violations = trips["violations"].sum(axis=0)
         is_sound = not np.delete(violations, STALENESS).any()
         assert is_sound == all("shelf life" in fault for fault in stated.violations)
+        changing = 0
+        if isinstance(self.instance, RemainingDay):
+            changing = CHANGE_COST * count_changes(self.instance.former, plan)
         if is_sound:
-            assert stated.cost == pytest.approx(self.cost() - PENALTIES[STALENESS] * violations[STALENESS])
+            assert stated.cost + changing == pytest.approx(
+                self.cost() - PENALTIES[STALENESS] * violations[STALENESS]
+            )
         if not violations.any():
             pricing = sd.check(self.instance, plan)
             assert (pricing.violations, pricing.cost <= stated.cost + 1e-2) == ((), True)
+            assert self.toolbox.evaluate(sd.Individual(self.shape, genes)) == pytest.approx(
+                [pricing.cost + changing], abs=1e-2
+            )
 
 
 def is_varied(instance):

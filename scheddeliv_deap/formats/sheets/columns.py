@@ -24,7 +24,21 @@ from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 from scheddeliv_deap.wording import figure, listed
 
 Value = TypeVar("Value")
-TEXT_FIELDS = {"id", "family", "machine", "from", "to", "window", "shift", "skills", "pause"}
+TEXT_FIELDS = {
+    "id",
+    "family",
+    "machine",
+    "from",
+    "to",
+    "window",
+    "shift",
+    "skills",
+    "pause",
+    "order",
+    "vehicle",
+    "pin_machine",
+    "pin_vehicle",
+}
 UNITLESS_FIELDS = {
     "weight": "a larger weight is a more urgent order",
     **dict.fromkeys(("late_cost", "travel_cost"), "this is a cost per minute"),

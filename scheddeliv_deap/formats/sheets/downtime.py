@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.sheets import moments, titles
 from scheddeliv_deap.formats.sheets.columns import Columns
@@ -43,12 +43,9 @@ def read_downtime(table: Table, draft: Draft, decimal: str | None) -> dict[str, 
         if start is None or end is None or end == math.inf:
             with columns.at(row, "from" if start is None else "to"):
                 raise InputError("is blank; each downtime needs its start and its end")
-        machine = name and machines.find(name)
-        if name is not None and machine is None:
-            with columns.at(row, "machine"):
-                hint = suggestion(name, draft.machines) or f"; there are {', '.join(draft.machines[:10])}"
-                raise InputError(f"{name!r} is not a machine{hint}")
-        for each in [machine] if machine else draft.machines:
+        with columns.at(row, "machine"):
+            affected = draft.machines if name is None else [machines.require(name, "a machine")]
+        for each in affected:
             stops[each].append((f"row {row.number}", Downtime(start, end, bool(pause))))
     for machine, placed in stops.items():
         with within(f"{table.source}, machine {machine!r}"):

@@ -103,7 +103,7 @@ def read_moments(columns: Columns, clock: Clock, day_first: bool | None) -> dict
             if isinstance(time, Moment):
                 with columns.at(row, field):
                     ends = [times[end][position] for end in CLOSINGS if len(times.get(end, ())) > position]
-                    time = _since_start(
+                    time = since_start(
                         time, field, clock, any(0 <= end < midnight for end in ends if end is not None)
                     )
                 if time < 0 and field == "due":
@@ -138,7 +138,7 @@ def _cells(columns: Columns, column: Column, day_first: bool | None) -> list[Mom
     return columns.read(column, convert)
 
 
-def _since_start(moment: Moment, field: str, clock: Clock, ends_today: bool) -> float:
+def since_start(moment: Moment, field: str, clock: Clock, ends_today: bool) -> float:
     """Negative before the start, where that can only mean what it says."""
     if clock.minutes is None:
         raise InputError(f"a clock time needs the start of the plan; {STATE_THE_START}")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats import pins
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.sheets import moments, titles, words
 from scheddeliv_deap.formats.sheets.columns import Columns
@@ -118,6 +119,11 @@ def _fill(draft: Draft, columns: Columns, orders: list[dict[str, Any]], day_firs
             spellings: dict[str, str] = {}
             names = columns.read(column, name_in)
             values[field] = [name and spellings.setdefault(name.casefold(), name) for name in names]
+        elif field in pins.FIELDS:
+            cells = zip(orders, columns.read(column, name_in), columns.rows, strict=True)
+            draft.pins += (
+                pins.Pin(o["id"], field, name, columns.place(row, column)) for o, name, row in cells if name
+            )
         elif field == "skills":
             values[field] = columns.read(column, words.skills_in)
         elif field in ("unload", "shelf_life"):

@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date, time, timedelta
 from typing import Any, NamedTuple
 
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.tables import unescaped
 from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES
 
@@ -106,3 +106,12 @@ class Names:
 
     def find(self, name: str) -> str | None:
         return name if name in self.exact else self._folded.get(name.casefold())
+
+    def require(self, name: str, kind: str) -> str:
+        """As `find`, but another name is refused as not being a `kind`, such as "a machine"."""
+        if (match := self.find(name)) is None:
+            close = suggestion(name, self.exact)
+            raise InputError(
+                f"{name!r} is not {kind}{close or '; there are ' + ', '.join(list(self.exact)[:10])}"
+            )
+        return match

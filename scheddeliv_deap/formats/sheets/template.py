@@ -61,6 +61,11 @@ HELP = [
     ("orders", "shelf_life", "The most minutes from the end of its making to its delivery"),
     ("orders", "skills", "What its vehicle must have, such as fridge. Put commas between several"),
     ("orders", "skip_cost", "What it costs to leave it out. Blank means that it must be delivered"),
+    (
+        "orders",
+        "pin machine, pin vehicle",
+        "Add these columns to name the machine or the vehicle that an order must get",
+    ),
     ("orders", "note NAME", "Text for the lists, such as note address or note phone. A column for each"),
     ("fleet", "id, count", "A row for each vehicle, or for each kind with its count"),
     ("fleet", "capacity", "The most that its orders' sizes may add up to. Blank is no limit"),

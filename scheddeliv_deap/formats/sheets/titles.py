@@ -35,6 +35,8 @@ ORDERS = _vocabulary(
     shelf_life="",
     skip_cost="unserved cost",
     processing="processing time, production time",
+    pin_machine="pinned machine",
+    pin_vehicle="pinned vehicle",
 )
 FLEET = _vocabulary(
     id="vehicle id, vehicle, truck, van, name",
@@ -55,6 +57,9 @@ SETUPS = _vocabulary(
     **{"from": "from family, before, from/to"},
     to="to family, after",
     time="setup, setup time, changeover, changeover time, duration, minutes",
+)
+TIMETABLE = _vocabulary(
+    order="", machine="", place_in_line="", vehicle="", trip="", stop="", start="", finish=""
 )
 # These could be either of two fields, and the wrong one would give a wrong plan.
 UNCLEAR = {
@@ -101,7 +106,7 @@ _FIELDS = {
     id(vocabulary): {
         keyword(word): (field, rank) for field, words in vocabulary.items() for rank, word in enumerate(words)
     }
-    for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME, SETTINGS, SHEETS)
+    for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME, TIMETABLE, SETTINGS, SHEETS)
 }
 
 
@@ -120,7 +125,7 @@ def meaning(title: object, vocabulary: Vocabulary) -> Meaning:
     words, unit = title, ""
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]", title, re.DOTALL):
         words, unit = bracketed[1], keyword(bracketed[2])
-    if known := _FIELDS[id(vocabulary)].get(keyword(words)):
+    if unit != "note" and (known := _FIELDS[id(vocabulary)].get(keyword(words))):
         return Meaning(*known, unit=unit)
     if vocabulary is not ORDERS:
         return Meaning()

@@ -10,6 +10,7 @@ from scheddeliv_deap.search import route_costs
 from scheddeliv_deap.search.compiling import step
 from scheddeliv_deap.search.cooling import Conditions
 from scheddeliv_deap.search.data import NONE, ProblemData, Rules
+from scheddeliv_deap.search.day.changes import drafted_sequence_changes
 from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.day.freshness import staleness_change
 from scheddeliv_deap.search.day.placing import place_transfers
@@ -51,12 +52,14 @@ def evaluate_day(
     """As `evaluate_trips`. Unless it is applied, the proposal must be followed by `revert`."""
     if proposal.kind == NOTHING:
         return REJECTED, proposal
+    # No estimate sees that a proposal may undo a change on the machines.
+    limit = threshold + day.change_cost
     if proposal.kind == SEQUENCE_SPLICES:
-        if sequence_estimate(data, rules, solution, conditions, proposal) > threshold:
+        if sequence_estimate(data, rules, solution, conditions, proposal) > limit:
             return REJECTED, proposal
         resequencing.draft_proposal(solution, work, proposal)
     if proposal.kind == ROUTE_SPLICES:
-        proposal, may_pay = screen_splices(data, rules, day, near, solution, work, proposal, threshold)
+        proposal, may_pay = screen_splices(data, rules, day, near, solution, work, proposal, limit)
         if not may_pay or not list_transfers(data, rules, solution, work, proposal):
             return REJECTED, proposal
         route_costs.write_drafts(solution, work, proposal.a, proposal.b)
@@ -66,12 +69,14 @@ def evaluate_day(
     skipping, waiting = transfers_estimate(data, day, solution, work, conditions)
     begin_trial(day, solution, work, conditions, proposal)
     change = skipping + vehicles_change(data, rules, day, solution, work)
-    if change + waiting - stale_cost(day, solution, work, proposal) > threshold:
+    if change + waiting - stale_cost(day, solution, work, proposal) > limit:
         return REJECTED, proposal
     if conditions.has_table or conditions.places_orders:
         produce(data, rules, day, near, solution, work, conditions, proposal, seed)
         change = skipping + vehicles_change(data, rules, day, solution, work)
     if conditions.places_orders:
+        if day.change_cost > 0:
+            change += day.change_cost * drafted_sequence_changes(day, solution, work)
         most_saved = note_retimed_machines(solution, work) * solution.penalties[STALENESS]
         if change - most_saved > threshold:
             return REJECTED, proposal

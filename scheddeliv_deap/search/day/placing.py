@@ -5,6 +5,7 @@ import numpy as np
 from scheddeliv_deap.array_types import Orders, Records
 from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.data import NEVER, NONE, START, ProblemData, Rules
+from scheddeliv_deap.search.day.changes import making_change
 from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.neighbourhood import Neighbourhood
 from scheddeliv_deap.search.production.resequencing import copy_sequence, put_in, take_out
@@ -17,6 +18,8 @@ from scheddeliv_deap.search.solution import TRIAL, Solution, pool_of
 MACHINES_ASKED, SLOTS_ASKED = 5, 6
 # What a unit of a machine's time counts, beside a unit by which other orders are held up.
 TIME_TAKEN = 0.3
+# In a replanning, a slot that is a change counts as up to so many times the order's own processing time.
+CHANGE_TIME = 2.0
 
 
 @helper
@@ -61,12 +64,15 @@ def place(
 ) -> None:
     visit, family, visits = solution.visits[order], data.orders[order].family, solution.visits
     ready_by, own_delay = solution.timings[TRIAL, visit.trial_trip].ready_by, 0.2 + fraction(seed, 0)
-    best, best_slot, least = NONE, 0, np.inf
+    best, best_slot, least, own_machine, change_time = NONE, 0, np.inf, visit.machine, 0.0
+    if day.change_cost > 0 and day.former[order].machine != NONE:
+        own_machine = day.former[order].machine
+        change_time = CHANGE_TIME * fraction(seed, 2 + MACHINES_ASKED) * data.processing[order, own_machine]
     for rank in range(-1, min(MACHINES_ASKED, near.quickest.shape[1])):
-        machine = visit.machine if rank < 0 else near.quickest[order, rank]
+        machine = own_machine if rank < 0 else near.quickest[order, rank]
         needed, record = data.processing[order, machine], solution.machines[machine]
         noise = 1 + fraction(seed, 2 + rank)
-        if needed >= NEVER or (rank >= 0 and machine == visit.machine) or noise * TIME_TAKEN * needed > least:
+        if needed >= NEVER or (rank >= 0 and machine == own_machine) or noise * TIME_TAKEN * needed > least:
             continue
         sequence = solution.sequences[machine, : record.length]
         if record.is_marked:
@@ -83,11 +89,24 @@ def place(
                 taken += rules.setups[machine, family, after] - rules.setups[machine, before, after]
             finish = max(finish_time(data, rules, day, machine, before, free, order), visit.trial_fresh_from)
             cost = max(0.0, finish - done_by) + own_delay * max(0.0, finish - ready_by) + TIME_TAKEN * taken
+            if change_time > 0 and is_out_of_place(day.former, machine, sequence, slot, order):
+                cost += change_time
             if noise * cost < least:
                 best, best_slot, least = machine, slot, noise * cost
                 visit.fresh_finish, visit.latest_start = finish, min(done_by, ready_by) - needed
     copy_sequence(solution, work, best)
     put_in(solution, work, best, best_slot, order)
+
+
+@step
+def is_out_of_place(former: Records, machine: int, sequence: Orders, slot: int, order: int) -> bool:
+    """Whether `order` in this slot is a change, as far as its two neighbours show."""
+    last = int(sequence[slot - 1]) if slot and former[sequence[slot - 1]].machine == machine else NONE
+    if making_change(former, machine, last, order)[0]:
+        return True
+    if slot == len(sequence) or former[sequence[slot]].machine != machine:
+        return False
+    return making_change(former, machine, order, int(sequence[slot]))[0]
 
 
 @step

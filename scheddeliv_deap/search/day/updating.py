@@ -3,6 +3,7 @@
 from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.cooling import Conditions
 from scheddeliv_deap.search.data import NONE, ProblemData, Rules
+from scheddeliv_deap.search.day.changes import sequence_changes
 from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.day.freshness import update_machine
 from scheddeliv_deap.search.day.vehicles import mark_vehicle, penalised, swap_slots, vehicles_change
@@ -142,7 +143,11 @@ def refresh_day(
     for vehicle in range(len(solution.vehicles)):
         cost += penalised(solution.sums[PRESENT, vehicle], solution.penalties)
     for machine in range(len(solution.machines)):
-        cost += solution.penalties[STALENESS] * solution.machines[machine].staleness
+        record = solution.machines[machine]
+        cost += solution.penalties[STALENESS] * record.staleness
+        if day.change_cost > 0:
+            sequence = solution.sequences[machine, : record.length]
+            cost += day.change_cost * sequence_changes(day.former, machine, sequence)
     for order in range(len(solution.visits) if day.has_pool else 0):
         cost += day.orders[order].skip_cost if solution.visits[order].trip == pool else 0.0
     if conditions.places_orders:

@@ -6,6 +6,7 @@ A proposal is worked out in the TRIAL rows of `Solution.timings`. Outside of tha
 from scheddeliv_deap.array_types import Floats, Orders, Records
 from scheddeliv_deap.search.compiling import helper, step
 from scheddeliv_deap.search.data import NONE, ProblemData, Rules
+from scheddeliv_deap.search.day.changes import trip_changes
 from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.penalties import EXCESS_LOAD, FORBIDDEN, TIME_WARP
 from scheddeliv_deap.search.proposal import Workspace, trial_route
@@ -85,6 +86,8 @@ def time_vehicle(
         back = data.orders[last].back
         sums.overtime, forbidden = max(0.0, clock + back - shift.end), forbidden + (back >= day.no_road)
         cost += shift.fixed_cost + truck.travel_cost * (driven + back)
+    if day.change_cost > 0:
+        cost += day.change_cost * trip_changes(day, solution, work, vehicle)
     sums.cost, sums.excess, sums.warp, sums.forbidden = cost, excess, warp + sums.overtime, forbidden
 
 

@@ -39,9 +39,8 @@ def finish_time(
     setup = rules.setups[machine, family, record.family]
     if day is None:
         return max(free + setup, record.release) + needed
-    return earliest_finish(
-        day, machine, max(earliest_finish(day, machine, free, setup), record.release), needed
-    )
+    ready = earliest_finish(day, machine, max(free, day.free_from[machine]), setup)
+    return earliest_finish(day, machine, max(ready, record.release), needed)
 
 
 @step

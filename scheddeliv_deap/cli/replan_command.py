@@ -1,0 +1,78 @@
+"""`scheddeliv replan`."""
+
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scheddeliv_deap.cli import searching
+from scheddeliv_deap.cli.edited_timetables import edited_timetable
+from scheddeliv_deap.cli.main import DONE, INTERRUPTED
+from scheddeliv_deap.cli.reading import flags_to_keep, reading_options
+from scheddeliv_deap.errors import InfeasibleError, warn, within
+from scheddeliv_deap.formats.catalogue import ADJUSTMENTS, is_complete, load
+from scheddeliv_deap.formats.options import flag
+from scheddeliv_deap.formats.plan_files import read_plan
+from scheddeliv_deap.genetic.completion import require_fitting
+from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.solving.overruling import with_plan
+from scheddeliv_deap.solving.remaining_search import Search
+from scheddeliv_deap.solving.replan import replanned, situation_for
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.stored_run import stored_result
+from scheddeliv_deap.storage import run_folder
+from scheddeliv_deap.wording import command_line
+
+
+def execute(arguments: Namespace) -> int:
+    searching.require_one_kind_of_workers(arguments)
+    settings, old = searching.settings_in(arguments), stored_result(Path(arguments.folder))
+    if arguments.plan is not None:
+        old = with_plan(old, arguments.plan)
+    elif edited := edited_timetable(Path(arguments.folder), old):
+        warn(
+            edited,
+            "is not the folder's plan.json, and is not used. If it is being carried out, give it as --plan",
+        )
+    updated, reading = _updated(old, arguments)
+    news = {name: getattr(arguments, name) for name in ("down", "off", "finished", "left")}
+    situation = situation_for(old, updated, arguments.now, arguments.instance or arguments.folder, **news)
+    start = None
+    if arguments.start is not None:
+        start, _ = read_plan(arguments.start, situation.instance)
+        with within(arguments.start):
+            require_fitting(situation.instance, start)
+    method, operators = arguments.method or DEFAULT_METHOD, searching.operators_in(arguments)
+    with run_folder.new_folder(arguments.out, situation.instance) as folder:
+        try:
+            with searching.context_for(situation.instance, arguments) as context:
+                search = Search(method, operators, settings, context, start, arguments.change_cost)
+                result = replanned(old, situation, search)
+        except InfeasibleError as error:
+            searching.store_closest(error, situation.instance, method, folder)
+            raise
+        except BaseException:
+            run_folder.release(folder, remove=arguments.out is None)
+            raise
+        searching.store(replace(result, _reading=reading), folder)
+    return INTERRUPTED if result.stopped == "interrupted" else DONE
+
+
+def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any]]:
+    """The updated instance, and the flags to keep for the next one."""
+    options = reading_options(arguments)
+    given = flags_to_keep(options)
+    kept = {name: value for name, value in old._reading.items() if name in options and name not in given}
+    if arguments.instance is None:
+        return load(Path(arguments.folder, "instance.json"), **given) if given else old.instance, kept | given
+    used = {n: v for n, v in kept.items() if n in ADJUSTMENTS} if is_complete(arguments.instance) else kept
+    if used:
+        words = [
+            word
+            for name, value in used.items()
+            for word in [flag(name), str(value)][: 1 if value is True else 2]
+        ]
+        print(f"Reading with the run's flags: {command_line(words)}", file=sys.stderr)
+    return load(arguments.instance, **used, **{name: options[name] for name in given}), kept | given

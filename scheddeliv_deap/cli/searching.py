@@ -1,0 +1,91 @@
+"""What `solve` and `replan` share: the flags of a search, its progress, and how it ends."""
+
+import math
+import signal
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from scheddeliv_deap.cli import progress
+from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
+from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.solvability import ALLOW_UNSERVED
+from scheddeliv_deap.parallel.hook import under_scoop
+from scheddeliv_deap.report.page import save_report
+from scheddeliv_deap.solving.callbacks import Callbacks, Progress
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.methods import SWAPPABLE
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.settings import STATED, Settings
+from scheddeliv_deap.solving.stored_run import save_run
+from scheddeliv_deap.storage import run_folder
+
+# What the report and the timetables take, which is kept back from a time limit.
+WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
+MEMETIC_ADVICE = (
+    "A plan may still exist. Try more time, more vehicles, more --trips or longer shifts; or turn each"
+    " `latest` into `due` to see which windows clash."
+)
+OTHER_ADVICE = "The default method, memetic, is far better at finding a feasible plan."
+
+
+def require_one_kind_of_workers(arguments: Namespace) -> None:
+    if arguments.workers is not None and under_scoop():
+        raise InputError("--workers is for a run without SCOOP; with it, write `python -m scoop -n N -m …`")
+
+
+def settings_in(arguments: Namespace) -> Settings:
+    return Settings(**{name: value for name in STATED if (value := getattr(arguments, name)) is not None})
+
+
+def operators_in(arguments: Namespace) -> dict[str, str]:
+    return {role: name for role in SWAPPABLE if (name := getattr(arguments, role)) is not None}
+
+
+@contextmanager
+def context_for(instance: Instance, arguments: Namespace) -> Iterator[RunContext]:
+    """It shows the run's progress."""
+    with progress.shown(arguments.quiet, _describe) as report:
+        yield RunContext(
+            started=arguments.started,
+            threads=arguments.workers,
+            callbacks=Callbacks(progress=report),
+            reserve=WRITING_SECONDS + WRITING_SECONDS_PER_ORDER * len(instance.orders),
+        )
+
+
+def store_closest(error: InfeasibleError, instance: Instance, method: str, folder: Path) -> None:
+    error.add_note(MEMETIC_ADVICE if method == "memetic" else OTHER_ADVICE)
+    if not method.startswith("wspt") and any(order.skip_cost is None for order in instance.orders):
+        error.add_note(ALLOW_UNSERVED)
+    run_folder.write_closest(error, folder)
+
+
+def store(result: Result, folder: Path) -> None:
+    """Write the run's files, and print its summary. Ctrl-C is ignored from here on."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        if result.now is not None:
+            # Making that the search gave up can have changed the set-ups.
+            save(result.instance, folder / "instance.json", overwrite=True)
+        save_run(result, folder)
+        save_report(result, folder / "report.html", overwrite=True)
+        if result.stopped != "interrupted":
+            run_folder.close(folder)
+    except (OSError, InputError) as error:
+        print(result.summary(), plan_text(result.plan), sep="\n", end="", flush=True)
+        cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
+        raise RunError(f"{cause}. The results are not all saved, so the plan is printed above") from None
+    print(result.summary(), f"Saved in {folder}", sep="\n")
+    print(
+        "  Open report.html to see the plan and print the lists; timetable.xlsx has every time.", flush=True
+    )
+
+
+def _describe(state: Progress) -> str:
+    shown = f"{state.cost:.2f}" if abs(state.cost) >= 1 else f"{state.cost:.4g}"
+    best = f"best {shown}" if state.cost < math.inf else "no feasible plan yet"
+    return f"generation {state.generation}, {best}, {state.seconds:.1f} s"

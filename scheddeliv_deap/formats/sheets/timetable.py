@@ -1,0 +1,123 @@
+"""A timetable, perhaps edited, as a plan. Only its sequences are read: its times follow from those."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats.sheets import titles
+from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.table import Names, Table, name_in
+from scheddeliv_deap.formats.sheets.times import day_comes_first, moment_in
+from scheddeliv_deap.model.clock import DAY
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, Route
+from scheddeliv_deap.model.timetable import PLACE
+
+
+class _Line(NamedTuple):
+    """A row. Blank places and stops are infinite, and so come last."""
+
+    number: Any
+    order: str
+    machine: str | None
+    place: tuple[float, ...]
+    vehicle: str | None
+    trip: float
+    stop: float
+
+
+def read_timetable(table: Table, instance: Instance | None) -> Plan:
+    """With the `instance`, names match in any letter case, and optional orders without a row are left out."""
+    columns = Columns(table, titles.TIMETABLE, "order", None)
+    for field in (field for field in ("machine", "vehicle", "stop") if field not in columns.fields):
+        raise InputError(
+            f"{columns.place(columns.header)}: there is no column {field!r}. A plan is a JSON file, or a"
+            f" timetable with the columns order, machine, {PLACE}, vehicle, trip and stop"
+        )
+    for column in (
+        c for c in columns.others if str(titles.meaning(c.title, titles.ORDERS).field)[:4] == "pin_"
+    ):
+        warn(columns.place(columns.header, column), "ignored; pins belong in the table of orders")
+    orders = Names(order.id for order in instance.orders) if instance else Names(())
+    lines = [
+        _Line(*cells)
+        for cells in zip(
+            [row.number for row in columns.rows],
+            [orders.find(name) or name for name in columns.names("order", unique=True)],
+            _names(columns, "machine", instance.machines if instance else ()),
+            _places(columns),
+            _names(columns, "vehicle", [vehicle.id for vehicle in instance.vehicles] if instance else ()),
+            _numbers(columns, "trip", 1),
+            _numbers(columns, "stop", math.inf),
+            strict=True,
+        )
+    ]
+    queues: dict[str, list[_Line]] = {machine: [] for machine in (instance.machines if instance else ())}
+    days: dict[str, dict[float, list[_Line]]] = defaultdict(lambda: defaultdict(list))
+    for line in lines:
+        if line.machine is not None:
+            queues.setdefault(line.machine, []).append(line)
+        if line.vehicle is not None:
+            days[line.vehicle][line.trip].append(line)
+    ties: list[str] = []
+    has_places = "place_in_line" in columns.fields
+    machines = {name: _in_order(queue, "place", ties if has_places else []) for name, queue in queues.items()}
+    routes = [Route(name, _in_order(day[n], "stop", ties)) for name, day in days.items() for n in sorted(day)]
+    if ties:
+        warn(
+            table.source,
+            f"the upper row comes first where two have one number: {'; '.join(ties[:10])}."
+            " A number like 1.5 fits between two",
+        )
+    placed = {line.order for line in lines if line.machine or line.vehicle}
+    optional = (
+        [o.id for o in instance.orders if o.skip_cost is not None] if instance else [n.order for n in lines]
+    )
+    return Plan(machines, tuple(routes), unserved=tuple(name for name in optional if name not in placed))
+
+
+def _names(columns: Columns, field: str, known: Sequence[str]) -> list[str | None]:
+    column, names = columns.fields[field], Names(known)
+    return columns.read(
+        column, lambda cell: names.require(name_in(cell), f"a {field}") if known else name_in(cell)
+    )
+
+
+def _numbers(columns: Columns, field: str, blank: float) -> list[float]:
+    if field not in columns.fields:
+        return [blank] * len(columns.rows)
+    return [blank if number is None else number for number in columns.numbers(columns.fields[field])]
+
+
+def _places(columns: Columns) -> list[tuple[float, ...]]:
+    """A timetable of format 1 has no place in line, so its starts and finishes give the order."""
+    if "place_in_line" in columns.fields:
+        return [(place,) for place in _numbers(columns, "place_in_line", math.inf)]
+    if "start" not in columns.fields:
+        raise InputError(f"{columns.place(columns.header)}: there is no column {PLACE!r}")
+    return list(zip(*(_times(columns, f) for f in ("start", "finish") if f in columns.fields), strict=True))
+
+
+def _times(columns: Columns, field: str) -> list[float]:
+    column = columns.fields[field]
+    number = columns.number_reader(column)
+    day_first = day_comes_first(row.at(column.position) for row in columns.rows)
+
+    def time(cell: Any) -> float:
+        if (moment := moment_in(cell, day_first)) is None:
+            return number(cell)
+        return DAY * (moment.day.toordinal() if moment.day else 0) + (moment.minutes or 0)
+
+    return [math.inf if value is None else value for value in columns.read(column, time)]
+
+
+def _in_order(lines: list[_Line], field: str, ties: list[str]) -> tuple[str, ...]:
+    """Rows that share a number are added to `ties`."""
+    lines = sorted(lines, key=lambda line: getattr(line, field))
+    for one, other in pairwise(lines):
+        if getattr(one, field) == getattr(other, field):
+            ties.append(f"rows {one.number} and {other.number}")
+    return tuple(line.order for line in lines)

@@ -1,0 +1,77 @@
+"""A plan to search from, out of one that lacks orders or has some too many."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+
+from scheddeliv_deap.errors import LOG, InputError, fault_list, require_type
+from scheddeliv_deap.genetic.cheapest_insertion import with_inserted
+from scheddeliv_deap.genetic.encoding import from_plan
+from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.plan_faults import machine_faults, vehicle_faults
+from scheddeliv_deap.wording import listed
+
+
+def encode_start(instance: Instance, plan: Plan) -> Individual:
+    """The individual for a user's `start`, which must be fitting. It warns of what has to be changed."""
+    known = {order.id for order in instance.orders}
+    unknown = [name for name in dict.fromkeys(chain(*_listed_orders(plan))) if name not in known]
+    _tell("the start's %s: not in the instance, and dropped", unknown)
+    _tell(
+        "%s: no place in the start, so put where it costs least",
+        _missing(instance, placed_part(instance, plan)),
+    )
+    return completed(instance, plan)
+
+
+def require_fitting(instance: Instance, plan: Plan) -> None:
+    """Refuse a start whose faults are more than orders that have come, gone or been pinned."""
+    require_type("the plan", plan, Plan, hint="; read one with load_plan()")
+    faults = [*machine_faults(instance, plan, {}), *vehicle_faults(instance, plan)]
+    made, delivered = _listed_orders(plan)
+    for verb, names in (("made", made), ("delivered or left out", delivered)):
+        faults += (f"order {name!r} is {verb} {n} times" for name, n in Counter(names).items() if n > 1)
+    if {order.id for order in instance.orders}.isdisjoint([*made, *delivered]):
+        faults.append("none of its orders is in the instance")
+    if faults:
+        raise InputError(fault_list("the plan does not fit the instance", tuple(faults)))
+
+
+def _listed_orders(plan: Plan) -> tuple[list[str], list[str]]:
+    made = [name for queue in plan.machines.values() for name in queue]
+    return made, [*(name for route in plan.routes for name in route.orders), *plan.unserved]
+
+
+def completed(instance: Instance, plan: Plan) -> Individual:
+    """`plan` names only the instance's machines and vehicles, and no order twice."""
+    kept = placed_part(instance, plan)
+    missing = _missing(instance, kept)
+    return from_plan(instance, with_inserted(instance, kept, missing) if missing else kept)
+
+
+def placed_part(instance: Instance, plan: Plan) -> Plan:
+    """The orders that `plan` makes where they can be made and delivers, or leaves out where it may."""
+    orders = {order.id: order for order in instance.orders}
+    made = {
+        name
+        for column, machine in enumerate(instance.machines)
+        for name in plan.machines.get(machine, ())
+        if name in orders and orders[name].processing[column] is not None
+    }
+    placed = made.intersection(name for route in plan.routes for name in route.orders)
+    optional = {name for name, order in orders.items() if order.skip_cost is not None} - placed
+    unserved = tuple(name for name in plan.unserved if name in optional)
+    return replace(restricted(plan, placed, placed), unserved=unserved)
+
+
+def _missing(instance: Instance, plan: Plan) -> list[str]:
+    present = {*plan.unserved, *(name for route in plan.routes for name in route.orders)}
+    return [order.id for order in instance.orders if order.id not in present]
+
+
+def _tell(message: str, orders: Sequence[str]) -> None:
+    if orders:
+        LOG.warning("Warning: %s", message % listed("order", [repr(name) for name in orders]))

@@ -1,0 +1,26 @@
+"""What is left of a day once part of it has happened: the instance that a replanning searches."""
+
+from dataclasses import dataclass, field
+
+from scheddeliv_deap.model.instance import DAY_SEQUENCING, Instance
+from scheddeliv_deap.model.plan import Plan
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RemainingDay(Instance):
+    """The search adds `change_cost` for each change to the plan `former`; see `search.day.changes`.
+
+    That plan names only orders, machines and vehicles of this instance, and need not name all.
+    """
+
+    # By machine: no set-up or making begins before this.
+    free_from: tuple[float, ...] = field(default=(), metadata=DAY_SEQUENCING)
+    former: Plan
+    change_cost: float = 0
+
+    def __post_init__(self) -> None:
+        """It is made from an instance that was checked, and may pass a limit on sizes by one machine."""
+
+    @property
+    def _free_from(self) -> tuple[float, ...]:
+        return self.free_from

@@ -1,0 +1,86 @@
+"""The ways in which an updated instance can contradict what has happened."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from scheddeliv_deap.errors import InputError, fault_list
+from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
+from scheddeliv_deap.model.instance import Instance, Order
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan_faults import vehicle_faults
+from scheddeliv_deap.model.pricing import Making, priced, production
+from scheddeliv_deap.model.timetable import Entry, trips
+from scheddeliv_deap.wording import figures
+
+
+def require_same_past(old: Instance, new: Instance, past: Plan, entries: Mapping[str, Entry]) -> None:
+    """`past` must have the times of `entries` under `new` too. Limits that it passes are not looked at."""
+    refuse([*_making_faults(old, new, past, entries), *_in_past(vehicle_faults(new, past))])
+    pricing = priced(new, past)
+    refuse(list(_in_past(iter(pricing.violations))) if pricing.cost is None else [])
+    firsts: dict[str, str] = {}
+    for stops in trips(pricing.entries):
+        for entry in stops:
+            if entry.vehicle not in firsts and (fault := _trip_fault(old, new, entries[entry.order], entry)):
+                firsts[entry.vehicle] = fault
+    refuse(list(firsts.values()))
+
+
+def refuse(faults: list[str]) -> None:
+    if faults:
+        raise InputError(fault_list("contradicts what has happened", tuple(faults)))
+
+
+def _in_past(faults: Iterator[str]) -> Iterator[str]:
+    return (f"on the trips that have left, {fault}" for fault in faults)
+
+
+def _making_faults(old: Instance, new: Instance, past: Plan, entries: Mapping[str, Entry]) -> Iterator[str]:
+    """The first on each machine, since that may cause the rest."""
+    orders, making = {order.id: order for order in new.orders}, production(new, past)
+    for machine, queue in past.machines.items():
+        for name in queue:
+            if cause := _making_cause(old, new, orders[name], entries[name], making[name]):
+                start, finish = new._clock.texts(entries[name].start, entries[name].finish)
+                yield f"order {name!r} is made on {machine!r} from {start} to {finish}, but {cause}"
+                break
+
+
+def _making_cause(old: Instance, new: Instance, order: Order, was: Entry, now: Making) -> str:
+    needed = order.processing[new.machines.index(was.machine)]
+    if needed is None:
+        return "its time on that machine is now blank, or it is pinned to another"
+    if _is_same(was.start, now.start) and _is_same(was.finish, now.finish):
+        return ""
+    before = next(each for each in old.orders if each.id == order.id).processing[
+        old.machines.index(was.machine)
+    ]
+    if needed != before:
+        return "it now takes {}, not {}. If it ran late, give --finished".format(
+            *figures(needed, before or 0)
+        )
+    if order.release > was.start:
+        return f"its release is now {new._clock.texts(order.release, was.start)[0]}"
+    if earliest_work(new.downtime.get(was.machine, ()), was.start, needed) != (was.start, was.finish):
+        return "the machine's downtime in that time has changed. For a breakdown, give --down"
+    return "there is no time for the set-up before it, since a family, a set-up or downtime has changed"
+
+
+def _trip_fault(old: Instance, new: Instance, was: Entry, now: Entry) -> str:
+    clock, name = new._clock, was.order
+    if not _is_same(was.departure, now.departure):
+        left, possible = clock.texts(was.departure, now.departure)
+        return (
+            f"order {name!r} left with {was.vehicle!r} at {left}, but the vehicle's shift, its loading or its"
+            f" trip before now lets it leave only at {possible}"
+        )
+    if _is_same(was.delivery, now.delivery):
+        return ""
+    opens = [next(order.earliest for order in each.orders if order.id == name) for each in (old, new)]
+    cause = "its window opens at another time" if opens[0] != opens[1] else "the way there takes another time"
+    planned, changed = clock.texts(was.delivery, now.delivery)
+    return f"order {name!r} has left, for delivery at {planned}, but {cause}, which makes that {changed}"
+
+
+def _is_same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-12, abs_tol=TOLERANCE / 10)

@@ -1,0 +1,139 @@
+"""A planner's edit of a plan. That of a replanned run is held to the run's past."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from scheddeliv_deap.errors import within
+from scheddeliv_deap.formats.documents import typed
+from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.formats.plan_files import load_plan, read_plan
+from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan_faults import too_many_trips
+from scheddeliv_deap.model.postponing import timed
+from scheddeliv_deap.model.pricing import Breach, Pricing, check
+from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.replanning.news import News, back_at
+from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.situation import Situation, situation_at
+from scheddeliv_deap.storage.run_record import read_record
+
+
+def situation_of(instance: Instance, plan: Plan, record: Replanning) -> Situation:
+    """That of a replanned run, at the time of its replanning."""
+    return situation_at(instance, plan, record, instance, News(record.now), "the instance")
+
+
+def stored_situation(folder: Path, instance: Instance) -> Situation | None:
+    """That of the run in `folder`, if it is a replanning and its plan can be carried out."""
+    if not (folder / "run.json").is_file():
+        return None
+    stored = read_record(folder).get("replanning")
+    with within(folder / "run.json"):
+        record = typed("replanning", stored, Replanning | None)
+    if record is None or check(instance, plan := load_plan(folder / "plan.json")).cost is None:
+        return None
+    return situation_of(instance, plan, record)
+
+
+def plan_in(path: AnyPath, instance: Instance, situation: Situation | None) -> Plan:
+    """As `load_plan`. In a replanned run, a timetable gets the times that its past leaves."""
+    plan, is_timetable = read_plan(path, instance)
+    if not is_timetable:
+        return plan
+    instance = with_trips_of(instance, plan)
+    if situation is None:
+        return timed(instance, plan)
+    return timed(instance, _not_before_now(situation, plan), fixed_before=situation.record.now)
+
+
+def checked(instance: Instance, plan: Plan, situation: Situation | None) -> Pricing:
+    """As `check`. In a replanned run, a change to the past breaks a rule too."""
+    pricing = check(instance, plan)
+    if situation is None or pricing.cost is None:
+        return pricing
+    return with_breaches(pricing, list(_past_breaches(situation, pricing.entries)))
+
+
+def with_trips_of(instance: Instance, plan: Plan) -> Instance:
+    trips = Counter(route.vehicle for route in plan.routes if route.orders)
+    if not any(too_many_trips(vehicle, trips[vehicle.id]) for vehicle in instance.vehicles):
+        return instance
+    fleet = (replace(v, max_trips=v.max_trips and max(v.max_trips, trips[v.id])) for v in instance.vehicles)
+    return replace(instance, vehicles=tuple(fleet))
+
+
+def with_breaches(pricing: Pricing, breaches: list[Breach]) -> Pricing:
+    violations = (*pricing.violations, *(breach.text for breach in breaches))
+    return replace(pricing, violations=violations, _breaches=(*pricing._breaches, *breaches))
+
+
+def _not_before_now(situation: Situation, plan: Plan) -> Plan:
+    """A plan of sequences alone gets the past's times, and for all else the earliest that are left."""
+    instance, now = situation.instance, situation.record.now
+    orders, starts = {order.id: order for order in instance.orders}, dict[str, float]()
+    for machine, queue in plan.machines.items():
+        later = [name for name in queue if name in orders and name not in situation.past.starts]
+        starts |= dict.fromkeys(later, now)
+        if later and (free := situation.free_from(machine)) < math.inf:
+            setup = situation.first_setups(machine).get(orders[later[0]].setup_family, 0)
+            starts[later[0]] = earliest_work(instance.downtime.get(machine, ()), free, setup)[1]
+    leaving = {v.id: situation.available_from(v) + v.loading for v in instance.vehicles}
+    routes = []
+    for route in plan.routes:
+        left = [situation.entries[name].departure for name in route.orders if name in situation.left]
+        soonest = leaving.get(route.vehicle, now)
+        routes.append(replace(route, departure=min(left, default=soonest if soonest < math.inf else now)))
+    return replace(plan, routes=tuple(routes), starts={**starts, **situation.past.starts})
+
+
+def _past_breaches(situation: Situation, entries: Sequence[Entry]) -> Iterator[Breach]:
+    """Where a plan changes the past, or uses a machine or a vehicle that is out."""
+    by_order = {entry.order: entry for entry in entries}
+    for name in (order.id for order in situation.instance.orders):
+        for text in (
+            _making_fault(situation, name, by_order.get(name)),
+            _trip_fault(situation, name, by_order.get(name)),
+        ):
+            if text:
+                yield Breach(f"order {name!r} {text}", (name,), name, "now")
+
+
+def _making_fault(situation: Situation, name: str, entry: Entry | None) -> str:
+    record, time = situation.record, situation.instance._clock.text
+    if name in situation.past.starts:
+        was = situation.entries[name]
+        is_kept = entry and entry.machine == was.machine and abs(entry.start - was.start) <= TOLERANCE
+        return "" if is_kept else f"was begun on {was.machine!r} at {time(was.start)}, which cannot change"
+    if entry is None:
+        return ""
+    if entry.start < record.now - TOLERANCE:
+        return f"is begun at {time(entry.start)}, before the replanning at {time(record.now)}"
+    return (
+        f"is made on {entry.machine!r}, which is down"
+        if entry.start < back_at(record.down, entry.machine)
+        else ""
+    )
+
+
+def _trip_fault(situation: Situation, name: str, entry: Entry | None) -> str:
+    record, time = situation.record, situation.instance._clock.text
+    if name in situation.left:
+        was = situation.entries[name]
+        is_kept = entry and (entry.vehicle, entry.trip, entry.stop) == (was.vehicle, was.trip, was.stop)
+        if entry and is_kept and abs(entry.departure - was.departure) <= TOLERANCE:
+            return ""
+        return f"left at {time(was.departure)} as stop {was.stop} of {was.vehicle!r}, which cannot change"
+    if entry is None:
+        return ""
+    if entry.departure < record.now - TOLERANCE:
+        return f"leaves at {time(entry.departure)}, before the replanning at {time(record.now)}"
+    return (
+        f"goes with {entry.vehicle!r}, which is off"
+        if entry.departure < back_at(record.off, entry.vehicle)
+        else ""
+    )

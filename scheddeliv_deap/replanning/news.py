@@ -1,0 +1,119 @@
+"""What a planner states for a replanning: the time, what is out, and what ran late."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.formats.sheets.moments import since_start
+from scheddeliv_deap.formats.sheets.table import Names
+from scheddeliv_deap.formats.sheets.times import moment_in
+from scheddeliv_deap.model.clock import Clock
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.validation import LARGEST
+from scheddeliv_deap.replanning.record import Outage
+
+
+class News(NamedTuple):
+    """`down` and `off` say until when, or None. `left` is by a vehicle, or by an order of the trip."""
+
+    now: float
+    down: Mapping[str, float | None] = {}
+    off: Mapping[str, float | None] = {}
+    finished: Mapping[str, float | None] = {}
+    left: Mapping[str, float | None] = {}
+
+
+def news_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> News:
+    """Each of `stated` is a mapping from names to times, or texts like NAME and NAME=TIME."""
+    clock = old._clock if updated.start_time is None else updated._clock
+    orders, vehicles = [order.id for order in old.orders], [vehicle.id for vehicle in old.vehicles]
+    known = {
+        "down": ("a machine", [*updated.machines, *old.machines]),
+        "off": ("a vehicle", [*(vehicle.id for vehicle in updated.vehicles), *vehicles]),
+        "finished": ("an order of the plan", orders),
+        "left": ("a vehicle or an order of the plan", [*vehicles, *orders]),
+    }
+    with within("--now"):
+        news: dict[str, Any] = {"now": time_in(now, clock)}
+    for flag, value in stated.items():
+        with within(f"--{flag}"):
+            news[flag] = _times_by_name(value or (), *known[flag], clock)
+            for name in (name for name, time in news[flag].items() if time is None):
+                if flag in ("finished", "left"):
+                    raise InputError(
+                        f"{name!r} needs its time; write it like {name}={clock.text(news['now'])}"
+                    )
+    return News(**news)
+
+
+def time_in(value: Any, clock: Clock) -> float:
+    """A clock time, or a number in the instance's own unit."""
+    moment = moment_in(value.strip() if isinstance(value, str) else value)
+    if moment is not None:
+        if clock.minutes is None:
+            raise InputError(f"the run has no start time, so give a plain number, not {value}")
+        time = since_start(moment, "due", clock, ends_today=False)
+    else:
+        try:
+            time = float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else math.nan
+        except ValueError:
+            time = math.nan
+        if not abs(time) <= LARGEST:
+            raise InputError(
+                f"{value!r:.40} is not a time, like {'90' if clock.minutes is None else '10:30'}"
+            )
+        if isinstance(value, str) and clock.minutes is not None and time > 0:
+            warn(repr(value), f"read as minutes after the start, which is {clock.text(time)}")
+    if time < 0:
+        raise InputError(f"{value} is before the start, {clock.text(0)}")
+    return time
+
+
+def with_outages(
+    earlier: Sequence[Outage], stated: Mapping[str, float | None], now: float, clock: Clock
+) -> tuple[Outage, ...]:
+    """What is stated of something that is out already gives that outage a new end."""
+    outages = list(earlier)
+    for name, until in stated.items():
+        own = [each for each in outages if each.name == name and (each.end is None or each.end >= now)]
+        if not own and until is not None and until <= now:
+            ends, shown = clock.texts(until, now)
+            raise InputError(f"{name!r} is out from now, {shown}, so that cannot end at {ends}")
+        start = own[0].start if own else now
+        outages = [each for each in outages if each not in own]
+        outages.append(Outage(name, start, None if until is None else max(start, until)))
+    return tuple(outages)
+
+
+def back_at(outages: Sequence[Outage], name: str) -> float:
+    """When the last of its outages ends: 0 without any, and infinity until further notice."""
+    return max(
+        (math.inf if each.end is None else each.end for each in outages if each.name == name), default=0
+    )
+
+
+def _times_by_name(stated: Any, kind: str, known: Sequence[str], clock: Clock) -> dict[str, float | None]:
+    names = Names(known)
+    if isinstance(stated, Mapping):
+        pairs = list(stated.items())
+    else:
+        is_several = isinstance(stated, Iterable) and not isinstance(stated, str)
+        pairs = [_split(str(text), names) for text in (stated if is_several else [stated])]
+    times: dict[str, float | None] = {}
+    for given, time in pairs:
+        name = names.require(str(given), kind)
+        if name in times:
+            raise InputError(f"{name!r} is given twice")
+        with within(name):
+            times[name] = None if time is None else time_in(time, clock)
+    return times
+
+
+def _split(text: str, names: Names) -> tuple[str, str | None]:
+    """A name may itself hold an equals sign."""
+    if names.find(text) or "=" not in text:
+        return text, None
+    name, _, time = text.rpartition("=")
+    return name.strip(), time

@@ -1,0 +1,57 @@
+"""What a replanned run remembers beside its instance and plan, so that it can be replanned in turn."""
+
+from dataclasses import dataclass, field
+
+from scheddeliv_deap.model.downtime import Downtime
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A machine or a vehicle is out. Without an `end`, that holds until further notice."""
+
+    name: str
+    start: float
+    end: float | None
+
+
+@dataclass(frozen=True)
+class Scrapped:
+    """Making that had begun and is in no plan any more. It leaves its machine set up for `family`."""
+
+    order: str
+    machine: str
+    family: str
+    start: float
+    end: float
+    cause: str
+
+
+@dataclass(frozen=True)
+class Changes:
+    """A line of text for each order, machine and vehicle whose plan has changed, by its id."""
+
+    orders: dict[str, str]
+    machines: dict[str, str]
+    vehicles: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replanning:
+    now: float = 0.0
+    down: tuple[Outage, ...] = ()
+    off: tuple[Outage, ...] = ()
+    # What the instance holds for `down`, which the next replanning takes out again.
+    added_downtime: dict[str, tuple[Downtime, ...]] = field(default_factory=dict)
+    # The orders that were stated to finish late. Their making has begun, wherever their start now lies.
+    late: tuple[str, ...] = ()
+    scrapped: tuple[Scrapped, ...] = ()
+    # The limits that the past has passed, each as its field and the id of its order or vehicle.
+    overruns: tuple[tuple[str, str], ...] = ()
+
+    # The rest is for showing, and is dropped if the plan is edited.
+    cost_before: float | None = None
+    change_cost: float | None = None
+    changes: Changes | None = None
+    remarks: tuple[str, ...] = ()
+    # Why no plan from now on serves an order.
+    reasons: dict[str, str] = field(default_factory=dict)

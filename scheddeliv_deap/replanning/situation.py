@@ -1,0 +1,179 @@
+"""The day at the time of a replanning: what is fixed, and where each machine and vehicle stands."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.clock import DAY
+from scheddeliv_deap.model.downtime import TOLERANCE, latest_work, working_time
+from scheddeliv_deap.model.instance import Instance, Order, Vehicle
+from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.replanning import whole_instance
+from scheddeliv_deap.replanning.contradictions import refuse, require_same_past
+from scheddeliv_deap.replanning.delays import delayed
+from scheddeliv_deap.replanning.news import News, back_at, with_outages
+from scheddeliv_deap.replanning.record import Outage, Replanning, Scrapped
+
+CANCELLED, CUT_SHORT, SPOILED, LEFT_OUT = "cancelled", "cut short", "spoiled", "left out"
+# The limits that a delay can pass.
+TIME_LIMITS = ("latest", "shelf_life", "shift_end")
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """`former` is the old plan as it has run, and `past` its part that is fixed. Both state every time."""
+
+    old: Instance
+    former: Plan
+    entries: Mapping[str, Entry]
+    instance: Instance
+    past: Plan
+    record: Replanning
+
+    @cached_property
+    def left(self) -> set[str]:
+        return {name for route in self.past.routes for name in route.orders}
+
+    def scrapping(self, names: Collection[str], cause: str) -> "Situation":
+        """Without the making of these orders, which have not left. One that is under way stops now."""
+        if not names:
+            return self
+        families, now = {order.id: order.setup_family for order in self.old.orders}, self.record.now
+        scrapped = [
+            Scrapped(e.order, e.machine, families[e.order], min(e.start, now), min(e.finish, now), cause)
+            for e in (self.entries[name] for name in self.past.starts if name in names)
+        ]
+        past = restricted(self.past, self.past.starts.keys() - names, self.left)
+        late = tuple(name for name in self.record.late if name not in names)
+        record = replace(self.record, scrapped=(*self.record.scrapped, *scrapped), late=late)
+        return replace(self, past=past, record=record)
+
+    def free_from(self, machine: str) -> float:
+        """Infinite if it is down until further notice."""
+        finishes = [self.entries[name].finish for name in self.past.machines.get(machine, ())[-1:]]
+        return max(self.record.now, back_at(self.record.down, machine), *finishes)
+
+    def first_setups(self, machine: str) -> dict[str, float]:
+        """By family, the set-up that the machine's next order needs. One that has begun goes on."""
+        row = dict(self.instance.setups.get(machine, {}).get(self._last_family(machine), {}))
+        now, made = self.record.now, self.past.machines.get(machine, ())
+        planned = [name for name in self.former.machines.get(machine, ()) if name not in self.past.starts]
+        following = next((name for name in planned if self.entries[name].start >= now), None)
+        if following is not None and not self._is_cut_off(machine):
+            family = next(order.setup_family for order in self.old.orders if order.id == following)
+            downtime, free = self.instance.downtime.get(machine, ()), self.free_from(machine)
+            start, end = latest_work(downtime, self.entries[following].start, row.get(family, 0))
+            idle_from = self.entries[made[-1]].finish if made else 0
+            if idle_from - TOLERANCE <= start < free and family in row:
+                row[family] = working_time(downtime, free, end)
+        return row
+
+    def available_from(self, vehicle: Vehicle) -> float:
+        """When its next loading can begin, or began. Infinite if it cannot go out again."""
+        now, routes = self.record.now, [r for r in self.former.routes if r.vehicle == vehicle.id]
+        done = [route for route in routes if route.orders[0] in self.left]
+        begun = [(route.departure or 0) - vehicle.loading for route in routes[len(done) : len(done) + 1]]
+        times = [min([now, *begun]), vehicle.shift_start, back_at(self.record.off, vehicle.id)]
+        if done:
+            last = self._order(done[-1].orders[-1])
+            times.append(self.entries[last.id].delivery + last.unload + self.drive_back(vehicle))
+        return max(times)
+
+    def drive_back(self, vehicle: Vehicle) -> float:
+        """From the end of its last trip that has left."""
+        lasts = [route.orders[-1] for route in self.past.routes if route.vehicle == vehicle.id]
+        return float(travel.between(self.instance, self._stops[lasts[-1]], 0)) if lasts else 0.0
+
+    @cached_property
+    def _stops(self) -> dict[str, int]:
+        return {order.id: stop for stop, order in enumerate(self.instance.orders, 1)}
+
+    def _order(self, name: str) -> Order:
+        return self.instance.orders[self._stops[name] - 1]
+
+    def _last_family(self, machine: str) -> str:
+        made = self.past.machines.get(machine, ())[-1:]
+        jobs = [(self.entries[name].start, self._order(name).setup_family) for name in made]
+        jobs += [(each.start, each.family) for each in self.record.scrapped if each.machine == machine]
+        return max(jobs, key=lambda job: job[0], default=(0, "start"))[1]
+
+    def _is_cut_off(self, machine: str) -> bool:
+        """Whether it has just gone down, which spoils a set-up too."""
+        return any(each.name == machine and each.start == self.record.now for each in self.record.down)
+
+
+def situation_at(
+    old: Instance, plan: Plan, earlier: Replanning, updated: Instance, news: News, source: str
+) -> Situation:
+    """Refuses what contradicts the past. Messages name `updated` as `source`."""
+    with within(source):
+        updated, now = whole_instance.on_old_clock(updated, old, earlier), news.now
+    if now < earlier.now:
+        given, last = updated._clock.texts(now, earlier.now)
+        raise InputError(
+            f"--now: {given} is before the last replanning, at {last}; the past cannot be planned again"
+        )
+    former, held = delayed(old, plan, news)
+    entries = {entry.order: entry for entry in priced(old, former).entries}
+    record = _record(updated, earlier, news, held)
+    begun: set[str] = set()
+    for queue in former.machines.values():
+        count = max(
+            (n for n, o in enumerate(queue, 1) if entries[o].start < now or o in record.late), default=0
+        )
+        begun.update(queue[:count])
+    left = {name for name, entry in entries.items() if entry.departure < now}
+    past = replace(restricted(former, begun, left), unserved=())
+    situation = Situation(old, former, entries, updated, past, record)
+    cancelled = begun - left - {order.id for order in updated.orders}
+    unfinished = {name for name in begun - cancelled if entries[name].finish > now + TOLERANCE}
+    cut_short = {name for name in unfinished if back_at(record.down, entries[name].machine) > now}
+    with within(source):
+        return _with_whole_instance(situation.scrapping(cancelled, CANCELLED).scrapping(cut_short, CUT_SHORT))
+
+
+def _record(instance: Instance, earlier: Replanning, news: News, held: Mapping[str, float]) -> Replanning:
+    with within("--down"):
+        down = with_outages(earlier.down, news.down, news.now, instance._clock)
+    with within("--off"):
+        off = with_outages(earlier.off, news.off, news.now, instance._clock)
+    loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
+    waits = [Outage(name, news.now, time - loading.get(name, 0)) for name, time in held.items()]
+    return Replanning(
+        now=news.now,
+        down=down,
+        off=(*off, *waits),
+        late=tuple(dict.fromkeys([*earlier.late, *news.finished])),
+        scrapped=earlier.scrapped,
+        overruns=earlier.overruns,
+    )
+
+
+def _with_whole_instance(situation: Situation) -> Situation:
+    old, updated, past, record = situation.old, situation.instance, situation.past, situation.record
+    instance = whole_instance.with_gone_records(updated, old, past)
+    last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
+    added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
+    instance = whole_instance.with_downtime(instance, added)
+    instance = whole_instance.with_true_setups(instance, past, record.scrapped)
+    require_same_past(old, instance, past, situation.entries)
+
+    fresh = [breach for breach in priced(old, past)._breaches if breach.field in TIME_LIMITS]
+    overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in fresh)]))
+    breaches = priced(instance, past)._breaches
+    refuse([f"on a trip that has left, {b.text}" for b in breaches if (b.field, b.owner) not in overruns])
+    remarks = [f"{breach.text}; that trip has left, so the limit is moved" for breach in fresh]
+    kept = [
+        *instance.machines[len(updated.machines) :],
+        *(v.id for v in instance.vehicles[len(updated.vehicles) :]),
+    ]
+    remarks += (
+        f"{name!r} has gone from the instance, and is kept only for the work that it began" for name in kept
+    )
+    record = replace(record, added_downtime=added, overruns=overruns, remarks=tuple(remarks))
+    return replace(situation, instance=whole_instance.with_limits_moved(instance, breaches), record=record)

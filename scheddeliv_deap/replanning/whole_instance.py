@@ -1,0 +1,149 @@
+"""The instance of a replanned run: the planner's updated one, with all that its past needs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
+from scheddeliv_deap.model.instance import Instance, Order
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import Breach
+from scheddeliv_deap.replanning.record import Outage, Replanning, Scrapped
+
+DowntimeByMachine = dict[str, tuple[Downtime, ...]]
+
+
+def on_old_clock(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+    """`updated` with the old start, and without the breakdowns that an earlier replanning put in."""
+    if None not in (old.start_time, updated.start_time) and updated.start_time != old.start_time:
+        raise InputError(
+            f"starts at {updated.start_time}, and the run at {old.start_time}. Times count"
+            " from the start, so keep the run's, and give the present time as --now"
+        )
+    downtime = {
+        machine: [stop for stop in stops if stop not in earlier.added_downtime.get(machine, ())]
+        for machine, stops in updated.downtime.items()
+    }
+    return replace(updated, start_time=updated.start_time or old.start_time, downtime=downtime)
+
+
+def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:
+    """The orders, machines and vehicles of `past` that `updated` lacks come back, but get no further work."""
+    gone_machines = [name for name, queue in past.machines.items() if queue and name not in updated.machines]
+    fleet = {vehicle.id: vehicle for vehicle in updated.vehicles}
+    for vehicle in (vehicle for vehicle in old.vehicles if vehicle.id not in fleet):
+        if trips := sum(route.vehicle == vehicle.id for route in past.routes):
+            fleet[vehicle.id] = replace(vehicle, max_trips=trips)
+    machines, present = (*updated.machines, *gone_machines), {order.id for order in updated.orders}
+    carriers = {name: fleet[route.vehicle] for route in past.routes for name in route.orders}
+    old_times = {order.id: dict(zip(old.machines, order.processing, strict=True)) for order in old.orders}
+
+    def on_gone_machines(order: Order) -> Order:
+        times = [old_times[order.id][m] if order.id in past.machines[m] else None for m in gone_machines]
+        return replace(order, processing=(*order.processing, *times)) if times else order
+
+    gone = [
+        replace(
+            order,
+            processing=tuple(old_times[order.id].get(machine) for machine in machines),
+            skills=tuple(skill for skill in order.skills if skill in carriers[order.id].skills),
+        )
+        for order in old.orders
+        if order.id in carriers and order.id not in present
+    ]
+    with within("orders that have left the plant stay in the instance"):
+        return replace(
+            updated,
+            machines=machines,
+            vehicles=tuple(fleet.values()),
+            orders=(*map(on_gone_machines, updated.orders), *gone),
+            travel=_travel_with(updated, old, gone),
+            setups={**updated.setups, **{m: old.setups[m] for m in gone_machines if m in old.setups}},
+            downtime={**updated.downtime, **{m: old.downtime.get(m, ()) for m in gone_machines}},
+        )
+
+
+def _travel_with(updated: Instance, old: Instance, gone: Sequence[Order]) -> str | Floats:
+    """Between an order that has gone and a new one, which nobody will drive, the way is by the plant."""
+    if isinstance(updated.travel, str) or not gone:
+        return updated.travel
+    old_stops = {order.id: stop for stop, order in enumerate(old.orders, 1)}
+    stops = np.array([0, *(old_stops.get(order.id, 0) for order in (*updated.orders, *gone))])
+    times, count = travel.between(old, stops[:, None], stops), len(updated.travel)
+    new = np.flatnonzero(stops[1:] == 0) + 1
+    times[new] += updated.travel[new, :1]
+    times[:, new] += updated.travel[0, new]
+    times[:count, :count] = updated.travel
+    return times
+
+
+def breakdown_downtime(instance: Instance, down: Sequence[Outage], horizon: float) -> DowntimeByMachine:
+    """The downtime that fills each outage around the machine's own. An open outage lasts until `horizon`."""
+    added: DowntimeByMachine = {}
+    for outage in (outage for outage in down if outage.name in instance.machines):
+        clock, end = outage.start, horizon if outage.end is None else outage.end
+        pieces = []
+        for stop in (*instance.downtime.get(outage.name, ()), Downtime(end, end)):
+            if clock < min(stop.start, end):
+                pieces.append(Downtime(clock, min(stop.start, end)))
+            clock = max(clock, stop.end)
+        added[outage.name] = (*added.get(outage.name, ()), *pieces)
+    return added
+
+
+def with_downtime(instance: Instance, added: DowntimeByMachine) -> Instance:
+    more = {machine: (*instance.downtime.get(machine, ()), *stops) for machine, stops in added.items()}
+    return replace(instance, downtime={**instance.downtime, **more}) if more else instance
+
+
+def with_limits_moved(instance: Instance, overruns: Sequence[Breach]) -> Instance:
+    """What has happened cannot break a rule, so each of these limits is moved to where the past ended."""
+    if not overruns:
+        return instance
+    orders, fleet = {o.id: o for o in instance.orders}, {v.id: v for v in instance.vehicles}
+    for breach in overruns:
+        if breach.field == "shift_end":
+            fleet[breach.owner] = replace(fleet[breach.owner], shift_end=breach.needed)
+        elif breach.field == "latest":
+            orders[breach.owner] = replace(orders[breach.owner], latest=breach.needed)
+        else:
+            orders[breach.owner] = replace(orders[breach.owner], shelf_life=breach.needed)
+    return replace(instance, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))
+
+
+def with_true_setups(instance: Instance, plan: Plan, scrapped: Sequence[Scrapped]) -> Instance:
+    """A plan omits scrapped making, so its set-up runs from the order before that.
+
+    Where there is no time for such a set-up, that order gets a family of its own, which has the true one.
+    """
+    for machine in dict.fromkeys(each.machine for each in scrapped if each.machine in instance.setups):
+        column, downtime = instance.machines.index(machine), instance.downtime.get(machine, ())
+        orders, free, before = {order.id: order for order in instance.orders}, 0.0, None
+        for name in plan.machines.get(machine, ()):
+            order, start = orders[name], plan.starts[name]
+            between = [s for s in scrapped if s.machine == machine and free - TOLERANCE <= s.start <= start]
+            setup = instance.setup_time(machine, "start" if before is None else before.setup_family, order)
+            if between and earliest_work(downtime, free, setup)[1] > start:
+                true = instance.setup_time(machine, max(between, key=lambda s: s.start).family, order)
+                instance = _with_setup(instance, machine, before, order, min(setup, true))
+            free, before = earliest_work(downtime, start, order.processing[column] or 0)[1], order
+    return instance
+
+
+def _with_setup(
+    instance: Instance, machine: str, before: Order | None, after: Order, time: float
+) -> Instance:
+    table = {family: dict(row) for family, row in instance.setups[machine].items()}
+    own, orders = "start", instance.orders
+    if before is not None:
+        usual, own = before.setup_family, f"{before.setup_family} ({before.id})"
+        for row in table.values():
+            row[own] = row.get(usual, 0)
+        table[own] = dict(table[usual])
+        orders = tuple(replace(order, family=own) if order.id == before.id else order for order in orders)
+    table[own][after.setup_family] = time
+    return replace(instance, orders=orders, setups={**instance.setups, machine: table})

@@ -1,0 +1,170 @@
+"""`replan`: from a result and the news to a result for the whole day."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Real
+from os import PathLike
+from typing import Any
+
+from scheddeliv_deap.errors import InfeasibleError, InputError, require_type
+from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.genetic.completion import require_fitting
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check, priced
+from scheddeliv_deap.model.remaining_day import RemainingDay
+from scheddeliv_deap.model.validation import LARGEST
+from scheddeliv_deap.replanning import remaining
+from scheddeliv_deap.replanning.changes import changes_between
+from scheddeliv_deap.replanning.news import news_from
+from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.situation import LEFT_OUT, SPOILED, Situation, situation_at
+from scheddeliv_deap.replanning.whole_instance import with_true_setups
+from scheddeliv_deap.solving.callbacks import Callbacks, Progress
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.remaining_search import Search, search_remaining
+from scheddeliv_deap.solving.result import COST, Result
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.stored_run import load_run
+
+
+def replan(
+    result: Result | AnyPath,
+    instance: Instance | None = None,
+    *,
+    now: Any,
+    down: Any = None,
+    off: Any = None,
+    finished: Any = None,
+    left: Any = None,
+    change_cost: float | None = None,
+    method: str | None = None,
+    start: Plan | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    population: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    engine: str = "deap",
+    bound_share: float = Settings.bound_share,
+    workers: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Plan the day of `result`, or of a run's folder, again from `now` on, for the updated `instance`.
+
+    Making that has begun and trips that have left stay as they are. A time is a clock time like "10:30", or
+    a number. `down` and `off` take machines and vehicles out: each is a list of names, or a mapping from a
+    name to the time when it is back. `finished` maps orders, and `left` vehicles, to the time at which a late
+    job ends or a late trip leaves. Each change to the old plan must save `change_cost`. The search sets out
+    from the old plan, or from `start`. The other arguments are those of `solve`.
+    """
+    started = time.perf_counter()
+    require_type("the result", result, Result, str, PathLike)
+    old = result if isinstance(result, Result) else load_run(result)
+    limits: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "stall": stall}
+    rates: dict[str, Any] = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
+    settings = Settings(
+        seed=seed, population=population, engine=engine, bound_share=bound_share, **limits, **rates
+    )
+    context = RunContext(started=started, threads=workers, callbacks=Callbacks(progress=progress))
+    situation = situation_for(
+        old, instance, now, "the instance", down=down, off=off, finished=finished, left=left
+    )
+    return replanned(old, situation, Search(method, {}, settings, context, start, change_cost))
+
+
+def situation_for(old: Result, updated: Instance | None, now: Any, source: str, **stated: Any) -> Situation:
+    """`stated` are `down`, `off`, `finished` and `left`, as for `replan`. `source` names `updated`."""
+    updated = old.instance if updated is None else updated
+    require_type("the instance", updated, Instance, hint="; read one with load()")
+    news = news_from(old.instance, updated, now, **stated)
+    return situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, news, source)
+
+
+def replanned(old: Result, situation: Situation, search: Search) -> Result:
+    """If made orders turn out to spoil, they are made again, which takes a search of its own."""
+    cost = search.change_cost
+    if cost is not None and not (isinstance(cost, Real) and 0 <= float(cost) <= LARGEST):
+        raise InputError(f"the change cost must be a number of 0 or more, not {cost!r}")
+    if search.start is not None:
+        require_fitting(situation.instance, search.start)
+    started = search.context.started
+    while True:
+        day = remaining.remaining_day(situation)
+        if not (spoiled := remaining.surely_spoiled(situation, day)):
+            try:
+                found = search_remaining(situation, day, search)
+            except InfeasibleError as error:
+                raise _for_whole_day(error, situation, day) from None
+            spoiled = list(remaining.made_perishables(situation).intersection(found.plan.unserved))
+            if not spoiled or not day.vehicles:
+                return replace(
+                    _whole_result(old, situation, day, found), seconds=time.perf_counter() - started
+                )
+            if found.stopped == "interrupted":
+                raise KeyboardInterrupt
+            search = search._replace(context=replace(search.context, started=time.perf_counter()))
+        situation = situation.scrapping(spoiled, SPOILED)
+
+
+def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:
+    situation = situation.scrapping(situation.past.starts.keys() & plan.unserved, LEFT_OUT)
+    whole = remaining.whole_plan(situation, day, plan)
+    instance = with_true_setups(situation.instance, whole, situation.record.scrapped)
+    return replace(situation, instance=instance), whole
+
+
+def _for_whole_day(error: InfeasibleError, situation: Situation, day: RemainingDay) -> InfeasibleError:
+    if check(day, error.plan).cost is None:
+        return error
+    situation, plan = _merged(situation, day, error.plan)
+    pricing = check(situation.instance, plan)
+    return InfeasibleError(
+        error.message, replace(plan, cost=pricing.cost), pricing.violations, error.interrupted
+    )
+
+
+def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Result) -> Result:
+    situation, plan = _merged(before, day, found.plan)
+    instance, record = situation.instance, situation.record
+    pricing = check(instance, plan)
+    if pricing.violations or pricing.cost is None or pricing.parts is None:
+        raise InfeasibleError("the new plan does not fit its past", plan, pricing.violations)
+    scrapped = record.scrapped[len(old._replanning.scrapped) if old._replanning else 0 :]
+    record = replace(
+        record,
+        cost_before=old.cost,
+        change_cost=getattr(found.instance, "change_cost", 0) or None,
+        changes=changes_between(old.instance, old.plan, instance, plan, scrapped),
+        reasons=_reasons(before, found),
+    )
+    past_cost, bound = priced(before.instance, before.past).cost or 0, None
+    if found.lower_bound is not None and situation.past is before.past:
+        bound = pricing.cost if found.gap == 0 else min(pricing.cost, found.lower_bound + past_cost)
+    for row in found.logbook if found.objective == COST else ():
+        row.update(best=row["best"] + past_cost, mean=row["mean"] + past_cost)
+    return replace(
+        found,
+        instance=instance,
+        plan=replace(plan, cost=pricing.cost),
+        cost=pricing.cost,
+        parts=pricing.parts,
+        fitness=(pricing.cost,) if found.objective == COST else found.fitness,
+        lower_bound=bound,
+        baselines=dict.fromkeys(("wspt", "wspt-nearest")),
+        population=[],
+        _left_over=0,
+        _entries=pricing.entries,
+        _replanning=record,
+        _reading=old._reading,
+    )
+
+
+def _reasons(situation: Situation, found: Result) -> dict[str, str]:
+    if not found.instance.vehicles:
+        return dict.fromkeys(found.plan.unserved, "no vehicle can go out any more")
+    now = situation.instance._clock.text(situation.record.now, dated=False)
+    return {name: f"from {now} on, {reason}" for name, reason in found.unserved.items()}

@@ -1,0 +1,60 @@
+import math
+import random
+from dataclasses import replace
+
+import pytest
+from days import day_instance, day_instances
+from hypothesis import assume, given, settings
+from replans import busy_day_faults, first_plan, quiet_day_faults, with_orders
+from support import base_instances, is_refused, mixed_instances, seeds
+
+import scheddeliv_deap as sd
+from scheddeliv_deap.genetic.cheapest_insertion import with_inserted
+
+
+@settings(max_examples=80)
+@given(instance=day_instances(orders=8, machines=3, vehicles=3), seed=seeds)
+def test_without_news_the_past_stays_and_the_cost_does_not_rise(instance, seed):
+    assert list(quiet_day_faults(instance, seed)) == []
+
+
+@settings(max_examples=80)
+@given(seed=seeds)
+def test_with_news_the_past_stays_and_the_whole_plan_keeps_every_rule(seed):
+    assert list(busy_day_faults(day_instance(seed, orders=10, machines=3, vehicles=3), seed)) == []
+
+
+@pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults])
+@pytest.mark.parametrize("fields", [(), "all", "day"])
+def test_the_same_holds_on_generated_instances(faults, fields):
+    assert list(faults(sd.generate(24, 3, 4, fields=fields), 1)) == []
+
+
+def insertions(instance, plan, name):
+    for machine, queue in plan.machines.items():
+        for slot in range(len(queue) + 1):
+            machines = {**plan.machines, machine: (*queue[:slot], name, *queue[slot:])}
+            for turn, route in enumerate(plan.routes):
+                for stop in range(len(route.orders) + 1):
+                    longer = replace(route, orders=(*route.orders[:stop], name, *route.orders[stop:]))
+                    yield sd.Plan(machines, (*plan.routes[:turn], longer, *plan.routes[turn + 1 :]))
+            for vehicle in instance.vehicles:
+                for turn in range(len(plan.routes) + 1):
+                    yield sd.Plan(
+                        machines, (*plan.routes[:turn], sd.Route(vehicle.id, [name]), *plan.routes[turn:])
+                    )
+
+
+@settings(max_examples=100)
+@given(instance=base_instances() | mixed_instances() | day_instances(orders=6), seed=seeds)
+def test_an_order_is_inserted_at_its_cheapest_place(instance, seed):
+    orders = [replace(order, shelf_life=math.inf, skip_cost=None) for order in instance.orders]
+    instance, name = replace(instance, orders=orders), random.Random(seed).choice(orders).id
+    assume(len(orders) > 1 and not is_refused(instance))
+    others = first_plan(with_orders(instance, {order.id for order in orders} - {name}))
+    assume(others)
+    plan = replace(
+        others.plan, routes=[replace(route, departure=None) for route in others.plan.routes], cost=None
+    )
+    least = min(sd.check(instance, each)._feasible_cost for each in insertions(instance, plan, name))
+    assert sd.check(instance, with_inserted(instance, plan, [name]))._feasible_cost == pytest.approx(least)

@@ -1,0 +1,135 @@
+"""Random news for a day, and what every replanning must keep. It uses only the public interface."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import pairwise
+
+import scheddeliv_deap as sd
+
+BRIEF = {"seed": 1, "generations": 1, "population": 2, "workers": 1}
+MAKING, DELIVERY = ("machine", "start", "finish"), ("vehicle", "trip", "stop", "departure", "delivery")
+
+
+def rows(result):
+    return {entry.order: entry for entry in sd.check(result.instance, result.plan).entries}
+
+
+def with_orders(instance, names):
+    stops = [0, *(stop for stop, order in enumerate(instance.orders, 1) if order.id in names)]
+    travel = instance.travel if isinstance(instance.travel, str) else instance.travel[stops][:, stops]
+    return replace(instance, orders=[instance.orders[stop - 1] for stop in stops[1:]], travel=travel)
+
+
+def some_time(result, rng):
+    """After the last replanning, and often just when something begins or ends."""
+    times = [time for row in rows(result).values() for time in (row.start, row.finish, row.departure)]
+    times = [time for time in times if time >= (result.now or 0)] or [result.now or 0]
+    return rng.choice(times) if rng.random() < 0.4 else rng.uniform(min(times), (min(times) + max(times)) / 2)
+
+
+def faults(before, after, now, delays=False):
+    """What `after` changes of the past, or begins before now. Making that it gave up is no fault."""
+    if violations := sd.check(after.instance, after.plan).violations:
+        yield violations[0]
+    old, new = rows(before), rows(after)
+    given_up = {name for name, text in after.changes.orders.items() if "again" in text or "had begun" in text}
+    late = set(after._replanning.late)
+    for name, row in old.items() if not delays else ():
+        kept = (MAKING if row.start < now and name not in given_up else ()) + (
+            DELIVERY if row.departure < now else ()
+        )
+        if any(name not in new or getattr(new[name], field) != getattr(row, field) for field in kept):
+            yield f"the past of {name} has changed, from {row} to {new.get(name)}"
+    for name, row in new.items():
+        if (
+            row.start < now
+            and name not in late
+            and not (name in old and old[name].start < now and name not in given_up)
+        ):
+            yield f"{name} is begun at {row.start}, before {now}"
+        if row.departure < now and not (name in old and old[name].departure < now):
+            yield f"{name} leaves at {row.departure}, before {now}"
+    for state, outages in (("machine", after._replanning.down), ("vehicle", after._replanning.off)):
+        for outage in outages:
+            for row in (row for row in new.values() if getattr(row, state) == outage.name):
+                time = row.start if state == "machine" else row.departure
+                if max(outage.start, now) <= time < (outage.end or math.inf) and row.order not in late:
+                    yield f"{row.order} uses {outage.name}, which is out"
+
+
+def quiet_day_faults(instance, seed, confirm=lambda _result: None):
+    """Three replannings without news."""
+    rng, result = random.Random(seed), first_plan(instance)
+    for _ in range(3 if result else 0):
+        now, before = some_time(result, rng), result
+        result = sd.replan(before, now=now, **BRIEF)
+        confirm(result)
+        yield from faults(before, result, now)
+        if result.cost > before.cost + 1e-3 or result.instance != instance:
+            yield f"without news, the cost went from {before.cost} to {result.cost}, or the instance changed"
+        if any("again" in text or "had begun" in text for text in result.changes.orders.values()):
+            yield "making was given up without news"
+
+
+def busy_day_faults(whole, seed, confirm=lambda _result: None):
+    """Three replannings with orders that come and go, outages and delays. Any order may be left out."""
+    rng = random.Random(seed)
+    whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
+    waiting = [order.id for order in whole.orders]
+    rng.shuffle(waiting)
+    known = {waiting.pop() for _ in range(len(waiting) // 2 + 1)}
+    result = first_plan(with_orders(whole, known))
+    for _ in range(3):
+        now, before, news = some_time(result, rng), result, {}
+        if len(known) > 1 and rng.random() < 0.6:
+            known.remove(rng.choice(sorted(known)))
+        known |= {waiting.pop() for _ in range(min(len(waiting), rng.randint(0, 3)))}
+        for flag, names in (("down", whole.machines), ("off", [vehicle.id for vehicle in whole.vehicles])):
+            if rng.random() < 0.35:
+                news[flag] = {rng.choice(names): rng.choice([None, now + rng.uniform(1, 60)])}
+        begun = [row for row in rows(before).values() if row.start < now]
+        if begun and rng.random() < 0.3:
+            row = rng.choice(begun)
+            news |= rng.choice(
+                [{"finished": {row.order: row.finish + 7}}, {"left": {row.order: row.departure + 9}}]
+            )
+        try:
+            result = sd.replan(before, with_orders(whole, known), now=now, **news, **BRIEF)
+        except sd.InputError as error:
+            if "cannot have been made until" not in str(error):
+                raise
+            return
+        confirm(result)
+        yield from faults(before, result, now, delays="finished" in news or "left" in news)
+
+
+def first_plan(instance):
+    try:
+        return sd.solve(instance, **BRIEF)
+    except (sd.InputError, sd.InfeasibleError):
+        return None
+
+
+def count_changes(former, plan):
+    """As the documentation defines them."""
+    changes = sum(name in route.orders for name in plan.unserved for route in former.routes)
+    slots = {name: (machine, n) for machine, queue in former.machines.items() for n, name in enumerate(queue)}
+    for machine, queue in plan.machines.items():
+        known = [slots[name] for name in queue if name in slots]
+        stayed = [slot for own, slot in known if own == machine]
+        changes += len(known) - len(stayed) + sum(a > b for a, b in pairwise(stayed))
+    stops = {name: (r.vehicle, t, n) for t, r in enumerate(former.routes) for n, name in enumerate(r.orders)}
+    for vehicle in {route.vehicle for route in plan.routes}:
+        routes = [route for route in plan.routes if route.vehicle == vehicle]
+        known = [
+            (turn, *stops[name])
+            for turn, route in enumerate(routes)
+            for name in route.orders
+            if name in stops
+        ]
+        stayed = [(turn, trip, stop) for turn, own, trip, stop in known if own == vehicle]
+        changes += len(known) - len(stayed)
+        for a, b in pairwise(stayed):
+            changes += (a[1] != b[1] or a[2] > b[2]) if a[0] == b[0] else a[1] >= b[1]
+    return changes
