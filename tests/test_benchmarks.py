@@ -66,5 +66,5 @@ def test_in_the_simulated_day_insertion_moves_only_what_the_breakdown_forces(scr
     day, brief = replanning.whole_day(30, seed=1), {"seed": 1, "generations": 1, "population": 2}
     morning = sd.solve(replanning.known_at(day, 0), **brief)
     inserted = replanning.simulate(day, morning, None, seed=1, **replanning.INSERTION)
-    assert (len(morning.instance.orders), sum(inserted.moved) <= 1) == (15, True)
+    assert (len(morning.instance.orders), inserted.moved[:4], inserted.moved[5:]) == (15, [0] * 4, [0] * 7)
     assert replanning.simulate(day, morning, None, **brief).cost < inserted.cost

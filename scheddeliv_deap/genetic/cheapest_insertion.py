@@ -29,7 +29,9 @@ def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
     tries = min(MOST_TRIES, ORDERS_PRICED // (len(names) * len(index)))
     partial = _PartialPlan(instance, plan, index)
     orders = [instance.orders[index[name]] for name in names]
-    for order in sorted(orders, key=lambda o: (o.skip_cost is not None, min(o.latest, o.due), -o.weight)):
+    for order in sorted(
+        orders, key=lambda o: (o.skip_cost is not None, -(o.skip_cost or 0), min(o.latest, o.due), -o.weight)
+    ):
         partial.insert(index[order.id], tries)
     return partial.plan()
 

@@ -7,11 +7,12 @@ from itertools import chain
 
 from scheddeliv_deap.errors import LOG, InputError, fault_list, require_type
 from scheddeliv_deap.genetic.cheapest_insertion import with_inserted
-from scheddeliv_deap.genetic.encoding import from_plan
+from scheddeliv_deap.genetic.encoding import decode, from_plan
 from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.plan_faults import machine_faults, vehicle_faults
+from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.wording import listed
 
 
@@ -50,6 +51,16 @@ def completed(instance: Instance, plan: Plan) -> Individual:
     kept = placed_part(instance, plan)
     missing = _missing(instance, kept)
     return from_plan(instance, with_inserted(instance, kept, missing) if missing else kept)
+
+
+def repaired_start(instance: Instance, start: Individual) -> Individual:
+    """The orders that break a rule are inserted anew. It is feasible if all may be left out."""
+    plan, removed = decode(instance, start), list[str]()
+    while broken := {name for breach in priced(instance, plan)._breaches for name in breach.orders}:
+        removed += sorted(broken)
+        kept = {name for route in plan.routes for name in route.orders} - broken
+        plan = restricted(plan, kept, kept)
+    return from_plan(instance, with_inserted(instance, plan, removed)) if removed else start
 
 
 def placed_part(instance: Instance, plan: Plan) -> Plan:

@@ -21,7 +21,7 @@ def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     movable = {entry.order for entry in pricing.entries if entry.start >= fixed_before}
     for _ in range(len(plan.routes) + FURTHER_ROUNDS):
         stale = {breach.owner for breach in pricing._breaches if breach.field == "shelf_life"}
-        if len(pricing._breaches) - len(stale) > others:
+        if pricing.cost is None or len(pricing._breaches) - len(stale) > others:
             break
         if not (stale := stale & movable):
             return postponed(instance, trial, fixed_before)

@@ -80,8 +80,8 @@ def check(instance: Instance, plan: Plan) -> Pricing:
 def priced(instance: Instance, plan: Plan) -> Pricing:
     """The same for a plan that may be only a part: it makes all that it delivers, and knows its names."""
     days = _trips_by_vehicle(instance, plan)
-    if faults := tuple(fault for day in days.items() for fault in _missing_roads(*day)):
-        return Pricing(None, faults)
+    if no_roads := tuple(breach for day in days.items() for breach in _missing_roads(*day)):
+        return Pricing(None, tuple(breach.text for breach in no_roads), _breaches=no_roads)
     orders, making = {order.id: order for order in instance.orders}, production(instance, plan)
 
     timetable: list[Entry] = []
@@ -133,12 +133,14 @@ def _trips_by_vehicle(instance: Instance, plan: Plan) -> dict[Vehicle, list[_Tri
     return days
 
 
-def _missing_roads(vehicle: Vehicle, trips: Sequence[_Trip]) -> Iterator[str]:
+def _missing_roads(vehicle: Vehicle, trips: Sequence[_Trip]) -> Iterator[Breach]:
     for trip in (trip for trip in trips if math.inf in trip.legs):
         places = ["the plant", *(f"order {order.id!r}" for order in trip.orders), "the plant"]
-        for origin, destination, leg in zip(places, places[1:], trip.legs, strict=False):
+        ends = [*trip.orders, trip.orders[-1]]
+        for origin, destination, leg, order in zip(places, places[1:], trip.legs, ends, strict=False):
             if leg == math.inf:
-                yield f"vehicle {vehicle.id!r} drives from {origin} to {destination}, where there is no road"
+                text = f"vehicle {vehicle.id!r} drives from {origin} to {destination}, where there is no road"
+                yield Breach(text, (order.id,), vehicle.id, "travel")
 
 
 def production(instance: Instance, plan: Plan) -> dict[str, Making]:

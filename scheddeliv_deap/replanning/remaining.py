@@ -15,6 +15,7 @@ from scheddeliv_deap.model.obstacles import obstacles
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.delays import with_times_stated
+from scheddeliv_deap.replanning.news import back_at
 from scheddeliv_deap.replanning.situation import Situation
 
 # No instance can have a machine of this name.
@@ -54,6 +55,17 @@ def start_for(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     start, begun = _fitted(situation, day, plan), situation.past.starts.keys() - situation.left
     made = sorted(begun, key=lambda name: (situation.entries[name].finish, name))
     return replace(start, machines={**start.machines, MADE: tuple(made)})
+
+
+def displaced(situation: Situation) -> set[str]:
+    """The orders that the old plan has a machine make, or a vehicle take, while that is out."""
+    record = situation.record
+    return {
+        name
+        for name, entry in situation.entries.items()
+        if (name not in situation.past.starts and entry.start < back_at(record.down, entry.machine))
+        or (name not in situation.left and entry.departure < back_at(record.off, entry.vehicle))
+    }
 
 
 def surely_spoiled(situation: Situation, day: RemainingDay) -> list[str]:

@@ -128,7 +128,8 @@ def with_true_setups(instance: Instance, plan: Plan, scrapped: Sequence[Scrapped
             between = [s for s in scrapped if s.machine == machine and free - TOLERANCE <= s.start <= start]
             setup = instance.setup_time(machine, "start" if before is None else before.setup_family, order)
             if between and earliest_work(downtime, free, setup)[1] > start:
-                true = instance.setup_time(machine, max(between, key=lambda s: s.start).family, order)
+                last = max(each.start for each in between)
+                true = min(instance.setup_time(machine, s.family, order) for s in between if s.start == last)
                 instance = _with_setup(instance, machine, before, order, min(setup, true))
             free, before = earliest_work(downtime, start, order.processing[column] or 0)[1], order
     return instance

@@ -1,19 +1,20 @@
 """The search of a replanning: a run on the remaining day, which sets out from the old plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.genetic.completion import completed
+from scheddeliv_deap.genetic.completion import completed, repaired_start
+from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, METHODS, Toolbox
 from scheddeliv_deap.model.cost_parts import cost_parts
-from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED, MORE_TRIPS, require_solvable
-from scheddeliv_deap.replanning.remaining import start_for
+from scheddeliv_deap.replanning.remaining import displaced, start_for
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.search.annealer import Annealer
 from scheddeliv_deap.search.params import DEFAULT_PARAMS
@@ -55,11 +56,11 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
     day = replace(
         day, change_cost=usual_change_cost(day) if search.change_cost is None else search.change_cost
     )
-    start = completed(day, start_for(situation, day, search.start or situation.former))
+    starts = _starts(situation, day, search.start or situation.former)
     toolbox = planner_for(day, method, search.operators, "--")
     assert isinstance(toolbox, Toolbox)
     if method == "memetic":
-        toolbox.register("population", _copies, start, toolbox.fitness)
+        toolbox.register("population", _copies, starts, toolbox.fitness)
     if report := context.callbacks.progress:
         past_cost = priced(situation.instance, situation.past).cost or 0
 
@@ -67,7 +68,7 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
             report(state._replace(cost=state.cost + past_cost))
 
         context = replace(context, callbacks=replace(context.callbacks, progress=report_whole))
-    return run(day, toolbox, search.settings, replace(context, start=start))
+    return run(day, toolbox, search.settings, replace(context, start=min(starts, key=Evaluator(day))))
 
 
 def usual_change_cost(day: RemainingDay) -> float:
@@ -77,9 +78,19 @@ def usual_change_cost(day: RemainingDay) -> float:
     return float(f"{DEFAULT_PARAMS.change_share * worth:.2g}")
 
 
-def _copies(start: Individual, fitness: type, n: int) -> list[Individual]:
+def _starts(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Individual, Individual]:
+    """`plan` with the new orders; and the same with those inserted anew that an outage or a rule hits."""
+    plan = start_for(situation, day, plan)
+    kept = freed = completed(day, plan)
+    if names := displaced(situation):
+        everyone = {order.id for order in day.orders}
+        freed = completed(day, restricted(plan, everyone, everyone - names))
+    return kept, repaired_start(day, freed)
+
+
+def _copies(starts: Sequence[Individual], fitness: type, n: int) -> list[Individual]:
     """It is the first annealing that sets them apart."""
-    population = [clone(start) for _ in range(n)]
+    population = [clone(starts[index % len(starts)]) for index in range(n)]
     for individual in population:
         individual.fitness = fitness()
     return population
