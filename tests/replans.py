@@ -97,7 +97,9 @@ def busy_day_faults(whole, seed, confirm=lambda _result: None):
         try:
             result = sd.replan(before, with_orders(whole, known), now=now, **news, **BRIEF)
         except sd.InputError as error:
-            if "cannot have been made until" not in str(error):
+            if not any(
+                words in str(error) for words in ("cannot have been made until", "cannot be held back")
+            ):
                 raise
             return
         confirm(result)

@@ -1,5 +1,6 @@
 """`scheddeliv replan`."""
 
+import os
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -10,7 +11,7 @@ from scheddeliv_deap.cli import searching
 from scheddeliv_deap.cli.edited_timetables import edited_timetable
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
 from scheddeliv_deap.cli.reading import flags_to_keep, reading_options
-from scheddeliv_deap.errors import InfeasibleError, warn, within
+from scheddeliv_deap.errors import InfeasibleError, InputError, warn, within
 from scheddeliv_deap.formats.catalogue import ADJUSTMENTS, is_complete, load
 from scheddeliv_deap.formats.options import flag
 from scheddeliv_deap.formats.plan_files import read_plan
@@ -65,14 +66,21 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
     options = reading_options(arguments)
     given = flags_to_keep(options)
     kept = {name: value for name, value in old._reading.items() if name in options and name not in given}
+    if "fleet" in given:
+        kept.pop("vehicles", None)
     if arguments.instance is None:
+        if tables := [name for name in given if name not in ADJUSTMENTS]:
+            raise InputError(
+                f"{flag(tables[0])} needs the table of orders too; give that after {arguments.folder}"
+            )
         return load(Path(arguments.folder, "instance.json"), **given) if given else old.instance, kept | given
     used = {n: v for n, v in kept.items() if n in ADJUSTMENTS} if is_complete(arguments.instance) else kept
     if used:
-        words = [
-            word
-            for name, value in used.items()
-            for word in [flag(name), str(value)][: 1 if value is True else 2]
-        ]
+        words = [flag(name) if value is True else f"{flag(name)}={value}" for name, value in used.items()]
         print(f"Reading with the run's flags: {command_line(words)}", file=sys.stderr)
-    return load(arguments.instance, **used, **{name: options[name] for name in given}), kept | given
+    try:
+        return load(arguments.instance, **used, **{name: options[name] for name in given}), kept | given
+    except InputError as error:
+        if not os.path.exists(arguments.instance) and (arguments.down or arguments.off or arguments.left):
+            error.add_note('A name with a space needs quotation marks, like --down "Oven 2".')
+        raise

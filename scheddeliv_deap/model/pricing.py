@@ -13,7 +13,7 @@ from scheddeliv_deap.model.cost_parts import Parts, cost_parts
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance, Order, Vehicle
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.plan_faults import structural_faults
+from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.timetable import Entry, as_frame
 from scheddeliv_deap.wording import figures, listed, rounded
 
@@ -78,7 +78,10 @@ def check(instance: Instance, plan: Plan) -> Pricing:
 
 
 def priced(instance: Instance, plan: Plan) -> Pricing:
-    """The same for a plan that may be only a part: it makes all that it delivers, and knows its names."""
+    """The same for a plan that may be only a part: it makes all that it delivers, and knows its names.
+
+    Here a trip too many is timed, like any other breach.
+    """
     days = _trips_by_vehicle(instance, plan)
     if no_roads := tuple(breach for day in days.items() for breach in _missing_roads(*day)):
         return Pricing(None, tuple(breach.text for breach in no_roads), _breaches=no_roads)
@@ -100,6 +103,9 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
             done, end = instance._clock.texts(clock, vehicle.shift_end)
             text = f"vehicle {vehicle.id!r} works until {done}, after its shift ends at {end}"
             breaches.append(Breach(text, (timetable[-1].order,), vehicle.id, "shift_end", clock))
+        if text := too_many_trips(vehicle, len(trips)):
+            extra = tuple(order.id for trip in trips[vehicle.max_trips :] for order in trip.orders)
+            breaches.append(Breach(text, extra, vehicle.id, "max_trips", len(trips)))
         driving = sum(leg for trip in trips for leg in trip.legs)
         costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving, 0))
     cost, violations = _total(part for row in costs for part in row), [each.text for each in breaches]

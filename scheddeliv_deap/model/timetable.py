@@ -42,7 +42,7 @@ def trips(entries: Sequence[Entry]) -> list[list[Entry]]:
 
 def trip_name(instance: Instance, entry: Entry) -> str:
     """The vehicle, and the number of the trip if vehicles may make several."""
-    return f"{entry.vehicle}, trip {entry.trip}" if instance._has_reloads else entry.vehicle
+    return f"{entry.vehicle}, trip {entry.trip}" if instance._has_reloads or entry.trip > 1 else entry.vehicle
 
 
 def queues(entries: Sequence[Entry], machines: Sequence[str]) -> dict[str, list[Entry]]:
@@ -62,7 +62,7 @@ def table(
     With the `plan`, there is one for each order's place in its machine's line.
     """
     names = [name for name in Entry._fields if name != "trip"]
-    if instance._has_reloads:
+    if instance._has_reloads or any(entry.trip > 1 for entry in entries):
         names.insert(names.index("stop"), "trip")
     notes = {order.id: order.notes for order in instance.orders}
     noted = note_titles(instance.orders)

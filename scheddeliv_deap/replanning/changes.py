@@ -31,10 +31,13 @@ class _Side(NamedTuple):
 def changes_between(
     old: Instance, old_plan: Plan, new: Instance, new_plan: Plan, scrapped: Sequence[Scrapped]
 ) -> Changes:
-    """`scrapped` is the making that this replanning gave up. Orders with only a new time come last."""
+    """`scrapped` is the making that this replanning gave up.
+
+    Orders that come or go stand first, and those with only a new time last.
+    """
     before, after, clock = _side(old, old_plan), _side(new, new_plan), new._clock
     causes, known, kept = {each.order: each.cause for each in scrapped}, set(before.orders), set(after.orders)
-    orders, retimed = {}, {}
+    orders, moved, retimed = {}, {}, {}
     for name in dict.fromkeys([*after.orders, *before.orders]):
         was, now = before.entries.get(name), after.entries.get(name)
         begun = "; its making had begun" if name in causes else ""
@@ -51,11 +54,11 @@ def changes_between(
             times = [_time(clock, entry.delivery) for entry in (now, was)]
             delivery = ["delivered at {}, not {}".format(*times)] if times[0] != times[1] else []
             if moves:
-                orders[name] = "; ".join(moves + delivery)
+                moved[name] = "; ".join(moves + delivery)
             elif delivery:
                 retimed[name] = delivery[0]
     machines = _list_changes(before, after, clock, on_machines=True)
-    return Changes(orders | retimed, machines, _list_changes(before, after, clock, on_machines=False))
+    return Changes(orders | moved | retimed, machines, _list_changes(before, after, clock, on_machines=False))
 
 
 def _side(instance: Instance, plan: Plan) -> _Side:
@@ -71,7 +74,7 @@ def _moves(was: Entry, now: Entry) -> Iterator[str]:
         yield f"made on {now.machine}, not {was.machine}"
     if now.vehicle != was.vehicle:
         yield f"goes with {now.vehicle}, not {was.vehicle}"
-    elif now.trip != was.trip:
+    elif now.trip != was.trip and now.departure != was.departure:
         yield f"goes on trip {now.trip}, not {was.trip}"
 
 

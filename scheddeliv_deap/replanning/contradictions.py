@@ -1,13 +1,13 @@
 """The ways in which an updated instance can contradict what has happened."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from scheddeliv_deap.errors import InputError, fault_list
+from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance, Order
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.plan_faults import vehicle_faults
 from scheddeliv_deap.model.pricing import Making, priced, production
 from scheddeliv_deap.model.timetable import Entry, trips
 from scheddeliv_deap.wording import figures
@@ -15,9 +15,10 @@ from scheddeliv_deap.wording import figures
 
 def require_same_past(old: Instance, new: Instance, past: Plan, entries: Mapping[str, Entry]) -> None:
     """`past` must have the times of `entries` under `new` too. Limits that it passes are not looked at."""
-    refuse([*_making_faults(old, new, past, entries), *_in_past(vehicle_faults(new, past))])
+    refuse(list(_making_faults(old, new, past, entries)))
     pricing = priced(new, past)
-    refuse(list(_in_past(iter(pricing.violations))) if pricing.cost is None else [])
+    if pricing.cost is None:
+        refuse([f"on a trip that has left, {fault}" for fault in pricing.violations])
     firsts: dict[str, str] = {}
     for stops in trips(pricing.entries):
         for entry in stops:
@@ -31,8 +32,21 @@ def refuse(faults: list[str]) -> None:
         raise InputError(fault_list("contradicts what has happened", tuple(faults)))
 
 
-def _in_past(faults: Iterator[str]) -> Iterator[str]:
-    return (f"on the trips that have left, {fault}" for fault in faults)
+def require_same_names(old: Instance, new: Instance) -> None:
+    """A name that is only spelled anew would stand for a second machine, vehicle or order."""
+    kinds: dict[str, tuple[Sequence[str], Sequence[str], Callable[[str], str]]] = {
+        "machine": (old.machines, new.machines, keyword),
+        "vehicle": ([each.id for each in old.vehicles], [each.id for each in new.vehicles], keyword),
+        "order": ([each.id for each in old.orders], [each.id for each in new.orders], str.casefold),
+    }
+    for kind, (before, after, plain) in kinds.items():
+        gone = {plain(name): name for name in sorted(set(before) - set(after))}
+        for name in sorted(set(after) - set(before)):
+            if plain(name) and plain(name) in gone:
+                raise InputError(
+                    f"the {kind} {name!r} is spelled {gone[plain(name)]!r} in the run. Write it as before, or"
+                    " give it a clearly different name if it is another"
+                )
 
 
 def _making_faults(old: Instance, new: Instance, past: Plan, entries: Mapping[str, Entry]) -> Iterator[str]:
@@ -79,7 +93,10 @@ def _trip_fault(old: Instance, new: Instance, was: Entry, now: Entry) -> str:
     opens = [next(order.earliest for order in each.orders if order.id == name) for each in (old, new)]
     cause = "its window opens at another time" if opens[0] != opens[1] else "the way there takes another time"
     planned, changed = clock.texts(was.delivery, now.delivery)
-    return f"order {name!r} has left, for delivery at {planned}, but {cause}, which makes that {changed}"
+    return (
+        f"order {name!r} has left, for delivery at {planned}, but {cause}, which makes that {changed}."
+        " Keep what the trip was planned with; for a late return, give --off"
+    )
 
 
 def _is_same(one: float, other: float) -> bool:

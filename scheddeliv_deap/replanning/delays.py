@@ -1,38 +1,56 @@
 """The old plan as it has really run: with the stated delays, and all that they hold up."""
 
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
-from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model.downtime import TOLERANCE, latest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.timetable import Entry, trips
+from scheddeliv_deap.model.timetable import Entry, trip_name, trips
 from scheddeliv_deap.replanning.news import News
 
 
-def delayed(instance: Instance, plan: Plan, news: News) -> tuple[Plan, dict[str, float]]:
-    """The plan with every time stated; and for each vehicle that is yet to leave, when it will."""
-    entries = {entry.order: entry for entry in priced(instance, plan).entries}
-    starts, departures, held = dict(plan.starts), {}, {}
-    for name, finish in news.finished.items():
+class Delays(NamedTuple):
+    """`plan` states every time. `held` says when each vehicle will leave that was stated to, and has not."""
+
+    plan: Plan
+    held: dict[str, float]
+    remarks: list[str]
+
+
+def delayed(instance: Instance, plan: Plan, news: News, late: Collection[str]) -> Delays:
+    """`late` are the orders that earlier replannings were told of."""
+    entries, now = {entry.order: entry for entry in priced(instance, plan).entries}, news.now
+    finishes = {name: time for name, time in news.finished.items() if time is not None}
+    starts, departures = dict(plan.starts), {}
+    for name, finish in finishes.items():
         with within(f"--finished: order {name!r}"):
-            starts[name] = _late_start(instance, entries.get(name), finish or 0, news.now)
-    for name, time in news.left.items():
-        departure = time or 0
+            starts[name] = _late_start(instance, entries.get(name), finish, math.inf if name in late else now)
+    for name, departure in news.left.items():
         with within(f"--left: {name!r}"):
-            first = _late_trip(instance, entries, name, departure)
-        departures[first.order] = departure
-        if departure >= news.now:
-            held[first.vehicle] = departure
-    routes = [
-        replace(route, departure=departures.get(route.orders[0], route.departure))
-        for route in plan.routes
-        if route.orders
-    ]
+            departures[_first_stop(instance, entries, name, departure or 0, now)] = departure or 0
+    routes = [replace(r, departure=departures.get(r.orders[0], r.departure)) for r in plan.routes if r.orders]
     plan = with_times_stated(instance, replace(plan, starts=starts, routes=tuple(routes)))
-    _require_stated_departures(instance, plan, departures, news.now)
-    return plan, held
+
+    retimed, time = {entry.order: entry for entry in priced(instance, plan).entries}, instance._clock.text
+    delays = Delays(plan, {}, [])
+    for name, finish in finishes.items():
+        was, then = time(entries[name].finish), time(retimed[name].finish)
+        cause = "" if then == time(finish) else f", since its times do not allow {time(finish)}"
+        delays.remarks.append(f"Order {name!r}: its finish was to be {was}, and is {then}{cause}")
+    for name, departure in departures.items():
+        with within("--left"):
+            _require_possible(instance, retimed, name, departure, now)
+        entry = entries[name]
+        was, then = time(entry.departure), time(departure)
+        delays.remarks.append(f"{trip_name(instance, entry)}: its departure was to be {was}, and is {then}")
+        if departure >= now:
+            delays.held[entry.vehicle] = departure
+    return delays
 
 
 def with_times_stated(instance: Instance, plan: Plan) -> Plan:
@@ -48,16 +66,11 @@ def _late_start(instance: Instance, entry: Entry | None, finish: float, now: flo
     clock = instance._clock
     if entry is None:
         raise InputError("the plan leaves it out")
-    if entry.start >= now and finish > now:
+    if entry.start >= now:
         raise InputError(
             f"it is not begun before {clock.text(entry.start)}; to hold it back, give it a release"
         )
-    if finish <= entry.finish:
-        if clock.text(finish) != clock.text(entry.finish):
-            warn(
-                f"order {entry.order!r}",
-                f"only delays count, so it keeps its finish, {clock.text(entry.finish)}",
-            )
+    if clock.minutes is not None and clock.text(finish) == clock.text(entry.finish):
         return entry.start
     order = next(order for order in instance.orders if order.id == entry.order)
     needed = order.processing[instance.machines.index(entry.machine)] or 0
@@ -67,29 +80,36 @@ def _late_start(instance: Instance, entry: Entry | None, finish: float, now: flo
             f"it cannot have been made until {clock.text(finish)}, since {entry.machine!r} has downtime from"
             f" {clock.text(end)}. To have it made again, give --down"
         )
-    return start
+    return max(0, start)
 
 
-def _late_trip(instance: Instance, entries: dict[str, Entry], name: str, departure: float) -> Entry:
-    """The first stop of the order's trip, or of the vehicle's last one that was to leave by `departure`."""
-    every, clock = trips(list(entries.values())), instance._clock
+def _first_stop(
+    instance: Instance, entries: Mapping[str, Entry], name: str, departure: float, now: float
+) -> str:
+    """Of the order's trip; or of the vehicle's, up to its next, that was to leave nearest to `departure`."""
+    every = trips(list(entries.values()))
     own = [stops[0] for stops in every if stops[0].vehicle == name]
+    own = own[: 1 + sum(entry.departure < now for entry in own)]
     own = own or [stops[0] for stops in every if any(entry.order == name for entry in stops)]
     if not own:
         raise InputError("it is on no trip of the plan")
-    due = [e for e in own if e.departure <= departure or clock.text(e.departure) == clock.text(departure)]
-    if not due:
-        raise InputError(f"it was not to leave before {clock.text(own[0].departure)}, and only delays count")
-    return due[-1]
+    return min(own, key=lambda entry: abs(entry.departure - departure)).order
 
 
-def _require_stated_departures(instance: Instance, plan: Plan, stated: dict[str, float], now: float) -> None:
-    """A trip cannot have left before another stated delay lets it."""
-    clock = instance._clock
-    for route in plan.routes:
-        time, possible = stated.get(route.orders[0], now), route.departure or 0
-        if time < now and time < possible and clock.text(time) != clock.text(possible):
-            raise InputError(
-                f"--left: {route.vehicle!r} cannot have left at {clock.text(time)} with order"
-                f" {route.orders[0]!r}: the other delays hold it until {clock.text(possible)}"
-            )
+def _require_possible(
+    instance: Instance, entries: Mapping[str, Entry], name: str, stated: float, now: float
+) -> None:
+    """`name` is the first order of a trip that is `stated` to leave then."""
+    entry, time = entries[name], instance._clock.text
+    trip, advice = (
+        trip_name(instance, entry),
+        "For another trip, name one of its orders in place of the vehicle",
+    )
+    if stated < now and stated < entry.departure and time(stated) != time(entry.departure):
+        raise InputError(
+            f"{trip} cannot have left at {time(stated)}: its orders and its vehicle are ready only at"
+            f" {time(entry.departure)}. {advice}"
+        )
+    earlier = (each for each in entries.values() if each.vehicle == entry.vehicle and each.trip < entry.trip)
+    if stated >= now and any(each.departure >= now for each in earlier):
+        raise InputError(f"{trip} cannot be held back, since the trip before it has not left either")

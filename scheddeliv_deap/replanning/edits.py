@@ -6,21 +6,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from scheddeliv_deap.errors import within
+from scheddeliv_deap.errors import LOG, within
 from scheddeliv_deap.formats.documents import typed
 from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.formats.plan_files import load_plan, read_plan
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.plan_faults import too_many_trips
+from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.postponing import timed
-from scheddeliv_deap.model.pricing import Breach, Pricing, check
+from scheddeliv_deap.model.pricing import Breach, Pricing, priced
 from scheddeliv_deap.model.timetable import Entry
 from scheddeliv_deap.replanning.news import News, back_at
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation, situation_at
 from scheddeliv_deap.storage.run_record import read_record
+
+# The `field` of a breach that contradicts a replanning.
+PAST = "now"
 
 
 def situation_of(instance: Instance, plan: Plan, record: Replanning) -> Situation:
@@ -35,7 +38,7 @@ def stored_situation(folder: Path, instance: Instance) -> Situation | None:
     stored = read_record(folder).get("replanning")
     with within(folder / "run.json"):
         record = typed("replanning", stored, Replanning | None)
-    if record is None or check(instance, plan := load_plan(folder / "plan.json")).cost is None:
+    if record is None or checked(instance, plan := load_plan(folder / "plan.json"), None).cost is None:
         return None
     return situation_of(instance, plan, record)
 
@@ -45,31 +48,31 @@ def plan_in(path: AnyPath, instance: Instance, situation: Situation | None) -> P
     plan, is_timetable = read_plan(path, instance)
     if not is_timetable:
         return plan
-    instance = with_trips_of(instance, plan)
+    LOG.warning("%s: its sequences are read, and its times are worked out anew.", path)
+    instance = _with_trips_of(instance, plan)
     if situation is None:
         return timed(instance, plan)
     return timed(instance, _not_before_now(situation, plan), fixed_before=situation.record.now)
 
 
 def checked(instance: Instance, plan: Plan, situation: Situation | None) -> Pricing:
-    """As `check`. In a replanned run, a change to the past breaks a rule too."""
-    pricing = check(instance, plan)
+    """As `check`, but a trip too many is timed. In a replanned run, a change to the past is a breach too."""
+    if faults := tuple(structural_faults(_with_trips_of(instance, plan), plan)):
+        return Pricing(None, faults)
+    pricing = priced(instance, plan)
     if situation is None or pricing.cost is None:
         return pricing
-    return with_breaches(pricing, list(_past_breaches(situation, pricing.entries)))
+    # These come first, since they tend to cause the others.
+    breaches = tuple(_past_breaches(situation, pricing.entries))
+    violations = (*(breach.text for breach in breaches), *pricing.violations)
+    return replace(pricing, violations=violations, _breaches=(*breaches, *pricing._breaches))
 
 
-def with_trips_of(instance: Instance, plan: Plan) -> Instance:
+def _with_trips_of(instance: Instance, plan: Plan) -> Instance:
     trips = Counter(route.vehicle for route in plan.routes if route.orders)
     if not any(too_many_trips(vehicle, trips[vehicle.id]) for vehicle in instance.vehicles):
         return instance
-    fleet = (replace(v, max_trips=v.max_trips and max(v.max_trips, trips[v.id])) for v in instance.vehicles)
-    return replace(instance, vehicles=tuple(fleet))
-
-
-def with_breaches(pricing: Pricing, breaches: list[Breach]) -> Pricing:
-    violations = (*pricing.violations, *(breach.text for breach in breaches))
-    return replace(pricing, violations=violations, _breaches=(*pricing._breaches, *breaches))
+    return replace(instance, vehicles=tuple(replace(each, max_trips=None) for each in instance.vehicles))
 
 
 def _not_before_now(situation: Situation, plan: Plan) -> Plan:
@@ -85,7 +88,7 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
     leaving = {v.id: situation.available_from(v) + v.loading for v in instance.vehicles}
     routes = []
     for route in plan.routes:
-        left = [situation.entries[name].departure for name in route.orders if name in situation.left]
+        left = [situation.entries[name].departure for name in route.orders if name in situation.departed]
         soonest = leaving.get(route.vehicle, now)
         routes.append(replace(route, departure=min(left, default=soonest if soonest < math.inf else now)))
     return replace(plan, routes=tuple(routes), starts={**starts, **situation.past.starts})
@@ -100,7 +103,7 @@ def _past_breaches(situation: Situation, entries: Sequence[Entry]) -> Iterator[B
             _trip_fault(situation, name, by_order.get(name)),
         ):
             if text:
-                yield Breach(f"order {name!r} {text}", (name,), name, "now")
+                yield Breach(f"order {name!r} {text}", (name,), name, PAST)
 
 
 def _making_fault(situation: Situation, name: str, entry: Entry | None) -> str:
@@ -122,7 +125,7 @@ def _making_fault(situation: Situation, name: str, entry: Entry | None) -> str:
 
 def _trip_fault(situation: Situation, name: str, entry: Entry | None) -> str:
     record, time = situation.record, situation.instance._clock.text
-    if name in situation.left:
+    if name in situation.departed:
         was = situation.entries[name]
         is_kept = entry and (entry.vehicle, entry.trip, entry.stop) == (was.vehicle, was.trip, was.stop)
         if entry and is_kept and abs(entry.departure - was.departure) <= TOLERANCE:

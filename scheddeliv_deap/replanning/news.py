@@ -1,6 +1,7 @@
 """What a planner states for a replanning: the time, what is out, and what ran late."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.replanning.record import Outage
+
+LIKE_A_CLOCK_TIME = re.compile(r"0[0-9]{3}|([01]?[0-9]|2[0-3])\.[0-5][0-9]|\+.*")
 
 
 class News(NamedTuple):
@@ -39,12 +42,11 @@ def news_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> News
         news: dict[str, Any] = {"now": time_in(now, clock)}
     for flag, value in stated.items():
         with within(f"--{flag}"):
-            news[flag] = _times_by_name(value or (), *known[flag], clock)
-            for name in (name for name, time in news[flag].items() if time is None):
-                if flag in ("finished", "left"):
-                    raise InputError(
-                        f"{name!r} needs its time; write it like {name}={clock.text(news['now'])}"
-                    )
+            news[flag] = _times_by_name(() if value is None else value, *known[flag], clock)
+            untimed = [name for name, time in news[flag].items() if time is None]
+            if untimed and flag in ("finished", "left"):
+                example = f"{untimed[0]}={clock.text(news['now'])}"
+                raise InputError(f"{untimed[0]!r} needs its time; write it like {example}")
     return News(**news)
 
 
@@ -65,7 +67,14 @@ def time_in(value: Any, clock: Clock) -> float:
                 f"{value!r:.40} is not a time, like {'90' if clock.minutes is None else '10:30'}"
             )
         if isinstance(value, str) and clock.minutes is not None and time > 0:
-            warn(repr(value), f"read as minutes after the start, which is {clock.text(time)}")
+            if LIKE_A_CLOCK_TIME.fullmatch(value.strip()):
+                raise InputError(
+                    f"{value!r} may be a clock time or minutes; write it with a colon, like 10:30"
+                )
+            warn(
+                repr(value),
+                f"has no colon, so it is read as minutes after the start, and means {clock.text(time)}",
+            )
     if time < 0:
         raise InputError(f"{value} is before the start, {clock.text(0)}")
     return time
@@ -80,7 +89,10 @@ def with_outages(
         own = [each for each in outages if each.name == name and (each.end is None or each.end >= now)]
         if not own and until is not None and until <= now:
             ends, shown = clock.texts(until, now)
-            raise InputError(f"{name!r} is out from now, {shown}, so that cannot end at {ends}")
+            raise InputError(
+                f"{name!r} is out from now, {shown}, so that cannot end at {ends}. To lengthen an outage"
+                " whose end has passed, first replan with that end as --now"
+            )
         start = own[0].start if own else now
         outages = [each for each in outages if each not in own]
         outages.append(Outage(name, start, None if until is None else max(start, until)))

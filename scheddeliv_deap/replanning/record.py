@@ -47,6 +47,10 @@ class Replanning:
     scrapped: tuple[Scrapped, ...] = ()
     # The limits that the past has passed, each as its field and the id of its order or vehicle.
     overruns: tuple[tuple[str, str], ...] = ()
+    # By vehicle, the capacity that holds from now on, where the instance has a higher one for the past.
+    capacities: dict[str, float] = field(default_factory=dict)
+    # The machines that are in the instance only for their past.
+    gone: tuple[str, ...] = ()
 
     # The rest is for showing, and is dropped if the plan is edited.
     cost_before: float | None = None

@@ -25,7 +25,7 @@ MADE = ""
 def remaining_day(situation: Situation) -> RemainingDay:
     """It may have no orders, or no vehicles."""
     instance = situation.instance
-    stops = [0, *(stop for stop, o in enumerate(instance.orders, 1) if o.id not in situation.left)]
+    stops = [0, *(stop for stop, o in enumerate(instance.orders, 1) if o.id not in situation.departed)]
     free = [situation.free_from(machine) for machine in instance.machines]
     travel = instance.travel
     if not isinstance(travel, str):
@@ -52,7 +52,7 @@ def remaining_day(situation: Situation) -> RemainingDay:
 
 def start_for(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     """What a plan for the whole day says of the remaining one."""
-    start, begun = _fitted(situation, day, plan), situation.past.starts.keys() - situation.left
+    start, begun = _fitted(situation, day, plan), situation.past.starts.keys() - situation.departed
     made = sorted(begun, key=lambda name: (situation.entries[name].finish, name))
     return replace(start, machines={**start.machines, MADE: tuple(made)})
 
@@ -64,7 +64,7 @@ def displaced(situation: Situation) -> set[str]:
         name
         for name, entry in situation.entries.items()
         if (name not in situation.past.starts and entry.start < back_at(record.down, entry.machine))
-        or (name not in situation.left and entry.departure < back_at(record.off, entry.vehicle))
+        or (name not in situation.departed and entry.departure < back_at(record.off, entry.vehicle))
     }
 
 
@@ -82,7 +82,7 @@ def made_perishables(situation: Situation) -> set[str]:
         order.id
         for order in situation.instance.orders
         if order.id in situation.past.starts
-        and order.id not in situation.left
+        and order.id not in situation.departed
         and situation.entries[order.id].finish + order.shelf_life < order.latest
     }
 
@@ -138,7 +138,8 @@ def _vehicle(situation: Situation, vehicle: Vehicle) -> Vehicle | None:
         is_counted = situation.instance.return_to_depot
         fixed_cost = 0 if is_counted else vehicle.travel_cost * situation.drive_back(vehicle)
     more = vehicle.max_trips and vehicle.max_trips - trips
-    return replace(vehicle, shift_start=available, max_trips=more, fixed_cost=fixed_cost)
+    capacity = situation.record.capacities.get(vehicle.id, vehicle.capacity)
+    return replace(vehicle, capacity=capacity, shift_start=available, max_trips=more, fixed_cost=fixed_cost)
 
 
 def _with_last_resorts(situation: Situation, day: RemainingDay) -> RemainingDay:

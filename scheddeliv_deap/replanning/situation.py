@@ -14,14 +14,13 @@ from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.timetable import Entry
 from scheddeliv_deap.replanning import whole_instance
-from scheddeliv_deap.replanning.contradictions import refuse, require_same_past
-from scheddeliv_deap.replanning.delays import delayed
+from scheddeliv_deap.replanning.contradictions import require_same_names, require_same_past
+from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.news import News, back_at, with_outages
-from scheddeliv_deap.replanning.record import Outage, Replanning, Scrapped
+from scheddeliv_deap.replanning.overruns import with_overruns, with_true_capacities
+from scheddeliv_deap.replanning.record import Replanning, Scrapped
 
 CANCELLED, CUT_SHORT, SPOILED, LEFT_OUT = "cancelled", "cut short", "spoiled", "left out"
-# The limits that a delay can pass.
-TIME_LIMITS = ("latest", "shelf_life", "shift_end")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class Situation:
     record: Replanning
 
     @cached_property
-    def left(self) -> set[str]:
+    def departed(self) -> set[str]:
         return {name for route in self.past.routes for name in route.orders}
 
     def scrapping(self, names: Collection[str], cause: str) -> "Situation":
@@ -48,13 +47,15 @@ class Situation:
             Scrapped(e.order, e.machine, families[e.order], min(e.start, now), min(e.finish, now), cause)
             for e in (self.entries[name] for name in self.past.starts if name in names)
         ]
-        past = restricted(self.past, self.past.starts.keys() - names, self.left)
+        past = restricted(self.past, self.past.starts.keys() - names, self.departed)
         late = tuple(name for name in self.record.late if name not in names)
         record = replace(self.record, scrapped=(*self.record.scrapped, *scrapped), late=late)
         return replace(self, past=past, record=record)
 
     def free_from(self, machine: str) -> float:
-        """Infinite if it is down until further notice."""
+        """Infinite if it is down until further notice, or has gone."""
+        if machine in self.record.gone:
+            return math.inf
         finishes = [self.entries[name].finish for name in self.past.machines.get(machine, ())[-1:]]
         return max(self.record.now, back_at(self.record.down, machine), *finishes)
 
@@ -76,7 +77,7 @@ class Situation:
     def available_from(self, vehicle: Vehicle) -> float:
         """When its next loading can begin, or began. Infinite if it cannot go out again."""
         now, routes = self.record.now, [r for r in self.former.routes if r.vehicle == vehicle.id]
-        done = [route for route in routes if route.orders[0] in self.left]
+        done = [route for route in routes if route.orders[0] in self.departed]
         begun = [(route.departure or 0) - vehicle.loading for route in routes[len(done) : len(done) + 1]]
         times = [min([now, *begun]), vehicle.shift_start, back_at(self.record.off, vehicle.id)]
         if done:
@@ -112,45 +113,50 @@ def situation_at(
 ) -> Situation:
     """Refuses what contradicts the past. Messages name `updated` as `source`."""
     with within(source):
-        updated, now = whole_instance.on_old_clock(updated, old, earlier), news.now
+        require_same_names(old, updated)
+        updated = with_true_capacities(whole_instance.on_old_clock(updated, old, earlier), old, earlier)
+    now = news.now
     if now < earlier.now:
         given, last = updated._clock.texts(now, earlier.now)
         raise InputError(
             f"--now: {given} is before the last replanning, at {last}; the past cannot be planned again"
         )
-    former, held = delayed(old, plan, news)
+    delays = delayed(old, plan, news, earlier.late)
+    former = delays.plan
     entries = {entry.order: entry for entry in priced(old, former).entries}
-    record = _record(updated, earlier, news, held)
+    record = _record(updated, earlier, news, delays)
     begun: set[str] = set()
     for queue in former.machines.values():
-        count = max(
-            (n for n, o in enumerate(queue, 1) if entries[o].start < now or o in record.late), default=0
-        )
-        begun.update(queue[:count])
-    left = {name for name, entry in entries.items() if entry.departure < now}
-    past = replace(restricted(former, begun, left), unserved=())
+        places = [n for n, name in enumerate(queue, 1) if entries[name].start < now or name in record.late]
+        begun.update(queue[: max(places, default=0)])
+    departed = {name for name, entry in entries.items() if entry.departure < now}
+    past = replace(restricted(former, begun, departed), unserved=())
     situation = Situation(old, former, entries, updated, past, record)
-    cancelled = begun - left - {order.id for order in updated.orders}
+    cancelled = begun - departed - {order.id for order in updated.orders}
     unfinished = {name for name in begun - cancelled if entries[name].finish > now + TOLERANCE}
     cut_short = {name for name in unfinished if back_at(record.down, entries[name].machine) > now}
     with within(source):
         return _with_whole_instance(situation.scrapping(cancelled, CANCELLED).scrapping(cut_short, CUT_SHORT))
 
 
-def _record(instance: Instance, earlier: Replanning, news: News, held: Mapping[str, float]) -> Replanning:
+def _record(instance: Instance, earlier: Replanning, news: News, delays: Delays) -> Replanning:
+    loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
+    # A vehicle that is to leave late is off until its loading begins.
+    held = {name: time - loading.get(name, 0) for name, time in delays.held.items()}
+    held = {name: time for name, time in held.items() if max(time, back_at(earlier.off, name)) > news.now}
     with within("--down"):
         down = with_outages(earlier.down, news.down, news.now, instance._clock)
     with within("--off"):
-        off = with_outages(earlier.off, news.off, news.now, instance._clock)
-    loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
-    waits = [Outage(name, news.now, time - loading.get(name, 0)) for name, time in held.items()]
+        off = with_outages(earlier.off, {**held, **news.off}, news.now, instance._clock)
     return Replanning(
         now=news.now,
         down=down,
-        off=(*off, *waits),
+        off=off,
         late=tuple(dict.fromkeys([*earlier.late, *news.finished])),
         scrapped=earlier.scrapped,
         overruns=earlier.overruns,
+        gone=earlier.gone,
+        remarks=tuple(delays.remarks),
     )
 
 
@@ -160,20 +166,26 @@ def _with_whole_instance(situation: Situation) -> Situation:
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
     added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
     instance = whole_instance.with_downtime(instance, added)
-    instance = whole_instance.with_true_setups(instance, past, record.scrapped)
+    instance = whole_instance.with_setups_after_scrapped(instance, past, record.scrapped)
     require_same_past(old, instance, past, situation.entries)
 
-    fresh = [breach for breach in priced(old, past)._breaches if breach.field in TIME_LIMITS]
-    overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in fresh)]))
-    breaches = priced(instance, past)._breaches
-    refuse([f"on a trip that has left, {b.text}" for b in breaches if (b.field, b.owner) not in overruns])
-    remarks = [f"{breach.text}; that trip has left, so the limit is moved" for breach in fresh]
-    kept = [
-        *instance.machines[len(updated.machines) :],
-        *(v.id for v in instance.vehicles[len(updated.vehicles) :]),
-    ]
-    remarks += (
-        f"{name!r} has gone from the instance, and is kept only for the work that it began" for name in kept
+    machines, vehicles = (
+        instance.machines[len(updated.machines) :],
+        instance.vehicles[len(updated.vehicles) :],
     )
-    record = replace(record, added_downtime=added, overruns=overruns, remarks=tuple(remarks))
-    return replace(situation, instance=whole_instance.with_limits_moved(instance, breaches), record=record)
+    remarks = [
+        f"{name!r} has gone from the instance, and is kept only for the work that it began"
+        for name in (*machines, *(vehicle.id for vehicle in vehicles))
+    ]
+    waiting = [order for order in updated.orders if order.id not in past.starts]
+    # One that had gone is back once it can make an order that has not been begun.
+    still_gone = [
+        name
+        for column, name in enumerate(updated.machines)
+        if name in record.gone and all(order.processing[column] is None for order in waiting)
+    ]
+    record = replace(
+        record, added_downtime=added, gone=(*still_gone, *machines), remarks=(*record.remarks, *remarks)
+    )
+    instance, record = with_overruns(old, instance, past, record)
+    return replace(situation, instance=instance, record=record)

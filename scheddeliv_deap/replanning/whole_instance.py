@@ -11,7 +11,6 @@ from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
 from scheddeliv_deap.model.instance import Instance, Order
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import Breach
 from scheddeliv_deap.replanning.record import Outage, Replanning, Scrapped
 
 DowntimeByMachine = dict[str, tuple[Downtime, ...]]
@@ -100,22 +99,7 @@ def with_downtime(instance: Instance, added: DowntimeByMachine) -> Instance:
     return replace(instance, downtime={**instance.downtime, **more}) if more else instance
 
 
-def with_limits_moved(instance: Instance, overruns: Sequence[Breach]) -> Instance:
-    """What has happened cannot break a rule, so each of these limits is moved to where the past ended."""
-    if not overruns:
-        return instance
-    orders, fleet = {o.id: o for o in instance.orders}, {v.id: v for v in instance.vehicles}
-    for breach in overruns:
-        if breach.field == "shift_end":
-            fleet[breach.owner] = replace(fleet[breach.owner], shift_end=breach.needed)
-        elif breach.field == "latest":
-            orders[breach.owner] = replace(orders[breach.owner], latest=breach.needed)
-        else:
-            orders[breach.owner] = replace(orders[breach.owner], shelf_life=breach.needed)
-    return replace(instance, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))
-
-
-def with_true_setups(instance: Instance, plan: Plan, scrapped: Sequence[Scrapped]) -> Instance:
+def with_setups_after_scrapped(instance: Instance, plan: Plan, scrapped: Sequence[Scrapped]) -> Instance:
     """A plan omits scrapped making, so its set-up runs from the order before that.
 
     Where there is no time for such a set-up, that order gets a family of its own, which has the true one.

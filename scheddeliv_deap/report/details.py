@@ -193,7 +193,7 @@ class Details:
         if trip.back is not None:
             note += f", and is back at {self.time(trip.back)}"
         if self._is_past(stops[0].departure):
-            note += ", and has left"
+            note += ". It has left"
         note = "; ".join([note, *(f"{title}: {text}" for title, text in trip.vehicle.notes.items())])
         return (
             note

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.genetic.completion import completed, repaired_start
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.individual import Individual, clone
@@ -45,10 +45,19 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
     require_method(method)
     if method == EXACT:
         raise InputError("the method exact cannot plan the rest of a day; use the default method, memetic")
-    with within(f"from {day._clock.text(situation.record.now)} on"):
+    try:
         if not day.orders or not day.vehicles:
             return _without_search(day, method)
         require_solvable(day)
+    except InputError as error:
+        record = situation.record
+        out = [repr(each.name) for each in (*record.down, *record.off) if each.end is None]
+        note = (
+            f"\nOut until further notice: {', '.join(out)}. An order pinned to one needs its pin removed."
+            if out
+            else ""
+        )
+        raise InputError(f"from {day._clock.text(record.now)} on: {error}{note}") from None
     if method not in METHODS:
         return run(day, planner_for(day, method, search.operators, "--"), search.settings, context)
 

@@ -1,13 +1,13 @@
 """`replan`: from a result and the news to a result for the whole day."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from numbers import Real
 from os import PathLike
 from typing import Any
 
-from scheddeliv_deap.errors import InfeasibleError, InputError, require_type
+from scheddeliv_deap.errors import InfeasibleError, InputError, fault_list, require_type
 from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.model.instance import Instance
@@ -17,16 +17,18 @@ from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.replanning import remaining
 from scheddeliv_deap.replanning.changes import changes_between
+from scheddeliv_deap.replanning.edits import PAST
 from scheddeliv_deap.replanning.news import news_from
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import LEFT_OUT, SPOILED, Situation, situation_at
-from scheddeliv_deap.replanning.whole_instance import with_true_setups
+from scheddeliv_deap.replanning.whole_instance import with_setups_after_scrapped
 from scheddeliv_deap.solving.callbacks import Callbacks, Progress
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.remaining_search import Search, search_remaining
-from scheddeliv_deap.solving.result import COST, Result
+from scheddeliv_deap.solving.result import COST, EDITED, Result
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stored_run import load_run
+from scheddeliv_deap.wording import counted
 
 
 def replan(
@@ -80,6 +82,8 @@ def situation_for(old: Result, updated: Instance | None, now: Any, source: str, 
     """`stated` are `down`, `off`, `finished` and `left`, as for `replan`. `source` names `updated`."""
     updated = old.instance if updated is None else updated
     require_type("the instance", updated, Instance, hint="; read one with load()")
+    if faults := tuple(breach.text for breach in old._breaches if breach.field == PAST):
+        raise InputError(fault_list("the edited plan contradicts the last replanning", faults))
     news = news_from(old.instance, updated, now, **stated)
     return situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, news, source)
 
@@ -113,7 +117,7 @@ def replanned(old: Result, situation: Situation, search: Search) -> Result:
 def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:
     situation = situation.scrapping(situation.past.starts.keys() & plan.unserved, LEFT_OUT)
     whole = remaining.whole_plan(situation, day, plan)
-    instance = with_true_setups(situation.instance, whole, situation.record.scrapped)
+    instance = with_setups_after_scrapped(situation.instance, whole, situation.record.scrapped)
     return replace(situation, instance=instance), whole
 
 
@@ -139,6 +143,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         cost_before=old.cost,
         change_cost=getattr(found.instance, "change_cost", 0) or None,
         changes=changes_between(old.instance, old.plan, instance, plan, scrapped),
+        remarks=(*record.remarks, *_remarks(old, before)),
         reasons=_reasons(before, found),
     )
     past_cost, bound = priced(before.instance, before.past).cost or 0, None
@@ -161,6 +166,20 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         _replanning=record,
         _reading=old._reading,
     )
+
+
+def _remarks(old: Result, situation: Situation) -> Iterator[str]:
+    """What may be a slip."""
+    present = {order.id for order in situation.instance.orders}
+    if cancelled := sum(order.id not in present for order in old.instance.orders):
+        yield f"Cancelled, since the instance no longer has a row: {counted(cancelled, 'order')}"
+    if not present - situation.departed:
+        yield "Every order had left by then"
+    if old.method == EDITED:
+        yield "The search set out from the edited plan, and may have changed it; pin an order to hold it"
+    for breach in old._breaches:
+        if situation.departed.isdisjoint(breach.orders):
+            yield f"The new plan keeps a rule that the edited one broke: {breach.text}"
 
 
 def _reasons(situation: Situation, found: Result) -> dict[str, str]:

@@ -162,7 +162,7 @@ class Result:
     def _best_title(self) -> str:
         """What the logbook's `best` is."""
         if self.objective == COST:
-            return "best cost"
+            return "best cost" if self.now is None else "best cost with changes"
         return f"best {self.objective}" + (" (first objective)" if len(self.weights) > 1 else "")
 
     def _comparison_lines(self) -> list[str]:
@@ -204,7 +204,7 @@ class Result:
 
     def _replanning_lines(self) -> list[str]:
         record = self._replanning
-        if record is None or record.changes is None:
+        if record is None or record.changes is None or record.cost_before is None:
             return []
         now, changes = self.instance._clock.text(record.now), record.changes
         lines = [f"Planned again at {now}. The plan before cost {record.cost_before:.2f}"]
@@ -249,9 +249,10 @@ class Result:
         )
 
     def _trip_lines(self) -> list[str]:
-        used, time = trips(self._entries), self.instance._clock.text
+        used, time, now = trips(self._entries), self.instance._clock.text, self.now or 0
         lines = [
-            f"  {trip_name(self.instance, stops[0])} leaves at {time(stops[0].departure)} with"
+            f"  {trip_name(self.instance, stops[0])} {'left' if stops[0].departure < now else 'leaves'}"
+            f" at {time(stops[0].departure)} with"
             f" {counted(len(stops), 'order')}, and delivers the last at {time(stops[-1].delivery)}"
             for stops in used[:TRIPS_LISTED]
         ]

@@ -16,7 +16,7 @@ from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.genetic.naming import as_plain_data
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.replanning.record import Replanning
-from scheddeliv_deap.solving.overruling import overruled, with_plan, without_account
+from scheddeliv_deap.solving.overruling import after_edit, overruled, with_plan
 from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
 from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
@@ -97,7 +97,7 @@ def stored_result(folder: Path) -> Result:
     if math.isclose(facts.pop("cost"), result.cost, rel_tol=1e-9) and same_instance and not result.violations:
         return replace(result, logbook=read_logbook(folder / "logbook.csv"), **facts)
     # The instance may be what was edited, so nothing that the run found still holds.
-    return replace(result, _reading=facts["_reading"], _replanning=without_account(facts["_replanning"]))
+    return replace(result, _reading=facts["_reading"], _replanning=after_edit(facts["_replanning"]))
 
 
 def _facts(folder: Path) -> dict[str, Any]:

@@ -58,9 +58,11 @@ def test_the_start_flag_reads_a_plan_and_names_one_that_does_not_fit(command):
     command("worked-example", "--seed", 1, "--generations", 2, "--out", "first")
     flags = ("--start", "first/plan.json", "--method", "paper", "--generations", 0, "--population", 2)
     assert "Cost: 16210.83" in command("worked-example", *flags)[1]
-    status, _, err = command("short-n10-m2", *flags)
+    status, _, err = command("kitchen", *flags)
     assert status == 2
-    assert "first/plan.json: the plan does not fit the instance:\n  order '8' is never made" in err
+    assert (
+        "first/plan.json: the plan does not fit the instance:\n  machine 'M1' is not in the instance" in err
+    )
 
 
 @given(base_instances(orders=12, vehicles=14), seeds)

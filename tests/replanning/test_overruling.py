@@ -106,6 +106,7 @@ def test_a_csv_file_may_be_sorted_and_saved_with_semicolons(run, command):
         ({"b": {"order": "a"}}, 2, "'a' stands in row 2 too"),
         ({"b": None}, 1, "order 'b' is never made"),
         ({"b": {"vehicle": None}}, 1, "order 'b' is never delivered"),
+        ({"c": {"stop": None}}, 0, "a blank comes last: row 4"),
         ({"c": {"place in line": 2}}, 0, "rows 3 and 4"),
     ],
 )
@@ -117,6 +118,9 @@ def test_slips_in_a_timetable_are_named(run, command, caplog, changes, status, w
 def test_a_table_of_orders_is_no_plan(run, command):
     Path("other.csv").write_text("order,x,y\na,1,2\n")
     assert "other.csv, row 1: there is no column 'machine'" in command("check", "run", "other.csv")[2]
+    assert (
+        "this is a timetable, where an instance is needed" in command("check", "run/timetable.xlsx", "run")[2]
+    )
 
 
 def test_a_report_marks_the_breaches_of_an_agreed_exception(run, command):
@@ -157,6 +161,8 @@ def test_an_edit_of_a_replanned_run_keeps_its_past(run, command):
         "check", "later", edit("later/timetable.xlsx", "past.xlsx", a={"machine": "Grill"})
     )
     assert (status, "order 'a' was begun on 'Oven' at 08:00, which cannot change" in out) == (1, True)
+    status, _, err = command("replan", "later", "--plan", "past.xlsx", "--now", "08:30")
+    assert (status, "contradicts the last replanning:\n  order 'a' was begun" in err) == (2, True)
 
 
 def test_a_replanning_can_go_on_from_an_edited_plan(run, command, caplog):

@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from replans import BRIEF, rows
+from replans import BRIEF, rows, with_orders
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.solving.overruling import overruled
 from scheddeliv_deap.solving.result import edited_result
 
 SETUPS = {"start": {"red": 0, "blue": 0}, "red": {"blue": 10}, "blue": {"red": 20}}
@@ -140,6 +141,52 @@ def test_a_trip_that_left_late_may_miss_its_window():
     assert times(replan(26, left=["Van=08:40"]), "a")[2] == 40
 
 
+def test_a_stated_delay_can_be_corrected_either_way():
+    first = replan(22, finished={"a": 50})
+    assert "Order 'a': its finish was to be 08:20, and is 08:50" in first.summary()
+    assert [rows(replan(25, None, first, finished={"a": time}))["a"].finish for time in (60, 38, 3)] == [
+        60,
+        38,
+        20,
+    ]
+    held = replan(24, left={"Van": 45})
+    assert [times(replan(30, None, held, left={"Van": time}), "a")[2] for time in (50, 38, 32, 28)] == [
+        50,
+        38,
+        32,
+        28,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("van", "skills"),
+    [({"capacity": 1, "max_trips": 9}, ()), ({"max_trips": 1}, ()), ({"max_trips": 9}, ["lift"])],
+)
+def test_an_agreed_exception_may_be_in_the_past_and_holds_for_no_later_trip(van, skills):
+    orders = [order(name, 1, processing=[1, 1], skills=skills if name == "a" else ()) for name in "abcde"]
+    fleet = [sd.Vehicle(id="Van", **van), sd.Vehicle(id="Bike", fixed_cost=900, skills=["lift"])]
+    instance = replace(DAY, orders=orders, vehicles=fleet)
+    routes = [sd.Route("Van", "ab"), sd.Route("Van", "c"), sd.Route("Van", "de", departure=50)]
+    result = overruled(instance, sd.Plan({"Oven": "abcde"}, routes), None)
+    for now, updated in ((20, None), (20, None), (20, instance)):
+        result = replan(now, updated, result)
+        assert sd.check(result.instance, result.plan).violations == ()
+        later = [route for route in result.plan.routes if route.departure >= 20]
+        assert sd.check(with_orders(instance, "de"), sd.Plan({"Oven": "de"}, later)).violations == ()
+        assert van["max_trips"] > 1 or {route.vehicle for route in later} == {"Bike"}
+
+
+def test_a_machine_that_has_gone_does_not_make_a_spoiled_order_again():
+    instance = changed("a", shelf_life=30)
+    gone = replace(
+        instance, machines=["Grill"], orders=[replace(o, processing=[60]) for o in instance.orders], setups={}
+    )
+    off = {"Van": 100, "Bike": 100}
+    first = replan(21, gone, morning(instance))
+    for result in (replan(22, gone, morning(instance), off=off), replan(22, None, first, off=off)):
+        assert rows(result)["a"].machine == "Grill"
+
+
 def test_an_order_that_would_spoil_is_made_again():
     instance = replace(changed("b", shelf_life=20), vehicles=DAY.vehicles[:1])
     result = replan(52, None, morning(instance), off={"Van": 200})
@@ -212,6 +259,8 @@ def test_without_a_vehicle_the_rest_is_left_out_or_refused():
         (changed("a", skills=["fridge"]), "lacks the skill 'fridge' that order 'a' needs"),
         (replace(DAY, vehicles=[sd.Vehicle(id="Van", shift_start=30)]), "order 'a' left with 'Van' at 08:25"),
         (replace(DAY, travel=[[None] * 4] * 4), "to order 'a', where there is no road"),
+        (replace(DAY, machines=["Oven", "grill"]), "the machine 'grill' is spelled 'Grill' in the run"),
+        (changed("a", id="A"), "the order 'A' is spelled 'a' in the run"),
         (replace(DAY, start_time="08:40"), "starts at 08:40, and the run at 08:00"),
     ],
 )
@@ -232,8 +281,15 @@ def test_a_change_that_contradicts_the_past_is_refused_with_its_order_and_cause(
         ({"finished": ["b"]}, "--finished: 'b' needs its time"),
         ({"finished": {"c": 90}}, "order 'c': it is not begun before 08:50"),
         ({"left": {"Bike": 30}}, "--left: 'Bike': it is on no trip"),
-        ({"left": {"Van": 10}}, "it was not to leave before 08:25"),
-        ({"left": {"a": 30}, "finished": {"a": 35}}, "'Van' cannot have left at 08:30 with order 'a'"),
+        ({"left": {"Van": 10}}, "Van, trip 1 cannot have left at 08:10"),
+        ({"left": {"c": 100}}, "Van, trip 3 cannot be held back, since the trip before it has not left"),
+        ({"finished": {"c": 5}}, "order 'c': it is not begun before 08:50"),
+        ({"now": "8.40"}, "'8.40' may be a clock time or minutes"),
+        ({"now": "0840"}, "'0840' may be a clock time or minutes"),
+        (
+            {"left": {"a": 30}, "finished": {"a": 35}},
+            "cannot have left at 08:30: its orders and its vehicle are ready only at 08:40",
+        ),
         ({"change_cost": -1}, "the change cost must be a number of 0 or more"),
         ({"method": "exact"}, "the method exact cannot plan the rest of a day"),
     ],
@@ -263,7 +319,7 @@ def test_the_command_replans_in_turn_and_leaves_each_old_folder_untouched(comman
     status, out, err = command(
         "replan", "one", "--now", "08:25", "orders.csv", "--down", "Oven=09:00", *FLAGS, "--out", "two"
     )
-    assert (status, "--trips any" in err, before) == (
+    assert (status, "--trips=any" in err, before) == (
         0,
         True,
         {p: p.read_bytes() for p in Path("one").iterdir()},

@@ -8,6 +8,7 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.sheets import moments, titles, words
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+from scheddeliv_deap.formats.sheets.timetable import is_timetable
 from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS
 from scheddeliv_deap.model.clock import clock_from
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
@@ -18,6 +19,11 @@ NAME_A_MACHINE = "no column is a machine's; title each one M1, M2… or `time NA
 
 def read_orders(table: Table, start_time: str | None, decimal: str | None, allows_unserved: bool) -> Draft:
     """`start_time` is used in place of the depot's own."""
+    if is_timetable(table):
+        raise InputError(
+            f"{table.source}: this is a timetable, where an instance is needed. As a plan, it comes after the"
+            " run's folder in `check` and `report`, and after --plan or --start elsewhere"
+        )
     columns = _columns(table, decimal)
     moments.split_windows(columns)
     day_first = moments.date_order(columns)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats import pins
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.table import Names, Table, name_in
@@ -14,7 +15,8 @@ from scheddeliv_deap.formats.sheets.times import day_comes_first, moment_in
 from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, Route
-from scheddeliv_deap.model.timetable import PLACE
+from scheddeliv_deap.model.timetable import PLACE, Entry
+from scheddeliv_deap.wording import listed
 
 
 class _Line(NamedTuple):
@@ -29,18 +31,22 @@ class _Line(NamedTuple):
     stop: float
 
 
+def is_timetable(table: Table) -> bool:
+    """Whether it begins with the header that a run writes."""
+    return any(set(Entry._fields) - {"trip"} <= set(map(str, row.cells)) for row in table.rows[:1])
+
+
 def read_timetable(table: Table, instance: Instance | None) -> Plan:
     """With the `instance`, names match in any letter case, and optional orders without a row are left out."""
     columns = Columns(table, titles.TIMETABLE, "order", None)
-    for field in (field for field in ("machine", "vehicle", "stop") if field not in columns.fields):
+    if missing := [field for field in ("machine", "vehicle", "stop") if field not in columns.fields]:
         raise InputError(
-            f"{columns.place(columns.header)}: there is no column {field!r}. A plan is a JSON file, or a"
+            f"{columns.place(columns.header)}: there is no column {missing[0]!r}. A plan is a JSON file, or a"
             f" timetable with the columns order, machine, {PLACE}, vehicle, trip and stop"
         )
-    for column in (
-        c for c in columns.others if str(titles.meaning(c.title, titles.ORDERS).field)[:4] == "pin_"
-    ):
-        warn(columns.place(columns.header, column), "ignored; pins belong in the table of orders")
+    for column in columns.others:
+        if titles.meaning(column.title, titles.ORDERS).field in pins.FIELDS:
+            warn(columns.place(columns.header, column), "ignored; pins belong in the table of orders")
     orders = Names(order.id for order in instance.orders) if instance else Names(())
     lines = [
         _Line(*cells)
@@ -89,7 +95,16 @@ def _names(columns: Columns, field: str, known: Sequence[str]) -> list[str | Non
 def _numbers(columns: Columns, field: str, blank: float) -> list[float]:
     if field not in columns.fields:
         return [blank] * len(columns.rows)
-    return [blank if number is None else number for number in columns.numbers(columns.fields[field])]
+    column = columns.fields[field]
+    numbers, owner = (
+        columns.numbers(column),
+        columns.fields["machine" if field == "place_in_line" else "vehicle"],
+    )
+    cells = zip(columns.rows, numbers, strict=True)
+    if rows := [str(row.number) for row, number in cells if number is None and row.at(owner.position) != ""]:
+        meaning = "comes last" if blank == math.inf else f"is {blank}"
+        warn(columns.place(columns.header, column), f"a blank {meaning}: {listed('row', rows)}")
+    return [blank if number is None else number for number in numbers]
 
 
 def _places(columns: Columns) -> list[tuple[float, ...]]:

@@ -1,0 +1,53 @@
+"""Limits that a trip which has left has passed, by a delay or as an agreed exception.
+
+What has happened cannot break a rule, so the instance of the replanned run has each such limit moved.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.replanning.contradictions import refuse
+from scheddeliv_deap.replanning.record import Replanning
+
+
+def with_overruns(
+    old: Instance, new: Instance, past: Plan, record: Replanning
+) -> tuple[Instance, Replanning]:
+    """Refuses a limit that only `new` makes the past break."""
+    added = priced(old, past)._breaches
+    overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in added)]))
+    breaches = priced(new, past)._breaches
+    refuse([f"on a trip that has left, {b.text}" for b in breaches if (b.field, b.owner) not in overruns])
+    orders, fleet = {o.id: o for o in new.orders}, {v.id: v for v in new.vehicles}
+    carriers = {name: route.vehicle for route in past.routes for name in route.orders}
+    capacities = {}
+    for breach in breaches:
+        name, limit = breach.owner, dict[str, Any]({breach.field: breach.needed})
+        if breach.field == "skills":
+            present = fleet[carriers[name]].skills
+            orders[name] = replace(orders[name], skills=tuple(s for s in orders[name].skills if s in present))
+        elif breach.field in ("latest", "shelf_life"):
+            orders[name] = replace(orders[name], **limit)
+        elif breach.needed > getattr(fleet[name], breach.field):
+            fleet[name] = replace(fleet[name], **limit)
+    for vehicle in new.vehicles:
+        if fleet[vehicle.id].capacity != vehicle.capacity:
+            capacities[vehicle.id] = vehicle.capacity
+    remarks = (f"{breach.text}; that trip has left, so instance.json has the limit moved" for breach in added)
+    record = replace(record, overruns=overruns, capacities=capacities, remarks=(*record.remarks, *remarks))
+    if breaches:
+        new = replace(new, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))
+    return new, record
+
+
+def with_true_capacities(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+    """A capacity that an earlier replanning raised, and that `updated` has taken over, is set back."""
+    raised = {(each.id, each.capacity) for each in old.vehicles if each.id in earlier.capacities}
+    fleet = (
+        replace(each, capacity=earlier.capacities[each.id]) if (each.id, each.capacity) in raised else each
+        for each in updated.vehicles
+    )
+    return replace(updated, vehicles=tuple(fleet)) if raised else updated
