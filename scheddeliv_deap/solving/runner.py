@@ -22,6 +22,7 @@ from scheddeliv_deap.model.instance import Instance, Vehicle
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.search.compiling import announced
 from scheddeliv_deap.solving import pacing
@@ -114,7 +115,8 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     settings = _completed(instance, toolbox, settings, workers.size, bool(varying))
     if checkpointer:
         checkpointer.begin(asdict(settings), objective.is_cost)
-    plans, baselines = baselines_of(instance)
+    # A replanning is compared with the old plan.
+    plans, baselines = ({}, {}) if isinstance(instance, RemainingDay) else baselines_of(instance)
     if checkpointer and (objective.is_cost or not checkpointer.resumed):
         if toolbox.method == "memetic":
             # Its first generation can take minutes, and sets out from plans like this.
