@@ -8,6 +8,7 @@ from itertools import pairwise
 import scheddeliv_deap as sd
 
 BRIEF = {"seed": 1, "generations": 1, "population": 2, "workers": 1}
+FLAGS = ("--seed", 1, "--generations", 1, "--population", 2, "--workers", 1, "--quiet")
 MAKING, DELIVERY = ("machine", "start", "finish"), ("vehicle", "trip", "stop", "departure", "delivery")
 
 

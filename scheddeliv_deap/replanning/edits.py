@@ -116,11 +116,9 @@ def _making_fault(situation: Situation, name: str, entry: Entry | None) -> str:
         return ""
     if entry.start < record.now - TOLERANCE:
         return f"is begun at {time(entry.start)}, before the replanning at {time(record.now)}"
-    return (
-        f"is made on {entry.machine!r}, which is down"
-        if entry.start < back_at(record.down, entry.machine)
-        else ""
-    )
+    if entry.start < back_at(record.down, entry.machine):
+        return f"is made on {entry.machine!r}, which is down"
+    return ""
 
 
 def _trip_fault(situation: Situation, name: str, entry: Entry | None) -> str:
@@ -135,8 +133,6 @@ def _trip_fault(situation: Situation, name: str, entry: Entry | None) -> str:
         return ""
     if entry.departure < record.now - TOLERANCE:
         return f"leaves at {time(entry.departure)}, before the replanning at {time(record.now)}"
-    return (
-        f"goes with {entry.vehicle!r}, which is off"
-        if entry.departure < back_at(record.off, entry.vehicle)
-        else ""
-    )
+    if entry.departure < back_at(record.off, entry.vehicle):
+        return f"goes with {entry.vehicle!r}, which is off"
+    return ""

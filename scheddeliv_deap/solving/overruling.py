@@ -14,7 +14,7 @@ from scheddeliv_deap.solving.result import Result, edited_result
 
 def with_plan(run: Result, plan: Plan | AnyPath) -> Result:
     """`run` itself, if that is its plan."""
-    situation = past_of(run)
+    situation = None if run._replanning is None else situation_of(run.instance, run.plan, run._replanning)
     if isinstance(plan, Plan):
         result = overruled(run.instance, plan, situation)
     else:
@@ -24,10 +24,6 @@ def with_plan(run: Result, plan: Plan | AnyPath) -> Result:
     if sorted(result._entries) == sorted(run._entries):
         return run
     return replace(result, _reading=run._reading, _replanning=after_edit(run._replanning))
-
-
-def past_of(run: Result) -> Situation | None:
-    return None if run._replanning is None else situation_of(run.instance, run.plan, run._replanning)
 
 
 def overruled(instance: Instance, plan: Plan, situation: Situation | None) -> Result:

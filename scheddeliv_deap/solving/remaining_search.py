@@ -21,6 +21,7 @@ from scheddeliv_deap.search.params import DEFAULT_PARAMS
 from scheddeliv_deap.solving.callbacks import Progress
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.methods import EXACT, planner_for, require_method
+from scheddeliv_deap.solving.objective import Objective
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.runner import compiled_for, run
 from scheddeliv_deap.solving.settings import Settings
@@ -51,13 +52,10 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
         require_solvable(day)
     except InputError as error:
         record = situation.record
-        out = [repr(each.name) for each in (*record.down, *record.off) if each.end is None]
-        note = (
-            f"\nOut until further notice: {', '.join(out)}. An order pinned to one needs its pin removed."
-            if out
-            else ""
-        )
-        raise InputError(f"from {day._clock.text(record.now)} on: {error}{note}") from None
+        lines = [f"from {day._clock.text(record.now)} on: {error}"]
+        if out := ", ".join(repr(each.name) for each in (*record.down, *record.off) if each.end is None):
+            lines.append(f"Out until further notice: {out}. An order pinned to one needs its pin removed.")
+        raise InputError("\n".join(lines)) from None
     if method not in METHODS:
         return run(day, planner_for(day, method, search.operators, "--"), search.settings, context)
 
@@ -70,7 +68,7 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
     assert isinstance(toolbox, Toolbox)
     if method == "memetic":
         toolbox.register("population", _copies, starts, toolbox.fitness)
-    if report := context.callbacks.progress:
+    if (report := context.callbacks.progress) and Objective(toolbox).is_cost:
         past_cost = priced(situation.instance, situation.past).cost or 0
 
         def report_whole(state: Progress) -> None:

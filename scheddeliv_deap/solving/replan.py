@@ -89,29 +89,32 @@ def situation_for(old: Result, updated: Instance | None, now: Any, source: str, 
 
 
 def replanned(old: Result, situation: Situation, search: Search) -> Result:
-    """If made orders turn out to spoil, they are made again, which takes a search of its own."""
+    """The result for the whole day."""
     cost = search.change_cost
     if cost is not None and not (isinstance(cost, Real) and 0 <= float(cost) <= LARGEST):
         raise InputError(f"the change cost must be a number of 0 or more, not {cost!r}")
     if search.start is not None:
         require_fitting(situation.instance, search.start)
-    started = search.context.started
-    while True:
-        day = remaining.remaining_day(situation)
-        if not (spoiled := remaining.surely_spoiled(situation, day)):
-            try:
-                found = search_remaining(situation, day, search)
-            except InfeasibleError as error:
-                raise _for_whole_day(error, situation, day) from None
-            spoiled = list(remaining.made_perishables(situation).intersection(found.plan.unserved))
-            if not spoiled or not day.vehicles:
-                return replace(
-                    _whole_result(old, situation, day, found), seconds=time.perf_counter() - started
-                )
-            if found.stopped == "interrupted":
-                raise KeyboardInterrupt
-            search = search._replace(context=replace(search.context, started=time.perf_counter()))
-        situation = situation.scrapping(spoiled, SPOILED)
+    result = _whole_result(old, *_search_until_fresh(situation, search))
+    return replace(result, seconds=time.perf_counter() - search.context.started)
+
+
+def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation, RemainingDay, Result]:
+    """Made orders that would spoil are made again. Where only a search shows that, another follows."""
+    day = remaining.remaining_day(situation)
+    if spoiled := remaining.surely_spoiled(situation, day):
+        return _search_until_fresh(situation.scrapping(spoiled, SPOILED), search)
+    try:
+        found = search_remaining(situation, day, search)
+    except InfeasibleError as error:
+        raise _for_whole_day(error, situation, day) from None
+    dropped = remaining.made_perishables(situation).intersection(found.plan.unserved)
+    if not dropped or not day.vehicles:
+        return situation, day, found
+    if found.stopped == "interrupted":
+        raise KeyboardInterrupt
+    anew = search._replace(context=replace(search.context, started=time.perf_counter()))
+    return _search_until_fresh(situation.scrapping(dropped, SPOILED), anew)
 
 
 def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:

@@ -10,13 +10,12 @@ import openpyxl
 import pytest
 from days import day_instances
 from hypothesis import given
-from replans import BRIEF, first_plan, rows, with_orders
+from replans import BRIEF, FLAGS, first_plan, rows, with_orders
 from spreadsheets import read
 from support import ROOT
 
 import scheddeliv_deap as sd
 
-FLAGS = ("--seed", 1, "--generations", 1, "--population", 2, "--workers", 1, "--quiet")
 SHEET = (
     "id,x,y,time Oven,time Grill,weight,latest\ndepot,0,0,,,,\n"
     "a,10,0,20,99,9,08:35\nb,10,0,20,99,3,\nc,10,0,20,99,1,\n"

@@ -1,56 +1,13 @@
-"""A small day whose every time can be worked out on paper."""
+"""What a replanning keeps, and what it changes."""
 
-import math
-import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
-from replans import BRIEF, rows, with_orders
+from replans import rows, with_orders
+from small_day import DAY, SETUPS, changed, morning, order, replan, times, without
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.solving.overruling import overruled
-from scheddeliv_deap.solving.result import edited_result
-
-SETUPS = {"start": {"red": 0, "blue": 0}, "red": {"blue": 10}, "blue": {"red": 20}}
-
-
-def order(name, x, family="red", **fields):
-    return sd.Order(**{"id": name, "x": x, "y": 0, "processing": [20, 60], "family": family} | fields)
-
-
-DAY = sd.Instance(
-    machines=["Oven", "Grill"],
-    vehicles=[sd.Vehicle(id="Van", max_trips=None, loading=5), sd.Vehicle(id="Bike", fixed_cost=900)],
-    depot=sd.Location(x=0, y=0),
-    orders=[order("a", 10, weight=9), order("b", 10, "blue", weight=3), order("c", 10, "blue")],
-    setups={"Oven": SETUPS},
-    start_time="08:00",
-)
-# a is made from 0 to 20, b from 30 to 50, and c from 50 to 70. They leave at 25, 55 and 80.
-PLAN = sd.Plan({"Oven": "abc"}, [sd.Route("Van", name) for name in "abc"])
-
-
-def morning(instance=DAY, plan=PLAN):
-    return edited_result(instance, plan, sd.check(instance, plan))
-
-
-def replan(now, instance=None, old=None, **news):
-    """It changes only what it must."""
-    return sd.replan(old or morning(), instance, now=now, **{"change_cost": 1e5} | BRIEF | news)
-
-
-def changed(name, instance=DAY, **fields):
-    return replace(instance, orders=[replace(o, **fields) if o.id == name else o for o in instance.orders])
-
-
-def without(names, *added):
-    return replace(DAY, orders=[*(o for o in DAY.orders if o.id not in names), *added])
-
-
-def times(result, name):
-    row = rows(result)[name]
-    return row.machine, row.start, row.departure
 
 
 @pytest.mark.parametrize("now", [0, 10, 20, 25, 26, "08:52", 79, 500])
@@ -239,119 +196,7 @@ def test_without_a_vehicle_the_rest_is_left_out_or_refused():
     )
 
 
-@pytest.mark.parametrize(
-    ("updated", "words"),
-    [
-        (
-            changed("b", processing=[25, 60]),
-            "order 'b' is made on 'Oven' from 08:30 to 08:50, but it now takes 25, not 20",
-        ),
-        (changed("b", processing=[None, 60]), "order 'b' .* pinned to another"),
-        (changed("b", release=35), "order 'b' .* its release is now 08:35"),
-        (replace(DAY, downtime={"Oven": [sd.Downtime(45, 60)]}), "order 'b' .* downtime .* give --down"),
-        (replace(DAY, setups={"Oven": {"red": {"blue": 11}}}), "order 'b' .* no time for the set-up"),
-        (
-            changed("a", x=12),
-            "order 'a' has left, for delivery at 08:35, but the way there takes another time",
-        ),
-        (changed("a", earliest=50), "order 'a' has left.* its window opens at another time"),
-        (changed("a", latest=30), "order 'a' is delivered at 08:35, after its window closes at 08:30"),
-        (changed("a", skills=["fridge"]), "lacks the skill 'fridge' that order 'a' needs"),
-        (replace(DAY, vehicles=[sd.Vehicle(id="Van", shift_start=30)]), "order 'a' left with 'Van' at 08:25"),
-        (replace(DAY, travel=[[None] * 4] * 4), "to order 'a', where there is no road"),
-        (replace(DAY, machines=["Oven", "grill"]), "the machine 'grill' is spelled 'Grill' in the run"),
-        (changed("a", id="A"), "the order 'A' is spelled 'a' in the run"),
-        (replace(DAY, start_time="08:40"), "starts at 08:40, and the run at 08:00"),
-    ],
-)
-def test_a_change_that_contradicts_the_past_is_refused_with_its_order_and_cause(updated, words):
-    with pytest.raises(sd.InputError, match=words):
-        replan(40, updated)
-
-
-@pytest.mark.parametrize(
-    ("news", "words"),
-    [
-        ({"now": "07:00"}, "--now: 07:00 is before the start, 08:00"),
-        ({"now": "soon"}, "--now: 'soon' is not a time, like 10:30"),
-        ({"now": math.nan}, "--now: nan is not a time"),
-        ({"down": ["Ovn"]}, "--down: 'Ovn' is not a machine (did you mean 'Oven'?)"),
-        ({"down": ["Oven=08:10"]}, "--down: 'Oven' is out from now, 08:40, so that cannot end at 08:10"),
-        ({"off": ["Van", "van"]}, "--off: 'Van' is given twice"),
-        ({"finished": ["b"]}, "--finished: 'b' needs its time"),
-        ({"finished": {"c": 90}}, "order 'c': it is not begun before 08:50"),
-        ({"left": {"Bike": 30}}, "--left: 'Bike': it is on no trip"),
-        ({"left": {"Van": 10}}, "Van, trip 1 cannot have left at 08:10"),
-        ({"left": {"c": 100}}, "Van, trip 3 cannot be held back, since the trip before it has not left"),
-        ({"finished": {"c": 5}}, "order 'c': it is not begun before 08:50"),
-        ({"now": "8.40"}, "'8.40' may be a clock time or minutes"),
-        ({"now": "0840"}, "'0840' may be a clock time or minutes"),
-        (
-            {"left": {"a": 30}, "finished": {"a": 35}},
-            "cannot have left at 08:30: its orders and its vehicle are ready only at 08:40",
-        ),
-        ({"change_cost": -1}, "the change cost must be a number of 0 or more"),
-        ({"method": "exact"}, "the method exact cannot plan the rest of a day"),
-    ],
-)
-def test_bad_news_are_refused(news, words):
-    with pytest.raises(sd.InputError, match=re.escape(words)):
-        replan(**{"now": 40} | news)
-
-
 @pytest.mark.parametrize("method", ["paper", "dispatch"])
 def test_other_methods_keep_the_past_too(method):
     result = replan(40, without("", order("d", 5)), method=method)
     assert (times(result, "a"), rows(result)["d"].start >= 40) == (times(morning(), "a"), True)
-
-
-FLAGS = ("--seed", 1, "--generations", 1, "--population", 2, "--workers", 1, "--quiet")
-SHEET = "id,x,y,time Oven,time Grill,weight\ndepot,0,0,,,\na,10,0,20,60,9\nb,10,0,20,60,3\nc,10,0,20,60,1\n"
-
-
-def test_the_command_replans_in_turn_and_leaves_each_old_folder_untouched(command):
-    Path("orders.csv").write_text(SHEET)
-    Path("fleet.csv").write_text("id\nVan\n")
-    reading = ("--fleet", "fleet.csv", "--trips", "any", "--start-time", "08:00")
-    assert command("orders.csv", *reading, *FLAGS, "--out", "one")[0] == 0
-    before = {path: path.read_bytes() for path in Path("one").iterdir()}
-    Path("orders.csv").write_text(SHEET + "<b>rush,3,4,5,5,50\n")
-    status, out, err = command(
-        "replan", "one", "--now", "08:25", "orders.csv", "--down", "Oven=09:00", *FLAGS, "--out", "two"
-    )
-    assert (status, "--trips=any" in err, before) == (
-        0,
-        True,
-        {p: p.read_bytes() for p in Path("one").iterdir()},
-    )
-    for words in (
-        "Planned again at 08:25",
-        "<b>rush: new: made on Grill",
-        "Van: gains order '<b>rush'",
-        "Oven is down until 09:00",
-    ):
-        assert words in out
-    page = Path("two/report.html").read_text(encoding="utf-8")
-    assert ('class="now"' in page, "What changed at 08:25" in page, "<b>rush" in page) == (True, True, False)
-    stored = sd.load_run("two")
-    assert (stored.now, stored.summary().splitlines()[:-1]) == (25, out.splitlines()[:-3])
-    assert " now" in [text.get_text() for text in sd.plot_gantt(stored).texts]
-
-    status, _, err = command("replan", "two", "--now", "08:20", "--out", "three")
-    assert (status, "08:20 is before the last replanning, at 08:25" in err, Path("three").exists()) == (
-        2,
-        True,
-        False,
-    )
-    assert command("replan", "two", "orders.csv", "--now", "08:30", *FLAGS, "--out", "three")[0] == 0
-    assert sd.load_run("three").instance.downtime == {"Oven": (sd.Downtime(25, 60),)}
-
-
-def test_a_replanning_without_a_feasible_plan_leaves_the_closest_for_the_whole_day(command):
-    sd.save(replace(DAY, vehicles=DAY.vehicles[:1]), "day.json")
-    command("day.json", *FLAGS, "--out", "one")
-    rush = [order(name, x, processing=[1, 1], latest=115) for name, x in (("east", 25), ("west", -25))]
-    sd.save(replace(without("", *rush), vehicles=DAY.vehicles[:1]), "rush.json")
-    status, _, err = command("replan", "one", "rush.json", "--now", "08:40", *FLAGS, "--out", "two")
-    pricing = sd.check(sd.load("two/instance.json"), sd.load_plan("two/closest-plan.json"))
-    assert (status, len(pricing.entries), pricing.violations[0] in err) == (1, 5, True)
