@@ -4,6 +4,7 @@ import difflib
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
 
 LOG = logging.getLogger("scheddeliv_deap")
 VIOLATIONS_SHOWN = 30
+# While a file is read, its warnings are kept here, to be shown after how it was understood.
+HELD_WARNINGS: ContextVar[list[str] | None] = ContextVar("held warnings", default=None)
 
 
 class InputError(ValueError):
@@ -49,7 +52,10 @@ def within(place: object) -> Iterator[None]:
 
 def warn(place: object, doubt: str) -> None:
     """Tell the user of something that does not stop the run."""
-    LOG.warning("Warning: %s: %s", place, doubt)
+    if (held := HELD_WARNINGS.get()) is None:
+        LOG.warning("Warning: %s: %s", place, doubt)
+    else:
+        held.append(f"{place}: {doubt}")
 
 
 def fault_list(message: str, violations: tuple[str, ...]) -> str:

@@ -1,10 +1,12 @@
 """Numbers, counts and lists as messages and tables show them."""
 
 import math
+import os
 import re
 import shlex
 import sys
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Decimal
 from unicodedata import east_asian_width
 
 NAMES_LISTED = 10
@@ -31,6 +33,16 @@ def figures(*values: float) -> list[str]:
     return texts
 
 
+def short(value: float, decimals: int | None = None) -> str:
+    """`value` to one decimal, or to three digits if it is below 10. A half rounds up, as in a spreadsheet."""
+    if not value or not abs(value) < 1e15:
+        return figure(value)
+    if decimals is None:
+        decimals = min(9, max(1, 2 - math.floor(math.log10(abs(value)))))
+    text = format(Decimal(f"{value:.15g}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP), "f")
+    return text.rstrip("0").removesuffix(".") if decimals else text
+
+
 def duration(seconds: float) -> str:
     """A rough length of time."""
     if seconds < 90:
@@ -41,6 +53,24 @@ def duration(seconds: float) -> str:
 def columns_taken(text: str) -> int:
     """The width of `text` in letters, of which a Chinese character takes two."""
     return sum(2 if east_asian_width(character) in ("W", "F") else 1 for character in text)
+
+
+def abbreviated(names: Sequence[str], most: int) -> list[str]:
+    """Each name in at most so many characters. What is cut is chosen so that they still differ."""
+    best = list(names)
+    for ending in (most // 2, 0, most - 2):
+        texts = [n if len(n) <= most else f"{n[: most - ending - 1]}…{n[len(n) - ending :]}" for n in names]
+        if ending == most // 2 or len(set(texts)) > len(set(best)):
+            best = texts
+    alike: dict[str, list[int]] = {}
+    for position, text in enumerate(best):
+        alike.setdefault(text, []).append(position)
+    for positions in (positions for positions in alike.values() if len(positions) > 1):
+        # They differ in their middles.
+        start = max(0, len(os.path.commonprefix([names[position] for position in positions])) - most // 3)
+        for position in positions if start else ():
+            best[position] = f"…{names[position][start : start + most - 2]}…"
+    return best
 
 
 def counted(count: int, noun: str) -> str:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from scheddeliv_deap import __version__
-from scheddeliv_deap.cli.reading import add_reading_flags
+from scheddeliv_deap.cli.reading import add_list_flags, add_reading_flags
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.solving.settings import ENGINES
 
 INSTANCE_HELP = (
-    "an Excel, CSV, JSON, VRPLIB, TSPLIB or Solomon file; a thesis cell such as short-n40-m4;"
+    "an Excel, ODS, CSV, JSON, VRPLIB, TSPLIB or Solomon file; a thesis cell such as short-n40-m4;"
     " worked-example, kitchen, paint-plant or lunch-day"
 )
 PLAN_HELP = "a plan file or an edited timetable"
@@ -169,17 +169,20 @@ def _report(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a new file (default: the folder's report.html, or PLAN with the ending .html)",
     )
+    add_list_flags(parser)
 
 
 def _template(parser: argparse.ArgumentParser) -> None:
-    """Write a spreadsheet to put your orders in."""
-    parser.add_argument(
+    """Write a spreadsheet to put your orders in, or draft a plant file for an export of your own."""
+    add = parser.add_argument
+    add(
         "file",
         nargs="?",
-        default="orders.xlsx",
         metavar="FILE",
-        help="a new .xlsx or .csv file (default: %(default)s)",
+        help="a new .xlsx or .csv file (default: orders.xlsx, or plant.xlsx)",
     )
+    add("--from", dest="export", metavar="EXPORT", help="draft a plant file for this table of orders")
+    add("--encoding", metavar="NAME", help="of the export, like cp1252 or big5 (default: detected)")
 
 
 def _generate(parser: argparse.ArgumentParser) -> None:

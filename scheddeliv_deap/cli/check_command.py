@@ -4,14 +4,15 @@ from argparse import Namespace
 from pathlib import Path
 
 from scheddeliv_deap.cli.main import DONE, FAILED
-from scheddeliv_deap.cli.reading import reading_options
+from scheddeliv_deap.cli.reading import read_instance, reading_options
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.catalogue import load
+from scheddeliv_deap.formats.lists import Lists
 from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import unserved_reasons
 from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
 from scheddeliv_deap.replanning.situation import Situation
+from scheddeliv_deap.storage.run_folder import load_instance
 
 
 def execute(arguments: Namespace) -> int:
@@ -27,7 +28,9 @@ def execute(arguments: Namespace) -> int:
         print("The plan keeps every rule.")
     if arguments.timetable is not None and pricing.entries:
         reasons = unserved_reasons(instance, plan.unserved)
-        write_timetable(instance, plan, pricing.entries, reasons, arguments.timetable)
+        write_timetable(
+            Lists(instance, pricing.entries, pricing._breaches), plan, reasons, arguments.timetable
+        )
         print(f"The timetable is saved as {arguments.timetable}")
     return FAILED if pricing.violations else DONE
 
@@ -37,12 +40,12 @@ def _instance(arguments: Namespace) -> tuple[Instance, Situation | None]:
     source = Path(arguments.instance)
     if not (source / "instance.json").is_file():
         try:
-            return load(arguments.instance, **reading_options(arguments)), None
+            return read_instance(arguments.instance, reading_options(arguments)), None
         except InputError:
             if source.is_dir():
                 raise InputError(
                     f"{source}: is not the folder of a run, since it has no instance.json"
                 ) from None
             raise
-    instance = load(source / "instance.json", **reading_options(arguments))
+    instance = load_instance(source, **reading_options(arguments))
     return instance, stored_situation(source, instance)

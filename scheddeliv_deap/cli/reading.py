@@ -1,12 +1,16 @@
 """The flags that say how to read an instance."""
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
+from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.formats.options import TABLES, Options
+from scheddeliv_deap.model.instance import Instance
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:
@@ -29,13 +33,18 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "for tables and routing files (FILE is a CSV or Excel table)"
     ).add_argument
+    add(
+        "--plant",
+        metavar="FILE",
+        help="a workbook of what seldom changes: own titles, products, customers, fleet",
+    )
     add("--fleet", metavar="FILE", help="the vehicles")
     add("--setups", metavar="FILE", help="the set-up times")
     add("--downtime", metavar="FILE", help="when machines cannot work")
     add(
         "--travel",
         metavar="FILE",
-        help="a matrix of times; or a rule, such as euclidean-truncated or great-circle",
+        help="a table of times; or a rule, such as euclidean-truncated or great-circle",
     )
     add("--processing", metavar="FILE", help="processing times and weights, by id")
     add("--scenario", metavar="NAME", help="draw processing times and weights: short, similar or long")
@@ -43,6 +52,24 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--scenario-seed", type=int, metavar="N", help="for --scenario (default: 0)")
     add("--encoding", metavar="NAME", help="of text files, like cp1252 or big5 (default: detected)")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
+    add_list_flags(parser)
+
+
+def add_list_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group('the lists (TITLES are like "window, address, phone")').add_argument
+    add("--driver-columns", metavar="TITLES", help="what drivers' lists show besides each order and its time")
+    add(
+        "--operator-columns",
+        metavar="TITLES",
+        help="what machines' lists show besides each order and its times",
+    )
+
+
+def read_instance(source: AnyPath, options: Mapping[str, Any]) -> Instance:
+    """As `load`, but it first tells how the tables were understood."""
+    from scheddeliv_deap.formats.catalogue import read
+
+    return read(source, Options(**options), partial(print, file=sys.stderr))
 
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
@@ -54,5 +81,7 @@ def flags_to_keep(options: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are stated, with each table's path such that it holds in any folder."""
     stated = {name: value for name, value in options.items() if value is not None}
     return stated | {
-        name: os.path.abspath(stated[name]) for name in TABLES if os.path.isfile(stated.get(name, ""))
+        name: os.path.abspath(stated[name])
+        for name in (*TABLES, "plant")
+        if os.path.isfile(stated.get(name, ""))
     }

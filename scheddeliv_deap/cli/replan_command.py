@@ -10,9 +10,9 @@ from typing import Any
 from scheddeliv_deap.cli import searching
 from scheddeliv_deap.cli.edited_timetables import edited_timetable
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
-from scheddeliv_deap.cli.reading import flags_to_keep, reading_options
+from scheddeliv_deap.cli.reading import flags_to_keep, read_instance, reading_options
 from scheddeliv_deap.errors import InfeasibleError, InputError, warn, within
-from scheddeliv_deap.formats.catalogue import ADJUSTMENTS, is_complete, load
+from scheddeliv_deap.formats.catalogue import ADJUSTMENTS, is_complete
 from scheddeliv_deap.formats.options import flag
 from scheddeliv_deap.formats.plan_files import read_plan
 from scheddeliv_deap.genetic.completion import require_fitting
@@ -73,13 +73,15 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
             raise InputError(
                 f"{flag(tables[0])} needs the table of orders too; give that after {arguments.folder}"
             )
-        return load(Path(arguments.folder, "instance.json"), **given) if given else old.instance, kept | given
+        return run_folder.load_instance(
+            Path(arguments.folder), **given
+        ) if given else old.instance, kept | given
     used = {n: v for n, v in kept.items() if n in ADJUSTMENTS} if is_complete(arguments.instance) else kept
     if used:
         words = [flag(name) if value is True else f"{flag(name)}={value}" for name, value in used.items()]
         print(f"Reading with the run's flags: {command_line(words)}", file=sys.stderr)
     try:
-        return load(arguments.instance, **used, **{name: options[name] for name in given}), kept | given
+        return read_instance(arguments.instance, used | {name: options[name] for name in given}), kept | given
     except InputError as error:
         if not os.path.exists(arguments.instance) and (arguments.down or arguments.off or arguments.left):
             error.add_note('A name with a space needs quotation marks, like --down "Oven 2".')

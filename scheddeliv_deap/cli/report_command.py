@@ -1,18 +1,23 @@
 """`scheddeliv report`."""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from scheddeliv_deap.cli.edited_timetables import edited_timetable
 from scheddeliv_deap.cli.main import DONE
+from scheddeliv_deap.formats.options import LISTS
 from scheddeliv_deap.report.page import SIGNATURE, save_report
 from scheddeliv_deap.solving.overruling import with_plan
 from scheddeliv_deap.solving.stored_run import stored_result
+from scheddeliv_deap.storage.run_folder import load_instance
 
 
 def execute(arguments: Namespace) -> int:
     folder = Path(arguments.folder)
     result, path = stored_result(folder), folder / "report.html"
+    if chosen := {name: titles for name in LISTS if (titles := getattr(arguments, name)) is not None}:
+        result = replace(result, instance=load_instance(folder, **chosen))
     if arguments.plan is not None:
         result, path = with_plan(result, arguments.plan), Path(arguments.plan).with_suffix(".html")
     # Our own report can always be made again from its plan, so nothing is lost with it.

@@ -16,6 +16,7 @@ from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.settings import STATED, Settings
 from scheddeliv_deap.solving.stored_run import load_run
 from scheddeliv_deap.storage.checkpoint import NAME, Checkpoint, read_checkpoint
+from scheddeliv_deap.storage.run_folder import load_instance
 from scheddeliv_deap.wording import command_line
 
 START_ANEW = "to build on its plan, start a new run with --start"
@@ -27,7 +28,7 @@ def stored_instance(folder: Path, arguments: Namespace) -> Instance:
         raise InputError("a resumed run goes on in its own folder, so leave out --out")
     if not (folder / "instance.json").is_file():
         raise InputError(f"{folder}: holds no run to resume")
-    instance, options = load(folder / "instance.json"), reading_options(arguments)
+    instance, options = load_instance(folder), reading_options(arguments)
     named = arguments.instance is not None or any(value is not None for value in options.values())
     if named and load(arguments.instance or folder / "instance.json", **options) != instance:
         raise InputError(f"{folder}: its run belongs to another instance than the one given")

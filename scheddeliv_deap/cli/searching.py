@@ -22,6 +22,7 @@ from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.settings import STATED, Settings
 from scheddeliv_deap.solving.stored_run import save_run
 from scheddeliv_deap.storage import run_folder
+from scheddeliv_deap.wording import counted
 
 # What the report and the timetables take, which is kept back from a time limit.
 WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
@@ -79,9 +80,15 @@ def store(result: Result, folder: Path) -> None:
         print(result.summary(), plan_text(result.plan), sep="\n", end="", flush=True)
         cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
         raise RunError(f"{cause}. The results are not all saved, so the plan is printed above") from None
-    print(result.summary(), f"Saved in {folder}", sep="\n")
+    print(result.summary())
+    if warnings := result.instance._origin.warnings:
+        print(
+            f"The plan is for the orders as they were read: check the {counted(len(warnings), 'warning')} first"
+        )
+    print(f"Saved in {folder}")
     print(
-        "  Open report.html to see the plan and print the lists; timetable.xlsx has every time.", flush=True
+        "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets.",
+        flush=True,
     )
 
 

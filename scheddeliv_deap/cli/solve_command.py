@@ -6,9 +6,9 @@ from pathlib import Path
 
 from scheddeliv_deap.cli import resuming, searching
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
-from scheddeliv_deap.cli.reading import flags_to_keep, reading_options
+from scheddeliv_deap.cli.reading import flags_to_keep, read_instance, reading_options
 from scheddeliv_deap.errors import InfeasibleError, within
-from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE, load
+from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE
 from scheddeliv_deap.formats.files import locked
 from scheddeliv_deap.formats.plan_files import read_plan
 from scheddeliv_deap.formats.plan_json import plan_from, plan_text
@@ -34,7 +34,7 @@ def execute(arguments: Namespace) -> int:
 def _begin(arguments: Namespace) -> int:
     settings, options = searching.settings_in(arguments), reading_options(arguments)
     source = DEFAULT_INSTANCE if arguments.instance is None else arguments.instance
-    instance = load(source, **options)
+    instance = read_instance(source, options)
     with within(source):
         require_solvable(instance)
     start = None

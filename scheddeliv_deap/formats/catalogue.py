@@ -1,40 +1,57 @@
 """Finding an instance by path or by name, in whichever format, and saving instances and plans."""
 
 import os
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats import thesis
-from scheddeliv_deap.formats.assembly import assemble, speed_for, stated_settings
+from scheddeliv_deap.formats.assembly import assemble, stated_settings
 from scheddeliv_deap.formats.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.distance_objective import for_distance
 from scheddeliv_deap.formats.documents import is_json
+from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
+from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
-from scheddeliv_deap.formats.options import DISTANCE, Options, flag
+from scheddeliv_deap.formats.lists import unknown_titles
+from scheddeliv_deap.formats.locations import speed_for
+from scheddeliv_deap.formats.options import DISTANCE, LISTS, Options, flag
 from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.formats.plant import Sheets, read_plant, read_sheets
 from scheddeliv_deap.formats.routing.solomon import is_solomon, read_solomon
 from scheddeliv_deap.formats.routing.tsplib import is_tsplib, read_tsplib
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
-from scheddeliv_deap.formats.sheets.sources import workbook_tables
-from scheddeliv_deap.formats.sheets.table import ORDER_ROWS
-from scheddeliv_deap.formats.sheets.workbook import is_workbook
+from scheddeliv_deap.formats.sheets.sources import PLANT_SHEETS, orders_table, sheet_names
+from scheddeliv_deap.formats.sheets.table import ORDER_ROWS, Table
+from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.model.doubts import doubts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 
 DEFAULT_INSTANCE = "short-n40-m4"
 # The options that can change an instance that is complete.
-ADJUSTMENTS = ("vehicles", "start_time", "speed", "return_to_depot", "objective", "trips", "allow_unserved")
+ADJUSTMENTS = (
+    "vehicles",
+    "start_time",
+    "speed",
+    "return_to_depot",
+    "objective",
+    "trips",
+    "allow_unserved",
+    *LISTS,
+)
 
 
 def load(
     source: Any = DEFAULT_INSTANCE,
     *,
+    plant: AnyPath | None = None,
     vehicles: int | None = None,
     fleet: Any = None,
     setups: Any = None,
@@ -52,29 +69,53 @@ def load(
     allow_unserved: bool | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    driver_columns: str | Sequence[str] | None = None,
+    operator_columns: str | Sequence[str] | None = None,
 ) -> Instance:
     """The instance in a file or a DataFrame, or a bundled one, like "short-n40-m4" or "worked-example".
 
-    A file is JSON, CSV, Excel, VRPLIB, TSPLIB or Solomon's. The keywords are the command's flags. `fleet`,
-    `setups`, `downtime`, `processing` and `travel` are further tables: paths or DataFrames.
+    A file is JSON, CSV, a workbook, VRPLIB, TSPLIB or Solomon's. The keywords are the command's flags.
+    `fleet`, `setups`, `downtime`, `processing` and `travel` are further tables: paths or DataFrames.
     """
-    options = Options(**{name: value for name, value in locals().items() if name != "source"})
-    if is_frame(source):
-        name = "the DataFrame"
-        instance = assemble(frame_table(source, name), "orders", options, {})
-    else:
+    return read(source, Options(**{name: value for name, value in locals().items() if name != "source"}))
+
+
+def read(source: Any, options: Options, show: Callable[[str], None] | None = None) -> Instance:
+    """As `load`. Before any warning, `show` gets the lines on how the tables were understood."""
+    if not is_frame(source):
         require_type("the source", source, str, os.PathLike, hint="; a DataFrame will also do")
-        name = os.fspath(source)
-        instance = _from_file(name, options) if os.path.isfile(name) else _by_name(name, options)
-    if objective == DISTANCE:
+    findings = Findings("the DataFrame" if is_frame(source) else os.fspath(source))
+    try:
+        with collecting(findings):
+            instance = _with_changes(_as_stated(source, findings.source, options), options)
+            for doubt in chain(doubts(instance), unknown_titles(instance)):
+                warn(findings.source, doubt)
+    finally:
+        if show and findings.understood:
+            show("\n".join(findings.understood))
+        findings.show_warnings()
+    understood, warnings = (
+        tuple(line.encode(errors="replace").decode() for line in lines)
+        for lines in (findings.understood, dict.fromkeys(findings.warnings))
+    )
+    return instance._with_origin(replace(instance._origin, understood=understood, warnings=warnings))
+
+
+def _as_stated(source: Any, name: str, options: Options) -> Instance:
+    if is_frame(source):
+        plant = read_plant(options)
+        return assemble(
+            frame_table(source, name), "orders", options, Sheets(conventions=plant.conventions), plant
+        )
+    return _from_file(name, options) if os.path.isfile(name) else _by_name(name, options)
+
+
+def _with_changes(instance: Instance, options: Options) -> Instance:
+    if options.objective == DISTANCE:
         instance = for_distance(instance)
-    if trips is not None:
-        instance = with_trips(instance, trips_in(trips))
-    if allow_unserved:
-        instance = allowing_unserved(instance)
-    for doubt in doubts(instance):
-        warn(name, doubt)
-    return instance
+    if options.trips is not None:
+        instance = with_trips(instance, trips_in(options.trips))
+    return allowing_unserved(instance) if options.allow_unserved else instance
 
 
 def save(content: Instance | Plan, path: AnyPath, *, overwrite: bool = False) -> None:
@@ -112,19 +153,46 @@ def _from_file(path: str, options: Options) -> Instance:
     with within(path):
         content = read_bytes(path)
     stem = Path(path).stem.encode(errors="replace").decode()
-    if is_workbook(content):
-        sheets = workbook_tables(content, path)
-        return assemble(sheets.pop("orders"), stem, options, sheets)
-    if is_json(path, content):
+    if is_json(path, content) and not is_workbook(content):
         with within(path):
             instance = instance_from(content, stem)
         return _adjusted(instance, path, options)
-    text = decode(content, path, options.encoding)
+    plant = read_plant(options)
+    if is_workbook(content):
+        return _from_workbook(Workbook(content, path), stem, options, plant)
+    text = decode(content, path, options.encoding or plant.settings.get("encoding"))
+    main: Draft | Table
     if is_tsplib(text):
-        return assemble(read_tsplib(text, path), stem, options, {})
-    if is_solomon(text):
-        return assemble(read_solomon(text, path), stem, options, {})
-    return assemble(delimited_table(text, path, ORDER_ROWS), stem, options, {})
+        main = read_tsplib(text, path)
+    elif is_solomon(text):
+        main = read_solomon(text, path)
+    else:
+        main = delimited_table(text, path, ORDER_ROWS, plant.conventions.is_known)
+    return assemble(main, stem, options, Sheets(conventions=plant.conventions), plant)
+
+
+def _from_workbook(workbook: Workbook, name: str, options: Options, plant: Sheets) -> Instance:
+    """A workbook of format 1 may have a sheet like "Customers" that means something else.
+
+    So without a plant file, such sheets are read only if the orders cannot do without them.
+    """
+
+    def with_sheets(names: dict[str, str]) -> Instance:
+        own = read_sheets(workbook, names, plant.conventions)
+        return assemble(orders_table(workbook, names, own.conventions), name, options, own, plant)
+
+    names = sheet_names(workbook)
+    older = {role: sheet for role, sheet in names.items() if role not in PLANT_SHEETS}
+    if "orders" not in names and len(names) == len(workbook.visible):
+        return with_sheets(older)
+    if older != names and options.plant is None:
+        try:
+            with collecting(Findings(workbook.source)):
+                with_sheets(older)
+            names = older
+        except InputError:
+            pass
+    return with_sheets(names)
 
 
 def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
@@ -132,6 +200,8 @@ def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
         if name not in ADJUSTMENTS:
             raise InputError(f"{source}: {flag(name)} is for tables and routing files, and this is neither")
     changes = stated_settings(options)
+    if chosen := {name: changes.pop(name) for name in LISTS if name in changes}:
+        changes["_origin"] = replace(instance._origin, **chosen)
     if "speed" in changes:
         changes["speed"] = speed_for(source, instance.travel, changes["speed"])
     with within(source):

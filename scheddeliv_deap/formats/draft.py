@@ -4,9 +4,25 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scheddeliv_deap.formats.pins import Pin
+from scheddeliv_deap.formats.sheets.units import Unit
+from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.instance import Vehicle
 
 Setups = dict[str, dict[str, dict[str, float]]]
+
+
+@dataclass
+class Extras:
+    """What an order's times and size are worked out from. Times are by machine."""
+
+    times: dict[str, float] = field(default_factory=dict)
+    unit_times: dict[str, float] = field(default_factory=dict)
+    unit_size: float | None = None
+    quantity: float | None = None
+    # The name that its customer has in the table of customers, or else in its own row.
+    customer: str | None = None
+    # The fields whose cells were refused, so that their absence is no second fault.
+    refused: set[str] = field(default_factory=set)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -17,12 +33,24 @@ class Draft:
     name: str | None = None
     orders: list[dict[str, Any]] = field(default_factory=list)
     depot: dict[str, float] = field(default_factory=dict)
+    refused_of_depot: set[str] = field(default_factory=set)
     # What other tables may call the depot.
     depot_name: str = "depot"
-    # Where the depot and each order stand in the file.
+    # Where the depot and each order stand in the file. The depot's is blank until a table names it.
     places: list[str] = field(default_factory=list)
-    # By field, the unit that its title states.
-    units: dict[str, str] = field(default_factory=dict)
+    # The units that the tables state. `length_unit` is that of x and y.
+    size_unit: Unit | None = None
+    length_unit: Unit | None = None
+    quantity_unit: Unit | None = None
+    capacity_unit: Unit | None = None
+    # The title of the column `weight`, if it might be what the orders weigh.
+    weight_place: str | None = None
+    # By its title, what each note is.
+    roles: dict[str, str] = field(default_factory=dict)
+    # For each order, what the tables say of it besides its fields.
+    extras: list[Extras] = field(default_factory=list)
+    # Whether some table has a column of sizes, so that quantities are not the sizes.
+    has_sizes: bool = False
     machines: list[str] = field(default_factory=list)
     start_time: str | None = None
     travel: Any = None
@@ -33,7 +61,7 @@ class Draft:
     is_least_fleet: bool = False
     # Its vehicles, if they differ.
     fleet: list[Vehicle] = field(default_factory=list)
+    setups: Setups = field(default_factory=dict)
+    downtime: dict[str, list[Downtime]] = field(default_factory=dict)
     pins: list[Pin] = field(default_factory=list)
     closing_time: float | None = None
-    # Whether an order that no plan can serve is let through.
-    allows_unserved: bool = False

@@ -27,7 +27,8 @@ def instance_from(content: bytes, name: str) -> Instance:
     document = parse_document(content, FORMAT)
     if "routes" in document:
         raise InputError("this is a plan, where an instance is needed")
-    known_fields("", document, [part.name for part in fields(Instance)], ("machines", "vehicles", "orders"))
+    names = [part.name for part in fields(Instance) if not part.name.startswith("_")]
+    known_fields("", document, names, ("machines", "vehicles", "orders"))
     return Instance(
         name=text("name", document["name"]) if "name" in document else name,
         machines=texts("machines", document["machines"]),

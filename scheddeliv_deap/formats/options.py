@@ -1,20 +1,25 @@
 """What a caller says about an instance, beyond what its file holds."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, require_count, within
+from scheddeliv_deap.errors import InputError, require_count, require_type, within
 from scheddeliv_deap.formats.day_options import trips_in
 
 DISTANCE = "distance"
 # The options that are a path or a DataFrame. `travel` may be the name of a rule instead.
 TABLES = ("fleet", "setups", "downtime", "processing", "travel")
+# The options that choose the columns of the lists.
+LISTS = ("driver_columns", "operator_columns")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Options:
     """The keyword arguments of `load`, which the command has as flags. None stands for not stated."""
 
+    plant: Any = None
     vehicles: int | None = None
     fleet: Any = None
     setups: Any = None
@@ -32,6 +37,8 @@ class Options:
     allow_unserved: bool | None = None
     encoding: str | None = None
     decimal: str | None = None
+    driver_columns: str | Sequence[str] | None = None
+    operator_columns: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if self.objective not in (None, DISTANCE):
@@ -59,3 +66,11 @@ class Options:
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def titles_in(value: str | Sequence[str]) -> tuple[str, ...]:
+    """From a list, or from text with commas or semicolons between the titles."""
+    require_type("a choice of columns", value, str, list, tuple)
+    if isinstance(value, str):
+        value = re.split("[;\uff1b]" if re.search("[;\uff1b]", value) else "[,\uff0c\u3001]", value)
+    return tuple(filter(None, (str(title).strip() for title in value)))

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.sheets.table import Names
-from scheddeliv_deap.model.instance import Instance, Order
+from scheddeliv_deap.model.instance import PIN, Instance, Order
 
 FIELDS = ("pin_machine", "pin_vehicle")
 
@@ -27,14 +28,14 @@ def pinned(instance: Instance, pins: Sequence[Pin]) -> Instance:
     machines, vehicles = Names(instance.machines), Names(fleet)
     for pin in pins:
         order = orders[pin.order]
-        with within(pin.place):
+        with recovering(pin.place):
             if pin.field == "pin_machine":
                 orders[order.id] = _on_machine(
                     order, machines.require(pin.name, "a machine"), instance.machines
                 )
             else:
                 vehicle = fleet[vehicles.require(pin.name, "a vehicle")]
-                skill = f"pinned to {vehicle.id}"
+                skill = PIN + vehicle.id
                 orders[order.id] = replace(order, skills=(*order.skills, skill))
                 fleet[vehicle.id] = replace(vehicle, skills=tuple(dict.fromkeys((*vehicle.skills, skill))))
     return replace(instance, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))

@@ -3,16 +3,18 @@
 import os
 from dataclasses import replace
 
-from scheddeliv_deap.errors import require_type, within
+from scheddeliv_deap.errors import InputError, require_type, within
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
+from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.plan_json import plan_from
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.timetable import read_timetable
-from scheddeliv_deap.formats.sheets.workbook import Workbook, is_workbook
+from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import timed
@@ -36,15 +38,26 @@ def read_plan(path: AnyPath, instance: Instance | None) -> tuple[Plan, bool]:
         content = read_bytes(path)
         if is_json(path, content) and not is_workbook(content):
             return plan_from(content), False
-    source = os.fspath(path)
-    if not is_workbook(content):
-        return read_timetable(delimited_table(decode(content, source, None), source), instance), True
-    sheets = Workbook(content, source).sheets
-    plan = read_timetable((sheets.get("timetable") or next(iter(sheets.values())))(), instance)
-    if instance is None and "unserved" in sheets:
-        served = {name for route in plan.routes for name in route.orders}
-        names = Columns(sheets["unserved"](), titles.TIMETABLE, "order", None).names("order")
-        plan = replace(
-            plan, unserved=tuple(dict.fromkeys([*plan.unserved, *(n for n in names if n not in served)]))
-        )
+    findings = Findings(os.fspath(path))
+    try:
+        with collecting(findings):
+            plan = _timetable_plan(content, findings.source, instance)
+    finally:
+        findings.show_warnings()
     return plan, True
+
+
+def _timetable_plan(content: bytes, source: str, instance: Instance | None) -> Plan:
+    if not is_workbook(content):
+        return read_timetable(delimited_table(decode(content, source, None), source), instance)
+    workbook = Workbook(content, source)
+    names = [*workbook.visible, *workbook.hidden]
+    if not names:
+        raise InputError(f"{source}: has no sheet")
+    plan = read_timetable(workbook.table("timetable" if "timetable" in names else names[0]), instance)
+    if instance is None and "unserved" in names:
+        served = {name for route in plan.routes for name in route.orders}
+        listed = Columns(workbook.table("unserved"), titles.TIMETABLE, "order", Conventions()).names("order")
+        unserved = dict.fromkeys([*plan.unserved, *(name for name in listed if name not in served)])
+        plan = replace(plan, unserved=tuple(unserved))
+    return plan

@@ -5,31 +5,51 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scheddeliv_deap.formats.excel import workbook_bytes
+from scheddeliv_deap.formats.excel import Rounded, Writer
 from scheddeliv_deap.formats.files import AnyPath, write_bytes
+from scheddeliv_deap.formats.lists import Lists
+from scheddeliv_deap.formats.printed_sheets import add_printed_sheets
 from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.timetable import MOMENTS, Entry
+from scheddeliv_deap.wording import short
 
 
 def write_timetable(
-    instance: Instance,
-    plan: Plan,
-    entries: Sequence[Entry],
-    unserved: Mapping[str, str],
-    path: AnyPath,
-    overwrite: bool = False,
+    lists: Lists, plan: Plan, unserved: Mapping[str, str], path: AnyPath, overwrite: bool = False
 ) -> None:
-    """As a workbook if `path` ends in .xlsx, and otherwise as CSV. Only a workbook lists the `unserved`."""
+    """As a workbook if `path` ends in .xlsx, and otherwise as CSV. Only a workbook has the other lists."""
     if Path(path).suffix.lower() == ".xlsx":
-        titles, rows = timetable.table(entries, instance, instance._clock.value, plan)
-        sheets = {"timetable": [titles, *rows], **_unserved_sheet(instance, unserved)}
-        content = workbook_bytes(sheets, text_columns=("order", "machine", "vehicle"))
+        content = _workbook(lists, plan, unserved)
     else:
-        content = timetable_csv(entries, instance, plan)
+        content = timetable_csv(lists.entries, lists.instance, plan)
     write_bytes(path, content, overwrite=overwrite)
+
+
+def _workbook(lists: Lists, plan: Plan, unserved: Mapping[str, str]) -> bytes:
+    """It shows each time as the report does."""
+    instance, clock, writer = lists.instance, lists.instance._clock, Writer()
+
+    def moment(time: float) -> Any:
+        return clock.value(time, step=60) if clock.shows(time) else Rounded(time, short(time))
+
+    titles, rows = timetable.table(lists.entries, instance, moment, plan)
+    decimals = None if clock.minutes is None else 1
+    for name, digits in (("setup", decimals), ("late", decimals), ("cost", 2)):
+        column = titles.index(name)
+        for row in rows:
+            row[column] = Rounded(row[column], short(row[column], digits))
+    for name, table in ({"timetable": [titles, *rows]} | _unserved_sheet(instance, unserved)).items():
+        sheet = writer.add_table(name, table, text_columns=("order", "machine", "vehicle"))
+        sheet.autofilter(0, 0, len(table) - 1, len(table[0]) - 1)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+    writer.reserve("unserved")
+    add_printed_sheets(writer, lists)
+    return writer.content()
 
 
 def timetable_csv(entries: Sequence[Entry], instance: Instance, plan: Plan | None) -> bytes:
@@ -46,4 +66,4 @@ def _unserved_sheet(instance: Instance, reasons: Mapping[str, str]) -> dict[str,
         return {}
     noted = timetable.note_titles(orders)
     rows = [[o.id, o.skip_cost, reasons[o.id], *(o.notes.get(title) for title in noted)] for o in orders]
-    return {"unserved": [["order", "skip_cost", "reason", *noted], *rows]}
+    return {"unserved": [["order", "skip_cost", "reason", *map(timetable.note_title, noted)], *rows]}

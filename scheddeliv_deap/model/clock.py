@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.wording import figure, figures
+from scheddeliv_deap.wording import figure, figures, short
 
 DAY = 24 * 60
 START_TIME = re.compile(r"(?:([0-9]{4}-[0-9]{2}-[0-9]{2})[ T])?([01][0-9]|2[0-3]):([0-5][0-9])")
@@ -24,11 +24,11 @@ class Clock(NamedTuple):
         """Whether `time` has a clock time."""
         return self.minutes is not None and time < HORIZON
 
-    def value(self, time: float) -> float | datetime | timedelta:
-        """`time` to the second: with its date, or else from the midnight before the start."""
+    def value(self, time: float, step: int = 1) -> float | datetime | timedelta:
+        """`time` in steps of so many seconds: with its date, or else from the midnight before the start."""
         if self.minutes is None or not self.shows(time):
             return time
-        since_midnight = timedelta(seconds=round(60 * (self.minutes + time)))
+        since_midnight = timedelta(seconds=round(60 * (self.minutes + time) / step) * step)
         if self.day is None:
             return since_midnight
         return datetime.combine(self.day, datetime.min.time()) + since_midnight
@@ -43,6 +43,22 @@ class Clock(NamedTuple):
         if self.day is not None and dated:
             return f"{self.day + timedelta(days)} {hours}"
         return f"{hours} +{days}d" if days else hours
+
+    def brief(self, time: float) -> str:
+        """`time` as lists show it: to the minute, or as a short number."""
+        return self.text(time, dated=False) if self.shows(time) else short(time)
+
+    def length(self, time: float) -> str:
+        """A length of time as lists show it."""
+        if self.minutes is None:
+            return short(time)
+        return "under 0.1 min" if 0 < time < 0.05 else f"{short(time, 1)} min"
+
+    def lengths(self, *times: float) -> list[str]:
+        """Lengths of time, with enough detail to tell them apart."""
+        texts = list(map(self.length, times))
+        unit = "" if self.minutes is None else " min"
+        return texts if len(set(texts)) == len(set(times)) else [text + unit for text in figures(*times)]
 
     def texts(self, *times: float) -> list[str]:
         """`times`, with enough detail to tell them apart."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model import travel, validation
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.model.downtime import Downtime
+from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.wording import counted
 
 # Each optional field says which kind of rule it brings in where it differs from its default; `features` reads
@@ -24,6 +26,8 @@ NO_RULE = {"rule": None}
 SEQUENCING, TIMING, FLEET = ({"rule": name} for name in ("sequencing", "timing", "fleet"))
 # The rules of a working day. Those of DAY_SEQUENCING also make the order of making matter.
 DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
+# Before a vehicle's id, this makes a skill that only that vehicle has.
+PIN = "pinned to "
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +68,10 @@ class Order(Location):
     def setup_family(self) -> str:
         """The family that set-ups are looked up by: the order's own id unless one is given."""
         return self.id if self.family is None else self.family
+
+    @property
+    def _pinned_vehicle(self) -> str | None:
+        return next((skill.removeprefix(PIN) for skill in self.skills if skill.startswith(PIN)), None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +130,7 @@ class Instance:
     setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict, metadata=SEQUENCING)
     start_time: str | None = None
     downtime: Mapping[str, Sequence[Downtime]] = field(default_factory=dict, metadata=DAY_SEQUENCING)
+    _origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         if isinstance(self.vehicles, int):
@@ -185,6 +194,12 @@ class Instance:
         added = (replace(self.vehicles[0]._kind, id=name) for name in names[len(own) :])
         return replace(self, vehicles=(*self.vehicles[:count], *added))
 
+    def _with_origin(self, origin: Origin) -> Instance:
+        """As `replace`, without checking all again."""
+        other = copy(self)
+        object.__setattr__(other, "_origin", origin)
+        return other
+
     def __getstate__(self) -> dict[str, Any]:
         # The cached matrix is quicker to work out again than to send.
         return {part.name: getattr(self, part.name) for part in fields(self)}
@@ -193,6 +208,7 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         mine, theirs = self.__getstate__(), other.__getstate__()
+        del mine["_origin"], theirs["_origin"]
         return np.array_equal(mine.pop("travel"), theirs.pop("travel")) and mine == theirs
 
     def __hash__(self) -> int:

@@ -84,7 +84,10 @@ class _BestCase:
         if order.size > self._largest + TOLERANCE:
             cause = f"no vehicle can carry {{}}: the largest capacity is {figure(self._largest, 10)}"
             return Obstacle(order.id, cause, f"size {figure(order.size, 10)}")
-        if not (skilled := self._skilled[order.skills]).any():
+        skilled, pin = self._skilled[order.skills], order._pinned_vehicle
+        if pin and not (skilled & (self._capacity + TOLERANCE >= order.size)).any():
+            return Obstacle(order.id, "the pinned vehicle lacks the room or the skills for {}", pin)
+        if not skilled.any():
             known = sorted({skill for vehicle in self._instance.vehicles for skill in vehicle.skills})
             detail = f"it needs {', '.join(order.skills)}; the fleet has {', '.join(known[:10]) or 'none'}"
             return Obstacle(order.id, "no vehicle has the skills for {}", detail)
@@ -114,12 +117,9 @@ class _BestCase:
             detail = "latest {}; made by {} and there by {} at best".format(*times)
             return Obstacle(order.id, "the window cannot be reached for {}", detail)
         if self._passes(least := loading.min() + drive, order.shelf_life):
-            keeps, takes = figures(order.shelf_life, least)
+            keeps, takes = clock.lengths(order.shelf_life, least)
             way = "loading and the drive take" if loading.min() else "the drive takes"
-            unit = "" if clock.minutes is None else " min"
-            return Obstacle(
-                order.id, SHORT_SHELF_LIFE, f"it keeps for {keeps}{unit}, and {way} {takes}{unit}"
-            )
+            return Obstacle(order.id, SHORT_SHELF_LIFE, f"it keeps for {keeps}, and {way} {takes}")
         done = np.maximum(arrivals, order.earliest) + order.unload
         closest = (done - shift_end).argmin()
         if self._passes(done[closest], shift_end[closest]):

@@ -192,12 +192,14 @@ def _trip_breaches(
         name, age = order.id, entry.delivery - entry.finish
         if lacking := [repr(skill) for skill in order.skills if skill not in vehicle.skills]:
             text = f"vehicle {vehicle.id!r} lacks the {listed('skill', lacking)} that order {name!r} needs"
+            if (pin := order._pinned_vehicle) not in (None, vehicle.id):
+                text = f"order {name!r} is pinned to {pin!r}, and goes with vehicle {vehicle.id!r}"
             yield Breach(text, (name,), name, "skills")
         if entry.delivery > order.latest + TOLERANCE:
             delivery, latest = instance._clock.texts(entry.delivery, order.latest)
             text = f"order {name!r} is delivered at {delivery}, after its window closes at {latest}"
             yield Breach(text, (name,), name, "latest", entry.delivery)
         if age > order.shelf_life + TOLERANCE:
-            old, keeps = figures(age, order.shelf_life)
+            old, keeps = instance._clock.lengths(age, order.shelf_life)
             text = f"order {name!r} is delivered {old} after it is made, past its shelf life of {keeps}"
             yield Breach(text, (name,), name, "shelf_life", age)

@@ -1,5 +1,7 @@
 """When each order is made and delivered."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -75,8 +77,13 @@ def table(
         + [notes[entry.order].get(title, "") for title in noted]
         for entry in entries
     ]
-    noted = [f"{title} (note)" if title.casefold() in (*Entry._fields, PLACE) else title for title in noted]
-    return [*names, *([PLACE] if plan else []), *noted], rows
+    return [*names, *([PLACE] if plan else []), *map(note_title, noted)], rows
+
+
+def note_title(title: str) -> str:
+    """It is marked if an edited timetable would be read with it as one of its own columns."""
+    word = re.sub(r"[(\[].*|[\W_]", "", unicodedata.normalize("NFKC", title).casefold())
+    return f"{title} (note)" if word in (*Entry._fields, PLACE.replace(" ", "")) else title
 
 
 def note_titles(records: Sequence[Order] | Sequence[Vehicle]) -> list[str]:

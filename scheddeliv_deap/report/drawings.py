@@ -25,7 +25,7 @@ def route_map(result: Result) -> dict[str, Any] | None:
     routes = [
         {
             "vehicle": trip.number,
-            "returns": trip.back is not None,
+            "returns": trip.returns,
             "stops": [(stop - 1, *places[stop]) for stop in tour[1:]],
             "arrows": _arrows([places[stop] for stop in tour]) if len(names) <= ORDERS_NAMED else [],
         }

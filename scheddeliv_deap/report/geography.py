@@ -6,7 +6,7 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.report.trips import Trip, trips_of
+from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.solving.result import Result
 
 # So many stops fix a sketch, and the rest are placed by their times to these.
@@ -42,7 +42,7 @@ class Atlas(NamedTuple):
 
 
 def atlas(result: Result) -> Atlas:
-    instance, trips = result.instance, trips_of(result)
+    instance, trips = result.instance, result._lists.trips
     stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
     points = _located(instance)
     return Atlas(

@@ -1,13 +1,17 @@
-"""Where a name fits beside its point on the map, without covering another."""
+"""Names in the charts: short, yet distinct, and on the map beside their points without covering another."""
 
+import os
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scheddeliv_deap.wording import columns_taken
+from scheddeliv_deap.wording import abbreviated, columns_taken
 
 # In the map's units: a letter's width, a line's height, and the room that a point's mark takes.
 LETTER, LINE, CLEARANCE = 6.8, 14, 8
-LONGEST = 18
+LONGEST, LONGEST_LANE = 18, 28
+# A beginning that all ids share is left out from this length on.
+SHARED_START = 4
 # With more orders than this, charts name none.
 ORDERS_NAMED = 60
 
@@ -21,12 +25,30 @@ class Label(NamedTuple):
     down: float
 
 
+def lane_names(names: Sequence[str]) -> list[str]:
+    return abbreviated(names, LONGEST_LANE)
+
+
+def order_names(ids: Sequence[str]) -> list[str]:
+    """A bar shows only a name's beginning, so one that many share, like AB-2026-00, is left out."""
+    groups: dict[str, list[str]] = {}
+    for name in ids:
+        groups.setdefault(name[:SHARED_START], []).append(name)
+    starts = {}
+    for start, names in groups.items():
+        shared = os.path.commonprefix(names)[: min(map(len, names)) - 3]
+        # A word stays whole, and a number keeps three digits.
+        shared = re.sub(r"[^\W\d]+$", "", shared)
+        starts[start] = len(shared) if len(names) > 2 and len(shared) >= SHARED_START else 0
+    short = ["…" + name[cut:] if (cut := starts[name[:SHARED_START]]) else name for name in ids]
+    return abbreviated(short if len(set(short)) == len(ids) else ids, LONGEST)
+
+
 def placed(names: Sequence[str], points: Sequence[Sequence[float]], width: float) -> list[Label]:
     """Those of the orders' `names` that there is room for. `points` begin with the depot's."""
     boxes = [(x, y, CLEARANCE - 2.0, CLEARANCE - 2.0) for x, y in points]
     labels = []
-    for stop, name in enumerate(names, 1):
-        text = name if len(name) <= LONGEST else name[: LONGEST - 1] + "…"
+    for stop, text in enumerate(order_names(names), 1):
         (x, y), half = points[stop], LETTER * columns_taken(text) / 2
         inside, tall = min(max(x, half), width - half) - x, CLEARANCE + LINE / 2
         for right, down in ((inside, -tall), (inside, tall), (half + CLEARANCE, 0), (-half - CLEARANCE, 0)):

@@ -10,10 +10,11 @@ from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.timetable_files import write_timetable
-from scheddeliv_deap.report import drawings, palette, timeline
+from scheddeliv_deap.report import drawings, labels, palette, timeline
 from scheddeliv_deap.report.details import Details
 from scheddeliv_deap.report.ticks import time_ticks
 from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.wording import columns_taken
 
 PARTS = Path(__file__).with_name("page_parts")
 # It stands in the head of every report, so that one can be told from a user's own page.
@@ -32,17 +33,15 @@ def save_report(result: Result, path: AnyPath, *, overwrite: bool = False) -> No
 def save_timetable(result: Result, path: AnyPath, *, overwrite: bool = False) -> None:
     """Write the timetable: as Excel if `path` ends in .xlsx, and otherwise as CSV."""
     require_type("the result", result, Result)
-    write_timetable(result.instance, result.plan, result._entries, result.unserved, path, overwrite)
+    write_timetable(result._lists, result.plan, result.unserved, path, overwrite)
 
 
 def page_text(result: Result) -> str:
     instance, details, lanes = result.instance, Details(result), timeline.lanes(result)
     low, high = timeline.span(lanes, result.now)
     facts = {entry.order: details.facts(entry) for entry in result._entries}
-    facts |= {
-        name: {title: fact for title, fact in details.unserved_facts(name).items() if fact}
-        for name in result.unserved
-    }
+    facts |= {name: details.unserved_facts(name) for name in result.unserved}
+    lists, lane_names = result._lists, labels.lane_names([lane.name for lane in lanes])
     script = (PARTS / "report.js").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(PARTS),
@@ -60,7 +59,12 @@ def page_text(result: Result) -> str:
         result=result,
         instance=instance,
         headlines=details.headlines(),
-        styles=[palette.style(number) for number in range(details.vehicles_used)],
+        costs=details.costs(),
+        origin=instance._origin,
+        styles=[palette.style(number) for number in range(len(lanes) - len(instance.machines))],
+        lane_names=lane_names,
+        names_width=max(map(columns_taken, lane_names)),
+        bar_names=dict(zip(lists.orders, labels.order_names(list(lists.orders)), strict=True)),
         numbers={order.id: number for number, order in enumerate(instance.orders)},
         lanes=lanes,
         low=low,
@@ -71,11 +75,11 @@ def page_text(result: Result) -> str:
         convergence=drawings.convergence(result),
         lists={
             "Left out": details.unserved_lists(),
-            "Drivers": details.driver_lists(),
-            "Machines": details.machine_lists(),
+            "Drivers": lists.of_drivers,
+            "Machines": lists.of_machines,
         },
-        now=None if result.now is None else details.time(result.now),
-        breached=details.breaches,
+        now=None if result.now is None else lists.time(result.now),
+        breached=lists.breached,
         unfolded=len(instance.orders) <= ORDERS_UNFOLDED,
         facts=[[order.id, facts[order.id]] for order in instance.orders],
     )

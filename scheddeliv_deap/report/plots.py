@@ -16,7 +16,7 @@ from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.report import palette, timeline
 from scheddeliv_deap.report.geography import WIDTH, atlas
-from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
+from scheddeliv_deap.report.labels import ORDERS_NAMED, order_names, placed
 from scheddeliv_deap.report.ticks import time_ticks
 from scheddeliv_deap.solving.result import Result, edited_result
 
@@ -66,9 +66,11 @@ def plot_gantt(
     for row, lane in enumerate(lanes):
         _draw_lane(ax, row, lane)
     if len(result.instance.orders) <= ORDERS_NAMED:
+        ids = [order.id for order in result.instance.orders]
+        shown_as = dict(zip(ids, order_names(ids), strict=True))
         for row, lane in enumerate(lanes):
             for bar in (bar for bar in lane.bars if bar.kind == "make"):
-                _name_bar(ax, row, bar)
+                _name_bar(ax, row, bar, shown_as[bar.order or ""])
     names = [
         lane.name if lane.vehicle is None else f"{lane.name} {palette.style(lane.vehicle).symbol}"
         for lane in lanes
@@ -189,11 +191,11 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
             ax.broken_barh(spans, (row - HEIGHTS[kind] / 2, HEIGHTS[kind]), **look)
 
 
-def _name_bar(ax: "Axes", row: int, bar: timeline.Bar) -> None:
+def _name_bar(ax: "Axes", row: int, bar: timeline.Bar, name: str) -> None:
     from matplotlib.transforms import Bbox, TransformedBbox
 
     style = palette.style(bar.vehicle)
-    words = f" {style.symbol} {bar.order}"
+    words = f" {style.symbol} {name}"
     text = ax.text(
         bar.start, row, words, color=style.ink, va="center", size=8, clip_on=True, **_as_text([words])
     )

@@ -7,8 +7,8 @@ from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.downtime import Downtime, latest_work
 from scheddeliv_deap.model.instance import Order
 from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.record import Replanning
-from scheddeliv_deap.report.trips import Trip, trips_of
 from scheddeliv_deap.solving.result import Result
 
 KINDS = {
@@ -48,7 +48,7 @@ class Lane(NamedTuple):
 
 def lanes(result: Result) -> list[Lane]:
     """The machines, then the vehicles in order of their first departure."""
-    instance, trips = result.instance, trips_of(result)
+    instance, trips = result.instance, result._lists.trips
     orders = {order.id: order for order in instance.orders}
     numbers = {trip.vehicle.id: trip.number for trip in trips}
     machines = {name: Lane(name, None, []) for name in instance.machines}
@@ -113,5 +113,5 @@ def _delivering(trip: Trip, orders: dict[str, Order]) -> Iterator[Bar]:
         yield Bar("wait", entry.arrival, entry.delivery, number, entry.order)
         clock = entry.delivery + orders[entry.order].unload
         yield Bar("unload", entry.delivery, clock, number, entry.order)
-    if trip.back is not None:
+    if trip.returns:
         yield Bar("back", clock, trip.back, number)

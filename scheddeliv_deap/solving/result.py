@@ -9,6 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.errors import InputError, fault_list
+from scheddeliv_deap.formats.lists import Lists
+from scheddeliv_deap.formats.overview import overview
 from scheddeliv_deap.model.cost_parts import Parts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import NO_OBSTACLE, unserved_reasons
@@ -17,7 +19,7 @@ from scheddeliv_deap.model.pricing import Breach, Pricing
 from scheddeliv_deap.model.timetable import Entry, as_frame, trip_name, trips
 from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.storage.history import History
-from scheddeliv_deap.wording import counted, figure, listed
+from scheddeliv_deap.wording import counted, figure, listed, short
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,6 +102,13 @@ class Result:
         return as_frame(self._entries, self.instance)
 
     @cached_property
+    def _lists(self) -> Lists:
+        changes = self.changes or Changes({}, {}, {})
+        return Lists(
+            self.instance, self._entries, self._breaches, self.now, changes.machines, changes.vehicles
+        )
+
+    @cached_property
     def unserved(self) -> dict[str, str]:
         """The ids of the orders that the plan leaves out, each with the reason."""
         reasons = unserved_reasons(self.instance, self.plan.unserved)
@@ -140,6 +149,7 @@ class Result:
             lines += [f"Cost, which was not the objective: {self.cost:.2f}", *self.parts.lines()]
         if self._entries:
             lines += [
+                str(overview(self._lists)),
                 f"Made on the {listed('machine', self.instance.machines)}",
                 "Trips:",
                 *self._trip_lines(),
@@ -178,6 +188,11 @@ class Result:
         if self._left_over:
             orders = counted(self._left_over, "order")
             lines.append(f"The dispatching rule finds no place for {orders}, which this plan serves")
+        if self.instance._origin.understood:
+            # Whoever brings a spreadsheet has no use for the baselines' names.
+            costs = [cost for cost in self._baselines_shown.values() if cost is not None][:1]
+            rule = "Saves {:.1f}% on a simple rule of thumb, which costs {:.2f}"
+            return lines + [rule.format(self._saving(cost), cost) + aside for cost in costs]
         for name, cost in self._baselines_shown.items():
             lines.append(
                 f"{BASELINE_TITLES[name]} does not apply: its plan breaks a rule"
@@ -248,8 +263,12 @@ class Result:
             f" and {self.seconds:.1f} s{STOP_REASONS[self.stopped]}"
         )
 
+    def _time(self, time: float) -> str:
+        """With its date only where the plan has one."""
+        return self.instance._clock.text(time) if self.instance._clock.shows(time) else short(time)
+
     def _trip_lines(self) -> list[str]:
-        used, time, now = trips(self._entries), self.instance._clock.text, self.now or 0
+        used, time, now = trips(self._entries), self._time, self.now or 0
         lines = [
             f"  {trip_name(self.instance, stops[0])} {'left' if stops[0].departure < now else 'leaves'}"
             f" at {time(stops[0].departure)} with"

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import msgspec
 
 from scheddeliv_deap.errors import InputError, fault_list, within
-from scheddeliv_deap.formats.catalogue import load, save
+from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import text, typed
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.plan_files import load_plan
@@ -19,6 +19,7 @@ from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.solving.overruling import after_edit, overruled, with_plan
 from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
+from scheddeliv_deap.storage.run_folder import load_instance
 from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
 
 # JSON has no infinity, so it is written as text.
@@ -40,7 +41,7 @@ def save_run(result: Result, folder: Path) -> None:
     """Write the files that a run ends with, the plan first."""
     save(result.plan, folder / "plan.json", overwrite=True)
     for name in ("timetable.csv", "timetable.xlsx"):
-        write_timetable(result.instance, result.plan, result._entries, result.unserved, folder / name)
+        write_timetable(result._lists, result.plan, result.unserved, folder / name)
     write_text(folder / "logbook.csv", logbook_text(result.logbook))
     facts = {
         "instance": result.instance.name,
@@ -89,7 +90,7 @@ def stored_result(folder: Path) -> Result:
     for name in ("run.json", "instance.json", "plan.json"):
         if not (folder / name).is_file():
             raise InputError(f"{folder}: is not the folder of a finished run, since it has no {name}")
-    instance, plan = load(folder / "instance.json"), load_plan(folder / "plan.json")
+    instance, plan = load_instance(folder), load_plan(folder / "plan.json")
     with within(folder / "plan.json"):
         result = overruled(instance, plan, None)
     facts = _facts(folder)

@@ -6,17 +6,23 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
-from scheddeliv_deap.errors import InfeasibleError, InputError
+from scheddeliv_deap.errors import InfeasibleError, InputError, within
 from scheddeliv_deap.formats import files
-from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.catalogue import load, save
+from scheddeliv_deap.formats.documents import layout, read_document, typed
 from scheddeliv_deap.formats.files import DRAFTS, locked
+from scheddeliv_deap.formats.options import LISTS
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.storage import checkpoint
 from scheddeliv_deap.storage.run_record import TABLE_FORMATS
 
 CLOSEST_PLAN = "closest-plan.json"
+ORIGIN, ORIGIN_FORMAT = "reading.json", 2
 
 
 @contextmanager
@@ -30,16 +36,31 @@ def new_folder(wanted: str | None, instance: Instance, option: str = "--out") ->
         _require_unused(folder, option)
         try:
             save(instance, folder / "instance.json")
+            if instance._origin != Origin():
+                files.write_text(
+                    folder / ORIGIN, layout({"format": ORIGIN_FORMAT} | asdict(instance._origin))
+                )
         except BaseException:
             release(folder, remove=wanted is None)
             raise
         yield folder
 
 
+def load_instance(folder: Path, **options: Any) -> Instance:
+    """The run's instance, with what was found when it was first read. `options` are those of `load`."""
+    instance = load(folder / "instance.json", **options)
+    if not (folder / ORIGIN).is_file():
+        return instance
+    with within(folder / ORIGIN):
+        stored = typed("the content", read_document(folder / ORIGIN, ORIGIN_FORMAT), Origin)
+    chosen = {name: getattr(instance._origin, name) for name in LISTS if options.get(name) is not None}
+    return instance._with_origin(replace(stored, **chosen))
+
+
 def release(folder: Path, remove: bool) -> None:
     """Take back what a run wrote before it had searched, so that the same command can be given again."""
     with suppress(OSError):
-        for name in (checkpoint.NAME, "plan.json", "instance.json"):
+        for name in (checkpoint.NAME, "plan.json", "instance.json", ORIGIN):
             (folder / name).unlink(missing_ok=True)
         if remove:
             folder.rmdir()

@@ -180,7 +180,7 @@ def test_large_files_and_populations_are_refused_before_they_take_memory(monkeyp
         sd.load("huge.json")
     with pytest.raises(sd.InputError, match="population: the limit for an instance of this size is 612745"):
         sd.solve(sd.generate(200, 4), population=10**6)
-    monkeypatch.setattr("scheddeliv_deap.formats.sheets.workbook.MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("scheddeliv_deap.formats.workbooks.workbook.MAX_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile("bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as bomb:
         bomb.writestr("xl/sharedStrings.xml", bytes(2 * 10**6))
     with pytest.raises(sd.InputError, match="unpacks to more than the limit"):

@@ -1,6 +1,6 @@
 """A routing file's nodes as a depot and orders."""
 
-from scheddeliv_deap.formats.draft import Draft
+from scheddeliv_deap.formats.draft import Draft, Extras
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
 
@@ -17,5 +17,6 @@ def draft_of(source: str, nodes: dict[str, dict[str, float]], places: dict[str, 
         depot={axis: value for axis, value in plant.items() if axis in COORDINATE_LIMITS},
         depot_name=depot,
         closing_time=plant.get("latest"),
+        extras=[Extras() for _ in range(len(nodes) - 1)],
         places=[places[depot], *(places[name] for name in nodes if name != depot)],
     )

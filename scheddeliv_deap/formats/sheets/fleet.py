@@ -8,37 +8,38 @@ from typing import Any
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.day_options import trips_in
 from scheddeliv_deap.formats.draft import Draft
-from scheddeliv_deap.formats.sheets import moments, titles, words
+from scheddeliv_deap.formats.findings import recovering
+from scheddeliv_deap.formats.sheets import moments, notes, titles
+from scheddeliv_deap.formats.sheets.amounts import amounts, unit_of
 from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.conventions import Conventions
+from scheddeliv_deap.formats.sheets.durations import durations
+from scheddeliv_deap.formats.sheets.explanation import explain_table
+from scheddeliv_deap.formats.sheets.plausibility import question_merged
 from scheddeliv_deap.formats.sheets.table import Table, name_in
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.model.instance import Vehicle
 from scheddeliv_deap.model.validation import validate_vehicle
+from scheddeliv_deap.wording import counted
 
 
-def read_fleet(table: Table, draft: Draft, decimal: str | None) -> list[Vehicle]:
+def read_fleet(table: Table, draft: Draft, conventions: Conventions) -> list[Vehicle]:
     """A row with a `count` stands for so many vehicles, numbered after its id.
 
     Without a capacity, a vehicle has that of the routing file.
     """
-    columns = Columns(table, titles.FLEET, "id", decimal)
+    columns = Columns(table, titles.FLEET, "id", conventions)
     shift = columns.fields.get("shift")
     if shift and not any(
         re.search("[0-9].+[0-9]", str(row.at(shift.position))[:100]) for row in columns.rows
     ):
         # It holds names, such as "early", and no times.
-        columns.others.append(columns.fields.pop("shift"))
-    words.take_note_columns(columns)
-    columns.name_ignored()
+        columns.others.append(columns.fields.pop("shift")._replace(field=""))
+    notes.take_notes(columns)
     moments.split_windows(columns, "shift")
-    capacity, unit = columns.fields.get("capacity"), draft.units.get("size")
-    if capacity and unit and capacity.unit not in ("", unit):
-        raise InputError(
-            f"{columns.place(columns.header, capacity)}: the orders' sizes are in {unit}; use one unit"
-        )
     clock = clock_from(draft.start_time)
-    values = _values(columns, clock)
+    values = _values(columns, draft, clock)
     fleet: list[Vehicle] = []
     for position, (row, name) in enumerate(zip(columns.rows, columns.names("id", unique=True), strict=True)):
         stated = {field: value for field, each in values.items() if (value := each[position]) is not None}
@@ -46,30 +47,37 @@ def read_fleet(table: Table, draft: Draft, decimal: str | None) -> list[Vehicle]
         if stated.get("max_trips") == math.inf:
             stated["max_trips"] = None
         kind = replace(draft.vehicle or Vehicle(id=""), **stated)
-        validate_vehicle(columns.place(row), kind, clock)
+        with recovering():
+            validate_vehicle(columns.place(row), kind, clock)
         with columns.at(row, "count"):
             if count % 1:
                 raise InputError(f"must be a whole number, not {count}")
             if len(fleet) + count > MAX_VEHICLES:
                 raise InputError(f"the limit is {MAX_VEHICLES} vehicles")
-        names = [name] if count == 1 else [f"{name} {number + 1}" for number in range(int(count))]
-        fleet += [replace(kind, id=each) for each in names]
-    if not fleet:
+            names = [name] if count == 1 else [f"{name} {number + 1}" for number in range(int(count))]
+            fleet += [replace(kind, id=each) for each in names]
+    if not fleet and not any(map(columns.is_faulty, columns.rows)):
         raise InputError(f"{table.source}: there is no vehicle under the header")
+    explain_table(columns, counted(len(fleet), "vehicle"))
     return fleet
 
 
-def _values(columns: Columns, clock: Clock) -> dict[str, list[Any]]:
+def _values(columns: Columns, draft: Draft, clock: Clock) -> dict[str, list[Any]]:
     """By field, a value for each row or None. Any number of trips is infinite."""
     values: dict[str, list[Any]] = {**moments.read_moments(columns, clock, moments.date_order(columns))}
-    values["notes"] = words.read_notes(columns)
+    values["notes"] = notes.read_notes(columns)
     for field, column in columns.fields.items():
         if field == "skills":
-            values[field] = columns.read(column, words.skills_in)
+            values[field] = columns.read(column, notes.skills_in)
         elif field == "max_trips":
             values[field] = columns.read(column, lambda cell: trips_in(name_in(cell)) or math.inf)
         elif field == "loading":
-            values[field] = columns.durations(column)
+            values[field] = durations(columns, column)
+        elif field == "capacity":
+            draft.capacity_unit = unit_of(columns, column)
+            values[field] = amounts(columns, column, draft.size_unit)
         elif field != "id" and field not in values:
-            values[field] = columns.numbers(column)
+            values[field] = amounts(columns, column)
+        if field == "count":
+            question_merged(columns, column)
     return values

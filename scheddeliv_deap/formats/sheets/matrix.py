@@ -1,59 +1,69 @@
-"""The table of travel times, with ids along its top and down its side, in any order."""
+"""A matrix of travel times, with ids along its top and down its side, in any order."""
 
 import re
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Iterable
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
-from scheddeliv_deap.formats.sheets import numbers
-from scheddeliv_deap.formats.sheets.columns import require_aligned
-from scheddeliv_deap.formats.sheets.table import (
-    ROWS_ABOVE_HEADER,
-    Names,
-    Row,
-    Table,
-    keyword,
-    name_in,
-    require_room,
-)
-from scheddeliv_deap.formats.sheets.times import moment_in
+from scheddeliv_deap.formats.findings import FAULTS_SHOWN, explain, recovering, refuse
+from scheddeliv_deap.formats.sheets import durations, numbers, units
+from scheddeliv_deap.formats.sheets.columns import misaligned
+from scheddeliv_deap.formats.sheets.conventions import Conventions
+from scheddeliv_deap.formats.sheets.stops import Stops
+from scheddeliv_deap.formats.sheets.table import ROWS_ABOVE_HEADER, Row, Table, keyword, name_in
 from scheddeliv_deap.model.validation import LARGEST
-from scheddeliv_deap.wording import listed
+from scheddeliv_deap.wording import counted
+
+NO_ROAD = {"noroad", "x", "na", "none", "inf", "infinity"}
+CELLS_SAMPLED = 2000
 
 
-def read_matrix(table: Table, draft: Draft, decimal: str | None) -> Floats:
-    """The times from each row's stop to each column's, depot first. Stops without an order are left out."""
-    stops = ["depot", *(order["id"] for order in draft.orders)]
+def read_matrix(table: Table, draft: Draft, conventions: Conventions) -> tuple[Stops, Floats]:
+    """From each row's stop to each column's. A blank leg is NaN."""
     header, rows, side = _layout(table, {"depot", draft.depot_name})
-    _heed_titles(table, header, side)
-    if table.delimiter:
-        require_aligned(table, header, rows)
-    titles = ((header, column) for column in range(side + 1, len(header.cells)))
-    columns = [column for _, column in _matched(table, titles, stops, draft.depot_name, "column")]
-    rows = [row for row, _ in _matched(table, ((row, side) for row in rows), stops, draft.depot_name, "row")]
-    sample = chain.from_iterable(row.cells[side + 1 :] for row in rows)
-    mark = decimal or numbers.choose_mark(numbers.marks_shown(sample), set(), table.delimiter)
-    require_room(table.source, 0, len(stops) ** 2, 0)
-    times = np.empty((len(stops), len(stops)))
+    shifted = set(map(id, misaligned(table, header, rows)))
+    top = _labels(table, ((header, column) for column in range(side + 1, len(header.cells))))
+    stops = Stops(draft, {name for name, _, _ in top})
+    columns = [column for _, column in _matched(table, top, stops, "column")]
+    rows = [row for row, _ in _matched(table, _labels(table, ((row, side) for row in rows)), stops, "row")]
+    cells = chain.from_iterable(row.cells[side + 1 :] for row in rows)
+    sample = [cell for cell in islice(cells, CELLS_SAMPLED) if cell != ""]
+    marks = numbers.marks_shown(chain((units.split_unit(cell)[0] for cell in sample), cells))
+    mark = conventions.decimal or numbers.choose_mark(marks, set(), table.delimiter)
+    unit, times, faults = _unit(table, header, side, sample), np.zeros((len(rows), len(rows))), 0
     for origin, row in enumerate(rows):
         padded = row.cells + [""] * (len(header.cells) - len(row.cells))
-        cells = [padded[column] for column in columns]
-        if cells[origin] in ("", "-"):
-            cells[origin] = "0" if table.delimiter else 0
-        if (plain := _plain_numbers(cells, mark)) is not None:
-            times[origin] = plain
+        legs = [padded[column] for column in columns]
+        if legs[origin] == "" or is_no_road(legs[origin]):
+            legs[origin] = "0" if table.delimiter else 0
+        if id(row) in shifted or faults > FAULTS_SHOWN:
             continue
-        for destination, (column, cell) in enumerate(zip(columns, cells, strict=True)):
+        if (plain := _plain_numbers(legs, mark)) is not None:
+            times[origin] = plain if unit is None else (plain * (unit.factor or 1)).round(9)
+            continue
+        for destination, (column, cell) in enumerate(zip(columns, legs, strict=True)):
             try:
-                times[origin, destination] = _time(cell, mark, decimal is not None)
+                times[origin, destination] = _time(
+                    cell, mark, conventions.decimal is not None, unit, table.source
+                )
             except InputError as error:
-                raise InputError(f"{table.place(row, column, stops[destination])}: {error}") from None
-    return times
+                refuse(table.place(row, column, stops.names[destination]), str(error))
+                faults += 1
+    shown = {units.unit_in(text).name for cell in sample if (text := units.split_unit(cell)[1])}
+    read_as = " or ".join(sorted(shown)) or (unit or units.MINUTES).name
+    explain(
+        f"Read {table.source}: {counted(len(rows), 'stop')}, from each row's to each column's, in {read_as}"
+    )
+    return stops, times
+
+
+def is_no_road(cell: Any) -> bool:
+    return isinstance(cell, str) and (cell in ("-", "–", "—", "∞") or keyword(cell[:20]) in NO_ROAD)
 
 
 def _layout(table: Table, depot: set[str]) -> tuple[Row, list[Row], int]:
@@ -63,37 +73,51 @@ def _layout(table: Table, depot: set[str]) -> tuple[Row, list[Row], int]:
         side = next(column for column, cell in enumerate(rows[-1].cells) if cell != "")
         if any(str(cell).casefold() in depot for cell in header.cells[side + 1 :]):
             return header, rows, side
-    raise InputError(f"{table.source}: no header was found, a row that has 'depot' and each order's id")
+    raise InputError(
+        f"{table.source}: no header was found, a row with 'depot' and each id, or with from, to and minutes"
+    )
 
 
-def _heed_titles(table: Table, header: Row, side: int) -> None:
-    """What stands above the header and in its corner may contradict how the matrix is read."""
+def _unit(table: Table, header: Row, side: int, sample: list[Any]) -> units.Unit | None:
+    """From what stands above the header and in its corner, or else from the cells."""
     if keyword(header.at(side)) == "tofrom":
         raise InputError(
             f"{table.place(header, side)}: each row must be where the drive starts; transpose it"
         )
-    above = [cell for row in table.rows[: table.rows.index(header)] for cell in row.cells]
-    words = " ".join(map(str, [*above, header.at(side)]))
-    if unit := re.search(r"(?i)\b(hours?|hrs?|h|seconds?|secs?|km|miles?|met(re|er)s?|distances?)\b", words):
-        warn(table.source, f"the title says {unit[0]!r}, but the numbers are read as minutes")
+    above = [*table.rows[: table.rows.index(header)], Row(header.number, header.cells[: side + 1])]
+    if unit := durations.unit_above(above):
+        return unit
+    words = " ".join(str(cell) for row in above for cell in row.cells)
+    if other := re.search(r"(?i)\b(hours?|hrs?|h|seconds?|secs?|km|miles?|met(re|er)s?|distances?)\b", words):
+        warn(table.source, f"the title says {other[0]!r}, but the numbers are read as minutes")
+    if durations.are_saved_as_days(sample):
+        warn(table.source, durations.SAVED_AS_DAYS)
+        return units.DAYS
+    if durations.look_like_days(sample):
+        warn(table.source, durations.LIKE_DAYS)
+    return None
+
+
+def _labels(table: Table, cells: Iterable[tuple[Row, int]]) -> list[tuple[str, Row, int]]:
+    labels = []
+    for row, column in cells:
+        with recovering(table.place(row, column)):
+            labels.append((name_in(row.at(column)), row, column))
+    return labels
 
 
 def _matched(
-    table: Table, labels: Iterable[tuple[Row, int]], stops: Sequence[str], depot_name: str, noun: str
+    table: Table, labels: list[tuple[str, Row, int]], stops: Stops, noun: str
 ) -> list[tuple[Row, int]]:
     """Where each stop's id stands."""
-    known, found = Names(stops), dict[str, tuple[Row, int]]()
-    for row, column in labels:
-        with within(table.place(row, column)):
-            name = name_in(row.at(column))
-            stop = known.find("depot" if name == depot_name else name)
-            if stop in found:
-                raise InputError(f"{name!r} has a {noun} already")
+    found: dict[int, tuple[Row, int]] = {}
+    for name, row, column in labels:
+        if (stop := stops.find(name)) in found:
+            raise InputError(f"{table.place(row, column)}: {name!r} has a {noun} already")
         if stop is not None:
             found[stop] = row, column
-    if missing := [repr(stop) for stop in stops if stop not in found]:
-        raise InputError(f"{table.source}: there is no {noun} for {listed('id', missing)}")
-    return [found[stop] for stop in stops]
+    stops.require(table.source, noun, found)
+    return [found[stop] for stop in range(len(found))]
 
 
 def _plain_numbers(cells: list[Any], mark: str | None) -> Floats | None:
@@ -104,22 +128,25 @@ def _plain_numbers(cells: list[Any], mark: str | None) -> Floats | None:
         if not re.fullmatch(f"[0-9;{point}]*", text) or text.count(";") >= len(cells):
             return None
         cells = text.replace(",", ".").split(";") if point == "," else cells
-    elif not kinds <= {int, float}:
+    elif not kinds <= {int, float, str} or (
+        str in kinds and any(cell for cell in cells if type(cell) is str)
+    ):
         return None
     try:
-        times = np.array(cells, float)
+        times = np.array([np.nan if cell == "" else cell for cell in cells] if "" in cells else cells, float)
     except (ValueError, OverflowError):
         return None
-    return times if ((times >= 0) & (times <= LARGEST)).all() else None
+    return None if ((times < 0) | (times > LARGEST)).any() else times
 
 
-def _time(cell: Any, mark: str | None, stated: bool) -> float:
+def _time(cell: Any, mark: str | None, is_stated: bool, unit: units.Unit | None, source: str) -> float:
     if cell == "":
-        raise InputError("is blank; each leg needs a time, in both directions, or the words `no road`")
-    if isinstance(cell, str) and keyword(cell) == "noroad":
+        return np.nan
+    if is_no_road(cell):
         return np.inf
-    moment = moment_in(cell) if not isinstance(cell, str) or ":" in cell else None
-    time = moment.minutes if moment and moment.day is None else numbers.number_in(cell, mark, stated)
-    if time is None or not 0 <= time <= LARGEST:
+    time = durations.minutes_with_colon(cell)
+    if time is None:
+        time = durations.minutes_in(cell, lambda text: numbers.number_in(text, mark, is_stated), unit, source)
+    if not 0 <= time <= LARGEST and time != np.inf:
         raise InputError(f"must lie between 0 and {LARGEST:g}, and is {cell}")
     return time

@@ -3,17 +3,23 @@
 import re
 from typing import Any, NamedTuple
 
-from scheddeliv_deap.errors import InputError, suggestion, warn, within
+from scheddeliv_deap.errors import InputError, suggestion, warn
+from scheddeliv_deap.formats.findings import recovering
+from scheddeliv_deap.formats.options import Options, titles_in
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.numbers import number_in
-from scheddeliv_deap.formats.sheets.table import Table, keyword, name_in
+from scheddeliv_deap.formats.sheets.places import is_pair, pair_in
+from scheddeliv_deap.formats.sheets.table import Shown, Table, keyword, name_in
 from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.travel import RULES
-from scheddeliv_deap.model.validation import LARGEST
+from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 
 FORMAT = 2
-ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+ANSWERS = {
+    **dict.fromkeys(("yes", "true", "1", "ja", "是"), True),
+    **dict.fromkeys(("no", "false", "0", "nein", "否"), False),
+}
 # Kilometres per minute.
 SPEED_UNITS = {"kmh": 1 / 60, "kph": 1 / 60, "mph": 1.609344 / 60}
 
@@ -34,15 +40,28 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
         if meaning.field is None:
             warn(table.place(row), f"ignored the setting {title!r}{suggestion(str(title), titles.SETTINGS)}")
             continue
-        with within(table.place(row, column + 1, meaning.field)):
+        with recovering(table.place(row, column + 1, meaning.field)):
             if meaning.field in settings:
                 raise InputError("is set twice")
-            beside = keyword(row.at(column + 2))
-            if meaning.field == "speed" and (meaning.unit or beside in SPEED_UNITS):
-                value = f"{value} {meaning.unit or beside}" if str(value)[-1].isdigit() else value
+            beside = row.at(column + 2)
+            if meaning.field == "speed" and (meaning.unit or keyword(beside) in SPEED_UNITS):
+                value = f"{value} {meaning.unit or beside}" if str(value)[-1:].isdigit() else value
+            if meaning.field == "depot" and not is_pair(value):
+                value = f"{value}; {beside}" if is_pair(f"{value}; {beside}") else value
             settings[meaning.field] = _setting(meaning.field, value, decimal)
+    if axes := [axis for axis in COORDINATE_LIMITS if f"depot_{axis}" in settings]:
+        settings["depot"] = {axis: settings.pop(f"depot_{axis}") for axis in axes}
+    if "depot" in settings:
+        settings["depot"] = Depot(settings["depot"], table.source)
     settings.pop("format", None)
     return settings
+
+
+class Depot(NamedTuple):
+    """`place` is by axis, or is a pair whose axes are those of the orders."""
+
+    place: dict[str, float] | tuple[float, float]
+    source: str
 
 
 class Speed(NamedTuple):
@@ -55,6 +74,7 @@ class Speed(NamedTuple):
 def speed_in(cell: Any, decimal: str | None = None) -> Speed:
     """From a number, or from text like "30 km/h"."""
     unit = None
+    cell = f"{float(cell)} {cell.unit}".strip() if isinstance(cell, Shown) else cell
     if match := isinstance(cell, str) and re.fullmatch(r"(.*[0-9]) ?([^\W\d]\D*)", cell.strip()):
         cell, unit = match[1], keyword(match[2])
         if unit not in SPEED_UNITS:
@@ -70,6 +90,17 @@ def _setting(name: str, cell: Any, decimal: str | None) -> Any:
         return start_time_in(cell)
     if name == "speed":
         return speed_in(cell, decimal)
+    if name == "depot":
+        return pair_in(cell)
+    if name.startswith("depot_"):
+        # No degree runs into the thousands.
+        return number_in(
+            cell, "," if name[6:] in ("lat", "lon") and "," in str(cell) else decimal or "point only"
+        )
+    if name.endswith("_columns"):
+        return titles_in(name_in(cell))
+    if name in ("encoding", "decimal"):
+        return getattr(Options(**dict[str, Any]({name: name_in(cell)})), name)
     if name == "name":
         return str(cell)[:10] if hasattr(cell, "year") else name_in(cell)
     text = name_in(cell).casefold()

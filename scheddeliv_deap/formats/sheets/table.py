@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from datetime import date, time, timedelta
 from typing import Any, NamedTuple
 
@@ -16,16 +17,43 @@ ORDER_ROWS = MAX_ORDERS + ROWS_ABOVE_HEADER + 1
 MAX_COLUMNS = 16_384
 
 
-class Unreadable(NamedTuple):
-    """A cell without a value. It is a fault only if its column is read."""
+@dataclass(frozen=True, repr=False)
+class Unreadable:
+    """A cell without a value. It is a fault only if its column is read, and as text it is blank."""
 
     cause: str
+
+    def __repr__(self) -> str:
+        return ""
 
 
 class Padded(int):
     """A whole number that its cell shows with zeros in front."""
 
     text: str
+
+
+class Shown(float):
+    """A number that its cell shows as `text`, with a `unit` or with other text of its format."""
+
+    text: str
+    unit: str
+
+
+class ShownWhole(float):
+    """A number below 1 that its cell shows without decimals. pandas saves lengths of time so, in days."""
+
+
+class Span(NamedTuple):
+    """Merged cells. Rows count from 1, and columns from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def __str__(self) -> str:
+        return f"{letters(self.left)}{self.top}:{letters(self.right)}{self.bottom}"
 
 
 class Row(NamedTuple):
@@ -45,11 +73,14 @@ class Table(NamedTuple):
     rows: list[Row]
     delimiter: str | None = None
     lettered: bool = True
+    hidden_columns: frozenset[int] = frozenset()
+    merged: tuple[Span, ...] = ()
 
     def place(self, row: Row, column: int | None = None, title: object = "") -> str:
         place = f"{self.source}, row {row.number}"
         if column is None:
             return place
+        title = "" if isinstance(title, Unreadable) else title
         if not self.lettered:
             return f"{place}, column {title!r}" if title != "" else f"{place}, column {column + 1}"
         return f"{place}, column {letters(column)}" + (f" ({title!r})" if title != "" else "")

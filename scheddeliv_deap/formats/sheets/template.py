@@ -66,7 +66,7 @@ HELP = [
         "pin machine, pin vehicle",
         "Add these columns to name the machine or the vehicle that an order must get",
     ),
-    ("orders", "note NAME", "Text for the lists, such as note address or note phone. A column for each"),
+    ("orders", "any other", "A note for the lists, such as address, phone or remarks"),
     ("fleet", "id, count", "A row for each vehicle, or for each kind with its count"),
     ("fleet", "capacity", "The most that its orders' sizes may add up to. Blank is no limit"),
     ("fleet", "fixed_cost, travel_cost", "The cost of using it, and of each minute of driving"),

@@ -16,6 +16,20 @@ CLOCK = (
 )
 DATE = r"(?P<a>[0-9]{1,4})(?P<mark>[-/.]) ?(?P<b>[0-9]{1,2})(?P=mark) ?(?P<c>[0-9]{1,4})"
 MOMENT = re.compile(rf"(?:{DATE}(?:$|t|,? +))?(?:{CLOCK})?")
+# Other ways to write a time, each with its plain form: as pandas does, in German, and in Chinese.
+SPELLINGS: tuple[tuple[str, Any], ...] = (
+    (r"^([0-9]+) days?,? \+?([0-9:.]+)$", r"\2 +\1d"),
+    (r"(?<![0-9:.])([0-9]{1,2})(?:[.:]([0-9]{2}))? ?uhr$", lambda time: f"{time[1]}:{time[2] or '00'}"),
+    (r"(:[0-9]{2}) ?(?:h|hrs|std\.?|uhr)$", r"\1"),
+    (r"([0-9]+)年([0-9]+)月([0-9]+)日 ?(?=.)", r"\1-\2-\3 "),
+    (r"([0-9]+)年([0-9]+)月([0-9]+)日", r"\1-\2-\3"),
+    (
+        r"([0-9]+)[時时點点](?:([0-9]+)分?|(半))?$",
+        lambda time: f"{time[1]}:{int(time[2] or 30 * bool(time[3])):02}",
+    ),
+)
+# Taiwan counts its years from 1912.
+YEARS_BEFORE_REPUBLIC = 1911
 ISO_ADVICE = "write it like 2026-03-02 08:30"
 
 
@@ -68,13 +82,20 @@ def start_time_in(cell: Any, day_first: bool | None = None) -> str:
 
 
 def _parts(text: str) -> re.Match[str] | None:
-    return MOMENT.fullmatch(unicodedata.normalize("NFKC", text).lower()) if 0 < len(text) < 50 else None
+    if not 0 < len(text) < 50:
+        return None
+    text = unicodedata.normalize("NFKC", text).lower()
+    for pattern, plain in SPELLINGS if not re.fullmatch("[0-9:.,/ -]*", text) else ():
+        text = re.sub(pattern, plain, text)
+    return MOMENT.fullmatch(text)
 
 
 def _day(text: str, parts: re.Match[str], day_first: bool | None) -> date:
     a, b, c = (int(parts[name]) for name in "abc")
     if len(parts["a"]) == 4:
         year, month, day = a, b, c
+    elif len(parts["a"]) == 3 and a >= 100:
+        year, month, day = a + YEARS_BEFORE_REPUBLIC, b, c
     elif len(parts["c"]) != 4:
         raise InputError(f"{text!r} does not show which part is the year; {ISO_ADVICE}")
     elif a > 12 or a == b or (b <= 12 and (day_first or (day_first is None and parts["mark"] == "."))):

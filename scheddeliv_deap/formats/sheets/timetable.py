@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats import pins
+from scheddeliv_deap.formats.findings import stop_at_faults
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.table import Names, Table, name_in
 from scheddeliv_deap.formats.sheets.times import day_comes_first, moment_in
 from scheddeliv_deap.model.clock import DAY
@@ -38,7 +40,7 @@ def is_timetable(table: Table) -> bool:
 
 def read_timetable(table: Table, instance: Instance | None) -> Plan:
     """With the `instance`, names match in any letter case, and optional orders without a row are left out."""
-    columns = Columns(table, titles.TIMETABLE, "order", None)
+    columns = Columns(table, titles.TIMETABLE, "order", Conventions())
     if missing := [field for field in ("machine", "vehicle", "stop") if field not in columns.fields]:
         raise InputError(
             f"{columns.place(columns.header)}: there is no column {missing[0]!r}. A plan is a JSON file, or a"
@@ -61,6 +63,7 @@ def read_timetable(table: Table, instance: Instance | None) -> Plan:
             strict=True,
         )
     ]
+    stop_at_faults()
     queues: dict[str, list[_Line]] = {machine: [] for machine in (instance.machines if instance else ())}
     days: dict[str, dict[float, list[_Line]]] = defaultdict(lambda: defaultdict(list))
     for line in lines:
@@ -97,11 +100,12 @@ def _numbers(columns: Columns, field: str, blank: float) -> list[float]:
         return [blank] * len(columns.rows)
     column = columns.fields[field]
     numbers, owner = (
-        columns.numbers(column),
+        columns.read(column, columns.number_reader(column)),
         columns.fields["machine" if field == "place_in_line" else "vehicle"],
     )
-    cells = zip(columns.rows, numbers, strict=True)
-    if rows := [str(row.number) for row, number in cells if number is None and row.at(owner.position) != ""]:
+    if rows := [
+        str(row.number) for row in columns.rows if row.at(column.position) == "" != row.at(owner.position)
+    ]:
         meaning = "comes last" if blank == math.inf else f"is {blank}"
         warn(columns.place(columns.header, column), f"a blank {meaning}: {listed('row', rows)}")
     return [blank if number is None else number for number in numbers]

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from scheddeliv_deap.formats.sheets import units
 from scheddeliv_deap.formats.sheets.table import keyword, name_in
 
 Vocabulary = dict[str, tuple[str, ...]]
@@ -22,7 +24,9 @@ ORDERS = _vocabulary(
     y="y coord, y coordinate, northing",
     lat="latitude, 緯度",
     lon="longitude, lng, long, 經度",
-    size="demand, load, volume, quantity, qty, 數量",
+    coordinates="lat lon, lat long, lat lng, lon lat, latitude longitude, gps, location, place, 座標, 經緯度",
+    size="demand, load, volume",
+    quantity="qty, 數量",
     family="product family, setup family",
     release="release time, release date, released",
     unload="unload time, unloading, unloading time, service, service time, 卸貨時間",
@@ -56,8 +60,14 @@ SETUPS = _vocabulary(
     machine="machine id",
     **{"from": "from family, before, from/to"},
     to="to family, after",
-    time="setup, setup time, changeover, changeover time, duration, minutes",
+    time="setup, setup time, changeover, changeover time, duration",
 )
+LEGS = _vocabulary(
+    **{"from": "origin, from id"},
+    to="destination, to id",
+    time="travel time, driving time, drive time, duration, travel",
+)
+OWN_TITLES = _vocabulary(title="column, your title", field="meaning, means", machine="", unit="", guess="")
 TIMETABLE = _vocabulary(
     order="", machine="", place_in_line="", vehicle="", trip="", stop="", start="", finish=""
 )
@@ -71,18 +81,6 @@ NO_MACHINE = re.compile(
     r"(?i)(of|to|for|at|in|on)[\s_]|(slots?|windows?|frame|limit|stamp|zone|due|ordered|placed|received|created"
     r"|delivered|promised|requested|from|until|total)$"
 )
-# Minutes in each unit that a title may state.
-TIME_UNITS = {
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "分", "分鐘"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小時"), 60.0),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1 / 60),
-}
-CLOCK_UNITS = ("hhmm", "hmm", "hhmmss", "hmmss")
-OTHER_TIME_UNITS = (*CLOCK_UNITS, "mmss", "ms", "d", "day", "days", "week", "weeks", "天")
-MASS_UNITS = {
-    *("kg", "kgs", "kilo", "kilos", "kilograms", "公斤", "g", "grams"),
-    *("t", "ton", "tons", "tonne", "tonnes", "lb", "lbs", "pounds", "oz"),
-}
 SETTINGS = _vocabulary(
     format="",
     name="",
@@ -91,6 +89,15 @@ SETTINGS = _vocabulary(
     speed="",
     travel="",
     return_to_depot="",
+    depot="plant",
+    depot_x="",
+    depot_y="",
+    depot_lat="depot latitude",
+    depot_lon="depot longitude, depot lng",
+    driver_columns="drivers columns",
+    operator_columns="operators columns",
+    encoding="",
+    decimal="",
 )
 SHEETS = _vocabulary(
     orders="order, 訂單",
@@ -100,43 +107,120 @@ SHEETS = _vocabulary(
     travel="travel times, travel matrix, matrix",
     processing="processing times",
     settings="options",
+    columns="",
+    products="",
+    customers="",
     help="",
 )
 _FIELDS = {
     id(vocabulary): {
         keyword(word): (field, rank) for field, words in vocabulary.items() for rank, word in enumerate(words)
     }
-    for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME, TIMETABLE, SETTINGS, SHEETS)
+    for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME, LEGS, OWN_TITLES, TIMETABLE, SETTINGS, SHEETS)
+}
+
+
+BRACKETS = re.compile(r"(.*?)\s*[(\[\uff08\u3010]([^()\[\]]*)[)\]\uff09\u3011](.*)", re.DOTALL)
+BEFORE_UNIT = re.compile(r"(?i)[\s_]+in[\s_]+|\s*[/,]\s*|[\s_-]+")
+PER = re.compile(
+    r"(?i)(?:[\s_]+per[\s_]+|\s*/\s*)(unit|piece|item|order)(?![^\W_])|^(unit)[\s_]+(?=time|size)"
+)
+# After a machine's name, these may well be part of it, as in "time Line H".
+NAME_ENDINGS = re.compile(r"[A-Z]|(?i:d|day|second|hour|std|tag|時|时|日)")
+# The kinds of unit that may follow a field's title without brackets.
+UNITS_AFTER = {
+    **dict.fromkeys(("unload", "shelf_life", "processing", "loading", "time"), (units.TIME,)),
+    **dict.fromkeys(("release", "earliest", "latest", "due"), (units.TIME,)),
+    **dict.fromkeys(("size", "weight", "capacity"), (units.MASS, units.VOLUME)),
+    **dict.fromkeys(("x", "y"), (units.LENGTH,)),
 }
 
 
 class Meaning(NamedTuple):
-    """A title's field and its `rank` among the synonyms, or else its `machine`. `unit` stood in brackets."""
+    """A title's field and its `rank` among the synonyms, or else its `machine`.
+
+    `role` is that of a note. `is_confirmed` says that the planner stated all this in the sheet `columns`.
+    """
 
     field: str | None = None
     rank: int = 0
     machine: str | None = None
     unit: str = ""
+    per_unit: bool = False
+    role: str | None = None
+    is_confirmed: bool = False
 
 
 def meaning(title: object, vocabulary: Vocabulary) -> Meaning:
     if not isinstance(title, str) or len(title) > 200:
         return Meaning()
-    words, unit = title, ""
-    if bracketed := re.fullmatch(r"(.+?)\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]", title, re.DOTALL):
-        words, unit = bracketed[1], keyword(bracketed[2])
-    if unit != "note" and (known := _FIELDS[id(vocabulary)].get(keyword(words))):
-        return Meaning(*known, unit=unit)
+    words, unit = without_brackets(title)
+    if keyword(unit) == "note":
+        return Meaning()
+    if field := _field(words, unit, vocabulary):
+        return field
+    if vocabulary in (LEGS, SETUPS) and len(title) > 2 and units.unit_in(title).kind == units.TIME:
+        return Meaning("time", 1, unit=title)
     if vocabulary is not ORDERS:
         return Meaning()
+    per = PER.search(words)
+    plain = (words[: per.start()] + words[per.end() :]).strip() if per else words
+    found = _field("processing" if per and keyword(plain) == "time" else plain, unit, ORDERS)
+    if found is None or found.field not in ("processing", "size", "weight"):
+        found = _machine(plain, unit, "" if per else title)
+    is_per_unit = per is not None and (per[1] or per[2]).lower() != "order"
+    return found._replace(per_unit=True) if is_per_unit and found != Meaning() else found
+
+
+def without_brackets(title: str) -> tuple[str, str]:
+    """A title, and what its last brackets hold."""
+    match = BRACKETS.fullmatch(title, max(0, *map(title.rfind, "([\uff08\u3010")))
+    if match is None or not (before := title[: match.start()].strip()):
+        return title, ""
+    after, unit = match[3].rstrip(), match[2].strip()
+    return (before + after, unit) if not after or units.unit_in(unit).kind == units.TIME else (title, "")
+
+
+def _field(words: str, unit: str, vocabulary: Vocabulary) -> Meaning | None:
+    fields = _FIELDS[id(vocabulary)]
+    if known := fields.get(keyword(words)):
+        return Meaning(*known, unit=unit)
+    for head, tail in () if unit else _endings(words):
+        known = fields.get(keyword(head))
+        # "Service hours" may be when the customer is open.
+        if known and units.unit_in(tail).kind in UNITS_AFTER.get(known[0], ()) and keyword(head) != "service":
+            return Meaning(*known, unit=tail)
+    return None
+
+
+def _endings(words: str) -> Iterator[tuple[str, str]]:
+    return ((words[: gap.start()], words[gap.end() :]) for gap in BEFORE_UNIT.finditer(words))
+
+
+def _machine(words: str, unit: str, title: str) -> Meaning:
+    """Brackets that hold no unit belong to the name, which is then read from the whole `title`."""
+    stated = words
+    for head, tail in () if unit else _endings(words):
+        is_named = NAME_ENDINGS.fullmatch(tail) and words[len(head) : -len(tail)].strip(" _-") == ""
+        if units.unit_in(tail).kind == units.TIME and not is_named and keyword(head) != "time":
+            words, unit = head, tail
+            break
     if numbered := re.fullmatch(r"[mM\uff4d\uff2d][ _-]?(\d+)", words):
         return Meaning(machine=f"M{unicodedata.normalize('NFKC', numbered[1])}", unit=unit)
-    # Brackets that hold no unit belong to the machine's name, as in "time Oven (left)".
-    words, unit = (words, unit) if unit in (*TIME_UNITS, *OTHER_TIME_UNITS) else (title, "")
+    if words != stated and units.unit_in(unit) == units.MINUTES:
+        # Stored plans and tables of set-ups call this machine by its whole title.
+        words = stated
+    elif title and unit and not _is_unit(unit):
+        words, unit = title, ""
     named = re.fullmatch(r"time[\s:_-]+(\S.*)", words, re.IGNORECASE | re.DOTALL)
     if named and not NO_MACHINE.match(named[1]):
         return Meaning(machine=name_in(named[1]), unit=unit)
     return Meaning()
+
+
+def _is_unit(text: str) -> bool:
+    kinds = {side.kind for side in units.rate_in(text) if side}
+    return bool(kinds & {units.TIME, units.CLOCK, units.OTHER_TIME}) or units.rate_in(text)[0] is None
 
 
 def is_known(title: object) -> bool:

@@ -44,6 +44,8 @@ function placeTip(x, y) {
 }
 
 function pointAt(event) {
+  // On a phone, the details would cover the list that a driver is reading.
+  if (event.pointerType === "touch" && event.target.closest(".lists")) return mark();
   mark(event.target.closest("[data-order]")?.dataset.order, event.target.closest("[data-vehicle]")?.dataset.vehicle);
   if (!tip.hidden) placeTip(event.clientX, event.clientY);
 }
@@ -57,7 +59,7 @@ document.addEventListener("pointermove", (event) => kept || pointAt(event));
 document.documentElement.addEventListener("pointerleave", () => kept || mark());
 document.addEventListener("keydown", (event) => event.key === "Escape" && release());
 document.addEventListener("click", (event) => {
-  if (event.target.closest(".tool")) return;
+  if (event.target.closest(".tool, a")) return;
   const before = kept && shown;
   pointAt(event);
   kept = shown !== null && shown !== before;

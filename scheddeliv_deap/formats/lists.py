@@ -1,0 +1,292 @@
+"""The drivers' and the operators' lists, as the report and the timetable's workbook both show them."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+from urllib.parse import quote
+
+from scheddeliv_deap.errors import suggestion
+from scheddeliv_deap.formats.note_roles import (
+    ADDRESS,
+    CUSTOMER,
+    PHONE,
+    PRODUCT,
+    QUANTITY,
+    REMARKS,
+    ROLES,
+    role_of,
+)
+from scheddeliv_deap.formats.sheets.table import keyword
+from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model.instance import PIN, Instance, Order
+from scheddeliv_deap.model.pricing import Breach
+from scheddeliv_deap.model.timetable import Entry
+from scheddeliv_deap.model.trips import Trip, trips_of
+from scheddeliv_deap.wording import counted, figure, short
+
+# How an order's row names a breach, by its field.
+BREACHES = {
+    "latest": "after its window",
+    "shelf_life": "past its shelf life",
+    "skills": "wrong vehicle",
+    "capacity": "trip over capacity",
+    "shift_end": "after the shift",
+    "max_trips": "a trip too many",
+    "now": "contradicts the replanning",
+}
+# Each list's columns, unless the planner chooses others. A role stands for its notes.
+DRIVER_COLUMNS = (
+    *(CUSTOMER, ADDRESS, "Place", PHONE, "Window", "Due", "Late", "Wait"),
+    *(PRODUCT, QUANTITY, "Size", "Needs", REMARKS, "Map"),
+)
+OPERATOR_COLUMNS = (PRODUCT, QUANTITY, "Size", "Family", "Set-up", "Vehicle", REMARKS)
+OWN_COLUMNS = (
+    *("Place", "Window", "Due", "Late", "Wait", "Size", "Needs", "Map"),
+    *("Family", "Set-up", "Vehicle", "Machine", "Leaves", "Deliver", "Start", "Finish"),
+)
+# More columns of remarks than this share one.
+REMARKS_APART = 2
+# Phones open this in their navigation app. It is followed only when a driver taps it.
+NAVIGATION = "https://www.google.com/maps/dir/?api=1&destination="
+
+
+class Cell(NamedTuple):
+    text: str
+    link: str | None = None
+
+
+class Listing(NamedTuple):
+    """A machine's or a trip's list. Each row is an order's id and its cells. `trip` is None for a machine."""
+
+    name: str
+    trip: Trip | None
+    note: str
+    titles: list[str]
+    rows: list[tuple[str, list[Cell]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Lists:
+    """After a replanning at `now`, the last two say what changed for each machine and vehicle."""
+
+    instance: Instance
+    entries: Sequence[Entry]
+    breaches: Sequence[Breach] = ()
+    now: float | None = None
+    machine_changes: Mapping[str, str] = field(default_factory=dict)
+    vehicle_changes: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def trips(self) -> list[Trip]:
+        return trips_of(self.instance, self.entries)
+
+    @cached_property
+    def orders(self) -> dict[str, Order]:
+        return {order.id: order for order in self.instance.orders}
+
+    @cached_property
+    def breached(self) -> dict[str, str]:
+        """By order, the rules that it breaks."""
+        found: dict[str, dict[str, None]] = {}
+        for breach in self.breaches:
+            for name in breach.orders:
+                found.setdefault(name, {})[BREACHES[breach.field]] = None
+        return {name: "⚠ " + ", ".join(rules) for name, rules in found.items()}
+
+    @cached_property
+    def of_machines(self) -> list[Listing]:
+        columns = self._columns(("Start", "Finish"), self.instance._origin.operator_columns, OPERATOR_COLUMNS)
+        listings = []
+        for machine, queue in timetable.queues(self.entries, self.instance.machines).items():
+            note = counted(len(queue), "order") + (
+                f", done at {self.time(queue[-1].finish)}" if queue else ""
+            )
+            note += _changed(self.machine_changes.get(machine))
+            titles, rows = self._rows(queue, columns | {"State": "State"})
+            listings.append(Listing(machine, None, note, titles, rows))
+        return listings
+
+    @cached_property
+    def of_drivers(self) -> list[Listing]:
+        """One for each trip. Those of a vehicle stand together, and have the same columns."""
+        columns = self._columns(("Deliver",), self.instance._origin.driver_columns, DRIVER_COLUMNS)
+        listings = []
+        for _, day in groupby(sorted(self.trips, key=lambda trip: trip.number), lambda trip: trip.number):
+            trips = list(day)
+            titles, rows = self._rows(
+                [e for trip in trips for e in trip.stops], columns | {"Breach": "Breach"}
+            )
+            for trip in trips:
+                listings.append(Listing(trip.name, trip, self._about(trip), titles, rows[: len(trip.stops)]))
+                rows = rows[len(trip.stops) :]
+        return listings
+
+    def time(self, time: float) -> str:
+        return self.instance._clock.brief(time)
+
+    def length(self, time: float) -> str:
+        """Blank for none."""
+        return self.instance._clock.length(time) if time else ""
+
+    def window(self, order: Order) -> str:
+        if order.latest == math.inf:
+            return f"from {self.time(order.earliest)}" if order.earliest else ""
+        return (f"{self.time(order.earliest)} to " if order.earliest else "by ") + self.time(order.latest)
+
+    def due(self, order: Order) -> str:
+        return self.time(order.due) if order.due < math.inf else ""
+
+    def size(self, size: float) -> str:
+        """Blank if sizes play no part."""
+        return f"{figure(size)} {self.instance._origin.size_unit}".strip() if self._is_sized else ""
+
+    def needs(self, order: Order) -> str:
+        return ", ".join(skill for skill in order.skills if not skill.startswith(PIN))
+
+    @cached_property
+    def _is_sized(self) -> bool:
+        is_limited = any(vehicle.capacity < math.inf for vehicle in self.instance.vehicles)
+        return is_limited or any(order.size != 1 for order in self.instance.orders)
+
+    @cached_property
+    def _notes(self) -> dict[str, list[str]]:
+        """By role, the titles of the orders' notes."""
+        found: dict[str, list[str]] = {role: [] for role in ROLES}
+        for title in timetable.note_titles(self.instance.orders):
+            found.get(self.instance._origin.roles.get(title) or role_of(title), found[REMARKS]).append(title)
+        return found
+
+    def _columns(
+        self, times: Sequence[str], chosen: Sequence[str] | None, usual: Sequence[str]
+    ) -> dict[str, str | list[str]]:
+        """By its title, what each column shows: one of OWN_COLUMNS, or some notes."""
+        columns: dict[str, str | list[str]] = {title: title for title in times}
+        own = {keyword(title): title for title in OWN_COLUMNS}
+        for name in usual if chosen is None else chosen:
+            titled = [t for titles in self._notes.values() for t in titles if chosen and _is_same(t, name)]
+            if titled or keyword(name) in ROLES:
+                for title, notes in self._note_columns(titled, keyword(name)):
+                    columns[f"{title} (note)" if title in (*OWN_COLUMNS, "State", "Breach") else title] = (
+                        notes
+                    )
+            elif keyword(name) in own and (chosen or not self._is_said_by_notes(name)):
+                columns[own[keyword(name)]] = own[keyword(name)]
+        return columns
+
+    def _note_columns(self, titled: list[str], role: str) -> Iterable[tuple[str, list[str]]]:
+        notes = titled or self._notes[role]
+        if not titled and len(notes) > {ADDRESS: 1, REMARKS: REMARKS_APART}.get(role, math.inf):
+            return [(role.capitalize(), notes)]
+        return ((title, [title]) for title in notes)
+
+    def _is_said_by_notes(self, column: str) -> bool:
+        if column == "Place":
+            return all(order.notes.keys() & self._notes[ADDRESS] for order in self.instance.orders)
+        if column == "Size" and self._notes[QUANTITY]:
+            title = self._notes[QUANTITY][0]
+            return all(order.notes.get(title) == figure(order.size) for order in self.instance.orders)
+        return False
+
+    def _rows(
+        self, entries: Sequence[Entry], columns: dict[str, str | list[str]]
+    ) -> tuple[list[str], list[tuple[str, list[Cell]]]]:
+        """The titles and rows, without the columns that are blank throughout."""
+        cells = {
+            title: [
+                self._own_cell(e, shown) if isinstance(shown, str) else self._note_cell(e, shown)
+                for e in entries
+            ]
+            for title, shown in columns.items()
+        }
+        cells = {title: column for title, column in cells.items() if any(cell.text for cell in column)}
+        return list(cells), [(entry.order, row) for entry, *row in zip(entries, *cells.values(), strict=True)]
+
+    def _note_cell(self, entry: Entry, titles: list[str]) -> Cell:
+        notes = self.orders[entry.order].notes
+        if len(titles) > 1 and titles[0] in self._notes[REMARKS]:
+            return Cell("\n".join(f"{title}: {notes[title]}" for title in titles if notes.get(title)))
+        text = ", ".join(notes[title] for title in titles if notes.get(title))
+        if titles[0] in self._notes[PHONE] and re.fullmatch(
+            r"\+?[0-9][0-9 ./-]{4,24}|\([0-9]+\)[0-9 -]{4,20}", text
+        ):
+            return Cell(text, "tel:" + re.sub(r"[^+0-9]", "", text))
+        return Cell(text)
+
+    def _own_cell(self, entry: Entry, column: str) -> Cell:
+        order = self.orders[entry.order]
+        match column:
+            case "Deliver" | "Start" | "Finish" | "Leaves":
+                name = {"Deliver": "delivery", "Leaves": "departure"}.get(column, column.lower())
+                return Cell(self.time(getattr(entry, name)))
+            case "Set-up":
+                return Cell(self.length(entry.setup))
+            case "Late":
+                return Cell(self.length(entry.late))
+            case "Wait":
+                return Cell(self.length(entry.delivery - entry.arrival))
+            case "Window":
+                return Cell(self.window(order))
+            case "Due":
+                return Cell(self.due(order))
+            case "Size":
+                return Cell(self.size(order.size))
+            case "Needs":
+                return Cell(self.needs(order))
+            case "Family":
+                return Cell(order.family or "")
+            case "Machine":
+                return Cell(entry.machine)
+            case "Vehicle":
+                return Cell(timetable.trip_name(self.instance, entry))
+            case "Place":
+                return Cell(_pair(order.lat, order.lon) or _pair(order.x, order.y))
+            case "Map":
+                address = ", ".join(order.notes[t] for t in self._notes[ADDRESS] if order.notes.get(t))
+                place = _pair(order.lat, order.lon).replace(" ", "") or address[:200]
+                return Cell("Navigate", NAVIGATION + quote(place, safe=",")) if place else Cell("")
+            case "State":
+                return Cell(
+                    "made" if self._is_past(entry.finish) else "begun" if self._is_past(entry.start) else ""
+                )
+        return Cell(self.breached.get(order.id, ""))
+
+    def _about(self, trip: Trip) -> str:
+        stops = trip.stops
+        note = f"loads from {self.time(trip.loading_from)}, " if trip.vehicle.loading else "loads and "
+        note += f"leaves at {self.time(stops[0].departure)} with {counted(len(stops), 'order')}"
+        if self._is_sized:
+            note += f", of size {self.size(math.fsum(self.orders[entry.order].size for entry in stops))}"
+        if trip.back < math.inf:
+            note += f", and {'is' if trip.returns else 'can be'} back at {self.time(trip.back)}"
+        has_left = self._is_past(stops[0].departure)
+        note = "; ".join([note + ". It has left" * has_left, *map(": ".join, trip.vehicle.notes.items())])
+        return note if has_left else note + _changed(self.vehicle_changes.get(trip.vehicle.id))
+
+    def _is_past(self, time: float) -> bool:
+        return self.now is not None and time < self.now
+
+
+def unknown_titles(instance: Instance) -> Iterator[str]:
+    """A line for each title that the planner chose for a list, and that no column has."""
+    origin = instance._origin
+    known = [*timetable.note_titles(instance.orders), *origin.roles, *ROLES, *OWN_COLUMNS]
+    for name in (*(origin.driver_columns or ()), *(origin.operator_columns or ())):
+        if not any(_is_same(name, title) for title in known):
+            hint = suggestion(name, known) or f"; there are {', '.join(dict.fromkeys(known))}"
+            yield f"the lists have no column {name!r}{hint}"
+
+
+def _is_same(title: str, other: str) -> bool:
+    return (keyword(title) or title) == (keyword(other) or other)
+
+
+def _pair(first: float | None, second: float | None) -> str:
+    return "" if first is None or second is None else f"{short(first, 6)}, {short(second, 6)}"
+
+
+def _changed(text: str | None) -> str:
+    return f". Changed: {text}" if text else ""

@@ -1,0 +1,99 @@
+"""Where the depot and the customers are, and the rule and the speed of travel between them."""
+
+from typing import Any
+
+from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats.draft import Draft
+from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.sheets.places import axes_of
+from scheddeliv_deap.formats.sheets.plausibility import question_places
+from scheddeliv_deap.formats.sheets.settings import Depot, Speed
+from scheddeliv_deap.formats.sheets.units import Unit
+from scheddeliv_deap.model.travel import RULES
+
+# In km per minute. A higher speed was likely meant per hour.
+FASTEST = 3
+NO_DEPOT = "no row has the id 'depot'; add one for the plant, or give its place as `depot` in the settings"
+
+
+def locate(draft: Draft, settings: dict[str, Any], has_matrix: bool) -> None:
+    """Give the draft its depot and, unless a matrix will give the times, a rule of travel."""
+    if "depot" in settings and not draft.depot:
+        _place_depot(draft, settings["depot"])
+    if has_matrix:
+        return
+    if not draft.places[0]:
+        refuse(draft.source, NO_DEPOT)
+    draft.travel = settings.get("travel", draft.travel)
+    if draft.travel is None:
+        draft.travel = _rule(draft)
+    if (
+        isinstance(draft.travel, str)
+        and _has_coordinates(draft, RULES[draft.travel])
+        and draft.vehicle is None
+    ):
+        question_places(draft, draft.travel, is_chosen="travel" in settings)
+
+
+def _place_depot(draft: Draft, depot: Depot) -> None:
+    if isinstance(depot.place, dict):
+        draft.depot = dict(depot.place)
+    else:
+        is_plane = any("x" in order and "lat" not in order for order in draft.orders)
+        draft.depot = dict(zip(("x", "y") if is_plane else axes_of([depot.place]), depot.place, strict=True))
+    draft.places[0] = f"{depot.source}, the depot"
+
+
+def _rule(draft: Draft) -> str:
+    """The one that the coordinates call for."""
+    stated = {axis for stop in (draft.depot, *draft.orders) for axis in stop}
+    stated.update(*(extras.refused for extras in draft.extras))
+    rules = [rule for rule in ("euclidean", "great-circle") if stated & set(RULES[rule])]
+    if not rules:
+        raise InputError(
+            f"{draft.source}: nothing says where the customers are; add the columns x and y, or lat and lon,"
+            " or give a table of travel times with --travel"
+        )
+    if len(rules) > 1:
+        raise InputError(
+            f"{draft.source}: has both x, y and lat, lon; choose with --travel euclidean or great-circle"
+        )
+    return rules[0]
+
+
+def _has_coordinates(draft: Draft, axes: tuple[str, ...]) -> bool:
+    """Whether all stops have them. Each that lacks one is refused."""
+    stops, is_complete = [draft.depot, *draft.orders], True
+    refused = [draft.refused_of_depot, *(extras.refused for extras in draft.extras)]
+    for place, stop, known in zip(draft.places, stops, refused, strict=True):
+        missing = [axis for axis in axes if axis not in stop]
+        is_complete &= not missing
+        if place and set(missing) - known:
+            verb = "is" if len(missing) == 1 else "are"
+            refuse(place, f"{' and '.join(missing)} {verb} missing; each row needs {' and '.join(axes)}")
+    return is_complete
+
+
+def speed_for(source: str, travel: Any, speed: Speed | None, length: Unit | None = None) -> float:
+    """The instance's speed, with a warning wherever its unit is in doubt. `length` is the unit of x and y."""
+    if not isinstance(travel, str):
+        if speed is not None:
+            warn(source, "the speed has no effect, since a matrix gives the travel times")
+        return 1
+    if travel != "great-circle":
+        if speed is not None and speed.in_km and length and length.factor:
+            return speed.value / length.factor
+        if speed is not None and speed.in_km:
+            warn(source, "the speed has a unit, so x and y are read as kilometres")
+        elif speed is None and length:
+            warn(
+                source, f"no speed is stated, so it is 1 {length.name} a minute; give one like --speed 30km/h"
+            )
+    elif speed is None:
+        warn(source, "no speed is stated, so it is 60 km/h in a straight line; give one like --speed 30km/h")
+    elif not speed.in_km and speed.value > FASTEST:
+        warn(
+            source,
+            f"the speed is read as {speed.value:g} km per minute; for km/h, write '{speed.value:g} km/h'",
+        )
+    return 1 if speed is None else speed.value

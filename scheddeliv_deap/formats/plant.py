@@ -1,0 +1,68 @@
+"""The plant file: a workbook of what seldom changes. An instance's own sheets override it."""
+
+import os
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from scheddeliv_deap.errors import InputError, require_type, within
+from scheddeliv_deap.formats.files import read_bytes
+from scheddeliv_deap.formats.findings import explain
+from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.sheets import sources, titles
+from scheddeliv_deap.formats.sheets.conventions import Conventions
+from scheddeliv_deap.formats.sheets.own_titles import read_own_titles
+from scheddeliv_deap.formats.sheets.settings import read_settings
+from scheddeliv_deap.formats.sheets.table import Table
+from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
+
+
+@dataclass(frozen=True)
+class Sheets:
+    """What a workbook holds besides orders. `tables` are by role."""
+
+    tables: dict[str, Table] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    conventions: Conventions = field(default_factory=Conventions)
+
+
+def read_plant(options: Options) -> Sheets:
+    """They are empty if the options name no plant file."""
+    if options.plant is None:
+        return Sheets(conventions=Conventions(options.decimal))
+    require_type("plant", options.plant, str, os.PathLike)
+    path = os.fspath(options.plant)
+    with within(path):
+        content = read_bytes(path)
+    if not is_workbook(content):
+        raise InputError(f"{path}: a plant file is a workbook, with sheets such as 'columns' and 'fleet'")
+    workbook = Workbook(content, path)
+    names = sources.sheet_names(workbook)
+    if not names.keys() - {"orders", "help"}:
+        known = ", ".join(role for role in titles.SHEETS if role not in ("orders", "help"))
+        raise InputError(f"{path}: no sheet has the name of one in a plant file: {known}")
+    sources.name_ignored_sheets(workbook, names.values(), names)
+    return read_sheets(workbook, names, Conventions(options.decimal))
+
+
+def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventions) -> Sheets:
+    """A sheet `columns` takes the place of the own titles in `conventions`."""
+    tables, settings = sources.further_tables(workbook, names), {}
+    if table := tables.pop("settings", None):
+        settings = read_settings(table, conventions.decimal)
+        if settings:
+            explain(f"Read {table.source}: {', '.join(settings)}")
+    if table := tables.pop("columns", None):
+        conventions = replace(conventions, own=read_own_titles(table))
+    return Sheets(tables, settings, conventions)
+
+
+def usual(plant: Sheets, own: Sheets) -> Sheets:
+    """What is left of the plant's sheets once the instance's `own` override them."""
+    stated = {*own.tables, *own.settings}
+    if "fleet" in stated:
+        stated.add("vehicles")
+    return replace(
+        plant,
+        tables={role: table for role, table in plant.tables.items() if role not in stated},
+        settings={name: value for name, value in plant.settings.items() if name not in stated},
+    )

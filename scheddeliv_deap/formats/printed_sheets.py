@@ -1,0 +1,94 @@
+"""A sheet for each machine and each driver, which prints on one page's width."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from scheddeliv_deap.formats.excel import TITLE, Writer, write_text
+from scheddeliv_deap.formats.lists import Cell, Listing, Lists
+from scheddeliv_deap.wording import columns_taken
+
+# For the machines, and again for the drivers. With more, a workbook is too slow to write and to open.
+MOST_SHEETS = 200
+# In letters.
+WIDEST_COLUMN, NARROWEST_PAGE, UPRIGHT_PAGE = 30, 60, 90
+LINE_HEIGHT = 15
+A4 = 9
+CELL = {"text_wrap": True, "valign": "top", "bottom": 4}
+
+
+def add_printed_sheets(writer: Writer, lists: Lists) -> None:
+    machines = [(listing.name, [listing]) for listing in lists.of_machines]
+    by_vehicle = groupby(lists.of_drivers, lambda listing: listing.trip.vehicle.id if listing.trip else "")
+    drivers = [(name, list(trips)) for name, trips in by_vehicle]
+    heading = lists.instance.name + (
+        f", from {lists.instance.start_time}" if lists.instance.start_time else ""
+    )
+    heading += "" if lists.now is None else f", planned again at {lists.time(lists.now)}"
+    for group in (group for group in (machines, drivers) if len(group) <= MOST_SHEETS):
+        for sheet, (name, listings) in zip(
+            writer.add_sheets([name for name, _ in group]), group, strict=True
+        ):
+            _fill(writer, sheet, f"{name}: {heading}", listings)
+
+
+def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing]) -> None:
+    titles = ["No.", "Order", *listings[0].titles, "Done"]
+    tables = [
+        [
+            [Cell(str(number)), Cell(order), *cells, Cell("☐")]
+            for number, (order, cells) in enumerate(each.rows, 1)
+        ]
+        for each in listings
+    ]
+    widths = _widths(titles, [row for rows in tables for row in rows])
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    plain, title = writer.format(**CELL), writer.format(**TITLE, text_wrap=True)
+    linked = writer.format(**CELL, font_color="#0563C1", underline=1)
+    _line(
+        sheet, 0, widths, heading, writer.format(bold=True, font_size=13, text_wrap=True, valign="top"), 1.3
+    )
+    number = 1
+    for listing, rows in zip(listings, tables, strict=True):
+        text = f"{listing.name} {listing.note}" if listing.trip else listing.note
+        _line(sheet, number + 1, widths, text, writer.format(bold=True, text_wrap=True, valign="top"), 1.1)
+        for column, text in enumerate(titles):
+            write_text(sheet, number + 2, column, text, title)
+        number += 3
+        for cells in rows:
+            for column, cell in enumerate(cells):
+                # Excel on a computer has no use for a link that dials.
+                if cell.link and cell.link.startswith("https:"):
+                    sheet.write_url(number, column, cell.link, linked, cell.text)
+                elif column:
+                    write_text(sheet, number, column, cell.text, plain)
+                else:
+                    sheet.write_number(number, column, int(cell.text), writer.format(**CELL, align="left"))
+            number += 1
+    sheet.set_paper(A4)
+    if sum(widths) > UPRIGHT_PAGE:
+        sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(0.4, 0.4, 0.5, 0.6)
+    sheet.repeat_rows(0, 3 if len(listings) == 1 else 0)
+    sheet.set_footer("&C&P / &N")
+    sheet.ignore_errors({"number_stored_as_text": f"A1:XFD{number + 1}"})
+
+
+def _widths(titles: list[str], rows: list[list[Cell]]) -> list[float]:
+    widths: list[float] = []
+    for column, title in enumerate(titles):
+        lines = {line for row in rows for line in row[column].text.splitlines()}
+        widths.append(min(max(map(columns_taken, (title, *lines))) + 2, WIDEST_COLUMN))
+    return [width * max(1, NARROWEST_PAGE / sum(widths)) for width in widths]
+
+
+def _line(sheet: Any, number: int, widths: list[float], text: str, form: Any, scale: float) -> None:
+    """Across the whole page. Excel does not fit the height of merged cells by itself."""
+    sheet.merge_range(number, 0, number, len(widths) - 1, "", form)
+    write_text(sheet, number, 0, text, form)
+    sheet.set_row(
+        number, min(400, LINE_HEIGHT * scale * math.ceil(scale * columns_taken(text) / sum(widths)))
+    )

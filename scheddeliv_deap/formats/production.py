@@ -1,0 +1,73 @@
+"""Each order's processing times and size, from all that the tables or a scenario say of it."""
+
+from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats.draft import Draft
+from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.generator import generate
+from scheddeliv_deap.formats.options import DISTANCE, Options
+from scheddeliv_deap.formats.sheets.lookups import NAME_A_MACHINE
+from scheddeliv_deap.wording import listed
+
+SCENARIO_MACHINES = 4
+
+
+def add_production(draft: Draft, options: Options) -> None:
+    _apply_quantities(draft)
+    if options.scenario is not None:
+        _draw(draft, options.scenario, options)
+    if not draft.machines:
+        if draft.vehicle is None:
+            raise InputError(f"{draft.source}: {NAME_A_MACHINE}")
+        if options.objective != DISTANCE:
+            warn(
+                draft.source,
+                "processing times are 0 and weights are 1; give --processing or --scenario for others",
+            )
+        draft.machines = ["M1"]
+        for extras in draft.extras:
+            extras.times = {"M1": 0}
+    for order, extras, place in zip(draft.orders, draft.extras, draft.places[1:], strict=True):
+        order["processing"] = tuple(map(extras.times.get, draft.machines))
+        may_be_left_out = options.allow_unserved or "skip_cost" in order
+        if not extras.times and not may_be_left_out and "processing" not in extras.refused:
+            refuse(place, f"no machine can make {order['id']!r}: each one's cell is blank")
+
+
+def _apply_quantities(draft: Draft) -> None:
+    """A time or a size per unit counts once for each unit. Without any sizes, the quantity is the size."""
+    guessed = []
+    has_quantities = any(extras.quantity is not None for extras in draft.extras)
+    for order, extras in zip(draft.orders, draft.extras, strict=True):
+        quantity = extras.quantity
+        if quantity is None and (extras.unit_times or (extras.unit_size is not None and "size" not in order)):
+            quantity = 1 if has_quantities else order.get("size", 1)
+            guessed.append(f"{order['id']!r} ({quantity:g})")
+        for machine, time in extras.unit_times.items():
+            extras.times[machine] = round(extras.times.get(machine, 0) + time * (quantity or 0), 9)
+        if quantity is not None and extras.unit_size is not None:
+            order.setdefault("size", round(quantity * extras.unit_size, 9))
+        elif extras.quantity is not None and not draft.has_sizes:
+            order.setdefault("size", extras.quantity)
+    if not draft.has_sizes:
+        draft.size_unit = draft.quantity_unit
+    if guessed:
+        taken = "1" if has_quantities else "the size, or else 1"
+        warn(draft.source, f"there is no quantity, so it is {taken}: {listed('order', guessed)}")
+    blank = [
+        repr(o["id"])
+        for o, extras in zip(draft.orders, draft.extras, strict=True)
+        if "size" not in o and not extras.refused
+    ]
+    if blank and draft.size_unit and draft.size_unit.factor:
+        warn(draft.source, f"there is no size, so it is 1 {draft.size_unit.name}: {listed('order', blank)}")
+
+
+def _draw(draft: Draft, scenario: str, options: Options) -> None:
+    if draft.machines:
+        raise InputError(f"{draft.source}: has processing times, so --scenario has nothing to draw")
+    machines = SCENARIO_MACHINES if options.machines is None else options.machines
+    drawn = generate(len(draft.orders), machines, scenario=scenario, seed=options.scenario_seed or 0)
+    draft.machines = list(drawn.machines)
+    for order, extras, like in zip(draft.orders, draft.extras, drawn.orders, strict=True):
+        extras.times = {name: time or 0 for name, time in zip(drawn.machines, like.processing, strict=True)}
+        order.setdefault("weight", like.weight)

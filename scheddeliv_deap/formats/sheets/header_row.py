@@ -1,0 +1,56 @@
+"""Finding the row that holds a table's titles."""
+
+from scheddeliv_deap.formats.note_roles import role_of
+from scheddeliv_deap.formats.sheets import numbers, titles
+from scheddeliv_deap.formats.sheets.conventions import Conventions
+from scheddeliv_deap.formats.sheets.table import ROWS_ABOVE_HEADER, Row, Table, keyword
+from scheddeliv_deap.formats.sheets.titles import Meaning, Vocabulary
+
+
+def find_header(
+    table: Table, vocabulary: Vocabulary, needed: str, conventions: Conventions, role: str | None = None
+) -> int | None:
+    """The position of the row with the most known titles, among those with one for the field `needed`.
+
+    The title of a note with this `role` will do as well.
+    """
+    rows = table.rows[:ROWS_ABOVE_HEADER]
+    known = [_meanings(row, vocabulary, conventions) for row in rows]
+    scores = {
+        position: len(meanings)
+        for position, (row, meanings) in enumerate(zip(rows, known, strict=True))
+        if any(meaning.field == needed or (role and meaning.role == role) for meaning in meanings)
+        or (role and any(role_of(cell) == role for cell in row.cells if isinstance(cell, str)))
+    }
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best is None or any(keyword(cell) == needed for cell in rows[best].cells):
+        return best
+    # A row of data may hold a word that is also a title, such as "Van". Then a row like a header is above it.
+    if scores[best] <= 1 or _has_number(rows[best]):
+        above = (position for position in range(best) if not _has_number(rows[position]))
+        if any(_width(rows[position]) >= max(2, _width(rows[best])) for position in above):
+            return None
+    return best
+
+
+def likely_header(table: Table) -> int | None:
+    """Where no title can be relied on: the first of the rows with the most text."""
+    rows = table.rows[:ROWS_ABOVE_HEADER]
+    counts = [0 if _has_number(row) else _width(row) for row in rows]
+    widest = max(map(_width, rows), default=0)
+    enough = min(max(counts, default=0), widest - widest // 4)
+    return next((position for position, count in enumerate(counts) if count >= enough), None)
+
+
+def _meanings(row: Row, vocabulary: Vocabulary, conventions: Conventions) -> set[Meaning]:
+    return {conventions.meaning(cell, vocabulary) for cell in row.cells} - {titles.Meaning()}
+
+
+def _width(row: Row) -> int:
+    return sum(bool(str(cell)) for cell in row.cells)
+
+
+def _has_number(row: Row) -> bool:
+    return any(
+        bool(numbers.readings(cell)) if isinstance(cell, str) else bool(str(cell)) for cell in row.cells
+    )

@@ -1,0 +1,160 @@
+"""The tables that add to the orders: processing times by id, and the plant's products and customers."""
+
+from typing import Any
+
+from scheddeliv_deap.errors import suggestion, warn
+from scheddeliv_deap.formats.draft import Draft, Extras
+from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.note_roles import CUSTOMER, PRODUCT, REMARKS
+from scheddeliv_deap.formats.sheets import moments
+from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.conventions import Conventions
+from scheddeliv_deap.formats.sheets.explanation import explain_table
+from scheddeliv_deap.formats.sheets.header import Column
+from scheddeliv_deap.formats.sheets.notes import note_text
+from scheddeliv_deap.formats.sheets.order_fields import Stated, order_columns, read_rows
+from scheddeliv_deap.formats.sheets.orders import read_depot, take_depot
+from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+from scheddeliv_deap.model.validation import COORDINATE_LIMITS
+from scheddeliv_deap.wording import counted, listed
+
+NAME_A_MACHINE = "no column is a machine's; title each one M1, M2… or `time NAME`, such as `time Oven`"
+NAMES_COMPARED = 20
+
+
+def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None:
+    """Each order needs a row, and no field may stand in both tables."""
+    columns = order_columns(table, conventions)
+    take_depot(columns, draft.depot_name)
+    if not columns.machines and not columns.unit_times:
+        refuse(columns.place(columns.header), NAME_A_MACHINE)
+    elif draft.machines:
+        refuse(table.source, f"{draft.source} has processing times already")
+    for field, column in columns.fields.items():
+        if field != "id" and any(field in order for order in draft.orders):
+            refuse(columns.place(columns.header, column), f"{draft.source} gives {field} too")
+    known = Names(order["id"] for order in draft.orders)
+    named = zip(columns.rows, columns.names("id", unique=True), strict=True)
+    found = {match: row for row, name in named if (match := known.find(name))}
+    if missing := [repr(name) for name in known.exact if name not in found]:
+        refuse(table.source, f"there is no row for {listed('order', missing)} of {draft.source}")
+    used = set(map(id, found.values()))
+    if spare := [str(row.number) for row in columns.rows if id(row) not in used]:
+        warn(table.source, f"ignored {listed('row', spare)}, for which {draft.source} has no order")
+    rows = [found.get(order["id"]) for order in draft.orders]
+    for extras in (extras for extras, row in zip(draft.extras, rows, strict=True) if row is None):
+        extras.refused.add("processing")
+    _fill_blanks(draft, columns, rows, f"the times of {counted(len(found), 'order')}")
+
+
+def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
+    """A product's size is that of one unit."""
+    columns = order_columns(table, conventions, PRODUCT)
+    if "size" in columns.fields and "unit_size" not in columns.fields:
+        columns.fields["unit_size"] = columns.fields.pop("size")._replace(field="unit_size")
+    if "quantity" in columns.fields:
+        columns.others.append(columns.fields.pop("quantity"))
+    count, rows = len(columns.rows), _rows_for(draft, columns, PRODUCT)
+    _fill_blanks(draft, columns, rows, counted(count, PRODUCT))
+
+
+def add_customers(draft: Draft, table: Table, conventions: Conventions) -> None:
+    columns = order_columns(table, conventions, CUSTOMER)
+    depot = take_depot(columns) if "id" in columns.fields else None
+    count, rows = len(columns.rows), _rows_for(draft, columns, CUSTOMER)
+    key = _keys(columns, CUSTOMER)[0]
+    for extras, row in zip(draft.extras, rows, strict=True):
+        extras.customer = note_text(row.at(key.position)) if row else extras.customer
+    _fill_blanks(draft, columns, rows, counted(count, CUSTOMER))
+    if depot and not draft.depot:
+        read_depot(draft, columns, depot)
+
+
+def _keys(columns: Columns, role: str) -> list[Column]:
+    own = [columns.fields["id"]] if "id" in columns.fields else []
+    return own + [column for column in columns.notes.values() if column.role == role]
+
+
+def _rows_for(draft: Draft, columns: Columns, role: str) -> list[Row | None]:
+    """Each order's row, by the name or the number of its product or its customer."""
+    rows: dict[str, list[Row]] = {}
+    for column in _keys(columns, role):
+        for row, name in zip(columns.rows, columns.read(column, name_in), strict=True):
+            if name and row is not rows.get(name, [None])[0]:
+                rows.setdefault(name, []).append(row)
+    known, found, unknown = Names(rows), list[Row | None](), list[tuple[int, str]]()
+    titles = [title for title, each in draft.roles.items() if each == role]
+    for position, order in enumerate(draft.orders):
+        names = [order["notes"][title] for title in titles if title in order.get("notes", {})]
+        spare = [order["id"]] if role == CUSTOMER else [order.get("family", ""), order["id"]]
+        matches = [match for name in names or spare if (match := known.find(name))]
+        match = min(matches, key=lambda name: len(rows[name]), default=None)
+        found.append(rows[match][0] if match else None)
+        if match and len(rows[match]) > 1:
+            refuse(
+                columns.place(rows[match][1]),
+                f"the {role} {match!r} stands in row {rows[match][0].number} too",
+            )
+        elif not match and (names or not titles):
+            unknown.append((position, (names or spare)[0] or order["id"]))
+    _name_unknown(draft, columns, role, unknown, known)
+    return found
+
+
+def _name_unknown(
+    draft: Draft, columns: Columns, role: str, unknown: list[tuple[int, str]], known: Names
+) -> None:
+    """It is a fault if the order's own row lacks what the table should have given."""
+    needed = ["processing"] if role == PRODUCT else sorted(columns.fields.keys() & COORDINATE_LIMITS)
+    names = {}
+    for number, (position, name) in enumerate(unknown):
+        order, extras = draft.orders[position], draft.extras[position]
+        hint = suggestion(name, known.exact) if number < NAMES_COMPARED else ""
+        lacks_times = not (extras.times or extras.unit_times) and bool(columns.machines or columns.unit_times)
+        if lacks_times if role == PRODUCT else needed and not order.keys() & COORDINATE_LIMITS:
+            refuse(draft.places[position + 1], f"the {role} {name!r} is not in {columns.table.source}{hint}")
+            extras.refused.update(needed)
+        else:
+            names[name] = f"{name!r}{hint}"
+    if names:
+        warn(columns.table.source, f"there is no row for the {listed(role, list(names.values()))}")
+
+
+def _fill_blanks(draft: Draft, columns: Columns, rows: list[Row | None], content: str) -> None:
+    """Only the rows that some order needs are read, so one that is out of date stops no other day."""
+    columns.rows = list({id(row): row for row in rows if row}.values())
+    read = read_rows(draft, columns, moments.date_order(columns), needs_quantity=False)
+    stated = dict(zip(map(id, columns.rows), read, strict=True))
+    pinned = {(pin.order, pin.field) for pin in draft.pins}
+    for order, extras, row in zip(draft.orders, draft.extras, rows, strict=True):
+        if row is not None:
+            _fill(order, extras, stated[id(row)], draft.roles)
+            pins = (pin._replace(order=order["id"]) for pin in stated[id(row)].pins)
+            draft.pins += (pin for pin in pins if (pin.order, pin.field) not in pinned)
+    explain_table(columns, content)
+
+
+def _fill(order: dict[str, Any], extras: Extras, stated: Stated, roles: dict[str, str]) -> None:
+    fields = dict(stated.fields)
+    if order.keys() & COORDINATE_LIMITS:
+        fields = {name: value for name, value in fields.items() if name not in COORDINATE_LIMITS}
+    window = fields | order
+    if window.get("latest", float("inf")) < window.get("earliest", 0):
+        # The order's own end of its window lies outside the usual one.
+        fields = {name: value for name, value in fields.items() if name not in ("earliest", "latest")}
+    notes = order.get("notes", {})
+    for title, text in fields.pop("notes", {}).items():
+        if text not in notes.values():
+            # A remark on the order must not hide one on its customer or its product.
+            notes[title] = (
+                f"{notes[title]}; {text}"
+                if title in notes and roles[title] == REMARKS
+                else notes.get(title, text)
+            )
+    order |= fields | order | ({"notes": notes} if notes else {})
+    own = {*extras.times, *extras.unit_times}
+    extras.times |= {name: time for name, time in stated.extras.times.items() if name not in own}
+    extras.unit_times |= {name: time for name, time in stated.extras.unit_times.items() if name not in own}
+    extras.unit_size = stated.extras.unit_size if extras.unit_size is None else extras.unit_size
+    extras.quantity = stated.extras.quantity if extras.quantity is None else extras.quantity
+    extras.refused |= stated.extras.refused

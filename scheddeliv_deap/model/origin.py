@@ -1,0 +1,16 @@
+"""What reading an instance found besides the problem. It changes no plan, only how one is shown."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    # How the tables were understood, and what was doubted.
+    understood: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    # By its title, what a note is: an address, a phone number and so on.
+    roles: dict[str, str] = field(default_factory=dict)
+    size_unit: str = ""
+    # The titles that the planner chose for the lists.
+    driver_columns: tuple[str, ...] | None = None
+    operator_columns: tuple[str, ...] | None = None
