@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -24,9 +25,10 @@ def test_the_python_examples_run(page):
 
 
 def test_the_tutorials_commands_run(command):
+    shutil.copytree(ROOT / "instances/exports", ".", dirs_exist_ok=True)
     for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
         assert command(*shlex.split(line)[1:])[0] == 0, line
-    assert sd.load_run("monday-once").cost > sd.load_run("monday").cost
+    assert sd.load_run("two-vans").cost > sd.load_run("monday").cost
     assert Path("changed.xlsx").exists()
 
 

@@ -21,7 +21,8 @@ CALLS = {
     " earliest latest due late_cost ids name",
     "generate": "orders machines vehicles * scenario layout fields seed",
     "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
-    " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved",
+    " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved"
+    " plant driver_columns operator_columns",
     "load_plan": "path * instance",
     "load_results": "folder",
     "load_run": "folder * plan",
@@ -60,7 +61,7 @@ OPERATORS = (
 )
 READING = (
     "vehicles start-time speed return-to-depot fleet setups travel processing scenario machines scenario-seed"
-    " objective encoding decimal downtime trips allow-unserved"
+    " objective encoding decimal downtime trips allow-unserved plant driver-columns operator-columns"
 )
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"
@@ -72,8 +73,8 @@ FLAGS = {
     "grid": "out engine workers quiet",
     "check": f"timetable {READING}",
     "generate": "orders machines vehicles scenario layout fields seed out",
-    "report": "out",
-    "template": "",
+    "report": "out driver-columns operator-columns",
+    "template": "from encoding",
 }
 
 
@@ -86,6 +87,7 @@ def test_the_public_names_are_the_promised_ones():
 def test_each_call_takes_the_promised_arguments(name):
     parameters = inspect.signature(getattr(sd, name)).parameters.values()
     positional, _, keywords = CALLS[name].partition("*")
+    parameters = [each for each in parameters if not each.name.startswith("_")]
     assert [each.name for each in parameters if each.kind != each.KEYWORD_ONLY] == positional.split()
     assert {each.name for each in parameters if each.kind == each.KEYWORD_ONLY} == set(keywords.split())
 

@@ -82,9 +82,7 @@ def store(result: Result, folder: Path) -> None:
         raise RunError(f"{cause}. The results are not all saved, so the plan is printed above") from None
     print(result.summary())
     if warnings := result.instance._origin.warnings:
-        print(
-            f"The plan is for the orders as they were read: check the {counted(len(warnings), 'warning')} first"
-        )
+        print(f"Before you use the plan, check the {counted(len(warnings), 'warning')} from reading")
     print(f"Saved in {folder}")
     print(
         "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets.",

@@ -100,7 +100,7 @@ def _tested(ratios: Floats, is_maximised: bool) -> tuple[float, ...]:
         return 0, 0, 0, np.nan, np.nan, np.nan, np.nan
     per_cent = 100 * np.expm1([ratios.mean(), *_interval(ratios)])
     p_value = stats.wilcoxon(ratios[ratios != 0]).pvalue if ratios.any() else 1.0
-    lower, higher = (ratios < 0).sum(), (ratios > 0).sum()
+    lower, higher = int((ratios < 0).sum()), int((ratios > 0).sum())
     wins, losses = (higher, lower) if is_maximised else (lower, higher)
     return len(ratios), wins, losses, *per_cent, p_value
 

@@ -72,7 +72,9 @@ def stop_at_faults() -> None:
     faults = list(dict.fromkeys(findings.faults))
     findings.faults.clear()
     if len(faults) > 1:
-        faults = ["\n  ".join([f"{findings.source}: there are {len(faults)} errors:", *_lines(faults)])]
+        is_in_main = any(fault.startswith(findings.source) for fault in faults)
+        source = findings.source if is_in_main else re.split(", (?:sheet|row|line) |: ", faults[0])[0]
+        faults = ["\n  ".join([f"{source}: there are {len(faults)} errors:", *_lines(faults)])]
     if faults:
         advice, findings.advice = findings.advice, ""
         raise InputError("\n".join(filter(None, (faults[0], advice))))

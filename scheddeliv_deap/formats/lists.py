@@ -132,6 +132,11 @@ class Lists:
         """Blank for none."""
         return self.instance._clock.length(time) if time else ""
 
+    def wait(self, entry: Entry) -> str:
+        """At the customer. Beside clock times, it is in whole minutes."""
+        time = entry.delivery - entry.arrival
+        return self.length(round(time) if self.instance._clock.shows(time) else time)
+
     def window(self, order: Order) -> str:
         if order.latest == math.inf:
             return f"from {self.time(order.earliest)}" if order.earliest else ""
@@ -181,7 +186,7 @@ class Lists:
         notes = titled or self._notes[role]
         if not titled and len(notes) > {ADDRESS: 1, REMARKS: REMARKS_APART}.get(role, math.inf):
             return [(role.capitalize(), notes)]
-        return ((title, [title]) for title in notes)
+        return ((title.capitalize() if title in ROLES else title, [title]) for title in notes)
 
     def _is_said_by_notes(self, column: str) -> bool:
         if column == "Place":
@@ -227,7 +232,7 @@ class Lists:
             case "Late":
                 return Cell(self.length(entry.late))
             case "Wait":
-                return Cell(self.length(entry.delivery - entry.arrival))
+                return Cell(self.wait(entry))
             case "Window":
                 return Cell(self.window(order))
             case "Due":

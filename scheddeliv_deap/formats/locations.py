@@ -52,7 +52,7 @@ def _rule(draft: Draft) -> str:
     if not rules:
         raise InputError(
             f"{draft.source}: nothing says where the customers are; add the columns x and y, or lat and lon,"
-            " or give a table of travel times with --travel"
+            " here or in the plant file's sheet `customers`, or give a table of travel times with --travel"
         )
     if len(rules) > 1:
         raise InputError(

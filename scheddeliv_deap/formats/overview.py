@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheddeliv_deap.formats.lists import Lists
-from scheddeliv_deap.model.pricing import TOLERANCE
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.wording import counted, short
 
 

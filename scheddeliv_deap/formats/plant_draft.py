@@ -13,7 +13,7 @@ from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.sheets.conventions import title_key
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.guesses import Guess, guess_columns
-from scheddeliv_deap.formats.sheets.header_row import likely_header
+from scheddeliv_deap.formats.sheets.header_row import likely_header, units_in
 from scheddeliv_deap.formats.sheets.notes import note_text
 from scheddeliv_deap.formats.sheets.settings import FORMAT
 from scheddeliv_deap.formats.sheets.sources import sheet_names
@@ -78,9 +78,12 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
         if (text := note_text(cell))
     }
     positions, titles = zip(*sorted(titled.values()), strict=True) if titled else ((), ())
-    rows = [row for row in table.rows[position + 1 :] if _is_order(row.cells, header.cells)]
+    rows = [
+        row for row in table.rows[position + 1 :] if _is_order(row.cells, header.cells) and not units_in(row)
+    ]
     cells = [[cell for row in rows if (cell := row.at(column)) != ""] for column in positions]
-    guesses = guess_columns(titles, cells)
+    under = units_in(table.rows[position + 1])
+    guesses = guess_columns(titles, [under.get(column, "") for column in positions], cells)
     columns: list[Any] = [("title", "field", "machine", "unit", "guess", "example")]
     for title, guess, column in zip(titles, guesses, cells, strict=True):
         columns.append((title, *guess, note_text(column[0])[:60] if column else ""))
@@ -94,10 +97,11 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
         "settings": SETTINGS,
         "help": PLANT_HELP,
     }
-    text = ("title", "field", "machine", PRODUCT, CUSTOMER, "coordinates", "window", "id", "value")
-    write_bytes(path, workbook_bytes(sheets, text_columns=text))
+    text_columns = ("title", "field", "machine", PRODUCT, CUSTOMER, "coordinates", "window", "id", "value")
+    write_bytes(path, workbook_bytes(sheets, text_columns=text_columns))
     return [
         f"{title!r}: {' on '.join(filter(None, guess[:2]))}"
+        + (f", in {guess.unit}" if guess.unit else "")
         + (f" (a guess: {guess.reason})" if guess.reason else "")
         for title, guess in zip(titles, guesses, strict=True)
     ]

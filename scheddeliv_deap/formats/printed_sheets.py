@@ -11,8 +11,9 @@ from scheddeliv_deap.wording import columns_taken
 
 # For the machines, and again for the drivers. With more, a workbook is too slow to write and to open.
 MOST_SHEETS = 200
-# In letters.
-WIDEST_COLUMN, NARROWEST_PAGE, UPRIGHT_PAGE = 30, 60, 90
+# In letters. Columns wrap until they fit the page's width, but no further than NARROW_COLUMN.
+NARROW_COLUMN, WIDEST_COLUMN = 12, 40
+NARROWEST_PAGE, UPRIGHT_PAGE, LANDSCAPE_PAGE = 60, 90, 145
 LINE_HEIGHT = 15
 A4 = 9
 CELL = {"text_wrap": True, "valign": "top", "bottom": 4}
@@ -78,10 +79,14 @@ def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing])
 
 
 def _widths(titles: list[str], rows: list[list[Cell]]) -> list[float]:
-    widths: list[float] = []
+    unwrapped = []
     for column, title in enumerate(titles):
         lines = {line for row in rows for line in row[column].text.splitlines()}
-        widths.append(min(max(map(columns_taken, (title, *lines))) + 2, WIDEST_COLUMN))
+        unwrapped.append(max(map(columns_taken, (title, *lines))) + 1.5)
+    limit = WIDEST_COLUMN
+    while limit > NARROW_COLUMN and sum(min(width, limit) for width in unwrapped) > LANDSCAPE_PAGE:
+        limit -= 1
+    widths = [min(width, limit) for width in unwrapped]
     return [width * max(1, NARROWEST_PAGE / sum(widths)) for width in widths]
 
 

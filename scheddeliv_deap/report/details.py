@@ -81,12 +81,10 @@ class Details:
         if result.gap is not None:
             plan = "plan" if result.now is None else "plan that keeps the past"
             note = f"no {plan} costs less than {result.lower_bound:,.2f}"
-            shown = f"at most {result._gap_shown} above optimal" if result.gap else "proven optimal"
-            found.append(
-                Headline(
-                    "Above optimal", f"≤ {result._gap_shown}" if result.gap else "0%", f"{shown}: {note}"
-                )
-            )
+            if result.gap:
+                found.append(Headline("How good", f"at most {result._gap_shown} above optimal:", note))
+            else:
+                found.append(Headline("How good", "proven optimal:", note))
         return found
 
     def facts(self, entry: Entry) -> dict[str, str]:
@@ -97,7 +95,7 @@ class Details:
             "Set-up": lists.length(entry.setup),
             "Leaves": f"{timetable.trip_name(self.instance, entry)}, at {lists.time(entry.departure)}",
             "Delivered": f"{lists.time(entry.delivery)}, as stop {entry.stop}",
-            "Waits there": lists.length(entry.delivery - entry.arrival),
+            "Waits there": lists.wait(entry),
             "Window": lists.window(order),
             "Due": lists.due(order),
             "Late by": lists.length(entry.late),

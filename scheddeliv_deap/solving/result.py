@@ -19,7 +19,7 @@ from scheddeliv_deap.model.pricing import Breach, Pricing
 from scheddeliv_deap.model.timetable import Entry, as_frame, trip_name, trips
 from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.storage.history import History
-from scheddeliv_deap.wording import counted, figure, listed, short
+from scheddeliv_deap.wording import counted, figure, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -264,8 +264,9 @@ class Result:
         )
 
     def _time(self, time: float) -> str:
-        """With its date only where the plan has one."""
-        return self.instance._clock.text(time) if self.instance._clock.shows(time) else short(time)
+        """With its date only if that is not the start's."""
+        clock = self.instance._clock
+        return clock.text(time) if clock.day and clock.brief(time).endswith("d") else clock.brief(time)
 
     def _trip_lines(self) -> list[str]:
         used, time, now = trips(self._entries), self._time, self.now or 0

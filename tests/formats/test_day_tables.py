@@ -103,9 +103,9 @@ def test_a_fault_in_json_is_refused_with_its_place_and_cause(command, old, new, 
     assert (status, "a.json" in err, message in err) == (2, True, True), err
 
 
-def test_a_column_of_named_shifts_is_ignored_as_before(caplog):
-    assert load(fleet=("08:30-16:00", "early")).vehicles[0].shift_end == math.inf
-    assert "ignored the column 'shift'" in caplog.text
+def test_a_column_of_named_shifts_is_a_note():
+    van = load(fleet=("08:30-16:00", "early")).vehicles[0]
+    assert (van.shift_end, van.notes["shift"]) == (math.inf, "early")
 
 
 def test_a_matrix_may_say_that_there_is_no_road():

@@ -9,7 +9,18 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from spreadsheets import DAY_TABLES, SOLOMON, VRP, tables_of, write_csv, write_workbook
+from spreadsheets import (
+    DAY_TABLES,
+    PLANT,
+    PLANT_EXPORT,
+    SOLOMON,
+    VRP,
+    ods_bytes,
+    tables_of,
+    write_csv,
+    write_workbook,
+    xls_bytes,
+)
 from support import ROOT
 
 import scheddeliv_deap as sd
@@ -17,7 +28,10 @@ from scheddeliv_deap.baselines.dispatch import dispatch
 from scheddeliv_deap.experiments.spec import read_spec
 from scheddeliv_deap.formats.json_limits import require_within_limits
 from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.formats.plant_draft import write_plant_draft
 from scheddeliv_deap.report.page import page_text
+from scheddeliv_deap.solving.stored_run import save_run
+from scheddeliv_deap.storage.run_folder import new_folder
 
 # Set this higher for a longer hunt.
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 150))
@@ -25,6 +39,7 @@ WORDS = (
     *("0", "-1", "-0", "1e999", "1e15", "1e-320", "nan", "inf", "1.234", "1,5", "9" * 5000, "\u0663", "²"),
     *("08:30", "25:61", "99999:00", "9999-12-31", "0001-01-01", "2026-03-02 08:00", "1-2", "null", "true"),
     *("depot", "start", "M1", "id", "to", "from", "time x", "(s)", "EOF", "台", "=1", "#N/A", "\\ud800"),
+    *("1.5 h", "3 kg", "(kg)", "per unit", "Total", "52.1, 5.1", "no road", "rank", "0 days", "quantity"),
     *("", "[]", "{}", '""', *" \n\t\0\r\"'\\,;:[{"),
 )
 
@@ -51,7 +66,7 @@ def spoiled_workbook(content, rng):
         return spoiled(content, rng)
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file := io.BytesIO(), "w") as new:
         victim = rng.choice(
-            [name for name in old.namelist() if "sheet" in name or "String" in name or "book" in name]
+            [name for name in old.namelist() if re.search("sheet|String|book|styles|content", name)]
         )
         for name in old.namelist():
             new.writestr(name, spoiled(old.read(name), rng) if name == victim else old.read(name))
@@ -94,6 +109,40 @@ def day_table(role):
     return DAY_TABLES[role].encode, read
 
 
+def with_plant(export=None, plant=None):
+    Path("export.csv").write_text(PLANT_EXPORT, encoding="utf-8")
+    return instance_from(export or "export.csv", plant=plant or write_workbook("plant.xlsx", PLANT))
+
+
+def draft(path):
+    Path("draft.xlsx").unlink(missing_ok=True)
+    write_plant_draft(path, "draft.xlsx", None)
+
+
+def legs(path):
+    Path("orders.csv").write_text("id,M1\na,1\nb,1\n")
+    return instance_from("orders.csv", vehicles=1, travel=path)
+
+
+def stored_reading():
+    instance = sd.load(
+        ROOT / "instances/exports/german.csv", plant=ROOT / "instances/exports/german-plant.xlsx"
+    )
+    with new_folder("run", instance) as folder:
+        save_run(sd.solve(instance, method="dispatch"), folder)
+    return Path("run/reading.json").read_bytes()
+
+
+def run_with_reading(path):
+    Path("run/reading.json").write_bytes(Path(path).read_bytes())
+    return page_text(sd.load_run("run"))
+
+
+def orders_as(workbook_bytes):
+    rows = tables_of(sd.generate(4, 2))["orders"]
+    return lambda: workbook_bytes(rows), lambda path: instance_from(path, vehicles=1)
+
+
 def day_plan():
     return plan_text(dispatch(sd.load("lunch-day"))).encode()
 
@@ -120,6 +169,16 @@ READERS = {
     **{f"day's {role}": day_table(role) for role in DAY_TABLES},
     "csv": (shipped("instances/orders.csv"), lambda path: instance_from(path, vehicles=2)),
     "xlsx": (workbook, instance_from),
+    "ods": orders_as(ods_bytes),
+    "xls": orders_as(xls_bytes),
+    "plant": (
+        lambda: Path(write_workbook("sample", PLANT)).read_bytes(),
+        lambda path: with_plant(plant=path),
+    ),
+    "export": (PLANT_EXPORT.encode, with_plant),
+    "draft": (shipped("instances/exports/german.csv"), draft),
+    "legs": (b"from,to,time\ndepot,a,1\ndepot,b,2\na,b,3\nb,a,4\na,depot,1\nb,depot,2\n".strip, legs),
+    "reading.json": (stored_reading, run_with_reading),
     "vrplib": (VRP.encode, instance_from),
     "tsplib": (VRP.replace("EUC_2D", "GEO").encode, instance_from),
     "solomon": (SOLOMON.encode, instance_from),
@@ -136,7 +195,7 @@ def test_a_spoiled_file_is_read_soundly_or_refused(kind, monkeypatch):
     content = sample()
     for seed in range(ROUNDS):
         Path("spoiled").write_bytes(
-            (spoiled_workbook if kind == "xlsx" else spoiled)(content, random.Random(seed))
+            (spoiled_workbook if content.startswith(b"PK") else spoiled)(content, random.Random(seed))
         )
         try:
             read("spoiled")

@@ -3,31 +3,19 @@
 import csv
 import io
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import time
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from spreadsheets import read, tables_of, write_csv, write_workbook
+from spreadsheets import CLEAN, EXPECTED, read, tables_of, write_csv, write_workbook
 from support import ROOT, mixed_instance, seeds
 
 import scheddeliv_deap as sd
 
-CLEAN = "id,x,y,M1,M2,weight\ndepot,0,0,,,\n007,1200.5,-30,17,1500,2.5\nNA,15,2400,,61,\n"
-EXPECTED = sd.Instance(
-    name="orders",
-    machines=["M1", "M2"],
-    vehicles=2,
-    depot=sd.Location(x=0, y=0),
-    orders=[
-        sd.Order(id="007", x=1200.5, y=-30, processing=[17, 1500], weight=2.5),
-        sd.Order(id="NA", x=15, y=2400, processing=[None, 61]),
-    ],
-)
 GERMAN = "id;x;y;M1;M2;weight\ndepot;0;0;;;\n007;1.200,5;-30;17;1.500;2,5\nNA;15;2.400;;61;\n"
 SAVED = {
     "clean": CLEAN,
@@ -98,26 +86,23 @@ def test_another_code_page_must_be_stated(name, encoding):
         (CLEAN.replace("NA", "007"), "row 4, column A ('id'): '007' stands in row 3 too"),
         (CLEAN.replace("NA", ""), "row 4, column A ('id'): is blank"),
         (CLEAN.replace("NA", "DEPOT"), "there is one depot, and row 2 has it"),
-        (CLEAN.replace("NA", "Total"), "looks like a row of sums"),
         (CLEAN.replace("NA", '"NA'), "row 4: a cell opens with a quotation mark"),
         (CLEAN.replace("depot", "plant"), "no row has the id 'depot'"),
         (CLEAN.replace("61", ""), "row 4: no machine can make 'NA'"),
         (CLEAN.replace("2400", ""), "row 4: y is missing"),
         (CLEAN.replace("M1,M2", "Oven,Grill"), "no column is a machine's"),
         (CLEAN.replace("M2", "m1"), "row 1, column E ('m1'): means the same as 'M1'"),
-        (CLEAN.replace("weight", "weight (kg)"), "name what it weighs `size`"),
         (CLEAN.replace("weight", "Ready time"), "name it `release` if"),
-        (CLEAN.replace("M1", "M1 (days)"), "the unit must be min, h, s or hh:mm"),
+        (CLEAN.replace("M1", "M1 (weeks)"), "the unit must be min, h, s, days or hh:mm"),
         (CLEAN.replace("M1", "time Oven (mm:ss)"), "the unit must be"),
         (CLEAN.replace("M1", "M1 (hh:mm)"), "write 17 with a colon"),
         (CLEAN.replace("M1", "M1 (s)").replace("17", "1:30"), "may be minutes and seconds"),
-        (CLEAN.replace("x,y", "x (km),y (m)"), "x and y need the same unit"),
         (CLEAN.replace("weight", "Priority").replace("2.5", "High"), "read as weight; rename it"),
         (CLEAN.replace("x,y", "a,b"), "nothing says where the customers are"),
         ("", "no header was found"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "line "),
         (b"PK\x03\x04 and so on", "is damaged"),
-        (b"\xd0\xcf\x11\xe0", "is an old .xls file"),
+        (b"\xd0\xcf\x11\xe0", "is damaged"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(content, message):
@@ -140,13 +125,14 @@ def test_degrees_are_never_thousands_and_say_nothing_of_other_columns():
     assert (instance.travel, instance.speed) == ("great-circle", 0.5)
 
 
-def test_other_columns_are_named_once_and_never_become_machines(caplog):
+def test_other_columns_become_notes_and_never_machines(caplog):
     instance = read(
         "id,x,y,time Oven (left),Grill,wieght,customer\ndepot,0,0,,,,\na,1,1,5,6,7,b\nc,1,1,5,6,7,d\n"
     )
     assert instance.machines == ("Oven (left)",)
-    assert caplog.messages == [
-        "Warning: orders.csv: ignored the columns 'Grill', 'wieght' (did you mean 'weight'?), 'customer'"
+    assert instance.orders[0].notes == {"Grill": "6", "wieght": "7", "customer": "b"}
+    assert caplog.messages[1:] == [
+        "Warning: orders.csv, row 1, column F ('wieght'): is only a note (did you mean 'weight'?)"
     ]
 
 
@@ -158,7 +144,8 @@ def test_an_ordinary_column_is_no_machine(title):
 @pytest.mark.parametrize(
     ("content", "options", "doubt"),
     [
-        (CLEAN.replace("weight", "late cost (per hour)"), {}, "this is a cost per minute"),
+        (CLEAN.replace("weight", "late cost (per shift)"), {}, "this is a cost per minute"),
+        (CLEAN.replace("NA", "Total"), {}, "'Total' does not add up the rows above"),
         (CLEAN.replace("weight", "Priority (1 = first)"), {}, "a larger weight is a more urgent order"),
         (CLEAN.replace(",17,", ",0,"), {}, "a time of 0 means made at once"),
         (CLEAN, {"speed": "30 km/h"}, "x and y are read as kilometres"),
@@ -179,77 +166,6 @@ def test_what_may_not_be_meant_draws_a_warning(content, options, doubt, caplog):
 def test_a_quotation_mark_inside_a_cell_is_text():
     instance = read(CLEAN.replace("007", 'pipe 5"').replace("NA", '"b, ""c"" ,d" '))
     assert [order.id for order in instance.orders] == ['pipe 5"', 'b, "c" ,d']
-
-
-def timed(start="08:00", **cells):
-    row = ",".join(cells.values())
-    return read(
-        f"id,x,y,M1,{','.join(cells)}\ndepot,0,0,{',' * len(cells)}\na,1,1,5,{row}\n", start_time=start
-    )
-
-
-@pytest.mark.parametrize(
-    ("start", "cell", "minutes"),
-    [
-        ("08:00", "08:30", 30),
-        ("8:00", "8:30:30", 30.5),
-        ("08:00", "12:15 AM +1d", 975),
-        ("8 am", "1:05 p.m.", 305),
-        ("08:00", "下午 01:05", 305),
-        ("22:00", "25:30", 210),
-        ("08:00", "45", 45),
-        ("2026-03-02 08:00", "09:00", 60),
-        ("2026-03-02 08:00", "2026-03-03T07:00:00", 1380),
-        ("2026-03-02 08:00", "3.3.2026 07:00", 1380),
-        ("2026-03-02 08:00", "2026/3/2 09:00", 60),
-        ("2026-03-12 08:00", "13/03/2026 08:00", 1440),
-        ("2026-03-12 08:00", "03/13/2026 8:00 AM", 1440),
-        ("2026-03-02 08:00", "2026-03-01 09:00", 0),
-    ],
-)
-def test_clock_times_count_from_the_start(start, cell, minutes):
-    assert timed(start, due=cell).orders[0].due == minutes
-
-
-@pytest.mark.parametrize(
-    ("start", "cell", "message"),
-    [
-        (None, "08:30", "a clock time needs the start"),
-        ("22:00", "01:30", "01:30 is before the start, 22:00. For the next day write '01:30 +1d'"),
-        ("08:00", "2026-03-02 09:00", "the start needs one too"),
-        ("2026-03-02 08:00", "2026-03-03", "has no time of day"),
-        ("2026-03-02 08:00", "04/03/2026 09:00", "whether the day or the month comes first"),
-        ("2026-03-02 08:00", "2026-02-30 09:00", "is no date"),
-        ("2026-03-02 08:00", "2026-03-02T09:00:00Z", "has a time zone"),
-        ("2026-03-02 08:00", "2026-03-02 09:00+01", "has a time zone"),
-        ("2026-03-02 08:00", "2026-03-02 07:00", "closes before the start"),
-        ("08:00", "0830", "may be a clock time or minutes"),
-        ("08:00", "8:75", "is not a clock time"),
-    ],
-)
-def test_an_unclear_time_is_refused(start, cell, message):
-    with pytest.raises(sd.InputError, match=r"orders.csv, row 3, column E \('latest'\)") as caught:
-        timed(start, latest=cell)
-    assert message in str(caught.value)
-
-
-def test_windows_may_open_before_the_start_and_may_stand_in_one_cell():
-    for instance in (timed(earliest="07:00", latest="09:00"), timed(window="07:00 - 9:00")):
-        assert (instance.orders[0].earliest, instance.orders[0].latest) == (0, 60)
-    with pytest.raises(sd.InputError, match="closes at 09:00, before it opens at 10:00"):
-        timed(window="10:00-09:00")
-    with pytest.raises(sd.InputError, match="needs am or pm at both ends"):
-        timed(window="1:00-3:00 pm")
-    with pytest.raises(sd.InputError, match="02:00 is before the start"):
-        timed("22:00", earliest="02:00", latest="04:00 +1d")
-    assert timed("2026-03-02 08:00", window="2026-03-03 08:00 - 10:00").orders[0].latest == 1560
-
-
-def test_plain_numbers_beside_a_clock_are_never_read_silently(caplog):
-    assert timed(due="8.30").orders[0].due == 8.3
-    assert "read as minutes after 08:00, not as clock times: column 'due'" in caplog.text
-    with pytest.raises(sd.InputError, match=r"row 4.*both clock times and plain numbers"):
-        read("id,x,y,M1,due\ndepot,0,0,,\na,1,1,5,09:00\nb,1,1,5,10\n", start_time="08:00")
 
 
 @given(seeds, st.sampled_from(",;\t"))
@@ -305,7 +221,6 @@ def test_further_tables_are_matched_by_id_in_any_order_and_case():
     ("role", "content", "message"),
     [
         ("travel", ",depot,007\ndepot,0,1\n007,1,0\n", "there is no column for id 'NA'"),
-        ("travel", ",depot,007,NA\ndepot,0,1,2\n007,1,0,\nNA,2,3,0\n", "row 3, column D ('NA'): is blank"),
         ("travel", ",depot,007,NA\ndepot,0,1,2\n007,1,0,-3\nNA,2,3,0\n", "row 3, column D ('NA'): must lie"),
         (
             "travel",
@@ -317,7 +232,6 @@ def test_further_tables_are_matched_by_id_in_any_order_and_case():
         ("setups", "from,to,time\na,b,1\na,b,2\n", "row 3: the set-up from 'a' to 'b' is in row 2 too"),
         ("setups", "from,to\na,b\n", "there is no column 'time'"),
         ("fleet", "id,count\nvan,1.5\n", "row 2, column B ('count'): must be a whole number"),
-        ("fleet", "id,capacity\na,1\nTotal,1\n", "looks like a row of sums"),
         ("travel", "to/from,depot,007,NA\ndepot,0,1,2\n007,1,0,3\nNA,2,3,0\n", "transpose it"),
         ("fleet", "id,capacity\n", "there is no vehicle"),
         ("processing", "id,M1\n007,5\n", "there is no row for order 'NA'"),
@@ -328,69 +242,6 @@ def test_a_fault_in_a_further_table_names_that_table(role, content, message):
     with pytest.raises(sd.InputError, match=r"^side\.csv") as caught:
         read(CLEAN, **{role: "side.csv"})
     assert message in str(caught.value)
-
-
-def edited_workbook(edit):
-    book = openpyxl.Workbook()
-    for row in [["id", "x", "y", "M1", "M2", "due"], ["depot", 0, 0], [7, 1, 2, 3, 4], ["b", 5, 6, 7, 8]]:
-        book.active.append(row)
-    edit(book.active)
-    book.save("orders.xlsx")
-    return sd.load("orders.xlsx", vehicles=1, start_time=datetime(2026, 3, 2, 8))
-
-
-@pytest.mark.parametrize(
-    ("value", "minutes"),
-    [
-        (time(9, 15), 75),
-        (timedelta(hours=25), 1020),
-        (datetime(2026, 3, 3), 960),
-        (datetime(1900, 1, 1, 1), 1020),
-    ],
-)
-def test_a_workbooks_own_times_are_read(value, minutes):
-    assert edited_workbook(lambda sheet: sheet.cell(3, 6, value)).orders[0].due == minutes
-
-
-def test_a_workbook_is_read_as_it_looks(caplog):
-    def edit(sheet):
-        sheet["A3"].number_format = "000"
-        sheet["F3"] = time(9)
-        sheet.merge_cells("F3:F4")
-        sheet.row_dimensions[4].hidden = True
-        sheet.parent.create_sheet("Notes", 0).append(["id", "text"])
-
-    assert [(order.id, order.due) for order in edited_workbook(edit).orders] == [("007", 60), ("b", 60)]
-    assert "hidden rows are read like any other: row 4" in caplog.text
-    assert "ignored the sheet 'Notes'" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("edit", "message"),
-    [
-        (lambda sheet: sheet.cell(3, 4, "=1+2"), "column D ('M1'): the formula has no stored result"),
-        (lambda sheet: sheet.cell(3, 4, "#N/A"), "column D ('M1'): the cell holds the error #N/A"),
-        (lambda sheet: sheet.cell(3, 4, date(2026, 5, 1)), "where a length of time is needed"),
-        (lambda sheet: sheet.cell(3, 4, True), "True is not a number"),
-        (lambda sheet: sheet.cell(3, 1, date(2026, 5, 1)), "turned this name into the date"),
-        (lambda sheet: sheet.cell(3, 6, date(2026, 5, 1)), "has no time of day"),
-        (lambda sheet: sheet.merge_cells("D3:E3"), "column E ('M2'): the cells D3:E3 are merged"),
-    ],
-)
-def test_a_workbooks_unclear_cell_is_never_taken_for_a_blank(edit, message):
-    with pytest.raises(sd.InputError, match=r"^orders.xlsx, sheet 'Sheet', row 3") as caught:
-        edited_workbook(edit)
-    assert message in str(caught.value)
-
-
-def test_a_large_matrix_in_a_workbook_is_read_the_same():
-    located = replace(sd.generate(200, 1), name="orders")
-    instance = replace(located, travel=located.travel_times / 7 // 0.25)
-    tables = tables_of(instance)
-    assert sd.load(write_workbook("orders.xlsx", tables)) == instance
-    tables["travel"][2][3] = "#N/A"
-    with pytest.raises(sd.InputError, match=r"sheet 'travel', row 3, column D \('2'\): is blank"):
-        sd.load(write_workbook("orders.xlsx", tables))
 
 
 def test_flags_go_before_the_sheet_of_settings():

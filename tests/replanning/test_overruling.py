@@ -136,7 +136,7 @@ def test_a_report_marks_the_breaches_of_an_agreed_exception(run, command):
         True,
         before,
     )
-    assert (page.count("<td>⚠ after its window"), 'class="breach"' in page) == (1, True)
+    assert (page.count(">⚠ after its window<"), 'class="breach"' in page) == (1, True)
     sd.save(sd.load_run("run", plan="new.xlsx").plan, "run/plan.json", overwrite=True)
     assert command("report", "run")[0] == 0
     with pytest.raises(sd.InputError, match="the plan breaks these rules"):

@@ -7,6 +7,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
+from support import ROOT
 
 import scheddeliv_deap as sd
 
@@ -94,3 +95,21 @@ def test_one_drivers_list_prints_alone_and_whole(browser, shown):
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
     first = shown.timetable.sort_values("departure", kind="stable")["vehicle"].iloc[0]
     assert printed == list(shown.timetable.loc[shown.timetable["vehicle"] == first, "order"])
+
+
+@pytest.mark.parametrize("export", ["german.csv", "taiwanese.xlsx"])
+def test_a_drivers_list_fits_a_phone(browser, export, tmp_path):
+    path = ROOT / "instances/exports" / export
+    result = sd.solve(sd.load(path, plant=path.with_name(f"{path.stem}-plant.xlsx")), seed=1, generations=1)
+    sd.save_report(result, tmp_path / "report.html")
+    metrics = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        browser.get((tmp_path / "report.html").as_uri())
+        overflows = browser.execute_script(
+            "return [...document.querySelectorAll('html, details')].map(e => e.scrollWidth - e.clientWidth)"
+        )
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert len(overflows) > 3
+    assert set(overflows) == {0}

@@ -1,4 +1,4 @@
-"""Guesses at what an export's columns mean. They go into a draft for the planner to confirm, and nowhere else."""
+"""Guesses at what an export's columns mean. They go only into a draft, for the planner to confirm."""
 
 import re
 from collections.abc import Sequence
@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 from scheddeliv_deap.formats.note_roles import CUSTOMER, QUANTITY, REMARKS, role_of
 from scheddeliv_deap.formats.sheets import numbers, titles, units
 from scheddeliv_deap.formats.sheets.conventions import IGNORE, NOTE
-from scheddeliv_deap.formats.sheets.notes import is_clock_time, note_text
+from scheddeliv_deap.formats.sheets.notes import is_clock_time
 from scheddeliv_deap.formats.sheets.places import is_pair
 from scheddeliv_deap.formats.sheets.table import keyword
 
 # Parts of titles in English, German, Dutch, French, Spanish and Chinese. The first that fits is taken.
 PARTS = {
     IGNORE: "price|preis|betrag|umsatz|amount|prijs|prix|precio|金額|單價|價格",
-    "id": "^(ord(er)?|auftrags?|beleg|bestell(ung)?|ticket|commande|pedido)(s?(no|nr|num|nummer|number|ref|id))?$"
-    "|單號|訂單|^(no|nr|ref)$",
+    "id": "^(ord(er)?|auftrags?|beleg|bestell(ung)?|ticket|commande|pedido)"
+    "(s?(no|nr|num|nummer|number|ref|id))?$|單號|訂單|^(no|nr|ref)$",
     "lat": "^lat|breite|緯度|纬度",
-    "lon": "^(lon|lng)|längengrad|geo.*länge|經度|经度",
+    "lon": "^(lon|lng)|längengrad|^länge$|geo.*länge|經度|经度",
     "window": "window|slot|fenster|créneau|時段|時窗",
     "earliest": "frühest|earliest|^(liefer(ung|n)?)?(ab|von)$|from$|最早",
     "latest": "spätest|latest|^(liefer(ung|n)?)?bis$|最晚",
@@ -25,9 +25,10 @@ PARTS = {
     "unload": "unload|entlad|ablad|卸貨",
     "shelf_life": "shelf|haltbar|保存|保鮮",
     "size": "gewicht|volumen|paletten|pallets|poids|peso|重量|材積|體積",
-    QUANTITY: "portions|pieces|covers|stückzahl|aantal|quantit|cantidad|份數|件數",
+    QUANTITY: "portions|pieces|covers|^stück|aantal|quantit|cantidad|份數|件數",
     "family": "family|familie|produktgruppe|warengruppe|類別",
-    "weight": "priorit|dringlich|優先",
+    "weight": "^prio|dringlich|優先",
+    CUSTOMER: "deliverto|soldto|lieferan$|收貨",
 }
 TIME_WORDS = re.compile(r"(?i)\b(time|duration|laufzeit|dauer|zeit|temps|tiempo)\b|時間|工時")
 
@@ -41,9 +42,19 @@ class Guess(NamedTuple):
     reason: str = ""
 
 
-def guess_columns(header: Sequence[Any], cells: Sequence[list[Any]]) -> list[Guess]:
-    """`cells` has each column's, without the blanks. No two columns get one field."""
-    guesses = [_guess(note_text(title), column) for title, column in zip(header, cells, strict=True)]
+def guess_columns(
+    header: Sequence[str], shown_units: Sequence[str], cells: Sequence[list[Any]]
+) -> list[Guess]:
+    """`shown_units` are from a row under the header, and `cells` has each column's, without the blanks.
+
+    No two columns get one field.
+    """
+    guesses = list(map(_guess, header, shown_units, cells))
+    fields = [guess.field for guess in guesses]
+    for axis, other in (("lat", "lon"), ("lon", "lat")):
+        # "Länge" and "Breite" are also a length and a width.
+        if axis in fields and guesses[fields.index(axis)].reason and other not in fields:
+            guesses[fields.index(axis)] = Guess(NOTE)
     taken = set()
     for position in sorted(range(len(guesses)), key=lambda position: bool(guesses[position].reason)):
         field = guesses[position].field
@@ -51,17 +62,18 @@ def guess_columns(header: Sequence[Any], cells: Sequence[list[Any]]) -> list[Gue
             guesses[position] = Guess(NOTE, reason=f"another column is the {field}")
         elif field in titles.ORDERS:
             taken.add(field)
-    distinct = (n for n, column in enumerate(cells) if len(set(map(str, column))) == len(column) > 0)
     if "id" not in taken:
-        for position in [n for n in distinct if guesses[n].field in (NOTE, CUSTOMER)][:1]:
-            if guesses[position].field == NOTE:
-                guesses[position] = Guess("id", reason="no two of its cells are alike")
+        distinct = (n for n, column in enumerate(cells) if len(set(map(str, column))) == len(column) > 0)
+        first = next((n for n in distinct if guesses[n].field in (NOTE, CUSTOMER)), None)
+        if first is not None and guesses[first].field == NOTE:
+            guesses[first] = Guess("id", reason="no two of its cells are alike")
     return guesses
 
 
-def _guess(title: str, cells: list[Any]) -> Guess:
+def _guess(title: str, shown_unit: str, cells: list[Any]) -> Guess:
     meaning, role = titles.meaning(title, titles.ORDERS), role_of(title)
     words, unit = titles.without_brackets(title)
+    unit = unit or shown_unit
     kind = units.unit_in(unit).kind
     if meaning.machine:
         return Guess("time per unit" if meaning.per_unit else "time", meaning.machine, meaning.unit)
@@ -82,11 +94,15 @@ def _guess(title: str, cells: list[Any]) -> Guess:
     field = next((field for field, parts in PARTS.items() if re.search(parts, keyword(words))), None)
     if are_spans:
         return Guess("window", reason="each cell holds two times")
+    if field in ("lat", "lon") and kind == units.LENGTH:
+        return Guess(NOTE)
+    if field == "weight":
+        return Guess(field, reason="a higher number goes first; if 1 is the most urgent, give the unit rank")
     if field:
         return Guess(field, unit=unit if kind != units.UNKNOWN else "", reason="from its title")
     if (kind == units.TIME or TIME_WORDS.search(words)) and all(map(_is_amount, cells)):
         machine = TIME_WORDS.sub("", words).strip(" :_-") or "M1"
-        return Guess("time", machine, unit or "min", "it holds lengths of time")
+        return Guess("time", machine, unit, "it holds lengths of time")
     if kind in (units.MASS, units.VOLUME):
         return Guess("size", unit=unit, reason="from its unit")
     return Guess("due", reason="it holds clock times") if are_times else Guess(NOTE)

@@ -9,7 +9,7 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.sheets import titles, units
 from scheddeliv_deap.formats.sheets.conventions import IGNORE, NOTE, Conventions
-from scheddeliv_deap.formats.sheets.header_row import find_header, likely_header
+from scheddeliv_deap.formats.sheets.header_row import find_header, likely_header, units_in
 from scheddeliv_deap.formats.sheets.table import Row, Table, keyword, letters, name_in
 from scheddeliv_deap.formats.sheets.titles import Meaning
 
@@ -156,17 +156,18 @@ class Header:
                 text = titles.without_brackets(cell)[1] or cell if isinstance(cell, str) else ""
                 is_group = index > 0 and units.unit_in(text).kind in (units.TIME, units.MASS, units.VOLUME)
                 found |= dict.fromkeys(range(index, reach.get(index, index) + 1), text) if is_group else {}
-        under = {index: cell for row in self.rows[:1] for index, cell in enumerate(row.cells) if cell != ""}
-        has_key = any(meanings[index].field in ("id", "from", "title", "order") for index in under)
-        if under and not has_key and all(isinstance(cell, str) for cell in under.values()):
-            texts = {index: cell.strip("()[]") for index, cell in under.items()}
-            known = [units.unit_in(text).kind != units.UNKNOWN for text in texts.values()]
-            if 2 * sum(known) >= len(known) and not any(re.match("[0-9]", text) for text in texts.values()):
-                found |= texts
-                self.units_row, self.rows = self.rows[0], self.rows[1:]
+        under = units_in(self.rows[0]) if self.rows else {}
+        if any(meanings[index].field in ("id", "from", "title", "order") for index in under):
+            under = {}
+        if under:
+            found |= under
+            self.units_row, self.rows = self.rows[0], self.rows[1:]
         for index, text in found.items():
             if index in meanings and not meanings[index].unit:
                 meanings[index] = meanings[index]._replace(unit=text)
+            elif index in under and _differ(text, meanings[index].unit):
+                place = self.table.place(self.header, index, self.header.at(index))
+                refuse(place, f"its unit is {meanings[index].unit!r}, but the row under it says {text!r}")
 
     def _settle_machines(self, meanings: dict[int, Meaning]) -> None:
         """The other machines' titles show what is part of a name, and whether m3 is one."""
@@ -212,6 +213,11 @@ class Header:
                 )
                 return
         raise _no_header(self.table, "id")
+
+
+def _differ(*texts: str) -> bool:
+    first, second = map(units.unit_in, texts)
+    return first != second and first.kind == second.kind != units.UNKNOWN
 
 
 def _no_header(table: Table, needed: str) -> NoHeaderError:

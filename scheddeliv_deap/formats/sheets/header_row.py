@@ -1,7 +1,9 @@
 """Finding the row that holds a table's titles."""
 
+import re
+
 from scheddeliv_deap.formats.note_roles import role_of
-from scheddeliv_deap.formats.sheets import numbers, titles
+from scheddeliv_deap.formats.sheets import numbers, titles, units
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.table import ROWS_ABOVE_HEADER, Row, Table, keyword
 from scheddeliv_deap.formats.sheets.titles import Meaning, Vocabulary
@@ -40,6 +42,18 @@ def likely_header(table: Table) -> int | None:
     widest = max(map(_width, rows), default=0)
     enough = min(max(counts, default=0), widest - widest // 4)
     return next((position for position, count in enumerate(counts) if count >= enough), None)
+
+
+def units_in(row: Row) -> dict[int, str]:
+    """By their column, if this is a row of units. Otherwise there are none."""
+    cells = {index: cell for index, cell in enumerate(row.cells) if cell != ""}
+    if not all(isinstance(cell, str) for cell in cells.values()):
+        return {}
+    texts = {index: cell.strip("()[]") for index, cell in cells.items()}
+    if any(re.match("[0-9]", text) for text in texts.values()):
+        return {}
+    known = sum(units.unit_in(text).kind != units.UNKNOWN for text in texts.values())
+    return texts if 2 * known >= len(texts) else {}
 
 
 def _meanings(row: Row, vocabulary: Vocabulary, conventions: Conventions) -> set[Meaning]:

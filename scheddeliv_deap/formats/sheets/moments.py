@@ -25,7 +25,7 @@ NEARBY, FAR_OFF = timedelta(14), timedelta(90)
 OPENINGS, CLOSINGS = ("release", "earliest", "shift_start", "from"), ("latest", "due", "shift_end", "to")
 # The columns that hold both ends in one cell.
 SPANS = {"window": ("earliest", "latest"), "shift": ("shift_start", "shift_end")}
-STATE_THE_START = "give --start-time, or put the start in the orders' depot row, under `earliest`"
+STATE_THE_START = "give --start-time, the setting `start_time`, or the depot's `earliest`"
 WINDOW = re.compile(
     r"(.*?[0-9mr.時點分半])\s*(?:\s-\s|(?<=:[0-9]{2})-|[–—~至到]|\s(?:to|bis)\s)\s*([0-9上下].*)|([^-]+)-([^-]+)",
     re.IGNORECASE,

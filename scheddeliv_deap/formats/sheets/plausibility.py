@@ -94,7 +94,7 @@ def question_places(draft: Draft, rule: str, is_chosen: bool) -> None:
     )
     centre = np.median(points, axis=0) if len(points) > 2 else points[0]
     distances = _kilometres(points, centre) if on_globe else np.hypot(*(points - centre).T)
-    usual = np.median(distances[distances > 0]) if np.count_nonzero(distances) > 2 else math.inf
+    usual = np.median(distances[distances > 0]) if np.count_nonzero(distances) > 3 else math.inf
     limit = min(max(DISTANCE_FACTOR * usual, NEAR), FAR) if on_globe else DISTANCE_FACTOR * usual
     for stop in np.flatnonzero(distances > limit)[:10]:
         name = f"order {stops[stop]['id']!r}" if stop else "the depot"

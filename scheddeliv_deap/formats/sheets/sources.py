@@ -13,6 +13,7 @@ from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
 from scheddeliv_deap.formats.sheets.header_row import find_header
 from scheddeliv_deap.formats.sheets.table import Table
+from scheddeliv_deap.formats.sheets.timetable import is_timetable
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.wording import listed
 
@@ -47,6 +48,8 @@ def orders_table(workbook: Workbook, names: dict[str, str], conventions: Convent
         return workbook.table(names["orders"], "orders")
     others = {name: workbook.table(name) for name in workbook.visible if name not in names.values()}
     filled = [name for name, table in others.items() if table.rows]
+    if filled and is_timetable(others[filled[0]]):
+        return others[filled[0]]
     headed = [
         name for name in filled if find_header(others[name], titles.ORDERS, "id", conventions) is not None
     ]

@@ -15,6 +15,7 @@ SUMS = re.compile(
     r"(?i)(?:(?:grand |sub[ -]?)?totals?|sum|(?:gesamt|zwischen|end)?summen?|(?:ins)?gesamt|totaal|totale)"
     r"(?:\W.*)?|Σ|.*\s(?:total|ergebnis)|.*[合總总小共]\s*[計计].*"
 )
+PLAIN_SUMS = ("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "合計", "總計")
 FOOTER = re.compile(
     r"(?i)(?:page|seite)\s*[0-9].*|(?:printed|exported|generated|gedruckt|erstellt|stand:|end of)\W.*"
     r"|.*(?:製表|列印|第 ?[0-9]+ ?頁).*"
@@ -46,6 +47,8 @@ def drop_summary_rows(header: Header, key: Column) -> dict[str, list[Row]]:
         elif not has_place and _is_footer(cells, is_after_sums and len(header.header.cells) > 3):
             kind = "footer"
         else:
+            if is_labelled and label.casefold() in PLAIN_SUMS:
+                warn(header.place(row), f"{label!r} does not add up the rows above, so it is read like them")
             kept.append(row)
             is_after_sums = False
             continue
