@@ -25,7 +25,7 @@ from scheddeliv_deap.storage import run_folder
 from scheddeliv_deap.wording import counted
 
 # What the report and the timetables take, which is kept back from a time limit.
-WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.1, 2e-4
+WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.15, 6e-4
 MEMETIC_ADVICE = (
     "A plan may still exist. Try more time, more vehicles, more --trips or longer shifts; or turn each"
     " `latest` into `due` to see which windows clash."

@@ -1,6 +1,7 @@
 """A sheet for each machine and each driver, which prints on one page's width."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -14,7 +15,8 @@ MOST_SHEETS = 200
 # In letters. Columns wrap until they fit the page's width, but no further than NARROW_COLUMN.
 NARROW_COLUMN, WIDEST_COLUMN = 12, 40
 NARROWEST_PAGE, UPRIGHT_PAGE, LANDSCAPE_PAGE = 60, 90, 145
-LINE_HEIGHT = 15
+# In points.
+LINE_HEIGHT, HIGHEST_ROW = 15, 400
 A4 = 9
 CELL = {"text_wrap": True, "valign": "top", "bottom": 4}
 
@@ -57,8 +59,10 @@ def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing])
         _line(sheet, number + 1, widths, text, writer.format(bold=True, text_wrap=True, valign="top"), 1.1)
         for column, text in enumerate(titles):
             write_text(sheet, number + 2, column, text, title)
+        sheet.set_row(number + 2, _height(titles, widths))
         number += 3
         for cells in rows:
+            sheet.set_row(number, _height([cell.text for cell in cells], widths))
             for column, cell in enumerate(cells):
                 # Excel on a computer has no use for a link that dials.
                 if cell.link and cell.link.startswith("https:"):
@@ -90,10 +94,25 @@ def _widths(titles: list[str], rows: list[list[Cell]]) -> list[float]:
     return [width * max(1, NARROWEST_PAGE / sum(widths)) for width in widths]
 
 
+def _height(texts: list[str], widths: list[float]) -> float:
+    """Not every program fits a row's height to its wrapped text."""
+    return min(HIGHEST_ROW, LINE_HEIGHT * max(map(_lines_taken, texts, widths)) + 3)
+
+
+def _lines_taken(text: str, width: float) -> int:
+    if columns_taken(text) < width and "\n" not in text:
+        return 1
+    count = 0
+    for line in filter(None, text.splitlines()):
+        letters = int((width - 1) * len(line) / max(len(line), columns_taken(line)))
+        count += len(textwrap.wrap(line, max(1, letters)))
+    return count
+
+
 def _line(sheet: Any, number: int, widths: list[float], text: str, form: Any, scale: float) -> None:
     """Across the whole page. Excel does not fit the height of merged cells by itself."""
     sheet.merge_range(number, 0, number, len(widths) - 1, "", form)
     write_text(sheet, number, 0, text, form)
     sheet.set_row(
-        number, min(400, LINE_HEIGHT * scale * math.ceil(scale * columns_taken(text) / sum(widths)))
+        number, min(HIGHEST_ROW, LINE_HEIGHT * scale * math.ceil(scale * columns_taken(text) / sum(widths)))
     )

@@ -53,7 +53,7 @@ def test_a_row_of_units_under_the_header_is_read():
     instance = read(PLAIN.replace("depot", ",km,m,h,kg\ndepot"))
     assert (instance.orders[0].processing, instance.orders[0].y) == ((1800,), 0.004)
     with pytest.raises(sd.InputError, match="its unit is 's', but the row under it says 'h'"):
-        read(PLAIN.replace("depot", ",,,h,kg\ndepot").replace("Oven", "Oven (s)"))
+        read(PLAIN.replace("depot", ",-,-,h,kg\ndepot").replace("Oven", "Oven (s)"))
 
 
 def test_capacities_are_converted_to_the_unit_of_the_sizes():

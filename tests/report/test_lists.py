@@ -46,6 +46,7 @@ def test_a_driver_and_an_operator_see_what_they_need():
     assert (job["Dish"].value, job["Portions"].value) == ("Vegetable curry", "24")
     assert re.search(r"loads from \d\d:\d\d, leaves at .* back at \d\d:\d\d", book[entry.vehicle]["A3"].value)
     assert "Value" not in stop
+    assert book[entry.vehicle].row_dimensions[stop["Address"].row].height >= 30
 
 
 def test_the_workbook_has_filters_prints_on_one_width_and_rounds_as_the_report_does():

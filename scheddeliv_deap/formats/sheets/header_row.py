@@ -46,7 +46,7 @@ def likely_header(table: Table) -> int | None:
 
 def units_in(row: Row) -> dict[int, str]:
     """By their column, if this is a row of units. Otherwise there are none."""
-    cells = {index: cell for index, cell in enumerate(row.cells) if cell != ""}
+    cells = {index: cell for index, cell in enumerate(row.cells) if cell not in ("", "-", "–")}
     if not all(isinstance(cell, str) for cell in cells.values()):
         return {}
     texts = {index: cell.strip("()[]") for index, cell in cells.items()}
