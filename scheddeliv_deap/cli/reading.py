@@ -25,6 +25,16 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     )
     add("--start-time", metavar="TIME", help='when the plan begins, like 08:00 or "2026-03-02 08:00"')
     add("--speed", metavar="V", help="distance per unit of time, or like 30km/h for lat and lon")
+    add(
+        "--roads", metavar="FILE|URL", help="drive on real roads: a map, as .osm.pbf, or your own OSRM server"
+    )
+    add("--profile", metavar="NAME", help="for --roads: car (default), bicycle or foot")
+    add(
+        "--road-factor",
+        type=float,
+        metavar="F",
+        help="for --roads: multiply the times, for trucks or traffic",
+    )
     add("--return-to-depot", action="store_true", default=None, help="count the drive back as driving time")
     add(
         "--objective", metavar="distance", help="minimise driving and vehicle costs, as routing benchmarks do"
@@ -65,7 +75,7 @@ def add_list_flags(parser: ArgumentParser) -> None:
     )
 
 
-def read_instance(source: AnyPath, options: Mapping[str, Any]) -> Instance:
+def read_instance(source: AnyPath | Instance, options: Mapping[str, Any]) -> Instance:
     """As `load`, but it first tells how the tables were understood."""
     from scheddeliv_deap.formats.catalogue import read
 
@@ -82,6 +92,6 @@ def flags_to_keep(options: Mapping[str, Any]) -> dict[str, Any]:
     stated = {name: value for name, value in options.items() if value is not None}
     return stated | {
         name: os.path.abspath(stated[name])
-        for name in (*TABLES, "plant")
+        for name in (*TABLES, "plant", "roads")
         if os.path.isfile(stated.get(name, ""))
     }

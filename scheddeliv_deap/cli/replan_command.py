@@ -13,7 +13,7 @@ from scheddeliv_deap.cli.main import DONE, INTERRUPTED
 from scheddeliv_deap.cli.reading import flags_to_keep, read_instance, reading_options
 from scheddeliv_deap.errors import InfeasibleError, InputError, warn, within
 from scheddeliv_deap.formats.catalogue import ADJUSTMENTS, is_complete
-from scheddeliv_deap.formats.options import flag
+from scheddeliv_deap.formats.options import ROAD_OPTIONS, flag
 from scheddeliv_deap.formats.plan_files import read_plan
 from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD
@@ -29,7 +29,7 @@ from scheddeliv_deap.wording import command_line
 
 def execute(arguments: Namespace) -> int:
     searching.require_one_kind_of_workers(arguments)
-    settings, old = searching.settings_in(arguments), stored_result(Path(arguments.folder))
+    settings, old = searching.settings_in(arguments), stored_result(Path(arguments.folder), goes_on=True)
     if arguments.plan is not None:
         old = with_plan(old, arguments.plan)
     elif edited := edited_timetable(Path(arguments.folder), old):
@@ -68,14 +68,16 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
     kept = {name: value for name, value in old._reading.items() if name in options and name not in given}
     if "fleet" in given:
         kept.pop("vehicles", None)
+    if "roads" in given:
+        kept = {name: value for name, value in kept.items() if name not in ("travel", "speed")}
+    if "travel" in given:
+        kept = {name: value for name, value in kept.items() if name not in ROAD_OPTIONS}
     if arguments.instance is None:
         if tables := [name for name in given if name not in ADJUSTMENTS]:
             raise InputError(
                 f"{flag(tables[0])} needs the table of orders too; give that after {arguments.folder}"
             )
-        return run_folder.load_instance(
-            Path(arguments.folder), **given
-        ) if given else old.instance, kept | given
+        return read_instance(old.instance, given) if given else old.instance, kept | given
     used = {n: v for n, v in kept.items() if n in ADJUSTMENTS} if is_complete(arguments.instance) else kept
     if used:
         words = [flag(name) if value is True else f"{flag(name)}={value}" for name, value in used.items()]

@@ -28,7 +28,7 @@ def stored_instance(folder: Path, arguments: Namespace) -> Instance:
         raise InputError("a resumed run goes on in its own folder, so leave out --out")
     if not (folder / "instance.json").is_file():
         raise InputError(f"{folder}: holds no run to resume")
-    instance, options = load_instance(folder), reading_options(arguments)
+    instance, options = load_instance(folder, goes_on=True), reading_options(arguments)
     named = arguments.instance is not None or any(value is not None for value in options.values())
     if named and load(arguments.instance or folder / "instance.json", **options) != instance:
         raise InputError(f"{folder}: its run belongs to another instance than the one given")

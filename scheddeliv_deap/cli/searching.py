@@ -2,6 +2,7 @@
 
 import math
 import signal
+import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,10 +49,10 @@ def operators_in(arguments: Namespace) -> dict[str, str]:
 
 @contextmanager
 def context_for(instance: Instance, arguments: Namespace) -> Iterator[RunContext]:
-    """It shows the run's progress."""
+    """It shows the run's progress. On roads, the clock starts now, since a map can take long to prepare."""
     with progress.shown(arguments.quiet, _describe) as report:
         yield RunContext(
-            started=arguments.started,
+            started=time.perf_counter() if instance._origin.roads else arguments.started,
             threads=arguments.workers,
             callbacks=Callbacks(progress=report),
             reserve=WRITING_SECONDS + WRITING_SECONDS_PER_ORDER * len(instance.orders),

@@ -1,6 +1,7 @@
 """Putting an instance together from its main file, the tables beside it, and the caller's options."""
 
 import math
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +12,11 @@ from scheddeliv_deap.formats import plant as plant_file
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import advise, recovering, refuse, stop_at_faults
 from scheddeliv_deap.formats.locations import locate, speed_for
-from scheddeliv_deap.formats.options import DISTANCE, LISTS, TABLES, Options, titles_in
+from scheddeliv_deap.formats.options import DISTANCE, LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
 from scheddeliv_deap.formats.pins import pinned
 from scheddeliv_deap.formats.plant import Sheets
 from scheddeliv_deap.formats.production import add_production
+from scheddeliv_deap.formats.road_times import on_roads, roads_in
 from scheddeliv_deap.formats.sheets import lookups, plausibility
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.downtime import read_downtime
@@ -48,6 +50,9 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     tables, settings = plant.tables | own.tables, plant.settings | own.settings
     if "travel" in tables and "travel" in settings:
         refuse(tables["travel"].source, "the settings name a travel rule too; keep one of them")
+    roads = roads_in(settings, options)
+    if roads and "travel" in tables | settings:
+        refuse(main.source, "both `roads` and `travel` are stated; keep one of them")
     if isinstance(main, Table) and "fleet" not in tables and "vehicles" not in settings:
         refuse(main.source, NO_VEHICLES)
     draft = _orders(main, options, own, plant)
@@ -65,6 +70,8 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     stop_at_faults()
     with within(draft.source):
         instance = _instance(draft, name, settings, options)
+    if roads:
+        instance = on_roads(instance, roads, draft.places, bool(options.allow_unserved))
     plausibility.question_sizes(draft, instance.vehicles)
     instance = pinned(instance, draft.pins)
     if not options.allow_unserved:
@@ -76,6 +83,10 @@ def _with_options(own: Sheets, options: Options) -> Sheets:
     tables, settings = dict(own.tables), own.settings | stated_settings(options)
     if options.travel is not None:
         tables.pop("travel", None)
+        settings.pop("roads", None)
+    if options.roads is not None:
+        tables.pop("travel", None)
+        settings.pop("travel", None)
     for role in TABLES:
         if (source := getattr(options, role)) is not None and not (role == "travel" and _is_rule(source)):
             tables[role] = side_table(source, role, options.encoding, own.conventions)
@@ -128,6 +139,11 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
     elif draft.closing_time is not None:
         closing = figure(draft.closing_time)
         warn(draft.source, f"the depot's closing time, {closing}, is ignored: vehicles need not be back")
+    speed = (
+        1
+        if "roads" in settings
+        else speed_for(draft.source, draft.travel, settings.get("speed"), draft.length_unit)
+    )
     instance = Instance(
         name=settings.get("name") or draft.name or name,
         machines=tuple(draft.machines),
@@ -135,7 +151,7 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
         orders=tuple(Order(**order) for order in draft.orders),
         depot=Location(**draft.depot),
         travel=draft.travel,
-        speed=speed_for(draft.source, draft.travel, settings.get("speed"), draft.length_unit),
+        speed=speed,
         return_to_depot=settings.get("return_to_depot", False),
         setups=draft.setups,
         start_time=draft.start_time,
@@ -164,7 +180,9 @@ def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
 
 def stated_settings(options: Options) -> dict[str, Any]:
     """The options that a sheet of settings can hold too."""
-    settings = {name: getattr(options, name) for name in ("vehicles", "return_to_depot")}
+    settings = {name: getattr(options, name) for name in ("vehicles", "return_to_depot", *ROAD_OPTIONS)}
+    if options.roads is not None:
+        settings["roads"] = os.fspath(options.roads)
     if options.start_time is not None:
         with within("--start-time"):
             settings["start_time"] = start_time_in(options.start_time)

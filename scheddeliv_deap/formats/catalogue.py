@@ -20,9 +20,10 @@ from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
 from scheddeliv_deap.formats.lists import unknown_titles
 from scheddeliv_deap.formats.locations import speed_for
-from scheddeliv_deap.formats.options import DISTANCE, LISTS, Options, flag
+from scheddeliv_deap.formats.options import DISTANCE, LISTS, ROAD_OPTIONS, Options, flag
 from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.formats.plant import Sheets, read_plant, read_sheets
+from scheddeliv_deap.formats.road_times import on_roads, roads_in
 from scheddeliv_deap.formats.routing.solomon import is_solomon, read_solomon
 from scheddeliv_deap.formats.routing.tsplib import is_tsplib, read_tsplib
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
@@ -44,6 +45,7 @@ ADJUSTMENTS = (
     "objective",
     "trips",
     "allow_unserved",
+    *ROAD_OPTIONS,
     *LISTS,
 )
 
@@ -63,6 +65,9 @@ def load(
     scenario_seed: int | None = None,
     start_time: Any = None,
     speed: float | str | None = None,
+    roads: AnyPath | None = None,
+    profile: str | None = None,
+    road_factor: float | None = None,
     return_to_depot: bool | None = None,
     objective: str | None = None,
     trips: int | str | None = None,
@@ -76,15 +81,14 @@ def load(
 
     A file is JSON, CSV, a workbook, VRPLIB, TSPLIB or Solomon's. The keywords are the command's flags.
     `fleet`, `setups`, `downtime`, `processing` and `travel` are further tables: paths or DataFrames.
+    An Instance as the source takes the keywords that a JSON file does, such as `roads`.
     """
     return read(source, Options(**{name: value for name, value in locals().items() if name != "source"}))
 
 
 def read(source: Any, options: Options, show: Callable[[str], None] | None = None) -> Instance:
     """As `load`. Before any warning, `show` gets the lines on how the tables were understood."""
-    if not is_frame(source):
-        require_type("the source", source, str, os.PathLike, hint="; a DataFrame will also do")
-    findings = Findings("the DataFrame" if is_frame(source) else os.fspath(source))
+    findings = Findings(_name_of(source))
     try:
         with collecting(findings):
             instance = _with_changes(_as_stated(source, findings.source, options), options)
@@ -94,14 +98,29 @@ def read(source: Any, options: Options, show: Callable[[str], None] | None = Non
         if show and findings.understood:
             show("\n".join(findings.understood))
         findings.show_warnings()
+    origin = instance._origin
     understood, warnings = (
         tuple(line.encode(errors="replace").decode() for line in lines)
-        for lines in (findings.understood, dict.fromkeys(findings.warnings))
+        for lines in (
+            [*origin.understood, *findings.understood],
+            dict.fromkeys([*origin.warnings, *findings.warnings]),
+        )
     )
-    return instance._with_origin(replace(instance._origin, understood=understood, warnings=warnings))
+    return instance._with_origin(replace(origin, understood=understood, warnings=warnings))
+
+
+def _name_of(source: Any) -> str:
+    if isinstance(source, Instance):
+        return source.name
+    if is_frame(source):
+        return "the DataFrame"
+    require_type("the source", source, str, os.PathLike, hint="; a DataFrame will also do")
+    return os.fspath(source)
 
 
 def _as_stated(source: Any, name: str, options: Options) -> Instance:
+    if isinstance(source, Instance):
+        return _adjusted(source, name, options)
     if is_frame(source):
         plant = read_plant(options)
         return assemble(
@@ -155,7 +174,7 @@ def _from_file(path: str, options: Options) -> Instance:
     stem = Path(path).stem.encode(errors="replace").decode()
     if is_json(path, content) and not is_workbook(content):
         with within(path):
-            instance = instance_from(content, stem)
+            instance = instance_from(content, stem, is_for_roads=options.roads is not None)
         return _adjusted(instance, path, options)
     plant = read_plant(options)
     if is_workbook(content):
@@ -200,6 +219,10 @@ def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
         if name not in ADJUSTMENTS:
             raise InputError(f"{source}: {flag(name)} is for tables and routing files, and this is neither")
     changes = stated_settings(options)
+    if roads := roads_in(changes, options):
+        places = [source] * (len(instance.orders) + 1)
+        instance = on_roads(instance, roads, places, bool(options.allow_unserved))
+        changes = {name: value for name, value in changes.items() if name not in (*ROAD_OPTIONS, "speed")}
     if chosen := {name: changes.pop(name) for name in LISTS if name in changes}:
         changes["_origin"] = replace(instance._origin, **chosen)
     if "speed" in changes:

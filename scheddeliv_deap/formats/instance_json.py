@@ -22,9 +22,14 @@ from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, i
 FORMAT = 2
 
 
-def instance_from(content: bytes, name: str) -> Instance:
-    """The instance in a JSON file's `content`. It takes `name` if it has none of its own."""
+def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Instance:
+    """The instance in a JSON file's `content`. It takes `name` if it has none of its own.
+
+    If roads will give the times, the file's own `travel` is not read, and need not fit its orders.
+    """
     document = parse_document(content, FORMAT)
+    if is_for_roads:
+        document["travel"] = "great-circle"
     if "routes" in document:
         raise InputError("this is a plan, where an instance is needed")
     names = [part.name for part in fields(Instance) if not part.name.startswith("_")]

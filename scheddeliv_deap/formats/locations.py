@@ -5,6 +5,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.road_times import NEEDS_DEGREES
 from scheddeliv_deap.formats.sheets.places import axes_of
 from scheddeliv_deap.formats.sheets.plausibility import question_places
 from scheddeliv_deap.formats.sheets.settings import Depot, Speed
@@ -25,6 +26,11 @@ def locate(draft: Draft, settings: dict[str, Any], has_matrix: bool) -> None:
     if not draft.places[0]:
         refuse(draft.source, NO_DEPOT)
     draft.travel = settings.get("travel", draft.travel)
+    if "roads" in settings:
+        # This rule stands in until the roads' times are known.
+        draft.travel = "great-circle"
+        if not any("lat" in order for order in draft.orders):
+            raise InputError(f"{draft.source}: {NEEDS_DEGREES}")
     if draft.travel is None:
         draft.travel = _rule(draft)
     if (

@@ -1,5 +1,6 @@
 """What a caller says about an instance, beyond what its file holds."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -7,12 +8,15 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_count, require_type, within
 from scheddeliv_deap.formats.day_options import trips_in
+from scheddeliv_deap.model.roads import PROFILES
 
 DISTANCE = "distance"
 # The options that are a path or a DataFrame. `travel` may be the name of a rule instead.
 TABLES = ("fleet", "setups", "downtime", "processing", "travel")
 # The options that choose the columns of the lists.
 LISTS = ("driver_columns", "operator_columns")
+ROAD_OPTIONS = ("roads", "profile", "road_factor")
+ROAD_FACTORS = (0.1, 10)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,6 +35,9 @@ class Options:
     scenario_seed: int | None = None
     start_time: Any = None
     speed: float | str | None = None
+    roads: Any = None
+    profile: str | None = None
+    road_factor: float | None = None
     return_to_depot: bool | None = None
     objective: str | None = None
     trips: int | str | None = None
@@ -46,6 +53,19 @@ class Options:
         if self.trips is not None:
             with within("--trips"):
                 trips_in(self.trips)
+        if self.roads is not None:
+            require_type("roads", self.roads, str, os.PathLike)
+            if self.travel is not None:
+                raise InputError("give --roads or --travel, not both")
+        if self.profile not in (None, *PROFILES):
+            raise InputError(f"--profile must be one of {', '.join(PROFILES)}, not {self.profile!r}")
+        if self.road_factor is not None:
+            require_type("road_factor", self.road_factor, int, float)
+            if not ROAD_FACTORS[0] <= self.road_factor <= ROAD_FACTORS[1]:
+                span = f"from {ROAD_FACTORS[0]} to {ROAD_FACTORS[1]}"
+                raise InputError(
+                    f"--road-factor must be {span}, like 1.3 for 30% longer, not {self.road_factor}"
+                )
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.encoding is not None:

@@ -14,6 +14,7 @@ from scheddeliv_deap.formats.sheets.own_titles import read_own_titles
 from scheddeliv_deap.formats.sheets.settings import read_settings
 from scheddeliv_deap.formats.sheets.table import Table
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
+from scheddeliv_deap.model.roads import Roads
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,15 @@ def read_plant(options: Options) -> Sheets:
 
 
 def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventions) -> Sheets:
-    """A sheet `columns` takes the place of the own titles in `conventions`."""
+    """A sheet `columns` takes the place of the own titles in `conventions`.
+
+    A map's path counts from the workbook's folder.
+    """
     tables, settings = sources.further_tables(workbook, names), {}
     if table := tables.pop("settings", None):
         settings = read_settings(table, conventions.decimal)
+        if "roads" in settings and not Roads(settings["roads"]).is_server:
+            settings["roads"] = os.path.join(os.path.dirname(workbook.source), settings["roads"])
         if settings:
             explain(f"Read {table.source}: {', '.join(settings)}")
     if table := tables.pop("columns", None):
@@ -61,6 +67,8 @@ def usual(plant: Sheets, own: Sheets) -> Sheets:
     stated = {*own.tables, *own.settings}
     if "fleet" in stated:
         stated.add("vehicles")
+    if stated & {"travel", "roads"}:
+        stated |= {"travel", "roads"}
     return replace(
         plant,
         tables={role: table for role, table in plant.tables.items() if role not in stated},

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from scheddeliv_deap.model.roads import Roads, Shapes
+
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
@@ -14,3 +16,6 @@ class Origin:
     # The titles that the planner chose for the lists.
     driver_columns: tuple[str, ...] | None = None
     operator_columns: tuple[str, ...] | None = None
+    # The roads that gave the travel times, and their shapes as far as a run's folder holds them.
+    roads: Roads | None = None
+    shapes: Shapes | None = None

@@ -1,15 +1,18 @@
 """The map and the convergence chart, in the coordinates of the page's SVG."""
 
 import math
-from itertools import pairwise
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.report.geography import WIDTH, atlas
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.model.roads import CREDIT, LICENCE_URL
+from scheddeliv_deap.report.geography import GLOBE, ROADS, SKETCH, WIDTH, Atlas, atlas
 from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
 from scheddeliv_deap.report.ticks import number_ticks
 from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.wording import counted
 
 # The chart's left, right, top and bottom.
 CHART = (85, 840, 8, 130)
@@ -21,36 +24,72 @@ def route_map(result: Result) -> dict[str, Any] | None:
     shown, names = atlas(result), [order.id for order in result.instance.orders]
     if not np.ptp(shown.points, axis=0).any():
         return None
-    places, height = shown.on_page()
-    routes = [
-        {
-            "vehicle": trip.number,
-            "returns": trip.returns,
-            "stops": [(stop - 1, *places[stop]) for stop in tour[1:]],
-            "arrows": _arrows([places[stop] for stop in tour]) if len(names) <= ORDERS_NAMED else [],
-        }
-        for trip, tour in zip(shown.trips, shown.tours, strict=True)
-    ]
+    frame = shown.frame()
+    places, routes = frame.on_page(shown.points).tolist(), []
+    for trip, tour, ways in zip(shown.trips, shown.tours, shown.legs, strict=True):
+        legs = [frame.on_page(way) for way in ways]
+        outward = legs[: len(trip.stops)]
+        routes.append(
+            {
+                "vehicle": trip.number,
+                "out": _path(outward[:1]),
+                "between": _path(outward[1:]),
+                "home": _path(legs[len(outward) :]),
+                "stops": [(stop - 1, *places[stop]) for stop in tour if stop],
+                "arrows": _arrows(outward) if len(names) <= ORDERS_NAMED else [],
+            }
+        )
+    length, text = frame.scale_bar()
     return {
         "width": WIDTH,
-        "height": height,
+        "height": frame.height,
         "places": places,
         "routes": routes,
         "vehicles": shown.vehicles,
         "unserved": [(stop - 1, *places[stop]) for stop in shown.unserved],
-        "sketched": shown.sketched,
+        "note": _note(shown),
+        "streets": {
+            kind: _path(map(frame.on_page, lines)) for kind, lines in reversed(shown.streets.items())
+        },
+        "scale": (round(length * frame.scale, 1), text) if shown.kind in (GLOBE, ROADS) else None,
+        "credit": (CREDIT, LICENCE_URL) if shown.kind == ROADS else None,
         "labels": placed(names, places, WIDTH) if len(names) <= ORDERS_NAMED else [],
         "mark": round(min(6, max(2, 35 / math.sqrt(len(names)))), 1),
     }
 
 
-def _arrows(places: list[list[float]]) -> list[tuple[float, float, int]]:
+def _note(shown: Atlas) -> str:
+    if shown.kind == SKETCH:
+        return (
+            "There are no coordinates, so this is a sketch: stops lie near each other if the drive is short."
+        )
+    if shown.kind != ROADS:
+        return "Lines join the stops, and are not roads."
+    if shown.straight_legs:
+        legs = counted(shown.straight_legs, "leg")
+        return f"All times are those on the roads, but the map has a straight line for {legs}."
+    return "Trips follow their roads."
+
+
+def _path(lines: Iterable[Floats]) -> str:
+    """SVG's data for these lines, without the points that repeat the one before."""
+    parts = []
+    for line in (line for line in lines if len(line)):
+        kept = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]]
+        parts.append("M" + " ".join(f"{value:g}" for value in kept.ravel().tolist()))
+    return "".join(parts)
+
+
+def _arrows(legs: list[Floats]) -> list[tuple[float, float, int]]:
     """The middle and the direction of each leg that has room for an arrow."""
-    return [
-        (round((x + u) / 2, 1), round((y + v) / 2, 1), round(math.degrees(math.atan2(v - y, u - x))))
-        for (x, y), (u, v) in pairwise(places)
-        if math.hypot(u - x, v - y) > 25
-    ]
+    arrows = []
+    for leg in legs:
+        along = np.r_[0, np.hypot(*np.diff(leg, axis=0).T).cumsum()]
+        if along[-1] > 25:
+            x, y = (np.interp(along[-1] / 2 + np.array([-3, 0, 3]), along, axis) for axis in leg.T)
+            angle = math.degrees(math.atan2(y[2] - y[0], x[2] - x[0]))
+            arrows.append((round(float(x[1]), 1), round(float(y[1]), 1), round(angle)))
+    return arrows
 
 
 def convergence(result: Result) -> dict[str, Any] | None:

@@ -1,27 +1,37 @@
-"""What the route map shows: where each stop lies, and the stops of each trip."""
+"""What the route map shows: where each stop lies, the way of each trip, and the streets around."""
 
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.roads import Line, Point
+from scheddeliv_deap.model.travel import EARTH_RADIUS_KM
 from scheddeliv_deap.model.trips import Trip
+from scheddeliv_deap.roads.shapes import lines_along, points_of, tours_of
 from scheddeliv_deap.solving.result import Result
 
 # So many stops fix a sketch, and the rest are placed by their times to these.
 LANDMARKS = 40
 WIDTH, MARGIN, LEAST_HEIGHT = 500, 30, 160
+SKETCH, PLANE, GLOBE, ROADS = "sketch", "plane", "globe", "roads"
 
 
 class Atlas(NamedTuple):
-    """`points` has east and north for the depot, then each order. Each trip's tour lists their indices."""
+    """`points` has east and north for the depot, then each order. On the GLOBE and on ROADS, they are km.
 
+    Each trip has a tour of its stops' indices, and the points along each of its `legs`.
+    """
+
+    kind: str
     points: Floats
     trips: list[Trip]
     tours: list[list[int]]
-    # True if the points come from travel times, for want of coordinates.
-    sketched: bool
+    legs: list[list[Floats]]
+    streets: dict[str, list[Floats]]
 
     @property
     def vehicles(self) -> list[str]:
@@ -32,38 +42,69 @@ class Atlas(NamedTuple):
     def unserved(self) -> list[int]:
         return sorted(set(range(1, len(self.points))).difference(*self.tours))
 
-    def on_page(self) -> tuple[list[list[float]], float]:
-        """The points from the top left of a map of WIDTH, and its height."""
-        low, extent = self.points.min(axis=0), np.ptp(self.points, axis=0)
+    @property
+    def straight_legs(self) -> int:
+        """How many have no road's shape."""
+        return sum(len(leg) == 2 and bool(np.ptp(leg, axis=0).any()) for legs in self.legs for leg in legs)
+
+    def frame(self) -> "Frame":
+        """On roads, it leaves out a stop that is off the map."""
+        ways = [leg for legs in self.legs for leg in legs]
+        every = np.concatenate([self.points[:1], *ways] if self.kind == ROADS and ways else [self.points])
+        extent = np.ptp(every, axis=0)
         scale = (WIDTH - 2 * MARGIN) / (extent.max() or 1)
         height = round(max(LEAST_HEIGHT, extent[1] * scale + 2 * MARGIN))
-        points = (self.points - low - extent / 2) * (scale, -scale) + (WIDTH / 2, height / 2)
-        return points.round(1).tolist(), height
+        return Frame(every.min(axis=0) + extent / 2, scale, height)
+
+
+class Frame(NamedTuple):
+    """A map of WIDTH by `height`, on which a unit of distance is `scale` long."""
+
+    centre: Floats
+    scale: float
+    height: int
+
+    def on_page(self, points: Floats) -> Floats:
+        """From the top left."""
+        return ((points - self.centre) * (self.scale, -self.scale) + (WIDTH / 2, self.height / 2)).round(1)
+
+    def scale_bar(self) -> tuple[float, str]:
+        """A round number of km that takes up to a quarter of the width, and its text."""
+        most = WIDTH / 4 / self.scale
+        power = 10.0 ** math.floor(math.log10(most))
+        length = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
+        return length, f"{length:g} km" if length >= 1 else f"{1000 * length:g} m"
 
 
 def atlas(result: Result) -> Atlas:
     instance, trips = result.instance, result._lists.trips
-    stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
-    points = _located(instance)
-    return Atlas(
-        _sketched(instance.travel_times) if points is None else points,
-        trips,
-        [[0, *(stop_of[entry.order] for entry in trip.stops)] for trip in trips],
-        points is None,
+    tours, degrees = tours_of(instance, trips), points_of(instance)
+    plane = np.array([(stop.x, stop.y) for stop in (instance.depot, *instance.orders)], float)
+    has_plane = not np.isnan(plane).any()
+    if degrees and (_travels_on_globe(instance) or not has_plane):
+        shapes, depot = result._shapes, degrees[0]
+        legs = [[_in_km(line, depot) for line in lines] for lines in lines_along(shapes, degrees, tours)]
+        streets = shapes.streets if shapes else {}
+        around = {kind: [_in_km(line, depot) for line in lines] for kind, lines in streets.items()}
+        return Atlas(ROADS if shapes else GLOBE, _in_km(degrees, depot), trips, tours, legs, around)
+    points = plane if has_plane else _sketched(instance.travel_times)
+    legs = [[points[list(leg)] for leg in pairwise(tour)] for tour in tours]
+    return Atlas(PLANE if has_plane else SKETCH, points, trips, tours, legs, {})
+
+
+def _travels_on_globe(instance: Instance) -> bool:
+    return (
+        instance.travel == "great-circle"
+        if isinstance(instance.travel, str)
+        else bool(instance._origin.roads)
     )
 
 
-def _located(instance: Instance) -> Floats | None:
-    stops = (instance.depot, *instance.orders)
-    plane = np.array([(stop.x, stop.y) for stop in stops], float)
-    globe = np.array([(stop.lon, stop.lat) for stop in stops], float)
-    on_globe = isinstance(instance.travel, str) and instance.travel == "great-circle"
-    if not on_globe and not np.isnan(plane).any():
-        return plane
-    if np.isnan(globe).any():
-        return None
-    globe[:, 0] = ((globe[:, 0] - globe[0, 0] + 180) % 360 - 180) * np.cos(np.radians(globe[:, 1].mean()))
-    return globe
+def _in_km(degrees: Line | list[Point], depot: Point) -> Floats:
+    """East and north of the depot."""
+    offsets = np.reshape(degrees, (-1, 2)) - depot
+    offsets[:, 0] = ((offsets[:, 0] + 180) % 360 - 180) * math.cos(math.radians(depot[1]))
+    return np.radians(offsets) * EARTH_RADIUS_KM
 
 
 def _sketched(times: Floats) -> Floats:

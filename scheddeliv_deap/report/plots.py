@@ -6,16 +6,20 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from scheddeliv_deap.errors import InputError, require_type
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.roads import CREDIT
 from scheddeliv_deap.report import palette, timeline
-from scheddeliv_deap.report.geography import WIDTH, atlas
+from scheddeliv_deap.report.geography import GLOBE, ROADS, SKETCH, WIDTH, atlas
 from scheddeliv_deap.report.labels import ORDERS_NAMED, order_names, placed
 from scheddeliv_deap.report.ticks import time_ticks
 from scheddeliv_deap.solving.result import Result, edited_result
@@ -42,6 +46,13 @@ HEIGHTS = {
     "load": 0.3,
     "down": 0.9,
     "off": 0.9,
+}
+STREETS: dict[str, dict[str, Any]] = {
+    "coast": {"color": "#B5D6EA", "linewidth": 1},
+    "main": {"color": "#C5CBD2", "linewidth": 1.8},
+    "through": {"color": "#CFD4DA", "linewidth": 1.2},
+    "local": {"color": "#DADEE3", "linewidth": 0.7},
+    "service": {"color": "#E6E9EC", "linewidth": 0.4},
 }
 UNUSABLE: dict[str, Any] = {"facecolor": "#DDE1E6", "linewidth": 0}
 SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.SETUP, "hatch": "/////", "linewidth": 0}
@@ -103,16 +114,23 @@ def plot_gantt(
 def plot_routes(
     result: Result | Plan, ax: "Axes | None" = None, *, instance: Instance | None = None
 ) -> "Axes":
-    """Each vehicle's way from the plant, sketched if it has no coordinates. A plan needs its `instance`."""
+    """Each vehicle's way from the plant, along its roads if it has any. A plan needs its `instance`."""
     result = _as_result(result, instance)
     ax, shown, orders = ax or _new_axes(7, 7), atlas(result), result.instance.orders
     few, by_vehicle = len(orders) <= ORDERS_NAMED, {}
-    for trip, tour in zip(shown.trips, shown.tours, strict=True):
-        style, (east, north) = palette.style(trip.number), shown.points[tour].T
-        ax.plot(east[:2], north[:2], color=style.colour, linewidth=1, alpha=1 if few else 0.35)
-        (by_vehicle[trip.number],) = ax.plot(
-            east[1:], north[1:], color=style.colour, marker=style.marker, ms=6 if few else 3, lw=1
-        )
+    frame = shown.frame()
+    for kind, streets in reversed(shown.streets.items()):
+        ax.add_collection(LineCollection(streets, zorder=1, **STREETS[kind]), autolim=False)
+    for trip, tour, legs in zip(shown.trips, shown.tours, shown.legs, strict=True):
+        style, count = palette.style(trip.number), len(trip.stops)
+        line: dict[str, Any] = {"color": style.colour, "linewidth": 1.3 if shown.streets else 1}
+        ax.plot(*legs[0].T, alpha=1 if few else 0.35, **line)
+        if count > 1:
+            ax.plot(*np.concatenate(legs[1:count]).T, **line)
+        if trip.returns:
+            ax.plot(*legs[-1].T, linestyle=":", alpha=0.6, **line)
+        stops = shown.points[tour[1 : count + 1]].T
+        (by_vehicle[trip.number],) = ax.plot(*stops, style.marker, color=style.colour, ms=6 if few else 3)
     if shown.unserved:
         ax.plot(*shown.points[shown.unserved].T, "o", mfc="white", mec="black", ms=6 if few else 3)
     lines = list(by_vehicle.values())
@@ -121,7 +139,7 @@ def plot_routes(
             ax.legend(lines, ["?"] * len(lines)).get_texts(), shown.vehicles, strict=True
         ):
             text.set(text=vehicle, **_as_text([vehicle]))
-    for label in placed([order.id for order in orders if few], shown.on_page()[0], WIDTH):
+    for label in placed([order.id for order in orders if few], frame.on_page(shown.points).tolist(), WIDTH):
         offset = POINTS_PER_UNIT * label.right, -POINTS_PER_UNIT * label.down
         look = {
             "textcoords": "offset points",
@@ -132,9 +150,16 @@ def plot_routes(
         }
         ax.annotate(label.text, shown.points[label.stop], offset, **look)
     ax.plot(*shown.points[0], marker="*", markersize=16, color="black", markeredgecolor="white")
-    ax.set(xticks=[], yticks=[], xlabel="sketched from the travel times" if shown.sketched else "")
+    ax.set(xticks=[], yticks=[], xlabel="sketched from the travel times" if shown.kind == SKETCH else "")
     ax.set_aspect("equal", "datalim")
     ax.margins(0.1)
+    if shown.kind in (GLOBE, ROADS):
+        ax.add_artist(AnchoredSizeBar(ax.transData, *frame.scale_bar(), "lower left", frameon=False, pad=0.5))
+    if shown.kind == ROADS:
+        ax.text(0.99, 0.01, CREDIT, transform=ax.transAxes, ha="right", va="bottom", size=7)
+        half = np.array([WIDTH, frame.height]) / 2 / frame.scale
+        ax.dataLim.set_points(np.array([frame.centre - half, frame.centre + half]))
+        ax.margins(0)
     return ax
 
 

@@ -7,7 +7,7 @@ from numbers import Real
 from os import PathLike
 from typing import Any
 
-from scheddeliv_deap.errors import InfeasibleError, InputError, fault_list, require_type
+from scheddeliv_deap.errors import InfeasibleError, InputError, fault_list, require_type, warn
 from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.model.instance import Instance
@@ -84,6 +84,12 @@ def situation_for(old: Result, updated: Instance | None, now: Any, source: str, 
     require_type("the instance", updated, Instance, hint="; read one with load()")
     if faults := tuple(breach.text for breach in old._breaches if breach.field == PAST):
         raise InputError(fault_list("the edited plan contradicts the last replanning", faults))
+    if old.instance._origin.roads and not updated._origin.roads:
+        if isinstance(updated.travel, str):
+            warn(source, "travel is in straight lines, and the run's was on roads; give --roads again")
+        else:
+            roads, shapes = old.instance._origin.roads, old.instance._origin.shapes
+            updated = updated._with_origin(replace(updated._origin, roads=roads, shapes=shapes))
     news = news_from(old.instance, updated, now, **stated)
     return situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, news, source)
 

@@ -16,8 +16,10 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import NO_OBSTACLE, unserved_reasons
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import Breach, Pricing
+from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import Entry, as_frame, trip_name, trips
 from scheddeliv_deap.replanning.record import Changes, Replanning
+from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.wording import counted, figure, listed
 
@@ -107,6 +109,10 @@ class Result:
         return Lists(
             self.instance, self._entries, self._breaches, self.now, changes.machines, changes.vehicles
         )
+
+    @cached_property
+    def _shapes(self) -> Shapes | None:
+        return shapes_for(self.instance, self._lists.trips)
 
     @cached_property
     def unserved(self) -> dict[str, str]:

@@ -11,6 +11,7 @@ from scheddeliv_deap.errors import InputError, fault_list, within
 from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import text, typed
 from scheddeliv_deap.formats.files import AnyPath, write_text
+from scheddeliv_deap.formats.geojson import geojson_text
 from scheddeliv_deap.formats.plan_files import load_plan
 from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.genetic.naming import as_plain_data
@@ -19,7 +20,8 @@ from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.solving.overruling import after_edit, overruled, with_plan
 from scheddeliv_deap.solving.result import BASELINE_TITLES, COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
-from scheddeliv_deap.storage.run_folder import load_instance
+from scheddeliv_deap.storage.road_shapes import write_shapes
+from scheddeliv_deap.storage.run_folder import GEOJSON, load_instance
 from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
 
 # JSON has no infinity, so it is written as text.
@@ -67,6 +69,11 @@ def save_run(result: Result, folder: Path) -> None:
     if result._replanning:
         facts["replanning"] = msgspec.to_builtins(result._replanning)
     write_record(facts, folder)
+    # These come last, since a server may be slow to give the roads.
+    if result._shapes:
+        write_shapes(result._shapes, folder)
+    if routes := geojson_text(result._lists, result._shapes):
+        write_text(folder / GEOJSON, routes)
 
 
 def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:
@@ -85,12 +92,12 @@ def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:
     return result
 
 
-def stored_result(folder: Path) -> Result:
+def stored_result(folder: Path, goes_on: bool = False) -> Result:
     """As `load_run`, but the folder's plan may break rules."""
     for name in ("run.json", "instance.json", "plan.json"):
         if not (folder / name).is_file():
             raise InputError(f"{folder}: is not the folder of a finished run, since it has no {name}")
-    instance, plan = load_instance(folder), load_plan(folder / "plan.json")
+    instance, plan = load_instance(folder, goes_on), load_plan(folder / "plan.json")
     with within(folder / "plan.json"):
         result = overruled(instance, plan, None)
     facts = _facts(folder)

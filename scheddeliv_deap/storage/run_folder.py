@@ -15,13 +15,14 @@ from scheddeliv_deap.formats import files
 from scheddeliv_deap.formats.catalogue import load, save
 from scheddeliv_deap.formats.documents import layout, read_document, typed
 from scheddeliv_deap.formats.files import DRAFTS, locked
-from scheddeliv_deap.formats.options import LISTS
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.origin import Origin
+from scheddeliv_deap.model.roads import PROFILES
 from scheddeliv_deap.storage import checkpoint
+from scheddeliv_deap.storage.road_shapes import read_shapes
 from scheddeliv_deap.storage.run_record import TABLE_FORMATS
 
-CLOSEST_PLAN = "closest-plan.json"
+CLOSEST_PLAN, GEOJSON = "closest-plan.json", "routes.geojson"
 ORIGIN, ORIGIN_FORMAT = "reading.json", 2
 
 
@@ -37,24 +38,30 @@ def new_folder(wanted: str | None, instance: Instance, option: str = "--out") ->
         try:
             save(instance, folder / "instance.json")
             if instance._origin != Origin():
-                files.write_text(
-                    folder / ORIGIN, layout({"format": ORIGIN_FORMAT} | asdict(instance._origin))
-                )
+                origin = asdict(replace(instance._origin, shapes=None))
+                stated = {name: value for name, value in origin.items() if value is not None}
+                files.write_text(folder / ORIGIN, layout({"format": ORIGIN_FORMAT} | stated))
         except BaseException:
             release(folder, remove=wanted is None)
             raise
         yield folder
 
 
-def load_instance(folder: Path, **options: Any) -> Instance:
-    """The run's instance, with what was found when it was first read. `options` are those of `load`."""
-    instance = load(folder / "instance.json", **options)
-    if not (folder / ORIGIN).is_file():
-        return instance
-    with within(folder / ORIGIN):
-        stored = typed("the content", read_document(folder / ORIGIN, ORIGIN_FORMAT), Origin)
-    chosen = {name: getattr(instance._origin, name) for name in LISTS if options.get(name) is not None}
-    return instance._with_origin(replace(stored, **chosen))
+def load_instance(folder: Path, goes_on: bool = False, **options: Any) -> Instance:
+    """The run's instance, with what was found when it was first read. `options` are those of `load`.
+
+    Only a run that `goes_on` may ask its server for roads. Looking at a folder contacts nobody.
+    """
+    instance = load(folder / "instance.json")
+    if (folder / ORIGIN).is_file():
+        with within(folder / ORIGIN):
+            origin = typed("the content", read_document(folder / ORIGIN, ORIGIN_FORMAT), Origin)
+            if origin.roads and origin.roads.profile not in PROFILES:
+                raise InputError(f"the profile must be one of {', '.join(PROFILES)}")
+        if origin.roads and origin.roads.is_server and not goes_on:
+            origin = replace(origin, roads=replace(origin.roads, source=""))
+        instance = instance._with_origin(replace(origin, shapes=read_shapes(folder)))
+    return load(instance, **options) if any(value is not None for value in options.values()) else instance
 
 
 def release(folder: Path, remove: bool) -> None:
@@ -69,7 +76,7 @@ def release(folder: Path, remove: bool) -> None:
 def reopen(folder: Path) -> None:
     """Clear away what an interrupted run ended with, which its next end writes again."""
     # The tables go first, since one that is open in Excel stops this.
-    for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", CLOSEST_PLAN):
+    for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", GEOJSON, CLOSEST_PLAN):
         files.remove(folder / name)
     for draft in folder.glob(DRAFTS):
         draft.unlink()

@@ -101,6 +101,12 @@ def _setting(name: str, cell: Any, decimal: str | None) -> Any:
         return titles_in(name_in(cell))
     if name in ("encoding", "decimal"):
         return getattr(Options(**dict[str, Any]({name: name_in(cell)})), name)
+    if name == "roads":
+        return name_in(cell)
+    if name == "profile":
+        return Options(profile=name_in(cell).casefold()).profile
+    if name == "road_factor":
+        return Options(road_factor=number_in(cell, "," if "," in str(cell) else ".")).road_factor
     if name == "name":
         return str(cell)[:10] if hasattr(cell, "year") else name_in(cell)
     text = name_in(cell).casefold()

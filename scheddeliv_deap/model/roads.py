@@ -1,0 +1,42 @@
+"""Where an instance's travel times came from, and the shapes of the roads that a plan uses."""
+
+from dataclasses import dataclass, field
+
+MAP_ENDINGS = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
+PROFILES = ("car", "bicycle", "foot")
+# From the most to the least important.
+STREET_KINDS = ("coast", "main", "through", "local", "service")
+CREDIT = "© OpenStreetMap contributors"
+LICENCE_URL = "https://www.openstreetmap.org/copyright"
+# Longitude, then latitude.
+Point = tuple[float, float]
+# Those of one point after another, in one list.
+Line = list[float]
+
+
+@dataclass(frozen=True)
+class Roads:
+    """`source` is a map file's path or a server's URL. It is blank if neither is to be asked."""
+
+    source: str
+    profile: str = PROFILES[0]
+    factor: float = 1
+
+    @property
+    def is_server(self) -> bool:
+        return "://" in self.source
+
+
+@dataclass(frozen=True)
+class Leg:
+    start: Point
+    end: Point
+    line: Line
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """`streets` are those around the legs, by their kind."""
+
+    legs: list[Leg] = field(default_factory=list)
+    streets: dict[str, list[Line]] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Travel on real roads, by OSRM: from a map file, or from the user's own server."""

@@ -1,0 +1,133 @@
+"""What we ask of OSRM, and what its answers must look like. A map file and a server answer alike."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple, TypeVar
+
+import numpy as np
+from msgspec import Meta, Struct, ValidationError, convert
+
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model.roads import Line, Point
+
+Amount = Annotated[float, Meta(ge=0, le=1e9)]
+Degrees = Annotated[float, Meta(ge=-180, le=180)]
+Answer = TypeVar("Answer")
+
+
+class TooLargeError(InputError):
+    """A request with more places than the server takes."""
+
+
+class Waypoint(Struct):
+    distance: Amount
+
+
+class TableAnswer(Struct):
+    durations: list[list[Amount | None]]
+    sources: list[Waypoint]
+
+
+class NearestAnswer(Struct):
+    waypoints: Annotated[list[Waypoint], Meta(min_length=1)]
+
+
+class Geometry(Struct):
+    coordinates: list[tuple[Degrees, Degrees]]
+
+
+class Step(Struct):
+    geometry: Geometry
+
+
+class RouteLeg(Struct):
+    steps: list[Step]
+
+
+class Route(Struct):
+    legs: list[RouteLeg]
+
+
+class RouteAnswer(Struct):
+    routes: Annotated[list[Route], Meta(min_length=1)]
+
+
+class Table(NamedTuple):
+    """`seconds` are infinite where no road leads. `metres` is how far each origin was moved to a road."""
+
+    seconds: Floats
+    metres: Floats
+
+
+class Router(ABC):
+    """One table may have `block` origins, and as many destinations."""
+
+    name: str
+    block: int
+
+    @abstractmethod
+    def ask(self, service: str, points: Sequence[Point], **options: Any) -> Any:
+        """OSRM's answer, as plain data."""
+
+    def streets(self, low: Point, high: Point) -> dict[str, list[Line]]:
+        """By their kind, those between two corners. Only a map file has them."""
+        return {}
+
+    def table(self, points: Sequence[Point]) -> Table:
+        """From each point to each. The first is the depot."""
+        count = len(points)
+        whole = Table(np.empty((count, count)), np.empty(count))
+        while True:
+            blocks = [range(first, min(first + self.block, count)) for first in range(0, count, self.block)]
+            try:
+                for rows in blocks:
+                    for columns in blocks:
+                        part = self._part(points, rows, columns)
+                        whole.seconds[np.ix_(rows, columns)], whole.metres[rows] = part
+                return whole
+            except TooLargeError:
+                self.block = min(self.block, count) // 2
+                if self.block == 0:
+                    raise
+
+    def nearest(self, point: Point) -> float:
+        """The metres to the nearest road, even one that is cut off from the rest."""
+        return self._checked(self.ask("nearest", [point]), NearestAnswer).waypoints[0].distance
+
+    def legs(self, points: Sequence[Point]) -> list[Line]:
+        """The way from each point to the next. As in the table, a vehicle may turn round at a stop."""
+        options = {"steps": True, "geometries": "geojson", "overview": "false", "continue_straight": False}
+        legs = self._checked(self.ask("route", points, **options), RouteAnswer).routes[0].legs
+        if len(legs) != len(points) - 1:
+            raise self.nonsense("the route has another number of legs")
+        return [_joined(leg.steps) for leg in legs]
+
+    def nonsense(self, cause: str) -> InputError:
+        return InputError(f"{self.name}: the answer is not OSRM's ({cause}); check the address and the port")
+
+    def _part(self, points: Sequence[Point], rows: range, columns: range) -> Table:
+        # Which road OSRM takes a place to depends on the others in the request, so the depot is in each.
+        asked = {stop: position for position, stop in enumerate(sorted({0, *rows, *columns}))}
+        sources, destinations = ([asked[stop] for stop in stops] for stops in (rows, columns))
+        answer = self.ask(
+            "table", [points[stop] for stop in asked], sources=sources, destinations=destinations
+        )
+        table = self._checked(answer, TableAnswer)
+        lengths = [len(row) for row in table.durations]
+        if lengths != [len(columns)] * len(rows) or len(table.sources) != len(rows):
+            raise self.nonsense("the table has another size")
+        seconds = np.nan_to_num(np.array(table.durations, float), nan=np.inf)
+        return Table(seconds, np.array([source.distance for source in table.sources]))
+
+    def _checked(self, answer: Any, kind: type[Answer]) -> Answer:
+        try:
+            return convert(answer, kind)
+        except ValidationError as error:
+            raise self.nonsense(str(error)[:200]) from None
+
+
+def _joined(steps: list[Step]) -> Line:
+    points = [point for step in steps for point in step.geometry.coordinates]
+    distinct = (point for n, point in enumerate(points) if n == 0 or point != points[n - 1])
+    return [round(degrees, 6) for point in distinct for degrees in point]

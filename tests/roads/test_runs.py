@@ -1,0 +1,118 @@
+"""A run on roads: its drawings, its files, and what needs no map afterwards."""
+
+import json
+import re
+import shutil
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from town import place, routed, write_orders
+
+import scheddeliv_deap as sd
+
+BLOCKS = {"west": (0.5, 0), "north": (6, 8.5), "again": (6, 8.5), "east": (12.5, 4)}
+FLAGS = ("--vehicles", 1, "--return-to-depot", "--start-time", "08:00", "--seed", 1, "--generations", 1)
+
+
+@pytest.fixture
+def run(town, command):
+    shutil.copy(town, ".")
+    assert command(write_orders(**BLOCKS), "--roads", town.name, *FLAGS, "--out", "out")[0] == 0
+    return Path("out")
+
+
+def features(folder, kind):
+    document = json.loads(Path(folder, "routes.geojson").read_text(encoding="utf-8"))
+    assert document["type"] == "FeatureCollection"
+    return [each for each in document["features"] if each["properties"]["kind"] == kind]
+
+
+def keeps_to_the_grid(route):
+    steps = pairwise(route["geometry"]["coordinates"])
+    return all(min(abs(a[0] - b[0]), abs(a[1] - b[1])) < 3e-6 for a, b in steps)
+
+
+def the_map(folder):
+    return re.search('<section id="map">.*?</section>', Path(folder, "report.html").read_text("utf-8"), re.S)[
+        0
+    ]
+
+
+def test_a_trip_is_drawn_along_its_roads_over_the_streets(run):
+    (route,), stops = features(run, "route"), features(run, "stop")
+    line = route["geometry"]["coordinates"]
+    assert keeps_to_the_grid(route)
+    assert line[0] == line[-1] == list(place(2.5, 0)[::-1])
+    assert [stop["geometry"]["coordinates"] for stop in stops] == [
+        list(place(*at)[::-1]) for at in BLOCKS.values()
+    ]
+    assert all(stop["geometry"]["coordinates"] in line for stop in stops)
+    one_way = [(a, b) for a, b in pairwise(line) if a[1] == b[1] == 0.5]
+    assert one_way
+    assert all(b[0] > a[0] - 3e-6 for a, b in one_way)
+    for part in (
+        'class="street local" d="M',
+        "© OpenStreetMap contributors",
+        ">200 m<",
+        "Trips follow their roads",
+    ):
+        assert part in the_map(run)
+    ax = sd.plot_routes(sd.load_run(run))
+    assert (len(ax.collections), ax.texts[-1].get_text()) == (1, "© OpenStreetMap contributors")
+    assert sum(len(each.get_xdata()) for each in ax.lines) >= len(line)
+
+
+def test_check_and_report_need_no_map(run, command, caplog):
+    before = the_map(run)
+    Path("town.osm.pbf").unlink()
+    assert command("check", run, run / "plan.json")[0] == command("report", run)[0] == 0
+    assert (the_map(run), "Warning" in caplog.text) == (before, False)
+    result = sd.load_run(run)
+    turned = replace(result.plan, routes=[sd.Route("V1", result.plan.routes[0].orders[::-1])])
+    sd.save_report(sd.load_run(run, plan=turned), "report.html")
+    assert "the map has a straight line for" in the_map(".")
+
+
+def test_a_damaged_file_of_shapes_is_made_up_for(run, command, caplog):
+    before = the_map(run)
+    (run / "roads.json").write_text('{"legs": [{"start": [1, 2], "end": [1, 3], "line": [1]}]}')
+    assert (command("report", run)[0], the_map(run)) == (0, before)
+    assert "roads.json: is ignored" in caplog.text
+
+
+@pytest.mark.parametrize("has_map", [True, False])
+def test_a_run_resumes_with_or_without_its_map(town, has_map, command):
+    shutil.copy(town, ".")
+    instance = sd.load(write_orders(**BLOCKS), vehicles=1, roads=town.name)
+    sd.solve(instance, seed=1, generations=3, bound_share=0, checkpoint="out", callback=lambda _: True)
+    if not has_map:
+        Path(town.name).unlink()
+    assert command("--resume", "out")[0] == 0
+    assert sd.load_run("out").instance == instance
+    assert keeps_to_the_grid(features("out", "route")[0]) == has_map
+
+
+def test_a_replanning_drives_on_the_runs_roads(town, graph, command, caplog):
+    with routed(graph) as url:
+        assert command(write_orders(**BLOCKS), "--roads", url, *FLAGS, "--trips", 2, "--out", "out")[0] == 0
+        assert 'class="street' not in the_map("out")
+        write_orders(**BLOCKS, new=(15, 15.5))
+        assert command("replan", "out", "orders.csv", "--now", "08:09", *FLAGS[-2:], "--out", "next")[0] == 0
+        assert (
+            command("replan", "next", "--now", "08:10", "--off", "V1=09:00", *FLAGS[-2:], "--out", "last")[0]
+            == 0
+        )
+    options = {"vehicles": 1, "trips": 2, "return_to_depot": True, "start_time": "08:00"}
+    assert sd.load_run("next").instance == sd.load("orders.csv", roads=town, **options)
+    assert list(map(keeps_to_the_grid, features("last", "route"))) == [True, True]
+    sd.replan(sd.load_run("out"), sd.load("orders.csv", **options), now="08:01", generations=1)
+    assert "the run's was on roads" in caplog.text
+
+
+def test_a_run_in_straight_lines_has_geojson_too(command):
+    assert command("kitchen", "--method", "dispatch", "--out", "out")[0] == 0
+    assert len(features("out", "stop")) == 12
+    assert "OpenStreetMap" not in the_map("out")
+    assert not Path("out/roads.json").exists()
