@@ -22,12 +22,14 @@ from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.downtime import read_downtime
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.header import NoHeaderError
+from scheddeliv_deap.formats.sheets.header_row import find_header
 from scheddeliv_deap.formats.sheets.orders import read_orders
 from scheddeliv_deap.formats.sheets.settings import speed_in
 from scheddeliv_deap.formats.sheets.setups import read_setups
 from scheddeliv_deap.formats.sheets.sources import side_table
 from scheddeliv_deap.formats.sheets.table import Table
 from scheddeliv_deap.formats.sheets.times import start_time_in
+from scheddeliv_deap.formats.sheets.titles import DOWNTIME
 from scheddeliv_deap.formats.sheets.travel import read_travel
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
@@ -48,6 +50,8 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     own = _with_options(own, options)
     plant, conventions = plant_file.usual(plant, own), own.conventions
     tables, settings = plant.tables | own.tables, plant.settings | own.settings
+    if options.plant is None and options.downtime is None and _is_other_downtime(tables, conventions):
+        warn(tables.pop("downtime").source, "is ignored, since it has no column 'from'")
     if "travel" in tables and "travel" in settings:
         refuse(tables["travel"].source, "the settings name a travel rule too; keep one of them")
     roads = roads_in(settings, options)
@@ -57,7 +61,7 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
         refuse(main.source, NO_VEHICLES)
     draft = _orders(main, options, own, plant)
     if draft.machines and "processing" in plant.tables:
-        del tables["processing"]
+        warn(tables.pop("processing").source, f"is ignored, since {draft.source} has times of its own")
     _add_lookups(draft, tables, conventions)
     with recovering():
         add_production(draft, options)
@@ -77,6 +81,11 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     if not options.allow_unserved:
         _require_reachable_shelf_lives(instance, draft)
     return instance
+
+
+def _is_other_downtime(tables: dict[str, Table], conventions: Conventions) -> bool:
+    """A workbook of format 1 may have a sheet of that name that means something else."""
+    return "downtime" in tables and find_header(tables["downtime"], DOWNTIME, "from", conventions) is None
 
 
 def _with_options(own: Sheets, options: Options) -> Sheets:

@@ -45,6 +45,8 @@ class Draft:
     capacity_unit: Unit | None = None
     # The title of the column `weight`, if it might be what the orders weigh.
     weight_place: str | None = None
+    # The title of a column of weights that gives the sizes, where the quantities might have.
+    size_place: str | None = None
     # By its title, what each note is.
     roles: dict[str, str] = field(default_factory=dict)
     # For each order, what the tables say of it besides its fields.

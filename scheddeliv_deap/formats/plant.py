@@ -53,6 +53,7 @@ def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventi
     tables, settings = sources.further_tables(workbook, names), {}
     if table := tables.pop("settings", None):
         settings = read_settings(table, conventions.decimal)
+        conventions = replace(conventions, decimal=conventions.decimal or settings.get("decimal"))
         if "roads" in settings and not Roads(settings["roads"]).is_server:
             settings["roads"] = os.path.join(os.path.dirname(workbook.source), settings["roads"])
         if settings:

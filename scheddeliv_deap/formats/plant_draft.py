@@ -14,6 +14,7 @@ from scheddeliv_deap.formats.sheets.conventions import title_key
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.guesses import Guess, guess_columns
 from scheddeliv_deap.formats.sheets.header_row import likely_header, units_in
+from scheddeliv_deap.formats.sheets.lookups import PLACEHOLDER
 from scheddeliv_deap.formats.sheets.notes import note_text
 from scheddeliv_deap.formats.sheets.settings import FORMAT
 from scheddeliv_deap.formats.sheets.sources import sheet_names
@@ -56,7 +57,7 @@ PLANT_HELP = [
     (
         "products",
         "time NAME",
-        "Minutes for each order on the machine NAME. Rename it, and add one for each machine",
+        "Minutes for each order on the machine NAME. Rename both columns, and add two for each machine",
     ),
     ("products", "time NAME per unit", "Further minutes for each unit of the order's quantity"),
     ("products", "size per unit", "How much of a vehicle's capacity one unit takes"),
@@ -131,13 +132,15 @@ def _is_order(cells: list[Any], header: list[Any]) -> bool:
 
 
 def _names(role: str, guesses: list[Guess], cells: list[list[Any]]) -> list[tuple[str]]:
-    column = next((column for guess, column in zip(guesses, cells, strict=True) if guess.field == role), [])
-    return [(name,) for name in dict.fromkeys(map(note_text, column)) if name]
+    """From the column that tells the most apart, as a building site does more than its owner."""
+    columns = (column for guess, column in zip(guesses, cells, strict=True) if guess.field == role)
+    names = max((dict.fromkeys(map(note_text, column)) for column in columns), key=len, default={})
+    return [(name,) for name in names if name]
 
 
 def _products(guesses: list[Guess], cells: list[list[Any]]) -> list[Any]:
     has_times = any(guess.machine or guess.field == "processing" for guess in guesses)
-    times = () if has_times else ("time Machine 1", "time Machine 1 per unit")
+    times = () if has_times else (f"time {PLACEHOLDER}", f"time {PLACEHOLDER} per unit")
     sizes = () if any(guess.field == "size" for guess in guesses) else ("size per unit",)
     return [(PRODUCT, *times, *sizes, "family", "shelf_life", "skills"), *_names(PRODUCT, guesses, cells)]
 

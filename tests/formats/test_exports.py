@@ -1,5 +1,6 @@
 """A planner's export: its units, its extra rows and columns, and its slips."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,19 @@ def test_an_unknown_unit_in_a_cell_is_refused():
         (PLAIN.replace(",90,", ",5400,"), "far from the usual 45, so check the number and its unit: row 4"),
         (PLAIN.replace(",5\n", ",5000\n"), "far from the usual 4"),
         (PLAIN.replace("size", "M2").replace(",2\n", ",0.5\n").replace(",5\n", ",0.7\n"), "check the units"),
+        (PLAIN.replace(",2\n", ",2 t\n"), "those without one are read as t"),
+        (PLAIN.replace("size", "qty").replace(",2\n", ",2 dozen\n"), "the unit 'dozen' is not understood"),
+        (PLAIN.replace("size", "priority (rank)").replace(",5\n", ",\n"), "a blank counts as rank 1"),
+        (
+            PLAIN.replace("size", "Status").replace(",5\n", ",Cancelled\n"),
+            "the plan counts every row; delete row 4",
+        ),
+        (PLAIN.replace("size", "Gross (lbs)"), "If it limits the loads, make it `size`"),
+        ("id,x,y,M1,size,UOM\ndepot,0,0,,,\na,1,1,5,2,t\nb,1,1,5,300,kg\n", "holds several units (kg, t)"),
+        (
+            "id,x,y,M1,due,Date\ndepot,0,0,,,\na,1,1,5,9,2026-03-02\nb,1,1,5,9,2026-03-03\n",
+            "holds several dates",
+        ),
         (PLAIN.replace("size", "m3"), "is read as a note; title it `size (m3)`"),
         (PLAIN.replace("size", "priority"), "a higher priority goes first"),
         (PLAIN.replace("size", "weight").replace(",5\n", ",350\n"), "title it `size` or `weight (kg)`"),
@@ -121,6 +135,7 @@ def test_a_row_that_holds_no_order_is_left_out(row):
         "(52.1 5.1)",
         "52°6'N 5°6'E",
         "https://maps.example/@52.1,5.1,17z",
+        "https://maps.example/place/A/@52.3,5.3,14z/data=!3d52.1!4d5.1",
     ],
 )
 def test_a_place_in_one_cell_is_read(cell):
@@ -178,3 +193,79 @@ def test_a_run_opens_with_how_the_table_was_understood(command):
         "  Not used: row 6 (sums)",
     ]
     assert "Orders: 3 on time, 0 late, 0 left out. 1 vehicle, 1 trip" in out
+
+
+@pytest.mark.parametrize("above", ["Plan,Date,2026-03-02,Day,Monday", ",,,Tag,", "Week 12,,,Hours worked,"])
+def test_a_word_over_the_header_is_no_unit(above):
+    assert read(f"{above}\n{PLAIN}") == read(PLAIN)
+
+
+@pytest.mark.parametrize("above", [",,,Processing (h),", ",,,h,h"])
+def test_a_unit_over_the_machines_holds_for_each(above):
+    assert read(f"{above}\nid,x,y,M1,M2\ndepot,0,0,,\na,1,1,1,2\n").orders[0].processing == (60, 120)
+
+
+@pytest.mark.parametrize("above", ["Day,Monday,", "Driving minutes (day),,", "From,To,"])
+def test_a_word_over_a_matrix_changes_nothing(above):
+    Path("travel.csv").write_text(f"{above}\nstop,depot,a\ndepot,0,4\na,5,0\n")
+    assert read("id,M1\na,1\n", travel="travel.csv").travel.tolist() == [[0, 4], [5, 0]]
+
+
+def test_metres_in_a_matrix_are_not_minutes():
+    Path("travel.csv").write_text(",depot,a\ndepot,0,1200 m\na,900 m,0\n")
+    with pytest.raises(sd.InputError, match="may be metres or minutes"):
+        read("id,M1\na,1\n", travel="travel.csv")
+
+
+def test_a_record_whose_name_sounds_like_a_footer_or_a_sum_is_kept():
+    Path("fleet.csv").write_text("id,capacity,count\nA,10,1\nB,5,1\nTotal Oil,9,2\nPrinted van,20,1\n")
+    assert len(read(PLAIN, vehicles=None, fleet="fleet.csv").vehicles) == 5
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        ("Release day", "24"),
+        ("Due hour", "9"),
+        ("Unit size", "12"),
+        ("Shelf life", "see label"),
+        ("Location", "Hall B"),
+    ],
+)
+def test_a_column_that_only_sounds_like_a_field_is_a_note(title, cell):
+    order = one(title, cell)
+    assert (order.notes, replace(order, notes={})) == ({title: cell}, replace(one("note", "x"), notes={}))
+
+
+def test_a_weight_beside_a_demand_is_a_note(caplog):
+    assert read("id,x,y,M1,Weight kg,demand\ndepot,0,0,,,\na,1,1,5,120,2\n").orders[0].size == 2
+    assert "is only a note, since 'demand' is the size" in caplog.text
+
+
+def test_quantities_are_converted_to_one_unit():
+    instance = read("id,x,y,M1,qty\ndepot,0,0,,\na,1,1,5,500 g\nb,1,1,5,2 kg\n")
+    assert [order.size for order in instance.orders] == [0.5, 2]
+
+
+def test_a_time_for_a_thousand_is_no_machine():
+    with pytest.raises(sd.InputError, match="give it for one, as `time NAME per unit`"):
+        one("time Press per 1000 sheets", "12")
+
+
+@pytest.mark.parametrize(
+    ("cell", "window"),
+    [
+        *(("9h-10h30", (60, 150)), ("9:00-11:00 AM", (60, 180))),
+        *(("before 10:00", (0, 120)), ("after 13:00", (300, np.inf)), ("anytime", (0, np.inf))),
+    ],
+)
+def test_a_window_may_be_written_as_people_say_it(cell, window):
+    order = one("window", cell, start_time="8h")
+    assert (order.earliest, order.latest) == window
+
+
+def test_a_fleets_column_that_may_limit_it_is_named(caplog):
+    Path("fleet.csv").write_text("id,Max kg,Start,Available\nA,800,07:00,yes\nB,900,08:00,no\n")
+    read(PLAIN, vehicles=None, fleet="fleet.csv")
+    for advice in ("make it `capacity`", "make it `shift_start`", "delete row 3"):
+        assert advice in caplog.text

@@ -110,3 +110,69 @@ def test_a_replanning_reads_the_new_export_with_the_same_plant_file(command):
         == 0
     )
     assert sd.load_run("next").instance.orders[2].processing == (11, 8)
+
+
+def with_columns(titles, cells, *rows, **sheets):
+    """The first order of the export, with further columns."""
+    header, first, _ = PLANT_EXPORT.splitlines()
+    return with_plant(
+        f"{header};{titles}\n{first};{cells}\n", columns=[*PLANT["columns"], *rows], **sheets
+    ).orders[0]
+
+
+@pytest.mark.parametrize("title", ["Saw Hrs", "Hours on saw", "Saw, h", "鋸床小時"])
+def test_a_unit_among_the_words_of_an_own_title_is_read(title):
+    assert with_columns(title, "1,5", [title, "time", "Saw"]).processing[1] == 90
+
+
+def test_a_word_that_may_be_a_unit_is_questioned(caplog):
+    assert with_columns("Säge Std", "2", ["Säge Std", "time", "Säge"]).processing[1] == 2
+    assert "'Std' in 'Säge Std' may be a unit" in caplog.text
+
+
+def test_a_date_and_a_time_in_two_columns_are_joined():
+    options = {"start_time": "2026-03-02 06:00"}
+    assert (
+        with_columns("Zeit;Tag", "07:00;03.03.2026", ["Zeit", "due"], ["Tag", "due"], options=options).due
+        == 1500
+    )
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit", "weight"), [("High", None, 3), ("B", "rank", 0.5), ("4 - low", "rank", 0.25)]
+)
+def test_a_priority_may_be_a_word_or_a_letter(cell, unit, weight):
+    assert with_columns("Prio", cell, ["Prio", "weight", None, unit]).weight == weight
+
+
+def test_an_order_for_another_address_than_its_customers_is_named(caplog):
+    customers = [["customer", "coordinates", "address", "Gate code"], ["Nord", "52.1, 5.1", "1 High St", 10]]
+    order = with_columns("address", "9 Far Road", customers=customers)
+    assert "the address is '9 Far Road', but it is driven to its customer's coordinates" in caplog.text
+    assert order.notes["Gate code"] == order.notes["Stück"] == "10"
+
+
+def test_a_size_per_order_is_not_multiplied_and_a_blank_placeholder_is_no_machine():
+    products = [["product", "time Ofen", "time Machine 1", "size per order"], ["Brot", 5, None, 2]]
+    instance = with_plant(products=products)
+    assert (instance.machines, instance.orders[0].size) == (("Ofen",), 2)
+
+
+def test_the_exports_titles_do_not_unname_the_plants_rows():
+    columns = [*PLANT["columns"][:3], ["product", "family"], *PLANT["columns"][4:]]
+    assert with_plant(PLANT_EXPORT.replace("Ware", "product"), columns=columns).orders[0].processing == (
+        15,
+        8,
+    )
+
+
+def test_a_customers_number_matches_without_its_leading_zeros():
+    customers = [["customer", "coordinates"], [42, "52.1, 5.1"], ["Süd", "52.0, 5.1"]]
+    assert with_plant(PLANT_EXPORT.replace("Nord", "00042"), customers=customers).orders[0].lat == 52.1
+
+
+def test_an_older_workbooks_other_settings_and_downtime_are_still_ignored(caplog):
+    orders = [["id", "x", "y", "M1"], ["depot", 0, 0], ["a", 1, 1, 5]]
+    sheets = {"settings": [["plant", "Leeds"]], "Downtime": [["Reason", "Minutes"], ["jam", 5]]}
+    assert sd.load(write_workbook("old.xlsx", {"orders": orders} | sheets), vehicles=1).downtime == {}
+    assert len(caplog.messages) == 2

@@ -118,7 +118,7 @@ def test_a_sketch_from_travel_times_recovers_the_distances():
     located = replace(sd.generate(100, 1), travel="euclidean")
     orders = [replace(order, x=None, y=None) for order in located.orders]
     shown = atlas(sd.solve(replace(located, orders=orders, travel=located.travel_times), method="wspt"))
-    assert shown.sketched
+    assert shown.kind == "sketch"
     assert np.linalg.norm(shown.points[:, None] - shown.points, axis=2) == pytest.approx(located.travel_times)
 
 

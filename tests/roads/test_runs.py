@@ -96,7 +96,9 @@ def test_a_run_resumes_with_or_without_its_map(town, has_map, command):
 
 def test_a_replanning_drives_on_the_runs_roads(town, graph, command, caplog):
     with routed(graph) as url:
-        assert command(write_orders(**BLOCKS), "--roads", url, *FLAGS, "--trips", 2, "--out", "out")[0] == 0
+        assert (
+            command(write_orders(**BLOCKS), "--roads", url, *FLAGS, "--trips", "any", "--out", "out")[0] == 0
+        )
         assert 'class="street' not in the_map("out")
         write_orders(**BLOCKS, new=(15, 15.5))
         assert command("replan", "out", "orders.csv", "--now", "08:09", *FLAGS[-2:], "--out", "next")[0] == 0
@@ -104,9 +106,9 @@ def test_a_replanning_drives_on_the_runs_roads(town, graph, command, caplog):
             command("replan", "next", "--now", "08:10", "--off", "V1=09:00", *FLAGS[-2:], "--out", "last")[0]
             == 0
         )
-    options = {"vehicles": 1, "trips": 2, "return_to_depot": True, "start_time": "08:00"}
+    options = {"vehicles": 1, "trips": "any", "return_to_depot": True, "start_time": "08:00"}
     assert sd.load_run("next").instance == sd.load("orders.csv", roads=town, **options)
-    assert list(map(keeps_to_the_grid, features("last", "route"))) == [True, True]
+    assert set(map(keeps_to_the_grid, features("last", "route"))) == {True}
     sd.replan(sd.load_run("out"), sd.load("orders.csv", **options), now="08:01", generations=1)
     assert "the run's was on roads" in caplog.text
 

@@ -117,7 +117,9 @@ class Columns(Header):
             elif not name.strip():
                 self.refuse(row, column, f"is blank; each row needs its {field} here")
             elif unique and name in first_use:
-                self.refuse(row, column, f"{name!r} stands in row {first_use[name].number} too")
+                lines = ". If an order has several lines, a plant file can make the id of two columns"
+                advice = lines if self.vocabulary is titles.ORDERS else ""
+                self.refuse(row, column, f"{name!r} stands in row {first_use[name].number} too{advice}")
             if not name.strip() or (unique and name in first_use):
                 name = f"the {field} in row {row.number}"
             first_use.setdefault(name, row)
@@ -183,6 +185,8 @@ def misaligned(table: Table, header: Row, rows: list[Row]) -> list[Row]:
 def _advice(column: Column) -> str:
     if not column.field:
         return "; leave the cell blank where there is no time"
+    if column.is_confirmed:
+        return f". The plant file makes this column the {column.field}"
     if keyword(column.title) != keyword(column.field):
         return f". The column is read as {column.field}; rename it if it means something else"
     return ""

@@ -8,6 +8,7 @@ from scheddeliv_deap.formats.note_roles import CUSTOMER, QUANTITY, ROLES
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.table import keyword, name_in
 from scheddeliv_deap.formats.sheets.titles import Meaning, Vocabulary
+from scheddeliv_deap.formats.sheets.units import TIME
 
 NOTE, IGNORE = "note", "ignore"
 # What may stand as the field beside a machine's name.
@@ -43,7 +44,11 @@ class Conventions:
         brackets = titles.without_brackets(name_in(title))[1]
         # The header's own unit goes before that of a row which names the title without it.
         unit = own.unit or stated.unit if key == title_key(name_in(title)) else ""
-        return stated._replace(unit=unit or brackets or own.unit or usual.unit, rank=-1, is_confirmed=True)
+        unit = unit or brackets or own.unit or usual.unit
+        if not unit and not (own.machine and own.machine.casefold() == own.title.casefold()):
+            kinds = (TIME,) if stated.machine else titles.UNITS_AFTER.get(stated.field or "", ())
+            unit = titles.unit_among(own.title, kinds)
+        return stated._replace(unit=unit, rank=-1, is_confirmed=True)
 
     def key_of(self, title: object) -> str | None:
         if not self.own or not isinstance(title, str | int | float) or title == "":

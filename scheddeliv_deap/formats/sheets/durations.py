@@ -32,6 +32,9 @@ def durations(columns: Columns, column: Column) -> list[float | None]:
             return plain(cell)
         if is_in_seconds and units.unit_in(column.unit).kind == units.TIME:
             raise InputError(f"{cell} may be minutes and seconds, or hours and minutes; write a number")
+        if isinstance(cell, str) and cell.count(":") == 1 and units.unit_in(column.unit) == MINUTES:
+            cause = "the title says minutes, but a time like 5:30 is read as hours and minutes"
+            warn(columns.place(columns.header, column), cause)
         columns.units[column.position] = WITH_COLON
         return minutes
 
@@ -131,7 +134,9 @@ def unit_above(rows: Iterable[Row]) -> Unit | None:
     """The one unit of time that titles above a table name, as in "Times in hours" or "Travel (s)"."""
     text = " ; ".join(cell[:200] for row in rows for cell in row.cells[:50] if isinstance(cell, str))
     words = re.finditer(r"(?i)(?:(?:\bin|units?:|單位:) ?|[(\[]|^|; )([^\W\d_]+)\.?(?= ?[)\];,]|$)", text)
-    found = {unit for word in words if (unit := units.unit_in(word[1])).kind == units.TIME}
+    found = {units.unit_in(word[1]) for word in words if units.kind_in_title(word[1]) == units.TIME}
+    if re.search(r"(?i)\bmin(s|utes|uten)?\b", text):
+        found.add(MINUTES)
     return found.pop() if len(found) == 1 else None
 
 

@@ -15,8 +15,9 @@ COLUMNS_LISTED = 30
 def explain_table(columns: Columns, content: str) -> None:
     """Once its columns have been read. `content` is what it holds, like "12 orders"."""
     fields: dict[int, list[str]] = {}
-    by_position = {column.position: column for column in (*columns.fields.values(), *columns.id_parts)}
-    for column in (*columns.fields.values(), *columns.id_parts):
+    read = (*columns.fields.values(), *columns.id_parts, *columns.dates.values())
+    by_position = {column.position: column for column in read}
+    for column in read:
         fields.setdefault(column.position, []).append(column.field.replace("unit_size", "size per unit"))
     unused = [
         column

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from scheddeliv_deap.formats.note_roles import CUSTOMER, QUANTITY, REMARKS, role_of
 from scheddeliv_deap.formats.sheets import numbers, titles, units
 from scheddeliv_deap.formats.sheets.conventions import IGNORE, NOTE
-from scheddeliv_deap.formats.sheets.notes import is_clock_time
 from scheddeliv_deap.formats.sheets.places import is_pair
 from scheddeliv_deap.formats.sheets.table import keyword
+from scheddeliv_deap.formats.sheets.times import is_clock_time, is_date
 
 # Parts of titles in English, German, Dutch, French, Spanish and Chinese. The first that fits is taken.
 PARTS = {
     IGNORE: "price|preis|betrag|umsatz|amount|prijs|prix|precio|金額|單價|價格",
-    "id": "^(ord(er)?|auftrags?|beleg|bestell(ung)?|ticket|commande|pedido)"
+    "id": "^(ord(er)?|auftrags?|beleg|bestell(ung)?|ticket|so|n?commande|pedido)"
     "(s?(no|nr|num|nummer|number|ref|id))?$|單號|訂單|^(no|nr|ref)$",
     "lat": "^lat|breite|緯度|纬度",
     "lon": "^(lon|lng)|längengrad|^länge$|geo.*länge|經度|经度",
@@ -25,11 +25,12 @@ PARTS = {
     "unload": "unload|entlad|ablad|卸貨",
     "shelf_life": "shelf|haltbar|保存|保鮮",
     "size": "gewicht|volumen|paletten|pallets|poids|peso|重量|材積|體積",
-    QUANTITY: "portions|pieces|covers|^stück|aantal|quantit|cantidad|份數|件數",
+    QUANTITY: "^qty|^qté|portions|pieces|covers|^stück|aantal|quantit|cantidad|份數|件數",
     "family": "family|familie|produktgruppe|warengruppe|類別",
     "weight": "^prio|dringlich|優先",
     CUSTOMER: "deliverto|soldto|lieferan$|收貨",
 }
+HIGHER_FIRST = "a higher number goes first; if 1 is the most urgent, give the unit rank"
 TIME_WORDS = re.compile(r"(?i)\b(time|duration|laufzeit|dauer|zeit|temps|tiempo)\b|時間|工時")
 
 
@@ -73,7 +74,14 @@ def guess_columns(
 def _guess(title: str, shown_unit: str, cells: list[Any]) -> Guess:
     meaning, role = titles.meaning(title, titles.ORDERS), role_of(title)
     words, unit = titles.without_brackets(title)
-    unit = unit or shown_unit
+    worded = "" if unit else titles.unit_among(title, (units.TIME, units.MASS, units.VOLUME))
+    if worded:
+        words = " ".join(words.replace(worded, " ").split()).strip(" ,._-") or words
+    unit = unit or shown_unit or worded
+    if cells and all(map(is_date, cells)) and meaning.field != "release":
+        return Guess(
+            NOTE, reason="if these are the dates of the deliveries, give it the field of their times"
+        )
     kind = units.unit_in(unit).kind
     if meaning.machine:
         return Guess("time per unit" if meaning.per_unit else "time", meaning.machine, meaning.unit)
@@ -81,6 +89,8 @@ def _guess(title: str, shown_unit: str, cells: list[Any]) -> Guess:
         return Guess("size", unit=meaning.unit, reason="it may be what the order weighs")
     if meaning.field == "coordinates" and not any(map(is_pair, cells)):
         return Guess(NOTE)
+    if meaning.field == "weight":
+        return Guess("weight", unit=meaning.unit, reason=HIGHER_FIRST)
     if meaning.field and role != CUSTOMER:
         return Guess(meaning.field, unit=meaning.unit)
     if role != REMARKS:
@@ -97,7 +107,7 @@ def _guess(title: str, shown_unit: str, cells: list[Any]) -> Guess:
     if field in ("lat", "lon") and kind == units.LENGTH:
         return Guess(NOTE)
     if field == "weight":
-        return Guess(field, reason="a higher number goes first; if 1 is the most urgent, give the unit rank")
+        return Guess(field, reason=HIGHER_FIRST)
     if field:
         return Guess(field, unit=unit if kind != units.UNKNOWN else "", reason="from its title")
     if (kind == units.TIME or TIME_WORDS.search(words)) and all(map(_is_amount, cells)):

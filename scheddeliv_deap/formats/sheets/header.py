@@ -9,11 +9,12 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.sheets import titles, units
 from scheddeliv_deap.formats.sheets.conventions import IGNORE, NOTE, Conventions
-from scheddeliv_deap.formats.sheets.header_row import find_header, likely_header, units_in
+from scheddeliv_deap.formats.sheets.header_row import find_header, likely_header, units_in, units_over
 from scheddeliv_deap.formats.sheets.table import Row, Table, keyword, letters, name_in
 from scheddeliv_deap.formats.sheets.titles import Meaning
 
 TITLES_SHOWN = 12
+DATED = ("release", "earliest", "latest", "due", "window")
 
 
 class Column(NamedTuple):
@@ -40,6 +41,7 @@ class Header:
     """Each column is in `fields`, in `machines` or `unit_times` by its machine, or in `others`.
 
     `id_parts` has the further columns that make up an id, and `ignored` those that the planner leaves out.
+    `dates` has a point in time's second column, where its date and its time stand apart.
     """
 
     def __init__(
@@ -64,8 +66,8 @@ class Header:
         self.id_parts: list[Column] = []
         self.others: list[Column] = []
         self.ignored: list[Column] = []
-        self.units_row: Row | None = None
-        self._sort_columns()
+        self.dates: dict[str, Column] = {}
+        self._sort_columns(role)
         if is_fleet_without_id:
             self._choose_id()
 
@@ -78,12 +80,15 @@ class Header:
         """Its cells that are not blank."""
         return (cell for row in self.rows if (cell := row.at(column.position)) != "")
 
-    def _sort_columns(self) -> None:
+    def _sort_columns(self, role: str | None) -> None:
         cells = [
             self.header.at(index) for index in range(max(len(r.cells) for r in (self.header, *self.rows)))
         ]
         self.conventions.seen.update(filter(None, map(self.conventions.key_of, cells)))
         meanings = dict(enumerate(self.conventions.meaning(cell, self.vocabulary) for cell in cells))
+        for index in (index for index, cell in enumerate(cells) if keyword(cell) == role):
+            # It names the rows here, whatever that title means in the export.
+            meanings[index] = Meaning("id", role=role, is_confirmed=True)
         self._add_units_from_other_rows(meanings)
         self._settle_machines(meanings)
         for index, meaning in meanings.items():
@@ -112,6 +117,16 @@ class Header:
         if column.field == "id" and column.is_confirmed and not column.role:
             self.id_parts.append(column)
             return
+        if column.field in DATED and column.is_confirmed and column.field not in self.dates:
+            self.dates[column.field] = column
+            return
+        if rank >= titles.LOOSE_RANK and column.field:
+            warn(
+                self.place(self.header, column),
+                f"is only a note, since {rival.title!r} is the {column.field}",
+            )
+            self.others.append(column._replace(field="", is_confirmed=True))
+            return
         is_spare = column.field == "coordinates" or (column.field == "id" and column.role)
         if not is_spare and (rank == rivals_rank or (rivals_rank > 0 and column.field != "id")):
             advice = "rename one, or say what each means in a plant file"
@@ -121,6 +136,14 @@ class Header:
     def _settled(self, index: int, meaning: Meaning) -> Meaning:
         """What the unit and the cells show of a title that could mean two things."""
         column = Column(index, self.header.at(index), "")
+        if meaning.field in titles.LATER_FIELDS and not meaning.is_confirmed:
+            cells = [str(cell) for cell in self.filled(column)]
+            if cells and not any(re.search(r"(?i)\d|any|inf|unlimited|∞", cell) for cell in cells):
+                warn(
+                    self.place(self.header, column),
+                    f"holds no numbers, so it is a note, and no {meaning.field}",
+                )
+                return Meaning(NOTE, is_confirmed=True)
         if self.vocabulary is not titles.ORDERS:
             return meaning
         if (
@@ -129,12 +152,19 @@ class Header:
             and any(self.filled(column))
         ):
             refuse(self.place(self.header, column), cause)
+        if meaning.machine and not meaning.is_confirmed and re.search(r"(?i)\sper\s", meaning.machine):
+            cause = (
+                "a time is per order or per unit of the quantity; give it for one, as `time NAME per unit`"
+            )
+            refuse(self.place(self.header, column), cause)
         if meaning.field == "id" and meaning.role:
             return meaning._replace(rank=1 + len(titles.ORDERS["id"]))
         if meaning.field == "weight":
             shown = {meaning.unit, *(units.split_unit(cell)[1] for cell in self.filled(column))}
             if meaning.per_unit or any(units.unit_in(text).kind == units.MASS for text in shown):
-                meaning = meaning._replace(field="size", rank=-1 if meaning.is_confirmed else 1)
+                meaning = meaning._replace(
+                    field="size", rank=-1 if meaning.is_confirmed else titles.LOOSE_RANK
+                )
         if units.rate_in(meaning.unit)[1] == units.unit_in("unit") and (
             meaning.machine or meaning.field in ("size", "processing")
         ):
@@ -148,22 +178,13 @@ class Header:
 
     def _add_units_from_other_rows(self, meanings: dict[int, Meaning]) -> None:
         """From a row of units under the header, or from a title over one column or several."""
-        found: dict[int, str] = {}
-        if self.above:
-            over = self.above[-1]
-            reach = {span.left: span.right for span in self.table.merged if span.bottom == over.number}
-            for index, cell in enumerate(over.cells):
-                text = titles.without_brackets(cell)[1] or cell if isinstance(cell, str) else ""
-                is_group = index > 0 and units.unit_in(text).kind in (units.TIME, units.MASS, units.VOLUME)
-                found |= dict.fromkeys(range(index, reach.get(index, index) + 1), text) if is_group else {}
         under = units_in(self.rows[0]) if self.rows else {}
         if any(meanings[index].field in ("id", "from", "title", "order") for index in under):
             under = {}
-        if under:
-            found |= under
-            self.units_row, self.rows = self.rows[0], self.rows[1:]
-        for index, text in found.items():
-            if index in meanings and not meanings[index].unit:
+        self.rows = self.rows[1:] if under else self.rows
+        over = units_over(self.table, self.above[-1], meanings) if self.above else {}
+        for index, text in (over | under).items():
+            if not meanings[index].unit:
                 meanings[index] = meanings[index]._replace(unit=text)
             elif index in under and _differ(text, meanings[index].unit):
                 place = self.table.place(self.header, index, self.header.at(index))
@@ -179,9 +200,9 @@ class Header:
             title, place = stated[index], self.table.place(self.header, index, stated[index])
             ending = re.search(r"[\s_-]*(\((.*)\)|[^\s_-]+)$", title)
             if re.fullmatch("(?i)m[23]", title) and title[0] not in numbered:
-                is_volume = title.islower() and any(
-                    each.machine for i, each in meanings.items() if i != index
-                )
+                named = (str(self.header.at(position)) for position, each in meanings.items() if each.machine)
+                others = [other for other in named if other not in ("m2", "m3")]
+                is_volume = title.islower() and bool(others) and (title, others) != ("m2", ["M1"])
                 meanings[index] = Meaning() if is_volume else meaning
                 reading = "a note" if is_volume else "a machine"
                 advice = (

@@ -28,7 +28,7 @@ def find_header(
     if best is None or any(keyword(cell) == needed for cell in rows[best].cells):
         return best
     # A row of data may hold a word that is also a title, such as "Van". Then a row like a header is above it.
-    if scores[best] <= 1 or _has_number(rows[best]):
+    if scores[best] <= 1 or (scores[best] == 2 and _has_number(rows[best])):
         above = (position for position in range(best) if not _has_number(rows[position]))
         if any(_width(rows[position]) >= max(2, _width(rows[best])) for position in above):
             return None
@@ -54,6 +54,28 @@ def units_in(row: Row) -> dict[int, str]:
         return {}
     known = sum(units.unit_in(text).kind != units.UNKNOWN for text in texts.values())
     return texts if 2 * known >= len(texts) else {}
+
+
+def units_over(table: Table, row: Row, meanings: dict[int, Meaning]) -> dict[int, str]:
+    """By their column, the units in the `row` over the header: in brackets, or in a row of nothing else.
+
+    One holds for the cells that it is merged over, and for the further machines under blank cells.
+    """
+    reach = {span.left: span.right for span in table.merged if span.bottom == row.number}
+    bare, found = units_in(row), {}
+    for first, cell in enumerate(row.cells[: len(meanings)]):
+        if first == 0 or not isinstance(cell, str):
+            continue
+        text = titles.without_brackets(cell)[1] or (cell if first in reach else bare.get(first, ""))
+        last, is_group = reach.get(first, first), first not in reach and text and first not in bare
+        while is_group and row.at(last + 1) == "" and meanings.get(last + 1, Meaning()).machine:
+            last += 1
+        for index in range(first, min(last + 1, len(meanings))):
+            meaning = meanings[index]
+            kinds = (units.TIME,) if meaning.machine else titles.UNITS_AFTER.get(meaning.field or "", ())
+            if units.kind_in_title(text) in kinds:
+                found[index] = text
+    return found
 
 
 def _meanings(row: Row, vocabulary: Vocabulary, conventions: Conventions) -> set[Meaning]:

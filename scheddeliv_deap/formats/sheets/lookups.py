@@ -1,11 +1,12 @@
 """The tables that add to the orders: processing times by id, and the plant's products and customers."""
 
+import re
 from typing import Any
 
-from scheddeliv_deap.errors import suggestion, warn
+from scheddeliv_deap.errors import InputError, suggestion, warn
 from scheddeliv_deap.formats.draft import Draft, Extras
 from scheddeliv_deap.formats.findings import refuse
-from scheddeliv_deap.formats.note_roles import CUSTOMER, PRODUCT, REMARKS
+from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT, REMARKS
 from scheddeliv_deap.formats.sheets import moments
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
@@ -14,12 +15,14 @@ from scheddeliv_deap.formats.sheets.header import Column
 from scheddeliv_deap.formats.sheets.notes import note_text
 from scheddeliv_deap.formats.sheets.order_fields import Stated, order_columns, read_rows
 from scheddeliv_deap.formats.sheets.orders import read_depot, take_depot
-from scheddeliv_deap.formats.sheets.table import Names, Row, Table, name_in
+from scheddeliv_deap.formats.sheets.table import Names, Row, Table, keyword, name_in
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 from scheddeliv_deap.wording import counted, listed
 
 NAME_A_MACHINE = "no column is a machine's; title each one M1, M2… or `time NAME`, such as `time Oven`"
 NAMES_COMPARED = 20
+# The machine that the draft of a plant file asks the planner to rename.
+PLACEHOLDER = "Machine 1"
 
 
 def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None:
@@ -48,14 +51,29 @@ def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None
 
 
 def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
-    """A product's size is that of one unit."""
+    """A product's size is that of one unit, unless its title says "per order"."""
     columns = order_columns(table, conventions, PRODUCT)
-    if "size" in columns.fields and "unit_size" not in columns.fields:
+    _drop_placeholder(columns)
+    size = columns.fields.get("size")
+    if size and "unit_size" not in columns.fields and not re.search(r"(?i)(per.|/ ?)order", str(size.title)):
         columns.fields["unit_size"] = columns.fields.pop("size")._replace(field="unit_size")
     if "quantity" in columns.fields:
         columns.others.append(columns.fields.pop("quantity"))
     count, rows = len(columns.rows), _rows_for(draft, columns, PRODUCT)
     _fill_blanks(draft, columns, rows, counted(count, PRODUCT))
+
+
+def _drop_placeholder(columns: Columns) -> None:
+    groups = (columns.machines, columns.unit_times)
+    for group in (group for group in groups if PLACEHOLDER in group):
+        if next(columns.filled(group[PLACEHOLDER]), None) is None:
+            del group[PLACEHOLDER]
+    if PLACEHOLDER in columns.unit_times and columns.machines and PLACEHOLDER not in columns.machines:
+        place = columns.place(columns.header, columns.unit_times[PLACEHOLDER])
+        warn(
+            place,
+            f"is for a machine of its own, {PLACEHOLDER!r}; if it is not, rename it like the column before",
+        )
 
 
 def add_customers(draft: Draft, table: Table, conventions: Conventions) -> None:
@@ -65,14 +83,35 @@ def add_customers(draft: Draft, table: Table, conventions: Conventions) -> None:
     key = _keys(columns, CUSTOMER)[0]
     for extras, row in zip(draft.extras, rows, strict=True):
         extras.customer = note_text(row.at(key.position)) if row else extras.customer
+    _question_addresses(draft, columns, rows)
     _fill_blanks(draft, columns, rows, counted(count, CUSTOMER))
     if depot and not draft.depot:
         read_depot(draft, columns, depot)
 
 
+def _question_addresses(draft: Draft, columns: Columns, rows: list[Row | None]) -> None:
+    """An order with an address but no coordinates of its own is driven to its customer's usual place."""
+    if not columns.fields.keys() & COORDINATE_LIMITS:
+        return
+    titles, usual = [title for title, role in draft.roles.items() if role == ADDRESS], dict[int, str]()
+    stated = [column for column in columns.notes.values() if column.role == ADDRESS]
+    for order, row, place in zip(draft.orders, rows, draft.places[1:], strict=True):
+        own = ", ".join(filter(None, map(order.get("notes", {}).get, titles)))
+        if row is None or not own or order.keys() & COORDINATE_LIMITS:
+            continue
+        known = ", ".join(filter(None, (note_text(row.at(column.position)) for column in stated)))
+        other = usual.setdefault(id(row), known or own)
+        if keyword(own) not in keyword(other) and keyword(other) not in keyword(own):
+            cause = f"the address is {own!r}, but it is driven to its customer's coordinates, like {other!r}"
+            warn(place, f"{cause}; give the order coordinates of its own")
+
+
 def _keys(columns: Columns, role: str) -> list[Column]:
     own = [columns.fields["id"]] if "id" in columns.fields else []
-    return own + [column for column in columns.notes.values() if column.role == role]
+    keys = own + [column for column in columns.notes.values() if column.role == role]
+    if not keys:
+        raise InputError(f"{columns.place(columns.header)}: no column names the {role}s; title one {role!r}")
+    return keys
 
 
 def _rows_for(draft: Draft, columns: Columns, role: str) -> list[Row | None]:
@@ -83,11 +122,15 @@ def _rows_for(draft: Draft, columns: Columns, role: str) -> list[Row | None]:
             if name and row is not rows.get(name, [None])[0]:
                 rows.setdefault(name, []).append(row)
     known, found, unknown = Names(rows), list[Row | None](), list[tuple[int, str]]()
+    # A spreadsheet drops the zeros in front of a number that is typed in.
+    numbered = {name.lstrip("0"): name for name in rows if name.isdigit() and name.lstrip("0")}
     titles = [title for title, each in draft.roles.items() if each == role]
     for position, order in enumerate(draft.orders):
         names = [order["notes"][title] for title in titles if title in order.get("notes", {})]
         spare = [order["id"]] if role == CUSTOMER else [order.get("family", ""), order["id"]]
-        matches = [match for name in names or spare if (match := known.find(name))]
+        matches = [
+            match for name in names or spare if (match := known.find(name) or numbered.get(name.lstrip("0")))
+        ]
         match = min(matches, key=lambda name: len(rows[name]), default=None)
         found.append(rows[match][0] if match else None)
         if match and len(rows[match]) > 1:
@@ -144,12 +187,12 @@ def _fill(order: dict[str, Any], extras: Extras, stated: Stated, roles: dict[str
         fields = {name: value for name, value in fields.items() if name not in ("earliest", "latest")}
     notes = order.get("notes", {})
     for title, text in fields.pop("notes", {}).items():
-        if text not in notes.values():
+        role = roles[title]
+        alike = (each for each in notes if each == title or roles[each] == role != REMARKS)
+        if text not in map(notes.get, alike):
             # A remark on the order must not hide one on its customer or its product.
             notes[title] = (
-                f"{notes[title]}; {text}"
-                if title in notes and roles[title] == REMARKS
-                else notes.get(title, text)
+                f"{notes[title]}; {text}" if title in notes and role == REMARKS else notes.get(title, text)
             )
     order |= fields | order | ({"notes": notes} if notes else {})
     own = {*extras.times, *extras.unit_times}

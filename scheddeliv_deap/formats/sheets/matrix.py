@@ -33,6 +33,7 @@ def read_matrix(table: Table, draft: Draft, conventions: Conventions) -> tuple[S
     rows = [row for row, _ in _matched(table, _labels(table, ((row, side) for row in rows)), stops, "row")]
     cells = chain.from_iterable(row.cells[side + 1 :] for row in rows)
     sample = [cell for cell in islice(cells, CELLS_SAMPLED) if cell != ""]
+    refuse_metres(table.source, sample)
     marks = numbers.marks_shown(chain((units.split_unit(cell)[0] for cell in sample), cells))
     mark = conventions.decimal or numbers.choose_mark(marks, set(), table.delimiter)
     unit, times, faults = _unit(table, header, side, sample), np.zeros((len(rows), len(rows))), 0
@@ -62,6 +63,11 @@ def read_matrix(table: Table, draft: Draft, conventions: Conventions) -> tuple[S
     return stops, times
 
 
+def refuse_metres(source: str, cells: Iterable[Any]) -> None:
+    if any(units.split_unit(cell)[1] == "m" for cell in cells):
+        raise InputError(f"{source}: 'm' may be metres or minutes; this table needs times, like 12 min")
+
+
 def is_no_road(cell: Any) -> bool:
     return isinstance(cell, str) and (cell in ("-", "–", "—", "∞") or keyword(cell[:20]) in NO_ROAD)
 
@@ -88,7 +94,9 @@ def _unit(table: Table, header: Row, side: int, sample: list[Any]) -> units.Unit
     if unit := durations.unit_above(above):
         return unit
     words = " ".join(str(cell) for row in above for cell in row.cells)
-    if other := re.search(r"(?i)\b(hours?|hrs?|h|seconds?|secs?|km|miles?|met(re|er)s?|distances?)\b", words):
+    if other := re.search(
+        r"(?i)\b(hours?|hrs?|h|seconds?|secs?|ms|days|km|miles?|met(re|er)s?|distances?)\b", words
+    ):
         warn(table.source, f"the title says {other[0]!r}, but the numbers are read as minutes")
     if durations.are_saved_as_days(sample):
         warn(table.source, durations.SAVED_AS_DAYS)

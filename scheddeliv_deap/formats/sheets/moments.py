@@ -14,8 +14,17 @@ from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.durations import minutes_reader
 from scheddeliv_deap.formats.sheets.header import Column
-from scheddeliv_deap.formats.sheets.table import Padded, Row, name_in
-from scheddeliv_deap.formats.sheets.times import DATE, Moment, day_comes_first, moment_in, start_time_in
+from scheddeliv_deap.formats.sheets.table import Padded, Row, Unreadable, keyword, name_in
+from scheddeliv_deap.formats.sheets.times import (
+    DATE,
+    Moment,
+    day_comes_first,
+    is_date,
+    moment_in,
+    start_time_in,
+    with_colon,
+)
+from scheddeliv_deap.formats.sheets.units import CLOCK, unit_in
 from scheddeliv_deap.model.clock import DAY, YEARS, Clock, clock_from
 from scheddeliv_deap.wording import listed
 
@@ -32,6 +41,23 @@ WINDOW = re.compile(
 )
 
 
+def join_dates(columns: Columns) -> None:
+    """Where a plant file gives one field two columns, one has the date and the other the time."""
+    for field, second in columns.dates.items():
+        first = columns.fields[field]
+        dates, times = (first, second) if all(map(is_date, columns.filled(first))) else (second, first)
+        if not all(map(is_date, columns.filled(dates))):
+            cause = f"means the same as {first.title!r}; of two such columns, one must hold only dates"
+            refuse(columns.place(columns.header, second), cause)
+            continue
+        columns.fields[field], columns.dates[field] = times, dates
+        for row in (row for row in columns.rows if row.at(dates.position) != ""):
+            day, time = row.at(dates.position), row.at(times.position)
+            row.cells.extend([""] * (times.position + 1 - len(row.cells)))
+            if not isinstance(time, Unreadable):
+                row.cells[times.position] = f"{str(day).removesuffix(' 00:00:00')} {time}".strip()
+
+
 def split_windows(columns: Columns, span: str = "window") -> None:
     """Turn a column of windows, such as 08:00-10:00, into one for each end."""
     if span not in columns.fields:
@@ -45,8 +71,18 @@ def split_windows(columns: Columns, span: str = "window") -> None:
 
     def ends(cell: Any) -> tuple[str, str]:
         text = unicodedata.normalize("NFKC", cell) if isinstance(cell, str) and len(cell) < 100 else ""
+        if keyword(text) in ("anytime", "any", "allday") or text in ("-", "–"):
+            return "", ""
+        if end := re.fullmatch(
+            r"(?i)(?:(after|from|ab)|before|by|until|bis) ([0-9][^ -]*(?: ?[ap]m| uhr)?)", text
+        ):
+            return (with_colon(end[2]), "") if end[1] else ("", with_colon(end[2]))
+        if len(re.findall("[0-9]:[0-9]{2} ?[-–]", text)) > 1:
+            raise InputError(f"{text!r} holds several, and there can be one {span}; choose one")
         if match := WINDOW.fullmatch(text):
-            opens, closes = (match[1] or match[3]).strip(), (match[2] or match[4]).strip()
+            opens, closes = (with_colon(end.strip()) for end in (match[1] or match[3], match[2] or match[4]))
+            if closes.lower().endswith("am") and opens[-1:].isdigit():
+                opens += " am"
             if opens.lower().endswith(("m", "m.")) != closes.lower().endswith(("m", "m.")):
                 raise InputError(f"{cell!r} needs am or pm at both ends")
             if closes.lower().endswith("uhr") and not opens.lower().endswith("uhr"):
@@ -160,9 +196,12 @@ def _cells(
             raise InputError(
                 f"{text!r} may be a clock time or minutes; write {text[:2]}:{text[2:]} or {int(text)}"
             )
+        if isinstance(cell, str) and unit_in(column.unit).kind == CLOCK:
+            cell = with_colon(cell)
         moment = moment_in(cell, day_first)
         if moment is None and clock.minutes is not None and re.fullmatch(r"[0-9]+ ?h ?[0-9]*", str(cell)):
-            raise InputError(f"{cell!r} may be a clock time or hours after the start; write it like 09:30")
+            advice = "write it like 09:30, or give the column the unit hh:mm"
+            raise InputError(f"{cell!r} may be a clock time or hours after the start; {advice}")
         value = moment or minutes(cell)
         if value not in (0, math.inf):
             if forms - {moment is not None}:

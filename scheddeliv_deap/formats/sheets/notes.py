@@ -4,23 +4,22 @@ import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, suggestion, warn
 from scheddeliv_deap.formats.note_roles import role_of
-from scheddeliv_deap.formats.sheets import numbers, titles
+from scheddeliv_deap.formats.sheets import numbers
 from scheddeliv_deap.formats.sheets.columns import Columns
-from scheddeliv_deap.formats.sheets.header import Column
+from scheddeliv_deap.formats.sheets.doubtful_notes import question_note
 from scheddeliv_deap.formats.sheets.table import Shown, Unreadable, letters, name_in
-from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.wording import figure
 
+NO_SKILL = ("", "-", "–", "none", "n/a")
 NOTE_TITLE = re.compile(r"notes?(?:[\s:_-]+(\S.*))?", re.IGNORECASE | re.DOTALL)
 
 
 def skills_in(cell: Any) -> tuple[str, ...]:
     """Words between commas or semicolons, in lower case, so that two sheets agree."""
     words = (" ".join(word.split()).casefold() for word in re.split("[,;\uff0c\uff1b\u3001]", name_in(cell)))
-    return tuple(dict.fromkeys(filter(None, words)))
+    return tuple(dict.fromkeys(word for word in words if word not in NO_SKILL))
 
 
 def take_notes(columns: Columns) -> None:
@@ -35,8 +34,8 @@ def take_notes(columns: Columns) -> None:
             if all(not text or numbers.readings(text) for text in map(note_text, columns.filled(column))):
                 continue
             title = f"column {letters(column.position)}"
-        elif not stated and not column.is_confirmed:
-            _question(columns, column)
+        elif not stated:
+            question_note(columns, column)
         if column.position in columns.table.hidden_columns and not stated and not column.is_confirmed:
             continue
         title = (stated and stated[1]) or title
@@ -44,32 +43,6 @@ def take_notes(columns: Columns) -> None:
             title = f"{title} ({letters(column.position)})"
         columns.notes[title] = column._replace(role=column.role or role_of(title))
         columns.others.remove(column)
-
-
-def _question(columns: Columns, column: Column) -> None:
-    """A note changes no plan, so say where one looks like a field."""
-    title, place = str(column.title)[:100], columns.place(columns.header, column)
-    missing = [
-        word for field, words in columns.vocabulary.items() if field not in columns.fields for word in words
-    ]
-    missing = [word for word in missing if len(word) > 2]
-    cells = list(columns.filled(column))
-    if title.casefold() not in missing and (hint := suggestion(title, missing, cutoff=0.8)):
-        warn(place, f"is only a note{hint}")
-    elif columns.vocabulary is titles.ORDERS and cells and all(map(is_clock_time, cells)):
-        warn(
-            place, "holds times, but is only a note. If deliveries must keep them, make it `due` or `window`"
-        )
-
-
-def is_clock_time(cell: Any) -> bool:
-    try:
-        moment = moment_in(
-            re.split("(?<=:[0-9]{2}) ?[-–~]", cell[:100])[0] if isinstance(cell, str) else cell, True
-        )
-    except InputError:
-        return False
-    return moment is not None and bool(moment.minutes)
 
 
 def read_notes(columns: Columns) -> list[dict[str, str] | None]:

@@ -41,6 +41,7 @@ def order_columns(table: Table, conventions: Conventions, role: str | None = Non
     if (count := len({*columns.machines, *columns.unit_times})) > MAX_MACHINES:
         raise InputError(f"{table.source}: there are {count} machines, and the limit is {MAX_MACHINES}")
     split_coordinates(columns)
+    moments.join_dates(columns)
     moments.split_windows(columns)
     notes.take_notes(columns)
     for title in (title for title in columns.notes if role and keyword(title) == "name"):
@@ -50,6 +51,13 @@ def order_columns(table: Table, conventions: Conventions, role: str | None = Non
 
 def read_rows(draft: Draft, columns: Columns, day_first: bool | None, needs_quantity: bool) -> list[Stated]:
     """The table's machines, units and kinds of note are added to the `draft`."""
+    for size in (columns.fields[field] for field in ("size", "unit_size") if field in columns.fields):
+        if (
+            "quantity" in columns.fields
+            and not size.is_confirmed
+            and keyword(size.title).startswith("weight")
+        ):
+            draft.size_place = columns.place(columns.header, size)
     _note_quantity(columns, needs_quantity or bool(columns.unit_times) or "unit_size" in columns.fields)
     draft.roles |= {title: column.role for title, column in columns.notes.items() if column.role}
     sizes = [columns.fields[field] for field in ("size", "unit_size") if field in columns.fields]
@@ -124,7 +132,7 @@ def _column_values(draft: Draft, columns: Columns, column: Column) -> list[Any]:
         draft.length_unit = draft.length_unit or unit_of(columns, column)
         return amounts(columns, column, draft.length_unit)
     if field == "quantity" and not draft.has_sizes:
-        draft.quantity_unit = unit_of(columns, column._replace(field="size"))
+        draft.quantity_unit = unit_of(columns, column)
     if field in ("size", "unit_size"):
         draft.size_unit = draft.size_unit or unit_of(columns, column)
     if field == "weight":

@@ -1,9 +1,11 @@
 """The sheet `columns`: what the planner's own titles mean."""
 
+import re
+
 from scheddeliv_deap.errors import InputError, suggestion, warn
 from scheddeliv_deap.formats.findings import explain
 from scheddeliv_deap.formats.note_roles import ROLES
-from scheddeliv_deap.formats.sheets import titles
+from scheddeliv_deap.formats.sheets import titles, units
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import (
     IGNORE,
@@ -43,6 +45,8 @@ def read_own_titles(table: Table) -> dict[str, OwnTitle]:
             columns.refuse(row, columns.fields["field"], _unknown(entry))
         elif word or machine or unit:
             own[key] = entry
+            if machine and not unit and (doubtful := _doubtful_unit(title, machine)):
+                warn(entry.place, f"{doubtful!r} in {title!r} may be a unit; say which under `unit`")
             guesses += [repr(title)] if guess else []
     if guesses:
         warn(
@@ -51,6 +55,14 @@ def read_own_titles(table: Table) -> dict[str, OwnTitle]:
         )
     explain(f"Read {table.source}: the meaning of {counted(len(own), 'title')}")
     return own
+
+
+def _doubtful_unit(title: str, machine: str) -> str | None:
+    """Such as "Std", which is hours in German and standard in English."""
+    if titles.without_brackets(title)[1] or titles.unit_among(title, (units.TIME,)):
+        return None
+    words = (word for word in re.findall(r"[^\W_]+", title) if word not in machine)
+    return next((word for word in words if units.unit_in(word).kind == units.TIME), None)
 
 
 def _unknown(entry: OwnTitle) -> str:

@@ -16,6 +16,8 @@ PAIRS = [
         rf"{_POINT}(?: ?[;/] ?|, | ){_POINT}",
         rf"(?=.*\.){_POINT} ?,{_POINT}",
         rf"{_COMMA}(?: ?[;/,] ?| ){_COMMA}",
+        # A link to a place has its pin, after the centre of the view.
+        r"https?://.*!3d(-?[0-9]+\.[0-9]+)!4d(-?[0-9]+\.[0-9]+).*",
         r"(?:https?://|geo:).*?(?:[@=:/]|(?<=:))(-?[0-9]+\.[0-9]+)(?:,\+?|%2C)(-?[0-9]+\.[0-9]+).*",
     )
 ]
@@ -70,8 +72,9 @@ def split_coordinates(columns: Columns) -> None:
     if (column := columns.fields.get("coordinates")) is None:
         return
     pairs = [pair_in(cell) for cell in columns.filled(column) if is_pair(cell)]
+    are_pairs = 2 * len(pairs) > sum(1 for _ in columns.filled(column))
     if columns.fields.keys() & COORDINATE_LIMITS or not (
-        pairs or column.is_confirmed or keyword(column.title) == "coordinates"
+        are_pairs or column.is_confirmed or keyword(column.title) == "coordinates"
     ):
         columns.others.append(columns.fields.pop("coordinates")._replace(field=""))
         return

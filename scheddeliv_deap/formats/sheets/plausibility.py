@@ -84,6 +84,12 @@ def question_sizes(draft: Draft, fleet: Sequence[Vehicle]) -> None:
     elif draft.capacity_unit and draft.capacity_unit.factor and draft.size_unit is None and is_limited:
         sizes = "the orders' sizes have no unit" if has_sizes else "no order has a size, so each counts as 1"
         warn(draft.source, f"the capacities are in {draft.capacity_unit.name}, but {sizes}")
+    if draft.size_place and is_limited and draft.capacity_unit is None:
+        cause = "counts against the capacities, and the quantity does not"
+        warn(
+            draft.size_place,
+            f"{cause}. Give the capacities a unit if that is meant, or title the quantity `size`",
+        )
 
 
 def question_places(draft: Draft, rule: str, is_chosen: bool) -> None:

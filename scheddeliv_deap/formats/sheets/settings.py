@@ -20,6 +20,7 @@ ANSWERS = {
     **dict.fromkeys(("yes", "true", "1", "ja", "是"), True),
     **dict.fromkeys(("no", "false", "0", "nein", "否"), False),
 }
+MARKS = {"point": ".", "dot": ".", "comma": ","}
 # Kilometres per minute.
 SPEED_UNITS = {"kmh": 1 / 60, "kph": 1 / 60, "mph": 1.609344 / 60}
 
@@ -39,6 +40,9 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
             continue
         if meaning.field is None:
             warn(table.place(row), f"ignored the setting {title!r}{suggestion(str(title), titles.SETTINGS)}")
+            continue
+        if meaning.field == "depot" and not re.search("[0-9]", str(value)):
+            warn(table.place(row), f"ignored {title!r}, since {value!r} is no pair of coordinates")
             continue
         with recovering(table.place(row, column + 1, meaning.field)):
             if meaning.field in settings:
@@ -99,8 +103,10 @@ def _setting(name: str, cell: Any, decimal: str | None) -> Any:
         )
     if name.endswith("_columns"):
         return titles_in(name_in(cell))
-    if name in ("encoding", "decimal"):
-        return getattr(Options(**dict[str, Any]({name: name_in(cell)})), name)
+    if name == "encoding":
+        return Options(encoding=name_in(cell)).encoding
+    if name == "decimal":
+        return Options(decimal=MARKS.get(keyword(cell), name_in(cell))).decimal
     if name == "roads":
         return name_in(cell)
     if name == "profile":

@@ -7,7 +7,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.sheets import numbers, units
 from scheddeliv_deap.formats.sheets.header import Column, Header
-from scheddeliv_deap.formats.sheets.table import Row
+from scheddeliv_deap.formats.sheets.table import Row, keyword
 from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
@@ -15,7 +15,10 @@ SUMS = re.compile(
     r"(?i)(?:(?:grand |sub[ -]?)?totals?|sum|(?:gesamt|zwischen|end)?summen?|(?:ins)?gesamt|totaal|totale)"
     r"(?:\W.*)?|Σ|.*\s(?:total|ergebnis)|.*[合總总小共]\s*[計计].*"
 )
-PLAIN_SUMS = ("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "合計", "總計")
+PLAIN_SUMS = {
+    *("total", "totals", "subtotal", "grandtotal", "sum", "totaal", "totale"),
+    *("summe", "summen", "gesamt", "gesamtsumme", "zwischensumme", "合計", "總計", "小計", "合计", "总计"),
+}
 FOOTER = re.compile(
     r"(?i)(?:page|seite)\s*[0-9].*|(?:printed|exported|generated|gedruckt|erstellt|stand:|end of)\W.*"
     r"|.*(?:製表|列印|第 ?[0-9]+ ?頁).*"
@@ -25,29 +28,41 @@ FOOTER = re.compile(
 def drop_summary_rows(header: Header, key: Column) -> dict[str, list[Row]]:
     """Take them out of the header's rows, and return them by their kind."""
     places = [c for field, c in header.fields.items() if field in (*COORDINATE_LIMITS, "coordinates")]
-    dropped: dict[str, list[Row]] = {"sums": [], "repeated titles": [], "footer": []}
+    dropped: dict[str, list[Row]] = {"sums": [], "repeated titles": [], "headings": [], "footer": []}
     kept: list[Row] = []
     sums, is_after_sums = _Sums(), False
     above = {str(row.cells) for row in header.above}
+    numeric = [c for field, c in header.fields.items() if field != key.field] + [*header.machines.values()]
+    merged = {span.top for span in header.table.merged if span.right > span.left + 1}
     for row in header.rows:
         cells = [cell for cell in row.cells if str(cell)]
         label = row.at(key.position) or next(iter(cells), "")
-        is_labelled = isinstance(label, str) and len(label) < 100 and bool(SUMS.fullmatch(label))
+        text = label if isinstance(label, str) and len(label) < 100 else ""
+        is_plain = keyword(text) in PLAIN_SUMS
+        # A customer may be called "Total Fitness", but then the row has other words too.
+        has_words = any(isinstance(cell, str) and cell != label and cell[0].isalpha() for cell in cells)
+        is_labelled = is_plain or (bool(SUMS.fullmatch(text)) and not has_words)
         has_place = any(row.at(column.position) != "" for column in places)
-        is_last = row is header.rows[-1]
-        may_be_sums = is_labelled or (row.at(key.position) == "" and not has_place)
+        has_id = row.at(key.position) != ""
+        amounts = [column for column in numeric if _amount(row.at(column.position))]
+        may_be_sums = is_labelled or not (has_id or has_place or has_words)
+        must_fit = places if has_place else amounts if has_id and not is_plain and not places else []
         if _repeats(row, header.header) or (above and str(row.cells) in above):
             kind = "repeated titles"
-        elif may_be_sums and sums.match(row, kept, places if has_place else None):
+        elif may_be_sums and sums.match(row, kept, must_fit):
             kind = "sums"
-        elif is_labelled and not has_place and (places or is_last or row.at(key.position) == ""):
+        elif (
+            is_labelled and not has_place and (places or not has_id or (is_plain and row is header.rows[-1]))
+        ):
             kind = "sums"
             if len(cells) > 1:
                 warn(header.place(row), f"{label!r} is left out as a row of sums, though it does not add up")
-        elif not has_place and _is_footer(cells, is_after_sums and len(header.header.cells) > 3):
+        elif len(cells) == 1 and row.number in merged:
+            kind = "headings"
+        elif not (has_place or amounts) and _is_footer(cells, is_after_sums and len(header.header.cells) > 3):
             kind = "footer"
         else:
-            if is_labelled and label.casefold() in PLAIN_SUMS:
+            if is_plain:
                 warn(header.place(row), f"{label!r} does not add up the rows above, so it is read like them")
             kept.append(row)
             is_after_sums = False
@@ -78,8 +93,8 @@ class _Sums:
         self._all: dict[int, float] = {}
         self._recent: dict[int, float] = {}
 
-    def match(self, row: Row, before: list[Row], places: list[Column] | None = None) -> bool:
-        """Whether `row` adds up the rows `before` it: in some column, or else in each of `places`."""
+    def match(self, row: Row, before: list[Row], must_fit: list[Column]) -> bool:
+        """Whether `row` adds up the rows `before` it: in some column, and in each of `must_fit`."""
         for each in before[self._counted :]:
             for index, value in enumerate(map(_amount, each.cells)):
                 self._all[index] = self._all.get(index, 0) + value
@@ -92,9 +107,7 @@ class _Sums:
             and any(math.isclose(value, s.get(index, 0), rel_tol=1e-4) for s in (self._all, self._recent))
         }
         matches = (
-            bool(fitting) and len(before) > 1
-            if places is None
-            else all(c.position in fitting for c in places)
+            all(c.position in fitting for c in must_fit) if must_fit else bool(fitting) and len(before) > 1
         )
         if matches:
             self._recent = {}

@@ -63,6 +63,28 @@ def moment_in(cell: Any, day_first: bool | None = None) -> Moment | None:
     return None
 
 
+def is_clock_time(cell: Any) -> bool:
+    try:
+        moment = moment_in(
+            re.split("(?<=:[0-9]{2}) ?[-–~]", cell[:100])[0] if isinstance(cell, str) else cell, True
+        )
+    except InputError:
+        return False
+    return moment is not None and bool(moment.minutes)
+
+
+def is_date(cell: Any) -> bool:
+    """Whether it is one without a time of day."""
+    if isinstance(cell, str):
+        return bool(re.fullmatch(DATE, cell))
+    return isinstance(cell, date) and not (isinstance(cell, datetime) and cell.time() != time())
+
+
+def with_colon(text: str) -> str:
+    """9h30 as 9:30, where it cannot be a length of time."""
+    return re.sub(r"(?i)^([0-9]{1,2}) ?h ?([0-9]{2})?$", lambda time: f"{time[1]}:{time[2] or '00'}", text)
+
+
 def day_comes_first(cells: Iterable[Any]) -> bool | None:
     """What dates such as 21/12/2026 show of the others. None if they show nothing, or disagree."""
     texts = {cell for cell in cells if isinstance(cell, str)}
@@ -73,7 +95,7 @@ def day_comes_first(cells: Iterable[Any]) -> bool | None:
 
 def start_time_in(cell: Any, day_first: bool | None = None) -> str:
     """A cell as an instance's `start_time`."""
-    moment = moment_in(cell.strip() if isinstance(cell, str) else cell, day_first)
+    moment = moment_in(with_colon(cell.strip()) if isinstance(cell, str) else cell, day_first)
     if moment is None or moment.minutes is None or not 0 <= moment.minutes < DAY or moment.minutes % 1:
         raise InputError(f"{str(cell)[:40]!r} is not a start time, like 08:00 or 2026-03-02 08:00")
     text = Clock(int(moment.minutes), moment.day).text(0)

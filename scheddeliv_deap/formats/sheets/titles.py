@@ -71,6 +71,8 @@ OWN_TITLES = _vocabulary(title="column, your title", field="meaning, means", mac
 TIMETABLE = _vocabulary(
     order="", machine="", place_in_line="", vehicle="", trip="", stop="", start="", finish=""
 )
+# A table of format 1 may have these titles over columns that mean something else.
+LATER_FIELDS = ("shelf_life", "skip_cost", "loading", "max_trips")
 # These could be either of two fields, and the wrong one would give a wrong plan.
 UNCLEAR = {
     "readytime": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
@@ -126,10 +128,10 @@ _FIELDS = {
 BRACKETS = re.compile(r"(.*?)\s*[(\[\uff08\u3010]([^()\[\]]*)[)\]\uff09\u3011](.*)", re.DOTALL)
 BEFORE_UNIT = re.compile(r"(?i)[\s_]+in[\s_]+|\s*[/,]\s*|[\s_-]+")
 PER = re.compile(
-    r"(?i)(?:[\s_]+per[\s_]+|\s*/\s*)(unit|piece|item|order)(?![^\W_])|^(unit)[\s_]+(?=time|size)"
+    r"(?i)(?:[\s_]+per[\s_]+|\s*/\s*)(unit|piece|item|order)(?![^\W_]| \d)|^(unit)[\s_]+(?=time)|\s(each)$"
 )
 # After a machine's name, these may well be part of it, as in "time Line H".
-NAME_ENDINGS = re.compile(r"[A-Z]|(?i:d|day|second|hour|std|tag|時|时|日)")
+NAME_ENDINGS = re.compile(r"[A-Z]|(?i:d|days?|second|hour|std|tag|時|时|日)")
 # The kinds of unit that may follow a field's title without brackets.
 UNITS_AFTER = {
     **dict.fromkeys(("unload", "shelf_life", "processing", "loading", "time"), (units.TIME,)),
@@ -137,6 +139,8 @@ UNITS_AFTER = {
     **dict.fromkeys(("size", "weight", "capacity"), (units.MASS, units.VOLUME)),
     **dict.fromkeys(("x", "y"), (units.LENGTH,)),
 }
+# The rank of a title like `weight kg`. Beside another title for its field, it is a note.
+LOOSE_RANK = 50
 
 
 class Meaning(NamedTuple):
@@ -171,7 +175,7 @@ def meaning(title: object, vocabulary: Vocabulary) -> Meaning:
     found = _field("processing" if per and keyword(plain) == "time" else plain, unit, ORDERS)
     if found is None or found.field not in ("processing", "size", "weight"):
         found = _machine(plain, unit, "" if per else title)
-    is_per_unit = per is not None and (per[1] or per[2]).lower() != "order"
+    is_per_unit = per is not None and (per[1] or "").lower() != "order"
     return found._replace(per_unit=True) if is_per_unit and found != Meaning() else found
 
 
@@ -191,9 +195,21 @@ def _field(words: str, unit: str, vocabulary: Vocabulary) -> Meaning | None:
     for head, tail in () if unit else _endings(words):
         known = fields.get(keyword(head))
         # "Service hours" may be when the customer is open.
-        if known and units.unit_in(tail).kind in UNITS_AFTER.get(known[0], ()) and keyword(head) != "service":
-            return Meaning(*known, unit=tail)
+        if (
+            known
+            and units.kind_in_title(tail) in UNITS_AFTER.get(known[0], ())
+            and keyword(head) != "service"
+        ):
+            return Meaning(known[0], LOOSE_RANK, unit=tail)
     return None
+
+
+def unit_among(title: str, kinds: tuple[str, ...]) -> str:
+    """That of a title like "Saw hrs", if it is of one of these kinds. One letter counts only at the end."""
+    words = re.findall(r"[^\W_]+", re.sub("(小時|分鐘|公斤)", r" \1 ", title))
+    candidates = [*words[-1:], *(word for word in words if len(word) > 1)]
+    sure = (word for word in candidates if not NAME_ENDINGS.fullmatch(word))
+    return next((word for word in sure if units.kind_in_title(word) in kinds), "")
 
 
 def _endings(words: str) -> Iterator[tuple[str, str]]:

@@ -1,5 +1,7 @@
 """The table of travel times: a matrix, or a row for each leg."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
@@ -11,9 +13,9 @@ from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.durations import durations
 from scheddeliv_deap.formats.sheets.explanation import explain_table
-from scheddeliv_deap.formats.sheets.matrix import is_no_road, read_matrix
+from scheddeliv_deap.formats.sheets.matrix import is_no_road, read_matrix, refuse_metres
 from scheddeliv_deap.formats.sheets.stops import Stops
-from scheddeliv_deap.formats.sheets.table import ROWS_ABOVE_HEADER, Table, require_room
+from scheddeliv_deap.formats.sheets.table import ROWS_ABOVE_HEADER, Table, keyword, require_room
 from scheddeliv_deap.wording import NAMES_LISTED, counted, figure
 
 # A leg that takes so many times the usual is questioned.
@@ -32,11 +34,14 @@ def read_travel(table: Table, draft: Draft, conventions: Conventions) -> Floats:
 
 
 def _has_legs(table: Table, conventions: Conventions) -> bool:
-    fields = (
-        {conventions.meaning(cell, titles.LEGS).field for cell in row.cells[:20]}
-        for row in table.rows[:ROWS_ABOVE_HEADER]
-    )
-    return any(each >= {"from", "to"} for each in fields)
+    """A matrix too may have "from" and "to" in or over its corner."""
+    for row, below in pairwise(table.rows[:ROWS_ABOVE_HEADER]):
+        fields = {conventions.meaning(cell, titles.LEGS).field for cell in row.cells[:20]}
+        has_depot = any(keyword(cell) == "depot" for cell in row.cells[:20])
+        is_as_wide = sum(cell != "" for cell in row.cells) >= sum(cell != "" for cell in below.cells)
+        if fields >= {"from", "to"} and ("time" in fields or (is_as_wide and not has_depot)):
+            return True
+    return False
 
 
 def _read_legs(table: Table, draft: Draft, conventions: Conventions) -> tuple[Stops, Floats]:
@@ -48,6 +53,7 @@ def _read_legs(table: Table, draft: Draft, conventions: Conventions) -> tuple[St
     origins, destinations, column = columns.names("from"), columns.names("to"), columns.fields["time"]
     stops = Stops(draft, {*origins, *destinations})
     stops.require(table.source, "leg", {stops.find(name) for name in {*origins, *destinations}})
+    refuse_metres(table.source, columns.filled(column))
     closed = [is_no_road(row.at(column.position)) for row in columns.rows]
     for row in (row for row, is_closed in zip(columns.rows, closed, strict=True) if is_closed):
         row.cells[column.position] = ""
@@ -68,13 +74,14 @@ def _read_legs(table: Table, draft: Draft, conventions: Conventions) -> tuple[St
 
 
 def _fill_blanks(source: str, names: list[str], times: Floats) -> None:
-    """A blank leg has no road, unless the table gives each pair of stops in one direction only."""
+    """A blank leg has no road, unless the table gives most pairs of stops in one direction only."""
     np.fill_diagonal(times, np.nan_to_num(times.diagonal(), posinf=0))
     blank = np.isnan(times)
     if not blank.any():
         return
-    if (~blank & ~blank.T).sum() == len(times):
-        warn(source, "each leg is given in one direction, so the way back is taken to be as long")
+    both = ~blank & ~blank.T
+    if both.sum() - len(times) < (blank != blank.T).sum() and (times == times.T)[both].all():
+        warn(source, "legs are given in one direction, so the way back is taken to be as long")
         times[blank] = times.T[blank]
         blank = np.isnan(times)
     for stop in np.flatnonzero((blank.sum(axis=0) == len(times) - 1) | (blank.sum(axis=1) == len(times) - 1)):

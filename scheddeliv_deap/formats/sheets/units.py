@@ -65,6 +65,8 @@ _SPELLINGS = {
     Unit("degrees", DEGREES): "° deg degree degrees grad wgs84 n e 度",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+# Away from a number, these more often say which day or hour is meant.
+LABELS = {"d", "day", "tag", "jour", "日", "天", "hour", "stunde", "heure", "hora", "時", "时", "second"}
 WITH_UNIT = re.compile(
     r"(?P<front>[A-Z]{0,2}[$€£¥]|EUR|USD|CHF)? ?(?P<number>[-+−]?[0-9.,](?:[0-9.,' \u2019]*[0-9])?)"
     r" ?(?P<unit>(?:[^\W\d_]|[$€£¥°])[^0-9]*(?:(?<=m)[23])?)?"
@@ -76,6 +78,11 @@ def unit_in(text: str) -> Unit:
     """Its kind is UNKNOWN if it is not listed here."""
     key = keyword(re.sub(r"(?i)^in\s+", "", text)) or unicodedata.normalize("NFKC", text).strip()
     return _UNITS.get(key) or Unit(key, UNKNOWN)
+
+
+def kind_in_title(text: str) -> str:
+    """The kind of a unit that stands among other words."""
+    return UNKNOWN if keyword(text) in LABELS else unit_in(text).kind
 
 
 def rate_in(text: str) -> tuple[Unit | None, Unit | None]:

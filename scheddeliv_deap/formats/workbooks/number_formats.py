@@ -36,6 +36,8 @@ class NumberFormat(NamedTuple):
     unit: str = ""
     mask: tuple[str | None, ...] = ()
     is_whole: bool = False
+    # Each comma after the digits shows the number a thousand times smaller.
+    divisor: int = 1
 
     @property
     def is_plain(self) -> bool:
@@ -62,6 +64,7 @@ def number_format(code: str) -> NumberFormat:
         unit=unit if UNIT_CHARACTER.search(unit) else "",
         mask=tuple(part for part in mask if part != ""),
         is_whole=code == "0",
+        divisor=1000 ** min(5, len(bare.rstrip()) - len(bare.rstrip().rstrip(","))),
     )
 
 
@@ -80,6 +83,7 @@ def formatted(number: float, form: NumberFormat, day_zero: datetime) -> Any:
     if form.mask and isinstance(number, int) and number >= 0:
         return shown_as(number, _masked(number, form.mask), form.unit)
     if form.unit:
+        number /= form.divisor
         return shown_as(number, f"{figure(number, 12)} {form.unit}", form.unit)
     return ShownWhole(number) if form.is_whole and 0 < number < 1 else number
 
