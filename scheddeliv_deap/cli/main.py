@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     usual = {
-        signal.SIGINT: signal.signal(signal.SIGINT, _interrupt_once),
+        signal.SIGINT: signal.signal(signal.SIGINT, interrupt_once),
         signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT)),
     }
     try:
@@ -59,7 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 signal.signal(number, handler)
 
 
-def _interrupt_once(*_: object) -> None:
+def interrupt_once(*_: object) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     raise KeyboardInterrupt
 

@@ -72,13 +72,23 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
         kept = {name: value for name, value in kept.items() if name not in ("travel", "speed")}
     if "travel" in given:
         kept = {name: value for name, value in kept.items() if name not in ROAD_OPTIONS}
+    # A plant file may have named the run's roads, and it does not apply to a complete instance.
+    roads = old.instance._origin.roads
+    usual_roads = roads.as_options() if roads and "travel" not in given else {}
     if arguments.instance is None:
         if tables := [name for name in given if name not in ADJUSTMENTS]:
             raise InputError(
                 f"{flag(tables[0])} needs the table of orders too; give that after {arguments.folder}"
             )
-        return read_instance(old.instance, given) if given else old.instance, kept | given
-    used = {n: v for n, v in kept.items() if n in ADJUSTMENTS} if is_complete(arguments.instance) else kept
+        changes = usual_roads | given if given.keys() & ROAD_OPTIONS else given
+        return read_instance(old.instance, changes) if changes else old.instance, kept | given
+    used = kept
+    if is_complete(arguments.instance):
+        used = {
+            name: value
+            for name, value in (kept | usual_roads).items()
+            if name in ADJUSTMENTS and name not in given
+        }
     if used:
         words = [flag(name) if value is True else f"{flag(name)}={value}" for name, value in used.items()]
         print(f"Reading with the run's flags: {command_line(words)}", file=sys.stderr)

@@ -2,13 +2,16 @@
 
 import math
 import signal
+import sys
 import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from scheddeliv_deap.cli import progress
+from scheddeliv_deap.cli.main import interrupt_once
 from scheddeliv_deap.errors import InfeasibleError, InputError, RunError
 from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.plan_json import plan_text
@@ -68,6 +71,7 @@ def store_closest(error: InfeasibleError, instance: Instance, method: str, folde
 
 def store(result: Result, folder: Path) -> None:
     """Write the run's files, and print its summary. Ctrl-C is ignored from here on."""
+    result = _with_shapes(result)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         if result.now is not None:
@@ -89,6 +93,22 @@ def store(result: Result, folder: Path) -> None:
         "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets.",
         flush=True,
     )
+
+
+def _with_shapes(result: Result) -> Result:
+    """Fetch the shapes of its roads. That can be slow, so Ctrl-C gives them up, and nothing else."""
+    origin = result.instance._origin
+    if origin.roads is None:
+        return result
+    try:
+        signal.signal(signal.SIGINT, interrupt_once)
+        if origin.roads.is_server:
+            print(f"Asking {origin.roads.source} for the roads to draw", file=sys.stderr)
+        _ = result._shapes
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    except KeyboardInterrupt:
+        return replace(result, instance=result.instance._with_origin(origin.without_source()))
+    return result
 
 
 def _describe(state: Progress) -> str:

@@ -34,6 +34,7 @@ from scheddeliv_deap.formats.sheets.travel import read_travel
 from scheddeliv_deap.model.instance import Instance, Location, Order, Vehicle, identical_vehicles
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
 from scheddeliv_deap.model.origin import Origin
+from scheddeliv_deap.model.roads import Roads
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED
 from scheddeliv_deap.model.travel import RULES
 from scheddeliv_deap.wording import figure
@@ -47,6 +48,22 @@ DRAFT_A_PLANT = (
 
 def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plant: Sheets) -> Instance:
     """An option overrides the sheets that came with `main`, its `own`, and those override the plant's."""
+    draft, settings, roads = complete_draft(main, options, own, plant)
+    with within(draft.source):
+        instance = _instance(draft, name, settings, options)
+    if roads:
+        instance = on_roads(instance, roads, draft.places, bool(options.allow_unserved))
+    plausibility.question_sizes(draft, instance.vehicles)
+    instance = pinned(instance, draft.pins)
+    if not options.allow_unserved:
+        _require_reachable_shelf_lives(instance, draft)
+    return instance
+
+
+def complete_draft(
+    main: Draft | Table, options: Options, own: Sheets, plant: Sheets
+) -> tuple[Draft, dict[str, Any], Roads | None]:
+    """All that the tables say, and the settings that hold. It raises if something is wrong or missing."""
     own = _with_options(own, options)
     plant, conventions = plant_file.usual(plant, own), own.conventions
     tables, settings = plant.tables | own.tables, plant.settings | own.settings
@@ -72,15 +89,7 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     _add_further_tables(draft, tables, conventions)
     conventions.name_unseen()
     stop_at_faults()
-    with within(draft.source):
-        instance = _instance(draft, name, settings, options)
-    if roads:
-        instance = on_roads(instance, roads, draft.places, bool(options.allow_unserved))
-    plausibility.question_sizes(draft, instance.vehicles)
-    instance = pinned(instance, draft.pins)
-    if not options.allow_unserved:
-        _require_reachable_shelf_lives(instance, draft)
-    return instance
+    return draft, settings, roads
 
 
 def _is_other_downtime(tables: dict[str, Table], conventions: Conventions) -> bool:

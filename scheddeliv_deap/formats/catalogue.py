@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats import thesis
-from scheddeliv_deap.formats.assembly import assemble, stated_settings
+from scheddeliv_deap.formats.assembly import assemble, complete_draft, stated_settings
 from scheddeliv_deap.formats.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.distance_objective import for_distance
@@ -195,23 +196,18 @@ def _from_workbook(workbook: Workbook, name: str, options: Options, plant: Sheet
 
     So without a plant file, such sheets are read only if the orders cannot do without them.
     """
-
-    def with_sheets(names: dict[str, str]) -> Instance:
-        own = read_sheets(workbook, names, plant.conventions)
-        return assemble(orders_table(workbook, names, own.conventions), name, options, own, plant)
-
     names = sheet_names(workbook)
     older = {role: sheet for role, sheet in names.items() if role not in PLANT_SHEETS}
     if "orders" not in names and len(names) == len(workbook.visible):
-        return with_sheets(older)
-    if older != names and options.plant is None:
-        try:
+        names = older
+    elif older != names and options.plant is None:
+        with suppress(InputError):
             with collecting(Findings(workbook.source)):
-                with_sheets(older)
+                own = read_sheets(workbook, older, plant.conventions)
+                complete_draft(orders_table(workbook, older, own.conventions), options, own, plant)
             names = older
-        except InputError:
-            pass
-    return with_sheets(names)
+    own = read_sheets(workbook, names, plant.conventions)
+    return assemble(orders_table(workbook, names, own.conventions), name, options, own, plant)
 
 
 def _adjusted(instance: Instance, source: str, options: Options) -> Instance:

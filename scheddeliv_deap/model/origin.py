@@ -1,6 +1,6 @@
 """What reading an instance found besides the problem. It changes no plan, only how one is shown."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from scheddeliv_deap.model.roads import Roads, Shapes
 
@@ -19,3 +19,7 @@ class Origin:
     # The roads that gave the travel times, and their shapes as far as a run's folder holds them.
     roads: Roads | None = None
     shapes: Shapes | None = None
+
+    def without_source(self) -> "Origin":
+        """With roads that nobody is asked for."""
+        return replace(self, roads=self.roads and replace(self.roads, source=""))

@@ -6,6 +6,8 @@ MAP_ENDINGS = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
 PROFILES = ("car", "bicycle", "foot")
 # From the most to the least important.
 STREET_KINDS = ("coast", "main", "through", "local", "service")
+# In metres from its road. A place that is FAR draws a warning, and one OFF_THE_MAP is not served.
+FAR, OFF_THE_MAP = 100, 1000
 CREDIT = "© OpenStreetMap contributors"
 LICENCE_URL = "https://www.openstreetmap.org/copyright"
 # Longitude, then latitude.
@@ -25,6 +27,9 @@ class Roads:
     @property
     def is_server(self) -> bool:
         return "://" in self.source
+
+    def as_options(self) -> dict[str, object]:
+        return {"roads": self.source, "profile": self.profile, "road_factor": self.factor}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from scheddeliv_deap.report.geography import GLOBE, ROADS, SKETCH, WIDTH, Atlas,
 from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
 from scheddeliv_deap.report.ticks import number_ticks
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.wording import counted
+from scheddeliv_deap.wording import counted, listed
 
 # The chart's left, right, top and bottom.
 CHART = (85, 840, 8, 130)
@@ -39,6 +39,13 @@ def route_map(result: Result) -> dict[str, Any] | None:
                 "arrows": _arrows(outward) if len(names) <= ORDERS_NAMED else [],
             }
         )
+    labels = placed(names, places, WIDTH) if len(names) <= ORDERS_NAMED else []
+    outside = {stop for stop, (x, y) in enumerate(places) if not (0 <= x <= WIDTH and 0 <= y <= frame.height)}
+    beyond = (
+        f" Outside this map: {listed('order', [names[stop - 1] for stop in sorted(outside)])}."
+        if outside
+        else ""
+    )
     length, text = frame.scale_bar()
     return {
         "width": WIDTH,
@@ -47,13 +54,13 @@ def route_map(result: Result) -> dict[str, Any] | None:
         "routes": routes,
         "vehicles": shown.vehicles,
         "unserved": [(stop - 1, *places[stop]) for stop in shown.unserved],
-        "note": _note(shown),
+        "note": _note(shown) + beyond,
         "streets": {
             kind: _path(map(frame.on_page, lines)) for kind, lines in reversed(shown.streets.items())
         },
         "scale": (round(length * frame.scale, 1), text) if shown.kind in (GLOBE, ROADS) else None,
         "credit": (CREDIT, LICENCE_URL) if shown.kind == ROADS else None,
-        "labels": placed(names, places, WIDTH) if len(names) <= ORDERS_NAMED else [],
+        "labels": [label for label in labels if label.stop not in outside],
         "mark": round(min(6, max(2, 35 / math.sqrt(len(names)))), 1),
     }
 

@@ -17,7 +17,7 @@ def router_for(roads: Roads) -> Router:
         return Server(roads.source, roads.profile)
     if not os.path.isfile(roads.source):
         raise InputError(
-            f"{roads.source}: no such map file; a server's address begins with http:// or https://"
+            f"{roads.source}: no such map file. Give --roads its path, or a server's URL with http://"
         )
     if not roads.source.lower().endswith(MAP_ENDINGS):
         raise InputError(

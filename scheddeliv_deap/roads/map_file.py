@@ -33,6 +33,10 @@ class MapFile(Router):
             raise InputError(f"{self.name}: OSRM answers: {error}") from None
         return _plain(answer)
 
+    def close(self) -> None:
+        # The bindings report an engine that is still held at exit as a leak.
+        del self._engine
+
     def streets(self, low: Point, high: Point) -> dict[str, list[Line]]:
         return streets.between(self._folder, low, high)
 

@@ -9,7 +9,7 @@ from msgspec import Meta, Struct, ValidationError, convert
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.model.roads import Line, Point
+from scheddeliv_deap.model.roads import OFF_THE_MAP, Line, Point
 
 Amount = Annotated[float, Meta(ge=0, le=1e9)]
 Degrees = Annotated[float, Meta(ge=-180, le=180)]
@@ -51,6 +51,7 @@ class Route(Struct):
 
 class RouteAnswer(Struct):
     routes: Annotated[list[Route], Meta(min_length=1)]
+    waypoints: list[Waypoint]
 
 
 class Table(NamedTuple):
@@ -70,6 +71,9 @@ class Router(ABC):
     def ask(self, service: str, points: Sequence[Point], **options: Any) -> Any:
         """OSRM's answer, as plain data."""
 
+    @abstractmethod
+    def close(self) -> None: ...
+
     def streets(self, low: Point, high: Point) -> dict[str, list[Line]]:
         """By their kind, those between two corners. Only a map file has them."""
         return {}
@@ -77,14 +81,17 @@ class Router(ABC):
     def table(self, points: Sequence[Point]) -> Table:
         """From each point to each. The first is the depot."""
         count = len(points)
-        whole = Table(np.empty((count, count)), np.empty(count))
+        if count == 1:
+            return Table(np.zeros((1, 1)), np.array([self.nearest(points[0])]))
+        whole = Table(np.empty((count, count)), np.zeros(count))
         while True:
             blocks = [range(first, min(first + self.block, count)) for first in range(0, count, self.block)]
             try:
                 for rows in blocks:
                     for columns in blocks:
                         part = self._part(points, rows, columns)
-                        whole.seconds[np.ix_(rows, columns)], whole.metres[rows] = part
+                        whole.seconds[np.ix_(rows, columns)] = part.seconds
+                        whole.metres[rows] = np.maximum(whole.metres[rows], part.metres)
                 return whole
             except TooLargeError:
                 self.block = min(self.block, count) // 2
@@ -98,7 +105,10 @@ class Router(ABC):
     def legs(self, points: Sequence[Point]) -> list[Line]:
         """The way from each point to the next. As in the table, a vehicle may turn round at a stop."""
         options = {"steps": True, "geometries": "geojson", "overview": "false", "continue_straight": False}
-        legs = self._checked(self.ask("route", points, **options), RouteAnswer).routes[0].legs
+        answer = self._checked(self.ask("route", points, **options), RouteAnswer)
+        if any(waypoint.distance > OFF_THE_MAP for waypoint in answer.waypoints):
+            raise InputError(f"{self.name}: no longer covers the plan's stops")
+        legs = answer.routes[0].legs
         if len(legs) != len(points) - 1:
             raise self.nonsense("the route has another number of legs")
         return [_joined(leg.steps) for leg in legs]

@@ -46,6 +46,9 @@ class Server(Router):
             raise InputError(f"{self.name}: the server answers {code[:40]!r}: {answer.get('message')!r:.200}")
         return answer
 
+    def close(self) -> None:
+        self._connections.clear()
+
     def _get(self, url: str) -> tuple[int, bytes]:
         for pause in PAUSES:
             time.sleep(pause)

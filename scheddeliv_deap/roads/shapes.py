@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import closing
 from itertools import pairwise
 
 import numpy as np
@@ -42,11 +43,11 @@ def shapes_for(instance: Instance, trips: Sequence[Trip]) -> Shapes | None:
     needed = dict.fromkeys(leg for tour in tours for leg in pairwise(tour) if leg[0] != leg[1])
     if roads.source and needed.keys() - lines.keys():
         try:
-            router = router_for(roads)
-            for tour in tours:
-                _add_lines(router, tour, lines)
-            streets = router.streets(*_surroundings(points, [lines[leg] for leg in needed]))
-        except InputError as error:
+            with closing(router_for(roads)) as router:
+                for tour in tours:
+                    _add_lines(router, tour, lines)
+                streets = router.streets(*_surroundings(points[0], [lines[leg] for leg in needed]))
+        except (InputError, OSError) as error:
             warn("the map of the routes has straight lines in place of roads", str(error))
     return Shapes([Leg(*leg, lines[leg]) for leg in needed if leg in lines], streets)
 
@@ -67,8 +68,8 @@ def _add_lines(router: Router, tour: list[Point], lines: dict[tuple[Point, Point
             lines.update(zip(pairwise(part), router.legs(part), strict=True))
 
 
-def _surroundings(points: list[Point], lines: list[Line]) -> tuple[Point, Point]:
-    every = np.concatenate([np.ravel(points), *lines]).reshape(-1, 2)
+def _surroundings(depot: Point, lines: list[Line]) -> tuple[Point, Point]:
+    every = np.concatenate([depot, *lines]).reshape(-1, 2)
     centre = (every.min(axis=0) + every.max(axis=0)) / 2
     scale = np.array([max(math.cos(math.radians(centre[1])), 0.01), 1])
     half = max(SURROUNDINGS * (np.ptp(every, axis=0) * scale).max(), LEAST_WIDTH) / 2 / scale

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from numbers import Real
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from scheddeliv_deap.errors import InfeasibleError, InputError, fault_list, require_type, warn
@@ -27,7 +28,7 @@ from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.remaining_search import Search, search_remaining
 from scheddeliv_deap.solving.result import COST, EDITED, Result
 from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.stored_run import load_run
+from scheddeliv_deap.solving.stored_run import stored_result, without_violations
 from scheddeliv_deap.wording import counted
 
 
@@ -65,7 +66,11 @@ def replan(
     """
     started = time.perf_counter()
     require_type("the result", result, Result, str, PathLike)
-    old = result if isinstance(result, Result) else load_run(result)
+    old = (
+        result
+        if isinstance(result, Result)
+        else without_violations(stored_result(Path(result), goes_on=True), result)
+    )
     limits: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "stall": stall}
     rates: dict[str, Any] = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
     settings = Settings(

@@ -69,7 +69,6 @@ def save_run(result: Result, folder: Path) -> None:
     if result._replanning:
         facts["replanning"] = msgspec.to_builtins(result._replanning)
     write_record(facts, folder)
-    # These come last, since a server may be slow to give the roads.
     if result._shapes:
         write_shapes(result._shapes, folder)
     if routes := geojson_text(result._lists, result._shapes):
@@ -83,8 +82,10 @@ def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:
     break rules.
     """
     result = stored_result(Path(folder))
-    if plan is not None:
-        return with_plan(result, plan)
+    return with_plan(result, plan) if plan is not None else without_violations(result, folder)
+
+
+def without_violations(result: Result, folder: AnyPath) -> Result:
     if result.violations:
         raise InputError(
             fault_list(f"{Path(folder, 'plan.json')}: the plan breaks these rules", result.violations)

@@ -59,7 +59,7 @@ def load_instance(folder: Path, goes_on: bool = False, **options: Any) -> Instan
             if origin.roads and origin.roads.profile not in PROFILES:
                 raise InputError(f"the profile must be one of {', '.join(PROFILES)}")
         if origin.roads and origin.roads.is_server and not goes_on:
-            origin = replace(origin, roads=replace(origin.roads, source=""))
+            origin = origin.without_source()
         instance = instance._with_origin(replace(origin, shapes=read_shapes(folder)))
     return load(instance, **options) if any(value is not None for value in options.values()) else instance
 

@@ -3,11 +3,14 @@
 import json
 import re
 import shutil
+import sys
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from spreadsheets import write_workbook
+from support import spawn
 from town import place, routed, write_orders
 
 import scheddeliv_deap as sd
@@ -118,3 +121,42 @@ def test_a_run_in_straight_lines_has_geojson_too(command):
     assert len(features("out", "stop")) == 12
     assert "OpenStreetMap" not in the_map("out")
     assert not Path("out/roads.json").exists()
+
+
+def test_a_replanning_keeps_the_roads_that_a_plant_file_named(town, command):
+    settings = [["roads", str(town)], ["profile", "bicycle"], ["road_factor", 2]]
+    plant = write_workbook("plant.xlsx", {"settings": settings})
+    assert command(write_orders(**BLOCKS), "--plant", plant, *FLAGS, "--out", "out")[0] == 0
+    again = ("--now", "08:00", *FLAGS[-2:])
+    assert command("replan", "out", "--roads", shutil.copy(town, "."), *again, "--out", "moved")[0] == 0
+    assert command("replan", "out", "--road-factor", 4, *again, "--out", "slower")[0] == 0
+    first, moved, slower = (sd.load_run(name).instance.travel for name in ("out", "moved", "slower"))
+    assert (moved == first).all()
+    assert (slower == 2 * first).all()
+    document = json.loads(Path("out/instance.json").read_text())
+    document["orders"][0]["lat"] = 3
+    Path("new.json").write_text(json.dumps(document))
+    assert "order 'west' is off the map" in command("replan", "out", "new.json", *again)[2]
+
+
+def test_a_map_that_was_replaced_draws_no_false_roads(town, command, caplog):
+    text = town.with_name("town.osm").read_text()
+    Path("map.osm").write_text(text)
+    instance = sd.load(write_orders(**BLOCKS), vehicles=1, roads="map.osm")
+    Path("map.osm").write_text(text.replace('lon="10.', 'lon="11.'))
+    sd.save_report(sd.solve(instance, method="dispatch"), "report.html")
+    assert "no longer covers the plan's stops" in caplog.text
+    assert "the map has a straight line for 3 legs" in the_map(".")
+
+
+def test_an_order_off_the_map_spoils_neither_the_drawing_nor_the_message(run, command):
+    write_orders(**BLOCKS, lost=(5, 90_000))
+    words = ("orders.csv", "--roads", "town.osm.pbf", *FLAGS)
+    refused = spawn(sys.executable, "-m", "scheddeliv_deap.run", *map(str, words))
+    assert refused.stderr.endswith("the orders that cannot be reached.\n")
+    assert command(*words, "--allow-unserved", "--out", "rest")[0] == 0
+    streets = [
+        len(json.loads(Path(each, "roads.json").read_text())["streets"]["local"]) for each in (run, "rest")
+    ]
+    assert streets[1] > streets[0] / 2
+    assert ("Outside this map: order lost" in the_map("rest"), ">lost<" in the_map("rest")) == (True, False)

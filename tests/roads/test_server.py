@@ -125,3 +125,26 @@ def test_a_server_that_fails_after_the_table_costs_only_the_drawing(command, cap
         assert command("report", "out")[0] == command("check", "out", "out/plan.json")[0] == 0
     assert asked == []
     assert sd.load_run("out").cost == 3
+
+
+def test_ctrl_c_gives_up_only_the_shapes(command, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("scheddeliv_deap.roads.router.Router.legs", interrupt)
+    with serving(answer(GOOD)) as (url, _):
+        assert (
+            command(
+                write_orders(a=(1, 1)),
+                "--vehicles",
+                1,
+                "--roads",
+                url,
+                "--method",
+                "dispatch",
+                "--out",
+                "out",
+            )[0]
+            == 0
+        )
+    assert sd.load_run("out").cost == 3

@@ -116,7 +116,7 @@ def test_a_json_file_and_an_instance_take_roads_too(town):
     ("options", "message"),
     [
         ({"roads": "lost.osm.pbf"}, "lost.osm.pbf: no such map file"),
-        ({"roads": "localhost:5000"}, "begins with http://"),
+        ({"roads": "localhost:5000"}, "URL with http://"),
         ({"roads": "orders.csv"}, "whose name ends in .osm.pbf"),
         ({"roads": "ftp://127.0.0.1"}, "a server's address is like"),
         ({"roads": "http://me:secret@127.0.0.1"}, "must have no password"),
@@ -136,3 +136,15 @@ def test_roads_need_degrees():
     for source in ("orders.csv", "short-n10-m2"):
         with pytest.raises(sd.InputError, match="needs lat and lon"):
             sd.load(source, vehicles=1, roads="town.osm.pbf")
+
+
+def test_orders_at_the_depot_take_no_time(town):
+    write_orders(a=(2.5, 0))
+    assert load(town).travel.tolist() == [[0, 0], [0, 0]]
+
+
+def test_a_place_that_is_moved_in_any_block_is_named(graph, caplog):
+    write_orders(depot=(23, 5.5), a=(23, 6), b=(5, 5), c=(6, 6), d=(23, 6.5))
+    with routed(graph, "--max-table-size", "3") as url:
+        load(url)
+    assert "the depot is at a road that is cut off" in caplog.text
