@@ -21,7 +21,7 @@ from scheddeliv_deap.model.timetable import Entry, as_frame, trip_name, trips
 from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.storage.history import History
-from scheddeliv_deap.wording import counted, figure, listed
+from scheddeliv_deap.wording import counted, figure, listed, short
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -270,9 +270,11 @@ class Result:
         )
 
     def _time(self, time: float) -> str:
-        """With its date only if that is not the start's."""
+        """With its date only if that is not the start's. A number has the decimals of the cost."""
         clock = self.instance._clock
-        return clock.text(time) if clock.day and clock.brief(time).endswith("d") else clock.brief(time)
+        if not clock.shows(time):
+            return short(time, 2 if time >= 1 else None)
+        return clock.text(time, dated=clock.brief(time).endswith("d"))
 
     def _trip_lines(self) -> list[str]:
         used, time, now = trips(self._entries), self._time, self.now or 0

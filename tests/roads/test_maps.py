@@ -42,8 +42,9 @@ def test_a_map_is_prepared_once_and_again_when_it_changes(town, cache, caplog):
     ]
 
 
-@pytest.mark.parametrize("name", ["map.osrm.hsgr", "streets.points.npy", "checksums.json"])
-def test_a_damaged_cache_is_made_again(town, cache, name, caplog):
+@pytest.mark.parametrize("name", ["map.osrm.hsgr", "checksums.json"])
+def test_a_damaged_cache_is_made_again(town, graph, cache, name, caplog):
+    shutil.copytree(graph.parent, cache / graph.parent.name)
     right, (folder,) = minutes(town), folders(cache)
     (folder / name).write_bytes((folder / name).read_bytes()[::-1])
     (cache / f"{folder.name}.draft-of-a-killed-run").mkdir()

@@ -44,7 +44,8 @@ def drop_summary_rows(header: Header, key: Column) -> dict[str, list[Row]]:
         is_labelled = is_plain or (bool(SUMS.fullmatch(text)) and not has_words)
         has_place = any(row.at(column.position) != "" for column in places)
         has_id = row.at(key.position) != ""
-        amounts = [column for column in numeric if _amount(row.at(column.position))]
+        is_footer = not has_place and _is_footer(cells, is_after_sums and len(header.header.cells) > 3)
+        amounts = [c for c in numeric if _amount(row.at(c.position))] if is_labelled or is_footer else []
         may_be_sums = is_labelled or not (has_id or has_place or has_words)
         must_fit = places if has_place else amounts if has_id and not is_plain and not places else []
         if _repeats(row, header.header) or (above and str(row.cells) in above):
@@ -59,7 +60,7 @@ def drop_summary_rows(header: Header, key: Column) -> dict[str, list[Row]]:
                 warn(header.place(row), f"{label!r} is left out as a row of sums, though it does not add up")
         elif len(cells) == 1 and row.number in merged:
             kind = "headings"
-        elif not (has_place or amounts) and _is_footer(cells, is_after_sums and len(header.header.cells) > 3):
+        elif is_footer and not amounts:
             kind = "footer"
         else:
             if is_plain:
