@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.sheets import numbers, titles
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.header import Column, Header
 from scheddeliv_deap.formats.sheets.summary_rows import drop_summary_rows
-from scheddeliv_deap.formats.sheets.table import Row, Table, filled, keyword, name_in
+from scheddeliv_deap.formats.sheets.table import Names, Row, Table, filled, keyword, name_in
 from scheddeliv_deap.formats.sheets.units import split_unit
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 from scheddeliv_deap.wording import figure, listed
@@ -42,13 +42,14 @@ class Columns(Header):
         needed: str,
         conventions: Conventions,
         role: str | None = None,
+        ids: Names | None = None,
     ) -> None:
         super().__init__(table, vocabulary, needed, conventions, role)
         self.notes: dict[str, Column] = {}
         self.units: dict[int, str] = {}
         self._faulty: dict[int, set[int | None]] = {}
         key = self.fields.get(needed) if needed in ("id", "order") else None
-        self.dropped = drop_summary_rows(self, key) if key else {}
+        self.dropped = drop_summary_rows(self, key, ids) if key else {}
         numeric = [column for column in self.fields.values() if column.field not in TEXT_FIELDS]
         numeric += [*self.machines.values(), *self.unit_times.values()]
         self._marks = {column: self._marks_in(column) for column in numeric}

@@ -27,6 +27,8 @@ def find_header(
     best = max(scores, key=scores.__getitem__, default=None)
     if best is None or any(keyword(cell) == needed for cell in rows[best].cells):
         return best
+    if max(map(_width, rows[best:])) == 1 and best < len(rows) - 1:
+        return best
     # A row of data may hold a word that is also a title, such as "Van". Then a row like a header is above it.
     if scores[best] <= 1 or (scores[best] == 2 and _has_number(rows[best])):
         above = (position for position in range(best) if not _has_number(rows[position]))

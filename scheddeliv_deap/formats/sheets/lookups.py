@@ -27,7 +27,8 @@ PLACEHOLDER = "Machine 1"
 
 def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None:
     """Each order needs a row, and no field may stand in both tables."""
-    columns = order_columns(table, conventions)
+    known = Names(order["id"] for order in draft.orders)
+    columns = order_columns(table, conventions, ids=known)
     take_depot(columns, draft.depot_name)
     if not columns.machines and not columns.unit_times:
         refuse(columns.place(columns.header), NAME_A_MACHINE)
@@ -36,7 +37,6 @@ def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None
     for field, column in columns.fields.items():
         if field != "id" and any(field in order for order in draft.orders):
             refuse(columns.place(columns.header, column), f"{draft.source} gives {field} too")
-    known = Names(order["id"] for order in draft.orders)
     named = zip(columns.rows, columns.names("id", unique=True), strict=True)
     found = {match: row for row, name in named if (match := known.find(name))}
     if missing := [repr(name) for name in known.exact if name not in found]:

@@ -29,9 +29,11 @@ class Stated(NamedTuple):
     pins: list[pins.Pin]
 
 
-def order_columns(table: Table, conventions: Conventions, role: str | None = None) -> Columns:
-    """`role` is that of the notes which may name the rows, in place of an id."""
-    columns = Columns(table, titles.ORDERS, "id", conventions, role)
+def order_columns(
+    table: Table, conventions: Conventions, role: str | None = None, ids: Names | None = None
+) -> Columns:
+    """`role` is that of the notes which may name the rows, in place of an id. `ids` are the known orders'."""
+    columns = Columns(table, titles.ORDERS, "id", conventions, role, ids)
     for field, group in (("processing", columns.machines), ("unit_processing", columns.unit_times)):
         single = columns.fields.pop(field, None)
         if (single and {*columns.machines, *columns.unit_times} - {ONLY_MACHINE}) or (single and group):

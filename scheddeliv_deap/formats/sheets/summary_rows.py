@@ -7,7 +7,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.sheets import numbers, units
 from scheddeliv_deap.formats.sheets.header import Column, Header
-from scheddeliv_deap.formats.sheets.table import Row, keyword
+from scheddeliv_deap.formats.sheets.table import Names, Row, keyword
 from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
@@ -25,8 +25,8 @@ FOOTER = re.compile(
 )
 
 
-def drop_summary_rows(header: Header, key: Column) -> dict[str, list[Row]]:
-    """Take them out of the header's rows, and return them by their kind."""
+def drop_summary_rows(header: Header, key: Column, ids: Names | None) -> dict[str, list[Row]]:
+    """Take them out of the header's rows, and return them by their kind. A row with one of `ids` stays."""
     places = [c for field, c in header.fields.items() if field in (*COORDINATE_LIMITS, "coordinates")]
     dropped: dict[str, list[Row]] = {"sums": [], "repeated titles": [], "headings": [], "footer": []}
     kept: list[Row] = []
@@ -38,6 +38,9 @@ def drop_summary_rows(header: Header, key: Column) -> dict[str, list[Row]]:
         cells = [cell for cell in row.cells if str(cell)]
         label = row.at(key.position) or next(iter(cells), "")
         text = label if isinstance(label, str) and len(label) < 100 else ""
+        if ids and ids.find(str(row.at(key.position))):
+            kept.append(row)
+            continue
         is_plain = keyword(text) in PLAIN_SUMS
         # A customer may be called "Total Fitness", but then the row has other words too.
         has_words = any(isinstance(cell, str) and cell != label and cell[0].isalpha() for cell in cells)

@@ -67,7 +67,10 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The rows that are not blank. `delimiter` is that of a text file; a DataFrame is not `lettered`."""
+    """The rows that are not blank. `delimiter` is that of a text file; a DataFrame is not `lettered`.
+
+    `is_format_1` says that its workbook states that format.
+    """
 
     source: str
     rows: list[Row]
@@ -75,6 +78,7 @@ class Table(NamedTuple):
     lettered: bool = True
     hidden_columns: frozenset[int] = frozenset()
     merged: tuple[Span, ...] = ()
+    is_format_1: bool = False
 
     def place(self, row: Row, column: int | None = None, title: object = "") -> str:
         place = f"{self.source}, row {row.number}"
