@@ -66,5 +66,5 @@ def test_an_orders_processing_row_is_no_row_of_sums(name):
 def test_one_column_of_orders_may_stand_under_a_wider_title():
     Path("times.csv").write_text("id,M1\na,10\n")
     Path("travel.csv").write_text(",depot,a\ndepot,0,4\na,5,0\n")
-    instance = read("Deliveries,Monday\nOrder no,\na,\n", processing="times.csv", travel="travel.csv")
+    instance = read("Deliveries,Monday\nOrder no,\ndepot,\na,\n", processing="times.csv", travel="travel.csv")
     assert [order.id for order in instance.orders] == ["a"]
