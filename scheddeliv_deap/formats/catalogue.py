@@ -203,16 +203,11 @@ def _from_workbook(workbook: Workbook, name: str, options: Options, plant: Sheet
     elif older != names and options.plant is None:
         with suppress(InputError):
             with collecting(Findings(workbook.source)):
-                orders, own = _orders_and_sheets(workbook, older, plant)
-                complete_draft(orders, options, own, plant)
+                own = read_sheets(workbook, older, plant.conventions)
+                complete_draft(orders_table(workbook, older, own.conventions), options, own, plant)
             names = older
-    orders, own = _orders_and_sheets(workbook, names, plant)
-    return assemble(orders, name, options, own, plant)
-
-
-def _orders_and_sheets(workbook: Workbook, names: dict[str, str], plant: Sheets) -> tuple[Table, Sheets]:
     own = read_sheets(workbook, names, plant.conventions)
-    return orders_table(workbook, names, own.conventions)._replace(is_format_1=own.is_format_1), own
+    return assemble(orders_table(workbook, names, own.conventions), name, options, own, plant)
 
 
 def _adjusted(instance: Instance, source: str, options: Options) -> Instance:

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from scheddeliv_deap.errors import InputError, require_type, warn, within
+from scheddeliv_deap.errors import InputError, require_type, within
 from scheddeliv_deap.formats.files import read_bytes
 from scheddeliv_deap.formats.findings import explain
 from scheddeliv_deap.formats.options import Options
@@ -24,7 +24,6 @@ class Sheets:
     tables: dict[str, Table] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     conventions: Conventions = field(default_factory=Conventions)
-    is_format_1: bool = False
 
 
 def read_plant(options: Options) -> Sheets:
@@ -51,10 +50,9 @@ def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventi
 
     A map's path counts from the workbook's folder.
     """
-    tables, settings, is_format_1 = sources.further_tables(workbook, names), {}, False
+    tables, settings = sources.further_tables(workbook, names), {}
     if table := tables.pop("settings", None):
         settings = read_settings(table, conventions.decimal)
-        is_format_1 = settings.pop("format", None) == "1"
         conventions = replace(conventions, decimal=conventions.decimal or settings.get("decimal"))
         if "roads" in settings and not Roads(settings["roads"]).is_server:
             settings["roads"] = os.path.join(os.path.dirname(workbook.source), settings["roads"])
@@ -62,10 +60,7 @@ def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventi
             explain(f"Read {table.source}: {', '.join(settings)}")
     if table := tables.pop("columns", None):
         conventions = replace(conventions, own=read_own_titles(table))
-    if is_format_1 and (table := tables.pop("downtime", None)):
-        warn(table.source, f"is ignored, {titles.IN_FORMAT_1}")
-    tables = {role: table._replace(is_format_1=is_format_1) for role, table in tables.items()}
-    return Sheets(tables, settings, conventions, is_format_1)
+    return Sheets(tables, settings, conventions)
 
 
 def usual(plant: Sheets, own: Sheets) -> Sheets:

@@ -68,11 +68,11 @@ def _minutes(
         raise InputError(f"{places[0]}: the depot {_cause(router, points[0], metres[0])}")
     if len(distinct) > 2 and (table.seconds[0, 1:] == np.inf).all():
         raise InputError(f"{places[0]}: no road leads from the depot to any order; check its coordinates")
-    is_lost = (metres > OFF_THE_MAP) | (minutes[0] == np.inf)
-    for stop in np.flatnonzero(is_lost | (metres > FAR) | (minutes[:, 0] == np.inf)).tolist():
+    is_unreachable = (metres > OFF_THE_MAP) | (minutes[0] == np.inf)
+    for stop in np.flatnonzero(is_unreachable | (metres > FAR) | (minutes[:, 0] == np.inf)).tolist():
         place, name = places[stop], f"order {orders[stop - 1].id!r}" if stop else "the depot"
         cause = f"{name} {_cause(router, points[stop], metres[stop])}"
-        if not is_lost[stop]:
+        if not is_unreachable[stop]:
             if metres[stop] > FAR:
                 warn(place, f"{cause}; the times are to that road, so check its coordinates")
             if minutes[stop, 0] == np.inf:
@@ -83,9 +83,9 @@ def _minutes(
             refuse(place, cause)
             advise(ADVICE)
     stop_at_faults()
-    minutes[is_lost], minutes[:, is_lost] = np.inf, np.inf
+    minutes[is_unreachable], minutes[:, is_unreachable] = np.inf, np.inf
     np.fill_diagonal(minutes, 0)
-    return minutes, metres[~is_lost].max()
+    return minutes, metres[~is_unreachable].max()
 
 
 def _cause(router: Router, point: Point, metres: float) -> str:

@@ -45,6 +45,11 @@ def test_a_later_field_is_a_note_where_the_workbook_states_format_1(sheet, title
     assert f"({title!r}): is only a note, since the workbook states format 1" in caplog.text
 
 
+def test_a_fleet_from_another_workbook_keeps_that_workbooks_format():
+    own = workbook(1, "fleet", "Trips", 0)
+    assert read("id,x,y,M1\ndepot,0,0,\na,3,4,10\n", vehicles=None, fleet="orders.xlsx") == own
+
+
 def test_format_2_reads_the_field():
     assert workbook(2, "orders", "Shelf life", 30).orders[0].shelf_life == 30
 

@@ -27,10 +27,9 @@ def find_header(
     best = max(scores, key=scores.__getitem__, default=None)
     if best is None or any(keyword(cell) == needed for cell in rows[best].cells):
         return best
-    if max(map(_width, rows[best:])) == 1 and best < len(rows) - 1:
-        return best
+    is_one_column = {_width(row) for row in rows[best + 1 :]} == {1} and _width(rows[best]) == 1
     # A row of data may hold a word that is also a title, such as "Van". Then a row like a header is above it.
-    if scores[best] <= 1 or (scores[best] == 2 and _has_number(rows[best])):
+    if not is_one_column and (scores[best] <= 1 or (scores[best] == 2 and _has_number(rows[best]))):
         above = (position for position in range(best) if not _has_number(rows[position]))
         if any(_width(rows[position]) >= max(2, _width(rows[best])) for position in above):
             return None

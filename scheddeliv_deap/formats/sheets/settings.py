@@ -57,6 +57,7 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
         settings["depot"] = {axis: settings.pop(f"depot_{axis}") for axis in axes}
     if "depot" in settings:
         settings["depot"] = Depot(settings["depot"], table.source)
+    settings.pop("format", None)
     return settings
 
 

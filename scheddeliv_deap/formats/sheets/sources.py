@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from itertools import pairwise
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
@@ -12,7 +13,7 @@ from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
 from scheddeliv_deap.formats.sheets.header_row import find_header
-from scheddeliv_deap.formats.sheets.table import Table
+from scheddeliv_deap.formats.sheets.table import Table, keyword
 from scheddeliv_deap.formats.sheets.timetable import is_timetable
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.wording import listed
@@ -37,16 +38,19 @@ def sheet_names(workbook: Workbook) -> dict[str, str]:
 
 def further_tables(workbook: Workbook, names: dict[str, str]) -> dict[str, Table]:
     """Those of the sheets in `names` that hold more than a header, besides the orders."""
-    tables = {role: workbook.table(name) for role, name in names.items() if role not in ("orders", "help")}
-    return {role: table for role, table in tables.items() if role == "settings" or not _is_blank(table, role)}
+    tables = {role: _table(workbook, name) for role, name in names.items() if role not in ("orders", "help")}
+    tables = {role: each for role, each in tables.items() if role == "settings" or not _is_blank(each, role)}
+    if "downtime" in tables and tables["downtime"].is_format_1:
+        warn(tables.pop("downtime").source, f"is ignored, {titles.IN_FORMAT_1}")
+    return tables
 
 
 def orders_table(workbook: Workbook, names: dict[str, str], conventions: Conventions) -> Table:
     """The sheet of that name, or else the only one without a role that looks like orders."""
     if "orders" in names:
         name_ignored_sheets(workbook, names.values(), names)
-        return workbook.table(names["orders"], "orders")
-    others = {name: workbook.table(name) for name in workbook.visible if name not in names.values()}
+        return _table(workbook, names["orders"], "orders")
+    others = {name: _table(workbook, name) for name in workbook.visible if name not in names.values()}
     filled = [name for name, table in others.items() if table.rows]
     if filled and is_timetable(others[filled[0]]):
         return others[filled[0]]
@@ -86,11 +90,22 @@ def side_table(source: Any, role: str, encoding: str | None, conventions: Conven
         return delimited_table(decode(content, name, encoding), name, is_title=conventions.is_known)
     workbook = Workbook(content, name)
     if sheet := sheet_names(workbook).get(role):
-        return workbook.table(sheet)
-    tables = [table for sheet in workbook.visible or workbook.hidden if (table := workbook.table(sheet)).rows]
+        return _table(workbook, sheet)
+    tables = [
+        table for sheet in workbook.visible or workbook.hidden if (table := _table(workbook, sheet)).rows
+    ]
     if len(tables) != 1:
         raise InputError(f"{name}: there is no sheet named {role!r}")
     return tables[0]
+
+
+def _table(workbook: Workbook, name: str, role: str | None = None) -> Table:
+    """A sheet, marked if the workbook's settings state format 1."""
+    settings = sheet_names(workbook).get("settings")
+    rows = workbook.table(settings).rows if settings else []
+    pairs = (pair for row in rows for pair in pairwise(row.cells))
+    is_format_1 = any(keyword(title) == "format" and value in (1, "1") for title, value in pairs)
+    return workbook.table(name, role)._replace(is_format_1=is_format_1)
 
 
 def _is_blank(table: Table, role: str) -> bool:

@@ -72,8 +72,16 @@ TIMETABLE = _vocabulary(
     order="", machine="", place_in_line="", vehicle="", trip="", stop="", start="", finish=""
 )
 # A table of format 1 may have these titles over columns that mean something else.
-LATER_NUMBERS = ("shelf_life", "skip_cost", "loading", "max_trips")
-LATER_FIELDS = (*LATER_NUMBERS, "skills", "shift", "shift_start", "shift_end", "pin_machine", "pin_vehicle")
+FORMAT_2_NUMBERS = ("shelf_life", "skip_cost", "loading", "max_trips")
+FORMAT_2_FIELDS = (
+    *FORMAT_2_NUMBERS,
+    "skills",
+    "shift",
+    "shift_start",
+    "shift_end",
+    "pin_machine",
+    "pin_vehicle",
+)
 IN_FORMAT_1 = "since the workbook states format 1; to use it, change the setting `format` to 2"
 # These could be either of two fields, and the wrong one would give a wrong plan.
 UNCLEAR = {
