@@ -9,7 +9,7 @@ import pytest
 from days import day_instances
 from hypothesis import given, settings
 from replans import count_changes
-from support import seeds
+from support import is_refused, seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.encoding import as_genes
@@ -157,7 +157,12 @@ def is_varied(instance):
     return len(instance.orders) > 1 and sum(vehicle.max_trips or 2 for vehicle in instance.vehicles) > 1
 
 
-days = day_instances(orders=10, machines=3, vehicles=4).filter(is_varied)
+# `reduced` adds a loading time, which can put a window out of reach.
+days = (
+    day_instances(orders=10, machines=3, vehicles=4)
+    .filter(is_varied)
+    .filter(lambda day: not is_refused(reduced(day, "both")))
+)
 
 
 def assert_priced_plainly(bench, moves, seed, bursts):
