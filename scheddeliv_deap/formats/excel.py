@@ -51,7 +51,8 @@ class Writer:
         """A sheet for each name, as near to it as Excel allows."""
         sheets = []
         for name in abbreviated(
-            [re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", name) for name in names], LONGEST_NAME
+            [re.sub(r"[\[\]:*?/\\\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", name) for name in names],
+            LONGEST_NAME,
         ):
             number, fitting = 1, _fitting(name, LONGEST_NAME)
             while fitting.lower() in self._names or fitting.upper().lower() in self._names:

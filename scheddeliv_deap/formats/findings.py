@@ -22,6 +22,8 @@ class Findings:
     faults: list[str] = field(default_factory=list)
     # What ends the message, if there are faults.
     advice: str = ""
+    # The names that are numbers in a format, each with its plain number: {"A-007": "7"}.
+    plain_numbers: dict[str, str] = field(default_factory=dict)
 
     def show_warnings(self) -> None:
         for warning in dict.fromkeys(self.warnings):
@@ -56,6 +58,11 @@ def recovering(place: str | None = None) -> Iterator[None]:
 def refuse(place: str, cause: str) -> None:
     """Keep a fault, and go on reading."""
     _CURRENT.get().faults.append(f"{place}: {cause}")
+
+
+def plain_numbers() -> dict[str, str]:
+    """Those of the reading that is under way, if there is one."""
+    return findings.plain_numbers if (findings := _CURRENT.get(None)) else {}
 
 
 def advise(advice: str) -> None:

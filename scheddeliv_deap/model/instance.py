@@ -175,7 +175,13 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         mine, theirs = self.__getstate__(), other.__getstate__()
-        del mine["_origin"], theirs["_origin"]
+        for state in (mine, theirs):
+            del state["_origin"]
+            # An empty row or table says nothing, and a table file has no way to hold one.
+            tables = state["setups"].items()
+            state["setups"] = {
+                (m, family): row for m, table in tables for family, row in table.items() if row
+            }
         return np.array_equal(mine.pop("travel"), theirs.pop("travel")) and mine == theirs
 
     def __hash__(self) -> int:

@@ -190,3 +190,13 @@ def test_truncated_distances_keep_one_decimal_and_need_format_2():
     sd.save(read(VRP), "old.json")
     assert [read_json(name)["format"] for name in ("new.json", "old.json")] == [2, 1]
     assert sd.load("new.json") == instance
+
+
+def test_a_customer_without_a_prize_must_be_served():
+    Path("a.vrp").write_text(
+        "TYPE: PCVRP\nDIMENSION: 3\nVEHICLES: 1\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 0\nPRIZE_SECTION\n1 0\n2 0\n3 50\nEOF\n"
+    )
+    instance = sd.load("a.vrp", objective="distance")
+    assert [order.skip_cost for order in instance.orders] == [None, 50]
+    assert sd.solve(instance, seed=1, generations=1, population=2).cost == 12

@@ -301,3 +301,14 @@ def test_arrays_give_an_instance():
     assert (
         sd.from_arrays(np.ma.masked_equal([[17, 1500], [0, 61]], 0), 2, weight=[2.5, 1], **stated) == EXPECTED
     )
+
+
+@pytest.mark.parametrize(
+    "setups", [{"M1": {"start": {}}}, {"M1": {"start": {"red": 2}, "red": {}}, "M2": {}}]
+)
+def test_an_empty_row_of_set_ups_does_not_spoil_the_round_trip(setups):
+    instance = replace(EXPECTED, setups=setups)
+    write_csv("setups.csv", tables_of(instance).get("setups", [["machine", "from", "to", "time"]]))
+    assert (
+        read(CLEAN, setups="setups.csv") == instance != replace(instance, setups={"M1": {"red": {"red": 1}}})
+    )

@@ -174,6 +174,8 @@ def _nodes(
                 )
             del missing[node]
             nodes[node] |= dict(zip(fields, values, strict=True))
+            if name == "PRIZE" and not values[0]:
+                del nodes[node]["skip_cost"]  # As in PyVRP, a customer without a prize must be served.
             places[node] = line.place
         if missing:
             raise title.error(

@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.sheets import numbers, units
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.header import Column
@@ -117,17 +117,18 @@ def _time_unit(text: str) -> Unit | None:
 
 
 def _title_unit(columns: Columns, column: Column) -> Unit | None:
-    top, bottom = units.rate_in(column.unit)
-    if bottom is not None and bottom.name in ("order", "stop", "trip", "auftrag"):
-        if top is None:
-            return None
-    elif bottom is not None:
-        top = Unit(column.unit, units.UNKNOWN)
-    if top is None or top.kind in (units.TIME, units.CLOCK):
-        return top
-    cause = f"the unit must be min, h, s, days or hh:mm, not {column.unit!r}"
-    refuse(columns.place(columns.header, column), cause)
+    with recovering(columns.place(columns.header, column)):
+        return time_unit_in(column.unit)
     return None
+
+
+def time_unit_in(text: str) -> Unit | None:
+    """From the unit in a title, which may be blank."""
+    top, bottom = units.rate_in(text)
+    is_rate = bottom is not None and bottom.name not in ("order", "stop", "trip", "auftrag")
+    if is_rate or (top is not None and top.kind not in (units.TIME, units.CLOCK)):
+        raise InputError(f"the unit must be min, h, s, days or hh:mm, not {text!r}")
+    return top
 
 
 def unit_above(rows: Iterable[Row]) -> Unit | None:

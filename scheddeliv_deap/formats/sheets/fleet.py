@@ -1,7 +1,6 @@
 """The table of vehicles."""
 
 import math
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +14,9 @@ from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.durations import durations
 from scheddeliv_deap.formats.sheets.explanation import explain_table
+from scheddeliv_deap.formats.sheets.later_fields import free_text_as_notes
 from scheddeliv_deap.formats.sheets.plausibility import question_merged
-from scheddeliv_deap.formats.sheets.table import Table, name_in
+from scheddeliv_deap.formats.sheets.table import Table, name_in, unformatted
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.model.record_fields import DURATIONS
@@ -31,12 +31,7 @@ def read_fleet(table: Table, draft: Draft, conventions: Conventions) -> list[Veh
     Without a capacity, a vehicle has that of the routing file.
     """
     columns = Columns(table, titles.FLEET, "id", conventions)
-    shift = columns.fields.get("shift")
-    if shift and not any(
-        re.search("[0-9].+[0-9]", str(row.at(shift.position))[:100]) for row in columns.rows
-    ):
-        # It holds names, such as "early", and no times.
-        columns.others.append(columns.fields.pop("shift")._replace(field=""))
+    free_text_as_notes(columns, has_start=draft.start_time is not None)
     notes.take_notes(columns)
     moments.split_windows(columns, "shift")
     clock = clock_from(draft.start_time)
@@ -71,7 +66,10 @@ def _values(columns: Columns, draft: Draft, clock: Clock) -> dict[str, list[Any]
         if field == "skills":
             values[field] = columns.read(column, notes.skills_in)
         elif field == "max_trips":
-            values[field] = columns.read(column, lambda cell: trips_in(name_in(cell)) or math.inf)
+            values[field] = columns.read(
+                column,
+                lambda cell: trips_in(name_in(unformatted(cell))) or math.inf,
+            )
         elif field in DURATIONS:
             values[field] = durations(columns, column)
         elif field == "capacity":

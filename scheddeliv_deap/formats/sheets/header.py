@@ -136,17 +136,9 @@ class Header:
     def _settled(self, index: int, meaning: Meaning) -> Meaning:
         """What the unit and the cells show of a title that could mean two things."""
         column = Column(index, self.header.at(index), "")
-        if meaning.field in titles.FORMAT_2_FIELDS and self.table.is_format_1 and not meaning.is_confirmed:
+        if meaning.field in titles.FORMAT_2_FIELDS and self.table.format == 1 and not meaning.is_confirmed:
             warn(self.place(self.header, column), f"is only a note, {titles.IN_FORMAT_1}")
             return Meaning(NOTE, is_confirmed=True)
-        if meaning.field in titles.FORMAT_2_NUMBERS and not meaning.is_confirmed:
-            cells = [str(cell) for cell in self.filled(column)]
-            if cells and not any(re.search(r"(?i)\d|any|inf|unlimited|∞", cell) for cell in cells):
-                warn(
-                    self.place(self.header, column),
-                    f"holds no numbers, so it is a note, and no {meaning.field}",
-                )
-                return Meaning(NOTE, is_confirmed=True)
         if self.vocabulary is not titles.ORDERS:
             return meaning
         if (

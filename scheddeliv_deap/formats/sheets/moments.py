@@ -68,32 +68,33 @@ def split_windows(columns: Columns, span: str = "window") -> None:
             f"there is a column for {field} too; keep one",
         )
         return
+    columns.split(span, SPANS[span], lambda cell: ends_in(cell, span))
 
-    def ends(cell: Any) -> tuple[str, str]:
-        text = unicodedata.normalize("NFKC", cell) if isinstance(cell, str) and len(cell) < 100 else ""
-        if keyword(text) in ("anytime", "any", "allday") or text in ("-", "–"):
-            return "", ""
-        if end := re.fullmatch(
-            r"(?i)(?:(after|from|ab)|before|by|until|bis) ([0-9][^ -]*(?: ?[ap]m| uhr)?)", text
-        ):
-            return (with_colon(end[2]), "") if end[1] else ("", with_colon(end[2]))
-        if len(re.findall("[0-9]:[0-9]{2} ?[-–]", text)) > 1:
-            raise InputError(f"{text!r} holds several, and there can be one {span}; choose one")
-        if match := WINDOW.fullmatch(text):
-            opens, closes = (with_colon(end.strip()) for end in (match[1] or match[3], match[2] or match[4]))
-            if closes.lower().endswith("am") and opens[-1:].isdigit():
-                opens += " am"
-            if opens.lower().endswith(("m", "m.")) != closes.lower().endswith(("m", "m.")):
-                raise InputError(f"{cell!r} needs am or pm at both ends")
-            if closes.lower().endswith("uhr") and not opens.lower().endswith("uhr"):
-                opens += " Uhr"
-            if opens.startswith("下午") and closes[0].isdigit():
-                closes = f"下午{closes}"
-            day = re.match(DATE + "[ T]", opens)
-            return opens, day[0] + closes if day and not re.match(DATE, closes) else closes
-        raise InputError(f"{str(cell)[:40]!r} is not a {span}, like 08:00-10:00")
 
-    columns.split(span, SPANS[span], ends)
+def ends_in(cell: Any, span: str) -> tuple[str, str]:
+    """The two ends of a window or a shift. An open one is blank."""
+    text = unicodedata.normalize("NFKC", cell) if isinstance(cell, str) and len(cell) < 100 else ""
+    if keyword(text) in ("anytime", "any", "allday") or text in ("-", "–"):
+        return "", ""
+    if end := re.fullmatch(
+        r"(?i)(?:(after|from|ab)|before|by|until|bis) ([0-9][^ -]*(?: ?[ap]m| uhr)?)", text
+    ):
+        return (with_colon(end[2]), "") if end[1] else ("", with_colon(end[2]))
+    if len(re.findall("[0-9]:[0-9]{2} ?[-–]", text)) > 1:
+        raise InputError(f"{text!r} holds several, and there can be one {span}; choose one")
+    if match := WINDOW.fullmatch(text):
+        opens, closes = (with_colon(end.strip()) for end in (match[1] or match[3], match[2] or match[4]))
+        if closes.lower().endswith("am") and opens[-1:].isdigit():
+            opens += " am"
+        if opens.lower().endswith(("m", "m.")) != closes.lower().endswith(("m", "m.")):
+            raise InputError(f"{cell!r} needs am or pm at both ends")
+        if closes.lower().endswith("uhr") and not opens.lower().endswith("uhr"):
+            opens += " Uhr"
+        if opens.startswith("下午") and closes[0].isdigit():
+            closes = f"下午{closes}"
+        day = re.match(DATE + "[ T]", opens)
+        return opens, day[0] + closes if day and not re.match(DATE, closes) else closes
+    raise InputError(f"{str(cell)[:40]!r} is not a {span}, like 08:00-10:00")
 
 
 def _timed_cells(columns: Columns) -> Iterator[Any]:

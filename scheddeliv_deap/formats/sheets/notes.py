@@ -62,6 +62,6 @@ def note_text(cell: Any) -> str:
         return cell.isoformat(timespec="minutes").replace("T", " ").removesuffix(" 00:00")
     if isinstance(cell, timedelta):
         return Clock(0).text(cell / timedelta(minutes=1))
-    if isinstance(cell, float):
-        return name_in(cell.text) if isinstance(cell, Shown) else figure(cell, 12)
+    if isinstance(cell, float) and not isinstance(cell, Shown):
+        return figure(cell, 12)
     return str(cell) if isinstance(cell, date) else name_in(cell)

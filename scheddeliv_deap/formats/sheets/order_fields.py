@@ -13,6 +13,7 @@ from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.durations import durations
 from scheddeliv_deap.formats.sheets.header import Column
+from scheddeliv_deap.formats.sheets.later_fields import free_text_as_notes
 from scheddeliv_deap.formats.sheets.places import split_coordinates
 from scheddeliv_deap.formats.sheets.table import Names, Table, keyword, name_in
 from scheddeliv_deap.limits import MAX_MACHINES
@@ -43,6 +44,7 @@ def order_columns(
             group[ONLY_MACHINE] = single._replace(field="")
     if (count := len({*columns.machines, *columns.unit_times})) > MAX_MACHINES:
         raise InputError(f"{table.source}: there are {count} machines, and the limit is {MAX_MACHINES}")
+    free_text_as_notes(columns)
     split_coordinates(columns)
     moments.join_dates(columns)
     moments.split_windows(columns)

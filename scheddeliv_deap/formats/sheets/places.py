@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
-from typing import Any
+from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.findings import explain, refuse
+from scheddeliv_deap.formats.sheets import map_links, numbers
 from scheddeliv_deap.formats.sheets.columns import Columns
+from scheddeliv_deap.formats.sheets.header import Column
 from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
@@ -16,27 +19,80 @@ PAIRS = [
         rf"{_POINT}(?: ?[;/] ?|, | ){_POINT}",
         rf"(?=.*\.){_POINT} ?,{_POINT}",
         rf"{_COMMA}(?: ?[;/,] ?| ){_COMMA}",
-        # A link to a place has its pin, after the centre of the view.
-        r"https?://.*!3d(-?[0-9]+\.[0-9]+)!4d(-?[0-9]+\.[0-9]+).*",
-        r"(?:https?://|geo:).*?(?:[@=:/]|(?<=:))(-?[0-9]+\.[0-9]+)(?:,\+?|%2C)(-?[0-9]+\.[0-9]+).*",
     )
 ]
 _PART = r"[0-9]+(?:[.,][0-9]+)?"
 ANGLE = re.compile(
-    rf"({_PART}) ?°? ?(?:({_PART}) ?['\u2032] ?)?(?:({_PART}) ?(?:\"|''|\u2032\u2032) ?)?([NSEWO])"
+    rf"({_PART}) ?°? ?(?:({_PART}) ?['\u2032] ?)?(?:({_PART}) ?(?:\"|''|\u2032\u2032) ?)?([NSEWOL])"
 )
 ADVICE = "is no pair of coordinates, like 52.09, 5.12"
+UNCLEAR_O = (
+    "O is west in Spanish, French, Italian and Portuguese, and east in German; write W or E for each O"
+)
+# In degrees of longitude. France and Spain lie on both sides of Greenwich.
+NEARBY, BOTH_SIDES = 2, 10
+# The least and most latitude and longitude where German or Dutch is spoken. Mirrored to the west, these boxes
+# hold only the sea and the British Isles.
+GERMANIC = ((45.5, 56, 5.5, 17.5), (50, 56, 2.5, 17.5))
+
+
+class Place(NamedTuple):
+    """`letter` is the longitude's, if it has one. O is counted as east here."""
+
+    first: float
+    second: float
+    letter: str = ""
 
 
 def pair_in(cell: Any) -> tuple[float, float]:
     """The two numbers, the latitude first wherever the text shows which that is."""
+    place = _place_in(cell)
+    if place.letter == "O" and _meaning_of_o([place]) is None:
+        raise InputError(UNCLEAR_O)
+    return place.first, place.second
+
+
+def is_pair(cell: Any) -> bool:
+    try:
+        _place_in(cell)
+    except InputError:
+        return False
+    return True
+
+
+def split_coordinates(columns: Columns) -> None:
+    """Turn a column of places into one for each axis. If the axes have their own, it is a note."""
+    _read_angles(columns)
+    if (column := columns.fields.get("coordinates")) is None:
+        return
+    places = [_place_in(cell) for cell in columns.filled(column) if is_pair(cell)]
+    are_pairs = 2 * len(places) > sum(1 for _ in columns.filled(column))
+    if columns.fields.keys() & COORDINATE_LIMITS or not (
+        are_pairs or column.is_confirmed or keyword(column.title) == "coordinates"
+    ):
+        columns.others.append(columns.fields.pop("coordinates")._replace(field=""))
+        return
+    columns.fields["coordinates"] = column._replace(unit="")
+    axes = axes_of([place[:2] for place in places], keyword(column.title) + keyword(column.unit))
+    sign = _sign_of_o(columns, column, places)
+
+    def halves(cell: Any) -> tuple[str, str]:
+        first, second, letter = _place_in(cell)
+        return repr(first), repr(second * sign if letter == "O" else second)
+
+    columns.split("coordinates", axes, halves)
+
+
+def _place_in(cell: Any) -> Place:
+    if map_links.is_link(link := str(cell).strip("()[] ")):
+        return Place(*map_links.point_in(link))
     text = unicodedata.normalize("NFKC", str(cell)[:500]).replace("−", "-").strip()
     if point := re.fullmatch(rf"(?i)point ?\({_POINT} {_POINT}\)", text):
-        return float(point[2]), float(point[1])
+        return Place(float(point[2]), float(point[1]))
     text = text.strip("()[] ")
     for pattern in PAIRS:
         if match := pattern.fullmatch(text):
-            return float(match[1].replace(",", ".")), float(match[2].replace(",", "."))
+            return Place(float(match[1].replace(",", ".")), float(match[2].replace(",", ".")))
     angles = list(ANGLE.finditer(text[:100]))
     if (
         len(angles) == 2
@@ -44,7 +100,7 @@ def pair_in(cell: Any) -> tuple[float, float]:
         and not ANGLE.sub("", text).strip(" ,;")
     ):
         north, east = sorted(angles, key=lambda angle: angle[4] not in "NS")
-        return _degrees(north), _degrees(east)
+        return Place(_degrees(north), _degrees(east), east[4])
     raise InputError(f"{text[:40]!r} {ADVICE}")
 
 
@@ -54,38 +110,48 @@ def _degrees(angle: re.Match[str]) -> float:
     return round(-value if angle[4] in "SW" else value, 8)
 
 
-def is_pair(cell: Any) -> bool:
-    try:
-        pair_in(cell)
-    except InputError:
-        return False
-    return True
-
-
-def split_coordinates(columns: Columns) -> None:
-    """Turn a column of places into one for each axis. If the axes have their own, it is a note."""
+def _read_angles(columns: Columns) -> None:
+    """In the columns of latitudes and longitudes, a cell like 5°07'E becomes a number."""
+    sign = 1
+    if "lat" in columns.fields and "lon" in columns.fields:
+        lat, lon = columns.fields["lat"], columns.fields["lon"]
+        halves = [(_angle_in(row.at(lat.position)), _angle_in(row.at(lon.position))) for row in columns.rows]
+        sign = _sign_of_o(columns, lon, [Place(north[0], *east) for north, east in halves if north and east])
     for axis in columns.fields.keys() & {"lat", "lon"}:
         position = columns.fields[axis].position
-        for row in (row for row in columns.rows if isinstance(row.at(position), str)):
-            if (angle := ANGLE.fullmatch(row.at(position)[:100])) and (angle[4] in "NS") == (axis == "lat"):
-                row.cells[position] = _degrees(angle)
-    if (column := columns.fields.get("coordinates")) is None:
-        return
-    pairs = [pair_in(cell) for cell in columns.filled(column) if is_pair(cell)]
-    are_pairs = 2 * len(pairs) > sum(1 for _ in columns.filled(column))
-    if columns.fields.keys() & COORDINATE_LIMITS or not (
-        are_pairs or column.is_confirmed or keyword(column.title) == "coordinates"
-    ):
-        columns.others.append(columns.fields.pop("coordinates")._replace(field=""))
-        return
-    columns.fields["coordinates"] = column._replace(unit="")
-    axes = axes_of(pairs, keyword(column.title) + keyword(column.unit))
-    columns.split("coordinates", axes, _halves)
+        for row in columns.rows:
+            degrees, letter = _angle_in(row.at(position)) or (0, "")
+            if letter and (letter in "NS") == (axis == "lat"):
+                row.cells[position] = degrees * sign if letter == "O" else degrees
 
 
-def _halves(cell: Any) -> tuple[str, str]:
-    first, second = pair_in(cell)
-    return repr(first), repr(second)
+def _angle_in(cell: Any) -> tuple[float, str] | None:
+    """Its degrees, and its letter if it has one."""
+    if angle := ANGLE.fullmatch(str(cell)[:100]):
+        return _degrees(angle), angle[4]
+    readings = numbers.readings(str(cell)).values()
+    return (min(readings, key=abs), "") if readings else None
+
+
+def _sign_of_o(columns: Columns, column: Column, places: list[Place]) -> int:
+    if all(place.letter != "O" for place in places):
+        return 1
+    if (meaning := _meaning_of_o(places)) is None:
+        refuse(columns.place(columns.header, column), UNCLEAR_O)
+    else:
+        explain(f"{columns.place(columns.header, column)}: O is read as {meaning}")
+    return -1 if meaning == "west" else 1
+
+
+def _meaning_of_o(places: list[Place]) -> str | None:
+    """O is west in the Romance languages, and east in German and Dutch. None if nothing settles it."""
+    lat, lon, _ = next(place for place in places if place.letter == "O")
+    known = [place.second for place in places if place.letter != "O"]
+    near_east, near_west = (any(abs(other - sign * lon) < NEARBY for other in known) for sign in (1, -1))
+    if near_west:
+        return None if near_east else "west"
+    is_germanic = any(south < lat < north and least < lon < most for south, north, least, most in GERMANIC)
+    return "east" if is_germanic or (near_east and lon > BOTH_SIDES) else None
 
 
 def axes_of(pairs: list[tuple[float, float]], title: str = "") -> tuple[str, str]:

@@ -9,7 +9,7 @@ from scheddeliv_deap.formats.options import Options, titles_in
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.numbers import number_in
 from scheddeliv_deap.formats.sheets.places import is_pair, pair_in
-from scheddeliv_deap.formats.sheets.table import Shown, Table, keyword, name_in
+from scheddeliv_deap.formats.sheets.table import Shown, Table, keyword, name_in, unformatted
 from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.travel import RULES
@@ -115,7 +115,7 @@ def _setting(name: str, cell: Any, decimal: str | None) -> Any:
         return Options(road_factor=number_in(cell, "," if "," in str(cell) else ".")).road_factor
     if name == "name":
         return str(cell)[:10] if hasattr(cell, "year") else name_in(cell)
-    text = name_in(cell).casefold()
+    text = name_in(unformatted(cell)).casefold()
     if name == "format" and text not in map(str, range(1, FORMAT + 1)):
         raise InputError(f"this release reads formats 1 to {FORMAT}, not {text!r}")
     if name == "vehicles":

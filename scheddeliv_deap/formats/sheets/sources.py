@@ -40,7 +40,7 @@ def further_tables(workbook: Workbook, names: dict[str, str]) -> dict[str, Table
     """Those of the sheets in `names` that hold more than a header, besides the orders."""
     tables = {role: _table(workbook, name) for role, name in names.items() if role not in ("orders", "help")}
     tables = {role: each for role, each in tables.items() if role == "settings" or not _is_blank(each, role)}
-    if "downtime" in tables and tables["downtime"].is_format_1:
+    if "downtime" in tables and tables["downtime"].format == 1:
         warn(tables.pop("downtime").source, f"is ignored, {titles.IN_FORMAT_1}")
     return tables
 
@@ -104,8 +104,10 @@ def _table(workbook: Workbook, name: str, role: str | None = None) -> Table:
     settings = sheet_names(workbook).get("settings")
     rows = workbook.table(settings).rows if settings else []
     pairs = (pair for row in rows for pair in pairwise(row.cells))
-    is_format_1 = any(keyword(title) == "format" and value in (1, "1") for title, value in pairs)
-    return workbook.table(name, role)._replace(is_format_1=is_format_1)
+    stated = (
+        int(value) for title, value in pairs if keyword(title) == "format" and value in (1, "1", 2, "2")
+    )
+    return workbook.table(name, role)._replace(format=next(stated, None))
 
 
 def _is_blank(table: Table, role: str) -> bool:

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.formats.findings import plain_numbers
 from scheddeliv_deap.formats.tables import unescaped
 from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES
 
@@ -69,7 +71,7 @@ class Row(NamedTuple):
 class Table(NamedTuple):
     """The rows that are not blank. `delimiter` is that of a text file; a DataFrame is not `lettered`.
 
-    `is_format_1` says that its workbook states that format.
+    `format` is the version that its workbook states, if any.
     """
 
     source: str
@@ -78,7 +80,7 @@ class Table(NamedTuple):
     lettered: bool = True
     hidden_columns: frozenset[int] = frozenset()
     merged: tuple[Span, ...] = ()
-    is_format_1: bool = False
+    format: int | None = None
 
     def place(self, row: Row, column: int | None = None, title: object = "") -> str:
         place = f"{self.source}, row {row.number}"
@@ -117,6 +119,11 @@ def keyword(cell: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(cell)).casefold())
 
 
+def unformatted(cell: Any) -> Any:
+    """A number without the text that its format shows around it."""
+    return float(cell) if isinstance(cell, Shown) else cell
+
+
 def name_in(cell: Any) -> str:
     """A cell as an id or a family."""
     if isinstance(cell, str):
@@ -127,20 +134,55 @@ def name_in(cell: Any) -> str:
         raise InputError(f"the spreadsheet has turned this name into the date or time {cell}; make it text")
     if isinstance(cell, Padded):
         return cell.text
+    if isinstance(cell, Shown):
+        plain_numbers()[name_in(cell.text)] = name_in(float(cell))
+        return name_in(cell.text)
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
+def as_read(name: str) -> str:
+    """The name that comes of a cell which holds `name`."""
+    return name_in(trimmed(name))
+
+
+def _loose(name: str) -> str:
+    while (read := as_read(name)) != name:
+        name = read
+    return name.casefold()
+
+
 class Names:
-    """Finds a name as another table spells it: exactly, or else in another letter case."""
+    """Finds a name as a table spells it: exactly, as its cell is read, or in another case or format."""
 
     def __init__(self, names: Any) -> None:
         self.exact = dict.fromkeys(names)
         self._folded: dict[str, str | None] = {}
         for name in self.exact:
-            self._folded[name.casefold()] = None if name.casefold() in self._folded else name
+            self._folded[_loose(name)] = None if _loose(name) in self._folded else name
 
     def find(self, name: str) -> str | None:
-        return name if name in self.exact else self._folded.get(name.casefold())
+        if name in self.exact:
+            return name
+        found = self._spelled.get(name) or self._folded.get(_loose(name))
+        return found or self._by_number.get(plain_numbers().get(name, name))
+
+    def spelling(self, name: str) -> str:
+        """What to write in a cell, so that `find` gives `name` again."""
+        text = as_read(name)
+        return name if text == name or (text and self._folded[_loose(name)] == name) else ascii(name)
+
+    @cached_property
+    def _by_number(self) -> dict[str, str | None]:
+        """One sheet may show 7 as A-007, where another has it plain."""
+        found: dict[str, str | None] = {}
+        for name in self.exact:
+            number = plain_numbers().get(name, name)
+            found[number] = None if number in found else name
+        return found
+
+    @cached_property
+    def _spelled(self) -> dict[str, str]:
+        return {self.spelling(name): name for name in self.exact}
 
     def require(self, name: str, kind: str) -> str:
         """As `find`, but another name is refused as not being a `kind`, such as "a machine"."""

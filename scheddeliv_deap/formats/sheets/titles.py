@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scheddeliv_deap.formats.sheets import units
 from scheddeliv_deap.formats.sheets.table import keyword, name_in
-from scheddeliv_deap.model.record_fields import DAY_FIELDS, DURATIONS, NUMBER_FIELDS
+from scheddeliv_deap.model.record_fields import DAY_FIELDS, DURATIONS
 
 Vocabulary = dict[str, tuple[str, ...]]
 
@@ -74,7 +74,6 @@ TIMETABLE = _vocabulary(
 )
 # A table of format 1 may have these titles over columns that mean something else.
 FORMAT_2_FIELDS = {*DAY_FIELDS, "shift", "pin_machine", "pin_vehicle"}
-FORMAT_2_NUMBERS = (DAY_FIELDS & NUMBER_FIELDS) - {"shift_start", "shift_end"}
 IN_FORMAT_1 = "since the workbook states format 1; to use it, change the setting `format` to 2"
 # These could be either of two fields, and the wrong one would give a wrong plan.
 UNCLEAR = {

@@ -21,6 +21,7 @@ BUILT_IN = {
     **dict.fromkeys((46, 79), "[h]:mm"),
 }
 TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|g/\w+|e[+-]|.', re.IGNORECASE | re.DOTALL)
+CONDITION = r"(<=|>=|<>|!=|<|>|=) ?(-?[0-9]+(?:\.[0-9]+)?)"
 UNIT_CHARACTER = re.compile(r"[^\W\d_]|[€$£¥]")
 DAY_ZERO, DAY_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 # A count of days below this is a time past 24:00, and no date in the calendar's first year.
@@ -34,36 +35,60 @@ class NumberFormat(NamedTuple):
     codes: str = ""
     is_elapsed: bool = False
     unit: str = ""
+    # The text in front of the number, if that holds the unit.
+    prefix: str = ""
     mask: tuple[str | None, ...] = ()
+    # Zeros in front fill the mask up to so many digits.
+    least_digits: int = 0
     is_whole: bool = False
     # Each comma after the digits shows the number a thousand times smaller.
     divisor: int = 1
+    # A comparison and a number, and the format of the numbers that fail it.
+    condition: tuple[str, float] | None = None
+    otherwise: "NumberFormat | None" = None
 
     @property
     def is_plain(self) -> bool:
         """Whether it leaves a number of 1 or more as it is."""
-        return not (self.codes or self.unit or self.mask)
+        return not (self.codes or self.unit or self.mask or self.condition)
 
 
 @lru_cache(maxsize=1000)
 def number_format(code: str) -> NumberFormat:
-    """Only its first section counts, which is for positive numbers."""
+    """Only its first section counts, which is for positive numbers, unless that has a condition."""
     tokens = TOKEN.findall(code[:255])
-    tokens = tokens[: tokens.index(";")] if ";" in tokens else tokens
+    end = tokens.index(";") if ";" in tokens else len(tokens)
+    form = _section(tokens[:end])._replace(is_whole=code == "0")
+    for token in tokens[:end]:
+        if condition := re.fullmatch(rf"\[{CONDITION}\]", token):
+            otherwise = number_format("".join(tokens[end + 1 :]))
+            return form._replace(condition=(condition[1], float(condition[2])), otherwise=otherwise)
+    return form
+
+
+def holds(number: float, comparison: str, other: float) -> bool:
+    sign = "<" if number < other else ">" if number > other else "="
+    return sign in comparison.replace("!=", "<>")
+
+
+def _section(tokens: list[str]) -> NumberFormat:
     is_elapsed = any(re.fullmatch(r"(?i)\[(h+|m+|s+)\]", token) for token in tokens)
     bare = "".join(token.lower() for token in tokens if len(token) == 1)
     if is_elapsed or re.match("[^0#?]*[ymdhs]", bare):
         return NumberFormat(re.sub("[^ymdhs]", "", bare) + "h" * is_elapsed, is_elapsed)
     texts = [_own_text(token) for token in tokens]
     unit = "".join(texts).strip(" -()")
-    is_mask = bare.count("0") + bare.count("#") > 1 and not re.search("[.,%/?]", bare)
+    places = re.sub("[^0#]", "", bare)
     mask = [None if token in "0#" else text for token, text in zip(tokens, texts, strict=True)]
-    if not is_mask or (bare.count("0") < 2 and not any(mask)):
+    if not places or re.search("[.,%/?]", bare) or (places.count("0") < 2 and not any(mask)):
         mask = []
+    digits_from = next((n for n, token in enumerate(tokens) if token.lower() in ("0", "#", "general")), 0)
+    prefix = "".join(texts[:digits_from]).lstrip()
     return NumberFormat(
+        prefix=prefix if prefix.strip(" -()") == unit else "",
         unit=unit if UNIT_CHARACTER.search(unit) else "",
         mask=tuple(part for part in mask if part != ""),
-        is_whole=code == "0",
+        least_digits=len(places.lstrip("#")),
         divisor=1000 ** min(5, len(bare.rstrip()) - len(bare.rstrip().rstrip(","))),
     )
 
@@ -78,13 +103,16 @@ def _own_text(token: str) -> str:
 
 def formatted(number: float, form: NumberFormat, day_zero: datetime) -> Any:
     """The cell that holds `number`."""
+    if form.condition and form.otherwise and not holds(number, *form.condition):
+        return formatted(number, form.otherwise, day_zero)
     if form.codes:
         return moment_of(number, form, day_zero)
     if form.mask and isinstance(number, int) and number >= 0:
-        return shown_as(number, _masked(number, form.mask), form.unit)
+        return masked_cell(number, _masked(number, form), form.unit)
     if form.unit:
         number /= form.divisor
-        return shown_as(number, f"{figure(number, 12)} {form.unit}", form.unit)
+        digits = figure(number, 12)
+        return shown_as(number, form.prefix + digits if form.prefix else f"{digits} {form.unit}", form.unit)
     return ShownWhole(number) if form.is_whole and 0 < number < 1 else number
 
 
@@ -96,10 +124,22 @@ def shown_as(number: float, text: str, unit: str) -> float:
     return cell
 
 
-def _masked(number: int, mask: tuple[str | None, ...]) -> str:
-    digits = list(str(number).zfill(mask.count(None)))
-    parts = [digits.pop() if part is None else part for part in reversed(mask)]
-    return "".join(digits) + "".join(reversed(parts))
+def masked_cell(number: float, text: str, unit: str) -> float | str:
+    """A number that is shown like a clock time becomes that text, and is read as if it had been typed."""
+    if re.fullmatch(r"([01]?[0-9]|2[0-4])\.[0-5][0-9]( Uhr)?", text):
+        return text.replace(".", ":")
+    return text if re.match("[0-9]* ?[:h] ?[0-9]", text) else shown_as(number, text, unit)
+
+
+def _masked(number: int, form: NumberFormat) -> str:
+    """The places are filled from the right, and the first takes all digits that are left."""
+    digits, first = str(number).zfill(form.least_digits), form.mask.index(None)
+    parts = []
+    for position, part in reversed(list(enumerate(form.mask))):
+        if part is None:
+            digits, part = ("", digits) if position == first else (digits[:-1], digits[-1:])
+        parts.append(part)
+    return "".join(reversed(parts)).strip()
 
 
 def moment_of(days: float, form: NumberFormat, day_zero: datetime) -> date | time | timedelta | Unreadable:

@@ -37,8 +37,9 @@ class XlsxBook:
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             key = next(value for name, value in sheet.items() if name.endswith("}id"))
             if key in paths:
-                self._paths[sheet.attrib["name"]] = paths[key]
-                self.hidden[sheet.attrib["name"]] = sheet.get("state", "visible") != "visible"
+                title = _unescaped(sheet.attrib["name"])
+                self._paths[title] = paths[key]
+                self.hidden[title] = sheet.get("state", "visible") != "visible"
         is_1904 = any(each.get("date1904") in YES for each in book.iterfind("{*}workbookPr"))
         self._day_zero = formats.DAY_ZERO_1904 if is_1904 else formats.DAY_ZERO
         self._is_uncalculated = any(each.get("fullCalcOnLoad") in YES for each in book.iterfind("{*}calcPr"))
@@ -108,7 +109,7 @@ class XlsxBook:
                 formats.days_in(stored, day_zero), form if form.codes else ISO_MOMENT, day_zero
             )
         if kind != "n":
-            return _unescaped(stored)
+            return trimmed(_unescaped(stored))
         return formats.formatted(int(stored) if stored.isdigit() else float(stored), form, self._day_zero)
 
     def _with_runs(self, xml: bytes) -> bytes:
@@ -187,9 +188,12 @@ def _row(reference: str) -> int:
 def _text(string: Element) -> str:
     """Without the phonetic guides that East Asian text may have."""
     pieces = (piece for part in string if _local(part.tag) in ("t", "r") for piece in part.iter())
-    return _unescaped("".join(piece.text or "" for piece in pieces if _local(piece.tag) == "t"))
+    return trimmed(_unescaped("".join(piece.text or "" for piece in pieces if _local(piece.tag) == "t")))
 
 
 def _unescaped(text: str) -> str:
-    """Excel writes a control character like _x000D_, and an underscore in front of such text as _x005F_."""
-    return trimmed(re.sub("_x00(5F|[01][0-9A-F])_", lambda code: "_" if code[1] == "5F" else " ", text))
+    """Any unit of UTF-16 may be written like _x00E9_. A control character becomes a space."""
+    if "_x" not in text:
+        return text
+    text = re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(max(int(code[1], 16), ord(" "))), text)
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
