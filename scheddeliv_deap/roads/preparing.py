@@ -27,6 +27,7 @@ from platformdirs import user_cache_dir
 from scheddeliv_deap.errors import LOG, InputError, within
 from scheddeliv_deap.model.roads import MAP_ENDINGS
 from scheddeliv_deap.roads import streets
+from scheddeliv_deap.roads.renumbering import has_negative_ids, write_renumbered
 
 CACHE_VARIABLE = "SCHEDDELIV_MAP_CACHE"
 FORMAT = 1
@@ -110,9 +111,7 @@ def _prepare(path: str, profile: str, folder: Path) -> None:
     draft = Path(tempfile.mkdtemp(prefix=f"{folder.name}.draft", dir=folder.parent))
     try:
         LOG.warning("  1 of 3: reading the roads")
-        linked = _with_inputs(path, draft)
-        rules = f"{INPUTS}/{profile}.lua"
-        _run(path, draft, "extract", "--profile", rules, "--output", GRAPH, f"{INPUTS}/{linked.name}")
+        linked = _extract(path, profile, draft)
         LOG.warning("  2 of 3: indexing the quickest ways")
         _run(path, draft, "contract", GRAPH)
         LOG.warning("  3 of 3: keeping the streets to draw")
@@ -125,6 +124,21 @@ def _prepare(path: str, profile: str, folder: Path) -> None:
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     LOG.warning("  It is kept in %s", folder)
+
+
+def _extract(path: str, profile: str, draft: Path) -> Path:
+    """Returns the map that OSRM has read. Looking for negative ids is slow, so that waits for a failure."""
+    linked = _with_inputs(path, draft)
+    command = ("extract", "--profile", f"{INPUTS}/{profile}.lua", "--output", GRAPH)
+    try:
+        _run(path, draft, *command, f"{INPUTS}/{linked.name}")
+        return linked
+    except InputError as error:
+        if "node ID" not in str(error) or not has_negative_ids(linked):
+            raise
+    write_renumbered(linked, renumbered := linked.with_name("renumbered.osm.pbf"))
+    _run(path, draft, *command, f"{INPUTS}/{renumbered.name}")
+    return renumbered
 
 
 def _with_inputs(path: str, draft: Path) -> Path:

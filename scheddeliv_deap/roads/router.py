@@ -62,10 +62,11 @@ class Table(NamedTuple):
 
 
 class Router(ABC):
-    """One table may have `block` origins, and as many destinations."""
+    """One table may have `block` origins, and as many destinations. One route may have `legs_at_once`."""
 
     name: str
     block: int
+    legs_at_once = 24
 
     @abstractmethod
     def ask(self, service: str, points: Sequence[Point], **options: Any) -> Any:

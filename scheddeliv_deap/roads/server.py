@@ -4,6 +4,7 @@ import json
 import re
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import urllib3
@@ -16,10 +17,14 @@ from scheddeliv_deap.roads.router import Router, TooLargeError
 # OSRM's default limit on a table. It is halved for a server that takes less.
 BLOCK = 100
 CONNECT_SECONDS, ANSWER_SECONDS = 5, 20
-# Before each try.
-PAUSES = (0, 0.5, 2)
+# Before each try, unless the server asks for a longer one.
+PAUSES, LONGEST_PAUSE = (0, 0.5, 2), 60
 MAX_ANSWER_BYTES = 50 * 10**6
 BUSY, TOO_LONG = (429, 500, 502, 503, 504), (413, 414, 431)
+
+
+class BrokeOffError(InputError):
+    """The server ended each try without an answer."""
 
 
 class Server(Router):
@@ -32,14 +37,22 @@ class Server(Router):
         options |= {"generate_hints": False, "radiuses": ["unlimited"] * len(points)}
         places = ";".join(f"{lon:.7f},{lat:.7f}" for lon, lat in points)
         query = "&".join(f"{name}={_text(value)}" for name, value in options.items())
-        status, content = self._get(f"{self.name}/{service}/v1/{self._profile}/{places}?{query}")
+        too_large = TooLargeError(f"{self.name}: the server refuses even {len(points)} places as too many")
+        try:
+            status, content = self._get(f"{self.name}/{service}/v1/{self._profile}/{places}?{query}")
+        except BrokeOffError:
+            if len(points) == 1:
+                raise
+            # OSRM breaks off at a request beyond its --max-header-size. It then still answers a short one.
+            self.nearest(points[0])
+            raise too_large from None
         try:
             answer = json.loads(content)
         except (ValueError, RecursionError):
             answer = None
         code = answer.get("code") if isinstance(answer, dict) else None
         if code == "TooBig" or status in TOO_LONG:
-            raise TooLargeError(f"{self.name}: the server refuses even {len(points)} places as too many")
+            raise too_large
         if not isinstance(code, str):
             raise self.nonsense(f"HTTP status {status}, {content[:60].decode(errors='replace')!r}")
         if code != "Ok":
@@ -50,10 +63,12 @@ class Server(Router):
         self._connections.clear()
 
     def _get(self, url: str) -> tuple[int, bytes]:
+        asked = 0.0
         for pause in PAUSES:
-            time.sleep(pause)
+            time.sleep(max(pause, asked))
+            fault, asked = InputError, 0.0
             try:
-                status, content = self._get_once(url)
+                response, content = self._get_once(url)
             except exceptions.NameResolutionError:
                 cause = "the host's name is not known; check the address"
             except exceptions.NewConnectionError:
@@ -63,14 +78,19 @@ class Server(Router):
             except exceptions.SSLError as error:
                 cause = f"the secure connection failed: {error}"
             except exceptions.HTTPError:
+                fault = BrokeOffError
                 cause = "the server broke off, or does not speak HTTP; check the address and the port"
             else:
-                if status not in BUSY:
-                    return status, content
-                cause = f"the server is failing or busy, with HTTP status {status}"
-        raise InputError(f"{self.name}: after {len(PAUSES)} tries, {cause}")
+                if response.status not in BUSY:
+                    return response.status, content
+                cause = f"the server is failing or busy, with HTTP status {response.status}"
+                with suppress(exceptions.InvalidHeader, ValueError, OverflowError):
+                    asked = urllib3.Retry().get_retry_after(response) or 0.0
+                if asked > LONGEST_PAUSE:
+                    raise InputError(f"{self.name}: {cause}, and asks for a wait of {asked:.0f} s or more")
+        raise fault(f"{self.name}: after {len(PAUSES)} tries, {cause}")
 
-    def _get_once(self, url: str) -> tuple[int, bytes]:
+    def _get_once(self, url: str) -> tuple[urllib3.BaseHTTPResponse, bytes]:
         """urllib3 limits only the wait for each part of an answer, so the whole is limited here."""
         deadline, content = time.monotonic() + ANSWER_SECONDS, bytearray()
         timeout = urllib3.Timeout(connect=CONNECT_SECONDS, read=ANSWER_SECONDS)
@@ -83,7 +103,7 @@ class Server(Router):
                     raise TimeoutError
                 if len(content) > MAX_ANSWER_BYTES:
                     raise self.nonsense("it is far too long")
-            return response.status, bytes(content)
+            return response, bytes(content)
 
 
 def server_url(text: str) -> str:

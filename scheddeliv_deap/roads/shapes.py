@@ -12,9 +12,8 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.roads import Leg, Line, Point, Shapes
 from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.roads.choice import router_for
-from scheddeliv_deap.roads.router import Router
+from scheddeliv_deap.roads.router import Router, TooLargeError
 
-LEGS_AT_ONCE = 24
 # Streets are kept in a square that is so much wider than the routes, and at least so many degrees wide.
 SURROUNDINGS, LEAST_WIDTH = 1.5, 0.01
 
@@ -62,10 +61,17 @@ def lines_along(shapes: Shapes | None, points: Sequence[Point], tours: list[list
 
 
 def _add_lines(router: Router, tour: list[Point], lines: dict[tuple[Point, Point], Line]) -> None:
-    for first in range(0, len(tour) - 1, LEGS_AT_ONCE):
-        part = tour[first : first + LEGS_AT_ONCE + 1]
-        if any(leg not in lines and leg[0] != leg[1] for leg in pairwise(part)):
-            lines.update(zip(pairwise(part), router.legs(part), strict=True))
+    first = 0
+    while first < len(tour) - 1:
+        part = tour[first : first + router.legs_at_once + 1]
+        try:
+            if any(leg not in lines and leg[0] != leg[1] for leg in pairwise(part)):
+                lines.update(zip(pairwise(part), router.legs(part), strict=True))
+            first += len(part) - 1
+        except TooLargeError:
+            if len(part) == 2:
+                raise
+            router.legs_at_once = (len(part) - 1) // 2
 
 
 def _surroundings(depot: Point, lines: list[Line]) -> tuple[Point, Point]:

@@ -160,3 +160,12 @@ def test_an_order_off_the_map_spoils_neither_the_drawing_nor_the_message(run, co
     ]
     assert streets[1] > streets[0] / 2
     assert ("Outside this map: order lost" in the_map("rest"), ">lost<" in the_map("rest")) == (True, False)
+
+
+def test_a_trip_with_more_stops_than_the_server_takes_is_drawn_in_parts(graph, command, caplog):
+    orders = write_orders(**{f"o{n}": (n + 0.5, 3) for n in range(9)})
+    for folder, flags in (("whole", ()), ("parts", ("--max-viaroute-size", "3"))):
+        with routed(graph, *flags) as url:
+            assert command(orders, "--roads", url, *FLAGS, "--out", folder)[0] == 0
+    assert "straight lines" not in caplog.text
+    assert Path("parts/roads.json").read_text() == Path("whole/roads.json").read_text()

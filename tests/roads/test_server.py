@@ -148,3 +148,20 @@ def test_ctrl_c_gives_up_only_the_shapes(command, monkeypatch):
             == 0
         )
     assert sd.load_run("out").cost == 3
+
+
+@pytest.mark.parametrize(("header", "seconds"), [("7", 7), ("Mon, 01 Jan 2001 00:00:00 GMT", 0), ("soon", 0)])
+def test_a_busy_server_is_given_the_time_that_it_asks_for(header, seconds, monkeypatch):
+    monkeypatch.setattr(time, "sleep", (pauses := []).append)
+    with serving(answer(b"", 429, f"Retry-After: {header}\r\n"), answer(b"", 503), answer(GOOD)) as (url, _):
+        load(url)
+    assert pauses == [0, seconds, 0]
+
+
+def test_a_very_long_wait_is_not_sat_out():
+    with (
+        serving(answer(b"", 503, "Retry-After: 3600\r\n")) as (url, asked),
+        pytest.raises(sd.InputError, match="asks for a wait of 3600 s"),
+    ):
+        load(url)
+    assert len(asked) == 1

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from spreadsheets import write_workbook
-from town import place, routed, write_orders
+from town import map_text, place, routed, write_orders
 
 import scheddeliv_deap as sd
 
@@ -148,3 +148,16 @@ def test_a_place_that_is_moved_in_any_block_is_named(graph, caplog):
     with routed(graph, "--max-table-size", "3") as url:
         load(url)
     assert "the depot is at a road that is cut off" in caplog.text
+
+
+def test_a_server_that_breaks_off_at_long_requests_gets_short_ones(town, graph, monkeypatch):
+    monkeypatch.setattr("scheddeliv_deap.roads.server.PAUSES", (0, 0, 0))
+    write_orders(**{f"o{n}": (n % 19 + 0.5, n // 19 + 1) for n in range(95)})
+    with routed(graph, "--max-header-size", "1500") as url:
+        assert np.array_equal(load(url).travel, load(town).travel)
+
+
+def test_a_map_with_negative_ids_gives_the_same_times(town):
+    Path("edited.osm").write_text(re.sub(r'(id|ref)="([0-9]*[13579])"', r'\1="-\2"', map_text()))
+    write_orders(a=(0.5, 0), b=(6, 8.5))
+    assert np.array_equal(load("edited.osm").travel, load(town).travel)
