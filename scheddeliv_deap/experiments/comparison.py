@@ -13,6 +13,7 @@ from scheddeliv_deap.errors import InputError, suggestion
 CONFIDENCE = 0.95
 SUMMARY = ("runs", "solved", "mean", "std", "ci_low", "ci_high", "best", "worst", "improvement", "seconds")
 COMPARISON = ("pairs", "wins", "losses", "difference", "ci_low", "ci_high", "p_value")
+RATIO, DIFFERENCE = "ratio", "difference"
 
 
 class _Objective(NamedTuple):
@@ -65,6 +66,9 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
     Two configurations that share an objective of their own are compared by that, and a last column,
     `objective`, says so.
 
+    Values that are 0 or differ in sign have no ratio. Their differences are then tested, each as a share of
+    the larger of the two configurations' mean absolute values on its instance. A column `scale` says so.
+
     Args:
         results: What `run_grid` or `load_results` returned.
         reference: A configuration's label. By default it is the first that has a cost.
@@ -90,7 +94,7 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
         raise InputError("two runs share their instance, seed and configuration, so they cannot be paired")
     over = over or ("seeds" if results["seed"].nunique() > results["instance"].nunique() else "instances")
     seedless = set(results.loc[results["method"].isin(BASELINES), "configuration"])
-    rows, objectives = [], []
+    rows, objectives, scales = [], [], []
     for label in (label for label in labels if label != reference):
         # Between two fixed rules, each seed would repeat the same observation.
         unit = "instances" if {label, reference} <= seedless else over
@@ -99,29 +103,40 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
             index=["instance", "seed"], columns="configuration", values=objective.column
         ).astype(float)
         objectives.append(objective.name)
-        ratios = _log_ratios(costs[label], costs[reference]).groupby(unit.removesuffix("s")).mean()
-        rows.append((label, reference, unit, *_tested(ratios.to_numpy(), objective.is_maximised)))
+        scale, differences = _differences(costs[[label, reference]].dropna())
+        scales.append(scale)
+        means = differences.groupby(unit.removesuffix("s")).mean().dropna().to_numpy()
+        rows.append((label, reference, unit, *_tested(means, scale, objective.is_maximised)))
     table = pd.DataFrame(rows, columns=["configuration", "reference", "over", *COMPARISON])
     ranked = table["p_value"].dropna().astype(float).sort_values()
     table["p_holm"] = (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1)
+    if DIFFERENCE in scales:
+        table["scale"] = scales
     return table.assign(objective=objectives) if "value" in results else table
 
 
-def _log_ratios(costs: pd.Series, references: pd.Series) -> pd.Series:
-    """Above 0 where `costs` are greater. Pairs with just one zero, or with two signs, are left out."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.log((costs / references).mask(costs == references, 1)) * np.where(references < 0, -1, 1)
-    return ratios[np.isfinite(ratios)]
+def _differences(pairs: pd.DataFrame) -> tuple[str, pd.Series]:
+    """The scale, and for each pair a difference that is above 0 where its first value is greater."""
+    costs, references = pairs.iloc[:, 0], pairs.iloc[:, 1]
+    if (np.sign(costs) == np.sign(references)).all():
+        ratios = (costs / references).mask(costs == references, 1)
+        with np.errstate(divide="ignore"):
+            return RATIO, np.log(ratios) * np.where(references < 0, -1, 1)
+    sizes = pairs.abs().replace(np.inf, 0).groupby("instance").transform("mean").max(axis=1)
+    return DIFFERENCE, ((costs - references) / sizes).mask(costs == references, 0)
 
 
-def _tested(ratios: Floats, is_maximised: bool) -> tuple[float, ...]:
-    if not len(ratios):
+def _tested(differences: Floats, scale: str, is_maximised: bool) -> tuple[float, ...]:
+    if not len(differences):
         return 0, 0, 0, np.nan, np.nan, np.nan, np.nan
-    per_cent = 100 * np.expm1([ratios.mean(), *_interval(ratios)])
-    p_value = stats.wilcoxon(ratios[ratios != 0]).pvalue if ratios.any() else 1.0
-    lower, higher = int((ratios < 0).sum()), int((ratios > 0).sum())
+    # An infinite value wins or loses its pair, and has no part in the mean.
+    finite = differences[np.isfinite(differences)]
+    estimates = np.array([finite.mean() if len(finite) else np.nan, *_interval(finite)])
+    per_cent = 100 * (np.expm1(estimates) if scale == RATIO else estimates)
+    p_value = stats.wilcoxon(differences[differences != 0]).pvalue if differences.any() else 1.0
+    lower, higher = int((differences < 0).sum()), int((differences > 0).sum())
     wins, losses = (higher, lower) if is_maximised else (lower, higher)
-    return len(ratios), wins, losses, *per_cent, p_value
+    return len(differences), wins, losses, *per_cent, p_value
 
 
 def _interval(values: Floats) -> tuple[float, float]:

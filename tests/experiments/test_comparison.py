@@ -39,9 +39,23 @@ def test_pairs_reveal_a_small_difference_between_widely_spread_costs():
     assert compared.loc["same", ["difference", "p_value", "p_holm"]].tolist() == [0, 1, 1]
 
 
-def test_missing_and_zero_costs_make_no_false_pairs():
+def test_only_a_missing_cost_drops_a_pair():
     compared = sd.compare(results(a=[0, 0, 4, None], b=[0, 1, 2, 9], c=[None] * 4))
-    assert compared["pairs"].tolist() == [2, 0]
+    assert compared[["pairs", "wins", "losses"]].to_numpy().tolist() == [[3, 1, 1], [0, 0, 0]]
+    assert compared["scale"].tolist() == ["difference", "ratio"]
+    assert compared.loc[0, "difference"] == pytest.approx(-25)
+
+
+@pytest.mark.parametrize(("better", "difference"), [([0] * 8, -100), ([-1] * 8, -100 * 5.5 / 4.5)])
+def test_eight_wins_of_eight_count_where_the_values_are_zero_or_change_sign(better, difference):
+    row = sd.compare(results(a=range(1, 9), b=better)).iloc[0]
+    assert (row["pairs"], row["wins"], row["losses"]) == (8, 8, 0)
+    assert (row["p_value"], row["difference"]) == pytest.approx((2 / 2**8, difference))
+
+
+def test_differences_on_a_large_instance_do_not_outweigh_those_on_a_small_one():
+    table = pd.concat([results(a=[0], b=[1000]), results(a=[1], b=[0]).assign(instance="j")])
+    assert sd.compare(table).loc[0, "difference"] == 0
 
 
 def test_a_pair_is_a_seed_or_an_instance_and_fixed_rules_have_no_seeds():
@@ -64,3 +78,9 @@ def test_an_unknown_reference_and_repeated_runs_are_refused():
         sd.compare(table, "papr")
     with pytest.raises(sd.InputError, match="cannot be paired"):
         sd.compare(pd.concat([table, table]))
+
+
+@pytest.mark.parametrize("first", [1, 0])
+def test_an_infinite_value_loses_its_pair_and_stays_out_of_the_mean(first):
+    row = sd.compare(results(a=[first, 2, 2], b=[first, 2, math.inf])).iloc[0]
+    assert (row["pairs"], row["losses"], row["difference"]) == (3, 1, 0)
