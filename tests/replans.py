@@ -53,9 +53,10 @@ def faults(before, after, now, delays=False):
             yield f"{name} leaves at {row.departure}, before {now}"
     for state, outages in (("machine", after._replanning.down), ("vehicle", after._replanning.off)):
         for outage in outages:
+            back = math.inf if outage.end is None else outage.end
             for row in (row for row in new.values() if getattr(row, state) == outage.name):
                 time = row.start if state == "machine" else row.departure
-                if max(outage.start, now) <= time < (outage.end or math.inf) and row.order not in late:
+                if max(outage.start, now) <= time < back and row.order not in late:
                     yield f"{row.order} uses {outage.name}, which is out"
 
 
@@ -98,13 +99,49 @@ def busy_day_faults(whole, seed, confirm=lambda _result: None):
         try:
             result = sd.replan(before, with_orders(whole, known), now=now, **news, **BRIEF)
         except sd.InputError as error:
-            if not any(
-                words in str(error) for words in ("cannot have been made until", "cannot be held back")
-            ):
+            if "cannot be held back" not in str(error):
                 raise
             return
         confirm(result)
         yield from faults(before, result, now, delays="finished" in news or "left" in news)
+
+
+def delayed_day_faults(whole, seed):
+    """A chain of five replannings with new orders, late jobs, and vehicles that are to leave late."""
+    rng = random.Random(seed)
+    whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
+    names = [order.id for order in whole.orders]
+    known = len(names) // 2 + 1
+    result = first_plan(with_orders(whole, names[:known]))
+    for _ in range(5):
+        before, old, known = result, rows(result), known + rng.randint(0, 1)
+        now = some_time(before, rng) + rng.choice([0, 0, 100])
+        vehicle, leaves = rng.choice(whole.vehicles).id, now + rng.uniform(0, 40)
+        running = [row for row in old.values() if row.start < now and row.departure >= now]
+        job = rng.choice(running) if running and rng.random() < 0.4 else None
+        finished = {job.order: job.finish + rng.uniform(1, 40)} if job else {}
+        updated = with_orders(whole, names[:known])
+        result = sd.replan(before, updated, now=now, left={vehicle: leaves}, finished=finished, **BRIEF)
+        new = rows(result)
+        yield from faults(before, result, now, delays=True)
+        # A late job delays all that follows it on its machine, even what was to have left.
+        for name, row in old.items() if job is None else ():
+            is_past = row.departure < (before.now or 0) or (row.departure < now and row.delivery <= now)
+            if is_past and any(getattr(new[name], part) != getattr(row, part) for part in MAKING + DELIVERY):
+                yield f"the past of {name} has changed, from {row} to {new.get(name)}"
+        for row in new.values():
+            if row.vehicle == vehicle and now <= row.departure < leaves - 1e-6:
+                yield f"{row.order} leaves at {row.departure}, and its vehicle is held until {leaves}"
+        for row in (row for name, row in new.items() if name not in result._replanning.late):
+            stops = (stop for stop in whole.downtime.get(row.machine, ()) if not stop.pause)
+            if any(max(stop.start, row.start) + 1e-5 < min(stop.end, row.finish) for stop in stops):
+                yield f"{row.order} is made during downtime"
+        if job and "its times do not allow" in result.summary():
+            yield f"the finish of {job.order} was not accepted"
+        windows = {order.id: min(order.latest, order.due) for order in whole.orders}
+        late = sum(row.delivery > windows[name] + 1e-6 for name, row in new.items())
+        if new and f" {late} late" not in result.summary():
+            yield f"{late} orders are late, and the summary differs"
 
 
 def first_plan(instance):

@@ -3,12 +3,13 @@
 import inspect
 import pickle
 import shutil
+import sys
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
 from interface import public_members
-from support import ROOT
+from support import ROOT, spawn
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.cli.arguments import COMMANDS, _Parser
@@ -149,6 +150,12 @@ def test_the_commands_have_the_promised_flags():
         describe(parser := _Parser(add_help=False))
         assert set(parser._option_string_actions) == {f"--{flag}" for flag in FLAGS[name].split()}
     assert COMMANDS.keys() == FLAGS.keys()
+
+
+@pytest.mark.parametrize("release", [1, 2])
+def test_a_program_written_against_a_release_still_runs(release):
+    ended = spawn(sys.executable, ROOT / f"tests/programs/release_{release}.py")
+    assert ended.returncode == 0, ended.stderr
 
 
 @pytest.fixture

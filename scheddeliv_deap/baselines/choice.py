@@ -1,5 +1,7 @@
 """The baselines by name, and those that a result is compared with."""
 
+from typing import NamedTuple
+
 from scheddeliv_deap.baselines.dispatch import dispatch
 from scheddeliv_deap.baselines.wspt import wspt, wspt_nearest
 from scheddeliv_deap.model.features import is_day
@@ -9,6 +11,15 @@ from scheddeliv_deap.model.pricing import check
 
 DISPATCH = "dispatch"
 BASELINES = {"wspt": wspt, "wspt-nearest": wspt_nearest, DISPATCH: dispatch}
+
+
+class LeftOut(NamedTuple):
+    """How many orders a baseline leaves out, of those that must be served and of those with a skip cost."""
+
+    required: int = 0
+    optional: int = 0
+    # None for a stored run that did not record them.
+    skip_costs: float | None = 0.0
 
 
 def baselines_of(instance: Instance) -> tuple[dict[str, Plan], dict[str, float | None]]:
@@ -26,7 +37,7 @@ def baselines_of(instance: Instance) -> tuple[dict[str, Plan], dict[str, float |
     return plans, costs
 
 
-def left_over(instance: Instance, plans: dict[str, Plan]) -> int:
-    """For how many orders that must be served the dispatching rule finds no place."""
+def left_out_by_dispatch(instance: Instance, plans: dict[str, Plan]) -> LeftOut:
     unserved = set(plans[DISPATCH].unserved if DISPATCH in plans else ())
-    return sum(order.id in unserved and order.skip_cost is None for order in instance.orders)
+    costs = [o.skip_cost for o in instance.orders if o.id in unserved and o.skip_cost is not None]
+    return LeftOut(len(unserved) - len(costs), len(costs), float(sum(costs)))

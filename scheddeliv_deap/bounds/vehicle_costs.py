@@ -1,6 +1,7 @@
 """Quick lower bounds on the vehicles' fixed and travel costs, for instances of any size."""
 
 import math
+from collections.abc import Container
 
 import numpy as np
 
@@ -42,3 +43,16 @@ def travel_cost_shares(instance: Instance) -> list[Floats]:
     radial = np.where(reach < math.inf, reach, 0) * sizes * (rates / capacities_of(instance)).min()
     legs = travel.shortest_legs(instance)
     return [radial, np.where(legs < math.inf, legs, 0) * rates.min()]
+
+
+def forced_skip_costs(instance: Instance, left_out: Container[str]) -> float:
+    """The least skip costs of the orders that all trips together have no room for, those `left_out` aside."""
+    room = sum(v.capacity * (v.max_trips or math.inf) for v in instance.vehicles if v.capacity)
+    orders = [order for order in instance.orders if order.size and order.id not in left_out]
+    room -= sum(order.size for order in orders if order.skip_cost is None)
+    # The room goes to the orders with the highest skip cost for their size, and one may take it in part.
+    total = 0.0
+    for rate, size in sorted(((o.skip_cost / o.size, o.size) for o in orders if o.skip_cost), reverse=True):
+        total += rate * min(size, max(0, size - room))
+        room -= size
+    return total

@@ -7,12 +7,17 @@ from scheddeliv_deap.cli.main import DONE, FAILED
 from scheddeliv_deap.cli.reading import read_instance, reading_options
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.lists import Lists
+from scheddeliv_deap.formats.plan_files import sheets_not_read
 from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import unserved_reasons
 from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
+from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
+from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation
+from scheddeliv_deap.solving.summary import overrun_lines
 from scheddeliv_deap.storage.run_folder import load_instance
+from scheddeliv_deap.wording import listed
 
 
 def execute(arguments: Namespace) -> int:
@@ -24,13 +29,19 @@ def execute(arguments: Namespace) -> int:
         print(line)
     for violation in pricing.violations:
         print(f"{arguments.plan}: {violation}")
+    record = situation.record if situation else Replanning()
+    overruns = past_breaches(instance, situation.past, record) if situation else ()
+    for line in overrun_lines(overruns):
+        print(line)
     if not pricing.violations:
-        print("The plan keeps every rule.")
+        print(f"{'Apart from that, the' if overruns else 'The'} plan keeps every rule.")
+    if other := sheets_not_read(arguments.plan, plan):
+        print(f"Not read, and different from the timetable that was checked: the {listed('sheet', other)}")
     if arguments.timetable is not None and pricing.entries:
-        reasons = unserved_reasons(instance, plan.unserved)
-        write_timetable(
-            Lists(instance, pricing.entries, pricing._breaches), plan, reasons, arguments.timetable
+        lists = Lists(
+            with_limits(instance, record.true_limits), pricing.entries, (*overruns, *pricing._breaches)
         )
+        write_timetable(lists, plan, unserved_reasons(instance, plan.unserved), arguments.timetable)
         print(f"The timetable is saved as {arguments.timetable}")
     return FAILED if pricing.violations else DONE
 

@@ -11,7 +11,9 @@ from scheddeliv_deap.solving.result import Result
 def edited_timetable(folder: Path, result: Result) -> Path | None:
     """One of the folder's timetables that is not of this result, if there is any."""
     text, workbook = folder / "timetable.csv", folder / "timetable.xlsx"
-    own = [timetable_csv(result._entries, result.instance, plan) for plan in (result.plan, None)]
+    # As this release writes it, and as the second and the first did.
+    forms = [(result._lists.timetable, result.plan), (result._entries, result.plan), (result._entries, None)]
+    own = (timetable_csv(entries, result.instance, plan) for entries, plan in forms)
     if text.is_file() and text.read_bytes() not in own:
         return text
     # A run writes run.json after its tables, and a workbook is slow to read.

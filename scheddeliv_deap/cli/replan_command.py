@@ -56,7 +56,7 @@ def execute(arguments: Namespace) -> int:
             searching.store_closest(error, situation.instance, method, folder)
             raise
         except BaseException:
-            run_folder.release(folder, remove=arguments.out is None)
+            run_folder.release(folder)
             raise
         searching.store(replace(result, _reading=reading), folder)
     return INTERRUPTED if result.stopped == "interrupted" else DONE

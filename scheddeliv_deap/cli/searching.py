@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from scheddeliv_deap.cli import progress
@@ -78,8 +79,7 @@ def store(result: Result, folder: Path) -> None:
         if result.now is not None:
             # Making that the search gave up can have changed the set-ups.
             save(result.instance, folder / "instance.json", overwrite=True)
-        save_run(result, folder)
-        save_report(result, folder / "report.html", overwrite=True)
+        save_run(result, folder, partial(save_report, result, folder / "report.html", overwrite=True))
         if result.stopped != "interrupted":
             run_folder.close(folder)
     except (OSError, InputError) as error:

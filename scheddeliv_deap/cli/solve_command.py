@@ -88,7 +88,7 @@ def _carry_on(
         if checkpointer.has_progress or arguments.resume is not None:
             error.add_note(_how_to_resume(folder, recipe))
         else:
-            run_folder.release(folder, remove=arguments.out is None)
+            run_folder.release(folder)
         raise
     searching.store(replace(result, _reading=recipe.reading or {}), folder)
     if (folder / NAME).exists():

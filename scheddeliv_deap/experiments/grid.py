@@ -13,7 +13,7 @@ from scheddeliv_deap.experiments.results_table import load_results
 from scheddeliv_deap.experiments.spec import Run, Spec, read_spec
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.tables import csv_text
-from scheddeliv_deap.model.features import is_extended
+from scheddeliv_deap.model.features import is_day, is_extended
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.parallel.pool import Lost, Task, spread
 from scheddeliv_deap.parallel.workers import Workers
@@ -113,7 +113,7 @@ def complete(spec: Spec, folder: GridFolder, workers: Workers, progress: Report 
 
 def _compile(spec: Spec, runs: list[Run]) -> None:
     """Once here, and not in every worker at the same time."""
-    kinds = {is_extended(instance): instance for instance in spec.instances.values()}
+    kinds = {(is_extended(each), is_day(each)): each for each in spec.instances.values()}
     for method, engine in sorted({(run.configuration.method, run.configuration.engine) for run in runs}):
         for instance in kinds.values():
             load_kernels(instance, method, engine)

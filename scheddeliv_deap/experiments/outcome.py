@@ -36,14 +36,14 @@ class Outcome(NamedTuple):
 
 
 def perform(case: tuple[Run, Instance, dict[str, Operator]]) -> Outcome:
-    """Solve on one core. A run's seconds leave out the loading of kernels, and its failure is an outcome."""
+    """Solve on one core. A run's seconds leave out loading and compiling, and its failure is an outcome."""
     run, instance, found = case
     configuration = run.configuration
     try:
         planner = configuration.planner(instance, found)
         runner.load_kernels(instance, configuration.method, configuration.engine)
         # Without a bound, each run has all of its budget, and uses all of it.
-        context = RunContext(started=time.perf_counter(), threads=1, bounded=False)
+        context = RunContext(started=time.perf_counter(), threads=1, bounded=False, counts_compiling=False)
         result = runner.run(instance, planner, configuration.settings(run.seed), context)
     except InfeasibleError as error:
         return unsolved(run, f"no feasible plan; in the closest, {error.violations[0]}", INFEASIBLE)

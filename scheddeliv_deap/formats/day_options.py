@@ -39,10 +39,10 @@ def allowing_unserved(instance: Instance) -> Instance:
 
 def prohibitive_cost(instance: Instance) -> float:
     """More than any feasible plan costs. It is a power of ten, to be easy to tell."""
-    return float(min(10 ** math.ceil(math.log10(_most_cost(instance) + 2)), LARGEST))
+    return float(min(10 ** math.ceil(math.log10(most_cost(instance) + 2)), LARGEST))
 
 
-def _most_cost(instance: Instance) -> float:
+def most_cost(instance: Instance) -> float:
     """No feasible plan costs more, if all happens as early as it can."""
     orders, fleet, times = instance.orders, instance.vehicles, instance.travel_times
     legs = times.max(axis=0, where=times < math.inf, initial=0)

@@ -22,6 +22,7 @@ from scheddeliv_deap.formats.note_roles import (
 )
 from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pricing import Breach
 from scheddeliv_deap.model.records import PIN, Order
@@ -41,6 +42,8 @@ OWN_COLUMNS = (
 )
 # More columns of remarks than this share one.
 REMARKS_APART = 2
+# Without the country's code.
+MOST_PHONE_DIGITS, MOST_AREA_DIGITS = 13, 5
 # Phones open this in their navigation app. It is followed only when a driver taps it.
 NAVIGATION = "https://www.google.com/maps/dir/?api=1&destination="
 
@@ -78,6 +81,11 @@ class Lists:
     @cached_property
     def orders(self) -> dict[str, Order]:
         return {order.id: order for order in self.instance.orders}
+
+    @cached_property
+    def timetable(self) -> list[TimetableEntry]:
+        """The entries, in which `late` counts a missed window too."""
+        return [entry._replace(late=max(entry.late, self.lateness(entry))) for entry in self.entries]
 
     @cached_property
     def breached(self) -> dict[str, str]:
@@ -122,6 +130,11 @@ class Lists:
     def length(self, time: float) -> str:
         """Blank for none."""
         return self.instance._clock.length(time) if time else ""
+
+    def lateness(self, entry: TimetableEntry) -> float:
+        """How long after its due time or the end of its window it is delivered, whichever is longer."""
+        lateness = max(entry.late, entry.delivery - self.orders[entry.order].latest)
+        return lateness if lateness > TOLERANCE else 0.0
 
     def wait(self, entry: TimetableEntry) -> str:
         """At the customer. Beside clock times, it is in whole minutes."""
@@ -206,9 +219,7 @@ class Lists:
         if len(titles) > 1 and titles[0] in self._notes[REMARKS]:
             return Cell("\n".join(f"{title}: {notes[title]}" for title in titles if notes.get(title)))
         text = ", ".join(notes[title] for title in titles if notes.get(title))
-        if titles[0] in self._notes[PHONE] and re.fullmatch(
-            r"\+?[0-9][0-9 ./-]{4,24}|\([0-9]+\)[0-9 -]{4,20}", text
-        ):
+        if titles[0] in self._notes[PHONE] and _is_one_phone_number(text):
             return Cell(text, "tel:" + re.sub(r"[^+0-9]", "", text))
         return Cell(text)
 
@@ -221,7 +232,7 @@ class Lists:
             case "Set-up":
                 return Cell(self.length(entry.setup))
             case "Late":
-                return Cell(self.length(entry.late))
+                return Cell(self.length(self.lateness(entry)))
             case "Wait":
                 return Cell(self.wait(entry))
             case "Window":
@@ -274,6 +285,17 @@ def unknown_titles(instance: Instance) -> Iterator[str]:
         if not any(_is_same(name, title) for title in known):
             hint = suggestion(name, known) or f"; there are {', '.join(dict.fromkeys(known))}"
             yield f"the lists have no column {name!r}{hint}"
+
+
+def _is_one_phone_number(text: str) -> bool:
+    """A slash or a dash may follow an area code. After more digits, it stands between two numbers."""
+    if not re.fullmatch(r"\+?[0-9][0-9 ./-]{4,24}|\([0-9]+\)[0-9 -]{4,20}", text):
+        return False
+    national = re.sub(r"^(\+|00)[0-9]{2}", "", text)
+    digits = [
+        len(re.sub("[^0-9]", "", part)) for part in re.split("/| - |(?<=[0-9]{6}) (?=[0-9]{6})", national)
+    ]
+    return sum(digits) <= MOST_PHONE_DIGITS and sum(digits[:-1]) <= MOST_AREA_DIGITS
 
 
 def _is_same(title: str, other: str) -> bool:

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from scheddeliv_deap.formats.lists import Lists
-from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.wording import counted, short
 
 
@@ -28,12 +27,7 @@ class Overview(NamedTuple):
 
 
 def overview(lists: Lists) -> Overview:
-    missed = {name for breach in lists.breaches if breach.field == "latest" for name in breach.orders}
-    delays = [
-        max(entry.late, entry.delivery - lists.orders[entry.order].latest)
-        for entry in lists.entries
-        if entry.late > TOLERANCE or entry.order in missed
-    ]
+    delays = [lateness for entry in lists.entries if (lateness := lists.lateness(entry))]
     driving = math.fsum(trip.driving for trip in lists.trips)
     return Overview(
         on_time=len(lists.entries) - len(delays),

@@ -1,14 +1,16 @@
 """Reading a plan, from its JSON file or from a timetable."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 
-from scheddeliv_deap.errors import InputError, require_type, within
+from scheddeliv_deap.errors import InputError, require_type, warn, within
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.plan_json import plan_from
+from scheddeliv_deap.formats.printed_sheets import differs_from
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
@@ -18,6 +20,7 @@ from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import timed
+from scheddeliv_deap.wording import listed
 
 
 def load_plan(path: AnyPath, *, instance: Instance | None = None) -> Plan:
@@ -55,17 +58,41 @@ def read_plan(path: AnyPath, instance: Instance | None) -> tuple[Plan, bool]:
     return plan, True
 
 
+def sheets_not_read(path: AnyPath, plan: Plan) -> list[str]:
+    """If the file is a workbook, the drivers' and machines' sheets that differ from its `plan`."""
+    content = read_bytes(path)
+    return _differing_sheets(Workbook(content, os.fspath(path)), plan) if is_workbook(content) else []
+
+
+def _differing_sheets(workbook: Workbook, plan: Plan) -> list[str]:
+    found = []
+    for name in (name for name in workbook.visible if name != _timetable_sheet(workbook)):
+        # Neither the faults nor the warnings of a sheet that is not read are of interest.
+        with suppress(InputError), collecting(Findings(name)):
+            if differs_from(plan, workbook.table(name)):
+                found.append(repr(name))
+    return found
+
+
+def _timetable_sheet(workbook: Workbook) -> str:
+    if not (names := [*workbook.visible, *workbook.hidden]):
+        raise InputError(f"{workbook.source}: has no sheet")
+    return "timetable" if "timetable" in names else names[0]
+
+
 def _timetable_plan(content: bytes, source: str, instance: Instance | None) -> Plan:
     if not is_workbook(content):
         return read_timetable(delimited_table(decode(content, source, None), source), instance)
     workbook = Workbook(content, source)
-    names = [*workbook.visible, *workbook.hidden]
-    if not names:
-        raise InputError(f"{source}: has no sheet")
-    plan = read_timetable(workbook.table("timetable" if "timetable" in names else names[0]), instance)
+    names, read = [*workbook.visible, *workbook.hidden], _timetable_sheet(workbook)
+    plan = read_timetable(workbook.table(read), instance)
+    if other := _differing_sheets(workbook, plan):
+        warn(source, f"{read!r} does not match the {listed('sheet', other)}, and only {read!r} is read")
     if instance is None and "unserved" in names:
         served = {name for route in plan.routes for name in route.orders}
-        listed = Columns(workbook.table("unserved"), titles.TIMETABLE, "order", Conventions()).names("order")
-        unserved = dict.fromkeys([*plan.unserved, *(name for name in listed if name not in served)])
+        left_out = Columns(workbook.table("unserved"), titles.TIMETABLE, "order", Conventions()).names(
+            "order"
+        )
+        unserved = dict.fromkeys([*plan.unserved, *(name for name in left_out if name not in served)])
         plan = replace(plan, unserved=tuple(unserved))
     return plan

@@ -3,11 +3,13 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from scheddeliv_deap.formats.excel import TITLE, Writer, write_text
 from scheddeliv_deap.formats.lists import Cell, Listing, Lists
+from scheddeliv_deap.formats.sheets.table import Table, as_read
+from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.wording import columns_taken
 
 # For the machines, and again for the drivers. With more, a workbook is too slow to write and to open.
@@ -18,6 +20,7 @@ NARROWEST_PAGE, UPRIGHT_PAGE, LANDSCAPE_PAGE = 60, 90, 145
 # In points.
 LINE_HEIGHT, HIGHEST_ROW = 15, 400
 A4 = 9
+FIRST_TITLES = ["No.", "Order"]
 CELL = {"text_wrap": True, "valign": "top", "bottom": 4}
 
 
@@ -36,8 +39,45 @@ def add_printed_sheets(writer: Writer, lists: Lists) -> None:
             _fill(writer, sheet, f"{name}: {heading}", listings)
 
 
+def differs_from(plan: Plan, sheet: Table) -> bool:
+    """Whether this is a printed sheet, and lists other orders than `plan`, or in another sequence."""
+    headings, found = _read_back(sheet)
+    if not found:
+        return False
+    planned = [(machine, [queue]) for machine, queue in plan.machines.items()]
+    for vehicle in {route.vehicle for route in plan.routes}:
+        planned.append((vehicle, [route.orders for route in plan.routes if route.vehicle == vehicle]))
+    # A machine and a vehicle may share a name, and one that is idle may not be in the plan.
+    own = [lists for name, lists in planned if any(h.startswith(as_read(f"{name}:")) for h in headings)]
+    shown = [rows for rows in found if rows]
+    if not own:
+        return bool(shown)
+    return all(shown != [_numbered(orders) for orders in lists if orders] for lists in own)
+
+
+def _read_back(sheet: Table) -> tuple[list[str], list[list[tuple[Any, str]]]]:
+    """The texts above a sheet's first list, and the number and the order of each row of each list."""
+    headings: list[str] = []
+    lists: list[list[tuple[Any, str]]] = []
+    column, last = 0, 0
+    for row in sheet.rows:
+        if FIRST_TITLES in map(list, pairwise(row.cells)):
+            column, last = row.cells.index(FIRST_TITLES[0]), row.number
+            lists.append([])
+        elif not lists:
+            headings += (as_read(cell) for cell in row.cells if isinstance(cell, str))
+        elif isinstance(row.at(column), int | float) or row.number == last + 1:
+            lists[-1].append((row.at(column), as_read(str(row.at(column + 1)))))
+            last = row.number
+    return headings, lists
+
+
+def _numbered(orders: Sequence[str]) -> list[tuple[Any, str]]:
+    return [(number, as_read(name)) for number, name in enumerate(orders, 1)]
+
+
 def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing]) -> None:
-    titles = ["No.", "Order", *listings[0].titles, "Done"]
+    titles = [*FIRST_TITLES, *listings[0].titles, "Done"]
     tables = [
         [
             [Cell(str(number)), Cell(order), *cells, Cell("☐")]

@@ -9,6 +9,7 @@ from scheddeliv_deap.formats.excel import Rounded, Writer
 from scheddeliv_deap.formats.files import AnyPath, write_bytes
 from scheddeliv_deap.formats.lists import Lists
 from scheddeliv_deap.formats.printed_sheets import add_printed_sheets
+from scheddeliv_deap.formats.sheets.table import Names
 from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Instance
@@ -24,7 +25,7 @@ def write_timetable(
     if Path(path).suffix.lower() == ".xlsx":
         content = _workbook(lists, plan, unserved)
     else:
-        content = timetable_csv(lists.entries, lists.instance, plan)
+        content = timetable_csv(lists.timetable, lists.instance, plan)
     write_bytes(path, content, overwrite=overwrite)
 
 
@@ -35,7 +36,7 @@ def _workbook(lists: Lists, plan: Plan, unserved: Mapping[str, str]) -> bytes:
     def moment(time: float) -> Any:
         return clock.value(time, step=60) if clock.shows(time) else Rounded(time, short(time))
 
-    titles, rows = timetable.table(lists.entries, instance, moment, plan)
+    titles, rows = _table(lists.timetable, instance, moment, plan)
     decimals = None if clock.minutes is None else 1
     for name, digits in (("setup", decimals), ("late", decimals), ("cost", 2)):
         column = titles.index(name)
@@ -56,9 +57,26 @@ def timetable_csv(entries: Sequence[TimetableEntry], instance: Instance, plan: P
     """Without the `plan`, it is in format 1, which has no place in line."""
     clock = instance._clock
     if clock.minutes is None:
-        return csv_text(*timetable.table(entries, instance, clock.value, plan)).encode()
+        return csv_text(*_table(entries, instance, clock.value, plan)).encode()
     seconds = any(round(60 * getattr(entry, name)) % 60 for entry in entries for name in MOMENTS)
-    return csv_text(*timetable.table(entries, instance, partial(clock.text, seconds=seconds), plan)).encode()
+    return csv_text(*_table(entries, instance, partial(clock.text, seconds=seconds), plan)).encode()
+
+
+def _table(
+    entries: Sequence[TimetableEntry], instance: Instance, form: Any, plan: Plan | None
+) -> tuple[list[str], list[list[Any]]]:
+    """With its names spelled so that they can be read back."""
+    titles, rows = timetable.table(entries, instance, form, plan)
+    known = {
+        "order": Names(order.id for order in instance.orders),
+        "machine": Names(instance.machines),
+        "vehicle": Names(vehicle.id for vehicle in instance.vehicles),
+    }
+    for title, names in known.items():
+        column = titles.index(title)
+        for row in rows:
+            row[column] = names.spelling(row[column])
+    return titles, rows
 
 
 def _unserved_sheet(instance: Instance, reasons: Mapping[str, str]) -> dict[str, list[list[Any]]]:

@@ -15,6 +15,7 @@ from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_trips
+from scheddeliv_deap.search.data import NEVER
 
 # All insertions together price about so many orders. Where that is too few, the likeliest places are tried.
 ORDERS_PRICED = 5_000_000
@@ -72,7 +73,8 @@ class _PartialPlan:
 
     def insert(self, order: int, tries: int) -> None:
         """Insert `order` where it costs least, unless it is better left out."""
-        work, skip_cost = self._instance._processing[order], self._instance.orders[order].skip_cost
+        work = self._instance._processing[order]
+        skip_cost = NEVER if self._day is None else self._day.orders["skip_cost"][order]
         machines = work.argsort(kind="stable")[: min(MACHINES_TRIED, np.isfinite(work).sum())]
         if not len(machines):
             return
@@ -101,7 +103,7 @@ class _PartialPlan:
         ranks, totals = self._ranked(order, made, driven, second, stops)
         chosen, after = ranks[0], totals[ranks[0]]
         breaks_more = self._evaluator._violation(after) > self._evaluator._violation(before) + 1e-9
-        if skip_cost is None or not (breaks_more or after[pricing.COST] - before[pricing.COST] >= skip_cost):
+        if skip_cost >= NEVER or not (breaks_more or after[pricing.COST] - before[pricing.COST] >= skip_cost):
             machine = int(np.searchsorted(ends, second[chosen]))
             self._queues[machine].insert(second[chosen] - ends[machine] + len(self._queues[machine]), order)
             self._add_stop(order, int(stops.place[chosen]), bool(stops.is_alone[chosen]))

@@ -1,5 +1,6 @@
 """Improving and evaluating individuals in batches, on whichever workers the toolbox's `map` reaches."""
 
+import math
 import random
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -10,7 +11,7 @@ from typing import Any, TypeVar
 
 from scheddeliv_deap.errors import InputError, OperatorError
 from scheddeliv_deap.genetic.evaluation import Evaluator
-from scheddeliv_deap.genetic.improvement import Improver, Pace
+from scheddeliv_deap.genetic.improvement import UNLIMITED, Improver, Pace
 from scheddeliv_deap.genetic.individual import Individual, old_offspring, packed, sealed
 from scheddeliv_deap.genetic.naming import name_of, without_arguments
 from scheddeliv_deap.genetic.seeding import seed_generators, state_kept
@@ -18,6 +19,9 @@ from scheddeliv_deap.parallel.workers import Workers, core_count
 from scheddeliv_deap.search.randomness import SEED_BITS
 
 Item = TypeVar("Item")
+# Individuals with a seed for each, and what comes back for them: their genes and the operator's results.
+Seeded = Sequence[tuple[Individual, int]]
+Outcomes = list[tuple[bytes, Any]]
 # Sending a chromosome to another process takes about this many times as long as pricing it.
 SENDING_OVER_PRICING = 5
 _global_random = threading.RLock()
@@ -30,7 +34,7 @@ class EvaluationMap(partial):
     workers: Workers | None
     # The individuals of the last call.
     evaluated: Sequence[Individual] = ()
-    pace = Pace()
+    pace = UNLIMITED
 
     def __call__(self, function: Callable[..., Any], /, *iterables: Iterable[Any]) -> Any:
         if function is not getattr(self.toolbox, "evaluate", None):
@@ -46,7 +50,7 @@ class EvaluationMap(partial):
             self.toolbox._warnings.improving(improve, function)
             self._improve(improve, individuals)
         if not isinstance(evaluator, Evaluator):
-            return self._in_python(function, individuals)
+            return self._in_python(partial(apply_seeded, function), individuals)
         if improve:
             # Improved individuals are few, so pricing them here is quicker than sending them out again.
             return zip(evaluator.price(packed(individuals, evaluator._shape)).tolist())
@@ -66,7 +70,7 @@ class EvaluationMap(partial):
                 ended.set()  # If this thread raised, the others must not work on.
             improver.adopt(individuals, results)
         else:
-            self._in_python(partial(_written_back, improve), individuals)
+            self._in_python(partial(_improve_seeded, improve, self.pace), individuals)
 
     def _spread(self, job: Callable[[Any], Any], batches: Sequence[Any]) -> list[Any]:
         if self.workers:
@@ -90,12 +94,13 @@ class EvaluationMap(partial):
         cuts = [0, *(len(items) * share // shares for share in range(own_shares, shares + 1))]
         return [items[first:last] for first, last in pairwise(cuts) if last > first]
 
-    def _in_python(self, operator: Callable[[Individual], Any], individuals: list[Individual]) -> list[Any]:
+    def _in_python(self, job: Callable[[Seeded], Outcomes], individuals: list[Individual]) -> list[Any]:
         """Run a swapped operator on each individual, and take over what it does to the genes."""
-        batches = self._batches([(one, random.getrandbits(SEED_BITS)) for one in individuals])
-        # Threads would only take turns at the GIL.
-        spread = map if self.workers and self.workers.shares_memory else self._spread
-        outcomes = list(chain.from_iterable(spread(partial(apply_seeded, operator), batches)))
+        seeded = [(one, random.getrandbits(SEED_BITS)) for one in individuals]
+        if self.workers and self.workers.shares_memory:
+            outcomes = job(seeded)  # Threads would only take turns at the GIL.
+        else:
+            outcomes = list(chain.from_iterable(self._spread(job, self._batches(seeded))))
         for individual, (genes, _) in zip(individuals, outcomes, strict=True):
             individual._genes, individual._draft = genes, None
         return [result for _, result in outcomes]
@@ -110,14 +115,20 @@ def require_cost_weights(weights: Sequence[float]) -> None:
         )
 
 
-def _written_back(improve: Callable[[Individual], Any], individual: Individual) -> None:
-    (better,) = improve(individual)
-    individual._genes, individual._draft = packed([better], individual._shape), None
+def _improve_seeded(improve: Callable[[Individual], Any], pace: Pace, batch: Seeded) -> Outcomes:
+    """A swapped `improve` is called until the run's time is up. Annealings that it starts share `pace`."""
+    shares = pace.shares(len(batch))
+
+    def improve_in_place(individual: Individual) -> None:
+        if not pace.watch(math.inf):
+            with next(shares).imposed():
+                (better,) = improve(individual)
+            individual._genes, individual._draft = packed([better], individual._shape), None
+
+    return apply_seeded(improve_in_place, batch)
 
 
-def apply_seeded(
-    operator: Callable[[Individual], Any], batch: Sequence[tuple[Individual, int]]
-) -> list[tuple[bytes, Any]]:
+def apply_seeded(operator: Callable[[Individual], Any], batch: Seeded) -> Outcomes:
     """Each call finds the generators seeded for it, so that its draws do not depend on where it runs."""
     with _global_random, state_kept():
         outcomes = []

@@ -4,8 +4,10 @@ import math
 import random
 import threading
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from scheddeliv_deap.errors import require_type
@@ -26,7 +28,7 @@ def _never(_cost: float) -> bool:
     return False
 
 
-@dataclass
+@dataclass(frozen=True)
 class Pace:
     """What a generation may spend. `watch` is told good costs and may stop it, in this process only."""
 
@@ -35,9 +37,30 @@ class Pace:
     timed: bool = False
     watch: Callable[[float], bool] = field(default=_never)
 
+    def shares(self, count: int) -> Iterator["Pace"]:
+        """The paces of `count` annealings in a row. Each gets an equal share of the time that is left."""
+        deadline = time.perf_counter() + self.seconds
+        for left in range(count, 0, -1):
+            yield replace(self, seconds=(deadline - time.perf_counter()) / left)
+
+    @contextmanager
+    def imposed(self) -> Iterator[None]:
+        """Hold to this pace every `Improver` that a user's operator calls inside the block."""
+        # The operator may discard what the annealing finds, so `watch` is told no cost.
+        blind = replace(self, watch=lambda _cost: self.watch(math.inf))
+        token = _imposed.set((blind, time.perf_counter() + self.seconds))
+        try:
+            yield
+        finally:
+            _imposed.reset(token)
+
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Pace, (self.seconds, self.timed)
 
+
+UNLIMITED = Pace()
+# A pace and its deadline.
+_imposed = ContextVar("imposed", default=(UNLIMITED, math.inf))
 
 # An individual's genes, its seed, and whether it is fresh from construction.
 Task = tuple[bytes, int, bool]
@@ -57,7 +80,9 @@ class Improver:
         self._preparing = threading.Lock()
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
-        self.adopt([individual], self.work((self.tasks([individual]), Pace())))
+        pace, deadline = _imposed.get()
+        pace = replace(pace, seconds=deadline - time.perf_counter())
+        self.adopt([individual], self.work((self.tasks([individual]), pace)))
         return (individual,)
 
     def tasks(self, individuals: Sequence[Individual]) -> list[Task]:
@@ -69,17 +94,14 @@ class Improver:
     def work(self, batch: tuple[Sequence[Task], Pace]) -> list[bytes]:
         """The improved genes of each task. This is what the workers run."""
         tasks, pace = batch
-        deadline = time.perf_counter() + pace.seconds
-        results = []
-        for index, (genes, seed, fresh) in enumerate(tasks):
-            if time.perf_counter() < deadline and not pace.watch(math.inf):
-                seconds = (deadline - time.perf_counter()) / (len(tasks) - index)
-                genes = self._annealed(genes, seed, fresh, pace, seconds)
-            results.append(genes)
-        return results
+        return [
+            self._annealed(*task, share) for task, share in zip(tasks, pace.shares(len(tasks)), strict=True)
+        ]
 
-    def _annealed(self, genes: bytes, seed: int, fresh: bool, pace: Pace, seconds: float) -> bytes:
-        ends, annealer = time.perf_counter() + seconds, self._prepared()
+    def _annealed(self, genes: bytes, seed: int, fresh: bool, pace: Pace) -> bytes:
+        if pace.seconds <= 0 or pace.watch(math.inf):
+            return genes
+        ends, annealer = time.perf_counter() + pace.seconds, self._prepared()
         start = self._evaluator._rows(genes)[0]
         before = float(self._evaluator.price(genes)[0])
         moves = round(self._moves * (self.params.fresh_effort if fresh else 1))

@@ -26,6 +26,10 @@ def name_of(operator: Operator) -> str:
     return f"{named.__module__}:{named.__qualname__}"
 
 
+def is_built_in(operator: Operator) -> bool:
+    return name_of(operator).startswith("scheddeliv_deap.")
+
+
 def arguments_of(operator: Any) -> dict[str, Any]:
     """The arguments that `operator` was registered with, by name, as plain data."""
     if isinstance(operator, Roulette):

@@ -25,7 +25,7 @@ from scheddeliv_deap.genetic.improve_warnings import ImproveWarnings
 from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.mutation import mut_2mu2
-from scheddeliv_deap.genetic.naming import name_of, without_arguments
+from scheddeliv_deap.genetic.naming import is_built_in, name_of, without_arguments
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
@@ -37,6 +37,7 @@ DEFAULT_METHOD = "memetic"
 MEMETIC_POPULATION = 16
 FOR_LISTS = ("deap.tools.crossover:", "deap.tools.mutation:")
 MAXIMISERS = ("deap.tools.selection:selRoulette", "deap.tools.selection:selStochasticUniversalSampling")
+WITHOUT_ARGUMENTS = (Improver, Evaluator, SpacedRoulette)
 
 
 class Toolbox(base.Toolbox):
@@ -88,14 +89,15 @@ class Toolbox(base.Toolbox):
                 "%s cannot minimise, and will favour the worst plans. Use our roulette instead.", name
             )
         super().register(alias, function, *args, **kargs)
+        if isinstance(bare, WITHOUT_ARGUMENTS) and (args or kargs or _has_arguments(function)):
+            LOG.warning("Warning: the built-in %s takes no arguments, and a run ignores them.", alias)
         if alias == "map":
             registered = self._recast(alias, EvaluationMap)
             registered.toolbox, registered.workers = self, workers_behind(bare)
         elif alias in CHECKS:
             # Built-in operators are not checked. Those that run for every offspring stay plain partials.
             built_in = Registered if alias in ("evaluate", "improve") else partial
-            is_ours = name.startswith("scheddeliv_deap.")
-            self._recast(alias, built_in if is_ours else Guarded).warnings = self._warnings
+            self._recast(alias, built_in if is_built_in(function) else Guarded).warnings = self._warnings
         self._warnings.has_improve = hasattr(self, "improve")
 
     def unregister(self, alias: str) -> None:
@@ -124,6 +126,12 @@ class Toolbox(base.Toolbox):
         recast.__name__, recast.__doc__ = alias, plain.__doc__
         setattr(self, alias, recast)
         return recast
+
+
+def _has_arguments(function: Callable[..., Any]) -> bool:
+    return isinstance(function, partial) and bool(
+        function.args or function.keywords or _has_arguments(function.func)
+    )
 
 
 def make_toolbox(instance: Instance, method: str = DEFAULT_METHOD, *, fitness: type | None = None) -> Toolbox:

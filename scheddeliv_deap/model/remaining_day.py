@@ -1,5 +1,6 @@
 """What is left of a day once part of it has happened: the instance that a replanning searches."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from scheddeliv_deap.model.instance import Instance
@@ -18,6 +19,8 @@ class RemainingDay(Instance):
     free_from: tuple[float, ...] = field(default=(), metadata=DAY_SEQUENCING)
     former: Plan
     change_cost: float = 0
+    # By order: what the search adds to a skip cost that is meant to outweigh all else.
+    skip_surcharges: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """It is made from an instance that was checked, and may pass a limit on sizes by one machine."""

@@ -1,17 +1,18 @@
 """The old plan as it has really run: with the stated delays, and all that they hold up."""
 
-import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.model.downtime import TOLERANCE, latest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
 from scheddeliv_deap.replanning.events import Events
+from scheddeliv_deap.replanning.late_jobs import with_late_jobs
+from scheddeliv_deap.replanning.record import Overtime, Replanning
+from scheddeliv_deap.replanning.whole_instance import with_overtime
 
 
 class Delays(NamedTuple):
@@ -19,84 +20,99 @@ class Delays(NamedTuple):
 
     plan: Plan
     held: dict[str, float]
+    overtime: list[Overtime]
     remarks: list[str]
 
 
-def delayed(instance: Instance, plan: Plan, events: Events, late: Collection[str]) -> Delays:
-    """Apply the delays in `events`. `late` are the orders that earlier replannings were told finish late."""
-    entries, now = {entry.order: entry for entry in priced(instance, plan).entries}, events.now
-    finishes = {name: time for name, time in events.finished.items() if time is not None}
-    starts, departures = dict(plan.starts), {}
-    for name, finish in finishes.items():
-        with within(f"--finished: order {name!r}"):
-            starts[name] = _late_start(instance, entries.get(name), finish, math.inf if name in late else now)
+def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning) -> Delays:
+    """Apply the delays in `events`. `instance` has all of its downtime, whatever overtime was worked."""
+    planned = _entries(with_overtime(instance, earlier.overtime), plan)
+    plan, overtime = with_late_jobs(instance, plan, planned, events, earlier)
+    instance, time, now = with_overtime(instance, overtime), instance._clock.text, events.now
+    entries, departures, held, remarks = _entries(instance, plan), {}, {}, []
     for name, departure in events.left.items():
         with within(f"--left: {name!r}"):
-            departures[_first_stop(instance, entries, name, departure or 0, now)] = departure or 0
+            first, passed_over = _late_trip(instance, entries, name, departure, now, earlier.now)
+        if departure >= now:
+            held[name if first is None else first.vehicle] = departure
+        if first is None:
+            remarks.append(f"{name}: its next trip leaves no earlier than {time(departure)}")
+        else:
+            departures[first.order] = departure
+        if passed_over:
+            remarks.append(
+                f"{trip_name(instance, passed_over)} counts as having left at {time(passed_over.departure)}."
+                f" If that is the late trip, give its order {passed_over.order!r} to --left"
+            )
     routes = [replace(r, departure=departures.get(r.orders[0], r.departure)) for r in plan.routes if r.orders]
-    plan = with_times_stated(instance, replace(plan, starts=starts, routes=tuple(routes)))
+    plan = with_times_stated(instance, replace(plan, routes=tuple(routes)))
 
-    retimed, time = {entry.order: entry for entry in priced(instance, plan).entries}, instance._clock.text
-    delays = Delays(plan, {}, [])
-    for name, finish in finishes.items():
-        was, then = time(entries[name].finish), time(retimed[name].finish)
-        cause = "" if then == time(finish) else f", since its times do not allow {time(finish)}"
-        delays.remarks.append(f"Order {name!r}: its finish was to be {was}, and is {then}{cause}")
+    entries = _entries(instance, plan)
+    for name, finish in events.finished.items():
+        was, then = time(planned[name].finish), time(entries[name].finish)
+        remark = f"Order {name!r}: its finish was to be {was}, and is {then}"
+        if then != time(finish):
+            remark += f", since its times do not allow {time(finish)}"
+        elif any(job.order == name for job in overtime):
+            remark += f". It counts as made from {time(entries[name].start)}, in spite of downtime"
+        remarks.append(remark)
     for name, departure in departures.items():
         with within("--left"):
-            _require_possible(instance, retimed, name, departure, now)
-        entry = entries[name]
-        was, then = time(entry.departure), time(departure)
-        delays.remarks.append(f"{trip_name(instance, entry)}: its departure was to be {was}, and is {then}")
-        if departure >= now:
-            delays.held[entry.vehicle] = departure
-    return delays
+            _require_possible(instance, entries, name, departure, now)
+        was, then = time(planned[name].departure), time(departure)
+        then = then if departure < now else f"no earlier than {then}"
+        remarks.append(f"{trip_name(instance, planned[name])}: its departure was to be {was}, and is {then}")
+    return Delays(plan, held, overtime, remarks)
 
 
 def with_times_stated(instance: Instance, plan: Plan) -> Plan:
     """Every order gets its start, and every route its departure."""
-    entries = {entry.order: entry for entry in priced(instance, plan).entries}
+    entries = _entries(instance, plan)
     routes = (replace(r, departure=entries[r.orders[0]].departure) for r in plan.routes if r.orders)
     starts = {name: entries[name].start for queue in plan.machines.values() for name in queue}
     return replace(plan, routes=tuple(routes), starts=starts, cost=None)
 
 
-def _late_start(instance: Instance, entry: TimetableEntry | None, finish: float, now: float) -> float:
-    """The job keeps its length, so it is moved to end at `finish`."""
-    clock = instance._clock
-    if entry is None:
-        raise InputError("the plan leaves it out")
-    if entry.start >= now:
-        raise InputError(
-            f"it is not begun before {clock.text(entry.start)}; to hold it back, give it a release"
-        )
-    if clock.minutes is not None and clock.text(finish) == clock.text(entry.finish):
-        return entry.start
-    order = next(order for order in instance.orders if order.id == entry.order)
-    needed = order.processing[instance.machines.index(entry.machine)] or 0
-    start, end = latest_work(instance.downtime.get(entry.machine, ()), finish, needed)
-    if end < finish - TOLERANCE:
-        raise InputError(
-            f"it cannot have been made until {clock.text(finish)}, since {entry.machine!r} has downtime from"
-            f" {clock.text(end)}. To have it made again, give --down"
-        )
-    return max(0, start)
+def _entries(instance: Instance, plan: Plan) -> dict[str, TimetableEntry]:
+    return {entry.order: entry for entry in priced(instance, plan).entries}
 
 
-def _first_stop(
-    instance: Instance, entries: Mapping[str, TimetableEntry], name: str, departure: float, now: float
-) -> str:
-    """The first order of the trip that `name`, an order or a vehicle, refers to.
+def _late_trip(
+    instance: Instance,
+    entries: Mapping[str, TimetableEntry],
+    name: str,
+    departure: float,
+    now: float,
+    last_replanning: float,
+) -> tuple[TimetableEntry | None, TimetableEntry | None]:
+    """The first stop of the trip that `name`, an order or a vehicle, refers to, and of any nearer one.
 
-    Of a vehicle's past trips and its next one, that is the trip planned nearest to `departure`.
+    For a vehicle, that is the trip planned nearest to `departure`, of those that can be meant. It is None
+    if the vehicle is to leave after now, and the plan has no trip for that.
     """
     every = trips(list(entries.values()))
     own = [stops[0] for stops in every if stops[0].vehicle == name]
-    own = own[: 1 + sum(entry.departure < now for entry in own)]
-    own = own or [stops[0] for stops in every if any(entry.order == name for entry in stops)]
-    if not own:
+    if not own and name in entries:
+        return next(stops[0] for stops in every if entries[name] in stops), None
+    if not own and (departure < now or all(vehicle.id != name for vehicle in instance.vehicles)):
         raise InputError("it is on no trip of the plan")
-    return min(own, key=lambda entry: abs(entry.departure - departure)).order
+    left = [first for first in own if first.departure < now]
+    if departure >= now:
+        # The last trip may still be at the plant, unless it was gone at a replanning or has a stop behind it.
+        meant = [first for first in left[-1:] if first.departure >= last_replanning and first.delivery > now]
+    else:
+        meant = [first for first in left if departure <= last_replanning or first.delivery > last_replanning]
+    following = own[len(left) : len(left) + 1]
+    if departure < now and not meant + following:
+        raise InputError(
+            f"by the last replanning, at {instance._clock.text(last_replanning)}, its last trip had made"
+            " a delivery. If that trip is meant, name one of its orders in place of the vehicle"
+        )
+    chosen, nearest = (
+        min(firsts + following, key=lambda first: abs(first.departure - departure), default=None)
+        for firsts in (meant, left)
+    )
+    return chosen, None if nearest == chosen else nearest
 
 
 def _require_possible(

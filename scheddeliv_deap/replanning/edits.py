@@ -8,8 +8,9 @@ from pathlib import Path
 
 from scheddeliv_deap.errors import LOG, within
 from scheddeliv_deap.formats.documents import typed
-from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.plan_files import load_plan, read_plan
+from scheddeliv_deap.formats.workbooks.workbook import is_workbook
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
@@ -18,6 +19,7 @@ from scheddeliv_deap.model.postponing import timed
 from scheddeliv_deap.model.pricing import Breach, Pricing, priced
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation, situation_at
 from scheddeliv_deap.storage.run_record import read_record
@@ -49,6 +51,8 @@ def plan_in(path: AnyPath, instance: Instance, situation: Situation | None) -> P
     if not is_timetable:
         return plan
     LOG.warning("%s: its sequences are read, and its times are worked out anew.", path)
+    if is_workbook(read_bytes(path)):
+        LOG.warning("  Changes in the drivers' and machines' sheets are not read.")
     instance = _with_trips_of(instance, plan)
     if situation is None:
         return timed(instance, plan)
@@ -59,13 +63,21 @@ def checked(instance: Instance, plan: Plan, situation: Situation | None) -> Pric
     """As `check`, but a trip too many is timed. In a replanned run, a change to the past is a breach too."""
     if faults := tuple(structural_faults(_with_trips_of(instance, plan), plan)):
         return Pricing(None, faults)
-    pricing = priced(instance, plan)
-    if situation is None or pricing.cost is None:
+    if situation is None:
+        return priced(instance, plan)
+    pricing = priced(with_limits(instance, situation.record.true_limits), plan)
+    if pricing.cost is None:
         return pricing
     # These come first, since they tend to cause the others.
-    breaches = tuple(_past_breaches(situation, pricing.entries))
-    violations = (*(breach.text for breach in breaches), *pricing.violations)
-    return replace(pricing, violations=violations, _breaches=(*breaches, *pricing._breaches))
+    changes = tuple(_changes_to_the_past(situation, pricing.entries))
+    # No edit can mend these.
+    past = {breach.text for breach in past_breaches(instance, situation.past, situation.record)}
+    violations = (
+        *(each.text for each in changes),
+        *(text for text in pricing.violations if text not in past),
+    )
+    breaches = (*changes, *(breach for breach in pricing._breaches if breach.text not in past))
+    return replace(pricing, violations=violations, _breaches=breaches)
 
 
 def _with_trips_of(instance: Instance, plan: Plan) -> Instance:
@@ -94,7 +106,7 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
     return replace(plan, routes=tuple(routes), starts={**starts, **situation.past.starts})
 
 
-def _past_breaches(situation: Situation, entries: Sequence[TimetableEntry]) -> Iterator[Breach]:
+def _changes_to_the_past(situation: Situation, entries: Sequence[TimetableEntry]) -> Iterator[Breach]:
     """Where a plan changes the past, or uses a machine or a vehicle that is out."""
     by_order = {entry.order: entry for entry in entries}
     for name in (order.id for order in situation.instance.orders):

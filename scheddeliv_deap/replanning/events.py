@@ -24,8 +24,8 @@ class Events(NamedTuple):
     now: float
     down: Mapping[str, float | None] = {}
     off: Mapping[str, float | None] = {}
-    finished: Mapping[str, float | None] = {}
-    left: Mapping[str, float | None] = {}
+    finished: Mapping[str, float] = {}
+    left: Mapping[str, float] = {}
 
 
 def events_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> Events:

@@ -1,17 +1,21 @@
 """Limits that a departed trip has exceeded, by a delay or as an agreed exception.
 
-What has happened cannot break a rule, so the instance of the replanned run has each such limit moved.
+Each plan of a replanned run must be feasible, so its instance has each such limit relaxed. The record keeps
+the true limits, which later trips must keep, and which all that people read is based on.
 """
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.record_fields import TRIP_LIMITS
+from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.pricing import Breach, priced
+from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.replanning.contradictions import refuse
-from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.record import Limits, Replanning
+
+ORDER_LIMITS, VEHICLE_LIMITS = ("latest", "shelf_life", "skills"), ("capacity", "shift_end", "max_trips")
 
 
 def with_overruns(
@@ -22,36 +26,63 @@ def with_overruns(
     overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in added)]))
     breaches = priced(new, past)._breaches
     refuse([f"on a trip that has left, {b.text}" for b in breaches if (b.field, b.owner) not in overruns])
-    orders, fleet = {o.id: o for o in new.orders}, {v.id: v for v in new.vehicles}
-    carriers = {name: route.vehicle for route in past.routes for name in route.orders}
+    fleet = {vehicle.id: vehicle for vehicle in new.vehicles}
+    carriers = {name: fleet[route.vehicle] for route in past.routes for name in route.orders}
+    true: Limits = defaultdict(dict)
+    relaxed: dict[str, dict[str, Any]] = defaultdict(dict)
     for breach in breaches:
-        name, limit = breach.owner, dict[str, Any]({breach.field: breach.needed})
-        if breach.field == "skills":
-            present = fleet[carriers[name]].skills
-            orders[name] = replace(orders[name], skills=tuple(s for s in orders[name].skills if s in present))
-        elif breach.field in ("latest", "shelf_life"):
-            orders[name] = replace(orders[name], **limit)
-        elif breach.needed > getattr(fleet[name], breach.field):
-            fleet[name] = replace(fleet[name], **limit)
+        field, owner = breach.field, breach.owner
+        limit = true[field][owner] = _limit(new, field, owner)
+        if field == "skills":
+            relaxed[field][owner] = tuple(skill for skill in limit if skill in carriers[owner].skills)
+        else:
+            relaxed[field][owner] = max(breach.needed, relaxed[field].get(owner, limit))
+    return with_limits(new, relaxed), replace(record, overruns=overruns, true_limits=dict(true))
+
+
+def with_limits(instance: Instance, limits: Limits) -> Instance:
+    if not any(limits.values()):
+        return instance
+
+    def changed(record: Any, fields: tuple[str, ...]) -> Any:
+        own = {name: limits[name][record.id] for name in fields if record.id in limits.get(name, {})}
+        return replace(record, **own) if own else record
+
+    orders = tuple(changed(order, ORDER_LIMITS) for order in instance.orders)
+    vehicles = tuple(changed(vehicle, VEHICLE_LIMITS) for vehicle in instance.vehicles)
+    return replace(instance, orders=orders, vehicles=vehicles)
+
+
+def as_stated(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+    """Set back what an earlier replanning relaxed in `old`, wherever `updated` has taken that over."""
     limits = {
         field: {
-            v.id: getattr(v, field) for v in new.vehicles if getattr(v, field) != getattr(fleet[v.id], field)
+            owner: limit
+            for owner, limit in by_owner.items()
+            if _limit(updated, field, owner) == _limit(old, field, owner)
         }
-        for field in TRIP_LIMITS
+        for field, by_owner in earlier.true_limits.items()
     }
-    remarks = (f"{breach.text}; that trip has left, so instance.json has the limit moved" for breach in added)
-    record = replace(record, overruns=overruns, true_limits=limits, remarks=(*record.remarks, *remarks))
-    if breaches:
-        new = replace(new, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))
-    return new, record
+    downtime = {
+        machine: stops
+        for machine, stops in earlier.true_downtime.items()
+        if machine in updated.machines and updated.downtime.get(machine) == old.downtime.get(machine)
+    }
+    updated = with_limits(updated, limits)
+    return replace(updated, downtime={**updated.downtime, **downtime}) if downtime else updated
 
 
-def with_true_limits(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
-    """A trip's limit that an earlier replanning raised, and that `updated` has taken over, is set back."""
-    fleet = {each.id: each for each in updated.vehicles}
-    for raised in (each for each in old.vehicles if each.id in fleet):
-        for field, limit in earlier.limits_of(raised.id).items():
-            if getattr(fleet[raised.id], field) == getattr(raised, field):
-                fleet[raised.id] = replace(fleet[raised.id], **{field: limit})
-    vehicles = tuple(fleet.values())
-    return updated if vehicles == updated.vehicles else replace(updated, vehicles=vehicles)
+def past_breaches(instance: Instance, plan: Plan, record: Replanning) -> tuple[Breach, ...]:
+    """The true limits that the trips which have left exceed."""
+    if not any(record.true_limits.values()):
+        return ()
+    departed = {entry.order for entry in priced(instance, plan).entries if entry.departure < record.now}
+    past = replace(restricted(plan, {order.id for order in instance.orders}, departed), unserved=())
+    breaches = priced(with_limits(instance, record.true_limits), past)._breaches
+    return tuple(breach for breach in breaches if breach.owner in record.true_limits.get(breach.field, {}))
+
+
+def _limit(instance: Instance, field: str, owner: str) -> Any:
+    """None if the instance has no such order or vehicle."""
+    records: tuple[Order | Vehicle, ...] = instance.orders if field in ORDER_LIMITS else instance.vehicles
+    return next((getattr(record, field, None) for record in records if record.id == owner), None)

@@ -6,6 +6,10 @@ from typing import Any
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.record_fields import TRIP_LIMITS
 
+# By field, and by the id of an order or a vehicle.
+Limits = dict[str, dict[str, int | float | tuple[str, ...]]]
+DowntimeByMachine = dict[str, tuple[Downtime, ...]]
+
 
 @dataclass(frozen=True)
 class Outage:
@@ -29,6 +33,16 @@ class Scrapped:
 
 
 @dataclass(frozen=True)
+class Overtime:
+    """A late job that ran on through its machine's downtime."""
+
+    order: str
+    machine: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
 class Changes:
     """What a replanning changed, in words. What did not change has no entry.
 
@@ -49,14 +63,17 @@ class Replanning:
     down: tuple[Outage, ...] = ()
     off: tuple[Outage, ...] = ()
     # What the instance holds for `down`, which the next replanning takes out again.
-    added_downtime: dict[str, tuple[Downtime, ...]] = field(default_factory=dict)
+    added_downtime: DowntimeByMachine = field(default_factory=dict)
     # The orders that were stated to finish late. Their making has begun, wherever their start now lies.
     late: tuple[str, ...] = ()
+    overtime: tuple[Overtime, ...] = ()
+    # All the downtime of each machine with overtime. The instance lacks what the overtime overlaps.
+    true_downtime: DowntimeByMachine = field(default_factory=dict)
     scrapped: tuple[Scrapped, ...] = ()
     # The limits that the past has passed, each as its field and the id of its order or vehicle.
     overruns: tuple[tuple[str, str], ...] = ()
-    # By field and vehicle, a trip's limit from now on, where the instance has a higher one for the past.
-    true_limits: dict[str, dict[str, float]] = field(default_factory=dict)
+    # The limits as they were stated, where the instance has them relaxed for the past.
+    true_limits: Limits = field(default_factory=dict)
     # The machines that are in the instance only for their past.
     gone: tuple[str, ...] = ()
 
@@ -69,6 +86,6 @@ class Replanning:
     reasons: dict[str, str] = field(default_factory=dict)
 
     def limits_of(self, vehicle: str) -> dict[str, Any]:
-        """That vehicle's `true_limits`, by field."""
+        """Those of its `true_limits` that hold for each trip, by field."""
         names = (name for name in TRIP_LIMITS if vehicle in self.true_limits.get(name, {}))
         return {name: self.true_limits[name][vehicle] for name in names}

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scheddeliv_deap.formats.day_options import prohibitive_cost
+from scheddeliv_deap.formats.day_options import most_cost, prohibitive_cost
 from scheddeliv_deap.model.obstacles import obstacles
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.records import Order, Vehicle
@@ -48,6 +48,31 @@ def remaining_day(situation: Situation) -> RemainingDay:
     )
     day = replace(day, former=_fitted(situation, day, situation.former))
     return _with_scrap_costs(situation, day) if day.orders and day.vehicles else day
+
+
+def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float) -> RemainingDay:
+    """A skip cost that outweighs the cost of serving all orders, as with --allow-unserved, is a last resort.
+
+    The search raises such costs in proportion, until they also outweigh all changes and the time lost.
+    """
+    day = replace(day, change_cost=change_cost)
+    optional = [order for order in day.orders if order.skip_cost]
+    if not optional:
+        return day
+    blocked, usual = (
+        {obstacle.order for obstacle in obstacles(day, optional)},
+        _undisturbed_cost(situation, day),
+    )
+    costs = {
+        o.id: o.skip_cost for o in optional if o.skip_cost and o.skip_cost > usual and o.id not in blocked
+    }
+    if not costs:
+        return day
+    others = tuple(replace(o, skip_cost=0) if o.id in costs or o.id in blocked else o for o in day.orders)
+    # An order counts as at most two changes: one in making, and one in delivery.
+    least = most_cost(replace(day, orders=others)) + change_cost * (2 * len(others) + 1) + 1
+    share = max(0, least / min(costs.values()) - 1)
+    return replace(day, skip_surcharges={name: share * cost for name, cost in costs.items()})
 
 
 def start_for(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
@@ -151,6 +176,17 @@ def _with_scrap_costs(situation: Situation, day: RemainingDay) -> RemainingDay:
     cost = prohibitive_cost(day)
     orders = (replace(o, skip_cost=cost + (o.skip_cost or 0)) if o.id in names else o for o in day.orders)
     return replace(day, orders=tuple(orders))
+
+
+def _undisturbed_cost(situation: Situation, day: RemainingDay) -> float:
+    """The most that serving the orders of `day` could have cost, from the start and without breakdowns."""
+    instance, added = situation.instance, situation.record.added_downtime
+    orders = tuple(replace(o, skip_cost=0) for o in instance.orders if o.id not in situation.departed)
+    downtime = {
+        machine: [stop for stop in stops if stop not in added.get(machine, ())]
+        for machine, stops in instance.downtime.items()
+    }
+    return most_cost(replace(instance, orders=orders, travel=day.travel, downtime=downtime))
 
 
 def _fitted(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:

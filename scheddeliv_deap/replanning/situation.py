@@ -18,7 +18,7 @@ from scheddeliv_deap.replanning import whole_instance
 from scheddeliv_deap.replanning.contradictions import require_same_names, require_same_past
 from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.events import Events, back_at, with_outages
-from scheddeliv_deap.replanning.overruns import with_overruns, with_true_limits
+from scheddeliv_deap.replanning.overruns import as_stated, with_overruns
 from scheddeliv_deap.replanning.record import Replanning, Scrapped
 
 CANCELLED, CUT_SHORT, SPOILED, LEFT_OUT = "cancelled", "cut short", "spoiled", "left out"
@@ -50,8 +50,16 @@ class Situation:
         ]
         past = restricted(self.past, self.past.starts.keys() - names, self.departed)
         late = tuple(name for name in self.record.late if name not in names)
-        record = replace(self.record, scrapped=(*self.record.scrapped, *scrapped), late=late)
-        return replace(self, past=past, record=record)
+        ended = (replace(j, end=min(j.end, now)) if j.order in names else j for j in self.record.overtime)
+        overtime = tuple(job for job in ended if job.start < job.end)
+        record = replace(
+            self.record, scrapped=(*self.record.scrapped, *scrapped), late=late, overtime=overtime
+        )
+        instance = self.instance
+        if record.true_downtime:
+            instance = replace(instance, downtime={**instance.downtime, **record.true_downtime})
+            instance = whole_instance.with_overtime(instance, overtime)
+        return replace(self, instance=instance, past=past, record=record)
 
     def free_from(self, machine: str) -> float:
         """Infinite if it is down until further notice, or has gone."""
@@ -115,15 +123,16 @@ def situation_at(
     """Refuses what contradicts the past. Messages name `updated` as `source`."""
     with within(source):
         require_same_names(old, updated)
-        updated = with_true_limits(whole_instance.on_old_clock(updated, old, earlier), old, earlier)
+        updated = whole_instance.on_old_clock(as_stated(updated, old, earlier), old, earlier)
     now = events.now
     if now < earlier.now:
         given, last = updated._clock.texts(now, earlier.now)
         raise InputError(
             f"--now: {given} is before the last replanning, at {last}; the past cannot be planned again"
         )
-    delays = delayed(old, plan, events, earlier.late)
-    former = delays.plan
+    old = as_stated(old, old, earlier)
+    delays = delayed(old, plan, events, earlier)
+    old, former = whole_instance.with_overtime(old, delays.overtime), delays.plan
     entries = {entry.order: entry for entry in priced(old, former).entries}
     record = _record(updated, earlier, events, delays)
     begun: set[str] = set()
@@ -132,10 +141,10 @@ def situation_at(
         begun.update(queue[: max(places, default=0)])
     departed = {name for name, entry in entries.items() if entry.departure < now}
     past = replace(restricted(former, begun, departed), unserved=())
-    situation = Situation(old, former, entries, updated, past, record)
     cancelled = begun - departed - {order.id for order in updated.orders}
     unfinished = {name for name in begun - cancelled if entries[name].finish > now + TOLERANCE}
     cut_short = {name for name in unfinished if back_at(record.down, entries[name].machine) > now}
+    situation = Situation(old, former, entries, updated, past, record)
     with within(source):
         return _with_whole_instance(situation.scrapping(cancelled, CANCELLED).scrapping(cut_short, CUT_SHORT))
 
@@ -154,6 +163,7 @@ def _record(instance: Instance, earlier: Replanning, events: Events, delays: Del
         down=down,
         off=off,
         late=tuple(dict.fromkeys([*earlier.late, *events.finished])),
+        overtime=tuple(delays.overtime),
         scrapped=earlier.scrapped,
         overruns=earlier.overruns,
         gone=earlier.gone,
@@ -167,6 +177,12 @@ def _with_whole_instance(situation: Situation) -> Situation:
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
     added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
     instance = whole_instance.with_downtime(instance, added)
+    true_downtime = {
+        job.machine: tuple(instance.downtime.get(job.machine, ()))
+        for job in record.overtime
+        if job.machine in instance.machines
+    }
+    instance = whole_instance.with_overtime(instance, record.overtime)
     instance = whole_instance.with_setups_after_scrapped(instance, past, record.scrapped)
     require_same_past(old, instance, past, situation.entries)
 
@@ -186,7 +202,11 @@ def _with_whole_instance(situation: Situation) -> Situation:
         if name in record.gone and all(order.processing[column] is None for order in waiting)
     ]
     record = replace(
-        record, added_downtime=added, gone=(*still_gone, *machines), remarks=(*record.remarks, *remarks)
+        record,
+        added_downtime=added,
+        true_downtime=true_downtime,
+        gone=(*still_gone, *machines),
+        remarks=(*record.remarks, *remarks),
     )
     instance, record = with_overruns(old, instance, past, record)
     return replace(situation, instance=instance, record=record)

@@ -12,9 +12,7 @@ from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.records import Order
-from scheddeliv_deap.replanning.record import Outage, Replanning, Scrapped
-
-DowntimeByMachine = dict[str, tuple[Downtime, ...]]
+from scheddeliv_deap.replanning.record import DowntimeByMachine, Outage, Overtime, Replanning, Scrapped
 
 
 def on_old_clock(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
@@ -98,6 +96,19 @@ def breakdown_downtime(instance: Instance, down: Sequence[Outage], horizon: floa
 def with_downtime(instance: Instance, added: DowntimeByMachine) -> Instance:
     more = {machine: (*instance.downtime.get(machine, ()), *stops) for machine, stops in added.items()}
     return replace(instance, downtime={**instance.downtime, **more}) if more else instance
+
+
+def with_overtime(instance: Instance, overtime: Sequence[Overtime]) -> Instance:
+    """Without the downtime that these jobs overlap."""
+    downtime = dict(instance.downtime)
+    for job in (job for job in overtime if job.machine in downtime):
+        pieces = (
+            replace(stop, start=start, end=end)
+            for stop in downtime[job.machine]
+            for start, end in ((stop.start, min(stop.end, job.start)), (max(stop.start, job.end), stop.end))
+        )
+        downtime[job.machine] = tuple(piece for piece in pieces if piece.start < piece.end)
+    return replace(instance, downtime=downtime) if overtime else instance
 
 
 def with_setups_after_scrapped(instance: Instance, plan: Plan, scrapped: Sequence[Scrapped]) -> Instance:

@@ -1,6 +1,7 @@
 """The words and figures of the page: the headlines, and what pointing at an order shows."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from scheddeliv_deap.formats.lists import Cell, Listing
@@ -56,41 +57,48 @@ class Details:
         return found
 
     def costs(self) -> list[Headline]:
-        result, comparison = self.result, self.result._comparison
+        result = self.result
         parts = [f"{title} {part:,.2f}" for title, part in result.parts.titled() if part]
-        found = [
-            Headline(
-                "Cost",
-                f"{result.cost:,.2f}",
-                "; ".join(parts) if any(result.parts[1:]) else "weighted delivery time",
-            )
-        ]
+        note = "; ".join(parts) if any(result.parts[1:]) else "weighted delivery time"
+        cost = Headline("Cost", f"{result.cost:,.2f}", note)
         if result.objective != COST:
-            found = [
-                Headline("Objective", result._fitness_shown, f"{result.objective}, {result._directions}"),
-                found[0]._replace(title="Cost, not the objective"),
-            ]
-        aside = "; this plan's skip costs aside" if result.parts.unserved else ""
+            objective = Headline(
+                "Objective", result._fitness_shown, f"{result.objective}, {result._directions}"
+            )
+            return [objective, cost._replace(title="Cost, not the objective")]
+        return [cost, *self._against_baseline(), *self._against_bound()]
+
+    def _against_baseline(self) -> Iterator[Headline]:
+        comparison = self.result._comparison
         for name, cost in comparison.baselines_shown.items():
-            if result.objective == COST and cost is not None and name != result.method:
-                note = f"on {BASELINE_TITLES[name]}, a simple way to plan, which costs {cost:,.2f}"
-                found.append(Headline("Saving", f"{comparison.saving(cost):.1f}%", note + aside))
+            if cost is not None and name != self.result.method:
+                rule = f"{BASELINE_TITLES[name]}, a simple way to plan"
+                saving, more = comparison.saving(name), comparison.more_served(name)
+                if more:
+                    yield Headline(
+                        f"{'More' if more > 0 else 'Fewer'} orders served", str(abs(more)), f"than by {rule}"
+                    )
+                note = f"on {rule}, which costs {cost:,.2f}{comparison.saving_proviso(name)}"
+                yield Headline("Saving" if saving >= 0 else "Extra cost", f"{abs(saving):.1f}%", note)
                 break
-        if result._left_over and result.objective == COST:
+        if more := comparison.by_dispatch.required:
             note = "than the dispatching rule, a simple way to plan, finds a place for"
-            found.append(Headline("More orders served", str(result._left_over), note))
-        if result.lower_bound is not None:
-            plan = "plan" if result.now is None else "plan that keeps the past"
-            note = f"no {plan} costs less than {result.lower_bound:,.2f}"
-            if result.gap == 0:
-                found.append(Headline("How good", "proven optimal:", note))
-            elif comparison.gap_shown:
-                found.append(Headline("How good", f"at most {comparison.gap_shown} above optimal:", note))
-            else:
-                found.append(
-                    Headline("How good", "not known:", f"{note}, but that bound is too loose to tell")
-                )
-        return found
+            yield Headline("More orders served", str(more), note)
+
+    def _against_bound(self) -> Iterator[Headline]:
+        result, comparison = self.result, self.result._comparison
+        if result.lower_bound is None:
+            return
+        plan = "plan" if result.now is None else "plan that keeps the past"
+        note = f"no {plan} costs less than {result.lower_bound:,.2f}"
+        if result.gap == 0:
+            yield Headline("How good", "proven optimal:", note)
+        elif comparison.gap_shown:
+            yield Headline(
+                "How good", f"at most {comparison.gap_shown} above optimal{comparison.gap_proviso}:", note
+            )
+        else:
+            yield Headline("How good", "not known:", f"{note}, but that bound is too loose to tell")
 
     def facts(self, entry: TimetableEntry) -> dict[str, str]:
         """All about one order. What does not apply to it is left out."""
@@ -103,7 +111,7 @@ class Details:
             "Waits there": lists.wait(entry),
             "Window": lists.window(order),
             "Due": lists.due(order),
-            "Late by": lists.length(entry.late),
+            "Late by": lists.length(lists.lateness(entry)),
             "Age": self._age(entry, order),
             "Needs": lists.needs(order),
             "Pinned to": order._pinned_vehicle or "",

@@ -48,8 +48,8 @@ class Lane(NamedTuple):
 
 def lanes(result: Result) -> list[Lane]:
     """The machines, then the vehicles in order of their first departure."""
-    instance, trips = result.instance, result._lists.trips
-    orders = {order.id: order for order in instance.orders}
+    lists = result._lists
+    instance, trips, orders = lists.instance, lists.trips, lists.orders
     numbers = {trip.vehicle.id: trip.number for trip in trips}
     machines = {name: Lane(name, None, []) for name in instance.machines}
     for name, queue in timetable.queues(result._entries, instance.machines).items():
@@ -64,7 +64,7 @@ def lanes(result: Result) -> list[Lane]:
     for trip in trips:
         vehicles[trip.vehicle.id].bars.extend(bar for bar in _delivering(trip, orders) if bar.end > bar.start)
         marks = (
-            Bar("late" if e.late else "stop", e.delivery, e.delivery, trip.number, e.order)
+            Bar("late" if lists.lateness(e) else "stop", e.delivery, e.delivery, trip.number, e.order)
             for e in trip.stops
         )
         vehicles[trip.vehicle.id].bars.extend(marks)
@@ -75,7 +75,7 @@ def lanes(result: Result) -> list[Lane]:
         machines[name].bars.extend(_within(low, high, "down", [(stop.start, stop.end) for stop in stops], 0))
     for vehicle in (vehicle for vehicle in instance.vehicles if vehicle.id in numbers):
         off = [(0, vehicle.shift_start), (vehicle.shift_end, high)]
-        off += [(each.start, each.end or high) for each in record.off if each.name == vehicle.id]
+        off += [(o.start, high if o.end is None else o.end) for o in record.off if o.name == vehicle.id]
         # First, so that a trip which is under way is drawn over it.
         vehicles[vehicle.id].bars[:0] = _within(low, high, "off", off, numbers[vehicle.id])
     return [*machines.values(), *vehicles.values()]

@@ -17,6 +17,8 @@ from platformdirs import user_cache_dir
 from scheddeliv_deap.errors import LOG
 
 PACKAGE = Path(__file__).resolve().parents[1]
+# The files that hold kernels which call those of another file, and the files of the constants that they read.
+KERNEL_SOURCES = ("search/**/*.py", "genetic/*.py", "model/downtime.py", "array_types.py")
 # No reordering or fusing of arithmetic, which would make results depend on the processor.
 FAST_MATH = {"nnan", "nsz"}
 HELPER_OPTIONS: dict[str, Any] = {
@@ -97,7 +99,7 @@ def step_by_day(without_day: Any, with_day: Any) -> Compiled:
 def cache_folder() -> Path:
     """A folder named for the source of all kernels, since Numba misses a change to a callee's file."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted([*PACKAGE.glob("search/**/*.py"), *PACKAGE.glob("genetic/*.py")]):
+    for path in sorted(path for pattern in KERNEL_SOURCES for path in PACKAGE.glob(pattern)):
         digest.update(path.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("scheddeliv-deap")
     return Path(root, digest.hexdigest()[:16])

@@ -2,6 +2,9 @@
 
 import math
 import time
+from contextlib import AbstractContextManager
+
+from numba.core import event
 
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stop.interrupt import Interrupt
@@ -36,3 +39,24 @@ class Budget:
     def overrun(self) -> bool:
         """Whether work that is still under way should be dropped."""
         return self.interrupt.received or self.remaining() < -GRACE_SECONDS
+
+    def paused_for_compiling(self) -> AbstractContextManager[object]:
+        """Inside the block, the clock stands still while Numba compiles or loads a function."""
+        return event.install_listener("numba:compiler_lock", _CompilingPause(self))
+
+
+class _CompilingPause(event.Listener):
+    """The events nest, since compiling a function compiles those that it calls."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._starts: list[float] = []
+
+    def on_start(self, _: object) -> None:
+        self._starts.append(time.perf_counter())
+
+    def on_end(self, _: object) -> None:
+        seconds = time.perf_counter() - self._starts.pop()
+        if not self._starts:
+            self._budget.started += seconds
+            self._budget.deadline += seconds

@@ -39,7 +39,7 @@ def checkpointed(
                 yield Checkpointer(folder, instance, recipe, outlives_run=True), Settings(**stated)
             except BaseException:
                 if not (folder / NAME).is_file():
-                    run_folder.release(folder, remove=False)
+                    run_folder.release(folder)
                 raise
         return
     with locked(folder):

@@ -18,4 +18,6 @@ class RunContext:
     reserve: float = 0
     # Whether the run has a lower bound, and stops if it meets that.
     bounded: bool = True
+    # Whether the clock runs on while Numba compiles a user's operator.
+    counts_compiling: bool = True
     checkpointer: Checkpointer | None = None

@@ -14,7 +14,7 @@ from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED, MORE_TRIPS, require_solvable
-from scheddeliv_deap.replanning.remaining import displaced, start_for
+from scheddeliv_deap.replanning.remaining import displaced, start_for, with_change_cost
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.search.annealer import Annealer
 from scheddeliv_deap.search.params import DEFAULT_PARAMS
@@ -60,9 +60,8 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
         return run(day, planner_for(day, method, search.operators, "--"), search.settings, context)
 
     context = compiled_for(day, method, search.settings, context)
-    day = replace(
-        day, change_cost=usual_change_cost(day) if search.change_cost is None else search.change_cost
-    )
+    change_cost = usual_change_cost(day) if search.change_cost is None else search.change_cost
+    day = with_change_cost(situation, day, change_cost)
     starts = _starts(situation, day, search.start or situation.former)
     toolbox = planner_for(day, method, search.operators, "--")
     assert isinstance(toolbox, Toolbox)

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from scheddeliv_deap.baselines.choice import LeftOut
 from scheddeliv_deap.errors import InputError, fault_list, require_type, warn
 from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.genetic.completion import require_fitting
@@ -204,7 +205,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         lower_bound=bound,
         baselines=dict.fromkeys(("wspt", "wspt-nearest")),
         population=[],
-        _left_over=0,
+        _by_dispatch=LeftOut(),
         _entries=pricing.entries,
         _replanning=record,
         _reading=old._reading,

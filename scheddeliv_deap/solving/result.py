@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from scheddeliv_deap.baselines.choice import LeftOut
+from scheddeliv_deap.bounds.vehicle_costs import forced_skip_costs
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.formats.lists import Lists
 from scheddeliv_deap.formats.overview import overview
@@ -17,10 +19,11 @@ from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import Breach, Pricing
 from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
+from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.solving.comparison import Comparison
-from scheddeliv_deap.solving.summary import replanning_lines, trip_lines, unserved_lines
+from scheddeliv_deap.solving.summary import overrun_lines, replanning_lines, trip_lines, unserved_lines
 from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.wording import counted, listed
 
@@ -91,8 +94,7 @@ class Result:
     logbook: tools.Logbook = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False, default_factory=dict)
     population: list[Individual] = field(repr=False, default_factory=list)
-    # For how many orders that must be served the dispatching rule finds no place.
-    _left_over: int = field(repr=False, default=0)
+    _by_dispatch: LeftOut = field(repr=False, default_factory=LeftOut)
     _entries: tuple[TimetableEntry, ...] = field(repr=False)
     _breaches: tuple[Breach, ...] = field(repr=False, default=())
     _replanning: Replanning | None = field(repr=False, default=None)
@@ -117,14 +119,21 @@ class Result:
     @cached_property
     def timetable(self) -> pd.DataFrame:
         """A row per order, by vehicle and stop."""
-        return as_frame(self._entries, self.instance)
+        return as_frame(self._lists.timetable, self.instance)
 
     @cached_property
     def _lists(self) -> Lists:
-        changes = self.changes or Changes({}, {}, {})
-        return Lists(
-            self.instance, self._entries, self._breaches, self.now, changes.machines, changes.vehicles
+        record, changes = self._replanning or Replanning(), self.changes or Changes({}, {}, {})
+        instance, breaches = (
+            with_limits(self.instance, record.true_limits),
+            (*self._overruns, *self._breaches),
         )
+        return Lists(instance, self._entries, breaches, self.now, changes.machines, changes.vehicles)
+
+    @cached_property
+    def _overruns(self) -> tuple[Breach, ...]:
+        """The limits that trips had exceeded by the time of a replanning. `instance` has them relaxed."""
+        return past_breaches(self.instance, self.plan, self._replanning or Replanning())
 
     @cached_property
     def _shapes(self) -> Shapes | None:
@@ -140,7 +149,7 @@ class Result:
         return {name: later.get(name, why) if why == NO_OBSTACLE else why for name, why in reasons.items()}
 
     def improvement(self, baseline: str = "wspt") -> float | None:
-        """How much less the plan costs than a baseline's.
+        """How much less the plan costs than a baseline's. Unlike the summary, this counts skip costs too.
 
         Args:
             baseline: A key of `baselines`.
@@ -157,17 +166,23 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """How far above optimal the cost can be, in per cent. None if there is no bound above 0."""
+        """How far above optimal the cost can be, in per cent. None if there is no bound above 0.
+
+        Skip costs that no plan can avoid are taken off both the cost and the bound.
+        """
         return self._comparison.gap
 
-    @property
+    @cached_property
     def _comparison(self) -> Comparison:
+        left_out = [order for order in self.instance.orders if order.id in self.unserved]
+        proven = {name for name, reason in self.unserved.items() if not reason.endswith(NO_OBSTACLE)}
         return Comparison(
             cost=self.cost,
-            skip_costs=self.parts.unserved,
+            skipped=[(order.skip_cost or 0, order.id in proven) for order in left_out],
+            forced=forced_skip_costs(self.instance, proven) if left_out else 0,
             lower_bound=self.lower_bound,
             baselines=self.baselines,
-            left_over=self._left_over,
+            by_dispatch=self._by_dispatch,
             is_replanning=self._replanning is not None,
         )
 
@@ -187,6 +202,7 @@ class Result:
         if self._entries:
             lines += [
                 str(overview(self._lists)),
+                *overrun_lines(self._overruns),
                 f"Made on the {listed('machine', self.instance.machines)}",
                 *trip_lines(self.instance, self._entries, self.now or 0),
             ]

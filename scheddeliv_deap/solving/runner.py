@@ -3,10 +3,11 @@
 import random
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from typing import Any
 
-from scheddeliv_deap.baselines.choice import BASELINES, DISPATCH, baselines_of, left_over
+from scheddeliv_deap.baselines.choice import BASELINES, DISPATCH, baselines_of, left_out_by_dispatch
 from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.errors import LOG, InputError
@@ -14,8 +15,8 @@ from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.genetic.completion import encode_start, require_fitting
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.guard import CHECKS
-from scheddeliv_deap.genetic.naming import arguments_of, name_of
-from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
+from scheddeliv_deap.genetic.naming import arguments_of, is_built_in, name_of, without_arguments
+from scheddeliv_deap.genetic.toolbox import WITHOUT_ARGUMENTS, Toolbox, make_toolbox
 from scheddeliv_deap.limits import MAX_GENES
 from scheddeliv_deap.model.features import is_day, is_extended
 from scheddeliv_deap.model.infeasible import InfeasibleError
@@ -50,6 +51,7 @@ def run(instance: Instance, planner: Toolbox | str, settings: Settings, context:
     """`solve`, with a toolbox or the name of a method that has none."""
     require_engine(planner, settings.engine)
     if isinstance(planner, Toolbox):
+        _warn_of_unused_entries(planner, context)
         return _evolve(instance, planner, settings, context)
     for name in context.callbacks.per_generation:
         raise InputError(f"the method {planner} is no genetic algorithm, and takes no {name}")
@@ -63,6 +65,7 @@ def run(instance: Instance, planner: Toolbox | str, settings: Settings, context:
         message = f"{BASELINE_TITLES[planner]} does not apply, since its plan breaks these rules"
         raise InfeasibleError(message, replace(plan, cost=pricing.cost), pricing.violations)
     facts = {"baselines": baselines, "method": planner, "logbook": History().logbook()}
+    facts["_by_dispatch"] = left_out_by_dispatch(instance, plans)
     return _result(instance, plan, context.started, _bounding(instance, context), **facts)
 
 
@@ -125,17 +128,19 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
             checkpointer.offer(plans.get(DISPATCH, plans["wspt-nearest"]))
         if context.start is not None:
             checkpointer.offer(decode(instance, context.start))
-    # The bound is on the cost, and says nothing of another objective.
-    bounding, started = _bounding(instance, context) if objective.is_cost else None, context.started
-    if load_kernels(instance, toolbox.method, settings.engine, bool(bounding and settings.bound_share)):
+    bounding, started = _bounding(instance, context), context.started
+    # The bound is on the cost. A run for another objective spends no time on raising it, nor stops at it.
+    refined = bounding if objective.is_cost else None
+    if load_kernels(instance, toolbox.method, settings.engine, bool(refined and settings.bound_share)):
         started = _after_compiling(started, stated_limit)
     if checkpointer and checkpointer.resumed:
         started -= checkpointer.resumed.log[-1]["seconds"]
     budget = Budget(settings, started, context.reserve)
     workers.give_up = budget.overrun
-    engine = ENGINES[settings.engine](toolbox.on(workers), budget, context, bounding)
+    engine = ENGINES[settings.engine](toolbox.on(workers), budget, context, refined)
     try:
-        engine.run()
+        with nullcontext() if context.counts_compiling else budget.paused_for_compiling():
+            engine.run()
     finally:
         if (
             checkpointer
@@ -156,10 +161,10 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     return _result(
         instance,
         decode(instance, best),
-        started,
+        budget.started,
         bounding,
         baselines=baselines,
-        _left_over=left_over(instance, plans),
+        _by_dispatch=left_out_by_dispatch(instance, plans),
         method=toolbox.method,
         objective=objective.name,
         weights=tuple(map(float, best.fitness.weights)),
@@ -173,8 +178,26 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     )
 
 
+def _warn_of_unused_entries(toolbox: Toolbox, context: RunContext) -> None:
+    unused = {
+        "decode": "the plan is always read from the genes in the built-in way, as evaluate and improve do",
+        "halloffame": "pass a hall of fame as solve(halloffame=…)",
+    }
+    if context.start is not None:
+        unused["encode"] = "the start is always encoded in the built-in way"
+    if is_built_in(toolbox.population):
+        unused["individual"] = "register a population that calls it"
+    for entry, advice in unused.items():
+        function = without_arguments(getattr(toolbox, entry, decode))
+        if hasattr(function, "__wrapped__") or not is_built_in(function):
+            LOG.warning("Warning: solve does not call the %s that you registered; %s.", entry, advice)
+
+
 def _operator_settings(toolbox: Toolbox) -> dict[str, Any]:
     operators = {role: getattr(toolbox, role) for role in CHECKS if hasattr(toolbox, role)}
+    for role, operator in operators.items():
+        if isinstance(bare := without_arguments(operator), WITHOUT_ARGUMENTS):
+            operators[role] = bare
     arguments = {role: stated for role, operator in operators.items() if (stated := arguments_of(operator))}
     return {role: name_of(operator) for role, operator in operators.items()} | {"arguments": arguments}
 

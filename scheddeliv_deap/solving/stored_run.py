@@ -1,20 +1,23 @@
 """A result as the files of a run's folder, and back."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 import msgspec
 
+from scheddeliv_deap.baselines.choice import DISPATCH, LeftOut
 from scheddeliv_deap.errors import InputError, fault_list, within
 from scheddeliv_deap.formats.catalogue import save
-from scheddeliv_deap.formats.documents import text, typed
+from scheddeliv_deap.formats.documents import Document, text, typed
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.geojson import geojson_text
 from scheddeliv_deap.formats.plan_files import load_plan
 from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.genetic.naming import as_plain_data
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
@@ -40,8 +43,8 @@ FACTS: dict[str, Any] = {
 }
 
 
-def save_run(result: Result, folder: Path) -> None:
-    """Write the files that a run ends with, the plan first."""
+def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lambda: None) -> None:
+    """Write the files that a run ends with: the plan first, and last run.json, which marks it as finished."""
     save(result.plan, folder / "plan.json", overwrite=True)
     for name in ("timetable.csv", "timetable.xlsx"):
         write_timetable(result._lists, result.plan, result.unserved, folder / name)
@@ -58,7 +61,9 @@ def save_run(result: Result, folder: Path) -> None:
         "parts": result.parts._asdict(),
         "baseline": result.baselines.get("wspt"),
         "baselines": result.baselines,
-        "left_over_by_dispatch": result._left_over,
+        "left_over_by_dispatch": result._by_dispatch.required,
+        "skipped_by_dispatch": result._by_dispatch.optional,
+        "skip_costs_of_dispatch": result._by_dispatch.skip_costs,
         "lower_bound": result.lower_bound,
         "seconds": round(result.seconds, 3),
         "generations": result.generations,
@@ -69,11 +74,14 @@ def save_run(result: Result, folder: Path) -> None:
         facts["reading"] = result._reading
     if result._replanning:
         facts["replanning"] = msgspec.to_builtins(result._replanning)
-    write_record(facts, folder)
     if result._shapes:
         write_shapes(result._shapes, folder)
     if routes := geojson_text(result._lists, result._shapes):
         write_text(folder / GEOJSON, routes)
+    try:
+        save_report()
+    finally:
+        write_record(facts, folder)  # The report can be made again from the rest.
 
 
 def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:
@@ -111,7 +119,7 @@ def stored_result(folder: Path, goes_on: bool = False) -> Result:
     instance, plan = load_instance(folder, goes_on), load_plan(folder / "plan.json")
     with within(folder / "plan.json"):
         result = overruled(instance, plan, None)
-    facts = _facts(folder)
+    facts = _facts(folder, instance)
     same_instance = facts.pop("instance_sha256") == instance_digest(folder)
     if math.isclose(facts.pop("cost"), result.cost, rel_tol=1e-9) and same_instance and not result.violations:
         return replace(result, logbook=read_logbook(folder / "logbook.csv"), **facts)
@@ -119,7 +127,7 @@ def stored_result(folder: Path, goes_on: bool = False) -> Result:
     return replace(result, _reading=facts["_reading"], _replanning=after_edit(facts["_replanning"]))
 
 
-def _facts(folder: Path) -> dict[str, Any]:
+def _facts(folder: Path, instance: Instance) -> dict[str, Any]:
     record = read_record(folder)
     with within(folder / "run.json"):
         facts = {name: typed(name, record.get(name), kind) for name, kind in FACTS.items()}
@@ -138,7 +146,18 @@ def _facts(folder: Path) -> dict[str, Any]:
             "objective": text("objective", record.get("objective", COST)),
             "fitness": tuple(map(float, fitness)),
             "weights": weights,
-            "_left_over": typed("left_over_by_dispatch", record.get("left_over_by_dispatch", 0), int),
+            "_by_dispatch": _by_dispatch(record, instance, facts["baselines"].get(DISPATCH) or 0),
             "_reading": typed("reading", record.get("reading", {}), dict[str, str | int | float | bool]),
             "_replanning": typed("replanning", record.get("replanning"), Replanning | None),
         }
+
+
+def _by_dispatch(record: Document, instance: Instance, cost: float) -> LeftOut:
+    """The second release did not record skip costs. There were none if each is above the rule's `cost`."""
+    may_skip = any(order.skip_cost is not None and order.skip_cost <= cost for order in instance.orders)
+    skip_costs = record.get("skip_costs_of_dispatch", None if may_skip else 0.0)
+    return LeftOut(
+        typed("left_over_by_dispatch", record.get("left_over_by_dispatch", 0), int),
+        typed("skipped_by_dispatch", record.get("skipped_by_dispatch", 0), int),
+        typed("skip_costs_of_dispatch", skip_costs, float | None),
+    )

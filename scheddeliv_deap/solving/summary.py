@@ -1,8 +1,9 @@
 """The lists in a result's summary: its trips, the orders left out, and what a replanning changed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.pricing import Breach
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.wording import counted, figure, short
@@ -19,6 +20,11 @@ def trip_lines(instance: Instance, entries: tuple[TimetableEntry, ...], now: flo
         for stops in trips(entries)
     ]
     return _section("Trips:", lines, TRIPS_LISTED, "the timetable")
+
+
+def overrun_lines(overruns: Sequence[Breach]) -> list[str]:
+    title = "Trips that have left break these rules, which instance.json relaxes to fit them:"
+    return _section(title, [breach.text for breach in overruns], CHANGES_LISTED, "the report")
 
 
 def unserved_lines(reasons: Mapping[str, str], cost_of_rest: float) -> list[str]:

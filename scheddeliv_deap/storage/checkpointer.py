@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,9 +49,10 @@ class Checkpointer:
             self._stored_cost = self._cost_of(load_plan(folder / "plan.json"))
 
     def begin(self, settings: Document, minimises_cost: bool) -> None:
-        """From here on, the run can be resumed. A failure to write ends it before the search."""
+        """From here on, the run can be resumed."""
         self._settings, self._minimises_cost = settings, minimises_cost
-        self._write_checkpoint()
+        with self._despite_faults():
+            self._write_checkpoint()
 
     def note(self, best: Individual, snapshot: Callable[[], Snapshot] | None) -> None:
         """A generation has ended. There is no `snapshot` of one that was cut short."""
@@ -62,23 +63,29 @@ class Checkpointer:
     def offer(self, plan: Plan) -> None:
         """Store `plan` if it is feasible and the cheapest so far. By another objective, the last wins."""
         if (cost := self._cost_of(plan)) < (self._stored_cost if self._minimises_cost else math.inf):
-            save(replace(plan, cost=cost), self._folder / "plan.json", overwrite=True)
-            self._stored_cost = cost
+            with self._despite_faults():
+                save(replace(plan, cost=cost), self._folder / "plan.json", overwrite=True)
+                self._stored_cost = cost
 
     def write(self) -> None:
-        """A full disk does not end the search, whose plan can still be printed."""
         started = time.perf_counter()
-        try:
-            if self._best is not None:
-                self.offer(decode(self._instance, self._best))
+        if self._best is not None:
+            self.offer(decode(self._instance, self._best))
+        with self._despite_faults():
             self._write_checkpoint()
+        now = time.perf_counter()
+        self._due = now + max(SECONDS_BETWEEN_WRITES, (now - started) / WRITING_SHARE)
+
+    @contextmanager
+    def _despite_faults(self) -> Iterator[None]:
+        """A full disk does not end the search, whose plan can still be printed."""
+        try:
+            yield
         except (OSError, InputError) as error:
             if not self._has_failed:
                 cause = getattr(error, "strerror", error)
                 warn(self._folder, f"the plan and the checkpoint cannot be kept current: {cause}")
             self._has_failed = True
-        now = time.perf_counter()
-        self._due = now + max(SECONDS_BETWEEN_WRITES, (now - started) / WRITING_SHARE)
 
     def _write_checkpoint(self) -> None:
         checkpoint = Checkpoint(self._recipe, self._settings, self._snapshot())

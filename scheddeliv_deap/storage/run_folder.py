@@ -15,16 +15,22 @@ from scheddeliv_deap.formats import files
 from scheddeliv_deap.formats.catalogue import load, save
 from scheddeliv_deap.formats.documents import layout, read_document, typed
 from scheddeliv_deap.formats.files import DRAFTS, locked
+from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.model.roads import PROFILES
 from scheddeliv_deap.storage import checkpoint
+from scheddeliv_deap.storage.road_shapes import NAME as SHAPES
 from scheddeliv_deap.storage.road_shapes import read_shapes
 from scheddeliv_deap.storage.run_record import TABLE_FORMATS
 
 CLOSEST_PLAN, GEOJSON = "closest-plan.json", "routes.geojson"
 ORIGIN, ORIGIN_FORMAT = "reading.json", 2
+# An empty file that stays behind if a run is killed.
+UNFINISHED = ".unfinished"
+# What a run writes before run.json, its checkpoint aside.
+EARLY_FILES = {"instance.json", ORIGIN, "plan.json", "report.html", GEOJSON, SHAPES, *TABLE_FORMATS}
 
 
 @contextmanager
@@ -34,8 +40,7 @@ def new_folder(wanted: str | None, instance: Instance, option: str = "--out") ->
     `option` is what messages call the caller's way to name a folder.
     """
     folder = _empty_folder(wanted, instance.name, option)
-    with locked(folder):
-        _require_unused(folder, option)
+    with locked(folder), _marked_unfinished(folder, option, is_ours=wanted is None):
         try:
             save(instance, folder / "instance.json")
             if instance._origin != Origin():
@@ -43,7 +48,7 @@ def new_folder(wanted: str | None, instance: Instance, option: str = "--out") ->
                 stated = {name: value for name, value in origin.items() if value is not None}
                 files.write_text(folder / ORIGIN, layout({"format": ORIGIN_FORMAT} | stated))
         except BaseException:
-            release(folder, remove=wanted is None)
+            release(folder)
             raise
         yield folder
 
@@ -65,19 +70,17 @@ def load_instance(folder: Path, goes_on: bool = False, **options: Any) -> Instan
     return load(instance, **options) if any(value is not None for value in options.values()) else instance
 
 
-def release(folder: Path, remove: bool) -> None:
+def release(folder: Path) -> None:
     """Take back what a run wrote before it had searched, so that the same command can be given again."""
     with suppress(OSError):
         for name in (checkpoint.NAME, "plan.json", "instance.json", ORIGIN):
             (folder / name).unlink(missing_ok=True)
-        if remove:
-            folder.rmdir()
 
 
 def reopen(folder: Path) -> None:
     """Clear away what an interrupted run ended with, which its next end writes again."""
     # The tables go first, since one that is open in Excel stops this.
-    for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", GEOJSON, CLOSEST_PLAN):
+    for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", GEOJSON, CLOSEST_PLAN, UNFINISHED):
         files.remove(folder / name)
     for draft in folder.glob(DRAFTS):
         draft.unlink()
@@ -85,7 +88,13 @@ def reopen(folder: Path) -> None:
 
 def write_closest(error: InfeasibleError, folder: Path) -> None:
     """What a run leaves if it found no feasible plan."""
-    save(error.plan, folder / CLOSEST_PLAN)
+    try:
+        save(error.plan, folder / CLOSEST_PLAN)
+    except OSError as fault:
+        error.add_note(
+            f"{fault.filename}: {fault.strerror}. That plan is not saved:\n{plan_text(error.plan)}"
+        )
+        return
     error.add_note(f"That plan is saved as {folder / CLOSEST_PLAN}")
     if not error.interrupted:
         close(folder)
@@ -96,8 +105,34 @@ def close(folder: Path) -> None:
     files.remove(folder / checkpoint.NAME)
 
 
+@contextmanager
+def _marked_unfinished(folder: Path, option: str, is_ours: bool) -> Iterator[None]:
+    """Clear away an abandoned run, and mark this one. A folder that `is_ours` goes if it is left empty."""
+    _require_unused(folder, option)
+    marker = folder / UNFINISHED
+    # Windows has no lock on the folder, but refuses to remove the marker while another run has it open.
+    files.remove(marker)
+    try:
+        with marker.open("w"):
+            for path in set(folder.iterdir()) - {marker}:
+                files.remove(path)
+            yield
+    finally:
+        with suppress(OSError):
+            if not _is_abandoned(folder) or list(folder.iterdir()) == [marker]:
+                marker.unlink()
+            if is_ours:
+                folder.rmdir()
+
+
+def _is_abandoned(folder: Path) -> bool:
+    """Whether it holds a run that has no end and no checkpoint, and nothing else."""
+    names = {path.name for path in folder.iterdir() if not path.match(DRAFTS)}
+    return names - EARLY_FILES == {UNFINISHED}
+
+
 def _require_unused(folder: Path, option: str) -> None:
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    if folder.exists() and (not folder.is_dir() or (any(folder.iterdir()) and not _is_abandoned(folder))):
         resumable = ", or go on with --resume" if (folder / checkpoint.NAME).is_file() else ""
         raise InputError(
             f"{folder}: is in use, and is not overwritten; give {option} a new or empty folder{resumable}"

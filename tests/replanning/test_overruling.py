@@ -9,7 +9,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 from days import day_instances
-from hypothesis import given
+from hypothesis import example, given
+from hypothesis import strategies as st
 from replans import BRIEF, FLAGS, first_plan, rows, with_orders
 from spreadsheets import read
 from support import ROOT
@@ -223,3 +224,56 @@ def test_the_rest_is_planned_around_a_pinned_order():
 def test_a_pin_that_cannot_hold_is_refused_with_its_cell(sheet, words):
     with pytest.raises(sd.InputError, match=words):
         read(sheet)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "swap"),
+    [
+        ("Oven", {1: 2, 2: 1}),
+        ("V1", {"a": "b", "b": "a"}),
+        ("V1", {"c": None}),
+        ("Oven", {"b": "c", "c": "b"}),
+    ],
+)
+@pytest.mark.usefixtures("run")
+def test_an_edit_in_a_printed_sheet_is_said_not_to_be_read(sheet, swap, command, caplog):
+    command("check", "run", "run/timetable.xlsx")
+    assert ("does not match" in caplog.text, "machines' sheets are not read" in caplog.text) == (False, True)
+    book = openpyxl.load_workbook("run/timetable.xlsx")
+    for cell in (cell for cell in (*book[sheet]["A"], *book[sheet]["B"]) if cell.value in swap):
+        cell.value = swap[cell.value]
+    book.save("edited.xlsx")
+    assert f"that was checked: the sheet {sheet!r}" in command("check", "run", "edited.xlsx")[1]
+    assert f"does not match the sheet {sheet!r}, and only 'timetable' is read" in caplog.text
+
+
+ODD_NAMES = st.lists(
+    st.lists(
+        st.sampled_from([*"aA '=\"\u200b\xa0\ufffe\xe9😀", "e\u0301", "_x0041_", "07"]),
+        min_size=1,
+        max_size=3,
+    )
+    .map("".join)
+    .filter(str.strip),
+    min_size=3,
+    max_size=3,
+    unique=True,
+)
+
+
+@given(names=ODD_NAMES)
+@example(names=["bread ", "bread", " bread"])
+@example(names=["a\ufffeb\uffff", "'=a", "=a"])
+def test_a_timetable_gives_back_its_plan_whatever_the_ids(names, caplog):
+    instance = sd.Instance(
+        machines=names,
+        vehicles=[sd.Vehicle(id=name) for name in names],
+        depot=sd.Location(x=0, y=0),
+        orders=[sd.Order(id=name, x=1, y=0, processing=[1] * 3) for name in names],
+    )
+    result = sd.solve(instance, method="wspt")
+    for path in ("timetable.xlsx", "timetable.csv"):
+        sd.save_timetable(result, path, overwrite=True)
+        assert sd.check(instance, sd.load_plan(path, instance=instance)).entries == result._entries
+    assert len(openpyxl.load_workbook("timetable.xlsx").sheetnames) == 7
+    assert "does not match" not in caplog.text

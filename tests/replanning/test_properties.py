@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from days import day_instance, day_instances
 from hypothesis import assume, given, settings
-from replans import busy_day_faults, first_plan, quiet_day_faults, with_orders
+from replans import busy_day_faults, delayed_day_faults, first_plan, quiet_day_faults, with_orders
 from support import base_instances, is_refused, mixed_instances, seeds
 
 import scheddeliv_deap as sd
@@ -22,6 +22,11 @@ def test_without_news_the_past_stays_and_the_cost_does_not_rise(instance, seed):
 @given(seed=seeds)
 def test_with_news_the_past_stays_and_the_whole_plan_keeps_every_rule(seed):
     assert list(busy_day_faults(day_instance(seed, orders=10, machines=3, vehicles=3), seed)) == []
+
+
+@given(seed=seeds)
+def test_through_a_chain_of_delays_the_past_stays_and_the_next_trip_is_held_back(seed):
+    assert list(delayed_day_faults(day_instance(seed, orders=10, machines=3, vehicles=3), seed)) == []
 
 
 @pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults])

@@ -247,3 +247,32 @@ def test_a_limit_that_is_stated_anew_is_not_set_back():
     larger = replace(first.instance, vehicles=[replace(first.instance.vehicles[0], capacity=3)])
     result = replan(70, larger, first)
     assert (result.instance.vehicles[0].capacity, result._replanning.limits_of("Van")) == (3, {})
+
+
+def two_vans(*sizes, **fields):
+    orders = [
+        order(name, x, processing=[5, None], size=size, release=30, **fields)
+        for name, x, size in zip("abc", (10, -10, 5), sizes, strict=False)
+    ]
+    fleet = [sd.Vehicle(id=name, capacity=2) for name in ("Van 1", "Van 2")]
+    return sd.load(replace(DAY, orders=orders, vehicles=fleet, setups={}), allow_unserved=True)
+
+
+APART = sd.Plan({"Oven": "ab"}, [sd.Route("Van 1", "a"), sd.Route("Van 2", "b")])
+
+
+@pytest.mark.parametrize("change_cost", [None, 0, 1e6, 1e12])
+def test_serving_an_order_comes_before_keeping_a_list(change_cost):
+    result = replan(10, two_vans(1, 1, 2), morning(two_vans(1, 1), APART), change_cost=change_cost)
+    assert (result.unserved, result.lower_bound <= result.cost < 1000) == ({}, True)
+
+
+def test_a_last_resort_stays_one_when_the_day_runs_very_late():
+    instance = two_vans(1, 1)
+    off = dict.fromkeys(("Van 1", "Van 2"), 5 * instance.orders[0].skip_cost)
+    assert replan(10, None, morning(instance, APART), off=off, change_cost=0).unserved == {}
+
+
+def test_a_low_skip_cost_is_weighed_against_the_changes():
+    before, updated = morning(two_vans(1, 1), APART), changed("c", two_vans(1, 1, 2), skip_cost=150)
+    assert [list(replan(10, updated, before, change_cost=cost).unserved) for cost in (0, 1e3)] == [[], ["c"]]

@@ -1,10 +1,16 @@
+import os
+import sys
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from replans import FLAGS
 from small_day import DAY, order, without
+from support import spawn
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.formats import files
+from scheddeliv_deap.storage import run_folder
 
 SHEET = "id,x,y,time Oven,time Grill,weight\ndepot,0,0,,,\na,10,0,20,60,9\nb,10,0,20,60,3\nc,10,0,20,60,1\n"
 
@@ -55,3 +61,38 @@ def test_a_replanning_without_a_feasible_plan_leaves_the_closest_for_the_whole_d
     status, _, err = command("replan", "one", "rush.json", "--now", "08:40", *FLAGS, "--out", "two")
     pricing = sd.check(sd.load("two/instance.json"), sd.load_plan("two/closest-plan.json"))
     assert (status, len(pricing.entries), pricing.violations[0] in err) == (1, 5, True)
+
+
+KILLED = """
+import os, sys
+from scheddeliv_deap.cli.main import main
+
+def kill_before(event, arguments):
+    if event == "os.rename" and str(arguments[1]).endswith(sys.argv[1]):
+        os._exit(9)
+
+sys.addaudithook(kill_before)
+main(sys.argv[2:])
+"""
+
+
+@pytest.mark.parametrize("unwritten", ["plan.json", "run.json"])
+def test_a_killed_replanning_can_be_repeated_into_its_folder(unwritten, command):
+    sd.save(DAY, "day.json")
+    command("day.json", *FLAGS, "--out", "one")
+    words = ("replan", "one", "--now", "08:25", *FLAGS, "--out", "two")
+    assert spawn(sys.executable, "-c", KILLED, unwritten, *words).returncode == 9
+    Path("two/mine.txt").write_text("mine")
+    assert ("is in use" in command(*words)[2], Path("two/instance.json").exists()) == (True, True)
+    Path("two/mine.txt").unlink()
+    assert command(*words)[0] == 0
+    assert sorted(os.listdir("two")) == sorted(os.listdir("one"))
+    assert "is in use" in command(*words)[2]
+
+
+def test_a_replanning_under_way_keeps_its_folder(command, monkeypatch):
+    monkeypatch.setattr(files, "LOCK_PATIENCE_SECONDS", 0)
+    sd.save(DAY, "day.json")
+    with run_folder.new_folder("busy", DAY):
+        assert "another run is going on" in command("day.json", *FLAGS, "--out", "busy")[2]
+        assert sd.load("busy/instance.json") == DAY

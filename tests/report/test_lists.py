@@ -111,3 +111,25 @@ def test_long_names_that_begin_alike_stay_distinguishable():
     labels = lane_names([f"HF-MB 1200 Hochfrequenz-Schweissanlage Halle 2, Linie {n}" for n in range(1, 10)])
     assert len(set(labels)) == 9
     assert max(map(len, labels)) < 40
+
+
+@pytest.mark.parametrize(
+    ("phone", "links"),
+    [
+        ("+31 30 123 4567", ["+31301234567"]),
+        ("030/1234567", ["0301234567"]),
+        ("(02) 2345-6789", ["0223456789"]),
+        ("0301234567 / 0612345678", []),
+        ("555-1234 555-5678", []),
+        ("123456/654321", []),
+        ("123456 654321", []),
+        ("22 33 44 - 55 66 77", []),
+        ("+49 6221/123456", ["+496221123456"]),
+        ("+49 30 12345678-123", ["+493012345678123"]),
+    ],
+)
+def test_only_a_single_phone_number_is_a_link(phone, links):
+    order = sd.Order(id="a", x=1, y=0, processing=[1], notes={"phone": phone})
+    instance = sd.Instance(machines=["M"], vehicles=1, depot=sd.Location(x=0, y=0), orders=[order])
+    page = page_text(sd.solve(instance, method="wspt"))
+    assert (re.findall(r'"tel:([^"]*)"', page), phone in page) == (links, True)

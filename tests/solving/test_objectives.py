@@ -68,7 +68,8 @@ def test_the_result_speaks_of_the_objective_that_was_optimised(cell):
     toolbox = for_driving(cell)
     result = sd.solve(cell, toolbox=toolbox, **SMALL)
     assert result.fitness == toolbox.evaluate(toolbox.encode(result.plan)) == (result.logbook[-1]["best"],)
-    assert (result.objective.endswith(".driving"), result.weights, result.lower_bound) == (True, (-1,), None)
+    assert (result.objective.endswith(".driving"), result.weights) == (True, (-1,))
+    assert result.lower_bound == sd.solve(cell, method="wspt").lower_bound < result.cost
     sd.save_report(result, "report.html")
     for text in (result.summary(), Path("report.html").read_text(encoding="utf-8")):
         assert f"{result.fitness[0]:.8g}" in text

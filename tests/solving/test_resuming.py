@@ -201,6 +201,22 @@ def test_a_disk_that_fills_up_is_reported_and_the_plan_is_printed(broken_off, mo
     assert not sd.check(sd.load(PAPER[0]), sd.load_plan("printed.json")).violations
 
 
+@pytest.mark.parametrize("method", ["memetic", "paper"])
+@pytest.mark.parametrize("room", range(1, 8))
+def test_the_plan_is_printed_whichever_file_fills_the_disk(method, room, command, monkeypatch):
+    writes = iter(range(room, -1000, -1))
+
+    def fill(_):
+        if next(writes) <= 0:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", fill)
+    status, out, err = command(*MEMETIC[:3], "--generations", 1, "--method", method, "--out", "out")
+    Path("printed.json").write_bytes(out[out.index("{") :].encode())
+    assert (status, "No space left on device" in err) == (1, True)
+    assert not sd.check(sd.load(MEMETIC[0]), sd.load_plan("printed.json")).violations
+
+
 def test_a_long_logbook_is_thinned_and_keeps_its_ends(monkeypatch):
     monkeypatch.setattr(history, "MOST_ROWS", 10)
     log = history.History()

@@ -63,6 +63,8 @@ def day_of(instance: Instance) -> Day | None:
     free_from = np.array(instance._free_from, float)
     orders["soonest"] = (np.maximum(data.orders["release"][:, None], free_from) + data.processing).min(axis=1)
     former, change_cost = np.zeros(0, FORMER), 0.0
+    if isinstance(instance, RemainingDay):
+        orders["skip_cost"] += [instance.skip_surcharges.get(order.id, 0) for order in instance.orders]
     if isinstance(instance, RemainingDay) and instance.change_cost:
         former, change_cost = _former_places(instance), float(instance.change_cost)
         # Leaving out an order that was to be served is a change too.

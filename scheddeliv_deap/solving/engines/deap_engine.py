@@ -10,6 +10,7 @@ from deap import algorithms
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.improvement import Pace
 from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.genetic.seeding import seed_numba
 from scheddeliv_deap.genetic.selection import Survivors, drawn_from
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.engines.engine import Engine, State
@@ -30,6 +31,11 @@ class DeapEngine(Engine):
             # The run sets `select.progress`, so it uses a copy and leaves the caller's operator unchanged.
             self.toolbox.register("select", copy.copy(select))
 
+    def run(self) -> None:
+        # Any swapped operator may call the annealing, which must then stop at the limit too.
+        with Pace(watch=self._watch).imposed():
+            super().run()
+
     def population(self) -> list[Individual]:
         return self._population.copy()
 
@@ -48,6 +54,7 @@ class DeapEngine(Engine):
     def _evolve(self, generations: int, crossover_rate: float, mutation_rate: float) -> None:
         """With 0 generations, DEAP only evaluates the population."""
         self._set_pace()
+        seed_numba(self.settings.seed or 0, self.history.generation)
         population, _ = algorithms.eaMuPlusLambda(
             self._population.copy(),
             self.toolbox,
