@@ -37,7 +37,7 @@ later = sd.replan(first, now="08:50", left={"Van": "08:35"}, down={"Oven": "09:1
 assert (later.now, later.cost, later.violations, set(later.changes.orders)) == (50, 1150, (), {"a", "b"})
 assert sd.check(later.instance, later.plan).violations == ()
 assert later.lower_bound <= later.cost
-assert later.timetable["late"].sum() >= 0
+assert list(later.timetable["delivery"].astype(str).str[-8:]) == ["08:45:00", "09:45:00"]
 rush = replace(day, orders=[*orders, sd.Order(id="d", x=1, y=1, processing=[1])])
 assert "d" in sd.replan(later, rush, now=55, change_cost=0, **BRIEF).changes.orders
 
