@@ -124,9 +124,10 @@ def delayed_day_faults(whole, seed):
         result = sd.replan(before, updated, now=now, left={vehicle: leaves}, finished=finished, **BRIEF)
         new = rows(result)
         yield from faults(before, result, now, delays=True)
-        # A late job delays all that follows it on its machine, even what was to have left.
-        for name, row in old.items() if job is None else ():
+        for name, row in old.items():
             is_past = row.departure < (before.now or 0) or (row.departure < now and row.delivery <= now)
+            # A late job delays all that follows it on its machine, even what was to have left.
+            is_past = is_past and (job is None or row.departure < job.start)
             if is_past and any(getattr(new[name], part) != getattr(row, part) for part in MAKING + DELIVERY):
                 yield f"the past of {name} has changed, from {row} to {new.get(name)}"
         for row in new.values():

@@ -5,7 +5,7 @@ the true limits, which later trips must keep, and which all that people read is 
 """
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from scheddeliv_deap.model.instance import Instance
@@ -15,7 +15,8 @@ from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.replanning.contradictions import refuse
 from scheddeliv_deap.replanning.record import Limits, Replanning
 
-ORDER_LIMITS, VEHICLE_LIMITS = ("latest", "shelf_life", "skills"), ("capacity", "shift_end", "max_trips")
+# A limit of any other name is a vehicle's. Both have skills, but it is the order's that a trip can lack.
+ORDER_FIELDS = {part.name for part in fields(Order)}
 
 
 def with_overruns(
@@ -44,12 +45,12 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
     if not any(limits.values()):
         return instance
 
-    def changed(record: Any, fields: tuple[str, ...]) -> Any:
-        own = {name: limits[name][record.id] for name in fields if record.id in limits.get(name, {})}
+    def changed(record: Any, names: set[str]) -> Any:
+        own = {name: limits[name][record.id] for name in names if record.id in limits[name]}
         return replace(record, **own) if own else record
 
-    orders = tuple(changed(order, ORDER_LIMITS) for order in instance.orders)
-    vehicles = tuple(changed(vehicle, VEHICLE_LIMITS) for vehicle in instance.vehicles)
+    orders = tuple(changed(order, limits.keys() & ORDER_FIELDS) for order in instance.orders)
+    vehicles = tuple(changed(vehicle, limits.keys() - ORDER_FIELDS) for vehicle in instance.vehicles)
     return replace(instance, orders=orders, vehicles=vehicles)
 
 
@@ -84,5 +85,5 @@ def past_breaches(instance: Instance, plan: Plan, record: Replanning) -> tuple[B
 
 def _limit(instance: Instance, field: str, owner: str) -> Any:
     """None if the instance has no such order or vehicle."""
-    records: tuple[Order | Vehicle, ...] = instance.orders if field in ORDER_LIMITS else instance.vehicles
+    records: tuple[Order | Vehicle, ...] = instance.orders if field in ORDER_FIELDS else instance.vehicles
     return next((getattr(record, field, None) for record in records if record.id == owner), None)

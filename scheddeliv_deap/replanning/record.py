@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scheddeliv_deap.model.downtime import Downtime
-from scheddeliv_deap.model.record_fields import TRIP_LIMITS
+from scheddeliv_deap.model.record_fields import NUMBER_FIELDS, TRIP_LIMITS
 
 # By field, and by the id of an order or a vehicle.
 Limits = dict[str, dict[str, int | float | tuple[str, ...]]]
@@ -84,6 +84,12 @@ class Replanning:
     remarks: tuple[str, ...] = ()
     # Why no plan from now on serves an order.
     reasons: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, limits in self.true_limits.items():
+            kind = tuple if name == "skills" else int | float if name in NUMBER_FIELDS else ()
+            if not all(isinstance(limit, kind) for limit in limits.values()):
+                raise ValueError(f"true_limits: {name!r} is no limit, or has a value of the wrong kind")
 
     def limits_of(self, vehicle: str) -> dict[str, Any]:
         """Those of its `true_limits` that hold for each trip, by field."""

@@ -17,6 +17,7 @@ from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.delays import with_times_stated
 from scheddeliv_deap.replanning.events import back_at
 from scheddeliv_deap.replanning.situation import Situation
+from scheddeliv_deap.replanning.whole_instance import planned_downtime
 
 # No instance can have a machine of this name.
 MADE = ""
@@ -59,10 +60,8 @@ def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float
     optional = [order for order in day.orders if order.skip_cost]
     if not optional:
         return day
-    blocked, usual = (
-        {obstacle.order for obstacle in obstacles(day, optional)},
-        _undisturbed_cost(situation, day),
-    )
+    blocked = {obstacle.order for obstacle in obstacles(day, optional)}
+    usual = _undisturbed_cost(situation, day)
     costs = {
         o.id: o.skip_cost for o in optional if o.skip_cost and o.skip_cost > usual and o.id not in blocked
     }
@@ -180,12 +179,8 @@ def _with_scrap_costs(situation: Situation, day: RemainingDay) -> RemainingDay:
 
 def _undisturbed_cost(situation: Situation, day: RemainingDay) -> float:
     """The most that serving the orders of `day` could have cost, from the start and without breakdowns."""
-    instance, added = situation.instance, situation.record.added_downtime
+    instance, downtime = situation.instance, planned_downtime(situation.instance, situation.record)
     orders = tuple(replace(o, skip_cost=0) for o in instance.orders if o.id not in situation.departed)
-    downtime = {
-        machine: [stop for stop in stops if stop not in added.get(machine, ())]
-        for machine, stops in instance.downtime.items()
-    }
     return most_cost(replace(instance, orders=orders, travel=day.travel, downtime=downtime))
 
 

@@ -22,11 +22,16 @@ def on_old_clock(updated: Instance, old: Instance, earlier: Replanning) -> Insta
             f"starts at {updated.start_time}, and the run at {old.start_time}. Times count"
             " from the start, so keep the run's, and give the present time as --now"
         )
-    downtime = {
-        machine: [stop for stop in stops if stop not in earlier.added_downtime.get(machine, ())]
-        for machine, stops in updated.downtime.items()
+    start_time = updated.start_time or old.start_time
+    return replace(updated, start_time=start_time, downtime=planned_downtime(updated, earlier))
+
+
+def planned_downtime(instance: Instance, record: Replanning) -> DowntimeByMachine:
+    """Without the breakdowns that a replanning put in."""
+    return {
+        machine: tuple(stop for stop in stops if stop not in record.added_downtime.get(machine, ()))
+        for machine, stops in instance.downtime.items()
     }
-    return replace(updated, start_time=updated.start_time or old.start_time, downtime=downtime)
 
 
 def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:

@@ -124,10 +124,8 @@ class Result:
     @cached_property
     def _lists(self) -> Lists:
         record, changes = self._replanning or Replanning(), self.changes or Changes({}, {}, {})
-        instance, breaches = (
-            with_limits(self.instance, record.true_limits),
-            (*self._overruns, *self._breaches),
-        )
+        instance = with_limits(self.instance, record.true_limits)
+        breaches = (*self._overruns, *self._breaches)
         return Lists(instance, self._entries, breaches, self.now, changes.machines, changes.vehicles)
 
     @cached_property

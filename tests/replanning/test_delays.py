@@ -1,5 +1,6 @@
 """Late jobs and late trips: the past stays, and what it broke is in plain sight."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -132,3 +133,15 @@ def test_a_finish_that_is_too_early_leaves_the_downtime_whole():
     result = replan(45, None, morning(instance), finished={"b": 38})
     assert (result.instance.downtime, rows(result)["b"].finish) == (instance.downtime, 60)
     assert "its times do not allow 08:38" in result.summary()
+
+
+@pytest.mark.parametrize("limits", [{"colour": {"Van": 3}}, {"latest": {"a": ["x"]}}, {"skills": {"a": 3}}])
+def test_a_damaged_record_of_the_true_limits_is_refused(limits, command):
+    sd.save(DAY, "day.json")
+    command("day.json", *FLAGS, "--out", "one")
+    command("replan", "one", "--now", "08:25", *FLAGS, "--out", "two")
+    record = json.loads(Path("two/run.json").read_text())
+    record["replanning"]["true_limits"] = limits
+    Path("two/run.json").write_text(json.dumps(record))
+    with pytest.raises(sd.InputError, match=r"run\.json: .*true_limits"):
+        sd.load_run("two")
