@@ -99,21 +99,44 @@ def test_no_process_outlives_a_killed_launcher():
     assert Path("out/checkpoint.json").exists()
 
 
+# The main process imports this for --mutate. The first worker to get a batch signals itself. A signal from
+# outside could reach one that has yet to ask for work, and then no answer would be missed.
+LOSES_A_WORKER = """
+import os, scoop
+from scheddeliv_deap.operators import mut_2mu2
+from scheddeliv_deap.parallel import scoop_workers
+
+scoop_workers.BRIEF_PATIENCE_SECONDS = scoop_workers.PATIENCE_SECONDS = 3
+honest_serve = scoop_workers.serve
+
+def serve(*task):
+    if not scoop.IS_ORIGIN:
+        try:
+            os.mkdir("signalled")
+            os.kill(os.getpid(), {number})
+        except FileExistsError:
+            pass
+    return honest_serve(*task)
+
+scoop_workers.serve = serve
+"""
+
+
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_worker_that_dies_or_freezes_costs_time_and_not_the_plan(cell, number):
     words = [*LAUNCHER, "-n", 3, "-m", "scheddeliv_deap.run", *QUICK[:3], "--generations", 16, "--out", "out"]
-    # The main process imports this for --mutate.
-    Path("impatient.py").write_text(
-        "from scheddeliv_deap.operators import mut_2mu2\n"
-        "from scheddeliv_deap.parallel import scoop_workers\n"
-        "scoop_workers.BRIEF_PATIENCE_SECONDS = scoop_workers.PATIENCE_SECONDS = 3\n"
-    )
+    Path("impatient.py").write_text(LOSES_A_WORKER.format(number=int(number)))
     command = [*map(str, words), "--mutate", "impatient:mut_2mu2"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as run:
-        assert any("generation" in line for line in run.stderr)
+        before = ""
+        for line in run.stderr:
+            before += line
+            if "generation" in line:
+                break
         family = psutil.Process(run.pid).children(recursive=True)
-        next(each for each in family if "--origin" not in each.cmdline()).send_signal(number)
-        err = run.communicate(timeout=200)[1]
+        after = run.stderr.read()
+    err = before + after
+    assert Path("signalled").exists()
     assert (run.returncode, "Traceback" in err, "No answer from" in err) == (0, False, True)
     assert not any(map(is_alive, family))
     assert sd.load_plan("out/plan.json") == sd.solve(cell, seed=5, generations=16).plan
