@@ -25,7 +25,7 @@ VARIANTS: dict[str, Variant] = {
     "route crossover": ({"mate": operators.cx_routes}, SearchParams()),
     "plain elite": ({"select": operators.Roulette()}, SearchParams()),
     "no soft departures": ({}, SearchParams(soft_departures=False)),
-    "no ruin and recreate": ({}, SearchParams(ruin_and_recreate=0)),
+    "no ruin and recreate": ({}, SearchParams(move_factors={"ruin_and_recreate": 0})),
 }
 
 

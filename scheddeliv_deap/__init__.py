@@ -29,10 +29,10 @@ if TYPE_CHECKING:
     from scheddeliv_deap.model.records import Location, Order, Vehicle
     from scheddeliv_deap.model.timetable import TimetableEntry
     from scheddeliv_deap.replanning.record import Changes
+    from scheddeliv_deap.replanning.replan import replan
     from scheddeliv_deap.report.page import save_report, save_timetable
     from scheddeliv_deap.report.plots import plot_convergence, plot_gantt, plot_routes
     from scheddeliv_deap.solving.callbacks import Generation, Progress
-    from scheddeliv_deap.solving.replan import replan
     from scheddeliv_deap.solving.result import Result
     from scheddeliv_deap.solving.solve import solve
     from scheddeliv_deap.solving.stored_run import load_run
@@ -112,7 +112,7 @@ _HOMES = {
     "report.page": ("save_report", "save_timetable"),
     "report.plots": ("plot_convergence", "plot_gantt", "plot_routes"),
     "solving.callbacks": ("Generation", "Progress"),
-    "solving.replan": ("replan",),
+    "replanning.replan": ("replan",),
     "solving.result": ("Result",),
     "solving.solve": ("solve",),
     "solving.stored_run": ("load_run",),

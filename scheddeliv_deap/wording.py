@@ -52,6 +52,8 @@ def duration(seconds: float) -> str:
 
 def columns_taken(text: str) -> int:
     """The width of `text` in letters, of which a Chinese character takes two."""
+    if text.isascii():
+        return len(text)
     return sum(2 if east_asian_width(character) in ("W", "F") else 1 for character in text)
 
 

@@ -24,8 +24,8 @@ def script(monkeypatch):
 
 def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell, monkeypatch):
     two_steps, start = script("two_steps"), sd.solve(cell, method="wspt-nearest").plan
-    monkeypatch.setattr(two_steps, "Pace", lambda *_, **__: Pace())
-    plan = two_steps.routed(cell, start.machines, seconds=1, workers=1, seed=1)
+    monkeypatch.setattr(sd, "solve", partial(sd.solve, generations=1, population=2))
+    plan = two_steps.routed(cell, start.machines, seconds=None, workers=1, seed=1)
     assert plan.machines == start.machines
     assert sd.check(cell, plan).cost < start.cost
 

@@ -97,6 +97,7 @@ FLAGS = {
     "generate": "orders machines vehicles scenario layout fields seed out",
     "report": "out driver-columns operator-columns",
     "template": "from encoding",
+    "compile": "",
 }
 
 

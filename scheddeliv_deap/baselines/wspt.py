@@ -15,24 +15,34 @@ from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
+from scheddeliv_deap.timing.problem import once_per_instance
 
 
 def wspt(instance: Instance) -> Plan:
     """Each vehicle delivers by a fixed ranking: the time from an order's nearest other stop, per weight."""
-    weights = _weights(instance)
-    queues, loads = _production_and_loads(instance, weights)
-    rank = _per_weight(travel.shortest_legs(instance), weights)
+    queues, loads = _with_own_weights(instance)
+    rank = _per_weight(travel.shortest_legs(instance), _weights(instance))
     return plan_from_indices(instance, queues, [sorted(load, key=lambda i: rank[i]) for load in loads])
 
 
 def wspt_nearest(instance: Instance) -> Plan:
     """Each vehicle drives on to the order with the least time from where it stands, per weight."""
-    return plan_from_indices(instance, *nearest_first(instance, _weights(instance)))
+    queues, loads = _with_own_weights(instance)
+    return plan_from_indices(instance, queues, _routes(instance, loads, _weights(instance)))
 
 
 def nearest_first(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[list[int]]]:
     """W_SPT-nearest's queues and routes, as order indices, for any `weights`."""
     queues, loads = _production_and_loads(instance, weights)
+    return queues, _routes(instance, loads, weights)
+
+
+@once_per_instance
+def _with_own_weights(instance: Instance) -> tuple[list[list[int]], list[Indices]]:
+    return _production_and_loads(instance, _weights(instance))
+
+
+def _routes(instance: Instance, loads: list[Indices], weights: Floats) -> list[list[int]]:
     routes = []
     for load in loads:
         waiting, here, route = load, 0, []
@@ -41,7 +51,7 @@ def nearest_first(instance: Instance, weights: Floats) -> tuple[list[list[int]],
             route.append(int(waiting[best]))
             waiting, here = np.delete(waiting, best), route[-1] + 1
         routes.append(route)
-    return queues, routes
+    return routes
 
 
 def _weights(instance: Instance) -> Floats:
@@ -59,26 +69,24 @@ def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[lis
     processing = instance._processing
     queues: list[list[int]] = [[] for _ in instance.machines]
     busy_until, sequenced = np.zeros(len(queues)), is_sequenced(instance)
-    finish = np.empty(len(weights))
+    finish, tables = np.empty(len(weights)), [instance.setups.get(name, {}) for name in instance.machines]
+    # By machine, its set-ups after the family that it last made.
+    setups = [table.get("start", {}) for table in tables]
     for order in np.argsort(_per_weight(processing.min(axis=1), weights), kind="stable"):
-        ends = (_starts(instance, queues, busy_until, order) if sequenced else busy_until) + processing[order]
+        starts, family = busy_until, instance.orders[order].setup_family
+        if sequenced:
+            set_up = busy_until + [row.get(family, 0) for row in setups]
+            starts = np.maximum(set_up, instance.orders[order].release)
+        ends = starts + processing[order]
         machine = ends.argmin()
         finish[order] = ends[machine]
         if finish[order] < math.inf:
-            busy_until[machine] = finish[order]
+            busy_until[machine], setups[machine] = finish[order], tables[machine].get(family, {})
             queues[machine].append(int(order))
     # No machine can make the orders that are left out here.
     by_finish = np.argsort(finish, kind="stable")[: np.isfinite(finish).sum()]
     cuts = _cuts(finish[by_finish], max(1, min(len(instance.vehicles), len(by_finish))))
     return queues, _within_capacities(instance, [by_finish[first:last] for first, last in pairwise(cuts)])
-
-
-def _starts(instance: Instance, queues: list[list[int]], busy_until: Floats, index: int) -> Floats:
-    """When each machine could start on an order."""
-    order = instance.orders[index]
-    families = [instance.orders[queue[-1]].setup_family if queue else "start" for queue in queues]
-    setups = [instance.setup_time(*pair, order) for pair in zip(instance.machines, families, strict=True)]
-    return np.maximum(busy_until + setups, order.release)
 
 
 def _within_capacities(instance: Instance, loads: list[Indices]) -> list[Indices]:

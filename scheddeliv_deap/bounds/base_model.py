@@ -1,12 +1,12 @@
 """What the bounds and the exact method read of an instance."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.data import data_of
+from scheddeliv_deap.timing.problem import problem_of
 
 
 class BaseModel(NamedTuple):
@@ -18,8 +18,9 @@ class BaseModel(NamedTuple):
 
 
 def base_model_of(instance: Instance) -> BaseModel:
-    orders, processing, travel = data_of(instance)
+    problem: Any = problem_of(instance)
+    orders, processing, travel = problem.orders, problem.processing, problem.travel.view()
     if orders["unload"].any():
         travel = travel + np.pad(orders["unload"], (1, 0))[:, None]
-        travel.flags.writeable = False
+    travel.flags.writeable = False
     return BaseModel(orders["weight"].copy(), processing, travel)

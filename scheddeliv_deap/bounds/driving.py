@@ -8,7 +8,7 @@ from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.bounds import ng_routes
 from scheddeliv_deap.bounds.load_units import best_unit, in_units
 from scheddeliv_deap.bounds.volume import Relaxation, ascent
-from scheddeliv_deap.search.compiling import hot_kernel
+from scheddeliv_deap.compiled.decorators import hot_kernel
 
 # Weights are rounded down to about UNITS in all. An average order gets from FEWEST_UNITS to MOST_UNITS.
 UNITS, FEWEST_UNITS, MOST_UNITS = 420, 2, 12

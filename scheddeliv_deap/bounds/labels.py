@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.search.compiling import helper, hot_kernel
+from scheddeliv_deap.compiled.decorators import helper, hot_kernel
 
 # The columns of `Labels.links`: the set that has left, the vehicles to spare, the label before the last
 # trip, the set's next label, and then each order's machine.

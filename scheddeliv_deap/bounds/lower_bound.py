@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import zip_longest
 
 import numpy as np
@@ -139,13 +139,15 @@ class LowerBound:
             proof.lower_ceiling(self._ceiling)
 
 
-def load_kernels(instance: Instance) -> None:
-    """Run the kernels that may refine the bound of `instance` once, on a tiny instance."""
-    if _is_provable(instance):
-        load_proof()
-    if len(instance.orders) <= MOST_ORDERS and not _has_quick_proof(instance):
-        weight, _, legs = base_model_of(generate(3, 1))
-        next(bound for bound in driving_bounds(weight, legs, 1) if bound)
+def warm_ups(instance: Instance) -> list[Callable[[], None]]:
+    """The functions that run, on a tiny instance, the kernels which may refine the bound of `instance`."""
+    drives = len(instance.orders) <= MOST_ORDERS and not _has_quick_proof(instance)
+    return [load_proof] * _is_provable(instance) + [load_driving] * drives
+
+
+def load_driving() -> None:
+    weight, _, legs = base_model_of(generate(3, 1))
+    next(bound for bound in driving_bounds(weight, legs, 1) if bound)
 
 
 def load_proof() -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.search.compiling import helper, hot_kernel
+from scheddeliv_deap.compiled.decorators import helper, hot_kernel
 
 REMEMBERED = 4
 

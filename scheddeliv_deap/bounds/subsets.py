@@ -3,7 +3,7 @@
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.search.compiling import hot_kernel
+from scheddeliv_deap.compiled.decorators import hot_kernel
 
 
 def sums(values: Floats) -> Floats:

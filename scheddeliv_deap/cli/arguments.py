@@ -44,7 +44,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     parser.usage = "scheddeliv [solve] [INSTANCE] [options]"
     parser.epilog = (
         "Other commands, each with its own --help: template FILE; replan DIR; check DIR PLAN; report DIR;"
-        " grid SPEC; generate."
+        " grid SPEC; generate; compile."
         " Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."
     )
     add = parser.add_argument
@@ -210,6 +210,10 @@ def _generate(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="FILE", help="a new file (default: standard output)")
 
 
+def _compile(_: argparse.ArgumentParser) -> None:
+    """Compile all of the solver now, so that no run has to. NUMBA_CACHE_DIR can name the folder."""
+
+
 COMMANDS = {
     "solve": _solve,
     "replan": _replan,
@@ -218,4 +222,5 @@ COMMANDS = {
     "generate": _generate,
     "report": _report,
     "template": _template,
+    "compile": _compile,
 }

@@ -2,6 +2,8 @@
 
 import math
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -25,6 +27,23 @@ def shown(quiet: bool, describe: Describe) -> Iterator[Report | None]:
             yield report
     else:
         yield _at_most_every(SECONDS_BETWEEN_LINES, partial(_line, describe))
+
+
+@contextmanager
+def waiting(activity: str, is_shown: bool) -> Iterator[Callable[[], None]]:
+    """Name work that has no progress of its own, until the block ends or calls what it is given."""
+    started, ended = time.perf_counter(), threading.Event()
+
+    def tell() -> None:
+        while not ended.wait(SECONDS_BETWEEN_LINES):
+            print(f"{activity}, {time.perf_counter() - started:.0f} s so far", file=sys.stderr, flush=True)
+
+    if is_shown:
+        threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield ended.set
+    finally:
+        ended.set()
 
 
 def _line(describe: Describe, progress: Progress) -> None:

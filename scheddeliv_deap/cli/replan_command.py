@@ -19,9 +19,9 @@ from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.replanning.remaining_search import Search
+from scheddeliv_deap.replanning.replan import replanned, situation_for
 from scheddeliv_deap.solving.overruling import with_plan
-from scheddeliv_deap.solving.remaining_search import Search
-from scheddeliv_deap.solving.replan import replanned, situation_for
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.stored_run import stored_result
 from scheddeliv_deap.storage import run_folder
@@ -58,7 +58,7 @@ def execute(arguments: Namespace) -> int:
         except BaseException:
             run_folder.release(folder)
             raise
-        searching.store(replace(result, _reading=reading), folder)
+        searching.store(replace(result, _reading=reading), folder, arguments)
     return INTERRUPTED if result.stopped == "interrupted" else DONE
 
 

@@ -32,6 +32,9 @@ from scheddeliv_deap.wording import counted
 
 # What the report and the timetables take, which is kept back from a time limit.
 WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.15, 6e-4
+TOLERATED_OVERRUN = 0.5
+# From so many orders on, a first plan and the writing each take seconds.
+MANY_ORDERS = 3000
 MEMETIC_ADVICE = (
     "A plan may still exist. Try more time, more vehicles, more --trips or longer shifts; or turn each"
     " `latest` into `due` to see which windows clash."
@@ -55,13 +58,29 @@ def operators_in(arguments: Namespace) -> dict[str, str]:
 @contextmanager
 def context_for(instance: Instance, arguments: Namespace) -> Iterator[RunContext]:
     """It shows the run's progress. On roads, the clock starts now, since a map can take long to prepare."""
-    with progress.shown(arguments.quiet, _describe) as report:
+    arguments.read_at = time.perf_counter()
+    if instance._origin.roads:
+        arguments.started = arguments.read_at
+    with (
+        progress.shown(arguments.quiet, _describe) as show,
+        progress.waiting("Making a first plan", _is_slow(instance, arguments)) as end_waiting,
+    ):
+
+        def report(state: Progress) -> None:
+            end_waiting()
+            if show:
+                show(state)
+
         yield RunContext(
-            started=time.perf_counter() if instance._origin.roads else arguments.started,
+            started=arguments.started,
             threads=arguments.workers,
             callbacks=Callbacks(progress=report),
             reserve=WRITING_SECONDS + WRITING_SECONDS_PER_ORDER * len(instance.orders),
         )
+
+
+def _is_slow(instance: Instance, arguments: Namespace) -> bool:
+    return len(instance.orders) >= MANY_ORDERS and not arguments.quiet
 
 
 def store_closest(error: InfeasibleError, instance: Instance, method: str, folder: Path) -> None:
@@ -71,15 +90,16 @@ def store_closest(error: InfeasibleError, instance: Instance, method: str, folde
     run_folder.write_closest(error, folder)
 
 
-def store(result: Result, folder: Path) -> None:
+def store(result: Result, folder: Path, arguments: Namespace) -> None:
     """Write the run's files, and print its summary. Ctrl-C is ignored from here on."""
-    result = _with_shapes(result)
+    planned_at, result = time.perf_counter(), _with_shapes(result)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         if result.now is not None:
             # Making that the search gave up can have changed the set-ups.
             save(result.instance, folder / "instance.json", overwrite=True)
-        save_run(result, folder, partial(save_report, result, folder / "report.html", overwrite=True))
+        with progress.waiting("Writing the lists and the report", _is_slow(result.instance, arguments)):
+            save_run(result, folder, partial(save_report, result, folder / "report.html", overwrite=True))
         if result.stopped != "interrupted":
             run_folder.close(folder)
     except (OSError, InputError) as error:
@@ -94,6 +114,18 @@ def store(result: Result, folder: Path) -> None:
         "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets.",
         flush=True,
     )
+    _explain_overrun(arguments, planned_at)
+
+
+def _explain_overrun(arguments: Namespace, planned_at: float) -> None:
+    limit, now = arguments.time_limit, time.perf_counter()
+    if limit is not None and now - arguments.started > limit + TOLERATED_OVERRUN and not arguments.quiet:
+        reading, planning = arguments.read_at - arguments.started, planned_at - arguments.read_at
+        print(
+            f"That took longer than the limit of {limit:g} s: {reading:.1f} s to start and read,"
+            f" {planning:.1f} s to load the solver and plan, and {now - planned_at:.1f} s to write.",
+            file=sys.stderr,
+        )
 
 
 def _with_shapes(result: Result) -> Result:

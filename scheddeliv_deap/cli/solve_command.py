@@ -90,7 +90,7 @@ def _carry_on(
         else:
             run_folder.release(folder)
         raise
-    searching.store(replace(result, _reading=recipe.reading or {}), folder)
+    searching.store(replace(result, _reading=recipe.reading or {}), folder, arguments)
     if (folder / NAME).exists():
         print(_how_to_resume(folder, recipe), flush=True)
     return INTERRUPTED if result.stopped == "interrupted" else DONE

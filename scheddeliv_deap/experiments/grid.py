@@ -17,7 +17,7 @@ from scheddeliv_deap.model.features import is_day, is_extended
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.parallel.pool import Lost, Task, spread
 from scheddeliv_deap.parallel.workers import Workers
-from scheddeliv_deap.solving.runner import load_kernels
+from scheddeliv_deap.solving.compiling import load_kernels
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,6 @@ from typing import Any
 from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats.assembly import assemble, complete_draft, stated_settings
-from scheddeliv_deap.formats.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.distance_objective import for_distance
 from scheddeliv_deap.formats.documents import is_json
@@ -33,6 +32,7 @@ from scheddeliv_deap.formats.sheets.sources import PLANT_SHEETS, orders_table, s
 from scheddeliv_deap.formats.sheets.table import ORDER_ROWS, Table
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.generators import thesis
+from scheddeliv_deap.model.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.instance_warnings import warnings_about
 from scheddeliv_deap.model.plan import Plan

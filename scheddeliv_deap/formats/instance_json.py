@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
+from functools import lru_cache
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
@@ -129,7 +130,16 @@ def _record(place: str, value: Any, kind: type) -> Any:
         names["skills"] = texts(f"{place}.skills", value["skills"])
     if "notes" in value:
         names["notes"] = _notes(f"{place}.notes", value["notes"])
-    return typed(place, value | names, kind)
+    record = typed(place, value | names, kind)
+    if kind is Order:
+        # A large instance has millions of times, and few different ones.
+        object.__setattr__(record, "processing", tuple(map(_shared, record.processing)))
+    return record
+
+
+@lru_cache(maxsize=4096)
+def _shared(time: float | None) -> float | None:
+    return time
 
 
 def _notes(place: str, value: Any) -> dict[str, str]:
@@ -149,8 +159,8 @@ def _stated(record: Location | Vehicle) -> Document:
 
 
 def _short(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return dict(value)
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
     if isinstance(value, tuple):
-        return [_short(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+        return [int(item) if isinstance(item, float) and item.is_integer() else item for item in value]
+    return dict(value) if isinstance(value, Mapping) else value

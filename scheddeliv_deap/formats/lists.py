@@ -24,8 +24,9 @@ from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.pins import skills_without_pin
 from scheddeliv_deap.model.pricing import Breach
-from scheddeliv_deap.model.records import PIN, Order
+from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.model.trips import Trip, trips_of
 from scheddeliv_deap.wording import counted, figure, short
@@ -154,7 +155,7 @@ class Lists:
         return f"{figure(size)} {self.instance._origin.size_unit}".strip() if self._is_sized else ""
 
     def needs(self, order: Order) -> str:
-        return ", ".join(skill for skill in order.skills if not skill.startswith(PIN))
+        return ", ".join(skills_without_pin(order))
 
     @cached_property
     def _is_sized(self) -> bool:

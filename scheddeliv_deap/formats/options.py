@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_count, require_type, within
-from scheddeliv_deap.formats.day_options import trips_in
+from scheddeliv_deap.model.day_options import trips_in
 from scheddeliv_deap.model.roads import PROFILES
 
 DISTANCE = "distance"

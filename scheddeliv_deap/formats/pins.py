@@ -1,14 +1,13 @@
-"""Pinned orders, as changes to an instance: only one machine can make them, or one vehicle carry them."""
+"""The pins in a table of orders."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.sheets.table import Names
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.records import PIN, Order
+from scheddeliv_deap.model.pins import pinned_to_machine, pinned_to_vehicle
 
 FIELDS = ("pin_machine", "pin_vehicle")
 
@@ -31,19 +30,10 @@ def pinned(instance: Instance, pins: Sequence[Pin]) -> Instance:
         order = orders[pin.order]
         with recovering(pin.place):
             if pin.field == "pin_machine":
-                orders[order.id] = _on_machine(
+                orders[order.id] = pinned_to_machine(
                     order, machines.require(pin.name, "a machine"), instance.machines
                 )
             else:
                 vehicle = fleet[vehicles.require(pin.name, "a vehicle")]
-                skill = PIN + vehicle.id
-                orders[order.id] = replace(order, skills=(*order.skills, skill))
-                fleet[vehicle.id] = replace(vehicle, skills=tuple(dict.fromkeys((*vehicle.skills, skill))))
+                orders[order.id], fleet[vehicle.id] = pinned_to_vehicle(order, vehicle)
     return replace(instance, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))
-
-
-def _on_machine(order: Order, machine: str, machines: Sequence[str]) -> Order:
-    times = [time if each == machine else None for each, time in zip(machines, order.processing, strict=True)]
-    if times.count(None) == len(times):
-        raise InputError(f"{machine!r} cannot make {order.id!r}: its time in this row is blank")
-    return replace(order, processing=tuple(times))

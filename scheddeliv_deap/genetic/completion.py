@@ -6,14 +6,18 @@ from dataclasses import replace
 from itertools import chain
 
 from scheddeliv_deap.errors import LOG, InputError, fault_list, require_type
-from scheddeliv_deap.genetic.cheapest_insertion import with_inserted
-from scheddeliv_deap.genetic.encoding import decode, from_plan
-from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.genetic.encoding import decode, from_plan, shape_of
+from scheddeliv_deap.genetic.individual import Individual, as_rows
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.plan_faults import machine_faults, vehicle_faults
 from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.search.construction import Construction
+from scheddeliv_deap.timing.layers import plan_of
 from scheddeliv_deap.wording import listed
+
+# All insertions together time about so many orders.
+ORDERS_TIMED, FEWEST_TRIES = 1_000_000, 4
 
 
 def encode_start(instance: Instance, plan: Plan) -> Individual:
@@ -61,6 +65,27 @@ def repaired_start(instance: Instance, start: Individual) -> Individual:
         kept = {name for route in plan.routes for name in route.orders} - broken
         plan = restricted(plan, kept, kept)
     return from_plan(instance, with_inserted(instance, plan, removed)) if removed else start
+
+
+def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
+    """`plan` holds all orders but `names`. One that must be served may break a rule."""
+    shape, wanted = shape_of(instance)._replace(has_pool=True), set(names)
+    construction = Construction(instance, as_rows(from_plan(instance, plan, shape)._genes, shape)[0])
+    ranks = {
+        index: (
+            order.skip_cost is not None,
+            -(order.skip_cost or 0),
+            min(order.latest, order.due),
+            -order.weight,
+        )
+        for index, order in enumerate(instance.orders)
+        if order.id in wanted
+    }
+    tries = max(FEWEST_TRIES, ORDERS_TIMED // (len(ranks) * shape.orders))
+    for order in sorted(ranks, key=ranks.__getitem__):
+        construction.add([order], tries, may_break_rules=instance.orders[order].skip_cost is None)
+    construction.drop_unprofitable(list(ranks))
+    return replace(plan_of(instance, construction.graph), starts={})
 
 
 def placed_part(instance: Instance, plan: Plan) -> Plan:

@@ -5,10 +5,10 @@ from random import getrandbits
 import numpy as np
 
 from scheddeliv_deap.array_types import GENE, Genes
+from scheddeliv_deap.compiled.decorators import inline, kernel
+from scheddeliv_deap.compiled.randomness import SEED_BITS, below, bits
 from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.individual import Individual, old_offspring, sealed
-from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
 
 PMX, ONE_POINT, TWO_POINT, UNIFORM = range(4)
 Pair = tuple[Individual, Individual]
@@ -110,7 +110,7 @@ def cross_in_place(kind: int, both: bytearray, split: int, seed: int) -> None:
         cross_child(kind, child[split:], donor[split:], scratch, bits(seed, 1))
 
 
-@step
+@inline
 def cross_child(kind: int, child: Genes, donor: Genes, scratch: Genes, seed: int) -> None:
     """Cross one layer of one child. The seed decides the cuts or the mask."""
     length = len(child)
@@ -126,14 +126,14 @@ def cross_child(kind: int, child: Genes, donor: Genes, scratch: Genes, seed: int
     reorder(child, donor, mask, scratch[0])
 
 
-@step
+@inline
 def two_cuts(length: int, seed: int) -> tuple[int, int]:
     """Two different cuts, from 0 to `length`, the smaller first."""
     one, other = below(seed, 0, length + 1), below(seed, 1, length)
     return (one, other + 1) if other >= one else (other, one)
 
 
-@step
+@inline
 def adopt_section(child: Genes, donor: Genes, first: int, last: int, place_of: Genes) -> None:
     """PMX for one child: swapping each of the donor's genes into its place also repairs the clash."""
     for place in range(len(child)):
@@ -145,7 +145,7 @@ def adopt_section(child: Genes, donor: Genes, first: int, last: int, place_of: G
         place_of[outgoing] = vacated
 
 
-@step
+@inline
 def reorder(child: Genes, donor: Genes, mask: Genes, loose: Genes) -> None:
     """Put the genes of `child` that stand under `mask` in the order that they have in `donor`."""
     for place in range(len(child)):

@@ -2,25 +2,22 @@
 
 import random
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from scheddeliv_deap.array_types import GENE, Genes, Indices
+from scheddeliv_deap.array_types import GENE, Genes
+from scheddeliv_deap.compiled.decorators import inline, kernel
+from scheddeliv_deap.compiled.randomness import SEED_BITS, below, bits
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
-from scheddeliv_deap.genetic.pricing import NOT_BEFORE, measure
-from scheddeliv_deap.genetic.repair import repaired
 from scheddeliv_deap.model import features
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, plan_from_trips
+from scheddeliv_deap.model.plan import Plan, plan_from_indices
 from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.data import data_of, once_per_instance, rules_of
-from scheddeliv_deap.search.day.data import day_of
-from scheddeliv_deap.search.randomness import SEED_BITS, below, bits
-from scheddeliv_deap.search.solution import Assignment
+from scheddeliv_deap.timing.figures import measured
+from scheddeliv_deap.timing.layers import plan_of
+from scheddeliv_deap.timing.problem import once_per_instance
 
 Groups = Sequence[Sequence[int]]
 
@@ -54,14 +51,14 @@ def encode(instance: Instance, plan: Plan) -> Individual:
     return from_plan(instance, plan)
 
 
-def from_plan(instance: Instance, plan: Plan) -> Individual:
-    """The same for a plan that is known to list each order once."""
+def from_plan(instance: Instance, plan: Plan, shape: Shape | None = None) -> Individual:
+    """The same for a plan that is known to list each order once, or with a pool in `shape` once at most."""
     index = {order.id: i for i, order in enumerate(instance.orders)}
     days: dict[str, list[list[int]]] = {vehicle.id: [] for vehicle in instance.vehicles}
     for route in (route for route in plan.routes if route.orders):
         days[route.vehicle].append([index[name] for name in route.orders])
     queues = [[index[name] for name in plan.machines.get(machine, ())] for machine in instance.machines]
-    return from_trips(shape_of(instance), queues, list(days.values()))
+    return from_trips(shape or shape_of(instance), queues, list(days.values()))
 
 
 def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
@@ -85,52 +82,12 @@ def from_trips(shape: Shape, queues: Groups, days: Sequence[Groups]) -> Individu
 
 def decode(instance: Instance, individual: Individual) -> Plan:
     """The plan that `individual` stands for. It states the times that avoid needless waiting."""
-    shape, starts = shape_of(instance), {}
+    shape = shape_of(instance)
     genes = packed([individual], shape)
     if shape.extended:
-        arrays = data_of(instance), rules_of(instance), day_of(instance)
-        rows = repaired(*arrays, as_rows(genes, shape))
-        individual = Individual(shape, rows.tobytes())
-        if arrays[2] is not None and arrays[2].has_shelf_lives:
-            not_before = measure(*arrays, rows[0])[1][NOT_BEFORE].tolist()
-            starts = {order.id: t for order, t in zip(instance.orders, not_before, strict=True) if t > 0}
-    days = enumerate(individual.vehicles.trips()[: shape.vehicles])
-    plan = plan_from_trips(instance, individual.machines.groups(), [(v, t) for v, day in days for t in day])
-    return postponed(instance, replace(plan, starts=starts))
-
-
-def as_assignment(shape: Shape, chromosome: Genes) -> Assignment:
-    """A repaired chromosome's sequences, without their times."""
-    made, driven = np.split(chromosome.astype(np.int64), shape.lengths[:1])
-    is_reload = driven >= shape.first_reload
-    machine = _by_order(shape, made, np.cumsum(made >= shape.orders))
-    vehicle = _by_order(shape, driven, np.cumsum((driven >= shape.orders) & ~is_reload))
-    trip = _by_order(shape, driven, np.cumsum(is_reload))
-    made, driven = made[made < shape.orders], driven[driven < shape.orders]
-    return Assignment(made, machine, driven, vehicle, trip, np.zeros(shape.orders), False)
-
-
-def _by_order(shape: Shape, layer: Indices, values: Indices) -> Indices:
-    is_order, result = layer < shape.orders, np.empty(shape.orders, np.int64)
-    result[layer[is_order]] = values[is_order]
-    return result
-
-
-def as_genes(shape: Shape, plan: Assignment) -> bytes:
-    """The chromosome of what the search gives."""
-    # Genes are sorted by group and trip. A reload comes before its trip, and a separator after its group.
-    separators = np.arange(shape.machines - 1)
-    order = np.concatenate([2 * plan.machine[plan.made], 2 * separators + 1]).argsort(kind="stable")
-    made = np.concatenate([plan.made, shape.orders + separators])[order]
-    span = 2 * int(plan.trip.max()) + 3
-    keys = (plan.vehicle * span + 2 * plan.trip + 1)[plan.delivered]
-    trips = np.unique(keys)
-    reloads = trips[1:][trips[1:] // span == trips[:-1] // span] - 1
-    groups = np.arange(1, shape.vehicles + shape.has_pool)
-    spare = np.full(shape.reloads - len(reloads), span * (shape.vehicles + 1))
-    order = np.concatenate([keys, groups * span - 1, reloads, spare]).argsort(kind="stable")
-    driven = np.concatenate([plan.delivered, np.arange(shape.orders, shape.lengths[1])])[order]
-    return np.concatenate([made, driven]).astype(GENE).tobytes()
+        graph, _ = measured(instance, as_rows(genes, shape))
+        return postponed(instance, plan_of(instance, graph))
+    return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
 
 
 def _layer(groups: Groups, orders: int, count: int) -> list[int]:
@@ -147,7 +104,7 @@ def shuffle_rows(rows: Genes, split: int, seed: int) -> None:
         shuffle(rows[row, split:], bits(seed, 2 * row + 1))
 
 
-@step
+@inline
 def shuffle(layer: Genes, seed: int) -> None:
     """Fill `layer` with a random permutation (inside-out Fisher–Yates)."""
     for gene in range(len(layer)):

@@ -2,20 +2,18 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats, Genes
-from scheddeliv_deap.genetic import pricing
-from scheddeliv_deap.genetic.encoding import as_assignment, shape_of
+from scheddeliv_deap.array_types import Floats, Records
+from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
-from scheddeliv_deap.genetic.repair import repaired
 from scheddeliv_deap.model.cost_parts import CostParts, cost_parts
+from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.data import NEVER, ProblemData, Rules, data_of, rules_of
-from scheddeliv_deap.search.day.data import Day, day_of
-from scheddeliv_deap.search.solution import Assignment
+from scheddeliv_deap.timing.figures import base_costs, measured
+from scheddeliv_deap.timing.problem import NEVER, NONE, problem_of
 
 
 class _Pricer:
@@ -26,24 +24,24 @@ class _Pricer:
         self._shape = shape_of(instance)
 
     @cached_property
-    def _arrays(self) -> tuple[ProblemData, Rules | None, Day | None]:
-        return data_of(self._instance), rules_of(self._instance), day_of(self._instance)
+    def _problem(self) -> Any:
+        return problem_of(self._instance)
 
     @cached_property
     def _violation_units(self) -> tuple[float, float]:
         """The overload, and the time past a window, that each count as a violation of 1."""
-        data, _, _ = self._arrays
-        work = data.processing.min(axis=1)
-        time = np.median(np.where(work < NEVER, work, 0) + data.travel[0, 1:])
-        return float(data.orders["size"].mean()) or 1.0, float(time) or 1.0
+        problem = self._problem
+        work = problem.processing.min(axis=1)
+        time = np.median(np.where(work < NEVER, work, 0) + problem.travel[0, problem.orders["place"]])
+        return float(problem.orders["size"].mean()) or 1.0, float(time) or 1.0
 
-    def _rows(self, genes: bytes) -> Genes:
-        return repaired(*self._arrays, as_rows(genes, self._shape))
-
-    def _violation(self, totals: Floats) -> Floats:
+    def _violation(self, figures: Records) -> Floats:
         size, time = self._violation_units
-        overdue = totals.T[pricing.OVERDUE] + totals.T[pricing.STALE]
-        return totals.T[pricing.OVERLOAD] / size + overdue / time + totals.T[pricing.FORBIDDEN]
+        return (
+            figures["excess_load"] / size
+            + (figures["missed"] + figures["staleness"]) / time
+            + figures["forbidden"]
+        )
 
     def __reduce__(self) -> tuple[type, tuple[Instance]]:
         return type(self), (self._instance,)
@@ -58,25 +56,24 @@ class Evaluator(_Pricer):
 
     @cached_property
     def ceiling(self) -> float:
-        data, rules, day = self._arrays
-        if rules is None:
+        if not self._shape.extended:
             return math.inf
-        orders, vehicles = data.orders, rules.vehicles
-        work = np.where(data.processing < NEVER, data.processing, 0).max(axis=1)
-        longest_legs = data.travel[0].copy()
-        for legs, unload in zip(data.travel[1:], orders["unload"], strict=True):
-            np.maximum(longest_legs, legs + unload, out=longest_legs)
-        driving = longest_legs[1:].sum() + (orders["unload"] + orders["back"]).sum()
-        horizon = orders["release"].max() + (work + rules.setups.max()).sum()
+        problem = self._problem
+        orders, vehicles, travel = problem.orders, problem.vehicles, problem.travel
+        work = np.where(problem.processing < NEVER, problem.processing, 0).max(axis=1)
+        longest_legs, back = travel[0].copy(), travel[orders["place"], 0]
+        for place, unload in zip(orders["place"], orders["unload"], strict=True):
+            np.maximum(longest_legs, travel[place] + unload, out=longest_legs)
+        driving = longest_legs[1:].sum() + (orders["unload"] + back * problem.returns).sum()
+        horizon = problem.steps["release"].max() + (work + problem.setups.max()).sum()
         horizon += orders["earliest"].max() + driving
-        skipping = 0.0
-        if day is not None:
-            reloading = orders["return_leg"].sum()
-            horizon += reloading + day.shifts["start"].max() + len(orders) * day.shifts["loading"].max()
-            horizon += max(day.downtime["end"].max(initial=0), day.free_from.max())
-            driving += reloading
-            skipping = day.orders["skip_cost"].sum(where=day.orders["skip_cost"] < NEVER)
-            skipping += 2 * len(orders) * day.change_cost
+        if is_day(self._instance):
+            horizon += back.sum() + vehicles["shift_start"].max() + len(orders) * vehicles["loading"].max()
+            horizon += max(problem.downtime["end"].max(initial=0), problem.machines["free_from"].max())
+            driving += back.sum()
+        skipping = (
+            orders["skip_cost"].sum(where=orders["is_optional"]) + 2 * len(orders) * problem.change_cost
+        )
         highest = skipping + (orders["weight"] + orders["late_cost"]).sum() * horizon
         highest += vehicles["fixed_cost"].sum() + vehicles["travel_cost"].max() * driving
         return float(2 * highest + 1)
@@ -84,22 +81,15 @@ class Evaluator(_Pricer):
     def __call__(self, individual: Individual) -> tuple[float]:
         return (float(self.price(packed([individual], self._shape))[0]),)
 
-    def _assignment(self, chromosome: Genes) -> Assignment:
-        """A repaired chromosome, as the search takes it."""
-        plan = as_assignment(self._shape, chromosome)
-        if self._arrays[2] is None:
-            return plan
-        totals, times = pricing.measure(*self._arrays, chromosome)
-        return plan._replace(
-            departure=times[pricing.DEPARTURE], is_feasible=bool(self._violation(totals) == 0)
-        )
-
     def price(self, genes: bytes) -> Floats:
-        totals = pricing.price_all(*self._arrays, self._rows(genes))
+        rows = as_rows(genes, self._shape)
         if not self._shape.extended:
-            return totals[:, pricing.COST]
-        violation = self._violation(totals)
-        return np.where(violation > 0, self.ceiling * (1 + violation), totals[:, pricing.COST])
+            costs = np.empty(len(rows))
+            base_costs(self._problem, rows, np.empty(self._shape.orders), costs)
+            return costs
+        _, figures = measured(self._instance, rows)
+        violation = self._violation(figures)
+        return np.where(violation > 0, self.ceiling * (1 + violation), figures["cost"])
 
 
 class PlanFigures(NamedTuple):
@@ -139,16 +129,15 @@ class Measure(_Pricer):
     """The toolbox's `measure`: the figures of an individual's plan, by compiled code."""
 
     def __call__(self, individual: Individual) -> PlanFigures:
-        totals, times = pricing.measure(*self._arrays, self._rows(packed([individual], self._shape))[0])
-        values = totals.tolist()
-        times[:, times[pricing.NOT_BEFORE] == pricing.UNSERVED] = np.nan
+        graph, (figures,) = measured(self._instance, as_rows(packed([individual], self._shape), self._shape))
+        trips = graph.stops["trip"]
+        times = np.array(
+            [graph.operations["finish"], graph.trips["actual"]["departure"][trips], graph.deliveries]
+        )
+        times[:, trips == NONE] = np.nan
+        cost, *parts, driving = figures.item()[:7]
+        finishes, departures, deliveries = times
+        makespan, violation = float(np.nanmax(finishes, initial=0)), float(self._violation(figures))
         return PlanFigures(
-            cost=values[pricing.COST],
-            parts=cost_parts(*values[pricing.DELIVERY : pricing.SKIPPED + 1]),
-            makespan=float(np.nanmax(times[pricing.FINISH], initial=0)),
-            driving=values[pricing.DRIVING],
-            finishes=times[pricing.FINISH],
-            departures=times[pricing.DEPARTURE],
-            deliveries=times[pricing.DELIVERED],
-            violation=float(self._violation(totals)),
+            cost, cost_parts(*parts), makespan, driving, finishes, departures, deliveries, violation
         )

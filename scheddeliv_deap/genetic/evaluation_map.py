@@ -9,6 +9,7 @@ from functools import partial
 from itertools import chain, pairwise
 from typing import Any, TypeVar
 
+from scheddeliv_deap.compiled.randomness import SEED_BITS
 from scheddeliv_deap.errors import InputError, OperatorError
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.improvement import UNLIMITED, Improver, Pace
@@ -16,7 +17,6 @@ from scheddeliv_deap.genetic.individual import Individual, old_offspring, packed
 from scheddeliv_deap.genetic.naming import name_of, without_arguments
 from scheddeliv_deap.genetic.seeding import seed_generators, state_kept
 from scheddeliv_deap.parallel.workers import Workers, core_count
-from scheddeliv_deap.search.randomness import SEED_BITS
 
 Item = TypeVar("Item")
 # Individuals with a seed for each, and what comes back for them: their genes and the operator's results.

@@ -10,15 +10,15 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from scheddeliv_deap.compiled.randomness import SEED_BITS
 from scheddeliv_deap.errors import require_type
-from scheddeliv_deap.genetic.encoding import as_genes, shape_of
+from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator
-from scheddeliv_deap.genetic.individual import Individual, packed
+from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.annealer import Annealer
-from scheddeliv_deap.search.effort import Effort, offspring_moves
+from scheddeliv_deap.search.effort import Effort, has_regions, offspring_moves
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
-from scheddeliv_deap.search.randomness import SEED_BITS
 
 # Where moves are counted, this keeps a generation of a large instance to a minute or two.
 MOST_MOVES = 10_000_000
@@ -62,8 +62,8 @@ UNLIMITED = Pace()
 # A pace and its deadline.
 _imposed = ContextVar("imposed", default=(UNLIMITED, math.inf))
 
-# An individual's genes, its seed, and whether it is fresh from construction.
-Task = tuple[bytes, int, bool]
+# An individual's genes, its seed, whether it is fresh from construction, and its parent's genes if known.
+Task = tuple[bytes, int, bool, bytes]
 
 
 class Improver:
@@ -76,6 +76,7 @@ class Improver:
         self._shape = shape_of(instance)
         self._evaluator = Evaluator(instance)
         self._moves = min(offspring_moves(instance, params), MOST_MOVES)
+        self._has_regions = has_regions(instance)
         self._annealer: Annealer | None = None
         self._preparing = threading.Lock()
 
@@ -87,7 +88,12 @@ class Improver:
 
     def tasks(self, individuals: Sequence[Individual]) -> list[Task]:
         return [
-            (packed([individual], self._shape), random.getrandbits(SEED_BITS), individual._fresh)
+            (
+                packed([individual], self._shape),
+                random.getrandbits(SEED_BITS),
+                individual._fresh,
+                individual._parent,
+            )
             for individual in individuals
         ]
 
@@ -98,18 +104,28 @@ class Improver:
             self._annealed(*task, share) for task, share in zip(tasks, pace.shares(len(tasks)), strict=True)
         ]
 
-    def _annealed(self, genes: bytes, seed: int, fresh: bool, pace: Pace) -> bytes:
+    def _annealed(self, genes: bytes, seed: int, fresh: bool, parent: bytes, pace: Pace) -> bytes:
         if pace.seconds <= 0 or pace.watch(math.inf):
             return genes
         ends, annealer = time.perf_counter() + pace.seconds, self._prepared()
-        start = self._evaluator._rows(genes)[0]
         before = float(self._evaluator.price(genes)[0])
-        moves = round(self._moves * (self.params.fresh_effort if fresh else 1))
+        is_regional = self._has_regions and len(parent) == len(genes)
+        moves = round(
+            self.params.region_moves
+            if is_regional
+            else self._moves * (self.params.fresh_effort if fresh else 1)
+        )
         effort = Effort(None if pace.timed else moves, max(ends - time.perf_counter(), 1e-6))
-        plan = self._evaluator._assignment(start)
-        plan = annealer.improved(plan, seed, effort, fresh, lambda cost: pace.watch(min(cost, before)))
-        found = as_genes(self._shape, plan)
-        return found if self._evaluator.price(found)[0] < before else start.tobytes()
+        (start,) = as_rows(genes, self._shape)
+        found = annealer.improved(
+            start,
+            as_rows(parent, self._shape)[0] if is_regional else None,
+            seed,
+            effort,
+            fresh,
+            lambda cost: pace.watch(min(cost, before)),
+        ).tobytes()
+        return found if self._evaluator.price(found)[0] < before else genes
 
     def _prepared(self) -> Annealer:
         with self._preparing:
@@ -119,7 +135,7 @@ class Improver:
     @staticmethod
     def adopt(individuals: Sequence[Individual], results: Sequence[bytes]) -> None:
         for individual, genes in zip(individuals, results, strict=True):
-            individual._genes = genes
+            individual._genes = individual._parent = genes
             individual.__dict__.pop("_fresh", None)
             del individual.fitness.values
 

@@ -169,6 +169,8 @@ class Individual:
     _survivors: Any
     # True from construction until the first improvement, which then starts at a high temperature.
     _fresh = False
+    # Its genes after the last improvement. A clone inherits them, which shows what the operators then change.
+    _parent = b""
 
     def __init__(self, shape: Shape, genes: bytes) -> None:
         self._shape = shape

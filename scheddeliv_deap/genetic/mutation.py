@@ -5,9 +5,9 @@ from random import getrandbits
 import numpy as np
 
 from scheddeliv_deap.array_types import GENE, Genes
+from scheddeliv_deap.compiled.decorators import inline, kernel
+from scheddeliv_deap.compiled.randomness import SEED_BITS, below, bits, fraction
 from scheddeliv_deap.genetic.individual import Individual, sealed
-from scheddeliv_deap.search.compiling import kernel, step
-from scheddeliv_deap.search.randomness import SEED_BITS, below, bits, fraction
 
 ANY_TWO, NEIGHBOURS, SHIFT, PER_GENE = range(4)
 GENE_RATE = 0.005
@@ -76,7 +76,7 @@ def mutate_in_place(kind: int, chromosome: bytearray, split: int, rate: float, s
     mutate_layer(kind, genes[split:], rate, bits(seed, 1))
 
 
-@step
+@inline
 def mutate_layer(kind: int, layer: Genes, rate: float, seed: int) -> None:
     length = len(layer)
     if length < 2:
@@ -99,11 +99,11 @@ def mutate_layer(kind: int, layer: Genes, rate: float, seed: int) -> None:
                 swap(layer, passed, passed + direction)
 
 
-@step
+@inline
 def another(place: int, length: int, seed: int) -> int:
     return (place + 1 + below(seed, 0, length - 1)) % length
 
 
-@step
+@inline
 def swap(layer: Genes, one: int, other: int) -> None:
     layer[one], layer[other] = layer[other], layer[one]

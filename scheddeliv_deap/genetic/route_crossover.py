@@ -1,28 +1,30 @@
-"""A crossover that inherits whole routes, with the machines that make their orders.
+"""A crossover that inherits whole trips, with the machines that make their orders.
 
-A vehicle's trips count as one route, and an order that follows a reload in its parent does so in the child.
+It follows Nagata and Kobayashi's *selective route exchange* (2010), and needs no distances: the trips that it
+exchanges are related by the orders that they share.
 """
 
 import random
-from itertools import pairwise
-from statistics import fmean
-from typing import NamedTuple
+from collections import Counter
+from dataclasses import dataclass
 
 from scheddeliv_deap.genetic.crossover import Pair, require_same_shape
 from scheddeliv_deap.genetic.encoding import from_trips
 from scheddeliv_deap.genetic.individual import Individual, sealed
 
+MOST_TRIPS = 12
 
-class Trip(NamedTuple):
-    """A route, with its place in the parent's order of departure, and its vehicle there."""
 
-    rank: float
-    route: list[int]
+@dataclass(eq=False)
+class Trip:
     vehicle: int
+    # In its vehicle's duty.
+    position: int
+    route: list[int]
 
 
 def cx_routes(a: Individual, b: Individual) -> Pair:
-    """Each child takes a run of the other parent's routes in place of those of its own most like them.
+    """Each child takes a few of the other parent's trips, in place of those of its own most like them.
 
     Args:
         a: One parent, which is changed in place.
@@ -41,42 +43,109 @@ def cx_routes(a: Individual, b: Individual) -> Pair:
 
 
 def _child(base: Individual, donor: Individual) -> bytes:
-    shape, makings, donors = base._shape, _makings(base), _makings(donor)
-    offered = [trip for trip in _trips(donor, donors) if trip.route]
+    own, offered, shape = _trips(base), _trips(donor), base._shape
+    own_trip, donors_trip = (
+        {order: trip for trip in trips for order in trip.route} for trips in (own, offered)
+    )
+    differing = [
+        trip
+        for trip in offered
+        if trip.route[0] not in own_trip or own_trip[trip.route[0]].route != trip.route
+    ]
     if not offered:
         return base._genes
-    count = random.randint(1, max(1, len(offered) // 2))
-    first = random.randrange(len(offered) - count + 1)
-    inherited = offered[first : first + count]
+    inherited = _related(
+        random.choice(differing or offered), own_trip, donors_trip, max(1, min(MOST_TRIPS, len(offered) // 2))
+    )
     given = {order for trip in inherited for order in trip.route}
+    replaced = _most_alike(inherited, own_trip)
+    loose = [order for trip in replaced.values() for order in trip.route if order not in given]
 
-    own = sorted(_trips(base, makings), key=lambda trip: -len(given.intersection(trip.route)))
-    kept = [
-        trip._replace(route=[order for order in trip.route if order not in given]) for trip in own[count:]
-    ]
-    unrouted = {order for trip in own[:count] for order in trip.route} - given
-    trips = inherited + _with_unrouted(kept, unrouted, offered)
-    makings |= {order: donors[order] for order in given | unrouted}
+    duties: list[list[list[int]]] = [[] for _ in range(shape.vehicles)]
+    successors = {old: new for new, old in replaced.items()} if shape.reloads or not shape.extended else {}
+    for trip in own:
+        if trip in successors:
+            duties[trip.vehicle].append(successors[trip].route[:])
+        elif trip not in replaced.values() and (
+            rest := [order for order in trip.route if order not in given]
+        ):
+            duties[trip.vehicle].append(rest)
+    for trip in inherited:
+        if trip not in successors.values():
+            _add_trip(duties, trip, shape.reloads)
+    _add_loose(duties, loose, donors_trip)
 
-    leaving = sorted(trips, key=lambda trip: trip.rank)
+    makings, donors = _makings(base), _makings(donor)
     queues: list[list[int]] = [[] for _ in range(shape.machines)]
-    for trip in leaving:
-        for order in sorted(trip.route, key=makings.__getitem__) if shape.extended else trip.route:
-            queues[makings[order][1]].append(order)
-    routes = _by_vehicle(trips) if shape.extended else [trip.route for trip in leaving]
-    reloads = (_after_reloads(base) - given - unrouted) | (_after_reloads(donor) & (given | unrouted))
-    reloads = set(sorted(reloads)[: shape.reloads])
-    return from_trips(shape, queues, [_cut(route, reloads) for route in routes])._genes
+    for order, (_, machine) in sorted(
+        (makings | {order: donors[order] for order in given}).items(), key=lambda item: item[1]
+    ):
+        queues[machine].append(order)
+    return from_trips(shape, queues, duties)._genes
 
 
-def _after_reloads(individual: Individual) -> set[int]:
-    """The orders that begin a vehicle's second or later trip."""
-    return {trip[0] for day in individual.vehicles.trips() for trip in day[1:]}
+def _trips(individual: Individual) -> list[Trip]:
+    duties = individual.vehicles.trips()[: individual._shape.vehicles]
+    return [
+        Trip(vehicle, position, route)
+        for vehicle, duty in enumerate(duties)
+        for position, route in enumerate(duty)
+    ]
 
 
-def _cut(route: list[int], firsts: set[int]) -> list[list[int]]:
-    cuts = [position for position, order in enumerate(route) if order in firsts]
-    return [route[first:end] for first, end in pairwise((0, *cuts, len(route)))]
+def _related(first: Trip, own_trip: dict[int, Trip], donors_trip: dict[int, Trip], most: int) -> list[Trip]:
+    """Each further trip of the donor's takes most of what the chosen ones leave of the base's trips."""
+    chosen, count = [first], random.randint(1, most)
+    while len(chosen) < count:
+        shares = Counter(own_trip[order] for trip in chosen for order in trip.route if order in own_trip)
+        takers: Counter[Trip] = Counter()
+        for trip, share in shares.items():
+            for order in trip.route:
+                if order in donors_trip and donors_trip[order] not in chosen:
+                    takers[donors_trip[order]] += share
+        if not takers:
+            break
+        chosen.append(takers.most_common(1)[0][0])
+    return chosen
+
+
+def _most_alike(inherited: list[Trip], own_trip: dict[int, Trip]) -> dict[Trip, Trip]:
+    """For each of the donor's trips, one of the base's that shares many of its orders, if any is left."""
+    shared = Counter(
+        (trip, own_trip[order]) for trip in inherited for order in trip.route if order in own_trip
+    )
+    pairs: dict[Trip, Trip] = {}
+    for (new, old), _ in shared.most_common():
+        if new not in pairs and old not in pairs.values():
+            pairs[new] = old
+    return pairs
+
+
+def _add_trip(duties: list[list[list[int]]], trip: Trip, reloads: int) -> None:
+    """It keeps its vehicle if it can, or takes the nearest idle one in the list, which is often alike."""
+    idle = [vehicle for vehicle, duty in enumerate(duties) if not duty]
+    if not duties[trip.vehicle] or sum(len(duty) - 1 for duty in duties if duty) < reloads:
+        duties[trip.vehicle].insert(trip.position, trip.route[:])
+    elif idle:
+        duties[min(idle, key=lambda vehicle: abs(vehicle - trip.vehicle))].append(trip.route[:])
+    else:
+        duties[trip.vehicle][-1] += trip.route
+
+
+def _add_loose(duties: list[list[list[int]]], loose: list[int], donors_trip: dict[int, Trip]) -> None:
+    """An order without a trip goes beside its nearest companion in the donor, unless unserved there."""
+    route_of = {order: route for duty in duties for route in duty for order in route}
+    for order in (order for order in loose if order in donors_trip):
+        theirs = donors_trip[order].route
+        at = theirs.index(order)
+        placed = [position for position, other in enumerate(theirs) if other in route_of]
+        if placed:
+            nearest = min(placed, key=lambda position: abs(position - at))
+            route = route_of[order] = route_of[theirs[nearest]]
+            route.insert(route.index(theirs[nearest]) + (nearest < at), order)
+        else:
+            _add_trip(duties, Trip(donors_trip[order].vehicle, donors_trip[order].position, [order]), 0)
+            route_of[order] = next(route for duty in duties for route in duty if order in route)
 
 
 def _makings(individual: Individual) -> dict[int, tuple[float, int]]:
@@ -86,47 +155,3 @@ def _makings(individual: Individual) -> dict[int, tuple[float, int]]:
         for machine, queue in enumerate(individual.machines.groups())
         for position, order in enumerate(queue)
     }
-
-
-def _trips(individual: Individual, makings: dict[int, tuple[float, int]]) -> list[Trip]:
-    """In order of departure. In the base model, the search hands its vehicles out in that order."""
-    routes = individual.vehicles.groups()[: individual._shape.vehicles]
-    trips = [Trip(vehicle, route, vehicle) for vehicle, route in enumerate(routes)]
-    if individual._shape.extended:
-        trips = [
-            trip._replace(rank=fmean([makings[order][0] for order in trip.route] or [1])) for trip in trips
-        ]
-    return sorted(trips, key=lambda trip: trip.rank)
-
-
-def _by_vehicle(trips: list[Trip]) -> list[list[int]]:
-    """Each route keeps its vehicle unless an earlier one has it, and then takes one that is left."""
-    routes: dict[int, list[int]] = {}
-    waiting = [trip.route for trip in trips if routes.setdefault(trip.vehicle, trip.route) is not trip.route]
-    return [routes[vehicle] if vehicle in routes else waiting.pop() for vehicle in range(len(trips))]
-
-
-def _with_unrouted(kept: list[Trip], unrouted: set[int], offered: list[Trip]) -> list[Trip]:
-    """Put each order that has lost its route beside the order that it travels with in the donor."""
-    before: dict[int, list[int]] = {}
-    after: dict[int, list[int]] = {}
-    for rank, route, _ in offered:
-        waiting: list[int] = []
-        anchor = None
-        for order in route:
-            if order not in unrouted:
-                before[order], anchor, waiting = waiting, order, []
-            elif anchor is None:
-                waiting.append(order)
-            else:
-                after.setdefault(anchor, []).append(order)
-        if waiting:
-            # The whole route is unrouted: it takes an idle vehicle, or else follows the trip nearest in time.
-            index = min(range(len(kept)), key=lambda i: (bool(kept[i].route), abs(kept[i].rank - rank)))
-            host = kept[index]
-            kept[index] = Trip(host.rank if host.route else rank, host.route + waiting, host.vehicle)
-
-    def joined(route: list[int]) -> list[int]:
-        return [each for order in route for each in (*before.get(order, ()), order, *after.get(order, ()))]
-
-    return [trip._replace(route=joined(trip.route)) for trip in kept]

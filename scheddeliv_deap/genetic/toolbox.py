@@ -13,24 +13,26 @@ from deap import base
 from scheddeliv_deap.errors import LOG, InputError, suggestion
 from scheddeliv_deap.genetic import encoding
 from scheddeliv_deap.genetic.adapter import layerwise
-from scheddeliv_deap.genetic.construction import constructed_individual, constructed_population
 from scheddeliv_deap.genetic.crossover import cx_pmx
 from scheddeliv_deap.genetic.diversity import SpacedRoulette
 from scheddeliv_deap.genetic.evaluation import Evaluator, Measure
 from scheddeliv_deap.genetic.evaluation_map import EvaluationMap
+from scheddeliv_deap.genetic.first_population import constructed_individual, constructed_population
 from scheddeliv_deap.genetic.fitness import Fitness, require_fitness_class
 from scheddeliv_deap.genetic.guard import CHECKS, Guarded, Registered
 from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
 from scheddeliv_deap.genetic.improve_warnings import ImproveWarnings
 from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.individual import Individual, clone
-from scheddeliv_deap.genetic.mutation import mut_2mu2
+from scheddeliv_deap.genetic.mutation import mut_2mu1, mut_2mu2
 from scheddeliv_deap.genetic.naming import is_built_in, name_of, without_arguments
+from scheddeliv_deap.genetic.route_crossover import cx_routes
 from scheddeliv_deap.genetic.selection import Roulette
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.parallel.choice import choose_workers, workers_behind
 from scheddeliv_deap.parallel.workers import Workers
+from scheddeliv_deap.search.effort import has_regions
 
 METHODS = ("memetic", "paper")
 DEFAULT_METHOD = "memetic"
@@ -187,6 +189,10 @@ def _equip_memetic(toolbox: Toolbox, instance: Instance) -> None:
     toolbox.register(
         "population", _population, toolbox.fitness, partial(constructed_population, instance), size
     )
+    if has_regions(instance):
+        # Their changes lie close together, so that a small region covers them.
+        toolbox.register("mate", cx_routes)
+        toolbox.register("mutate", mut_2mu1)
     toolbox.register("select", SpacedRoulette())
     toolbox.register("improve", Improver(instance))
 

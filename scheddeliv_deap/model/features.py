@@ -1,8 +1,11 @@
 """Which kinds of rule an instance uses beyond the thesis's base model, as its fields' definitions say."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import MISSING, fields
 from typing import Any
+
+import numpy as np
 
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance
@@ -67,3 +70,19 @@ def has_single_trips(instance: Instance) -> bool:
         and not travel.between(instance, 0, range(len(instance.orders) + 1)).any()
         and not instance.travel_times.any()
     )
+
+
+def has_time_costs(instance: Instance) -> bool:
+    """Whether the cost depends on when orders are delivered."""
+    return any(order.weight or (order.late_cost and order.due < math.inf) for order in instance.orders)
+
+
+def is_production_bound(instance: Instance) -> bool:
+    """Whether time costs something and the machines work until most windows are open; or nobody drives.
+
+    A change to one order then delays many others, wherever they are.
+    """
+    work = instance._processing.min(axis=1)
+    opening = np.quantile([max(order.earliest, order.release) for order in instance.orders], 0.75)
+    is_busy = bool(work.sum(where=work < math.inf) / len(instance.machines) > opening)
+    return (is_busy and has_time_costs(instance)) or has_single_trips(instance)

@@ -114,6 +114,19 @@ class Instance:
         """When each machine can begin."""
         return (0.0,) * len(self.machines)
 
+    @property
+    def _former(self) -> Any:
+        """In a replanning, the plan that it sets out from. The search adds `_change_cost` for each change."""
+        return None
+
+    @property
+    def _change_cost(self) -> float:
+        return 0
+
+    def _surcharge(self, order: str) -> float:
+        """What the search adds to a skip cost that is meant to outweigh all else."""
+        return 0
+
     @cached_property
     def _has_reloads(self) -> bool:
         return any(vehicle.max_trips != 1 for vehicle in self.vehicles)
@@ -174,6 +187,8 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
+        if other is self:
+            return True
         mine, theirs = self.__getstate__(), other.__getstate__()
         for state in (mine, theirs):
             del state["_origin"]
@@ -185,7 +200,8 @@ class Instance:
         return np.array_equal(mine.pop("travel"), theirs.pop("travel")) and mine == theirs
 
     def __hash__(self) -> int:
-        return hash((self.name, self.machines, self.vehicles, self.orders))
+        # Each annealing looks its instance up, so this must not read every order.
+        return hash((self.name, self.machines, len(self.orders), self.orders[:1], self.vehicles[:1]))
 
     @property
     def _sizes(self) -> str:

@@ -1,6 +1,7 @@
 """Why an order cannot be served even if it is the only one that matters. Each reason is a proof."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.wording import figure, figures
 
@@ -63,7 +65,7 @@ class _BestCase:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._stops = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
-        self._setups = [_least_setups(instance, machine) for machine in instance.machines]
+        self._set_up_by = _set_up_by(instance)
         fleet = instance.vehicles
         self._capacity, self._loading, self._shift_start, self._shift_end = np.array(
             [(each.capacity, each.loading, each.shift_start, each.shift_end) for each in fleet], float
@@ -85,7 +87,7 @@ class _BestCase:
         if order.size > self._largest + TOLERANCE:
             cause = f"no vehicle can carry {{}}: the largest capacity is {figure(self._largest, 10)}"
             return Obstacle(order.id, cause, f"size {figure(order.size, 10)}")
-        skilled, pin = self._skilled[order.skills], order._pinned_vehicle
+        skilled, pin = self._skilled[order.skills], pinned_vehicle(order)
         if pin and not (skilled & (self._capacity + TOLERANCE >= order.size)).any():
             return Obstacle(order.id, "the pinned vehicle lacks the room or the skills for {}", pin)
         if not skilled.any():
@@ -134,22 +136,26 @@ class _BestCase:
         return time > limit + TOLERANCE + 2 * len(self._stops) * math.ulp(limit)
 
     def _earliest_finish(self, order: Order) -> float:
-        instance, finishes = self._instance, []
-        machines = zip(instance.machines, instance._free_from, self._setups, strict=True)
-        for (machine, free, setups), time in zip(machines, order.processing, strict=True):
-            if time is not None:
-                start = max(order.release, free + setups.get(order.setup_family, 0))
-                finishes.append(earliest_work(instance.downtime.get(machine, ()), start, time)[1])
-        return min(finishes)
+        instance, finish = self._instance, math.inf
+        starts = np.maximum(order.release, self._set_up_by.get(order.setup_family, instance._free_from))
+        times = instance._processing[self._stops[order.id] - 1]
+        for machine in (starts + times).argsort():
+            start, time = float(starts[machine]), float(times[machine])
+            if start + time >= finish:
+                break
+            downtime = instance.downtime.get(instance.machines[machine], ())
+            finish = min(finish, earliest_work(downtime, start, time)[1])
+        return finish
 
 
-def _least_setups(instance: Instance, machine: str) -> dict[str, float]:
-    """The shortest set-up into each family that always needs one."""
-    if not (table := instance.setups.get(machine)):
-        return {}
+def _set_up_by(instance: Instance) -> dict[str, Floats]:
+    """For each family that always needs a set-up somewhere: when each machine can be set up for it."""
     families = {order.setup_family for order in instance.orders}
-    # The first order of a family follows the idle machine, or another family.
-    return {
-        family: min(table.get(before, {}).get(family, 0) for before in families - {family} | {"start"})
-        for family in table.get("start", {})
-    }
+    times: dict[str, Floats] = defaultdict(lambda: np.array(instance._free_from, float))
+    for machine, name in enumerate(instance.machines):
+        table = instance.setups.get(name, {})
+        for family in table.get("start", {}):
+            # The first order of a family follows the idle machine, or another family.
+            others = families - {family} | {"start"}
+            times[family][machine] += min(table.get(before, {}).get(family, 0) for before in others)
+    return times

@@ -12,6 +12,7 @@ from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.cost_parts import CostParts, cost_parts
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.records import Order, Vehicle
@@ -217,7 +218,7 @@ def _trip_breaches(
         name, age = order.id, entry.delivery - entry.finish
         if lacking := [repr(skill) for skill in order.skills if skill not in vehicle.skills]:
             text = f"vehicle {vehicle.id!r} lacks the {listed('skill', lacking)} that order {name!r} needs"
-            if (pin := order._pinned_vehicle) not in (None, vehicle.id):
+            if (pin := pinned_vehicle(order)) not in (None, vehicle.id):
                 text = f"order {name!r} is pinned to {pin!r}, and goes with vehicle {vehicle.id!r}"
             yield Breach(text, "wrong vehicle", (name,), name, "skills")
         if entry.delivery > order.latest + TOLERANCE:

@@ -18,8 +18,6 @@ DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
 # These may be joined to a rule with `|`; `record_fields` reads them. A DURATION is a length of time, and no
 # time of day. A TRIP_LIMIT is a vehicle's upper limit that holds anew for each trip.
 DURATION, TRIP_LIMIT = {"measures": "duration"}, {"limits": "trip"}
-# Before a vehicle's id, this makes a skill that only that vehicle has.
-PIN = "pinned to "
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,10 +83,6 @@ class Order(Location):
     def setup_family(self) -> str:
         """The family that set-ups are looked up by. It is the order's `id` unless `family` is given."""
         return self.id if self.family is None else self.family
-
-    @property
-    def _pinned_vehicle(self) -> str | None:
-        return next((skill.removeprefix(PIN) for skill in self.skills if skill.startswith(PIN)), None)
 
 
 @dataclass(frozen=True, kw_only=True)

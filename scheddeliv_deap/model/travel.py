@@ -1,5 +1,6 @@
 """Travel times between stops. Stop 0 is the depot, and orders count from 1."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
@@ -14,7 +15,9 @@ RULES = {
     **dict.fromkeys(("euclidean", "euclidean-rounded", "euclidean-truncated"), ("x", "y")),
     "great-circle": ("lat", "lon"),
 }
-LEGS_AT_ONCE = 16_000
+STOPS_AT_ONCE = 200
+# A matrix of more squares to a side is filled by threads.
+SIDES_FOR_THREADS, THREADS = 10, 2
 
 
 class Network(Protocol):
@@ -62,17 +65,29 @@ def _by_rule(network: Network, coordinates: Floats, a: Indices, b: Indices) -> F
 
 
 def matrix(network: Network) -> Floats:
-    """All legs, read-only. It is filled in blocks, whose temporaries stay in the cache."""
+    """All legs, read-only. It is filled in squares, whose temporaries stay in the cache."""
     if not isinstance(network.travel, str):
         return network.travel
     stops = np.arange(len(network.orders) + 1)
     times = np.empty((len(stops), len(stops)))
-    coordinates, count = _coordinates(network, network.travel), max(1, LEGS_AT_ONCE // len(stops))
-    for first in range(0, len(stops), count):
-        rows = slice(first, first + count)
-        times[rows] = _by_rule(network, coordinates, stops[rows, None], stops)
+    coordinates = _coordinates(network, network.travel)
+    sides = [slice(first, first + STOPS_AT_ONCE) for first in range(0, len(stops), STOPS_AT_ONCE)]
+
+    def fill(first: int) -> None:
+        # Every rule is symmetric.
+        for columns in sides[first:]:
+            square = _by_rule(network, coordinates, stops[sides[first], None], stops[columns])
+            times[sides[first], columns], times[columns, sides[first]] = square, square.T
+
+    with ThreadPoolExecutor(THREADS) as pool:
+        list((pool.map if len(sides) > SIDES_FOR_THREADS else map)(fill, range(len(sides))))
     times.flags.writeable = False
     return times
+
+
+def is_metric(network: Network) -> bool:
+    """Whether no detour is a short cut."""
+    return isinstance(network.travel, str) and network.travel in ("euclidean", "great-circle")
 
 
 def quickest_drives(network: Network) -> Floats:
@@ -92,7 +107,7 @@ def least_driving(network: Network, and_back: bool) -> Floats:
 
 def _shortest_paths(network: Network, unload: list[float], backwards: bool = False) -> Floats:
     """Dijkstra's, from the depot or back to it."""
-    if isinstance(network.travel, str) and network.travel == "euclidean":
+    if is_metric(network):
         return between(network, 0, np.arange(len(unload)))
     legs = network.travel_times.T if backwards else network.travel_times
     times, is_open = legs[0].copy(), np.arange(len(unload)) > 0

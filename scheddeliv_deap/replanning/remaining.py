@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from scheddeliv_deap.formats.day_options import most_cost, prohibitive_cost
+from scheddeliv_deap.model.day_options import most_cost, prohibitive_cost
 from scheddeliv_deap.model.obstacles import obstacles
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.records import Order, Vehicle
-from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.delays import with_times_stated
 from scheddeliv_deap.replanning.events import back_at
+from scheddeliv_deap.replanning.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.replanning.whole_instance import planned_downtime
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scheddeliv_deap.formats.lists import Cell, Listing
 from scheddeliv_deap.formats.overview import overview
 from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.record import Changes
@@ -114,7 +115,7 @@ class Details:
             "Late by": lists.length(lists.lateness(entry)),
             "Age": self._age(entry, order),
             "Needs": lists.needs(order),
-            "Pinned to": order._pinned_vehicle or "",
+            "Pinned to": pinned_vehicle(order) or "",
             "Weight": figure(order.weight),
             "Size": lists.size(order.size),
             "Cost": f"{entry.cost:,.2f}",

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import io
 from pathlib import Path
 
 import jinja2
@@ -71,7 +72,7 @@ def page_text(result: Result) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     kinds = {bar.kind for lane in lanes for bar in lane.bars}
-    return environment.get_template("report.html").render(
+    pieces = environment.get_template("report.html").generate(
         version=__version__,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -103,3 +104,7 @@ def page_text(result: Result) -> str:
         unfolded=len(instance.orders) <= ORDERS_UNFOLDED,
         facts=[[order.id, facts[order.id]] for order in instance.orders],
     )
+    # `render` would hold all pieces at once, and a large page has millions.
+    page = io.StringIO()
+    page.writelines(pieces)
+    return page.getvalue()

@@ -1,122 +1,121 @@
-"""The annealing loop. A move proposes, `evaluate` prices the proposal, and `apply` carries it out."""
+"""The annealing loop. A move edits the graph or proposes an exchange, which is timed, and kept or undone."""
 
-from typing import NamedTuple
+from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.compiled.lowering import call_at
+from scheddeliv_deap.compiled.randomness import below, bits
+from scheddeliv_deap.search.exchanges import exchange_blocks, exchange_stops
+from scheddeliv_deap.search.metropolis import cooled, threshold_of
+from scheddeliv_deap.search.penalties import adapt
+from scheddeliv_deap.search.placing import place_steps
+from scheddeliv_deap.search.state import BLOCKS, BURST, EDITED, NOTHING, ROUTES, MoveEntry, Search
+from scheddeliv_deap.timing.estimates import update_prices, update_sums
+from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES
+from scheddeliv_deap.timing.journal import commit, roll_back
+from scheddeliv_deap.timing.layers import save_layers, set_softness
+from scheddeliv_deap.timing.problem import NEVER, NONE
+from scheddeliv_deap.timing.propagation import propagate, relax
+from scheddeliv_deap.timing.segments import Exchange, route_estimate
+from scheddeliv_deap.timing.sequencing import sequence_estimate
 
-import numpy as np
-
-from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.search.compiling import hot_kernel, step
-from scheddeliv_deap.search.cooling import Conditions, cooled, threshold_of
-from scheddeliv_deap.search.data import ProblemData, Rules
-from scheddeliv_deap.search.day.data import Day
-from scheddeliv_deap.search.day.updating import revert
-from scheddeliv_deap.search.evaluator import evaluate
-from scheddeliv_deap.search.loading import save
-from scheddeliv_deap.search.moves.dispatch import RUIN_AND_RECREATE, propose
-from scheddeliv_deap.search.neighbourhood import Neighbourhood
-from scheddeliv_deap.search.penalties import PenaltyControl, adapt, is_feasible
-from scheddeliv_deap.search.proposal import Workspace, clear
-from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.solution import Assignment, Solution
-from scheddeliv_deap.search.updating import apply, refresh
-
-# Moves of one kind come in bursts, which the processor's branch predictor likes.
-BURST = 16
-# While departures are soft, every n-th refresh also computes the true cost, to detect a new best plan.
+# While ready times are soft, every n-th refresh also computes the true cost, to detect a new best plan.
 TRUE_COST_EVERY = 3
-# The draw of a move's seed that seeds the evaluator's own choices. No move uses it.
-EVALUATOR_DRAW = 998
+# The draws of a move's seed that the loop uses. No move does.
+ORDER_DRAW, PLACING_DRAW = 997, 998
 
 
-class Annealing(NamedTuple):
-    """What holds throughout one annealing."""
-
-    # Each kind of move, as often as it should be drawn.
-    moves: Indices
-    schedule: Floats
-    has_table: bool
-    has_sequences: bool
-    allowance: float
-    places_orders: bool
-    penalties: PenaltyControl
-
-
-class Best(NamedTuple):
-    """The best feasible plan met, and its cost. While that is infinite, `plan` is the latest."""
-
-    cost: Floats
-    plan: Assignment
-
-
-@hot_kernel
-def anneal(
-    data: ProblemData,
-    rules: Rules | None,
-    day: Day | None,
-    near: Neighbourhood,
-    solution: Solution,
-    work: Workspace,
-    annealing: Annealing,
-    best: Best,
-    stage: tuple[float, float, int],
-    seed: int,
-) -> float:
-    """Work through a `Stage`. Returns what its moves added to the penalised cost."""
-    first, last, bursts = stage
-    has_table, has_sequences = annealing.has_table, annealing.has_sequences
-    production = has_table, has_sequences, annealing.allowance, annealing.places_orders
-    hard = conditions = Conditions(0.0, 0.0, *production)
+@routine
+def anneal(search: Search, first: float, last: float, bursts: int, seed: int) -> float:
+    """Work through a `Stage`. Returns what its moves added to the penalised cost, for tests to check."""
+    graph, added, saved_at = search.graph, 0.0, -len(search.graph.orders)
+    has_table, temperature = graph.production == LOAD_TABLE, 0.0
     # Bursts between refreshes: few enough to keep estimates accurate, many enough to keep refreshing cheap.
-    interval = 8 + (len(solution.trips) + solution.load.size * has_table) // BURST
-    if day is not None or has_sequences or (rules is not None and has_table):
-        interval += 2 * len(solution.visits) // BURST
-    cost = added = 0.0
+    interval = 8 + len(graph.trips) * (2 + len(graph.machines) * has_table) // BURST
+    interval += len(graph.steps) // 8 if graph.production == SEQUENCES else 0
     for burst in range(bursts):
         if burst % interval == 0:
-            if conditions.softness > 0 and burst % (TRUE_COST_EVERY * interval) == 0:
-                keep_if_best(solution, has_sequences, best, refresh(data, rules, day, solution, work, hard))
+            if graph.softness > 0 and burst % (TRUE_COST_EVERY * interval) == 0:
+                set_softness(graph, 0.0)
+                keep_if_best(search)
             spent = first + (last - first) * burst / bursts
-            temperature, softness = cooled(annealing.schedule, spent)
-            conditions = Conditions(temperature, softness, *production)
-            if rules is not None:
-                effort = (last - first) * min(interval, bursts - burst) / bursts
-                adapt(solution.penalties, solution.trips, annealing.penalties, spent, effort)
-            cost = refresh(data, rules, day, solution, work, conditions)
+            temperature, softness = cooled(search.schedule, spent)
+            adapt(graph, search.control, spent, (last - first) * min(interval, bursts - burst) / bursts)
+            if has_table:
+                set_softness(graph, softness)
+            if has_table or graph.production == SEQUENCES:
+                update_prices(graph, search.estimates)
         stream = bits(seed, burst)
-        move = annealing.moves[below(stream, BURST, len(annealing.moves))]
-        for index in range(1 if move == RUIN_AND_RECREATE else BURST):
-            draws = bits(stream, index)
-            threshold = threshold_of(conditions.temperature, draws)
-            proposal = propose(data, rules, day, near, solution, work, conditions, move, threshold, draws)
-            change, proposal = evaluate(
-                data,
-                rules,
-                day,
-                near,
-                solution,
-                work,
-                conditions,
-                proposal,
-                threshold,
-                bits(draws, EVALUATOR_DRAW),
-            )
-            if change <= threshold:
-                apply(data, rules, day, solution, work, conditions, proposal)
-                cost, added = cost + change, added + change
-            elif day is not None:
-                revert(solution, work)
-            clear(solution, work)
-        if conditions.softness == 0:
-            keep_if_best(solution, has_sequences, best, cost)
-    keep_if_best(solution, has_sequences, best, refresh(data, rules, day, solution, work, hard))
-    if best.cost[0] == np.inf:
-        save(solution, has_sequences, best.plan)
+        added += try_moves(search, search.moves[below(stream, BURST, len(search.moves))], temperature, stream)
+        # Saving a large plan takes as long as many moves.
+        if graph.softness == 0 and 32 * (burst - saved_at) >= len(graph.orders) and keep_if_best(search):
+            saved_at = burst
+    if has_table:
+        set_softness(graph, 0.0)
+    if not keep_if_best(search) and search.best_cost == NEVER:
+        save_layers(graph, search.best, 0)
     return added
 
 
-@step
-def keep_if_best(solution: Solution, has_sequences: bool, best: Best, cost: float) -> None:
-    if cost < best.cost[0] and is_feasible(solution.trips):
-        # A margin, or the noise of floating point would pass for progress.
-        best.cost[0] = max(0.0, cost) * (1 - 1e-12)
-        save(solution, has_sequences, best.plan)
+@inline
+def keep_if_best(search: Search) -> bool:
+    totals = search.graph.actual
+    if totals.faults or totals.cost >= search.best_cost:
+        return False
+    # A margin, or the noise of floating point would pass for progress.
+    search.best_cost = max(0.0, totals.cost) * (1 - 1e-12)
+    save_layers(search.graph, search.best, 0)
+    return True
+
+
+@routine
+def try_moves(search: Search, move: MoveEntry, temperature: float, seed: int) -> float:
+    """Make a burst of one move. Returns what that added to the penalised cost.
+
+    The threshold is drawn first, so that a bound can reject an exchange before it is made. Where estimates
+    are no bounds, they only choose the burst's likeliest exchange, and its exact change decides.
+    """
+    graph, added, least, chosen = search.graph, 0.0, NEVER / 2, NOTHING
+    for draw in range(move.draws):
+        stream = bits(seed, draw)
+        order = search.focus[below(stream, ORDER_DRAW, len(search.focus))]
+        if graph.stops[order].trip == NONE and not move.takes_unserved:
+            continue
+        search.threshold = threshold_of(temperature, stream)
+        kind = call_at(move.address, search, order, stream)
+        if kind != NOTHING and kind != EDITED:
+            is_bound = search.bounds_routes if kind == ROUTES else search.bounds_blocks
+            limit = (search.threshold if search.rejects_early else NEVER / 2) if is_bound else least
+            if kind == ROUTES:
+                estimate = route_estimate(graph, search.estimates, search.exchange, limit, is_bound)
+            else:
+                estimate = sequence_estimate(graph, search.estimates, search.exchange, limit, is_bound)
+            if estimate > limit:
+                continue
+            if not is_bound:
+                least, chosen, search.chosen = estimate, kind, search.exchange
+                continue
+        if kind != NOTHING:
+            added += settle(search, kind, search.exchange, stream)
+    if chosen != NOTHING:
+        added += settle(search, chosen, search.chosen, seed)
+    return added
+
+
+@routine
+def settle(search: Search, kind: int, exchange: Exchange, seed: int) -> float:
+    """Time a move, and keep it if it is within the threshold. Returns what that added."""
+    graph, limit = search.graph, search.threshold if search.rejects_early else NEVER
+    if kind == ROUTES:
+        exchange_stops(graph, exchange)
+    elif kind == BLOCKS:
+        exchange_blocks(graph, exchange)
+    change = relax(graph)
+    if change <= limit:
+        if graph.production == SEQUENCES:
+            place_steps(search, bits(seed, PLACING_DRAW))
+        change = propagate(graph, limit)
+    if change > search.threshold:
+        roll_back(graph)
+        return 0.0
+    update_sums(graph, search.estimates)
+    commit(graph)
+    return change

@@ -1,23 +1,24 @@
-"""How temperature and softness fall during an annealing, and the rule that accepts a move.
+"""How temperature, softness and penalties change during an annealing.
 
 Each annealing draws its own schedule, so that a population tries many and none needs tuning.
 """
 
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.search.compiling import step
 from scheddeliv_deap.search.params import SearchParams, Span
-from scheddeliv_deap.search.randomness import below
+from scheddeliv_deap.search.penalties import PENALTY_RANGE, VIOLATIONS
+from scheddeliv_deap.search.scales import Scales
+from scheddeliv_deap.search.state import Search
+from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES
 
-# Evenly spaced quantiles of the exponential distribution. Looking one up is quicker than a logarithm.
-EXPONENTIAL = -np.log((np.arange(2048) + 0.5) / 2048)
-# The draw of a move's seed that sets its threshold. No move uses it.
-THRESHOLD_DRAW = 999
+# What an annealing starts from: a constructed plan, which has no structure worth keeping; an offspring; or
+# routes that were annealed without the machines.
+FRESH, OFFSPRING, SCHEDULED = range(3)
 HARD = (0.0, 0.0)
+DESCENT = np.array([[1.0, *HARD, *HARD]])
 
 
 class Phase(NamedTuple):
@@ -28,24 +29,53 @@ class Phase(NamedTuple):
     softness: Span
 
 
-class Conditions(NamedTuple):
-    """What moves are priced under. With neither a table nor sequences, production takes no time."""
+def draw_cooling(
+    search: Search, scales: Scales, params: SearchParams, start: int, trips: int, orders: int, rng: Random
+) -> None:
+    """Give the search its schedule and its penalties, for a region of so many orders."""
+    graph = search.graph
+    late_cost = (graph.trips["actual"]["slope"] - graph.trips["weight"]).clip(0).sum()
+    scale = scales.temperature(trips, float(late_cost))
+    penalty, pace = params.first_penalty, params.penalty_pace
+    if scales.is_production_bound:
+        can_soften = graph.production == LOAD_TABLE and scales.softness > 0 and params.soft_departures
+        if scales.is_extended:
+            scale *= draw(params.temperature_factor, rng)
+            can_soften = can_soften and rng.random() < params.softened_share
+        phases = _production_phases(params, rng, start == FRESH, can_soften)
+        if graph.production == SEQUENCES and not scales.has_single_trips:
+            scale, (first, last) = scale * params.sequences_factors[0], phases[0].temperature
+            phases = [
+                Phase(1, (first, last * params.sequences_factors[1] / params.sequences_factors[0]), HARD)
+            ]
+    else:
+        first = draw(params.routing_temperature if start == FRESH else params.region_temperature, rng)
+        first *= (len(graph.orders) / trips / 10) ** params.stops_power
+        last, pace = params.final_routing_temperature, params.routing_penalty_pace
+        if start == OFFSPRING:
+            penalty, pace = params.region_penalty, params.region_penalty_pace
+        phases = [Phase(1, (last if start == SCHEDULED else max(first, last), last), HARD)]
+    rows = [(effort, *temperature, *softness) for effort, temperature, softness in phases]
+    search.schedule = np.array(rows, float) * [1, scale, scale, scales.softness, scales.softness]
 
-    temperature: float
-    softness: float
-    has_table: bool
-    has_sequences: bool
-    # The work that an estimate lets a move add for free, since it may fill a gap on a machine.
-    allowance: float
-    # In a working day without a table: whether an order that changes its trip also gets a new slot.
-    places_orders: bool
+    control: Any = search.control
+    penalties: Any = graph.penalties
+    control.strict_from, (control.rise, control.fall) = params.strict_from, pace
+    # No violation, however slight, may be cheaper than leaving an order out.
+    highest = PENALTY_RANGE * max(params.least_penalty * scale, graph.orders["skip_cost"].max())
+    for kind, unit in zip(VIOLATIONS, scales.violations, strict=True):
+        penalties[kind] = scale / unit * draw(penalty, rng)
+        control[kind] = (
+            params.tolerated_violation * unit * orders,
+            params.least_penalty * scale / unit,
+            highest / unit,
+        )
 
 
-def draw_phases(params: SearchParams, rng: Random, fresh: bool, can_soften: bool) -> list[Phase]:
-    """A `fresh` plan has no structure worth keeping, and starts at a high temperature.
+def _production_phases(params: SearchParams, rng: Random, fresh: bool, can_soften: bool) -> list[Phase]:
+    """With very soft departures whole branches of routes change trips, which *reshapes* a plan.
 
-    With very soft departures whole branches of routes change trips, which *reshapes* a plan. Slightly soft
-    ones then *balance* the machines, and the last phase uses the true departures.
+    Slightly soft ones then *balance* the machines, and the last phase uses the true departures.
     """
     polish = not fresh and rng.random() < params.polished_share
     span = params.polishing_temperature if polish else params.reshaping_temperature
@@ -69,35 +99,3 @@ def draw_phases(params: SearchParams, rng: Random, fresh: bool, can_soften: bool
 def draw(span: Span, rng: Random) -> float:
     """A value in the span, evenly in the logarithm."""
     return float(span[0] * (span[1] / span[0]) ** rng.random())
-
-
-def as_schedule(phases: list[Phase], temperature_scale: float, softness_scale: float) -> Floats:
-    """A row per phase, in the instance's units."""
-    scales = [1, temperature_scale, temperature_scale, softness_scale, softness_scale]
-    return (
-        np.array([(effort, *temperature, *softness) for effort, temperature, softness in phases], float)
-        * scales
-    )
-
-
-@step
-def cooled(schedule: Floats, spent: float) -> tuple[float, float]:
-    """Temperature and softness when this share of the effort is spent."""
-    phase = 0
-    while phase + 1 < len(schedule) and spent >= schedule[phase, 0]:
-        phase, spent = phase + 1, spent - schedule[phase, 0]
-    share = min(1.0, spent / schedule[phase, 0])
-    return between(schedule[phase, 1], schedule[phase, 2], share), between(
-        schedule[phase, 3], schedule[phase, 4], share
-    )
-
-
-@step
-def between(first: float, last: float, share: float) -> float:
-    return first * (last / first) ** share if first > 0 else 0.0
-
-
-@step
-def threshold_of(temperature: float, seed: int) -> float:
-    """The most that the move with this seed may add to the cost, by the Metropolis rule."""
-    return temperature * float(EXPONENTIAL[below(seed, THRESHOLD_DRAW, len(EXPONENTIAL))])

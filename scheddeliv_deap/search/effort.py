@@ -5,11 +5,12 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from scheddeliv_deap.model.features import has_single_trips, is_sequenced
+from scheddeliv_deap.model.features import has_single_trips, is_production_bound, is_sequenced
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.annealing import BURST
 from scheddeliv_deap.search.params import SearchParams
+from scheddeliv_deap.search.state import BURST
 
+FEWEST_FOR_REGIONS = 50
 FEWEST_STAGES = 4
 LONGEST_STAGE_MOVES = 30_000
 LONGEST_STAGE_SECONDS = 0.02
@@ -22,6 +23,13 @@ class Effort(NamedTuple):
     moves: int | None
     seconds: float = math.inf
 
+    def split(self, share: float) -> tuple["Effort", "Effort"]:
+        """This share of it, and the rest."""
+        first, rest = (
+            Effort(self.moves and round(self.moves * x), self.seconds * x) for x in (share, 1 - share)
+        )
+        return first, rest
+
 
 class Stage(NamedTuple):
     """A number of bursts of moves, over which the share of the effort spent goes from `first` to `last`."""
@@ -29,6 +37,11 @@ class Stage(NamedTuple):
     first: float
     last: float
     bursts: int
+
+
+def has_regions(instance: Instance) -> bool:
+    """Whether an offspring is annealed only around its changes."""
+    return len(instance.orders) >= FEWEST_FOR_REGIONS and not is_production_bound(instance)
 
 
 def offspring_moves(instance: Instance, params: SearchParams) -> float:

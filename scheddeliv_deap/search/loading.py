@@ -1,118 +1,91 @@
-"""From an `Assignment` to a `Solution`, and back."""
+"""From a chromosome to a search that is ready to anneal it."""
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats, Indices
-from scheddeliv_deap.search.compiling import helper, hot_kernel
-from scheddeliv_deap.search.data import NEVER, NONE, ProblemData, Rules
-from scheddeliv_deap.search.day.data import Day
-from scheddeliv_deap.search.production import sequences
-from scheddeliv_deap.search.solution import Assignment, Solution, pool_of
-from scheddeliv_deap.search.updating import update_route, update_timing
+from scheddeliv_deap.array_types import Genes
+from scheddeliv_deap.compiled.decorators import routine
+from scheddeliv_deap.compiled.randomness import below
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.search.neighbourhood import new_search
+from scheddeliv_deap.search.offering import open_trip
+from scheddeliv_deap.search.params import SearchParams
+from scheddeliv_deap.search.scales import scales_of
+from scheddeliv_deap.search.state import Search
+from scheddeliv_deap.timing.estimates import sum_stops
+from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, new_graph
+from scheddeliv_deap.timing.layers import layers_of, load_layers, retime
+from scheddeliv_deap.timing.problem import NEVER, NONE, problem_of
+
+# See `Search.by_time`.
+BY_TIME = 0.7
 
 
-def load(
-    data: ProblemData,
-    rules: Rules | None,
-    day: Day | None,
-    solution: Solution,
-    plan: Assignment,
-    is_summed: bool,
-) -> None:
-    """Fill an empty `solution`, with its trips in order of departure. It needs a row for each vehicle in use.
-
-    With `is_summed`, the load table holds sums of processing times, and not the sequences' finishes.
-    A working day's solution has its `fleet` in that order already.
-    """
-    departures = np.full(len(solution.fleet), np.inf)
-    solution.visits["machine"] = plan.machine
-    load_sequences(data, rules, day, solution, plan, departures)
-    by_departure = departures.argsort(kind="stable").astype(np.int64) if day is None else solution.fleet
-    if rules is not None:
-        # In the base model the vehicles are alike, and are handed out in the order of the rows.
-        solution.fleet[:] = by_departure
-    pool = NONE if day is None else len(solution.trips) - 1
-    load_routes(data, rules, solution, plan, by_departure.argsort().astype(np.int64), pool, is_summed)
-
-
-@hot_kernel
-def load_sequences(
-    data: ProblemData,
-    rules: Rules | None,
-    day: Day | None,
-    solution: Solution,
-    plan: Assignment,
-    departures: Floats,
-) -> None:
-    """Also set when each vehicle in use is ready. `plan.made` may lack the unserved orders."""
-    for order in plan.made:
-        record = solution.machines[plan.machine[order]]
-        solution.sequences[plan.machine[order], record.length] = order
-        record.length += 1
-    for machine in range(len(solution.machines)):
-        sequences.update_sequence(data, rules, day, solution, machine, 0)
-    for order, vehicle in enumerate(plan.vehicle):
-        before = departures[vehicle] if departures[vehicle] < np.inf else 0.0
-        departures[vehicle] = max(before, solution.visits[order].finish)
-
-
-@hot_kernel
-def load_routes(
-    data: ProblemData,
-    rules: Rules | None,
-    solution: Solution,
-    plan: Assignment,
-    rows: Indices,
-    pool: int,
-    is_summed: bool,
-) -> None:
-    """`rows` gives each vehicle's."""
-    for order in plan.delivered:
-        row, machine = rows[plan.vehicle[order]], plan.machine[order]
-        solution.visits[order].trip = solution.visits[order].trial_trip = row
-        if row != pool:
-            solution.routes[row, solution.trips[row].length] = order
-            solution.trips[row].length += 1
-        if data.processing[order, machine] < NEVER:
-            solution.load[row, machine] += data.processing[order, machine]
-    for row in range(len(solution.trips)):
-        trip = solution.trips[row]
-        update_route(data, rules, solution, row)
-        trip.ready = sequences.ready_time(solution.visits, solution.routes[row, : trip.length])
-        update_timing(data, rules, solution, row)
-    for machine in range(len(solution.machines)):
-        if is_summed:
-            for row in range(1, len(solution.trips)):
-                solution.load[row, machine] += solution.load[row - 1, machine]
-        else:
-            sequences.update_column(solution, machine)
+def loaded(instance: Instance, genes: Genes, production: int, params: SearchParams, seed: int) -> Search:
+    """It has room for only a few more trips, since each empty one slows it."""
+    problem, scales = problem_of(instance), scales_of(instance)
+    rows, layers = scales.most_trips, layers_of(problem, genes[None].copy())
+    if scales.has_single_trips:
+        orders, layer = len(problem.orders), layers.genes[0, layers.split :]
+        layer[:] = range(len(layer))
+        layer[: 2 * orders - 1 : 2], layer[1 : 2 * orders - 1 : 2] = (
+            range(orders),
+            range(orders, 2 * orders - 1),
+        )
+    elif scales.is_extended:
+        trips, loads = (
+            trips_in(instance, genes),
+            problem.orders["size"].sum() / problem.vehicles["capacity"].mean(),
+        )
+        rows = min(rows, max(trips * 3 // 2 + 4, min(2 * trips + 16, int(loads) + 4)))
+    graph = new_graph(problem, rows, production)
+    graph.warps = True
+    if production == LOAD_TABLE:
+        # Its rows are the trips in the order in which the sequences have them ready.
+        graph.production = SEQUENCES
+        load_layers(graph, layers, 0)
+        retime(graph)
+        ready = np.where(graph.trips["length"], graph.trips["ready"], np.inf)
+        layers.trip_indices, graph.production = (
+            ready.argsort(kind="stable").argsort().astype(np.int64),
+            production,
+        )
+    load_layers(graph, layers, 0)
+    search = new_search(instance, graph, params)
+    prepare(search, seed)
+    search.best, search.best_cost = layers, NEVER
+    search.estimates.by_ready = graph.trips["ready"].argsort(kind="stable").astype(np.int64)
+    search.estimates.keeps_departures = problem.has_time_costs and production != RELEASES
+    knows_departures = production == LOAD_TABLE or (
+        production == RELEASES and not problem.orders["soonest"].any()
+    )
+    search.bounds_routes = (knows_departures and not problem.has_reloads) or not problem.has_time_costs
+    search.bounds_blocks = scales.has_single_trips and not problem.has_deadlines
+    if production == SEQUENCES and scales.is_production_bound:
+        search.by_time, search.orders_removed = BY_TIME, params.orders_removed_if_bound
+    return search
 
 
-@helper
-def save(solution: Solution, has_sequences: bool, plan: Assignment) -> None:
-    """Without sequences, each machine makes its orders trip by trip."""
-    count = 0
-    for row in range(len(solution.trips)):
-        for order in solution.routes[row, : solution.trips[row].length]:
-            plan.made[count] = plan.delivered[count] = order
-            plan.machine[order], plan.vehicle[order] = solution.visits[order].machine, solution.fleet[row]
-            count += 1
-    served = count
-    for order in range(len(solution.visits) if served < len(solution.visits) else 0):
-        visit = solution.visits[order]
-        if visit.trip == pool_of(solution):
-            plan.made[count] = plan.delivered[count] = order
-            plan.machine[order], plan.vehicle[order] = visit.machine, solution.fleet[visit.trip]
-            count += 1
-    count = 0
-    for machine in range(len(solution.machines) if has_sequences else 0):
-        for order in solution.sequences[machine, : solution.machines[machine].length]:
-            plan.made[count] = order
-            count += 1
+def trips_in(instance: Instance, genes: Genes) -> int:
+    """At least as many as the chromosome has. Its unserved orders may add one."""
+    problem, scales = problem_of(instance), scales_of(instance)
+    # Vehicle costs can leave most of a fleet idle. In the base model, a good plan uses all of it.
+    if scales.has_single_trips or not scales.is_extended:
+        return scales.most_trips
+    is_order = genes[len(problem.steps) + len(problem.machines) - 1 :] < len(problem.orders)
+    return min(scales.most_trips, int(is_order[0] + (is_order[1:] > is_order[:-1]).sum()))
 
 
-@hot_kernel
-def update_timings(data: ProblemData, rules: Rules | None, solution: Solution) -> None:
-    """After the late costs in `data` have changed."""
-    for row in range(len(solution.trips)):
-        update_timing(data, rules, solution, row)
+@routine
+def prepare(search: Search, seed: int) -> None:
+    """Time a loaded plan. Empty trips go to vehicles that have room, so that exchanges can fill them."""
+    graph = search.graph
+    vehicle = below(seed, 0, len(graph.vehicles))
+    for index in range(len(graph.trips)):
+        for _ in range(len(graph.vehicles) if graph.trips[index].vehicle == NONE else 0):
+            vehicle = vehicle + 1 if vehicle + 1 < len(graph.vehicles) else 0
+            if graph.duties[vehicle].length < graph.vehicles[vehicle].max_trips:
+                open_trip(graph, index, vehicle, graph.duties[vehicle].length, 0.0)
+                break
+    retime(graph)
+    for index in range(len(graph.trips)):
+        sum_stops(graph, search.estimates, index)

@@ -1,90 +1,102 @@
-"""Where moves look first: each order's nearest orders, and its machines from the quickest on."""
+"""Where moves look first: each order's nearest orders, and each step's machines from the quickest on."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats, Indices, Orders
-from scheddeliv_deap.search.compiling import hot_kernel
-from scheddeliv_deap.search.data import NEVER, ProblemData, Rules
+from scheddeliv_deap.array_types import GENE, Floats
+from scheddeliv_deap.compiled.decorators import routine
+from scheddeliv_deap.compiled.structs import Matrix, Short, State, Vector
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.travel import is_metric
 from scheddeliv_deap.search.params import SearchParams
+from scheddeliv_deap.search.state import Search
+from scheddeliv_deap.timing.advance import advance_vehicle, time_warp
+from scheddeliv_deap.timing.estimates import new_estimates
+from scheddeliv_deap.timing.graph import Graph
+from scheddeliv_deap.timing.problem import NEVER, Problem, once_per_instance, problem_of
 
-# Columns read side by side, so that comparing a matrix with its transpose stays in the cache.
-TILE = 32
-
-
-class Neighbourhood(NamedTuple):
-    neighbours: Orders
-    quickest: Indices
-    # By order and machine: where that machine stands in `quickest`.
-    rank: Indices
-    # The travel matrix, transposed.
-    inbound: Floats
-    orders_removed: float
-    longest_string: int
-    orders_compared: int
-    has_setups: bool
-    has_mixed_fleet: bool
+# Each order has so many neighbours. Waiting counts in nearness by this share.
+NEIGHBOURS, WAITING_IN_NEARNESS = 32, 0.2
 
 
-def neighbourhood_of(data: ProblemData, rules: Rules | None, params: SearchParams) -> Neighbourhood:
-    orders, machines = data.processing.shape
-    # Each order breaks ties its own way, or all would crowd onto the first of some identical machines.
-    quickest = np.lexsort((np.random.RandomState(0).rand(orders, machines), data.processing)).astype(np.int64)
-    # Where only some machines can make an order, they fill its row by turns.
-    able = np.maximum(1, (data.processing < NEVER).sum(axis=1, keepdims=True))
-    neighbours = np.zeros((orders, max(1, min(params.neighbours, orders - 1))), np.uint16)
-    find_neighbours(data, float(params.waiting_in_nearness), neighbours, np.empty(neighbours.shape[1]))
-    return Neighbourhood(
-        neighbours=neighbours,
-        quickest=np.take_along_axis(quickest, np.arange(machines) % able, axis=1),
-        rank=np.argsort(quickest, axis=1).astype(np.int64),
-        inbound=_transposed(data.travel),
-        orders_removed=float(params.orders_removed),
+class Nearest(State):
+    orders: Matrix[Short]
+    # Room for one row.
+    distances: Vector[float]
+
+
+def new_search(instance: Instance, graph: Graph, params: SearchParams) -> Search:
+    """A search that may begin at any order, and has no moves yet."""
+    return Search(
+        **_neighbourhood(instance),
+        graph=graph,
+        estimates=new_estimates(graph, _inbound(instance), is_metric(instance)),
+        focus=np.arange(len(graph.orders), dtype=GENE),
+        orders_removed=params.orders_removed,
         longest_string=params.longest_string,
-        orders_compared=params.orders_compared,
-        has_setups=rules is not None and bool(rules.setups.any()),
-        has_mixed_fleet=rules is not None and bool((rules.vehicles != rules.vehicles[0]).any()),
+        machines_tried=params.machines_tried,
+        vehicles_tried=params.vehicles_tried,
+        rejects_early=True,
+        trip_offers=np.zeros(len(graph.trips), np.int64),
+        vehicle_offers=np.zeros(len(graph.vehicles), np.int64),
     )
 
 
-def _transposed(travel: Floats) -> Floats:
+@once_per_instance
+def neighbours_of(instance: Instance) -> Any:
+    """A row for each order, nearest first."""
+    count = len(instance.orders)
+    nearest = Nearest(
+        orders=np.zeros((count, max(1, min(NEIGHBOURS, count - 1))), GENE), distances=np.empty(NEIGHBOURS)
+    )
+    find_neighbours(problem_of(instance), nearest)
+    return nearest.orders
+
+
+@once_per_instance
+def _neighbourhood(instance: Instance) -> dict[str, Any]:
+    problem = problem_of(instance)
+    processing: Any = problem.processing
+    # Each step breaks ties its own way, or all would crowd onto the first of some identical machines.
+    quickest = np.lexsort((np.random.RandomState(0).rand(*processing.shape), processing)).astype(GENE)
+    # Where only some machines can do a step, they fill its row by turns.
+    able = np.maximum(1, (processing < NEVER).sum(axis=1, keepdims=True))
+    return {
+        "neighbours": neighbours_of(instance),
+        "quickest": np.take_along_axis(quickest, np.arange(processing.shape[1]) % able, axis=1),
+        "ranks": np.argsort(quickest, axis=1, kind="stable").astype(GENE),
+        "has_setups": problem.setups[:].any(),
+        "has_mixed_fleet": len({vehicle._kind for vehicle in instance.vehicles}) > 1,
+        "has_optional_orders": problem.orders["is_optional"].any(),
+    }
+
+
+@once_per_instance
+def _inbound(instance: Instance) -> Floats:
     """A symmetric matrix is shared, not copied."""
-    if is_symmetric(travel):
+    travel: Any = problem_of(instance).travel
+    if isinstance(instance.travel, str) or np.array_equal(travel, travel.T):
         return travel
-    inbound = np.ascontiguousarray(travel.T)
-    inbound.flags.writeable = False
-    return inbound
+    return np.ascontiguousarray(travel.T)
 
 
-@hot_kernel
-def is_symmetric(travel: Floats) -> bool:
-    for first in range(0, len(travel), TILE):
-        for b in range(first, len(travel)):
-            for a in range(first, min(first + TILE, b)):
-                if travel[a, b] != travel[b, a]:
-                    return False
-    return True
-
-
-@hot_kernel
-def find_neighbours(data: ProblemData, waiting_share: float, neighbours: Orders, distances: Floats) -> None:
-    """Fill each order's row, nearest first. `distances` is room for one row.
-
-    The distance is the drive to the other order, plus the least warp and waiting between their windows.
-    """
-    orders, count = neighbours.shape
+@routine
+def find_neighbours(problem: Problem, nearest: Nearest) -> None:
+    """The distance is the drive to the other order, plus the least warp and waiting between their windows."""
+    orders, count, distances = len(problem.orders), len(nearest.orders[0]), nearest.distances
     for order in range(orders):
-        own, row, found = data.orders[order], neighbours[order], 0
+        own, row, found = problem.orders[order], nearest.orders[order], 0
         for offset in range(1, orders):
             other = order + offset if order + offset < orders else order + offset - orders
-            distance = leg = data.travel[order + 1, other + 1]
+            distance = leg = problem.travel[own.place][problem.orders[other].place]
             if found == count and distance >= distances[count - 1]:
                 continue
-            mismatch = np.inf
-            for a, b in ((own, data.orders[other]), (data.orders[other], own)):
-                wait, warp = b.earliest - a.latest - a.unload - leg, a.earliest + a.unload + leg - b.latest
-                mismatch = min(mismatch, waiting_share * max(0.0, wait) + max(0.0, warp))
+            mismatch = NEVER
+            for a, b in ((own, problem.orders[other]), (problem.orders[other], own)):
+                span = a.unload + leg
+                wait = advance_vehicle(b, a.latest, span) - (a.latest + span)
+                mismatch = min(mismatch, WAITING_IN_NEARNESS * wait + time_warp(b, a.earliest + span))
             distance += mismatch
             if found < count or distance < distances[count - 1]:
                 rank = min(found, count - 1)

@@ -1,13 +1,16 @@
-"""Every parameter of the memetic search. `benchmarks/ablation.py` changes them one at a time."""
+"""The main parameters of the memetic search. `benchmarks/ablation.py` changes them one at a time."""
 
+import math
 import tomllib
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Self
 
 import msgspec
 
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.search.moves.registry import MOVES
 
 # Two ends. A value is drawn between them evenly in the logarithm, or falls from one to the other.
 Span = tuple[float, float]
@@ -15,57 +18,35 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class SearchParams:
-    """Temperatures and softness are multiples of the instance's own scales, so the search has no units."""
+    """Temperatures and softness are multiples of the instance's own scales, so the search has no units.
 
-    # The candidate lists: so many near orders for each. Waiting counts in nearness by this share.
-    neighbours: int = 32
-    waiting_in_nearness: float = 0.2
+    Some apply only where production is the bottleneck, and some only where it is not; see `Scales`.
+    """
 
-    # How often each move is drawn where it applies. A draw is a burst of moves, or one ruin and recreate.
-    resequence: int = 12
-    cross_exchange: int = 12
-    two_opt_star: int = 4
-    swap_star: int = 42
-    swap_departures: int = 1
-    swap_vehicles: int = 3
-    ejection_chain: int = 40
-    ruin_and_recreate: int = 60
-    shift_block: int = 30
-    swap_blocks: int = 10
-    reassign_block: int = 30
-    reassign_trips: int = 4
-    advance_trip: int = 8
-    shift_departure: int = 4
-    reinsert_orders: int = 8
-    # Beside a load table, ruin and recreate and the moves on sequences keep these shares of their weights.
-    ruin_beside_table: float = 0.14
-    blocks_beside_table: float = 0.5
-    # Where a working day places orders by their trips' times, the moves on blocks keep this share.
-    blocks_beside_placing: float = 0.1
-    ruin_beside_placing: float = 2.0
-    # With trips of an order or two, the moves on routes keep this share.
-    routes_of_small_trips: float = 0.25
-    # Ruin and recreate removes so many orders on average, in strings of at most this length.
-    orders_removed: float = 10
+    # By move, a factor on how often it is drawn.
+    move_factors: dict[str, float] = field(default_factory=dict, hash=False)
+    # Ruin and recreate removes so many orders on average, in strings of at most this length. It removes fewer
+    # where production is the bottleneck and the sequences are kept.
+    orders_removed: float = 9
     longest_string: int = 10
-    # On routes of more stops, it is drawn less often in proportion.
-    long_route: int = 64
-    # An ejection chain draws this many orders, and takes the one that its new machine slows down least.
-    orders_compared: int = 2
-
+    orders_removed_if_bound: float = 2.5
+    # A step is offered to so many machines, and an order for a new trip to so many vehicles.
+    machines_tried: int = 5
+    vehicles_tried: int = 4
     # Orders per trip. Below the first value no annealing uses a load table; between the two, half of them do.
     trip_sizes: Span = (1.5, 2.5)
-    # In a working day without shelf lives, the share of those annealings that keep their table.
-    day_table_share: float = 0.3
-    # See `Conditions.allowance`: a share of an order's work.
-    allowance: float = 0.15
 
-    # The first temperature of a constructed plan, and of an offspring that is reshaped or only polished.
+    # Where production is the bottleneck: the first temperature of a constructed plan, and of an offspring
+    # that is reshaped or only polished.
     fresh_temperature: Span = (0.3, 0.6)
     reshaping_temperature: Span = (0.06, 0.4)
     polishing_temperature: Span = (0.025, 0.08)
     polished_share: float = 0.4
     final_temperature: float = 0.008
+    # Beyond the base model, a factor on all of those. Sequences behind trips have one more on the first
+    # temperature, and one on the last, since nearly every move upsets a balance between the machines.
+    temperature_factor: Span = (0.8, 2.5)
+    sequences_factors: tuple[float, float] = (6, 3)
     # The three phases with soft departures: reshaping, balancing, and true departures.
     soft_departures: bool = True
     reshaping_effort: float = 0.52
@@ -78,30 +59,34 @@ class SearchParams:
     balanced_softness: float = 0.012
     hard_effort: float = 0.1
     hard_temperature: Span = (0.03, 0.007)
-
-    # Beyond the base model: a factor on all temperatures, and the share of a fixed cost that counts in them.
-    temperature_factor: Span = (0.8, 2.5)
-    fixed_cost_share: float = 0.25
-    # The same for the delay that a set-up causes, and the least share of all late costs that counts.
-    setup_share: float = 1.0
-    least_late_share: float = 0.1
     # Beyond the base model, the share of annealings with soft departures. These can mislead the search where
-    # a single release or window sets a departure.
+    # a single window sets a departure.
     softened_share: float = 0.75
 
-    # Penalties, in temperature scales per order's worth of violation. See `PenaltyControl` for the rest.
+    # Where it is not: the first temperature of a constructed plan and of an offspring, for trips of ten
+    # stops. It grows with the stops to this power.
+    routing_temperature: Span = (1.1, 1.7)
+    region_temperature: Span = (0.25, 1.0)
+    stops_power: float = 0.7
+    final_routing_temperature: float = 0.035
+    # An offspring is annealed where it differs from its parent, and in so many orders around that.
+    region_size: Span = (30, 120)
+    # This share of annealings leaves the machines out, for this share of its effort.
+    relaxed_share: float = 0.85
+    relaxed_effort: float = 0.8
+
+    # Penalties, in temperature scales per order's worth of violation; and how far their logarithms can rise
+    # and fall in one annealing. Where production is no bottleneck they move slowly, and slowest in a region,
+    # whose brief annealing would not recover from a sudden rise. See `PenaltyControl` for the rest.
     first_penalty: Span = (1.0, 5.0)
-    least_penalty: float = 0.05
-    penalty_rise: float = 100.0
-    penalty_fall: float = 100.0
-    # In a working day, with up to four kinds of violation, penalties fall more slowly and less far.
-    day_penalty_fall: float = 25.0
-    least_day_penalty: float = 0.5
-    # A missing skill or road counts as so many orders' worth, since it can save far more than one place.
-    forbidden_worth: float = 50
+    region_penalty: Span = (8.0, 60.0)
+    least_penalty: float = 0.15
+    penalty_pace: tuple[float, float] = (150, 40)
+    routing_penalty_pace: tuple[float, float] = (25, 6)
+    region_penalty_pace: tuple[float, float] = (8, 2)
     # The violation that is tolerated at first, per order. Its unit is one typical order's size or time.
-    tolerated_violation: float = 0.005
-    strict_from: float = 0.7
+    tolerated_violation: float = 0.002
+    strict_from: float = 0.55
     # An annealing that ends infeasible is repaired by descents, each with penalties so many times higher.
     repair_factors: tuple[float, ...] = (10, 100, 1000)
 
@@ -110,15 +95,16 @@ class SearchParams:
     perturbed_share: float = 0.3
     late_cost_factor: Span = (0.5, 2.0)
     perturbed_until: Span = (0.35, 0.75)
-    # A long route may pay though no part of it does. So this share of annealings raises all skip costs by one
-    # factor, which falls to 1 by the same point.
-    raised_skip_share: float = 0.9
+    # A long route may pay though no part of it does. So a constructed plan, and this share of offspring,
+    # have all skip costs raised by one factor, which falls to 1 by a share of the effort.
+    raised_skip_share: float = 0.7
     skip_factor: Span = (1.4, 2.0)
+    raised_until: Span = (0.7, 0.9)
 
     # In a replanning, each change to the old plan counts as so many temperature scales.
     change_share: float = 0.2
 
-    # An offspring of n orders gets `moves_per_pair` × n² moves, and at least `moves_per_order` × n.
+    # A whole offspring of n orders gets `moves_per_pair` × n² moves, and at least `moves_per_order` × n.
     moves_per_pair: float = 30
     moves_per_order: float = 1000
     # Past so many orders, the effort grows with n³. Where each order has its own trip, it has this factor.
@@ -127,11 +113,28 @@ class SearchParams:
     # Large plans with set-ups or releases gain most from few, long annealings, and have this factor.
     large_sequenced_effort: float = 2
     # A constructed plan is annealed so many times as long.
-    fresh_effort: float = 3
+    fresh_effort: float = 4
     # Under a time limit, the population is sized for so many generations.
-    generations: int = 20
+    generations: int = 30
     most_generations: int = 400
     largest_population: int = 48
+    # With regions: the moves for an offspring, and for each order of a constructed plan, which grow past so
+    # many orders; and the least and the greatest share of a time limit that the constructed plans get.
+    region_moves: float = 100_000
+    fresh_moves_per_order: float = 12_000
+    large_regional_from: int = 400
+    first_share: tuple[float, float] = (0.3, 0.8)
+
+    def __post_init__(self) -> None:
+        for part in fields(self):
+            value = getattr(self, part.name)
+            numbers = (
+                value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else [value]
+            )
+            must_be_positive = isinstance(value, tuple) or part.type is int
+            if not all(0 < number < math.inf or (number == 0 and not must_be_positive) for number in numbers):
+                least = "above 0" if must_be_positive else "at least 0"
+                raise InputError(f"{part.name} must be finite and {least}, not {value}")
 
     @classmethod
     def from_toml(cls, path: Path) -> Self:
@@ -141,11 +144,15 @@ class SearchParams:
             params = msgspec.convert(stated, cls)
         except (OSError, ValueError, msgspec.ValidationError) as error:
             raise InputError(f"{path}: {error}") from None
-        known = [part.name for part in fields(cls)]
-        for name in stated:
-            if name not in known:
-                raise InputError(f"{path}: {name!r} is not a parameter{suggestion(name, known)}")
+        _require_known(path, stated, [part.name for part in fields(cls)], "parameter")
+        _require_known(path, params.move_factors, MOVES, "move")
         return params
+
+
+def _require_known(path: Path, names: Iterable[str], known: Collection[str], noun: str) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"{path}: {name!r} is not a {noun}{suggestion(name, known)}")
 
 
 DEFAULT_PARAMS = SearchParams()

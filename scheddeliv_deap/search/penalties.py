@@ -1,26 +1,32 @@
-"""The rules that the search may break on its way: a vector of violations, with a penalty each."""
+"""The penalties on the rules that the search may break on its way."""
 
 import math
-from typing import NamedTuple
 
-from scheddeliv_deap.array_types import Floats, Records
-from scheddeliv_deap.search.compiling import step
+from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.compiled.structs import Record
+from scheddeliv_deap.timing.graph import Graph
 
-# Load over a vehicle's capacity; and the time that a vehicle would have to gain to keep every window
-# and its shift; the time past shelf lives; and a count of missing skills and of legs without a road.
-EXCESS_LOAD, TIME_WARP, STALENESS, FORBIDDEN = range(4)
-VIOLATIONS = 4
-# A penalty stops rising at so many times its floor, since the costs beside it would be lost in rounding.
+# The fields of `Totals` that are violations.
+VIOLATIONS = ("excess_load", "time_warp", "overdue", "forbidden")
+# The highest penalty, as a factor on its floor or the largest skip cost. Beyond it, rounding hides the costs.
 PENALTY_RANGE = 1e7
 
 
-class PenaltyControl(NamedTuple):
+class Limits(Record):
+    """The violation that is tolerated at first, and the least and the highest penalty."""
+
+    tolerated: float
+    floor: float
+    ceiling: float
+
+
+class PenaltyControl(Record):
     """A penalty rises while the plan has more of its violation than is tolerated, and otherwise falls."""
 
-    # By kind: what is tolerated at first, and the least and the highest penalty.
-    tolerated: Floats
-    floors: Floats
-    ceilings: Floats
+    excess_load: Limits
+    time_warp: Limits
+    overdue: Limits
+    forbidden: Limits
     # The share of the effort after which nothing is tolerated.
     strict_from: float
     # How far the logarithm of a penalty can rise and fall over the whole effort.
@@ -28,23 +34,20 @@ class PenaltyControl(NamedTuple):
     fall: float
 
 
-@step
-def adapt(penalties: Floats, trips: Records, control: PenaltyControl, spent: float, effort: float) -> None:
+@inline
+def adapt(graph: Graph, control: PenaltyControl, spent: float, effort: float) -> None:
     """Adapt to the next `effort`, a share of the whole, after the share `spent`."""
-    leniency = max(0.0, 1 - spent / control.strict_from)
-    for kind in range(VIOLATIONS):
-        violation = 0.0
-        for trip in range(len(trips)):
-            violation += trips[trip].violations[kind]
-        pace = control.rise if violation > control.tolerated[kind] * leniency else -control.fall
-        penalty, floor = penalties[kind] * math.exp(pace * effort), control.floors[kind]
-        penalties[kind] = min(max(penalty, floor), max(control.ceilings[kind], penalties[kind]))
+    penalties, totals = graph.penalties, graph.actual
+    leniency = max(1e-6, 1 - spent / control.strict_from) if totals.faults else math.inf
+    pace = leniency, math.exp(control.rise * effort), math.exp(-control.fall * effort)
+    penalties.excess_load = adapted(penalties.excess_load, totals.excess_load, control.excess_load, pace)
+    penalties.time_warp = adapted(penalties.time_warp, totals.time_warp, control.time_warp, pace)
+    penalties.overdue = adapted(penalties.overdue, totals.overdue, control.overdue, pace)
+    penalties.forbidden = adapted(penalties.forbidden, totals.forbidden, control.forbidden, pace)
 
 
-@step
-def is_feasible(trips: Records) -> bool:
-    for trip in range(len(trips)):
-        for kind in range(VIOLATIONS):
-            if trips[trip].violations[kind] > 0:
-                return False
-    return True
+@inline
+def adapted(penalty: float, violation: float, limits: Limits, pace: tuple[float, float, float]) -> float:
+    leniency, rise, fall = pace
+    adapted = penalty * (rise if violation > limits.tolerated * leniency else fall)
+    return min(max(adapted, limits.floor), max(limits.ceiling, penalty))

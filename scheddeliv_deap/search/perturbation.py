@@ -3,43 +3,34 @@
 from random import Random
 
 from scheddeliv_deap.search.cooling import draw
-from scheddeliv_deap.search.data import NEVER, ProblemData
-from scheddeliv_deap.search.day.data import Day
 from scheddeliv_deap.search.params import SearchParams
+from scheddeliv_deap.timing.graph import Graph
 
 
 class Perturbation:
-    """`data` and `day` are what the kernels are to read. See `SearchParams` for the two kinds."""
+    """It gives the graph a copy of its orders. See `SearchParams` for the two kinds."""
 
-    def __init__(
-        self, data: ProblemData, day: Day | None, params: SearchParams, lateness: float, rng: Random
-    ) -> None:
-        self.data = self._true_data = data
-        self.day = self._true_day = day
+    def __init__(self, graph: Graph, params: SearchParams, lateness: float, fresh: bool, rng: Random) -> None:
+        self._graph, self._true_orders = graph, graph.orders
         self._skip_factor, self._until = 1.0, 0.0
-        if lateness and rng.random() < params.perturbed_share * lateness:
-            self.data = data._replace(orders=data.orders.copy())
-            self.data.orders["late_cost"] *= [draw(params.late_cost_factor, rng) for _ in data.orders]
-        if day is not None and day.has_pool and rng.random() < params.raised_skip_share:
-            self.day, self._skip_factor = (
-                day._replace(orders=day.orders.copy()),
-                draw(params.skip_factor, rng),
-            )
+        perturbs_late_costs = lateness and rng.random() < params.perturbed_share * lateness
+        if graph.orders["is_optional"].any() and (fresh or rng.random() < params.raised_skip_share):
+            self._skip_factor = draw(params.skip_factor, rng)
+        self.is_active = bool(perturbs_late_costs) or self._skip_factor > 1
         if self.is_active:
-            self._until = draw(params.perturbed_until, rng)
-
-    @property
-    def is_active(self) -> bool:
-        return self.data is not self._true_data or self.day is not self._true_day
+            until = params.perturbed_until if perturbs_late_costs else params.raised_until
+            graph.orders, self._until = graph.orders[:].copy(), draw(until, rng)
+        if perturbs_late_costs:
+            graph.orders["late_cost"] *= [
+                draw(params.late_cost_factor, rng) for _ in range(len(graph.orders))
+            ]
 
     def advance(self, spent: float) -> bool:
         """Go on to this share of the effort. True if that brings the true costs back."""
-        if not self.is_active:
-            return False
-        if spent >= self._until:
-            self.data, self.day = self._true_data, self._true_day
+        if self.is_active and spent >= self._until:
+            self._graph.orders, self.is_active = self._true_orders, False
             return True
-        if self.day is not None and self._true_day is not None and self.day is not self._true_day:
-            true, factor = self._true_day.orders["skip_cost"], self._skip_factor ** (1 - spent / self._until)
-            self.day.orders["skip_cost"] = (true * factor).clip(max=NEVER)
+        if self.is_active:
+            factor = self._skip_factor ** (1 - spent / self._until)
+            self._graph.orders["skip_cost"] = self._true_orders["skip_cost"] * factor
         return False

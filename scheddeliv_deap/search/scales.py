@@ -1,36 +1,47 @@
 """An instance's own scales of time and cost, so that the search is the same in seconds as in days."""
 
+from typing import Any
+
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats, Orders
-from scheddeliv_deap.search.data import NEVER, ProblemData, Rules
-from scheddeliv_deap.search.params import SearchParams
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.model import features
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.search.neighbourhood import neighbours_of
+from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
+
+# The shares that count in the temperature: of a fixed cost, and at least of all late costs.
+FIXED_COST_SHARE, LEAST_LATE_SHARE = 0.25, 0.1
+# A missing skill or road counts as so many orders' worth, since it can save far more than one place.
+FORBIDDEN_WORTH = 50
 
 
 class Scales:
-    def __init__(
-        self, data: ProblemData, rules: Rules | None, neighbours: Orders, params: SearchParams
-    ) -> None:
-        orders, self.machines = data.orders, data.processing.shape[1]
-        self._orders, self._rules, self._params = len(orders), rules, params
-        # Trips overlap on the map, so the next stop is seldom the very nearest order.
-        rank = min(neighbours.shape[1] - 1, 3)
-        legs = (
-            data.travel[np.arange(len(orders)) + 1, neighbours[:, rank] + 1]
-            + orders["unload"] * orders["weight"].any()
+    def __init__(self, instance: Instance) -> None:
+        data: Any = problem_of(instance)
+        orders, neighbours, self.machines = data.orders, neighbours_of(instance), len(data.machines)
+        self._orders, self._vehicles = len(orders), data.vehicles
+        self.most_trips, self.has_single_trips = (
+            features.most_trips(instance),
+            features.has_single_trips(instance),
         )
+        self.is_extended, self.is_sequenced = features.is_extended(instance), features.is_sequenced(instance)
+        self.is_production_bound = features.is_production_bound(instance)
+        # Trips overlap on the map, so the next stop is seldom the very nearest order.
+        following = orders["place"][neighbours[:, min(neighbours.shape[1] - 1, 3)]]
+        legs = data.travel[orders["place"], following] + orders["unload"] * orders["weight"].any()
         self.leg = typical(legs) or typical(data.travel[0])
 
         processing = typical(data.processing.min(axis=1)) or typical(data.processing)
         # With this softness, an uneven count of orders per machine costs about what it truly does.
         self.softness = processing * self.machines / 4 if self.machines > 1 else 0.0
         # An order's share of a machine's time. Good plans avoid most set-ups.
-        self._setup = 0.0 if rules is None else typical(rules.setups) / 4
+        self._setup = typical(data.setups) / 4
         self.work = processing + self._setup
-        self._wait = self.work or typical(orders["release"]) / len(orders)
+        self._wait = self.work or typical(data.steps["release"]) / len(orders)
 
         late_cost, weight = (
-            float(orders["late_cost"][orders["due"] < np.inf].sum()),
+            float(orders["late_cost"][orders["due"] < NEVER].sum()),
             float(orders["weight"].sum()),
         )
         self._weight, self._late_cost = weight, late_cost
@@ -38,22 +49,20 @@ class Scales:
         self.lateness = late_cost and late_cost / (late_cost + weight)
         # The unit of each kind of violation ("an order's worth"), such as a typical order's size.
         time = self.leg + self._wait or 1
-        self.violations = np.array([typical(orders["size"]) or 1, time, time, 1 / params.forbidden_worth])
+        self.violations = np.array([typical(orders["size"]) or 1, time, time, 1 / FORBIDDEN_WORTH])
 
     def temperature(self, trips: int, late_cost: float) -> float:
         """What one order's place is worth: the delay of a leg and of its work, and the leg's driving.
 
         `late_cost` is that of the orders which are late now. It counts as weight does.
         """
-        urgency = self._weight + max(late_cost, self._params.least_late_share * self._late_cost)
+        urgency = self._weight + max(late_cost, LEAST_LATE_SHARE * self._late_cost)
         trip_size = self._orders / trips
         worth = urgency / trips * (self.leg / 2 + self._wait / min(self.machines, trip_size))
-        if self._rules is not None:
-            vehicles = self._rules.vehicles
-            # A set-up delays all later orders of its machine.
-            worth += self._params.setup_share * urgency * self._setup / self.machines
-            worth += vehicles["travel_cost"].mean() * self.leg
-            worth += self._params.fixed_cost_share * vehicles["fixed_cost"].mean() / trip_size
+        # A set-up delays all later orders of its machine.
+        worth += urgency * self._setup / self.machines
+        worth += self._vehicles["travel_cost"].mean() * self.leg
+        worth += FIXED_COST_SHARE * self._vehicles["fixed_cost"].mean() / trip_size
         return float(worth) or 1.0
 
 
@@ -61,3 +70,6 @@ def typical(values: Floats) -> float:
     """A mean that ignores outliers, such as the huge times that stand for "never"."""
     positive = values[(values > 0) & (values < NEVER)]
     return float(np.minimum(values, 10 * np.median(positive)).mean()) if len(positive) else 0.0
+
+
+scales_of = once_per_instance(Scales)

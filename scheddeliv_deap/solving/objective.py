@@ -14,7 +14,6 @@ from scheddeliv_deap.genetic.naming import name_of, without_arguments
 from scheddeliv_deap.genetic.ranking import costs_of, is_fitter, ranks_of
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.solving.result import COST
 
 
@@ -67,9 +66,7 @@ class Objective:
         def rank(individual: Individual) -> tuple[Any, ...]:
             # The search is a little stricter on limits than `check`, so `check` says which is feasible.
             plan = decode(instance, individual)
-            cost = check(instance, plan)._feasible_cost
-            if isinstance(instance, RemainingDay):
-                cost += sum(instance.skip_surcharges.get(name, 0) for name in plan.unserved)
+            cost = check(instance, plan)._feasible_cost + sum(map(instance._surcharge, plan.unserved))
             return -cost if self.is_cost else cost < math.inf, individual.fitness
 
         return max((best, start), key=rank)

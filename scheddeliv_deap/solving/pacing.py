@@ -7,7 +7,7 @@ from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.model.features import is_sequenced, is_timed
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.effort import offspring_moves
+from scheddeliv_deap.search.effort import has_regions, offspring_moves
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
 from scheddeliv_deap.solving.budget import Budget
 from scheddeliv_deap.solving.settings import Settings
@@ -16,6 +16,8 @@ from scheddeliv_deap.solving.settings import Settings
 MOVES_PER_SECOND = 4e6
 # Walking along routes for their windows, or along queues for their set-ups, takes so many times as long.
 SLOWDOWN = 2.5
+# Loading and pricing a plan take about so long for each order, and should be a small part of its annealing.
+LEAST_SECONDS_PER_ORDER = 1e-4
 
 
 def params_of(toolbox: Toolbox) -> SearchParams:
@@ -29,29 +31,49 @@ def timed(
     """The settings of a run limited only by time. By default, 40 orders get 10 s and 1,200 get 55 s."""
     orders = len(instance.orders)
     seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
-    # As many individuals as there is time to anneal fully in every generation, as a multiple of `workers`.
-    rounds = round(_annealings(instance, seconds, params) / (params.fresh_effort + params.generations))
-    rounds = max(1, min(rounds, params.largest_population // workers))
-    population = settings.population or max(2, workers * rounds)
-    # Where time is short there are fewer generations, down to a brief one, and not shorter annealings.
-    generations = (
-        _annealings(instance, seconds, params) / math.ceil(population / workers) - params.fresh_effort
+    speed = _speed(instance)
+    is_regional, annealings = has_regions(instance), seconds * speed / offspring_moves(instance, params)
+    # As many individuals as there is time to anneal fully, as a multiple of `workers`.
+    if is_regional:
+        rounds = params.first_share[0] * seconds / _fresh_seconds(instance, params)
+    else:
+        rounds = annealings / (params.fresh_effort + params.generations)
+    population = settings.population or max(
+        2, workers * max(1, min(round(rounds), params.largest_population // workers))
     )
-    share = 1 / (params.fresh_effort + min(max(generations, 0.6), params.most_generations))
+    rounds = math.ceil(population / workers)
+    if is_regional:
+        share = min(
+            rounds * max(params.region_moves / speed, LEAST_SECONDS_PER_ORDER * orders) / seconds, 0.2
+        )
+    else:
+        # Where time is short there are fewer generations, down to a brief one, and not shorter annealings.
+        generations = min(max(annealings / rounds - params.fresh_effort, 0.6), params.most_generations)
+        share = 1 / (params.fresh_effort + generations)
     return replace(settings, time_limit=seconds, population=population, generation_share=share)
 
 
-def seconds_for(generation: int, budget: Budget, params: SearchParams) -> float:
+def seconds_for(generation: int, budget: Budget, toolbox: Toolbox) -> float:
     """The time that `generation` may take. The last one takes all that is left."""
-    settings, remaining = budget.settings, budget.remaining()
+    settings, remaining, params = budget.settings, budget.remaining(), params_of(toolbox)
     if settings.generation_share is None or settings.time_limit is None:
         return remaining
+    if generation == 0 and has_regions(toolbox.instance):
+        least, most = params.first_share
+        return min(max(least * remaining, _fresh_seconds(toolbox.instance, params)), most * remaining)
     if generation == 0:
         return remaining * settings.generation_share * params.fresh_effort
     seconds = settings.time_limit * settings.generation_share
     return remaining if remaining < 1.5 * seconds else seconds
 
 
-def _annealings(instance: Instance, seconds: float, params: SearchParams) -> float:
-    speed = MOVES_PER_SECOND / (SLOWDOWN if is_timed(instance) or is_sequenced(instance) else 1)
-    return seconds * speed / offspring_moves(instance, params)
+def _speed(instance: Instance) -> float:
+    return MOVES_PER_SECOND / (SLOWDOWN if is_timed(instance) or is_sequenced(instance) else 1)
+
+
+def _fresh_seconds(instance: Instance, params: SearchParams) -> float:
+    """What the annealing of a constructed plan should get, where offspring have regions."""
+    orders = len(instance.orders)
+    return (
+        params.fresh_moves_per_order * orders * max(1, orders / params.large_regional_from) / _speed(instance)
+    )

@@ -1,6 +1,5 @@
 """One run of any method, from its settings to its result."""
 
-import random
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -11,27 +10,24 @@ from scheddeliv_deap.baselines.choice import BASELINES, DISPATCH, baselines_of, 
 from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.bounds.exact import Proof
 from scheddeliv_deap.errors import LOG, InputError
-from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.genetic.completion import encode_start, require_fitting
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.guard import CHECKS
 from scheddeliv_deap.genetic.naming import arguments_of, is_built_in, name_of, without_arguments
 from scheddeliv_deap.genetic.toolbox import WITHOUT_ARGUMENTS, Toolbox, make_toolbox
 from scheddeliv_deap.limits import MAX_GENES
-from scheddeliv_deap.model.features import is_day, is_extended
 from scheddeliv_deap.model.infeasible import InfeasibleError
-from scheddeliv_deap.model.instance import Instance, Vehicle
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.model.remaining_day import RemainingDay
 from scheddeliv_deap.parallel.choice import choose_workers
-from scheddeliv_deap.search.compiling import announced
 from scheddeliv_deap.solving import pacing
 from scheddeliv_deap.solving.bounding import Bounding
 from scheddeliv_deap.solving.budget import Budget
 from scheddeliv_deap.solving.callbacks import Progress
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
+from scheddeliv_deap.solving.compiling import load_kernels
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.engines.compiled_engine import CompiledEngine
 from scheddeliv_deap.solving.engines.deap_engine import DeapEngine
@@ -69,29 +65,6 @@ def run(instance: Instance, planner: Toolbox | str, settings: Settings, context:
     return _result(instance, plan, context.started, _bounding(instance, context), **facts)
 
 
-def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = False) -> bool:
-    """Run the method's kernels on a tiny instance, before a worker needs them. True if they compiled."""
-    if method in BASELINES:
-        return False
-    state = random.getstate()
-    with announced() as compilation:
-        toy = generate(2, 1, fields=["capacity"] * is_extended(instance))
-        if is_day(instance):
-            toy = replace(toy, vehicles=(Vehicle(id="V1", max_trips=2),))
-        toolbox = make_toolbox(toy, "memetic" if method == EXACT else method).on(choose_workers(1))
-        child, _ = toolbox.mate(*toolbox.population(n=2))
-        toolbox.map(toolbox.evaluate, toolbox.mutate(child))
-        if engine == "compiled":
-            brief = Settings(seed=0, generations=1, population=2).completed(toolbox.defaults)
-            CompiledEngine(toolbox, Budget(brief, time.perf_counter()), RunContext(started=0)).run()
-        if method == EXACT:
-            lower_bound.load_proof()
-        elif bounded:
-            lower_bound.load_kernels(instance)
-    random.setstate(state)
-    return compilation.happened
-
-
 def starting_from(
     instance: Instance, plan: Plan, planner: Toolbox | str, settings: Settings, context: RunContext
 ) -> RunContext:
@@ -120,19 +93,20 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     settings = _completed(instance, toolbox, settings, workers.size, bool(varying))
     if checkpointer:
         checkpointer.begin(asdict(settings), objective.is_cost)
+    started, refines = context.started, context.bounded and objective.is_cost and bool(settings.bound_share)
+    if load_kernels(instance, toolbox.method, settings.engine, refines):
+        started = _after_compiling(started, stated_limit)
     # A replanning is compared with the old plan.
-    plans, baselines = ({}, {}) if isinstance(instance, RemainingDay) else baselines_of(instance)
+    plans, baselines = ({}, {}) if instance._former is not None else baselines_of(instance)
     if checkpointer and (objective.is_cost or not checkpointer.resumed):
         if toolbox.method == "memetic":
             # The first generation can take minutes, so store a baseline plan like those it starts from.
             checkpointer.offer(plans.get(DISPATCH, plans["wspt-nearest"]))
         if context.start is not None:
             checkpointer.offer(decode(instance, context.start))
-    bounding, started = _bounding(instance, context), context.started
+    bounding = _bounding(instance, context)
     # The bound is on the cost. A run for another objective spends no time on raising it, nor stops at it.
     refined = bounding if objective.is_cost else None
-    if load_kernels(instance, toolbox.method, settings.engine, bool(refined and settings.bound_share)):
-        started = _after_compiling(started, stated_limit)
     if checkpointer and checkpointer.resumed:
         started -= checkpointer.resumed.log[-1]["seconds"]
     budget = Budget(settings, started, context.reserve)

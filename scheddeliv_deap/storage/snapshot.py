@@ -54,6 +54,7 @@ def as_document(snapshot: Snapshot, shape: Shape) -> Document:
         ],
         "lineages": [one._lineage for one in everyone],
         "fresh": [index for index, one in enumerate(everyone) if one._fresh],
+        "improved": [index for index, one in enumerate(everyone) if one._parent],
         "groups": {name: [place[id(one)] for one in group] for name, group in snapshot.groups.items()},
         "numbers": snapshot.numbers,
         "random": snapshot.random_state.python,
@@ -110,4 +111,6 @@ def _individuals(document: Document, shape: Shape) -> list[Individual]:
         one.fitness.wvalues += tuple(-float(cost) for cost in costs)
     for index in document["fresh"]:
         everyone[index]._fresh = True
+    for index in document.get("improved", []):
+        everyone[index]._parent = everyone[index]._genes
     return everyone

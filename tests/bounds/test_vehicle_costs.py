@@ -13,7 +13,7 @@ from support import is_refused
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.bounds import ng_routes, trip_costs, volume
-from scheddeliv_deap.bounds.lower_bound import LowerBound, load_kernels
+from scheddeliv_deap.bounds.lower_bound import LowerBound, load_driving
 
 
 def shares_of_the_optimum(instances, brute_force):
@@ -77,7 +77,8 @@ def test_the_ascent_ends_even_where_the_bound_rises_for_ever():
 
 
 def test_the_kernels_are_compiled_before_the_clock_runs():
-    load_kernels(instance := full_loads(20))
+    instance = full_loads(20)
+    load_driving()
     refined(instance, math.inf)
     assert len(ng_routes.price_routes.signatures) == len(ng_routes.count_visits.signatures) == 1
 

@@ -261,7 +261,10 @@ def test_flags_go_before_the_sheet_of_settings():
 def test_the_template_is_all_that_a_planner_needs(command, caplog):
     assert command("template")[0] == 0
     status, out, _ = command("orders.xlsx", "--generations", 1, "--out", "out")
-    assert (status, [text for text in caplog.messages if not text.startswith("Compiling")]) == (0, [])
+    assert (status, [text for text in caplog.messages if not text.startswith(("Compiling", "Compiled"))]) == (
+        0,
+        [],
+    )
     assert "leaves at 06:" in out
     instance = sd.load("out/instance.json")
     van = instance.vehicles[0]

@@ -9,7 +9,7 @@ from replans import busy_day_faults, delayed_day_faults, first_plan, quiet_day_f
 from support import base_instances, is_refused, mixed_instances, seeds
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.genetic.cheapest_insertion import with_inserted
+from scheddeliv_deap.genetic.completion import with_inserted
 
 
 @settings(max_examples=80)

@@ -68,9 +68,9 @@ def test_an_annealing_with_perturbed_late_costs_ends_on_the_true_ones(monkeypatc
     instance, seen, anneal = sd.generate(12, 2, fields="all"), [], annealer.anneal
     true = [order.late_cost for order in instance.orders]
 
-    def watched(data, *rest):
-        seen.append(data.orders["late_cost"].tolist())
-        return anneal(data, *rest)
+    def watched(search, *rest):
+        seen.append(search.graph.orders["late_cost"].tolist())
+        return anneal(search, *rest)
 
     monkeypatch.setattr(annealer, "anneal", watched)
     Improver(instance, SearchParams(perturbed_share=math.inf))(sd.make_toolbox(instance).individual())

@@ -1,209 +1,288 @@
-"""Every move, under every kind of production, is held to the plain pricing."""
+"""Every move, under every kind of production, is held to the plain pricing and to timing all afresh."""
 
-import copy
 import math
 import random
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from support import base_instances, mixed_instances, seeds
+from days import cost_with_idle_time, day_instances
+from hypothesis import given, settings
+from replans import count_changes
+from support import base_instances, is_refused, mixed_instances, seeds
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.genetic.encoding import as_assignment, as_genes
-from scheddeliv_deap.search.annealer import Annealer, Production
-from scheddeliv_deap.search.annealing import Annealing, Best, anneal
-from scheddeliv_deap.search.effort import Stage
-from scheddeliv_deap.search.moves.choices import quick_machine
-from scheddeliv_deap.search.moves.dispatch import MOVES
-from scheddeliv_deap.search.params import DEFAULT_PARAMS
-from scheddeliv_deap.search.penalties import PenaltyControl
-from scheddeliv_deap.search.production.load_table import set_ready_times
-from scheddeliv_deap.search.proposal import new_workspace
-from scheddeliv_deap.search.solution import TRIP
+from scheddeliv_deap.genetic import seeding
+from scheddeliv_deap.genetic.improvement import Improver
+from scheddeliv_deap.model.plan import restricted
+from scheddeliv_deap.replanning.remaining_day import RemainingDay
+from scheddeliv_deap.search.annealer import Annealer
+from scheddeliv_deap.search.annealing import anneal
+from scheddeliv_deap.search.construction import Construction
+from scheddeliv_deap.search.loading import loaded
+from scheddeliv_deap.search.moves.registry import MOVES, entries_of, move_named
+from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
+from scheddeliv_deap.search.penalties import VIOLATIONS
+from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES
+from scheddeliv_deap.timing.layers import plan_of, retime, save_layers
 
-ON_ROUTES = ("resequence", "cross_exchange", "two_opt_star", "swap_star", "ruin_and_recreate")
-WITH_RULES = ("swap_vehicles",)
+ON_ROUTES = (
+    "resequence",
+    "cross_exchange",
+    "two_opt_star",
+    "swap_star",
+    "ruin_and_recreate",
+    "reassign_trips",
+)
 ON_TABLE = ("swap_departures", "ejection_chain")
-ON_SEQUENCES = ("shift_block", "swap_blocks", "reassign_block")
-BASE_CASES = [
-    *((move, "table") for move in ON_ROUTES + ON_TABLE),
-    *((move, "sequences") for move in ON_ROUTES + ON_SEQUENCES),
-]
-CASES = [
-    *BASE_CASES,
-    *((move, production) for move in WITH_RULES for production in ("table", "sequences")),
-    *((move, "both") for move in ON_ROUTES + WITH_RULES + ON_TABLE + ON_SEQUENCES),
-    *((move, "none") for move in ON_ROUTES + WITH_RULES),
-]
-PENALTIES = 7.0, 3.0, 1.0, 1.0
-FIXED_PENALTIES = PenaltyControl(np.zeros(4), np.ones(4), np.full(4, 10.0), 1.0, 0.0, 0.0)
+ON_BLOCKS = ("shift_block", "swap_blocks", "reassign_block")
+ON_SEQUENCES = (*ON_BLOCKS, "reinsert_steps", "retime_trip")
+PENALTIES = dict(zip(VIOLATIONS, (70.0, 30.0, 50.0, 900.0), strict=True))
+CHANGE_COST = 37
+
+
+def with_orders(instance, **changes):
+    return replace(instance, orders=[replace(order, **changes) for order in instance.orders])
+
+
+def unsequenced(instance):
+    return replace(with_orders(instance, release=0, shelf_life=math.inf), setups={}, downtime={})
+
+
+def without_work(instance):
+    return replace(
+        with_orders(instance, processing=[0] * len(instance.machines), shelf_life=math.inf), setups={}
+    )
+
+
+def single_trips(instance):
+    count = len(instance.orders)
+    return replace(
+        with_orders(instance, latest=math.inf), vehicles=count, travel=np.zeros((count + 1, count + 1))
+    )
+
+
+def on_a_map(instance):
+    """Straight lines, where no detour is a short cut."""
+    rng = random.Random(len(instance.orders))
+    orders = [replace(order, x=rng.randint(0, 20), y=rng.randint(0, 20)) for order in instance.orders]
+    return replace(instance, orders=orders, depot=sd.Location(x=5, y=5), travel="euclidean")
+
+
+def remaining(instance):
+    """With machines that are busy at first, and a random former plan for most of its orders."""
+    toolbox, most = sd.make_toolbox(instance, "paper"), {order.id for order in instance.orders[1:]}
+    with seeding.state_kept():
+        random.seed(0)
+        former = restricted(toolbox.decode(toolbox.individual()), most, most)
+    busy = tuple(3.0 * machine for machine in range(len(instance.machines)))
+    orders = tuple(replace(order, latest=order.latest + 20) for order in instance.orders)
+    fleet = tuple(replace(vehicle, shift_end=vehicle.shift_end + 20) for vehicle in instance.vehicles)
+    fields = instance.__getstate__() | {"orders": orders, "vehicles": fleet}
+    return RemainingDay(**fields, free_from=busy, former=former, change_cost=CHANGE_COST)
+
+
+def timeless(instance):
+    return with_orders(instance, weight=0, due=math.inf)
+
+
+def is_varied(instance):
+    trips = sum(vehicle.max_trips or 2 for vehicle in instance.vehicles)
+    return len(instance.orders) > 1 and trips > 1 and not is_refused(instance)
+
+
+base, mixed = base_instances(orders=12), mixed_instances(orders=14, machines=3, vehicles=6)
+days = day_instances(orders=12, machines=3, vehicles=4)
+# Each kind of instance, with its production and its moves.
+KINDS = {
+    "base, table": (base, LOAD_TABLE, ON_ROUTES + ON_TABLE),
+    "base on a map, table": (base.map(on_a_map), LOAD_TABLE, ON_ROUTES + ON_TABLE),
+    "mixed, table": (mixed.map(unsequenced), LOAD_TABLE, ON_ROUTES + ON_TABLE),
+    "day, table": (days.map(unsequenced), LOAD_TABLE, ON_ROUTES + ON_TABLE),
+    "mixed, releases": (mixed.map(without_work), RELEASES, ON_ROUTES),
+    "routing": (mixed.map(without_work).map(unsequenced).map(on_a_map), RELEASES, ON_ROUTES),
+    "day, releases": (days.map(without_work).map(timeless), RELEASES, ON_ROUTES),
+    "mixed": (mixed, SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "single trips": (mixed.map(single_trips), SEQUENCES, ON_BLOCKS),
+    "day": (days, SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "timeless day": (days.map(timeless), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "replanning": (days.map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "timeless replanning": (days.map(timeless).map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+}
 
 
 class Bench:
-    """A random plan as a solution, with what a test needs to move it and to price it plainly."""
+    """A random plan in a search with fixed penalties."""
 
     def __init__(self, instance, seed, production):
-        if production in ("table", "none"):
-            changes = {"release": 0} | (
-                {"processing": [0] * len(instance.machines)} if production == "none" else {}
-            )
-            orders = [replace(order, **changes) for order in instance.orders]
-            instance = replace(instance, orders=orders, setups={})
         random.seed(seed)
         self.instance, self.toolbox = instance, sd.make_toolbox(instance, "paper")
-        self.annealer = annealer = Annealer(instance, DEFAULT_PARAMS)
-        start = self.toolbox.encode(self.toolbox.decode(self.toolbox.individual()))
-        self.shape, self.plan = (
-            start._shape,
-            as_assignment(start._shape, np.frombuffer(start._genes, np.uint16)),
+        self.individual = self.toolbox.individual()
+        Annealer(instance, DEFAULT_PARAMS)  # It loads the moves.
+        self.search = loaded(
+            instance, np.frombuffer(self.individual._genes, np.uint16), production, DEFAULT_PARAMS, seed
         )
-        self.has_table, has_sequences = production in ("table", "both"), production in ("sequences", "both")
-        self.annealing = Annealing(None, None, self.has_table, has_sequences, 1e6, False, FIXED_PENALTIES)
-        self.solution = annealer.loaded(
-            annealer.data, self.plan, Production(self.has_table, has_sequences), None
-        ).solution
-        self.solution.penalties[:] = PENALTIES
-        self.work = new_workspace(self.solution)
-        self.anneal(["resequence"], 0, bursts=0)
+        self.graph, self.search.control.strict_from = self.search.graph, 1
+        for kind, penalty in PENALTIES.items():
+            self.graph.penalties[kind], self.search.control[kind] = penalty, (1, penalty, penalty)
+        retime(self.graph)
 
-    def anneal(self, moves, seed, temperature=200.0, softness=0.0, bursts=4):
-        """Returns the change that the evaluator gave, and reads the plan at the end."""
-        annealer, schedule = self.annealer, np.array([[1, temperature, temperature, softness, softness]])
-        annealing = self.annealing._replace(
-            moves=np.array([MOVES.index(move) for move in moves]), schedule=schedule
-        )
-        fixed = annealer.data, annealer.rules, None, annealer.near, self.solution, self.work, annealing
-        change = anneal(*fixed, Best(np.full(1, np.inf), self.plan), Stage(0.0, 1.0, bursts), seed)
-        self.plan = copy.deepcopy(self.plan)
-        anneal(*fixed, Best(np.full(1, np.inf), self.plan), Stage(0.0, 1.0, 0), 0)
-        return change
-
-    def pricing(self):
-        plan = self.toolbox.decode(sd.Individual(self.shape, as_genes(self.shape, self.plan)))
-        assert as_genes(self.shape, self.plan) == self.toolbox.encode(plan)._genes, "it needed a repair"
-        routes = [replace(route, departure=None) for route in plan.routes]
-        return sd.check(self.instance, replace(plan, routes=routes))
+    def anneal(self, names, seed, temperature=100.0, softness=0.0, bursts=4):
+        self.search.moves = entries_of(dict.fromkeys(names, 1))
+        self.search.schedule = np.array([[1, temperature, temperature, softness, softness]])
+        return anneal(self.search, 0.0, 1.0, bursts, seed)
 
     def cost(self):
-        """The plain cost, with penalties. In the load table, no trip leaves before an earlier one."""
-        instance, pricing = self.instance, self.pricing()
-        orders = {order.id: order for order in instance.orders}
-        cost, leaves = pricing.parts.fixed + pricing.parts.driving, 0
-        for vehicle in (instance.vehicles[index] for index in self.solution.fleet):
-            rows = [row for row in pricing.entries if row.vehicle == vehicle.id]
-            if not rows:
-                continue
-            cost += PENALTIES[0] * max(0, sum(orders[row.order].size for row in rows) - vehicle.capacity)
-            clock = warped = leaves = max(leaves, rows[0].departure) if self.has_table else rows[0].departure
-            plain = rows[0].departure
-            for row in rows:
-                order, leg = orders[row.order], row.arrival - plain
-                plain, clock = row.delivery, max(clock + leg, order.earliest)
-                warped = max(warped + leg, order.earliest)
-                cost += order.weight * clock + order.late_cost * max(0, clock - order.due)
-                cost += PENALTIES[1] * max(0, warped - order.latest)
-                warped = min(warped, order.latest)
-        return cost
+        totals = self.graph.actual
+        return totals.cost + sum(totals[kind] * penalty for kind, penalty in PENALTIES.items())
+
+    def genes(self):
+        save_layers(self.graph, self.search.best, 0)
+        return self.search.best.genes.tobytes()
+
+    def assert_exact(self):
+        """The plain pricing agrees on whether the sequences can be timed, and on their least cost."""
+        instance, graph, individual = (
+            self.instance,
+            self.graph,
+            sd.Individual(self.individual._shape, self.genes()),
+        )
+        assert sorted(individual.machines) == list(range(len(individual.machines)))
+        assert sorted(individual.vehicles) == list(range(len(individual.vehicles)))
+        plan = replace(plan_of(instance, graph), starts={})
+        least, fitness = cost_with_idle_time(instance, plan), self.toolbox.evaluate(individual)[0]
+        if isinstance(instance, RemainingDay):
+            least += CHANGE_COST * count_changes(instance.former, plan)
+        assert (fitness < self.toolbox.evaluate.func.ceiling) == (least < math.inf)
+        if graph.production == LOAD_TABLE:
+            # In the table no trip leaves before an earlier one, so the plan may be better than it is priced.
+            assert graph.actual.faults or least <= graph.actual.cost + 1e-2
+        else:
+            assert (graph.actual.faults == 0) == (least < math.inf)
+            assert graph.actual.faults or (graph.actual.cost, fitness) == pytest.approx(
+                (least, least), abs=1e-2
+            )
+
+    def assert_as_afresh(self):
+        """How much shelf life a circle of delays lacks can depend on the edits that closed it."""
+        graph = self.graph
+        before, faults, is_stale = self.cost(), graph.actual.faults, graph.operations["staleness"].any()
+        retime(graph)
+        assert (graph.actual.faults > 0) == (faults > 0)
+        assert (
+            is_stale or graph.operations["staleness"].any() or self.cost() == pytest.approx(before, abs=1e-2)
+        )
+        if graph.production == LOAD_TABLE:
+            expected = np.zeros_like(graph.load)
+            for step, (trip, machine) in enumerate(
+                zip(graph.stops["trip"], graph.operations["machine"], strict=True)
+            ):
+                expected[trip:, machine] += graph.processing[step, machine] if trip >= 0 else 0
+            assert graph.load == pytest.approx(expected)
 
 
-def with_two_trips(instance):
-    return len(instance.orders) > 1 and len(instance.vehicles) > 1
+def cases(examples):
+    """Run a test on instances of each kind."""
+
+    def decorate(test):
+        @pytest.mark.parametrize("kind", KINDS)
+        def run(kind):
+            instances, production, names = KINDS[kind]
+
+            @settings(max_examples=examples)
+            @given(instances.filter(is_varied), seeds)
+            def check(instance, seed):
+                test(instance, production, names, seed)
+
+            check()
+
+        return run
+
+    return decorate
 
 
-def with_rules(instance):
-    """One large capacity keeps it out of the base model, whatever else is taken away."""
-    first, *others = instance.vehicles
-    return replace(instance, vehicles=[replace(first, capacity=min(first.capacity, 1000)), *others])
-
-
-base = base_instances(orders=12).filter(with_two_trips)
-extended = mixed_instances(orders=14, machines=3, vehicles=6).filter(with_two_trips).map(with_rules)
-
-
-def assert_priced_plainly(bench, moves, seed, bursts=4):
-    before = bench.cost()
-    change = bench.anneal(moves, seed, bursts=bursts)
-    assert bench.cost() == pytest.approx(before + change, abs=1e-2)
-
-
-@pytest.mark.parametrize(("move", "production"), BASE_CASES)
-@given(instance=base, seed=seeds)
-def test_in_the_base_model_each_move_is_priced_as_the_plain_pricing_does(move, production, instance, seed):
-    assert_priced_plainly(Bench(instance, seed, production), [move], seed)
-
-
-@pytest.mark.parametrize(("move", "production"), CASES)
-@given(instance=extended, seed=seeds)
-def test_with_any_fields_each_move_is_priced_as_the_plain_pricing_does(move, production, instance, seed):
-    assert_priced_plainly(Bench(instance, seed, production), [move], seed)
-
-
-@pytest.mark.parametrize("production", ["table", "sequences", "both", "none"])
-@given(instance=extended, seed=seeds)
-def test_no_move_leaves_anything_behind_for_the_next(production, instance, seed):
-    moves = [move for move, kind in CASES if kind == production]
-    assert_priced_plainly(Bench(instance, seed, production), moves, seed, bursts=200)
-
-
-@pytest.mark.parametrize(("move", "production"), CASES)
-def test_each_move_finds_savings_in_a_random_plan(move, production):
-    def saving(seed):
-        bench = Bench(sd.generate(20, 3, 4, fields="all"), seed, production)
+@cases(60)
+def test_the_search_and_the_plain_pricing_agree_after_any_moves(instance, production, names, seed):
+    bench = Bench(instance, seed, production)
+    for temperature in (300.0, 100.0, 30.0, 10.0):
         before = bench.cost()
-        bench.anneal([move], seed, temperature=0.0)
-        return before - bench.cost()
+        change = bench.anneal(names, seed, temperature, bursts=40)
+        assert bench.cost() == pytest.approx(before + change, abs=1e-2)
+        bench.assert_exact()
+    bench.assert_as_afresh()
 
+
+@cases(120)
+def test_each_move_leaves_the_times_that_timing_afresh_gives(instance, production, names, seed):
+    bench = Bench(instance, seed, production)
+    for name in names:
+        bench.anneal([name], seed)
+        bench.assert_as_afresh()
+
+
+@cases(60)
+def test_no_early_rejection_discards_a_move_that_the_exact_change_accepts(instance, production, names, seed):
+    """With the same draws, a search that times every move in full ends at the same plan."""
+    quick, full = Bench(instance, seed, production), Bench(instance, seed, production)
+    full.search.rejects_early = False
+    for temperature, softness in ((100.0, 20.0), (10.0, 0.0)):
+        for bench in (quick, full):
+            bench.anneal(names, seed, temperature, softness, bursts=150)
+        assert quick.genes() == full.genes()
+
+
+@pytest.mark.parametrize("name", MOVES)
+def test_each_move_finds_savings_in_a_random_plan(name):
+    def saving(seed):
+        instance, production = sd.generate(20, 3, 4, fields="day"), SEQUENCES
+        if name in ON_TABLE:
+            instance, production = unsequenced(instance), LOAD_TABLE
+        bench = Bench(instance, seed, production)
+        return -bench.anneal([name], seed, temperature=0.0, bursts=16)
+
+    assert name in ON_ROUTES + ON_TABLE + ON_SEQUENCES
     assert max(saving(seed) for seed in range(8)) > 100
 
 
-@given(base, seeds)
-def test_soft_moves_keep_the_load_table_true(instance, seed):
-    bench = Bench(instance, seed, "table")
-    bench.anneal(ON_ROUTES + ON_TABLE, seed, softness=30.0, bursts=20)
-    expected = np.zeros_like(bench.solution.load)
-    for row in bench.pricing().entries:
-        expected[int(row.vehicle[1:]) - 1 :, instance.machines.index(row.machine)] += row.finish - row.start
-    assert bench.solution.load == pytest.approx(expected)
+def test_a_move_without_code_is_an_error():
+    with pytest.raises(ModuleNotFoundError, match="three_opt"):
+        move_named("three_opt")
+    with pytest.raises(TypeError, match=r"choices\.py must define a function choices"):
+        move_named("choices")
 
 
-settled = numba.njit(lambda trips, load, softness: set_ready_times(trips, load, softness))
+def test_a_search_without_moves_is_refused(cell):
+    toolbox = sd.make_toolbox(cell)
+    with pytest.raises(sd.InputError, match="no move is left"):
+        Improver(cell, SearchParams(move_factors=dict.fromkeys(MOVES, 0)))(toolbox.individual())
 
 
-@given(st.lists(st.integers(0, 200), min_size=1, max_size=5), st.sampled_from([0.5, 20.0, 1000.0]))
-def test_a_soft_departure_is_the_least_over_all_levels(loads, softness):
-    loads, trips = np.array(loads, float), np.zeros(1, TRIP)
-    settled(trips, loads[None], softness)
-    levels = np.linspace(loads.max() - softness, loads.max(), 4001)
-    priced = levels + (np.maximum(loads - levels[:, None], 0) ** 2).sum(axis=1) / (2 * softness)
-    assert trips["ready"][0] == pytest.approx(priced.min() + softness / (2 * len(loads)), abs=1e-3)
+@pytest.mark.parametrize(
+    "stated", [{"longest_string": -1}, {"first_penalty": (0, 1)}, {"move_factors": {"swap_star": -1}}]
+)
+def test_a_parameter_out_of_range_is_refused(stated):
+    with pytest.raises(sd.InputError, match=next(iter(stated))):
+        SearchParams(**stated)
 
 
-@given(base_instances(orders=12).filter(with_two_trips))
-def test_neighbours_are_the_nearest_other_orders(instance):
-    travel = instance.travel_times
-    for order, row in enumerate(Annealer(instance, replace(DEFAULT_PARAMS, neighbours=4)).near.neighbours):
-        assert order not in row
-        assert list(travel[order + 1, row + 1]) == sorted(np.delete(travel[order + 1, 1:], order))[:4]
-
-
-def test_an_order_whose_window_is_far_off_is_no_near_neighbour():
-    windows = [(0, 10), (500, 510), (0, math.inf)]
+def test_a_construction_offers_an_order_to_the_last_trip_after_an_earlier_one_is_dropped():
+    places = {"dropped": -100, "first": 100, "second": 101}
     orders = [
-        sd.Order(id=str(x), x=x, y=0, processing=[0], earliest=a, latest=b)
-        for x, (a, b) in enumerate(windows)
+        sd.Order(
+            id=name,
+            processing=[0],
+            x=x,
+            y=0,
+            weight=0,
+            size=2 if x < 0 else 1,
+            skip_cost=1 if x < 0 else None,
+        )
+        for name, x in places.items()
     ]
-    instance = sd.Instance(machines=["M"], vehicles=2, depot=sd.Location(x=0, y=0), orders=orders)
-    assert Annealer(instance, DEFAULT_PARAMS).near.neighbours[0].tolist() == [2, 1]
-
-
-def test_moves_reach_every_other_machine_evenly_when_all_are_alike():
-    orders = [replace(order, processing=[5] * 4) for order in sd.generate(200, 4).orders]
-    near = Annealer(replace(sd.generate(200, 4), orders=orders), DEFAULT_PARAMS).near
-    draw = numba.njit(lambda near, order, own, seed: quick_machine(near, order, own, seed))
-    drawn = np.array([[draw(near, i, i % 4, 100 * i + k) for k in range(100)] for i in range(200)])
-    assert all(set(row) == {0, 1, 2, 3} - {order % 4} for order, row in enumerate(drawn))
-    assert np.bincount(drawn.ravel()).max() < 0.35 * drawn.size
+    fleet = [sd.Vehicle(id=name, capacity=2, travel_cost=1) for name in "ABC"]
+    instance = sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=sd.Location(x=0, y=0))
+    construction = Construction(instance)
+    construction.add([0, 1], tries=2)
+    construction.drop_unprofitable([0])
+    construction.add([2], tries=2)
+    assert [route.orders for route in plan_of(instance, construction.graph).routes] == [("first", "second")]

@@ -13,17 +13,20 @@ def read(text):
 
 
 def test_a_file_overrides_only_what_it_states():
-    params = read("neighbours = 8\nfresh_temperature = [1, 2.5]\nsoft_departures = false")
-    assert params == replace(DEFAULT_PARAMS, neighbours=8, fresh_temperature=(1, 2.5), soft_departures=False)
+    params = read("longest_string = 8\nfresh_temperature = [1, 2.5]\nsoft_departures = false")
+    assert params == replace(
+        DEFAULT_PARAMS, longest_string=8, fresh_temperature=(1, 2.5), soft_departures=False
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("neighbors = 8", "did you mean 'neighbours'"),
-        ("neighbours = 0.5", "neighbours"),
+        ("longest_strng = 8", "did you mean 'longest_string'"),
+        ("longest_string = 0.5", "longest_string"),
+        ("move_factors = {swap_stra = 0}", "did you mean 'swap_star'"),
         ("trip_sizes = [1]", "trip_sizes"),
-        ("neighbours =", "Invalid value"),
+        ("longest_string =", "Invalid value"),
     ],
 )
 def test_a_faulty_file_is_refused_with_the_cause(text, cause):

@@ -5,9 +5,11 @@ A reference is the best of far longer runs. A margin is a little above the worst
 
 import random
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
+from support import ROOT
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.formats.distance_objective import for_distance
@@ -80,3 +82,34 @@ def test_a_counted_run_comes_near_the_best_known_cost(kind):
     generations = 100 if kind == "set-ups" else 3
     result = sd.solve(make(), seed=1, generations=generations, population=4, bound_share=0)
     assert result.cost <= reference * (1 + per_cent / 100)
+
+
+def several_trips():
+    """Sixty orders with windows and releases, for four vehicles that reload."""
+    rng, orders = random.Random(1), []
+    for number in range(60):
+        opens = rng.randint(100, 800)
+        place = {"x": rng.randint(-40, 40), "y": rng.randint(-40, 40)}
+        times = {
+            "release": rng.choice((0, opens // 2)),
+            "earliest": opens,
+            "latest": opens + 200,
+            "unload": 10,
+        }
+        orders.append(sd.Order(id=str(number), processing=[0], size=rng.randint(5, 25), **place, **times))
+    fleet = [sd.Vehicle(id=f"V{number}", capacity=100, max_trips=None, shift_end=1200) for number in range(4)]
+    depot = sd.Location(x=0, y=0)
+    return for_distance(sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=depot))
+
+
+def test_a_day_that_is_planted_around_good_routes_gets_routes_as_good(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    planted, routing = import_module("planted"), several_trips()
+    routes = sd.solve(routing, seed=1, generations=3, population=4, bound_share=0).plan
+    day, plan = planted.plant(routing, routes, machines=3, seed=1)
+    load, broken_if_made_early = planted.tightness(day, plan)
+    assert load > 0.7
+    assert broken_if_made_early > 5
+    toolbox = sd.make_toolbox(day)
+    assert toolbox.evaluate(toolbox.encode(plan)) == pytest.approx((plan.cost,))
+    assert sd.solve(day, seed=2, generations=3, population=4, bound_share=0).cost <= 1.015 * plan.cost

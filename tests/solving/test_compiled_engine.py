@@ -12,7 +12,10 @@ from support import base_instances, read_json, seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap import operators
-from scheddeliv_deap.genetic import compiled_loop
+from scheddeliv_deap.genetic.compiled_engine import population as compiled
+from scheddeliv_deap.genetic.compiled_engine.loop import breed
+from scheddeliv_deap.genetic.compiled_engine.population import NOBODY, Operators, new_population
+from scheddeliv_deap.genetic.compiled_engine.selection import select
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import as_rows, identities, packed
 from scheddeliv_deap.solving.engines import compiled_engine
@@ -42,13 +45,13 @@ def test_the_elite_is_the_hall_of_fames(instance, size, crossover, mutation, see
         return np.array([individual.fitness.values[0] for individual in individuals])
 
     first = as_rows(packed(toolbox.population(n=size), shape), shape)
-    population = compiled_loop.new_population(shape, first, priced(first), size)
-    recipe = compiled_loop.Operators(crossover, mutation, compiled_loop.ELITE, 0.6, 0.3, 0.2)
+    population = new_population(shape, first, priced(first), size)
+    recipe = Operators(crossover, mutation, compiled.ELITE, 0.6, 0.3, 0.2)
     for generation in range(1, 5):
-        compiled_loop.breed(population, recipe, np.empty((2, first.shape[1]), first.dtype), seed, generation)
+        breed(population, recipe, np.empty((2, first.shape[1]), first.dtype), seed, generation)
         population.costs[population.offspring] = priced(population.genes[population.offspring])
-        compiled_loop.select(population, recipe, np.inf, seed, generation)
-        members = population.members[population.members != compiled_loop.NOBODY]
+        select(population, recipe, np.inf, seed, generation)
+        members = population.members[population.members != NOBODY]
         assert identities([sd.Individual(shape, row.tobytes()) for row in population.genes[members]]) == (
             identities(hall.items)
         )
@@ -60,11 +63,9 @@ def test_the_elite_is_the_hall_of_fames(instance, size, crossover, mutation, see
 @pytest.mark.parametrize(("costs", "shares"), [((1, 2, 4), (4, 2, 1)), ((0, 0, 3), (1, 1, 0))])
 def test_the_roulette_draws_in_proportion_to_one_over_cost(example, costs, shares):
     shape, costs = shape_of(example), np.tile(np.array(costs, float), 2000)
-    population = compiled_loop.new_population(shape, np.zeros((6000, sum(shape.lengths))), costs, 6000)
+    population = new_population(shape, np.zeros((6000, sum(shape.lengths))), costs, 6000)
     population.costs[population.offspring] = costs
-    compiled_loop.select(
-        population, compiled_loop.Operators(0, 0, compiled_loop.FULL, 0.0, 0.0, 0.0), np.inf, 1, 1
-    )
+    select(population, Operators(0, 0, compiled.FULL, 0.0, 0.0, 0.0), np.inf, 1, 1)
     assert np.bincount(population.pool % 3, minlength=3) / 6000 == pytest.approx(
         np.array(shares) / sum(shares), abs=0.02
     )

@@ -33,7 +33,7 @@ def wrapped(instance):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_wrapped_improve_shares_the_time_limit(cell, workers, clock, monkeypatch):
-    def improved(_self, plan, _seed, effort, *_):
+    def improved(_self, plan, _parent, _seed, effort, *_):
         clock[0] += min(effort.seconds, 100)
         return plan
 

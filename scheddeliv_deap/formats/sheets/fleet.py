@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.day_options import trips_in
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.sheets import moments, notes, titles
@@ -19,6 +18,7 @@ from scheddeliv_deap.formats.sheets.plausibility import question_merged
 from scheddeliv_deap.formats.sheets.table import Table, name_in, unformatted
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.clock import Clock, clock_from
+from scheddeliv_deap.model.day_options import trips_in
 from scheddeliv_deap.model.record_fields import DURATIONS
 from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.validation import validate_vehicle

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.day_options import trips_in
 from scheddeliv_deap.formats.sheets import moments, numbers, units
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.durations import minutes_in, minutes_with_colon, time_unit_in
 from scheddeliv_deap.formats.sheets.header import Column
 from scheddeliv_deap.formats.sheets.table import Unreadable, keyword
 from scheddeliv_deap.formats.sheets.times import moment_in
+from scheddeliv_deap.model.day_options import trips_in
 
 Reader = Callable[[Any], object]
 

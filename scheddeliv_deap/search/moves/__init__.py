@@ -1,1 +1,1 @@
-"""The moves. Each draws a `Proposal` from a seed, and changes nothing of the solution."""
+"""The moves, a file each. `registry` lists them."""

@@ -1,77 +1,66 @@
-"""An order, or a batch of one family, goes to another machine, alone or in exchange for one there."""
+"""A step, or a run of one family, goes to another machine, alone or in exchange for one there."""
 
-from scheddeliv_deap.array_types import Records
-from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.data import ProblemData
-from scheddeliv_deap.search.moves.choices import (
-    early_index,
-    quick_machine,
-)
-from scheddeliv_deap.search.neighbourhood import Neighbourhood
-from scheddeliv_deap.search.proposal import (
-    NOTHING,
-    SEQUENCE_SPLICES,
-    Proposal,
-    Splice,
-    cut,
-    listed,
-    of_splices,
-)
-from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.compiled.randomness import below, bits
+from scheddeliv_deap.search.exchanges import cut
+from scheddeliv_deap.search.moves.choices import early_index, quick_machine
+from scheddeliv_deap.search.state import BLOCKS, NOTHING, Search, move
+from scheddeliv_deap.timing.graph import Graph
+from scheddeliv_deap.timing.segments import Splice
+from scheddeliv_deap.timing.sequencing import position_at
 
 
-@step
-def reassign_block(
-    data: ProblemData, near: Neighbourhood, solution: Solution, order: int, seed: int
-) -> Proposal:
-    home = solution.visits[order].machine
-    target = quick_machine(near, order, home, bits(seed, 1))
+@move(lambda traits: 30 * traits.blocks * traits.has_machines)
+def reassign_block(search: Search, order: int, seed: int) -> int:
+    graph, step, a, b = (
+        search.graph,
+        search.graph.orders[order].first_step,
+        search.exchange.a,
+        search.exchange.b,
+    )
+    home = graph.operations[step].machine
+    target = quick_machine(search, step, home, bits(seed, 1))
     if target == home:
-        return listed(NOTHING)
-    length, in_batches = solution.machines[target].length, near.has_setups and below(seed, 2, 2) == 0
-    first, end = block_around(data.orders, solution, home, solution.visits[order].slot, in_batches)
-    at = fitting_slot(data, solution, order, target, bits(seed, 3))
-    if near.has_setups:
+        return NOTHING
+    length, in_runs = graph.queues[target].length, search.has_setups and below(seed, 2, 2) == 0
+    cut_block(graph, a, home, graph.positions[step], in_runs)
+    at = fitting_position(graph, step, target, bits(seed, 3))
+    if search.has_setups:
         at = max(0, at - early_index(bits(seed, 8), 6))
     out = at - below(seed, 4, 2) if below(seed, 5, 4) else below(seed, 6, length)
     if below(seed, 7, 2) or not 0 <= out < length:
-        return of_splices(SEQUENCE_SPLICES, cut(home, first, end, False), cut(target, at, at, False))
-    other_first, other_end = block_around(data.orders, solution, target, out, in_batches)
-    back = first
-    if near.has_setups and below(seed, 9, 2):
-        at = other_first
-    else:
-        back = fitting_slot(data, solution, solution.sequences[target, out], home, bits(seed, 3))
-    a = Splice(home, first, end, first if first <= back <= end else back, False)
-    b = Splice(target, other_first, other_end, other_first if other_first <= at <= other_end else at, False)
-    return of_splices(SEQUENCE_SPLICES, a, b)
+        cut(b, target, at, at, False)
+        return BLOCKS
+    cut_block(graph, b, target, out, in_runs)
+    if not search.has_setups or below(seed, 9, 2):
+        back = fitting_position(graph, graph.sequences[target][out], home, bits(seed, 3))
+        a.at, b.at = a.first if a.first <= back <= a.end else back, b.first if b.first <= at <= b.end else at
+    return BLOCKS
 
 
-@step
-def block_around(
-    orders: Records, solution: Solution, machine: int, slot: int, is_batch: bool
-) -> tuple[int, int]:
-    """This slot alone, or with those beside it that hold its family."""
-    sequence, first, end = solution.sequences[machine], slot, slot + 1
-    family = orders[sequence[slot]].family
-    while is_batch and first > 0 and orders[sequence[first - 1]].family == family:
+@inline
+def cut_block(graph: Graph, splice: Splice, machine: int, position: int, is_run: bool) -> None:
+    """This position alone, or with those beside it that hold its family."""
+    sequence, first, end = graph.sequences[machine], position, position + 1
+    family = graph.steps[sequence[position]].family
+    while is_run and first > 0 and graph.steps[sequence[first - 1]].family == family:
         first -= 1
-    while is_batch and end < solution.machines[machine].length and orders[sequence[end]].family == family:
+    while is_run and end < graph.queues[machine].length and graph.steps[sequence[end]].family == family:
         end += 1
-    return first, end
+    cut(splice, machine, first, end, False)
 
 
-@step
-def fitting_slot(data: ProblemData, solution: Solution, order: int, machine: int, seed: int) -> int:
-    """A slot for `order` on `machine`: by Smith's rule, or else the last that lets its trip leave on time."""
-    trip, time = solution.trips[solution.visits[order].trip], data.processing[order, machine]
-    by_ratio = trip.length == 1 and trip.weight > 0 and below(seed, 0, 4) > 0
-    for slot in range(solution.machines[machine].length):
-        rival = solution.sequences[machine, slot]
-        if by_ratio:
-            if time * solution.visits[rival].weight < data.processing[rival, machine] * trip.weight:
-                return slot
-        elif solution.visits[rival].finish + time / 2 > trip.ready:
-            return slot
-    return solution.machines[machine].length
+@inline
+def fitting_position(graph: Graph, step: int, machine: int, seed: int) -> int:
+    """For a step on `machine`: by Smith's rule, or else the last that lets its trip leave on time."""
+    trip, time = graph.trips[graph.stops[graph.steps[step].order].trip], graph.processing[step][machine]
+    if trip.length > 1 or trip.weight == 0 or below(seed, 0, 4) == 0:
+        return position_at(graph, machine, trip.ready - time / 2)
+    for position in range(graph.queues[machine].length):
+        rival = graph.sequences[machine][position]
+        if (
+            time * graph.orders[graph.steps[rival].order].weight
+            < graph.processing[rival][machine] * trip.weight
+        ):
+            return position
+    return graph.queues[machine].length

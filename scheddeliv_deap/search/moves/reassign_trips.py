@@ -1,38 +1,69 @@
 """A trip changes its vehicle or position, alone or in exchange; or two vehicles swap their later trips."""
 
-from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.day.vehicles import vehicle_at
-from scheddeliv_deap.search.proposal import NOTHING, SLOT_SWAP, Proposal, cut, of_splices
-from scheddeliv_deap.search.randomness import below
-from scheddeliv_deap.search.solution import Solution, pool_of
+from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.compiled.randomness import below
+from scheddeliv_deap.search.exchanges import swap_trips
+from scheddeliv_deap.search.state import EDITED, NOTHING, Search, move
+from scheddeliv_deap.timing.edits import (
+    move_trip,
+    position_in_duty,
+)
+from scheddeliv_deap.timing.graph import Graph
 
 
-@step
-def reassign_trips(solution: Solution, seed: int) -> Proposal:
-    row = below(seed, 0, pool_of(solution))
-    own, slot = vehicle_at(solution, row), solution.fleet[row]
-    other = below(seed, 1, len(solution.vehicles)) if below(seed, 2, 8) else own
-    first, end = solution.vehicles[other].first_slot, solution.vehicles[other].end_slot
-    target, count = first + below(seed, 3, end - first), 1
-    if other != own and solution.trips[row].length and below(seed, 4, 4):
-        # From the other vehicle's last earlier trip to its first later one.
-        earlier, later = trips_around(solution, first, end, solution.trips[row].departure)
-        lowest, highest = max(first, earlier), min(end - 1, later)
-        target = lowest + below(seed, 5, highest - lowest + 1)
-        if below(seed, 6, 3) == 0:
-            count = min(solution.vehicles[own].end_slot - slot, end - target)
-    a, b = cut(own, slot, slot + count, False), cut(other, target, target + count, False)
-    return of_splices(NOTHING if target == slot else SLOT_SWAP, a, b)
+@move(
+    lambda traits: (
+        (12 if traits.has_reloads else 8 * traits.has_mixed_fleet) / (1 + 2 * traits.is_production_bound)
+    ),
+    draws=4,
+)
+def reassign_trips(search: Search, order: int, seed: int) -> int:
+    graph, index = search.graph, search.graph.stops[order].trip
+    own, position = graph.trips[index].vehicle, position_in_duty(graph, index)
+    other = own if graph.has_reloads and below(seed, 1, 8) == 0 else below(seed, 2, len(graph.vehicles))
+    length, row = graph.duties[other].length, graph.duty_trips[other]
+    if other == own:
+        at = below(seed, 3, length)
+        if at == position:
+            return NOTHING
+        move_trip(graph, index, own, at)
+        return EDITED
+    at = (
+        trips_before(graph, other, graph.trips[index].actual.departure)
+        if below(seed, 4, 4)
+        else below(seed, 3, length + 1)
+    )
+    kind = below(seed, 5, 3)
+    if kind == 0 and graph.has_reloads:
+        return swap_later_trips(graph, own, position, other, max(0, at - below(seed, 6, 2)))
+    if length == 0 or (kind == 1 and length < graph.vehicles[other].max_trips):
+        move_trip(graph, index, other, at)
+    else:
+        swap_trips(graph, index, row[min(length - 1, max(0, at - below(seed, 6, 2)))])
+    return EDITED
 
 
-@step
-def trips_around(solution: Solution, first: int, end: int, time: float) -> tuple[int, int]:
-    """The slots of the last trip that leaves by `time` and of the next, or those just outside the run."""
-    earlier = first - 1
-    for slot in range(first, end):
-        row = solution.slots[slot].entry
-        if row < pool_of(solution) and solution.trips[row].length:
-            if solution.trips[row].departure > time:
-                return earlier, slot
-            earlier = slot
-    return earlier, end
+@inline
+def trips_before(graph: Graph, vehicle: int, time: float) -> int:
+    """The position of the vehicle's first trip that leaves after `time`."""
+    for position in range(graph.duties[vehicle].length):
+        trip = graph.trips[graph.duty_trips[vehicle][position]]
+        if trip.length and trip.actual.departure > time:
+            return position
+    return graph.duties[vehicle].length
+
+
+@inline
+def swap_later_trips(graph: Graph, one: int, first: int, other: int, other_first: int) -> int:
+    given, taken = graph.duties[one].length - first, graph.duties[other].length - other_first
+    if first + taken > graph.vehicles[one].max_trips or other_first + given > graph.vehicles[other].max_trips:
+        return NOTHING
+    for offset in range(min(given, taken)):
+        swap_trips(
+            graph, graph.duty_trips[one][first + offset], graph.duty_trips[other][other_first + offset]
+        )
+    for offset in range(taken, given):
+        move_trip(graph, graph.duty_trips[one][first + taken], other, other_first + offset)
+    for offset in range(given, taken):
+        move_trip(graph, graph.duty_trips[other][other_first + given], one, first + offset)
+    return EDITED

@@ -1,35 +1,29 @@
 """Within one route: reverse a part (2-opt), or move a segment along it (or-opt)."""
 
-from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.moves.choices import (
-    near_order,
-    string_at,
-)
-from scheddeliv_deap.search.neighbourhood import Neighbourhood
-from scheddeliv_deap.search.proposal import (
-    NOTHING,
-    ROUTE_SPLICES,
-    Proposal,
-    cut,
-    of_splices,
-)
-from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.compiled.randomness import below, bits
+from scheddeliv_deap.search.exchanges import between_routes, cut
+from scheddeliv_deap.search.moves.choices import cut_string, near_stop
+from scheddeliv_deap.search.state import NOTHING, Search, move
 
 
-@step
-def resequence(near: Neighbourhood, solution: Solution, order: int, seed: int) -> Proposal:
-    visit, neighbour = (
-        solution.visits[order],
-        solution.visits[near_order(near.neighbours, order, bits(seed, 1))],
+@move(lambda traits: 12 * traits.routes)
+def resequence(search: Search, order: int, seed: int) -> int:
+    stop, neighbour, splice = (
+        search.graph.stops[order],
+        near_stop(search, order, bits(seed, 1)),
+        search.exchange.a,
     )
-    length, after = solution.trips[visit.trip].length, below(seed, 3, 2)
-    other = neighbour.position if neighbour.trip == visit.trip else below(seed, 2, length)
+    length, after = search.graph.trips[stop.trip].length, below(seed, 3, 2)
+    other = neighbour.position if neighbour.trip == stop.trip else below(seed, 2, length)
     if below(seed, 4, 3) == 0:
-        first, end = min(visit.position, other) + after, max(visit.position, other) + after
-        splice = cut(visit.trip, first, length if below(seed, 5, 16) == 0 else end, True)
-        changes = splice.end - first >= 2
+        first, end = min(stop.position, other) + after, max(stop.position, other) + after
+        cut(splice, stop.trip, first, length if below(seed, 5, 16) == 0 else end, True)
+        if splice.end - first < 2:
+            return NOTHING
     else:
-        splice = string_at(visit, length, length, after, other + after, bits(seed, 5))
-        changes = not splice.first <= splice.at <= splice.end
-    return of_splices(ROUTE_SPLICES if changes else NOTHING, splice, splice)
+        cut_string(splice, stop, length, length, after, bits(seed, 5))
+        splice.at = other + after
+        if splice.first <= splice.at <= splice.end:
+            return NOTHING
+    search.exchange.b = splice
+    return between_routes(search, False)

@@ -1,30 +1,27 @@
 """Two short blocks of one machine's sequence change places."""
 
-from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.moves.choices import (
-    early_index,
-)
-from scheddeliv_deap.search.proposal import (
-    NOTHING,
-    SEQUENCE_SPLICES,
-    Proposal,
-    cut,
-    listed,
-    of_splices,
-)
-from scheddeliv_deap.search.randomness import bits
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.compiled.randomness import bits
+from scheddeliv_deap.search.exchanges import cut
+from scheddeliv_deap.search.moves.choices import early_index
+from scheddeliv_deap.search.state import BLOCKS, NOTHING, Search, move
 
 LONGEST_BLOCK = 3
 
 
-@step
-def swap_blocks(solution: Solution, order: int, seed: int) -> Proposal:
-    visit = solution.visits[order]
-    machine, length = visit.machine, solution.machines[visit.machine].length
-    end = visit.slot + 1 + early_index(bits(seed, 1), LONGEST_BLOCK)
+@move(lambda traits: 10 * traits.blocks)
+def swap_blocks(search: Search, order: int, seed: int) -> int:
+    graph, step = search.graph, search.graph.orders[order].first_step
+    machine, first = graph.operations[step].machine, graph.positions[step]
+    length, end = graph.queues[machine].length, first + 1 + early_index(bits(seed, 1), LONGEST_BLOCK)
     second = end + early_index(bits(seed, 2), length)
     if second >= length:
-        return listed(NOTHING)
-    b = cut(machine, second, min(length, second + 1 + early_index(bits(seed, 3), LONGEST_BLOCK)), False)
-    return of_splices(SEQUENCE_SPLICES, cut(machine, visit.slot, end, False), b)
+        return NOTHING
+    cut(search.exchange.a, machine, first, end, False)
+    cut(
+        search.exchange.b,
+        machine,
+        second,
+        min(length, second + 1 + early_index(bits(seed, 3), LONGEST_BLOCK)),
+        False,
+    )
+    return BLOCKS

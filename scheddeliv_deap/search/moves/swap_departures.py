@@ -1,23 +1,20 @@
-"""Two whole trips change places in the order of departure, and keep their vehicles."""
+"""In a load table, two whole trips change places in the order of departure."""
 
-from scheddeliv_deap.array_types import Records
-from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.data import NONE, Rules
-from scheddeliv_deap.search.moves.choices import (
-    near_trip,
-)
-from scheddeliv_deap.search.proposal import (
-    ROUTE_SPLICES,
-    Proposal,
-    cut,
-)
-from scheddeliv_deap.search.randomness import below, bits
+from scheddeliv_deap.compiled.randomness import bits
+from scheddeliv_deap.search.exchanges import between_routes, cut
+from scheddeliv_deap.search.moves.choices import near_trip
+from scheddeliv_deap.search.state import Search, move
 
 
-@step
-def swap_departures(rules: Rules | None, trips: Records, seed: int) -> Proposal:
-    one = below(seed, 0, len(trips))
-    other = near_trip(len(trips), one, bits(seed, 1))
-    a, b = cut(one, 0, trips[one].length, False), cut(other, 0, trips[other].length, False)
-    vehicle = NONE if rules is None else one
-    return Proposal(ROUTE_SPLICES, a, b, NONE, NONE, vehicle, False, below(seed, 2, 2) == 0)
+@move(lambda traits: traits.has_table * traits.has_trips)
+def swap_departures(search: Search, order: int, seed: int) -> int:
+    """Where vehicles differ and make one trip each, the routes keep theirs."""
+    graph, a, b = search.graph, search.exchange.a, search.exchange.b
+    one = graph.stops[order].trip
+    other = near_trip(len(graph.trips), one, bits(seed, 1))
+    cut(a, one, 0, graph.trips[one].length, False)
+    cut(b, other, 0, graph.trips[other].length, False)
+    kind = between_routes(search, False)
+    if search.has_mixed_fleet and not graph.has_reloads:
+        a.vehicle, b.vehicle = b.vehicle, a.vehicle
+    return kind

@@ -1,45 +1,40 @@
 """Swap*: two orders exchange trips, or one changes its trip alone, and each takes its cheapest position."""
 
-from scheddeliv_deap.search.compiling import step
-from scheddeliv_deap.search.cooling import Conditions
-from scheddeliv_deap.search.data import NONE
+from scheddeliv_deap.compiled.randomness import below, bits
+from scheddeliv_deap.search.exchanges import cut
 from scheddeliv_deap.search.moves.choices import (
+    machine_of,
     meeting_point,
     near_trip,
     order_on,
     quick_machine,
+    with_any_vehicle,
 )
-from scheddeliv_deap.search.neighbourhood import Neighbourhood
-from scheddeliv_deap.search.proposal import (
-    ROUTE_SPLICES,
-    Proposal,
-    cut,
-)
-from scheddeliv_deap.search.randomness import below, bits
-from scheddeliv_deap.search.solution import Solution
+from scheddeliv_deap.search.state import NOTHING, Search, move
+from scheddeliv_deap.timing.graph import LOAD_TABLE
+from scheddeliv_deap.timing.problem import NEVER, NONE
 
 
-@step
-def swap_star(
-    near: Neighbourhood, solution: Solution, conditions: Conditions, order: int, seed: int
-) -> Proposal:
-    """The partner is one that the order's machine makes, so that the loads stay even.
-
-    In the load table, the two may exchange machines instead.
-    """
-    visit, trips = solution.visits[order], solution.trips
-    trip, at = meeting_point(near.neighbours, solution.visits, trips, order, 0, bits(seed, 1))
-    if (conditions.has_table or conditions.has_sequences) and below(seed, 2, 2):
-        trip = near_trip(len(trips), visit.trip, bits(seed, 3))
-        at = min(at, trips[trip].length)
-    machine = visit.machine
-    if conditions.has_table and below(seed, 4, 2):
-        machine = quick_machine(near, order, visit.machine, bits(seed, 5))
-    partner = NONE
-    if below(seed, 7, 4):
-        partner = order_on(solution.visits, solution.routes[trip], trips[trip].length, machine, bits(seed, 6))
-    a = cut(visit.trip, visit.position, visit.position + 1, False)
+@move(lambda traits: (42 if traits.has_table else 12) * traits.routes * traits.has_trips)
+def swap_star(search: Search, order: int, seed: int) -> int:
+    """In a load table, the order's machine makes its partner too, or else the two exchange machines."""
+    graph, stop, a, b = search.graph, search.graph.stops[order], search.exchange.a, search.exchange.b
+    trip, at = meeting_point(search, order, 0, bits(seed, 1))
+    cut(a, stop.trip, stop.position, stop.position + 1, False)
+    if graph.production != LOAD_TABLE:
+        cut(b, trip, at, min(at + (below(seed, 7, 4) > 0), graph.trips[trip].length), False)
+        return with_any_vehicle(search, True, seed)
+    if below(seed, 2, 2):
+        trip = near_trip(len(graph.trips), stop.trip, bits(seed, 3))
+    own = a.machine = machine_of(graph, order)
+    if below(seed, 4, 2):
+        a.machine = quick_machine(search, order, own, bits(seed, 5))
+    partner = order_on(graph, trip, a.machine, bits(seed, 6)) if below(seed, 7, 4) else NONE
     if partner == NONE:
-        return Proposal(ROUTE_SPLICES, a, cut(trip, at, at, False), machine, NONE, NONE, True, False)
-    at = solution.visits[partner].position
-    return Proposal(ROUTE_SPLICES, a, cut(trip, at, at + 1, False), machine, visit.machine, NONE, True, False)
+        cut(b, trip, 0, 0, False)
+    elif graph.processing[partner][own] < NEVER:
+        cut(b, trip, graph.stops[partner].position, graph.stops[partner].position + 1, False)
+        b.machine = own
+    else:
+        return NOTHING
+    return with_any_vehicle(search, True, seed)

@@ -8,9 +8,17 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.array_types import GENE, Floats, Indices
+from scheddeliv_deap.compiled.randomness import SEED_BITS
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.genetic import compiled_loop, crossover, mutation
-from scheddeliv_deap.genetic.compiled_loop import Operators, Population
+from scheddeliv_deap.genetic import crossover, mutation
+from scheddeliv_deap.genetic.compiled_engine.loop import breed, evolve
+from scheddeliv_deap.genetic.compiled_engine.population import (
+    NOBODY,
+    Operators,
+    Population,
+    new_population,
+)
+from scheddeliv_deap.genetic.compiled_engine.selection import select
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.evaluation_map import require_cost_weights
@@ -19,10 +27,9 @@ from scheddeliv_deap.genetic.naming import name_of
 from scheddeliv_deap.genetic.ranking import costs_of, is_close
 from scheddeliv_deap.genetic.selection import REPLACEMENTS, Roulette
 from scheddeliv_deap.genetic.toolbox import Toolbox
-from scheddeliv_deap.search.data import data_of
-from scheddeliv_deap.search.randomness import SEED_BITS
 from scheddeliv_deap.solving.engines.engine import Engine, State
 from scheddeliv_deap.storage.snapshot import Snapshot
+from scheddeliv_deap.timing.problem import problem_of
 
 CROSSOVERS: dict[Callable[..., Any], int] = {
     crossover.cx_pmx: crossover.PMX,
@@ -80,7 +87,7 @@ class CompiledEngine(Engine):
         offspring = self.settings.offspring or len(costs)
         if self.toolbox.select.func.replacement == "full" and offspring != len(costs):
             raise InputError("the compiled engine's full replacement needs as many offspring as parents")
-        self._rows = compiled_loop.new_population(shape, as_rows(genes, shape), costs, offspring)
+        self._rows = new_population(shape, as_rows(genes, shape), costs, offspring)
         self._seed = random.getrandbits(SEED_BITS)
         mean = self.objective.mean(self._individuals(np.arange(len(costs))))
         self._take_in(np.array([[len(costs), costs.min(), mean]]))
@@ -91,8 +98,8 @@ class CompiledEngine(Engine):
         padded = [*members, *members[:1] * (len(pool) - len(members))]
         genes, offspring = as_rows(packed(padded, shape), shape), self.settings.offspring or len(pool)
         scale = -self.toolbox.fitness.weights[0]
-        self._rows = rows = compiled_loop.new_population(shape, genes, costs_of(padded) / scale, offspring)
-        rows.members[:] = [*range(len(members)), *[compiled_loop.NOBODY] * (len(pool) - len(members))]
+        self._rows = rows = new_population(shape, genes, costs_of(padded) / scale, offspring)
+        rows.members[:] = [*range(len(members)), *[NOBODY] * (len(pool) - len(members))]
         place = {id(member): index for index, member in enumerate(members)}
         rows.pool[:] = [place[id(member)] for member in pool]
         # What `hash_of` gives, which only compiled code can call.
@@ -111,7 +118,7 @@ class CompiledEngine(Engine):
                 self._evolve_extended(operators, log)
             else:
                 first = self.history.generation
-                compiled_loop.evolve(data_of(instance), self._rows, operators, self._seed, first, log)
+                evolve(problem_of(instance), self._rows, operators, self._seed, first, log)
             self._take_in(log)
 
     def _individuals(self, rows: Indices) -> list[Individual]:
@@ -150,11 +157,11 @@ class CompiledEngine(Engine):
         rows, seed = self._rows, self._seed
         scratch = np.empty((2, len(rows.keys)), GENE)
         for generation, line in enumerate(log, self.history.generation):
-            changed = compiled_loop.breed(rows, operators, scratch, seed, generation)
+            changed = breed(rows, operators, scratch, seed, generation)
             rows.costs[rows.offspring] = self.toolbox.evaluate.func.price(
                 rows.genes[rows.offspring].tobytes()
             )
-            mean = compiled_loop.select(rows, operators, self.objective.ceiling, seed, generation)
+            mean = select(rows, operators, self.objective.ceiling, seed, generation)
             line[:] = changed, rows.costs[-1], mean
 
     def _take_in(self, log: Floats) -> None:
@@ -177,7 +184,7 @@ class CompiledEngine(Engine):
 
     def _state(self) -> State:
         rows = self._rows
-        members = self._individuals(rows.members[rows.members != compiled_loop.NOBODY])
+        members = self._individuals(rows.members[rows.members != NOBODY])
         pool = [members[place] for place in rows.pool.tolist()]
         groups = {"members": members, "pool": pool, "champion": self._individuals(np.array([-1]))}
         return groups, {"seed": self._seed}

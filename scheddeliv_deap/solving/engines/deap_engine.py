@@ -87,7 +87,7 @@ class DeapEngine(Engine):
     def _set_pace(self) -> None:
         generation, select = self.history.generation, getattr(self.toolbox.select, "func", None)
         self._least = self.history.rows[-1]["best"] if generation else math.inf
-        seconds = pacing.seconds_for(generation, self.budget, pacing.params_of(self.toolbox))
+        seconds = pacing.seconds_for(generation, self.budget, self.toolbox)
         self.toolbox.map.pace = Pace(seconds, self._is_paced, self._watch)
         if isinstance(select, SpacedRoulette):
             # A run limited by generations must not depend on the clock.

@@ -1,0 +1,233 @@
+"""`replan`: from a result and the events to a result for the whole day."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from scheddeliv_deap.baselines.choice import LeftOut
+from scheddeliv_deap.errors import InputError, fault_list, require_type, warn
+from scheddeliv_deap.formats.files import AnyPath
+from scheddeliv_deap.genetic.completion import require_fitting
+from scheddeliv_deap.model.infeasible import InfeasibleError
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.pricing import check, priced
+from scheddeliv_deap.model.validation import LARGEST
+from scheddeliv_deap.replanning import remaining
+from scheddeliv_deap.replanning.changes import changes_between
+from scheddeliv_deap.replanning.edits import PAST
+from scheddeliv_deap.replanning.events import events_from
+from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.remaining_day import RemainingDay
+from scheddeliv_deap.replanning.remaining_search import Search, search_remaining
+from scheddeliv_deap.replanning.situation import LEFT_OUT, SPOILED, Situation, situation_at
+from scheddeliv_deap.replanning.whole_instance import with_setups_after_scrapped
+from scheddeliv_deap.solving.callbacks import Callbacks, Progress
+from scheddeliv_deap.solving.context import RunContext
+from scheddeliv_deap.solving.result import COST, EDITED, Result
+from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.solving.stored_run import stored_result, without_violations
+from scheddeliv_deap.wording import counted
+
+
+def replan(
+    result: Result | AnyPath,
+    instance: Instance | None = None,
+    *,
+    now: Any,
+    down: Any = None,
+    off: Any = None,
+    finished: Any = None,
+    left: Any = None,
+    change_cost: float | None = None,
+    method: str | None = None,
+    start: Plan | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    population: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    engine: str = "deap",
+    bound_share: float = Settings.bound_share,
+    workers: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Plan the rest of a day again. Making that has begun and trips that have left stay as they are.
+
+    Each time is a clock time like "10:30", or a number in the instance's unit.
+
+    Args:
+        result: The result that is being carried out, or its run's folder.
+        instance: The updated problem, with all of the day's orders. By default it is the result's.
+        now: The time from which the plan may change.
+        down: The machines that are out, as a list of names, or a mapping from each name to the time when it
+            is back.
+        off: The vehicles that are out, in the same way.
+        finished: By order, the time at which a late job ends.
+        left: By vehicle, or by an order of the trip, the time at which a late trip leaves.
+        change_cost: What each change to the old plan must save. With 0 the plan is the cheapest found. By
+            default it is scaled to the instance.
+        method: As for `solve`.
+        start: A plan for the search to start from, in place of the old one.
+        seed: As for `solve`.
+        time_limit: As for `solve`.
+        generations: As for `solve`.
+        stall: As for `solve`.
+        population: As for `solve`.
+        crossover_rate: As for `solve`, but only a number.
+        mutation_rate: As for `solve`, but only a number.
+        engine: As for `solve`.
+        bound_share: As for `solve`.
+        workers: As for `solve`.
+        progress: As for `solve`.
+
+    Returns:
+        A result for the whole day, the past included. Its `changes` say what is new.
+
+    Raises:
+        InputError: An argument cannot be used, or contradicts what has already happened.
+        InfeasibleError: No feasible plan was found for the rest of the day.
+    """
+    started = time.perf_counter()
+    require_type("the result", result, Result, str, PathLike)
+    old = (
+        result
+        if isinstance(result, Result)
+        else without_violations(stored_result(Path(result), goes_on=True), result)
+    )
+    limits: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "stall": stall}
+    rates: dict[str, Any] = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
+    settings = Settings(
+        seed=seed, population=population, engine=engine, bound_share=bound_share, **limits, **rates
+    )
+    context = RunContext(started=started, threads=workers, callbacks=Callbacks(progress=progress))
+    situation = situation_for(
+        old, instance, now, "the instance", down=down, off=off, finished=finished, left=left
+    )
+    return replanned(old, situation, Search(method, {}, settings, context, start, change_cost))
+
+
+def situation_for(old: Result, updated: Instance | None, now: Any, source: str, **stated: Any) -> Situation:
+    """`stated` are `down`, `off`, `finished` and `left`, as for `replan`. `source` names `updated`."""
+    updated = old.instance if updated is None else updated
+    require_type("the instance", updated, Instance, hint="; read one with load()")
+    if faults := tuple(breach.text for breach in old._breaches if breach.field == PAST):
+        raise InputError(fault_list("the edited plan contradicts the last replanning", faults))
+    if old.instance._origin.roads and not updated._origin.roads:
+        if isinstance(updated.travel, str):
+            warn(source, "travel is in straight lines, and the run's was on roads; give --roads again")
+        else:
+            roads, shapes = old.instance._origin.roads, old.instance._origin.shapes
+            updated = updated._with_origin(replace(updated._origin, roads=roads, shapes=shapes))
+    events = events_from(old.instance, updated, now, **stated)
+    return situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, events, source)
+
+
+def replanned(old: Result, situation: Situation, search: Search) -> Result:
+    """The result for the whole day."""
+    cost = search.change_cost
+    if cost is not None and not (isinstance(cost, Real) and 0 <= float(cost) <= LARGEST):
+        raise InputError(f"the change cost must be a number of 0 or more, not {cost!r}")
+    if search.start is not None:
+        require_fitting(situation.instance, search.start)
+    result = _whole_result(old, *_search_until_fresh(situation, search))
+    return replace(result, seconds=time.perf_counter() - search.context.started)
+
+
+def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation, RemainingDay, Result]:
+    """Made orders that would spoil are made again. Where only a search shows that, another follows."""
+    day = remaining.remaining_day(situation)
+    if spoiled := remaining.surely_spoiled(situation, day):
+        return _search_until_fresh(situation.scrapping(spoiled, SPOILED), search)
+    try:
+        found = search_remaining(situation, day, search)
+    except InfeasibleError as error:
+        raise _for_whole_day(error, situation, day) from None
+    dropped = remaining.made_perishables(situation).intersection(found.plan.unserved)
+    if not dropped or not day.vehicles:
+        return situation, day, found
+    if found.stopped == "interrupted":
+        raise KeyboardInterrupt
+    anew = search._replace(context=replace(search.context, started=time.perf_counter()))
+    return _search_until_fresh(situation.scrapping(dropped, SPOILED), anew)
+
+
+def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:
+    situation = situation.scrapping(situation.past.starts.keys() & plan.unserved, LEFT_OUT)
+    whole = remaining.whole_plan(situation, day, plan)
+    instance = with_setups_after_scrapped(situation.instance, whole, situation.record.scrapped)
+    return replace(situation, instance=instance), whole
+
+
+def _for_whole_day(error: InfeasibleError, situation: Situation, day: RemainingDay) -> InfeasibleError:
+    if check(day, error.plan).cost is None:
+        return error
+    situation, plan = _merged(situation, day, error.plan)
+    pricing = check(situation.instance, plan)
+    return InfeasibleError(
+        error.message, replace(plan, cost=pricing.cost), pricing.violations, error.interrupted
+    )
+
+
+def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Result) -> Result:
+    situation, plan = _merged(before, day, found.plan)
+    instance, record = situation.instance, situation.record
+    pricing = check(instance, plan)
+    if pricing.violations or pricing.cost is None or pricing.parts is None:
+        raise InfeasibleError("the new plan does not fit its past", plan, pricing.violations)
+    scrapped = record.scrapped[len(old._replanning.scrapped) if old._replanning else 0 :]
+    record = replace(
+        record,
+        cost_before=old.cost,
+        change_cost=getattr(found.instance, "change_cost", 0) or None,
+        changes=changes_between(old.instance, old.plan, instance, plan, scrapped),
+        remarks=(*record.remarks, *_remarks(old, before)),
+        reasons=_reasons(before, found),
+    )
+    past_cost, bound = priced(before.instance, before.past).cost or 0, None
+    if found.lower_bound is not None and situation.past is before.past:
+        bound = pricing.cost if found.gap == 0 else min(pricing.cost, found.lower_bound + past_cost)
+    for row in found.logbook if found.objective == COST else ():
+        row.update(best=row["best"] + past_cost, mean=row["mean"] + past_cost)
+    return replace(
+        found,
+        instance=instance,
+        plan=replace(plan, cost=pricing.cost),
+        cost=pricing.cost,
+        parts=pricing.parts,
+        fitness=(pricing.cost,) if found.objective == COST else found.fitness,
+        lower_bound=bound,
+        baselines=dict.fromkeys(("wspt", "wspt-nearest")),
+        population=[],
+        _by_dispatch=LeftOut(),
+        _entries=pricing.entries,
+        _replanning=record,
+        _reading=old._reading,
+    )
+
+
+def _remarks(old: Result, situation: Situation) -> Iterator[str]:
+    """Remarks on inputs that may be mistakes."""
+    present = {order.id for order in situation.instance.orders}
+    if cancelled := sum(order.id not in present for order in old.instance.orders):
+        yield f"Cancelled, since the instance no longer has a row: {counted(cancelled, 'order')}"
+    if not present - situation.departed:
+        yield "Every order had left by then"
+    if old.method == EDITED:
+        yield "The search set out from the edited plan, and may have changed it; pin an order to hold it"
+    for breach in old._breaches:
+        if situation.departed.isdisjoint(breach.orders):
+            yield f"The new plan keeps a rule that the edited one broke: {breach.text}"
+
+
+def _reasons(situation: Situation, found: Result) -> dict[str, str]:
+    if not found.instance.vehicles:
+        return dict.fromkeys(found.plan.unserved, "no vehicle can go out any more")
+    now = situation.instance._clock.text(situation.record.now, dated=False)
+    return {name: f"from {now} on, {reason}" for name, reason in found.unserved.items()}

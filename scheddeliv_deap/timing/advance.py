@@ -1,0 +1,122 @@
+"""The timing rules: how a machine's or a vehicle's clock advances, and the same read backwards.
+
+The time graph and its estimates get their times from here. `model.pricing` and `model.downtime` define them.
+"""
+
+from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.model.downtime import LEAST_REMAINDER, TOLERANCE
+from scheddeliv_deap.timing.graph import Graph
+from scheddeliv_deap.timing.problem import OrderData, VehicleData
+
+
+@inline
+def setup_time(graph: Graph, machine: int, before: int, after: int) -> float:
+    return graph.setups[machine][before * graph.families + after]
+
+
+@inline
+def advance_machine(graph: Graph, machine: int, family: int, free: float, step: int) -> float:
+    """When `step` is finished on a machine that is `free` then, and last made `family`."""
+    data = graph.steps[step]
+    setup = setup_time(graph, machine, family, data.family)
+    ready = earliest_finish(graph, machine, max(free, graph.machines[machine].free_from), setup)
+    return earliest_finish(graph, machine, max(ready, data.release), graph.processing[step][machine])
+
+
+@inline
+def earliest_finish(graph: Graph, machine: int, clock: float, duration: float) -> float:
+    """When work ends that may begin at `clock`."""
+    left = duration
+    for index in range(graph.machines[machine].first_downtime, graph.machines[machine].end_downtime):
+        stop = graph.downtime[index]
+        if stop.end <= clock:
+            continue
+        if duration == 0 or clock + left <= stop.start + TOLERANCE:
+            break
+        is_under_way = clock < stop.start or left < duration
+        left = left - max(0.0, stop.start - clock) if stop.pause and is_under_way else duration
+        clock = stop.end
+    return clock + left
+
+
+@inline
+def latest_work(graph: Graph, machine: int, clock: float, duration: float) -> tuple[float, float]:
+    """The latest start and finish of work that must be done by `clock`."""
+    finish, left, data = clock, duration, graph.machines[machine]
+    for index in range(data.end_downtime - 1, data.first_downtime - 1, -1):
+        stop = graph.downtime[index]
+        if stop.start >= clock:
+            continue
+        if duration == 0 or clock - left >= stop.end - TOLERANCE / 1000:
+            break
+        is_under_way = clock > stop.end + LEAST_REMAINDER or left < duration
+        if stop.pause and is_under_way:
+            left -= max(0.0, clock - stop.end)
+        else:
+            finish, left = stop.start, duration
+        clock = stop.start
+    return clock - left, finish
+
+
+@inline
+def start_to_finish_from(graph: Graph, machine: int, time: float, duration: float) -> float:
+    """The earliest start from which work ends at `time` or later."""
+    start, finish = latest_work(graph, machine, time, duration)
+    # Where it cannot end just then, a slightly later start carries it past the downtime.
+    return start if finish >= time else start + 2 * LEAST_REMAINDER
+
+
+@inline
+def fresh_from(shelf_life: float, delivery: float) -> float:
+    """The earliest finish that keeps until the delivery."""
+    return delivery - shelf_life
+
+
+@inline
+def departure_time(vehicle: VehicleData, available: float, ready: float) -> float:
+    """For a vehicle that is at the plant when `available`, and orders that are made when `ready`."""
+    return max(available, ready) + vehicle.loading
+
+
+@inline
+def latest_ready(vehicle: VehicleData, departure: float) -> float:
+    return departure - vehicle.loading
+
+
+@inline
+def advance_vehicle(order: OrderData, clock: float, span: float) -> float:
+    """When `order` is delivered. From `clock`, the unloading before and the drive take `span`."""
+    return max(clock + span, order.earliest)
+
+
+@inline
+def time_warp(order: OrderData, delivery: float) -> float:
+    """By how much a delivery misses its window. A search goes on as if it had been in time."""
+    return max(0.0, delivery - order.latest)
+
+
+@inline
+def latest_delivery(order: OrderData, following: float, leg: float) -> float:
+    """The latest time that adds no time warp, if the stop after the `leg` must be reached by `following`."""
+    return max(min(following - leg - order.unload, order.latest), order.earliest)
+
+
+@inline
+def late_cost(order: OrderData, delivery: float) -> float:
+    return order.late_cost * max(0.0, delivery - order.due)
+
+
+@inline
+def delivery_cost(order: OrderData, delivery: float) -> float:
+    return order.weight * delivery + late_cost(order, delivery)
+
+
+@inline
+def delay_price(order: OrderData, delivery: float) -> float:
+    """What it costs to deliver a unit of time later."""
+    return order.weight + order.late_cost * (delivery > order.due)
+
+
+@inline
+def excess_load(vehicle: VehicleData, load: float) -> float:
+    return max(0.0, load - vehicle.capacity)

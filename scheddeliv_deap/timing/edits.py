@@ -1,0 +1,151 @@
+"""The ways to change a plan. Each is journalled, and leaves the times to `propagation`."""
+
+from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.compiled.lowering import address_of, copy_bytes
+from scheddeliv_deap.compiled.structs import Short, Vector
+from scheddeliv_deap.timing.graph import LOAD_TABLE, Graph, Transfer, push
+from scheddeliv_deap.timing.journal import keep, keep_row, keep_stop, keep_stops, mark_trip, number_steps
+from scheddeliv_deap.timing.machines import book_overdue, reset_operation
+from scheddeliv_deap.timing.problem import NONE
+
+
+@inline
+def shift(row: Vector[Short], first: int, length: int, by: int) -> None:
+    """Move the items from `first` on."""
+    copy_bytes(address_of(row) + 2 * (first + by), address_of(row) + 2 * first, 2 * (length - first))
+
+
+@inline
+def edit_duty(graph: Graph, vehicle: int) -> None:
+    duty = graph.duties[vehicle]
+    if not duty.is_edited:
+        keep(graph, duty)
+        duty.is_edited = True
+        push(graph.edited_vehicles, vehicle)
+
+
+@inline
+def edit_route(graph: Graph, index: int) -> None:
+    keep_stops(graph, index)
+    graph.trips[index].is_edited = True
+    edit_duty(graph, graph.trips[index].vehicle)
+
+
+@inline
+def list_transfer(graph: Graph, order: int) -> Transfer:
+    """An order is listed once between two commits. It keeps its trip and machine until those are changed."""
+    transfer = graph.transfers[graph.transferred]
+    transfer.order = order
+    transfer.trip = transfer.from_trip = graph.stops[order].trip
+    transfer.machine = transfer.from_machine = graph.operations[graph.orders[order].first_step].machine
+    graph.transferred += 1
+    return transfer
+
+
+@inline
+def list_unserved(graph: Graph, order: int) -> None:
+    """List an unserved order, so that it can be inserted."""
+    keep_stop(graph, order)
+    transfer = list_transfer(graph, order)
+    if graph.production == LOAD_TABLE:
+        transfer.machine = graph.steps[graph.orders[order].first_step].quickest
+
+
+@routine
+def remove_stops(graph: Graph, index: int, first: int, end: int) -> None:
+    """Take the orders at these positions off a trip, and list them as transfers."""
+    trip, route = graph.trips[index], graph.routes[index]
+    edit_route(graph, index)
+    for position in range(first, end):
+        list_transfer(graph, route[position]).trip = NONE
+        graph.stops[route[position]].trip = NONE
+    shift(route, end, trip.length, first - end)
+    trip.length -= end - first
+
+
+@routine
+def insert_stops(graph: Graph, index: int, at: int, first: int, end: int, flip: bool) -> None:
+    """Put the transfers from `first` up to `end` on a trip, before the position `at`."""
+    trip, route = graph.trips[index], graph.routes[index]
+    edit_route(graph, index)
+    shift(route, at, trip.length, end - first)
+    trip.length += end - first
+    for offset in range(end - first):
+        transfer = graph.transfers[end - 1 - offset if flip else first + offset]
+        route[at + offset] = transfer.order
+        graph.stops[transfer.order].trip = transfer.trip = index
+
+
+@inline
+def position_in_duty(graph: Graph, index: int) -> int:
+    row, position = graph.duty_trips[graph.trips[index].vehicle], 0
+    while row[position] != index:
+        position += 1
+    return position
+
+
+@routine
+def move_trip(graph: Graph, index: int, vehicle: int, at: int) -> None:
+    """Put a trip before the position `at` of a duty, which counts without it. `vehicle` may be NONE."""
+    trip = graph.trips[index]
+    keep_stops(graph, index)
+    if trip.vehicle != NONE:
+        resize_duty(graph, trip.vehicle, position_in_duty(graph, index) + 1, -1)
+    if vehicle != NONE:
+        resize_duty(graph, vehicle, at, 1)
+        graph.duty_trips[vehicle][at] = index
+    trip.vehicle, trip.is_edited = vehicle, True
+
+
+@inline
+def resize_duty(graph: Graph, vehicle: int, first: int, by: int) -> None:
+    duty = graph.duties[vehicle]
+    edit_duty(graph, vehicle)
+    if duty.trips_stamp != graph.stamp:
+        duty.trips_stamp = graph.stamp
+        keep_row(graph, graph.duty_trips[vehicle], duty.length)
+    shift(graph.duty_trips[vehicle], first, duty.length, by)
+    duty.length += by
+
+
+@routine
+def remove_operation(graph: Graph, step: int) -> None:
+    """Take a step off its machine, if it has one. Unless its order is unserved, list it as unplaced."""
+    operation, trip = graph.operations[step], graph.stops[graph.steps[step].order].trip
+    if trip != NONE:
+        push(graph.unplaced, step)
+        mark_trip(graph, graph.trips[trip])
+    if operation.machine != NONE:
+        keep(graph, operation)
+        book_overdue(graph, operation, 0.0, 0.0)
+        machine = operation.last_machine = operation.machine
+        operation.machine = NONE
+        resize_queue(graph, machine, graph.positions[step] + 1, -1)
+        number_steps(graph, machine, graph.positions[step])
+        if graph.positions[step] < graph.queues[machine].length:
+            reset_operation(graph, graph.sequences[machine][graph.positions[step]])
+
+
+@routine
+def insert_operation(graph: Graph, step: int, machine: int, at: int) -> None:
+    operation = graph.operations[step]
+    keep(graph, operation)
+    operation.machine, operation.is_dirty = machine, False
+    resize_queue(graph, machine, at, 1)
+    graph.sequences[machine][at] = step
+    number_steps(graph, machine, at)
+    for position in range(at, min(at + 2, graph.queues[machine].length)):
+        reset_operation(graph, graph.sequences[machine][position])
+
+
+@inline
+def resize_queue(graph: Graph, machine: int, first: int, by: int) -> None:
+    queue = graph.queues[machine]
+    if queue.sequence_stamp != graph.stamp:
+        keep(graph, queue)
+        queue.sequence_stamp = graph.stamp
+        keep_row(graph, graph.sequences[machine], queue.length)
+        push(graph.edited_machines, machine)
+    shift(graph.sequences[machine], first, queue.length, by)
+    queue.length += by
+    queue.first_dirty = min(queue.first_dirty, first + min(by, 0))

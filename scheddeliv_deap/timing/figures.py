@@ -1,0 +1,179 @@
+"""The figures of chromosomes: their cost, its parts, and how far they are from keeping the rules.
+
+Unlike a search, this has no time warp and no deadlines. A vehicle that misses a window stays late.
+"""
+
+import threading
+
+from scheddeliv_deap.array_types import Floats, Genes, Records
+from scheddeliv_deap.compiled.decorators import hot_kernel, inline, routine
+from scheddeliv_deap.compiled.structs import Record, State, Vector
+from scheddeliv_deap.model.features import most_trips
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.timing.advance import excess_load, fresh_from, late_cost, time_warp
+from scheddeliv_deap.timing.changes import duty_changes, queue_changes
+from scheddeliv_deap.timing.graph import Graph, new_graph, pop
+from scheddeliv_deap.timing.journal import mark_operation, mark_trip
+from scheddeliv_deap.timing.layers import Layers, layers_of, load_layers
+from scheddeliv_deap.timing.machines import delay_for, time_queue
+from scheddeliv_deap.timing.problem import Problem, once_per_instance, problem_of
+from scheddeliv_deap.timing.vehicles import sum_route, time_duty
+
+# The most rounds of timing for a plan that breaks another rule than a shelf life.
+ROUNDS_IF_INFEASIBLE = 3
+
+
+class Figures(Record):
+    cost: float
+    # The parts of the cost.
+    delivery: float
+    lateness: float
+    fixed: float
+    driving_cost: float
+    skipped: float
+    # The time that all vehicles drive.
+    driving: float
+    # The violations. `missed` is the time past windows and shifts.
+    excess_load: float
+    missed: float
+    staleness: float
+    forbidden: float
+
+
+class Measures(State):
+    figures: Vector[Figures]
+
+
+def measured(instance: Instance, chromosomes: Genes) -> tuple[Graph, Records]:
+    """A graph with the last chromosome's times, valid until this thread's next call; and all figures."""
+    kept = _graphs(instance)
+    if not hasattr(kept, "graph"):
+        problem = problem_of(instance)
+        kept.graph, kept.layers = new_graph(problem, most_trips(instance)), layers_of(problem, chromosomes)
+        kept.graph.is_timed = True
+    kept.layers.genes, measures = chromosomes, Measures(figures=Figures.zeros(len(chromosomes)))
+    measure(kept.graph, kept.layers, measures)
+    return kept.graph, measures.figures
+
+
+@once_per_instance
+def _graphs(_: Instance) -> threading.local:
+    return threading.local()
+
+
+@routine
+def measure(graph: Graph, layers: Layers, measures: Measures) -> None:
+    """Fill in the figures of each chromosome. The graph is left with the last one's earliest times."""
+    for row in range(len(layers.genes)):
+        figures, trips = measures.figures[row], 0
+        figures.skipped = load_layers(graph, layers, row)
+        for index in range(len(graph.trips)):
+            if graph.trips[index].length:
+                sum_route(graph, index)
+                mark_trip(graph, graph.trips[index])
+                trips += 1
+        for machine in range(len(graph.queues)):
+            for position in range(graph.queues[machine].length):
+                mark_operation(graph, graph.sequences[machine][position])
+        for done in range(1, trips + graph.most_rounds + 1):
+            while graph.dirty_machines.count:
+                time_queue(graph, pop(graph.dirty_machines))
+            while graph.dirty_vehicles.count:
+                time_duty(graph, pop(graph.dirty_vehicles))
+            graph.unchecked_trips.count = 0
+            sum_figures(graph, figures)
+            figures.staleness = delay_stale_steps(graph)
+            is_infeasible = figures.excess_load + figures.missed + figures.forbidden > 0
+            if figures.staleness == 0 or (is_infeasible and done >= ROUNDS_IF_INFEASIBLE):
+                break
+        if graph.change_cost > 0:
+            figures.cost += graph.change_cost * count_changes(graph)
+
+
+@inline
+def delay_stale_steps(graph: Graph) -> float:
+    """Returns the time by which they were past their shelf lives."""
+    total = 0.0
+    for machine in range(len(graph.queues) if graph.has_shelf_lives else 0):
+        for position in range(graph.queues[machine].length):
+            step = graph.sequences[machine][position]
+            delivery = graph.deliveries[graph.steps[step].order]
+            lack = fresh_from(graph.steps[step].shelf_life, delivery) - graph.operations[step].finish
+            if lack > 0:
+                total += lack
+                delay_for(graph, step, delivery)
+    return total
+
+
+@inline
+def count_changes(graph: Graph) -> int:
+    changes = 0
+    for machine in range(len(graph.queues)):
+        changes += queue_changes(graph, machine)
+    for vehicle in range(len(graph.duties)):
+        changes += duty_changes(graph, vehicle)
+    return changes
+
+
+@inline
+def sum_figures(graph: Graph, figures: Figures) -> None:
+    """The order of these sums decides ties in `paper`, which must give the same plan for the same seed."""
+    figures.cost = figures.skipped
+    figures.delivery = figures.lateness = figures.fixed = figures.driving_cost = figures.driving = 0.0
+    figures.excess_load = figures.missed = figures.forbidden = 0.0
+    for vehicle in range(len(graph.duties)):
+        data, driven, length = graph.vehicles[vehicle], 0.0, graph.duties[vehicle].length
+        for number in range(length):
+            index = graph.duty_trips[vehicle][number]
+            trip = graph.trips[index]
+            for position in range(trip.length):
+                order, time = (
+                    graph.orders[graph.routes[index][position]],
+                    graph.deliveries[graph.routes[index][position]],
+                )
+                figures.cost += order.weight * time + late_cost(order, time)
+                figures.delivery += order.weight * time
+                figures.lateness += late_cost(order, time)
+                figures.missed += time_warp(order, time)
+            back = trip.back if graph.returns or number < length - 1 else 0.0
+            driven = driven + trip.driving + back
+            figures.excess_load += excess_load(data, trip.load)
+            if number == length - 1:
+                figures.cost += data.fixed_cost + data.travel_cost * driven
+                figures.fixed += data.fixed_cost
+                figures.driving_cost += data.travel_cost * driven
+                figures.driving += driven
+                figures.missed += graph.duties[vehicle].actual.time_warp
+                figures.forbidden += graph.duties[vehicle].actual.forbidden
+
+
+@hot_kernel
+def base_costs(problem: Problem, chromosomes: Genes, finishes: Floats, costs: Floats) -> None:
+    for row in range(len(chromosomes)):
+        costs[row] = base_cost(problem, chromosomes[row], finishes)
+
+
+@inline
+def base_cost(problem: Problem, genes: Genes, finishes: Floats) -> float:
+    """The fast path for the thesis's model: Σ weight × departure, plus Σ weight × time on the road."""
+    orders, machine, clock = len(problem.orders), 0, 0.0
+    split = orders + len(problem.machines) - 1
+    for gene in genes[:split]:
+        if gene >= orders:
+            machine, clock = machine + 1, 0.0
+        else:
+            clock = finishes[gene] = clock + problem.processing[gene][machine]
+    cost = departure = weight = driven = unload = 0.0
+    here = 0
+    for gene in genes[split:]:
+        if gene >= orders:
+            cost += weight * departure
+            departure = weight = driven = unload = 0.0
+            here = 0
+        else:
+            order = problem.orders[gene]
+            driven += problem.travel[here][order.place] + unload
+            cost += order.weight * driven
+            weight += order.weight
+            here, unload, departure = order.place, order.unload, max(departure, finishes[gene])
+    return cost + weight * departure

@@ -1,0 +1,329 @@
+"""A plan and its times: stops on trips, trips in each vehicle's duty, and operations in each machine's queue.
+
+There are two sets of times. The *relaxed* ones take each order to be made as soon as it could be on its own,
+so they depend on one vehicle alone. They bound the cost, and guide insertions. The *actual* ones are the
+earliest that keep every rule.
+"""
+
+import mmap
+
+import numpy as np
+
+from scheddeliv_deap.array_types import GENE, Genes
+from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.compiled.structs import Index, Matrix, Record, Short, State, Vector
+from scheddeliv_deap.timing.problem import Problem
+
+# Where a trip's ready time comes from: its orders' releases, the load table, or the machines' sequences.
+RELEASES, LOAD_TABLE, SEQUENCES = range(3)
+# Values of `held_by`, besides a step: the trip or operation before, and a shelf life. NONE is a fixed time.
+PREDECESSOR, SHELF_LIFE = -2, -3
+
+
+class Totals(Record):
+    """A cost, and the kinds of violation that a search may pass through. Penalties have the same form."""
+
+    cost: float
+    excess_load: float
+    # The time that vehicles would have to gain to keep their windows and shifts.
+    time_warp: float
+    # The time by which orders are made too late for their trips, or too early for their shelf lives.
+    overdue: float
+    # A count of missing skills and roads.
+    forbidden: float
+    # How many duties and operations have a violation. Unlike the sums, this has no rounding error.
+    faults: int
+
+
+class Stop(Record):
+    """An order's delivery. `trip` is NONE while it is unserved."""
+
+    trip: Index
+    position: Index
+    # The drive to it, and the place that this starts from.
+    leg: float
+    origin: Index
+    # Copies of the order's, so that a pass along a route reads little else.
+    place: Index
+    unload: float
+    weight: float
+    # From the departure to the delivery, without waiting.
+    elapsed: float
+    # The relaxed delivery, and the latest that adds no time warp.
+    soonest: float
+    latest: float
+
+
+class TripTimes(Record):
+    departure: float
+    # Of the last unloading.
+    end: float
+    cost: float
+    time_warp: float
+    # What a later departure costs per unit of time, and whether it adds time warp or delays the end.
+    slope: float
+    adds_warp: bool
+    delays_end: bool
+    # The position of the first stop at which the vehicle waits, or the trip's length.
+    first_wait: int
+
+
+class Trip(Record):
+    """It may be empty, and then `vehicle` may be NONE."""
+
+    stamp: int
+    stops_stamp: int
+    vehicle: int
+    length: int
+    # Sums along the route. `latency` is Σ weight × elapsed, and `duration` ends with the last unloading.
+    load: float
+    weight: float
+    latency: float
+    driving: float
+    duration: float
+    forbidden: float
+    # The drive back, and whether it counts.
+    back: float
+    returns: bool
+    # When its orders are made: relaxed, and actually; and the step that is made last.
+    soonest: float
+    ready: float
+    last_made: int
+    relaxed: TripTimes
+    actual: TripTimes
+    # By when it must be ready and back, to add no time warp.
+    deadline: float
+    latest_return: float
+    # Leaving earlier spoils an order on the way; and the time by which shelf lives are too short even so.
+    least_departure: float
+    staleness: float
+    # What it costs per unit of time to be ready later, and to be back later.
+    ready_slope: float
+    return_slope: float
+    # The level in its soft ready time; see `load_table`.
+    level: float
+    # What sets its departure; and whether the trip before has done so since it was last reset.
+    held_by: int
+    was_held: bool
+    # Whether its sums and its actual times are out of date, and whether it has been reset.
+    is_edited: bool
+    is_dirty: bool
+    is_reset: bool
+
+
+class Duty(Record):
+    """A vehicle's trips. `used` counts those that are not empty."""
+
+    stamp: int
+    trips_stamp: int
+    length: int
+    used: int
+    relaxed: Totals
+    actual: Totals
+    is_edited: bool
+    is_relaxed: bool
+    is_dirty: bool
+
+
+class Operation(Record):
+    """A step on its machine. That is NONE while it is not made."""
+
+    stamp: int
+    machine: int
+    last_machine: int
+    # A trip does not wait past its deadline, and `overdue` is the time by which the finish is later.
+    finish: float
+    overdue: float
+    # The earliest start and finish that keep its shelf life, and whether the actual delivery set those.
+    not_before: float
+    fresh_finish: float
+    is_delayed: bool
+    # Whether that finish is the departure plus a constant.
+    follows_trip: bool
+    # The shelf life that it lacks, where no times can keep it. That is overdue too.
+    staleness: float
+    # What sets its finish. And since it was last reset: whether its predecessor has set it, and whether it
+    # has set its trip's departure.
+    held_by: int
+    was_held: bool
+    has_held_trip: bool
+    is_dirty: bool
+    is_reset: bool
+
+
+class Queue(Record):
+    """A machine's operations. So many are `dirty`, and none of them before the position `first_dirty`."""
+
+    stamp: int
+    sequence_stamp: int
+    length: int
+    dirty: int
+    first_dirty: int
+    changes: int
+
+
+class Transfer(Record):
+    """An order that an edit has taken from its trip and machine, with those that it gets."""
+
+    order: int
+    from_trip: int
+    from_machine: int
+    trip: int
+    machine: int
+    # For a move to sort by.
+    key: float
+
+
+class Stack(State):
+    items: Vector[int]
+    count: int
+
+
+class Graph(Problem):
+    production: int
+    softness: float
+    # Whether a vehicle that misses a window goes on as if it had not.
+    warps: bool
+    most_rounds: int
+    stops: Vector[Stop]
+    trips: Vector[Trip]
+    duties: Vector[Duty]
+    operations: Vector[Operation]
+    queues: Vector[Queue]
+    # Each trip's orders, each duty's trips and each queue's steps; and by step, its position there.
+    routes: Matrix[Short]
+    duty_trips: Matrix[Short]
+    sequences: Matrix[Short]
+    positions: Vector[Short]
+    # By trip and machine: when the machine is done with this trip and all before it.
+    load: Matrix[float]
+    penalties: Totals
+    # Of the committed plan, and what the edits since then add.
+    actual: Totals
+    relaxed: Totals
+    actual_change: Totals
+    relaxed_change: Totals
+
+    # The edits since the last commit. A record with this `stamp` is in the journal.
+    stamp: int
+    journal: Stack
+    transfers: Vector[Transfer]
+    transferred: int
+    edited_trips: Stack
+    edited_machines: Stack
+    # The steps that are taken off their machines.
+    unplaced: Stack
+    # What is left to relax, to reset and to time; and the trips whose shelf lives are left to check.
+    edited_vehicles: Stack
+    relaxed_vehicles: Stack
+    reset_steps: Stack
+    dirty_vehicles: Stack
+    dirty_machines: Stack
+    unchecked_trips: Stack
+
+    # Scratch space: by order, its delivery as last timed; by step, the last search for a cycle that met it;
+    # and for the load table, by trip and machine, by machine, and by trip.
+    deliveries: Vector[float]
+    visits: Vector[int]
+    visit: int
+    load_steps: Matrix[float]
+    load_shifts: Vector[float]
+    is_loaded: Vector[bool]
+    loaded_machines: Stack
+    trial_ready: Vector[float]
+    first_row: int
+    end_row: int
+
+
+# A delay passes through each trip once. Work that pauses for downtime can take many small steps more.
+ROUNDS_FOR_PAUSES = 200
+
+
+def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Graph:
+    """Room for a plan of so many trips."""
+    orders, steps = len(problem.orders), len(problem.steps)
+    vehicles, machines = len(problem.vehicles), len(problem.machines)
+    rows = trips if production == LOAD_TABLE else 0
+    duty_length = min(trips, int(problem.vehicles["max_trips"].max())) + 1
+    # A record is in the journal once, and a stop twice at most. Each is allowed six more words: its
+    # address and size, and its share of the entry for its route, duty or queue.
+    entries = (Stop, 2 * orders), (Trip, trips), (Duty, vehicles), (Operation, steps), (Queue, machines)
+    words = sum((kind.dtype.itemsize // 8 + 6) * count for kind, count in entries)
+    return Graph(
+        **{name: getattr(problem, name) for name in Problem.fields},
+        production=production,
+        most_rounds=2 + 2 * len(problem.downtime) + ROUNDS_FOR_PAUSES * problem.downtime["pause"].any(),
+        stops=Stop.zeros(orders),
+        trips=Trip.zeros(trips),
+        duties=Duty.zeros(vehicles),
+        operations=Operation.zeros(steps),
+        queues=Queue.zeros(machines),
+        routes=_routes(trips, orders),
+        duty_trips=np.zeros((vehicles, duty_length), GENE),
+        sequences=np.zeros((machines, steps), GENE),
+        positions=np.zeros(steps, GENE),
+        load=np.zeros((rows, machines)),
+        journal=_stack(words),
+        transfers=Transfer.zeros(orders + 1),
+        edited_trips=_stack(trips),
+        edited_machines=_stack(machines),
+        unplaced=_stack(steps),
+        edited_vehicles=_stack(vehicles),
+        relaxed_vehicles=_stack(vehicles),
+        reset_steps=_stack(steps),
+        dirty_vehicles=_stack(vehicles),
+        dirty_machines=_stack(machines),
+        unchecked_trips=_stack(trips),
+        deliveries=np.zeros(orders),
+        visits=np.zeros(steps, np.int64),
+        load_steps=np.zeros((rows, machines)),
+        load_shifts=np.zeros(machines),
+        is_loaded=np.zeros(machines, bool),
+        loaded_machines=_stack(machines),
+        trial_ready=np.zeros(rows),
+    )
+
+
+def _routes(trips: int, orders: int) -> Genes:
+    """Most of each row is never used. NumPy would ask for huge pages, which make all of it take memory."""
+    memory = mmap.mmap(-1, trips * orders * np.dtype(GENE).itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(memory, GENE).reshape(trips, orders)
+
+
+def _stack(size: int) -> Stack:
+    return Stack(items=np.empty(size, np.int64))
+
+
+@inline
+def push(stack: Stack, item: int) -> None:
+    stack.items[stack.count] = item
+    stack.count += 1
+
+
+@inline
+def pop(stack: Stack) -> int:
+    stack.count -= 1
+    return stack.items[stack.count]
+
+
+@inline
+def add(totals: Totals, other: Totals, sign: int) -> None:
+    totals.cost += sign * other.cost
+    totals.excess_load += sign * other.excess_load
+    totals.time_warp += sign * other.time_warp
+    totals.overdue += sign * other.overdue
+    totals.forbidden += sign * other.forbidden
+    totals.faults += sign * other.faults
+
+
+@inline
+def clear(totals: Totals) -> None:
+    totals.cost = totals.excess_load = totals.time_warp = totals.overdue = totals.forbidden = 0.0
+    totals.faults = 0
+
+
+@inline
+def penalised(graph: Graph, totals: Totals) -> float:
+    penalties = graph.penalties
+    cost = totals.cost + penalties.excess_load * totals.excess_load + penalties.time_warp * totals.time_warp
+    return cost + penalties.overdue * totals.overdue + penalties.forbidden * totals.forbidden

@@ -1,0 +1,226 @@
+"""A plan as two layers of genes, which is how it enters and leaves the graph.
+
+Each layer is a permutation of 0, 1, 2…. In the machine layer the genes below the number of steps are steps,
+and the rest separate the machines. In the vehicle layer, orders and separators are followed by reloads, from
+`first_reload` on. The group after the last vehicle holds the unserved orders.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Genes
+from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.compiled.lowering import erase
+from scheddeliv_deap.compiled.structs import Matrix, Short, State, Vector
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, plan_from_trips
+from scheddeliv_deap.timing.edits import edit_duty
+from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, Graph, clear
+from scheddeliv_deap.timing.journal import commit, forget_edits, mark_trip
+from scheddeliv_deap.timing.load_table import add_work, set_ready_time
+from scheddeliv_deap.timing.machines import reset_operation
+from scheddeliv_deap.timing.problem import NEVER, NONE, Problem
+from scheddeliv_deap.timing.propagation import propagate, relax
+
+
+class Layers(State):
+    # A chromosome in each row.
+    genes: Matrix[Short]
+    split: int
+    first_reload: int
+    # The index that each trip gets, in the order of the layer.
+    trip_indices: Vector[int]
+
+
+def layers_of(problem: Problem, genes: Genes, has_pool: bool | None = None) -> Layers:
+    """For a chromosome in each row. By default, there is a pool if an order may be left out."""
+    orders = problem.orders
+    pools = orders["is_optional"].any() if has_pool is None else has_pool
+    return Layers(
+        genes=genes,
+        split=len(problem.steps) + len(problem.machines) - 1,
+        first_reload=len(orders) + len(problem.vehicles) - 1 + pools,
+        trip_indices=np.arange(len(orders), dtype=np.int64),
+    )
+
+
+@routine
+def load_layers(graph: Graph, layers: Layers, row: int) -> float:
+    """Make a chromosome the graph's plan, still without times. Returns the sum of its skip costs.
+
+    Any chromosome stands for a plan. A reload that opens no trip, or one too many, is ignored. An unserved
+    order that must be served comes last on the last vehicle, and one that cannot be made is unserved. A step
+    that its machine cannot do comes last on its quickest machine.
+    """
+    erase(graph.stops)
+    erase(graph.trips)
+    erase(graph.duties)
+    erase(graph.operations)
+    erase(graph.queues)
+    forget_edits(graph)
+    for index in range(len(graph.trips)):
+        graph.trips[index].vehicle, graph.trips[index].deadline = NONE, NEVER
+    for order in range(len(graph.orders)):
+        stop, data = graph.stops[order], graph.orders[order]
+        stop.trip, stop.origin, stop.place, stop.unload, stop.weight = (
+            NONE,
+            NONE,
+            data.place,
+            data.unload,
+            data.weight,
+        )
+    skipped = load_routes(graph, layers, layers.genes[row])
+    for is_misplaced in (False, True):
+        machine = 0
+        for place in range(layers.split):
+            step = layers.genes[row][place]
+            if step >= len(graph.steps):
+                machine += 1
+            elif graph.stops[graph.steps[step].order].trip == NONE:
+                graph.operations[step].machine = NONE
+            elif (graph.processing[step][machine] >= NEVER) == is_misplaced:
+                append_step(graph, graph.steps[step].quickest if is_misplaced else machine, step)
+    for step in range(len(graph.steps) if graph.production == LOAD_TABLE else 0):
+        add_work(graph, graph.stops[graph.steps[step].order].trip, step, 1)
+    return skipped
+
+
+@inline
+def load_routes(graph: Graph, layers: Layers, genes: Vector[Short]) -> float:
+    group, opened, index, skipped = 0, 0, NONE, 0.0
+    for place in range(layers.split, len(genes)):
+        gene, vehicle = genes[place], min(group, len(graph.vehicles) - 1)
+        duty = graph.duties[vehicle]
+        if gene >= layers.first_reload:
+            if group == vehicle and duty.length < graph.vehicles[vehicle].max_trips:
+                index = NONE
+        elif gene >= len(graph.orders):
+            group += 1
+            index = NONE if group < len(graph.vehicles) else index
+        elif graph.orders[gene].is_optional and (group > vehicle or graph.orders[gene].soonest >= NEVER):
+            skipped += graph.orders[gene].skip_cost
+        else:
+            if index == NONE:
+                index, opened = layers.trip_indices[opened], opened + 1
+                graph.trips[index].vehicle, graph.duty_trips[vehicle][duty.length] = vehicle, index
+                duty.length += 1
+            graph.routes[index][graph.trips[index].length] = gene
+            graph.trips[index].length += 1
+            graph.stops[gene].trip = index
+    return skipped
+
+
+@inline
+def append_step(graph: Graph, machine: int, step: int) -> None:
+    queue = graph.queues[machine]
+    graph.operations[step].machine, graph.positions[step] = machine, queue.length
+    graph.sequences[machine][queue.length] = step
+    queue.length += 1
+
+
+@routine
+def retime(graph: Graph) -> None:
+    """Work out all times and totals afresh: after loading, after a change of costs, or against rounding."""
+    clear(graph.actual)
+    clear(graph.relaxed)
+    for vehicle in range(len(graph.duties)):
+        clear(graph.duties[vehicle].actual)
+        clear(graph.duties[vehicle].relaxed)
+        edit_duty(graph, vehicle)
+    for index in range(len(graph.trips)):
+        graph.trips[index].is_edited = True
+        if graph.production == LOAD_TABLE:
+            set_ready_time(graph, index)
+    for order in range(len(graph.orders)):
+        graph.actual.cost += graph.orders[order].skip_cost * (graph.stops[order].trip == NONE)
+    graph.relaxed.cost = graph.actual.cost
+    relax(graph)
+    for machine in range(len(graph.queues) if graph.production == SEQUENCES else 0):
+        graph.queues[machine].changes = 0
+        graph.edited_machines.items[machine], graph.edited_machines.count = machine, machine + 1
+        for position in range(graph.queues[machine].length):
+            operation = graph.operations[graph.sequences[machine][position]]
+            operation.overdue = operation.staleness = 0.0
+            reset_operation(graph, graph.sequences[machine][position])
+    propagate(graph, NEVER)
+    commit(graph)
+
+
+@routine
+def set_softness(graph: Graph, softness: float) -> None:
+    """Also move the load table's levels to where they are best."""
+    graph.softness = softness
+    for index in range(len(graph.trips)):
+        set_ready_time(graph, index)
+        mark_trip(graph, graph.trips[index])
+    propagate(graph, NEVER)
+    commit(graph)
+
+
+@routine
+def save_layers(graph: Graph, layers: Layers, row: int) -> None:
+    """Unserved orders come first in the machine layer, and spare reloads last in the vehicle layer."""
+    genes, count = layers.genes[row], 0
+    if graph.production != SEQUENCES:
+        write_sequences(graph)
+    for step in range(len(graph.steps)):
+        if graph.stops[graph.steps[step].order].trip == NONE:
+            count = put(genes, count, step)
+    for machine in range(len(graph.queues)):
+        for position in range(graph.queues[machine].length):
+            count = put(genes, count, graph.sequences[machine][position])
+        if count < layers.split:
+            count = put(genes, count, len(graph.steps) + machine)
+    reload = layers.first_reload
+    for vehicle in range(len(graph.duties)):
+        first = count
+        for number in range(graph.duties[vehicle].length):
+            index = graph.duty_trips[vehicle][number]
+            if count > first and graph.trips[index].length:
+                count, reload = put(genes, count, reload), reload + 1
+            for position in range(graph.trips[index].length):
+                count = put(genes, count, graph.routes[index][position])
+        if len(graph.orders) + vehicle < layers.first_reload:
+            count = put(genes, count, len(graph.orders) + vehicle)
+    for order in range(len(graph.orders)):
+        if graph.stops[order].trip == NONE:
+            count = put(genes, count, order)
+    for spare in range(reload, len(genes) - layers.split):
+        count = put(genes, count, spare)
+
+
+@inline
+def put(genes: Vector[Short], count: int, gene: int) -> int:
+    genes[count] = gene
+    return count + 1
+
+
+@inline
+def write_sequences(graph: Graph) -> None:
+    """Where they are not kept. With a load table, each machine works trip by trip; otherwise, by release."""
+    erase(graph.queues)
+    for rank in range(len(graph.steps) if graph.production == RELEASES else 0):
+        step = graph.by_release[rank]
+        if graph.stops[graph.steps[step].order].trip != NONE:
+            append_step(graph, graph.steps[step].quickest, step)
+    for index in range(len(graph.trips) if graph.production == LOAD_TABLE else 0):
+        for position in range(graph.trips[index].length):
+            step = graph.orders[graph.routes[index][position]].first_step
+            append_step(graph, graph.operations[step].machine, step)
+
+
+def plan_of(instance: Instance, graph: Graph) -> Plan:
+    """The graph's plan, with the starts that its shelf lives need."""
+    queues = [graph.sequences[row, :length].tolist() for row, length in enumerate(graph.queues["length"])]
+    lengths = graph.trips["length"].tolist()
+    trips = [
+        (vehicle, graph.routes[index][: lengths[index]].tolist())
+        for vehicle, count in enumerate(graph.duties["length"].tolist())
+        for index in graph.duty_trips[vehicle][:count].tolist()
+    ]
+    not_before = graph.operations["not_before"] * (graph.operations["machine"] != NONE)
+    starts = {
+        order.id: time for order, time in zip(instance.orders, not_before.tolist(), strict=True) if time > 0
+    }
+    return replace(plan_from_trips(instance, queues, trips), starts=starts)

@@ -1,0 +1,113 @@
+"""Production as a table of load by trip and machine: the fast path for trips of several orders.
+
+Where the order of making matters only between trips, some optimal plan has every machine work trip by trip.
+So with the trips in that order, one is ready when the busiest machine is done with it and all before it.
+Each order must be one step, which then has the order's index.
+
+That maximum is hard to search on, since nearly every move upsets a balance that only several moves restore.
+With `softness` τ > 0, a ready time is priced as level + Σ (load − level)₊² / 2τ instead, where the level is
+the one that makes this least, plus τ / 2m for m machines. That follows the mean load for a large τ, and
+becomes the maximum as τ falls.
+"""
+
+from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.timing.graph import Graph, push
+from scheddeliv_deap.timing.problem import NONE
+
+
+@routine
+def trial_change(graph: Graph) -> float:
+    """Give the rows that the transfers change a `trial_ready`. Returns Σ ready slope × their change."""
+    first, end, machines = len(graph.trips), 0, graph.loaded_machines
+    for index in range(graph.transferred):
+        transfer = graph.transfers[index]
+        if transfer.trip == transfer.from_trip and transfer.machine == transfer.from_machine:
+            continue
+        times = graph.processing[transfer.order]
+        if transfer.from_trip != NONE:
+            note_work(graph, transfer.from_trip, transfer.from_machine, -times[transfer.from_machine])
+            first = min(first, transfer.from_trip)
+        if transfer.trip != NONE:
+            note_work(graph, transfer.trip, transfer.machine, times[transfer.machine])
+            first = min(first, transfer.trip)
+        stays = transfer.machine == transfer.from_machine and min(transfer.trip, transfer.from_trip) != NONE
+        end = max(end, max(transfer.trip, transfer.from_trip) + 1 if stays else len(graph.trips))
+    change, curvature = 0.0, 0.5 / graph.softness if graph.softness > 0 else 0.0
+    for row in range(first, end):
+        trip, overflow, load, steps = graph.trips[row], 0.0, graph.load[row], graph.load_steps[row]
+        for index in range(machines.count):
+            machine = machines.items[index]
+            shift = graph.load_shifts[machine] = graph.load_shifts[machine] + steps[machine]
+            steps[machine], excess = 0.0, load[machine] - trip.level
+            overflow += max(excess + shift, 0.0) ** 2 - max(excess, 0.0) ** 2
+        ready = trip.ready + overflow * curvature if graph.softness > 0 else busiest(graph, row)
+        graph.trial_ready[row] = ready
+        change += trip.ready_slope * (ready - trip.ready)
+    for index in range(machines.count):
+        graph.load_shifts[machines.items[index]], graph.is_loaded[machines.items[index]] = 0.0, False
+    graph.first_row, graph.end_row, machines.count = first, end, 0
+    return change
+
+
+@inline
+def note_work(graph: Graph, row: int, machine: int, work: float) -> None:
+    graph.load_steps[row][machine] += work
+    if not graph.is_loaded[machine]:
+        graph.is_loaded[machine] = True
+        push(graph.loaded_machines, machine)
+
+
+@inline
+def busiest(graph: Graph, row: int) -> float:
+    """The largest load in a row after the shifts. All machines are read only if the busiest is relieved."""
+    current, load, before, after = graph.trips[row].ready, graph.load[row], 0.0, 0.0
+    for index in range(graph.loaded_machines.count):
+        machine = graph.loaded_machines.items[index]
+        before, after = max(before, load[machine]), max(after, load[machine] + graph.load_shifts[machine])
+    if before < current * (1 - 1e-12) or after >= current:
+        return max(after, current)
+    for machine in range(len(load)):
+        after = max(after, load[machine] + graph.load_shifts[machine])
+    return after
+
+
+@inline
+def transfer_work(graph: Graph) -> None:
+    """Enter the transfers into the table."""
+    for index in range(graph.transferred):
+        transfer = graph.transfers[index]
+        step, machine = (
+            transfer.order,
+            NONE if transfer.trip == NONE else transfer.machine,
+        )
+        if transfer.trip != transfer.from_trip or machine != transfer.from_machine:
+            add_work(graph, transfer.from_trip, step, -1)
+            graph.operations[step].machine = machine
+            add_work(graph, transfer.trip, step, 1)
+
+
+@routine
+def add_work(graph: Graph, trip: int, step: int, sign: int) -> None:
+    machine = graph.operations[step].machine
+    for row in range(trip, len(graph.trips) if trip != NONE else trip):
+        graph.load[row][machine] += sign * graph.processing[step][machine]
+
+
+@routine
+def set_ready_time(graph: Graph, row: int) -> None:
+    """Set a trip's level and ready time afresh. The best level has loads above it by τ in all."""
+    load, softness, level = graph.load[row], graph.softness, 0.0
+    for machine in range(len(load)):
+        level = max(level, load[machine])
+    level, overflow, previous = level - softness, 0.0, len(load) + 1
+    while softness > 0:
+        excess, overflow, above = 0.0, 0.0, 0
+        for machine in range(len(load)):
+            over = max(load[machine] - level, 0.0)
+            excess, overflow, above = excess + over, overflow + over * over, above + (over > 0)
+        if above == 0 or above >= previous:
+            break
+        level, previous = level + (excess - softness) / above, above
+    graph.trips[row].level = graph.trips[row].ready = level
+    if softness > 0:
+        graph.trips[row].ready += overflow * (0.5 / softness) + softness / (2 * len(load))

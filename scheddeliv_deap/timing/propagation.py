@@ -1,0 +1,185 @@
+"""From edits to the earliest times that keep every rule, which are also the cheapest.
+
+Machines are timed, then vehicles, and then each step that would spoil is made later. That repeats until no
+time changes, and touches only what an edit reaches. Since such a delay can come to hold itself up, every time
+that an edit may have caused is reset first.
+"""
+
+from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.timing.advance import fresh_from
+from scheddeliv_deap.timing.changes import queue_changes
+from scheddeliv_deap.timing.edits import position_in_duty
+from scheddeliv_deap.timing.graph import (
+    LOAD_TABLE,
+    PREDECESSOR,
+    SEQUENCES,
+    SHELF_LIFE,
+    Graph,
+    penalised,
+    pop,
+    push,
+)
+from scheddeliv_deap.timing.journal import keep, mark_duty, mark_trip, skipping_change
+from scheddeliv_deap.timing.load_table import trial_change
+from scheddeliv_deap.timing.machines import book_overdue, delay_for, reset_operation, time_queue
+from scheddeliv_deap.timing.problem import LEEWAY, NONE
+from scheddeliv_deap.timing.vehicles import relax_duty, time_duty
+
+# Far less than the leeway, and more than floating point loses.
+ROUNDING = LEEWAY / 100
+
+
+@routine
+def relax(graph: Graph) -> float:
+    """Update the relaxed times. Returns a lower bound on what the edits add to the penalised cost."""
+    while graph.edited_vehicles.count:
+        vehicle = pop(graph.edited_vehicles)
+        relax_duty(graph, vehicle)
+        if not graph.duties[vehicle].is_relaxed:
+            graph.duties[vehicle].is_relaxed = True
+            push(graph.relaxed_vehicles, vehicle)
+    production_cost = penalised(graph, graph.actual) - penalised(graph, graph.relaxed)
+    return penalised(graph, graph.relaxed_change) + skipping_change(graph) - production_cost
+
+
+@routine
+def propagate(graph: Graph, limit: float) -> float:
+    """After `relax`: what the edits add to the penalised cost. It may stop once that has passed `limit`."""
+    mark_relaxed(graph)
+    if graph.production == LOAD_TABLE:
+        take_table(graph)
+    for index in range(graph.edited_machines.count if graph.change_cost > 0 else 0):
+        machine = graph.edited_machines.items[index]
+        queue, changes = graph.queues[machine], queue_changes(graph, machine)
+        graph.actual_change.cost += graph.change_cost * (changes - queue.changes)
+        queue.changes = changes
+    skipping, rounds = skipping_change(graph), graph.most_rounds + len(graph.trips)
+    time_machines(graph)
+    while True:
+        while graph.dirty_vehicles.count:
+            time_duty(graph, pop(graph.dirty_vehicles))
+        rounds -= 1
+        while graph.unchecked_trips.count:
+            keep_fresh(graph, pop(graph.unchecked_trips), rounds > 0)
+        change = penalised(graph, graph.actual_change) + skipping
+        if graph.dirty_machines.count == 0 or change > limit:
+            return change
+        time_machines(graph)
+
+
+@routine
+def time_machines(graph: Graph) -> None:
+    while graph.reset_steps.count:
+        reset_dependants(graph, pop(graph.reset_steps))
+    while graph.dirty_machines.count:
+        time_queue(graph, pop(graph.dirty_machines))
+
+
+@routine
+def mark_relaxed(graph: Graph) -> None:
+    """The trips of an edited duty may have other routes, predecessors, deadlines and relaxed deliveries."""
+    while graph.relaxed_vehicles.count:
+        vehicle = pop(graph.relaxed_vehicles)
+        graph.duties[vehicle].is_relaxed = False
+        mark_duty(graph, vehicle)
+        for position in range(graph.duties[vehicle].length):
+            index = graph.duty_trips[vehicle][position]
+            mark_trip(graph, graph.trips[index])
+            if graph.production == SEQUENCES and graph.is_timed:
+                reset_trip(graph, index)
+
+
+@routine
+def reset_trip(graph: Graph, index: int) -> None:
+    """Reset the operations whose times the trip may have set."""
+    trip = graph.trips[index]
+    mark_trip(graph, trip)
+    if trip.length:
+        trip.is_reset, trip.was_held = True, False
+    for position in range(trip.length):
+        order, stop = graph.orders[graph.routes[index][position]], graph.stops[graph.routes[index][position]]
+        for step in range(order.first_step, order.end_step):
+            operation = graph.operations[step]
+            wanted = max(0.0, fresh_from(graph.steps[step].shelf_life, stop.soonest) + LEEWAY + ROUNDING)
+            is_pushed = operation.is_delayed or operation.staleness > 0 or operation.fresh_finish > wanted
+            if operation.machine != NONE and (
+                is_pushed or operation.overdue > 0 or operation.finish > trip.deadline
+            ):
+                reset_operation(graph, step)
+
+
+@inline
+def reset_dependants(graph: Graph, step: int) -> None:
+    """Reset what a reset operation has held up: the next on its machine, its trip, and later trips."""
+    operation, index = graph.operations[step], graph.stops[graph.steps[step].order].trip
+    if operation.machine != NONE and graph.positions[step] + 1 < graph.queues[operation.machine].length:
+        following = graph.sequences[operation.machine][graph.positions[step] + 1]
+        if graph.operations[following].was_held:
+            reset_operation(graph, following)
+    if operation.has_held_trip and index != NONE and not graph.trips[index].is_reset:
+        vehicle = graph.trips[index].vehicle
+        for position in range(position_in_duty(graph, index), graph.duties[vehicle].length):
+            later = graph.duty_trips[vehicle][position]
+            if later != index and graph.trips[later].length and not graph.trips[later].was_held:
+                break
+            reset_trip(graph, later)
+    operation.has_held_trip = False
+
+
+@routine
+def keep_fresh(graph: Graph, index: int, may_delay: bool) -> None:
+    """Delay the steps that would spoil on a newly timed trip. Where no delay helps, that is a violation."""
+    trip = graph.trips[index]
+    for position in range(trip.length):
+        order = graph.orders[graph.routes[index][position]]
+        for step in range(order.first_step, order.end_step):
+            operation, follows = graph.operations[step], position < trip.actual.first_wait
+            delivery = graph.deliveries[graph.routes[index][position]] - operation.staleness
+            lack = fresh_from(graph.steps[step].shelf_life, delivery) - max(
+                operation.finish, operation.fresh_finish
+            )
+            if lack <= 0 or operation.machine == NONE:
+                continue
+            if not may_delay or (follows and holds_up(graph, step, index)):
+                keep(graph, operation)
+                book_overdue(graph, operation, operation.overdue, operation.staleness + lack + LEEWAY)
+            else:
+                wanted = delay_for(graph, step, delivery)
+                operation.is_delayed = True
+                operation.follows_trip = follows and operation.fresh_finish <= wanted + ROUNDING
+
+
+@inline
+def holds_up(graph: Graph, step: int, index: int) -> bool:
+    """Whether delaying the step delays the trip as much. The causes are followed back from the trip."""
+    graph.visit += 1
+    cause = graph.trips[index].held_by
+    while cause != step and cause != NONE:
+        if cause == PREDECESSOR:
+            row, position = graph.duty_trips[graph.trips[index].vehicle], position_in_duty(graph, index) - 1
+            while graph.trips[row[position]].length == 0:
+                position -= 1
+            index = row[position]
+            cause = graph.trips[index].held_by
+            continue
+        operation = graph.operations[cause]
+        if operation.held_by == NONE or graph.visits[cause] == graph.visit:
+            return False
+        graph.visits[cause] = graph.visit
+        if operation.held_by == SHELF_LIFE:
+            index = graph.stops[graph.steps[cause].order].trip
+            cause = graph.trips[index].held_by
+        else:
+            cause = graph.sequences[operation.machine][graph.positions[cause] - 1]
+    return cause == step
+
+
+@inline
+def take_table(graph: Graph) -> None:
+    trial_change(graph)
+    for row in range(graph.first_row, graph.end_row):
+        trip = graph.trips[row]
+        if trip.ready != graph.trial_ready[row]:
+            keep(graph, trip)
+            trip.ready = graph.trial_ready[row]
+            mark_trip(graph, trip)

@@ -1,0 +1,289 @@
+"""Bounding a change to one or two routes, from parts of them that are merged in constant time."""
+
+from typing import NamedTuple
+
+from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.compiled.structs import Record
+from scheddeliv_deap.timing.advance import advance_vehicle, departure_time, excess_load, time_warp
+from scheddeliv_deap.timing.edits import list_transfer
+from scheddeliv_deap.timing.estimates import Estimates, work_cost
+from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES, Graph
+from scheddeliv_deap.timing.insertion import cheapest_stop
+from scheddeliv_deap.timing.load_table import trial_change
+from scheddeliv_deap.timing.problem import NEVER, NONE
+
+
+class Splice(Record):
+    """Cut the positions from `first` up to `end` out of a row, and put something in before the position `at`.
+
+    A row is a trip's route or a machine's sequence. `at` counts positions as they are before the cut. What is
+    cut out goes in elsewhere, turned round if `flip`.
+    """
+
+    row: int
+    first: int
+    end: int
+    at: int
+    flip: bool
+    # For routes: a new machine for the single order that is cut out, or NONE; and the trip's new vehicle.
+    machine: int
+    vehicle: int
+
+
+class Exchange(Record):
+    """Two rows swap what their splices cut out. One splice, given twice, changes a single route."""
+
+    a: Splice
+    b: Splice
+    # Whether the single orders still need their cheapest positions.
+    is_unplaced: bool
+
+
+class Segment(NamedTuple):
+    """Stops that are driven one after another, without waiting. With no stops, the place `first` is NONE.
+
+    `duration` runs from the first arrival to the end of the last unloading, and `distance` is its driving.
+    `latency` is Σ weight × arrival, from the first.
+    """
+
+    first: int
+    last: int
+    duration: float
+    distance: float
+    weight: float
+    latency: float
+    load: float
+
+
+@inline
+def segment(graph: Graph, estimates: Estimates, trip: int, first: int, end: int, flip: bool) -> Segment:
+    """The positions from `first` up to `end` of a route."""
+    if first >= end:
+        return Segment(NONE, NONE, 0.0, 0.0, 0.0, 0.0, 0.0)
+    a, z = estimates.route_sums[graph.routes[trip][first]], estimates.route_sums[graph.routes[trip][end - 1]]
+    rest, load = z.weight_sum - a.weight_sum, z.load_sum - a.load_sum + a.size
+    duration, distance = z.time + z.unload - a.time, z.distance - a.distance
+    if flip:
+        back = z.back_time - a.back_time
+        latency = rest * z.back_time - (z.back_latency_sum - a.back_latency_sum) + a.weight * back
+        distance += back + a.unload - duration
+        return Segment(z.place, a.place, back + a.unload, distance, rest + a.weight, latency, load)
+    latency = z.latency_sum - a.latency_sum - rest * a.time
+    return Segment(a.place, z.place, duration, distance, rest + a.weight, latency, load)
+
+
+@inline
+def merge(graph: Graph, a: Segment, b: Segment) -> Segment:
+    if b.first == NONE:
+        return a
+    leg = graph.travel[a.last][b.first]
+    arrival = a.duration + leg
+    latency, distance = a.latency + b.latency + b.weight * arrival, a.distance + leg + b.distance
+    return Segment(
+        a.first, b.last, arrival + b.duration, distance, a.weight + b.weight, latency, a.load + b.load
+    )
+
+
+@routine
+def route_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice, is_unplaced: bool) -> float:
+    """What `own`'s trip adds whenever it leaves, with the load that it cannot carry.
+
+    An unplaced order counts as driven to directly and without a detour.
+    """
+    trip, vehicle = graph.trips[own.row], graph.vehicles[own.vehicle]
+    kept, resumed, plant = min(own.at, own.first), max(own.at, own.end), vehicle.plant
+    route = Segment(plant, plant, 0.0, 0.0, 0.0, 0.0, 0.0)
+    if kept:
+        z = estimates.route_sums[graph.routes[own.row][kept - 1]]
+        route = Segment(
+            plant, z.place, z.time + z.unload, z.distance, z.weight_sum, z.latency_sum, z.load_sum
+        )
+    incoming, cost, load = segment(graph, estimates, other.row, other.first, other.end, other.flip), 0.0, 0.0
+    if is_unplaced and incoming.first != NONE and trip.length > own.end - own.first:
+        cost, load = incoming.weight * graph.travel[plant][incoming.first], incoming.load
+        incoming = segment(graph, estimates, other.row, 0, 0, False)
+    if own.at > own.end:
+        route = merge(graph, route, segment(graph, estimates, own.row, own.end, own.at, False))
+    route = merge(graph, route, incoming)
+    if own.at < own.first:
+        route = merge(graph, route, segment(graph, estimates, own.row, own.at, own.first, False))
+    route = merge(graph, route, segment(graph, estimates, own.row, resumed, trip.length, False))
+
+    before, is_alone = graph.vehicles[trip.vehicle], graph.duties[trip.vehicle].used == (trip.length > 0)
+    cost += (
+        route.latency - estimates.route_costs[own.row] - before.fixed_cost * (is_alone and trip.length > 0)
+    )
+    if route.last != plant:
+        back = estimates.inbound[plant][route.last] if graph.returns else 0.0
+        cost += vehicle.travel_cost * (route.distance + back) + vehicle.fixed_cost * is_alone
+    return cost + graph.penalties.excess_load * (
+        excess_load(vehicle, route.load + load) - excess_load(before, trip.load)
+    )
+
+
+@routine
+def least_warp(graph: Graph, estimates: Estimates, own: Splice, other: Splice, limit: float) -> float:
+    """The time warp of `own`'s new route whenever it leaves. It may stop once that has passed `limit`."""
+    route, kept, resumed = graph.routes[own.row], min(own.at, own.first), max(own.at, own.end)
+    here, clock, unload, warp = graph.vehicles[own.vehicle].plant, 0.0, 0.0, 0.0
+    if kept:
+        head = estimates.route_sums[route[kept - 1]]
+        here, clock, unload, warp = head.place, head.head_time, head.unload, head.head_warp
+    incoming, passed = other.end - other.first, max(0, own.at - own.end)
+    for number in range(incoming + passed + max(0, own.first - own.at)):
+        if number < passed:
+            order = graph.orders[route[own.end + number]]
+        elif number < passed + incoming:
+            offset = number - passed
+            order = graph.orders[
+                graph.routes[other.row][other.end - 1 - offset if other.flip else other.first + offset]
+            ]
+        else:
+            order = graph.orders[route[own.at + number - incoming]]
+        clock = advance_vehicle(order, clock, graph.travel[here][order.place] + unload)
+        clock, warp = clock - time_warp(order, clock), warp + time_warp(order, clock)
+        here, unload = order.place, order.unload
+        if warp > limit:
+            return warp
+    if resumed < graph.trips[own.row].length:
+        tail = estimates.route_sums[route[resumed]]
+        warp += tail.tail_warp + max(0.0, clock + unload + graph.travel[here][tail.place] - tail.tail_latest)
+    return warp
+
+
+@routine
+def route_estimate(
+    graph: Graph, estimates: Estimates, exchange: Exchange, limit: float, is_bound: bool
+) -> float:
+    """About what an exchange adds, or NEVER once that is over `limit`. It also places the single orders.
+
+    With `is_bound` it is no more than the exact change, provided that either time costs nothing, or each
+    vehicle makes one trip and the machines' sequences are not kept.
+    """
+    a, b, is_single = exchange.a, exchange.b, exchange.a.row == exchange.b.row
+    fixed = -possible_savings(graph, estimates, a, b) if is_bound else 0.0
+    if is_single:
+        vehicle, trip = graph.vehicles[b.vehicle], graph.trips[b.row]
+        fixed += is_bound * trip.weight * departure_time(vehicle, vehicle.shift_start, trip.ready)
+    elif graph.has_time_costs or graph.production == LOAD_TABLE:
+        fixed += departures_change(graph, estimates, a, b, is_bound)
+    if exchange.is_unplaced:
+        slack = NEVER
+        if estimates.is_metric:
+            slack = (
+                limit
+                - fixed
+                - route_change(graph, estimates, a, b, True)
+                - route_change(graph, estimates, b, a, True)
+            )
+        if slack < 0 or place(graph, estimates, b, a) > slack:
+            return NEVER
+        place(graph, estimates, a, b)
+    change = fixed + route_change(graph, estimates, b, a, False)
+    change += 0.0 if is_single else route_change(graph, estimates, a, b, False)
+    if graph.has_deadlines:
+        penalty = graph.penalties.time_warp
+        if not is_bound:
+            change -= penalty * (
+                graph.trips[b.row].relaxed.time_warp + graph.trips[a.row].relaxed.time_warp * (not is_single)
+            )
+        if change <= limit:
+            change += penalty * least_warp(graph, estimates, b, a, (limit - change) / penalty)
+        if change <= limit and not is_single:
+            change += penalty * least_warp(graph, estimates, a, b, (limit - change) / penalty)
+    return change if change <= limit else NEVER
+
+
+@inline
+def place(graph: Graph, estimates: Estimates, own: Splice, other: Splice) -> float:
+    """Set `own.at` to the cheapest position. Returns no more than what that adds to the unplaced cost."""
+    trip = graph.trips[own.row]
+    if other.first == other.end or trip.length == own.end - own.first:
+        return 0.0
+    estimates.cheapest.cost, estimates.cheapest.at = NEVER, own.at
+    order = graph.routes[other.row][other.first]
+    cheapest_stop(graph, estimates, order, own.row, own.first if own.first < own.end else NONE, 0.0, NONE)
+    own.at = estimates.cheapest.at
+    if graph.is_timed or graph.has_reloads or own.vehicle != trip.vehicle:
+        return 0.0
+    direct = graph.travel[graph.vehicles[own.vehicle].plant][graph.orders[order].place]
+    return estimates.cheapest.cost - estimates.cheapest.waiting - graph.orders[order].weight * direct
+
+
+@inline
+def possible_savings(graph: Graph, estimates: Estimates, a: Splice, b: Splice) -> float:
+    """What the two vehicles and the machines cost now beyond the terms that an estimate compares."""
+    saved = graph.penalties.overdue * graph.actual.overdue
+    if graph.change_cost > 0:
+        saved += graph.actual.cost - graph.relaxed.cost
+    one, other = graph.trips[a.row].vehicle, graph.trips[b.row].vehicle
+    if (
+        graph.is_timed
+        or graph.has_reloads
+        or graph.actual.faults
+        or graph.change_cost > 0
+        or graph.has_time_costs
+    ):
+        saved += timing_cost(graph, estimates, one) + (
+            timing_cost(graph, estimates, other) if other != one else 0.0
+        )
+    return saved
+
+
+@inline
+def timing_cost(graph: Graph, estimates: Estimates, vehicle: int) -> float:
+    duty = graph.duties[vehicle]
+    cost = duty.actual.cost - graph.vehicles[vehicle].fixed_cost * (duty.used > 0)
+    for position in range(duty.length):
+        index = graph.duty_trips[vehicle][position]
+        cost -= estimates.route_costs[index]
+    return (
+        cost
+        + graph.penalties.time_warp * duty.actual.time_warp
+        + graph.penalties.forbidden * duty.actual.forbidden
+    )
+
+
+@inline
+def departures_change(graph: Graph, estimates: Estimates, a: Splice, b: Splice, is_bound: bool) -> float:
+    """What Σ weight × departure adds. For a bound, the two trips' present share counts among the savings."""
+    change = 0.0
+    if graph.production == LOAD_TABLE:
+        list_cut(graph, a, b.row)
+        list_cut(graph, b, a.row)
+        change, graph.transferred = trial_change(graph), 0
+    for own, other in ((a, b), (b, a)):
+        trip, ready = graph.trips[own.row], graph.trips[own.row].ready
+        if graph.production == LOAD_TABLE and graph.first_row <= own.row < graph.end_row:
+            ready = graph.trial_ready[own.row]
+            change -= trip.ready_slope * (ready - trip.ready)
+        weight = trip.weight - cut_weight(graph, estimates, own) + cut_weight(graph, estimates, other)
+        vehicle = graph.vehicles[own.vehicle]
+        if is_bound:
+            change += weight * departure_time(vehicle, vehicle.shift_start, ready)
+        elif trip.length:
+            change += (weight - trip.weight) * trip.actual.departure + trip.ready_slope * (ready - trip.ready)
+        else:
+            ready = ready if graph.production == LOAD_TABLE else graph.trips[other.row].ready
+            change += weight * max(trip.relaxed.departure, departure_time(vehicle, 0.0, ready))
+        for position in range(own.first, own.end if graph.production == SEQUENCES and not is_bound else 0):
+            order = graph.routes[own.row][position]
+            change += work_cost(
+                graph, estimates, order, other.row if graph.trips[other.row].length else own.row
+            )
+            change -= work_cost(graph, estimates, order, own.row)
+    return change
+
+
+@inline
+def list_cut(graph: Graph, splice: Splice, trip: int) -> None:
+    for position in range(splice.first, splice.end):
+        transfer = list_transfer(graph, graph.routes[splice.row][position])
+        transfer.trip = trip
+        if splice.machine != NONE:
+            transfer.machine = splice.machine
+
+
+@inline
+def cut_weight(graph: Graph, estimates: Estimates, splice: Splice) -> float:
+    return segment(graph, estimates, splice.row, splice.first, splice.end, False).weight
