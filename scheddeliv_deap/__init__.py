@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from scheddeliv_deap import operators
     from scheddeliv_deap.errors import InputError, OperatorError, RunError
-    from scheddeliv_deap.experiments.comparison import compare, summarise
+    from scheddeliv_deap.experiments.comparison import compare, rank, summarise
     from scheddeliv_deap.experiments.grid import GridProgress, run_grid
+    from scheddeliv_deap.experiments.grid_plots import plot_boxes, plot_grid_convergence
     from scheddeliv_deap.experiments.results_table import load_results
     from scheddeliv_deap.formats.arrays import from_arrays
     from scheddeliv_deap.formats.catalogue import load, save
     from scheddeliv_deap.formats.plan_files import load_plan
     from scheddeliv_deap.generators.random_instance import generate
-    from scheddeliv_deap.genetic.evaluation import PlanFigures
     from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
     from scheddeliv_deap.genetic.individual import Individual, Layer
     from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
@@ -31,11 +31,13 @@ if TYPE_CHECKING:
     from scheddeliv_deap.replanning.record import Changes
     from scheddeliv_deap.replanning.replan import replan
     from scheddeliv_deap.report.page import save_report, save_timetable
-    from scheddeliv_deap.report.plots import plot_convergence, plot_gantt, plot_routes
+    from scheddeliv_deap.report.plots import plot_convergence, plot_front, plot_gantt, plot_routes
     from scheddeliv_deap.solving.callbacks import Generation, Progress
     from scheddeliv_deap.solving.result import Result
     from scheddeliv_deap.solving.solve import solve
     from scheddeliv_deap.solving.stored_run import load_run
+    from scheddeliv_deap.storage.front_files import FrontPoint
+    from scheddeliv_deap.timing.plan_figures import PlanFigures
 
 __version__ = "0.2.0"
 
@@ -44,6 +46,7 @@ __all__ = [
     "CostParts",
     "Downtime",
     "EliteHallOfFame",
+    "FrontPoint",
     "Generation",
     "GridProgress",
     "Individual",
@@ -74,9 +77,13 @@ __all__ = [
     "load_run",
     "make_toolbox",
     "operators",
+    "plot_boxes",
     "plot_convergence",
+    "plot_front",
     "plot_gantt",
+    "plot_grid_convergence",
     "plot_routes",
+    "rank",
     "replan",
     "run_grid",
     "save",
@@ -89,14 +96,14 @@ __all__ = [
 # Names load on first use, because SCOOP's launcher and `--help` import this package and need no Numba.
 _HOMES = {
     "errors": ("InputError", "OperatorError", "RunError"),
-    "experiments.comparison": ("compare", "summarise"),
+    "experiments.comparison": ("compare", "rank", "summarise"),
+    "experiments.grid_plots": ("plot_boxes", "plot_grid_convergence"),
     "experiments.grid": ("GridProgress", "run_grid"),
     "experiments.results_table": ("load_results",),
     "formats.arrays": ("from_arrays",),
     "formats.catalogue": ("load", "save"),
     "formats.plan_files": ("load_plan",),
     "generators.random_instance": ("generate",),
-    "genetic.evaluation": ("PlanFigures",),
     "genetic.halloffame": ("EliteHallOfFame",),
     "genetic.individual": ("Individual", "Layer"),
     "genetic.toolbox": ("Toolbox", "make_toolbox"),
@@ -110,12 +117,14 @@ _HOMES = {
     "model.timetable": ("TimetableEntry",),
     "replanning.record": ("Changes",),
     "report.page": ("save_report", "save_timetable"),
-    "report.plots": ("plot_convergence", "plot_gantt", "plot_routes"),
+    "report.plots": ("plot_convergence", "plot_front", "plot_gantt", "plot_routes"),
     "solving.callbacks": ("Generation", "Progress"),
     "replanning.replan": ("replan",),
     "solving.result": ("Result",),
     "solving.solve": ("solve",),
     "solving.stored_run": ("load_run",),
+    "storage.front_files": ("FrontPoint",),
+    "timing.plan_figures": ("PlanFigures",),
 }
 
 

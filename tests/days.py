@@ -11,6 +11,7 @@ from support import arrangements, is_refused, mixed_instance, seeds
 import scheddeliv_deap as sd
 from scheddeliv_deap.model.downtime import earliest_work
 from scheddeliv_deap.model.features import is_day
+from scheddeliv_deap.model.terms import TERMS
 
 ORDER_FIELDS = {
     "shelf_life": lambda rng: rng.choice([math.inf, rng.randint(20, 70), rng.randint(30, 120)]),
@@ -61,9 +62,20 @@ def day_instances(**sizes):
     return seeds.map(lambda seed: day_instance(seed, **sizes)).filter(lambda one: not is_refused(one))
 
 
+def with_terms(instance, terms=TERMS):
+    """Some of these terms, each with a weight that may or may not outweigh the usual cost."""
+    rng = random.Random(repr(instance.orders))
+    orders = [replace(order, due=rng.choice([order.due, rng.randint(0, 150)])) for order in instance.orders]
+    chosen = rng.sample(sorted(terms), rng.randint(1, min(3, len(terms))))
+    return replace(instance, orders=orders, objective={term: rng.choice([2, 30, 500]) for term in chosen})
+
+
 def faults(seed, orders):
+    return faults_on(day_instance(seed, orders))
+
+
+def faults_on(instance):
     """Where the proofs, the search or the bound disagree with brute force."""
-    instance = day_instance(seed, orders)
     least = least_cost(instance)
     try:
         cost = sd.solve(instance, seed=1, generations=4, population=8, workers=1).cost
@@ -78,7 +90,7 @@ def faults(seed, orders):
 def least_cost(instance):
     """The least cost over every feasible plan, with any idle time; or infinity if there is none."""
     best = math.inf
-    for plan in _plans(instance):
+    for plan in all_plans(instance):
         best = min(best, cost_with_idle_time(instance, plan, best))
     return best
 
@@ -122,7 +134,7 @@ def _least_start(instance, order, entry):
     return late
 
 
-def _plans(instance):
+def all_plans(instance):
     optional = [order.id for order in instance.orders if order.skip_cost is not None]
     for count in range(len(optional) + 1):
         for unserved in itertools.combinations(optional, count):

@@ -30,7 +30,8 @@ def require_small(instance: Instance) -> None:
     """Refuse what the exact method cannot take."""
     instead = "use the default method, memetic, which says how far from optimal its plan can be"
     if is_extended(instance):
-        raise InputError(f"the method exact takes no optional field but `unload`; {instead}")
+        refused = "`objective`" if instance.objective else "optional field but `unload`"
+        raise InputError(f"the method exact takes no {refused}; {instead}")
     if not is_small(instance):
         (machines, orders), (_, fewer) = SIZES.items()
         raise InputError(

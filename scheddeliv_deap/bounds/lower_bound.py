@@ -7,6 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.bounds import exact
 from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
@@ -15,9 +16,11 @@ from scheddeliv_deap.bounds.trip_costs import trip_cost_bounds
 from scheddeliv_deap.bounds.vehicle_costs import least_fixed_costs, travel_cost_shares
 from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_optional_orders, is_extended, most_trips
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import obstacles
+from scheddeliv_deap.model.terms import terms_cost
 from scheddeliv_deap.wording import rounded
 
 # Up to so many orders and machines, a proof is quicker than the other bounds.
@@ -54,6 +57,9 @@ class LowerBound:
         # An optional order is charged the least that it costs on its own, served or not.
         optional = np.minimum(skip_cost, np.where(is_servable, weight * soonest + lateness, math.inf))
         self._extras = float(np.where(is_required, lateness, optional).sum())
+        if instance.objective and is_required.any():
+            least = _least_terms(processing[is_required], *(x[is_required] for x in (ready, soonest, due)))
+            self._extras += terms_cost(instance.objective, least, instance._reached)
         # What is left of its skip cost is the most that it can add to the vehicles' costs.
         self._skip_cost = skip_cost - np.where(is_required, 0, optional)
         self._shares, self._fixed_costs = travel_cost_shares(instance), least_fixed_costs(instance)
@@ -137,6 +143,19 @@ class LowerBound:
             self.raise_to(bound)
             yield None
             proof.lower_ceiling(self._ceiling)
+
+
+def _least_terms(processing: Floats, ready: Floats, soonest: Floats, due: Floats) -> dict[str, float]:
+    """For orders that must be served, and can be neither made nor delivered before these times."""
+    makespan = max(ready.max(), processing.min(axis=1).sum() / processing.shape[1])
+    last_delivery = max(soonest.max(), makespan)
+    return {
+        "makespan": float(makespan),
+        "last_delivery": float(last_delivery),
+        "last_return": float(last_delivery),
+        "max_lateness": float(max(0, (soonest - due).max(), last_delivery - due.max())),
+        "late_orders": float((soonest - due > 2 * TOLERANCE).sum()),
+    }
 
 
 def warm_ups(instance: Instance) -> list[Callable[[], None]]:

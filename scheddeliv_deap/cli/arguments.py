@@ -118,6 +118,7 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="S", help="seconds, counted from the start of the program")
     add("--generations", type=int, metavar="N")
     add("--stall", type=int, metavar="N", help="generations without a better plan")
+    add("--evaluations", type=int, metavar="N", help="individuals evaluated")
 
     add = parser.add_argument_group(
         "genetic algorithm (OP is a built-in name or module:function, or like 'tournament(tournsize=5)')"
@@ -133,9 +134,17 @@ def _search(parser: argparse.ArgumentParser) -> None:
         metavar="OP",
         help="roulette, roulette-parent, roulette-full, roulette-spaced, tournament, best or nsga2",
     )
-    add("--evaluate", metavar="OP", help="cost, or your own objective: a function of (individual, toolbox)")
+    add(
+        "--evaluate",
+        metavar="OP",
+        help="cost, or a function of (individual, toolbox), which is not annealed for",
+    )
     add("--fitness", metavar="DIRECTIONS", help="min or max for each objective, like min,min (default: min)")
-    add("--improve", metavar="OP", help="anneal or none (default: anneal for memetic)")
+    add(
+        "--improve",
+        metavar="OP",
+        help="anneal, like 'anneal(effort=2)', or none (default: anneal for memetic)",
+    )
 
 
 def _grid(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation
-from scheddeliv_deap.solving.summary import overrun_lines
+from scheddeliv_deap.solving.summary import overrun_lines, term_lines
 from scheddeliv_deap.storage.run_folder import load_instance
 from scheddeliv_deap.wording import listed
 
@@ -24,6 +24,8 @@ def execute(arguments: Namespace) -> int:
     instance, situation = _instance(arguments)
     plan = plan_in(arguments.plan, instance, situation)
     pricing = checked(instance, plan, situation)
+    for line in term_lines(instance, pricing.terms) if pricing.terms else ():
+        print(line)
     print("The plan cannot be carried out." if pricing.cost is None else f"Cost: {pricing.cost:.2f}")
     for line in pricing.parts.lines() if pricing.parts else ():
         print(line)

@@ -65,7 +65,7 @@ def _describe(state: grid.GridProgress) -> str:
 
 
 def _overview(spec: Spec, results: "pd.DataFrame") -> list[str]:
-    from scheddeliv_deap.experiments.comparison import compare
+    from scheddeliv_deap.experiments.comparison import compare, objective_of
 
     lines = [f"Grid {spec.name}: {counted(len(results), 'run')}. {spec.description}".rstrip()]
     paired = compare(results).set_index("configuration")
@@ -73,8 +73,10 @@ def _overview(spec: Spec, results: "pd.DataFrame") -> list[str]:
         line = f"  {label}: {runs['cost'].count()} of {len(runs)} solved"
         if runs["cost"].count():
             line += f", {runs['seconds'].mean():.2f} s a run"
-        if own := set(runs["evaluate"].dropna() if "value" in runs else ()) - {"cost"}:
-            line += f", mean {min(own)} {runs['value'].mean():.6g}"
+        if "gap" in runs and runs["gap"].notna().any():
+            line += f", mean gap {runs['gap'].mean():.2f}%"
+        if (own := objective_of(runs)).name != "cost":
+            line += f", mean {own.name} {runs[own.column].mean():.6g}"
         elif runs["improvement"].notna().any():
             line += f", improvement on W_SPT {runs['improvement'].mean():.2f}%"
         if label in paired.index and (test := paired.loc[label])["pairs"]:

@@ -37,7 +37,11 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     )
     add("--return-to-depot", action="store_true", default=None, help="count the drive back as driving time")
     add(
-        "--objective", metavar="distance", help="minimise driving and vehicle costs, as routing benchmarks do"
+        "--objective",
+        metavar="WHAT",
+        help="distance, as in routing benchmarks; makespan, last-delivery, last-return, max-lateness or"
+        " late-orders, with the usual cost to break ties; terms to add, like makespan=10,late-orders=500;"
+        " or for solve, module:function",
     )
 
     add = parser.add_argument_group(
@@ -84,7 +88,13 @@ def read_instance(source: AnyPath | Instance, options: Mapping[str, Any]) -> Ins
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords for `load`."""
-    return {part.name: getattr(arguments, part.name) for part in fields(Options)}
+    options = {part.name: getattr(arguments, part.name) for part in fields(Options)}
+    # A function changes the search, and not the instance.
+    return (
+        options | {"objective": None}
+        if arguments.command == "solve" and ":" in (arguments.objective or "")
+        else options
+    )
 
 
 def flags_to_keep(options: Mapping[str, Any]) -> dict[str, Any]:

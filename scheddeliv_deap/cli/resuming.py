@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from scheddeliv_deap.cli.reading import reading_options
+from scheddeliv_deap.cli.searching import operators_in
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.catalogue import load
 from scheddeliv_deap.formats.options import flag
@@ -55,9 +56,8 @@ def stored_checkpoint(folder: Path, instance: Instance, arguments: Namespace) ->
     stated = {name: value for name in STATED if (value := getattr(arguments, name)) is not None}
     chosen = {"method": recipe.method} | {role: recipe.operators.get(role) for role in SWAPPABLE}
     refused = {name: getattr(settings, name) for name in refused_changes(settings, stated)}
-    refused |= {
-        name: value for name, value in chosen.items() if getattr(arguments, name) not in (None, value)
-    }
+    given = {"method": arguments.method} | operators_in(arguments)
+    refused |= {name: value for name, value in chosen.items() if given.get(name) not in (None, value)}
     for name, value in refused.items():
         had = "without it" if value is None else f"with {value}"
         raise InputError(f"{flag(name)}: the run in {folder} began {had}; {START_ANEW}")
@@ -67,7 +67,7 @@ def stored_checkpoint(folder: Path, instance: Instance, arguments: Namespace) ->
                 f"{folder}: its run has a function for {role}, so only solve() can go on with it"
             )
         # A file must not decide which code runs.
-        if is_imported(name) and getattr(arguments, role) is None:
+        if is_imported(name) and role not in given:
             allowing = command_line([f"--{role}", name])
             raise InputError(f"{folder}: its run has an operator from outside; to allow it, give {allowing}")
     if stated.get("generations") not in (None, settings.generations) and recipe.method == "memetic":

@@ -23,11 +23,11 @@ from scheddeliv_deap.parallel.hook import under_scoop
 from scheddeliv_deap.report.page import save_report
 from scheddeliv_deap.solving.callbacks import Callbacks, Progress
 from scheddeliv_deap.solving.context import RunContext
-from scheddeliv_deap.solving.methods import SWAPPABLE
+from scheddeliv_deap.solving.methods import SWAPPABLE, operators_among
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.settings import STATED, Settings
 from scheddeliv_deap.solving.stored_run import save_run
-from scheddeliv_deap.storage import run_folder
+from scheddeliv_deap.storage import front_files, run_folder
 from scheddeliv_deap.wording import counted
 
 # What the report and the timetables take, which is kept back from a time limit.
@@ -52,7 +52,7 @@ def settings_in(arguments: Namespace) -> Settings:
 
 
 def operators_in(arguments: Namespace) -> dict[str, str]:
-    return {role: name for role in SWAPPABLE if (name := getattr(arguments, role)) is not None}
+    return operators_among({role: getattr(arguments, role) for role in SWAPPABLE})
 
 
 @contextmanager
@@ -99,7 +99,7 @@ def store(result: Result, folder: Path, arguments: Namespace) -> None:
             # Making that the search gave up can have changed the set-ups.
             save(result.instance, folder / "instance.json", overwrite=True)
         with progress.waiting("Writing the lists and the report", _is_slow(result.instance, arguments)):
-            save_run(result, folder, partial(save_report, result, folder / "report.html", overwrite=True))
+            save_run(result, folder, partial(_save_pictures, result, folder))
         if result.stopped != "interrupted":
             run_folder.close(folder)
     except (OSError, InputError) as error:
@@ -114,7 +114,21 @@ def store(result: Result, folder: Path, arguments: Namespace) -> None:
         "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets.",
         flush=True,
     )
+    if result.front:
+        print(
+            "  front.png and front.csv show the front, and the folder front has a plan for each point.",
+            flush=True,
+        )
     _explain_overrun(arguments, planned_at)
+
+
+def _save_pictures(result: Result, folder: Path) -> None:
+    save_report(result, folder / "report.html", overwrite=True)
+    if result.front:
+        # Matplotlib is slow to load.
+        from scheddeliv_deap.report.plots import save_front_plot
+
+        save_front_plot(result, folder / front_files.PLOT)
 
 
 def _explain_overrun(arguments: Namespace, planned_at: float) -> None:

@@ -16,7 +16,7 @@ COMPARISON = ("pairs", "wins", "losses", "difference", "ci_low", "ci_high", "p_v
 RATIO, DIFFERENCE = "ratio", "difference"
 
 
-class _Objective(NamedTuple):
+class Judged(NamedTuple):
     """What runs are judged by, and the column of results that holds it."""
 
     name: str
@@ -24,19 +24,22 @@ class _Objective(NamedTuple):
     is_maximised: bool
 
 
-def _objective(runs: pd.DataFrame) -> _Objective:
-    """The first objective of the runs' own `evaluate` if they share one, and otherwise the cost."""
+def objective_of(runs: pd.DataFrame) -> Judged:
+    """An objective that the runs share, or their fronts' hypervolume. Otherwise the cost."""
     if "value" in runs:
         kinds = runs.dropna(subset="cost")[["evaluate", "fitness"]].fillna("cost").drop_duplicates()
         if len(kinds) == 1 and kinds.iloc[0, 0] != "cost":
-            return _Objective(kinds.iloc[0, 0], "value", kinds.iloc[0, 1].lower().lstrip().startswith("max"))
-    return _Objective("cost", "cost", False)
+            if "hypervolume" in runs and runs["hypervolume"].notna().any():
+                return Judged(f"hypervolume of {kinds.iloc[0, 0]}", "hypervolume", True)
+            return Judged(kinds.iloc[0, 0], "value", kinds.iloc[0, 1].lower().lstrip().startswith("max"))
+    return Judged("cost", "cost", False)
 
 
 def summarise(results: pd.DataFrame) -> pd.DataFrame:
     """Summarise the cost over the seeds, for each instance and configuration.
 
     A configuration with its own objective is summarised by that, and a last column, `objective`, says so.
+    Fronts are summarised by their hypervolume.
 
     Args:
         results: What `run_grid` or `load_results` returned.
@@ -44,11 +47,11 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
     Returns:
         A row per instance and configuration. It has the number of `runs` and of those `solved`; the cost's
         `mean`, `std`, `best` and `worst`; a 95% interval for the mean, `ci_low` to `ci_high`; and the mean
-        `improvement` and `seconds`.
+        `improvement` and `seconds`. With known costs, it has the mean `gap` and the `best_gap` too.
     """
     rows, objectives = [], []
     for key, runs in results.groupby(["instance", "configuration"], sort=False):
-        objective = _objective(runs)
+        objective = objective_of(runs)
         costs = runs[objective.column].dropna()
         extremes = (costs.max(), costs.min()) if objective.is_maximised else (costs.min(), costs.max())
         spread = (costs.mean(), costs.std(), *_interval(costs.to_numpy()), *extremes)
@@ -57,6 +60,9 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
             (*key, len(runs), len(costs), *spread, runs["improvement"].mean(), runs["seconds"].mean())
         )
     table = pd.DataFrame(rows, columns=["instance", "configuration", *SUMMARY])
+    if "gap" in results:
+        gaps = results.groupby(["instance", "configuration"], sort=False)["gap"]
+        table = table.assign(gap=gaps.mean().to_numpy(), best_gap=gaps.min().to_numpy())
     return table.assign(objective=objectives) if "value" in results else table
 
 
@@ -88,17 +94,13 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
         reference = next(iter([*results.dropna(subset="cost")["configuration"], *labels]), "")
     elif reference not in labels:
         raise InputError(f"no configuration is labelled {reference!r}{suggestion(str(reference), labels)}")
-    if over not in (None, "seeds", "instances"):
-        raise InputError(f"over must be 'seeds' or 'instances', not {over!r}")
-    if results.duplicated(["instance", "seed", "configuration"]).any():
-        raise InputError("two runs share their instance, seed and configuration, so they cannot be paired")
-    over = over or ("seeds" if results["seed"].nunique() > results["instance"].nunique() else "instances")
+    over = _unit(results, over)
     seedless = set(results.loc[results["method"].isin(BASELINES), "configuration"])
     rows, objectives, scales = [], [], []
     for label in (label for label in labels if label != reference):
         # Between two fixed rules, each seed would repeat the same observation.
         unit = "instances" if {label, reference} <= seedless else over
-        objective = _objective(results[results["configuration"].isin([label, reference])])
+        objective = objective_of(results[results["configuration"].isin([label, reference])])
         costs = results.pivot(
             index=["instance", "seed"], columns="configuration", values=objective.column
         ).astype(float)
@@ -113,6 +115,60 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
     if DIFFERENCE in scales:
         table["scale"] = scales
     return table.assign(objective=objectives) if "value" in results else table
+
+
+def rank(results: pd.DataFrame, *, over: str | None = None) -> pd.DataFrame:
+    """Rank all configurations within each observation, and test the ranks as Friedman does.
+
+    Args:
+        results: What `run_grid` or `load_results` returned.
+        over: "instances" to rank the means over the seeds on each instance; or "seeds" to rank the runs of
+            each instance and seed. By default it is whichever there are more of.
+
+    Returns:
+        A row per configuration, best first, with its `mean_rank` over so many `blocks`. One with a run that
+        has no cost is last in that block. `statistic` and `p_value` are those of Friedman's test, which
+        needs three configurations. Two mean ranks differ at 5% if they are further apart than Nemenyi's
+        `critical_difference`.
+
+    Raises:
+        InputError: `over` is unknown, or two runs share instance, seed and configuration.
+    """
+    over, objective = _unit(results, over), objective_of(results)
+    values = results[objective.column].astype(float) * (-1 if objective.is_maximised else 1)
+    runs = results.assign(value=values).pivot(
+        index=["instance", "seed"], columns="configuration", values="value"
+    )
+    runs = runs.reindex(columns=results["configuration"].unique())
+    blocks = runs.fillna(np.inf) if over == "seeds" else runs.fillna(np.inf).groupby("instance").mean()
+    # Costs that differ only by the rounding of their mean are a tie.
+    ranks = blocks.map(lambda value: float(f"{value:.12g}")).rank(axis=1)
+    count, configurations = ranks.shape
+    statistic = p_value = critical = np.nan
+    if configurations > 2 and count > 1 and (ranks.nunique(axis=1) > 1).any():
+        statistic, p_value = stats.friedmanchisquare(*ranks.to_numpy().T)
+    if configurations > 1 and count:
+        quantile = stats.studentized_range.ppf(CONFIDENCE, configurations, np.inf)
+        critical = quantile * np.sqrt(configurations * (configurations + 1) / (12 * count))
+    table = (
+        ranks.mean().sort_values(kind="stable").rename("mean_rank").rename_axis("configuration").reset_index()
+    )
+    return table.assign(
+        over=over,
+        blocks=count,
+        statistic=statistic,
+        p_value=p_value,
+        critical_difference=critical,
+        objective=objective.name,
+    )
+
+
+def _unit(results: pd.DataFrame, over: str | None) -> str:
+    if over not in (None, "seeds", "instances"):
+        raise InputError(f"over must be 'seeds' or 'instances', not {over!r}")
+    if results.duplicated(["instance", "seed", "configuration"]).any():
+        raise InputError("two runs share their instance, seed and configuration, so they cannot be paired")
+    return over or ("seeds" if results["seed"].nunique() > results["instance"].nunique() else "instances")
 
 
 def _differences(pairs: pd.DataFrame) -> tuple[str, pd.Series]:

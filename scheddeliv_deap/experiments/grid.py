@@ -114,9 +114,9 @@ def complete(spec: Spec, folder: GridFolder, workers: Workers, progress: Report 
 def _compile(spec: Spec, runs: list[Run]) -> None:
     """Once here, and not in every worker at the same time."""
     kinds = {(is_extended(each), is_day(each)): each for each in spec.instances.values()}
-    for method, engine in sorted({(run.configuration.method, run.configuration.engine) for run in runs}):
+    for configuration in {run.configuration.label: run.configuration for run in runs}.values():
         for instance in kinds.values():
-            load_kernels(instance, method, engine)
+            load_kernels(configuration.adjusted(instance), configuration.method, configuration.engine)
 
 
 def _make(spec: Spec, runs: list[Run], folder: GridFolder, workers: Workers, progress: Report) -> None:
@@ -144,8 +144,15 @@ def _make(spec: Spec, runs: list[Run], folder: GridFolder, workers: Workers, pro
 
 
 def _summarise(results: "pd.DataFrame", folder: Path) -> None:
-    from scheddeliv_deap.experiments.comparison import compare, summarise
+    from scheddeliv_deap.experiments.comparison import compare, rank, summarise
+    from scheddeliv_deap.experiments.grid_plots import write_plots
 
-    for name, table in (("summary.csv", summarise(results)), ("comparisons.csv", compare(results))):
+    tables = {
+        "summary.csv": summarise(results),
+        "comparisons.csv": compare(results),
+        "ranks.csv": rank(results),
+    }
+    for name, table in tables.items():
         rows = table.astype(object).where(table.notna(), None).to_numpy()
         write_text(folder / name, csv_text(table.columns, rows, digits=6), overwrite=True)
+    write_plots(results, folder)

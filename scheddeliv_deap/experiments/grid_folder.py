@@ -10,19 +10,28 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from scheddeliv_deap.errors import LOG, InputError, warn, within
-from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, OBJECTIVE_COLUMNS, Outcome
+from scheddeliv_deap.experiments.measures import KNOWN
+from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, FURTHER_COLUMNS, OBJECTIVE_COLUMNS, Outcome
 from scheddeliv_deap.experiments.results_table import STAND_IN, read_rows, results_file
 from scheddeliv_deap.experiments.spec import Spec
 from scheddeliv_deap.formats.documents import Document, layout, read_document, typed
 from scheddeliv_deap.formats.files import locked, remove, write_text
 from scheddeliv_deap.formats.instance_json import instance_text
-from scheddeliv_deap.formats.tables import csv_line, csv_lines
+from scheddeliv_deap.formats.tables import csv_line, csv_lines, csv_text
 from scheddeliv_deap.solving.operator_names import imported, is_imported
 from scheddeliv_deap.storage.run_record import versions
 
 FORMAT = 1
-TABLE_FORMATS = {"results.csv": 1, "summary.csv": 1, "comparisons.csv": 1, "logbooks": 1}
+TABLE_FORMATS = {
+    "results.csv": 1,
+    "summary.csv": 1,
+    "comparisons.csv": 1,
+    "logbooks": 1,
+    "ranks.csv": 1,
+    KNOWN: 1,
+}
 OBJECTIVE_FORMATS = {"results.csv": 2, "summary.csv": 2, "comparisons.csv": 2}
+FURTHER_FORMATS = {"results.csv": 3, "fronts": 1}
 
 
 class GridFolder:
@@ -32,10 +41,12 @@ class GridFolder:
         self.path = path
         self._lines: dict[int, str] = {}
         self._is_tidy = self._is_blocked = False
-        has_objective = any(
-            name in each.choices for each in spec.configurations for name in OBJECTIVE_COLUMNS
-        )
-        self._columns = COLUMNS + OBJECTIVE_COLUMNS if has_objective else COLUMNS
+        stated = {name for each in spec.configurations for name in each.choices}
+        self._columns, formats = COLUMNS, TABLE_FORMATS
+        if stated.intersection(OBJECTIVE_COLUMNS + FURTHER_COLUMNS):
+            self._columns, formats = self._columns + OBJECTIVE_COLUMNS, formats | OBJECTIVE_FORMATS
+        if stated.intersection(FURTHER_COLUMNS):
+            self._columns, formats = self._columns + FURTHER_COLUMNS, formats | FURTHER_FORMATS
         # A run that failed is tried again, and one that found no feasible plan is not.
         self.finished: set[int] = set()
         if (path / "grid.json").exists():
@@ -45,17 +56,17 @@ class GridFolder:
             raise InputError(f"{path}: is in use, and is not overwritten; give --out a new or empty folder")
         else:
             about = {"format": FORMAT, "name": spec.name, "description": spec.description}
-            tail = {
-                "versions": _code(spec),
-                "table_formats": TABLE_FORMATS | (OBJECTIVE_FORMATS if has_objective else {}),
-            }
+            tail = {"versions": _code(spec), "table_formats": formats}
             write_text(path / "grid.json", layout(about | _identity(spec) | tail))
+        if spec.known:
+            write_text(path / KNOWN, csv_text(("instance", "cost"), spec.known.items()), overwrite=True)
 
     def store(self, outcome: Outcome) -> None:
         number = outcome.row["run"]
         for name, text in (
             (f"plans/{number}.json", outcome.plan),
             (f"logbooks/{number}.csv", outcome.logbook),
+            (f"fronts/{number}.csv", outcome.front),
         ):
             if text:
                 (self.path / name).parent.mkdir(exist_ok=True)

@@ -12,27 +12,32 @@ from scheddeliv_deap.genetic.fitness import directions_of
 from scheddeliv_deap.genetic.naming import Operator
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.objective_option import weights_in
 from scheddeliv_deap.solving import runner
 from scheddeliv_deap.solving.context import RunContext
-from scheddeliv_deap.solving.operator_names import BUILT_IN, short_name
+from scheddeliv_deap.solving.operator_names import BUILT_IN, is_imported, short_name
+from scheddeliv_deap.storage.front_files import front_text
 from scheddeliv_deap.storage.run_record import logbook_text
 
 DONE, INFEASIBLE, FAILED = "done", "infeasible", "failed"
-COLUMNS = (
+COLUMNS: tuple[str, ...] = (
     *("run", "instance", "configuration", "method", "seed", "status", "cost", "baseline", "baseline_nearest"),
     *("improvement", "seconds", "generations_run", "engine", "mate", "mutate", "select", *NUMBERS),
     *("version", "error"),
 )
 # Format 2 adds these, for a spec that states one of the first three. `value` is the first objective's.
 OBJECTIVE_COLUMNS = ("evaluate", "improve", "fitness", "value")
+# Format 3 adds these too, for a spec that states one of the first two.
+FURTHER_COLUMNS = ("objective", "evaluations", "evaluations_run")
 
 
 class Outcome(NamedTuple):
-    """A row of results.csv, and the text of the run's plan and logbook if it has them."""
+    """A row of results.csv, and the text of the run's plan, logbook and front if it has them."""
 
     row: dict[str, Any]
     plan: str = ""
     logbook: str = ""
+    front: str = ""
 
 
 def perform(case: tuple[Run, Instance, dict[str, Operator]]) -> Outcome:
@@ -40,6 +45,7 @@ def perform(case: tuple[Run, Instance, dict[str, Operator]]) -> Outcome:
     run, instance, found = case
     configuration = run.configuration
     try:
+        instance = configuration.adjusted(instance)
         planner = configuration.planner(instance, found)
         runner.load_kernels(instance, configuration.method, configuration.engine)
         # Without a bound, each run has all of its budget, and uses all of it.
@@ -62,8 +68,17 @@ def perform(case: tuple[Run, Instance, dict[str, Operator]]) -> Outcome:
         "improvement": None if (gain := result.improvement()) is None else round(gain, 4),
         "seconds": round(result.seconds, 3),
         "generations_run": result.generations,
+        "evaluations_run": result.evaluations,
     }
-    return Outcome(used | _row(run, DONE) | figures, plan_text(result.plan), logbook_text(result.logbook))
+    objective, front = configuration.choices.get("objective"), ""
+    if objective and "evaluate" not in configuration.choices:
+        figures["evaluate"] = objective
+        if result.front:
+            front = front_text(result.front)
+        elif not is_imported(objective) and list(weights_in(objective).values()) == [None]:
+            (figures["value"],) = result._terms.values()
+    row = used | _row(run, DONE) | figures
+    return Outcome(row, plan_text(result.plan), logbook_text(result.logbook), front)
 
 
 def unsolved(run: Run, cause: str, status: str = FAILED) -> Outcome:

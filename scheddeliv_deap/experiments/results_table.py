@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.experiments.outcome import COLUMNS, DONE, FAILED, INFEASIBLE, OBJECTIVE_COLUMNS
+from scheddeliv_deap.experiments.measures import KNOWN, gaps, hypervolumes, read_known
+from scheddeliv_deap.experiments.outcome import (
+    COLUMNS,
+    DONE,
+    FAILED,
+    FURTHER_COLUMNS,
+    INFEASIBLE,
+    OBJECTIVE_COLUMNS,
+)
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.tables import unescaped
 
@@ -19,19 +27,22 @@ Row = dict[str, Any]
 STAND_IN = "results-latest.csv"
 TEXT_COLUMNS = (
     *("instance", "configuration", "method", "status", "engine", "mate", "mutate", "select"),
-    *("evaluate", "improve", "fitness", "version", "error"),
+    *("evaluate", "improve", "fitness", "objective", "version", "error"),
 )
-WHOLE_COLUMNS = ("run", "seed", "generations_run", "population", "generations", "stall")
+WHOLE_COLUMNS = ("run", "seed", "generations_run", "population", "generations", "stall", *FURTHER_COLUMNS[1:])
+HEADERS = (COLUMNS, COLUMNS + OBJECTIVE_COLUMNS, COLUMNS + OBJECTIVE_COLUMNS + FURTHER_COLUMNS)
 
 
-def load_results(folder: AnyPath) -> "pd.DataFrame":
+def load_results(folder: AnyPath, *, known: AnyPath | None = None) -> "pd.DataFrame":
     """Read a grid's results, also while it is running.
 
     Args:
         folder: The grid's folder, or its `results.csv`.
+        known: A CSV file with the columns `instance` and `cost`. By default it is the spec's, if any.
 
     Returns:
-        A row per run that has ended.
+        A row per run that has ended. With known costs, `known` is the instance's, and `gap` is how many per
+        cent worse the run is. Runs that have a front get its `hypervolume`.
 
     Raises:
         InputError: The file is missing, or is not one that a grid wrote.
@@ -43,7 +54,13 @@ def load_results(folder: AnyPath) -> "pd.DataFrame":
     table = pd.DataFrame(rows, columns=list(rows[0] if rows else COLUMNS))
     table = table.sort_values("run", ignore_index=True)
     numbers = [column for column in table.columns if column not in TEXT_COLUMNS]
-    return table.astype({column: "Int64" if column in WHOLE_COLUMNS else float for column in numbers})
+    table = table.astype({column: "Int64" if column in WHOLE_COLUMNS else float for column in numbers})
+    if known is not None or (path.parent / KNOWN).is_file():
+        costs = read_known(path.parent / KNOWN if known is None else known, table["instance"].unique())
+        table = table.assign(known=table["instance"].map(costs).astype(float), gap=gaps(table, costs))
+    if "objective" in table and (path.parent / "fronts").is_dir():
+        table["hypervolume"] = hypervolumes(table, path.parent)
+    return table
 
 
 def results_file(folder: Path) -> Path:
@@ -60,7 +77,7 @@ def read_rows(path: Path) -> Iterator[tuple[int, Row]]:
         is_torn = whole and last and len(next(csv.reader([last]))) <= whole.partition("\n")[0].count(",")
         reader = csv.reader(io.StringIO(whole if is_torn else text, newline=""))
         try:
-            if (columns := tuple(next(reader, ()))) not in (COLUMNS, COLUMNS + OBJECTIVE_COLUMNS):
+            if (columns := tuple(next(reader, ()))) not in HEADERS:
                 raise ValueError("the header is not the one that a grid writes")
             for cells in filter(None, reader):
                 yield reader.line_num, _typed(columns, cells)

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import InputError, require_count, suggestion, within
-from scheddeliv_deap.experiments.configuration import CHOICES, NUMBERS, Configuration, checked_choices
+from scheddeliv_deap.experiments.configuration import CHOICES, LIMITS, Configuration, checked_choices
+from scheddeliv_deap.experiments.measures import read_known
 from scheddeliv_deap.formats.catalogue import load
 from scheddeliv_deap.formats.documents import Document, known_fields, text, typed
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
@@ -21,7 +22,17 @@ from scheddeliv_deap.generators import thesis
 from scheddeliv_deap.model.instance import Instance
 
 FORMAT = 1
-FIELDS = ("format", "name", "description", "instances", "trials", "seeds", "thesis_report", "configurations")
+FIELDS = (
+    "format",
+    "name",
+    "description",
+    "instances",
+    "trials",
+    "seeds",
+    "known",
+    "thesis_report",
+    "configurations",
+)
 MAX_RUNS = 100_000
 LARGEST_COUNT = 2**32 - 1
 # The label of the thesis's own figures in its tables.
@@ -47,6 +58,8 @@ class Spec:
     configurations: list[Configuration]
     seeds: list[int]
     thesis_report: bool
+    # The known costs, by instance.
+    known: dict[str, float]
 
     def runs(self) -> list[Run]:
         cases = itertools.product(self.instances, self.configurations, self.seeds)
@@ -59,10 +72,15 @@ def read_spec(source: AnyPath, engine: str | None = None) -> Spec:
     with within(source):
         document = _parse(path)
         known_fields("", document, (*FIELDS, *CHOICES), ("instances",))
+        instances, known = (
+            _instances(document, path.parent),
+            typed("known", document.get("known"), str | None),
+        )
         spec = Spec(
             name=text("name", document.get("name", path.stem)),
             description=typed("description", document.get("description", ""), str),
-            instances=_instances(document, path.parent),
+            instances=instances,
+            known={} if known is None else read_known(path.parent / known, instances),
             configurations=_configurations(document, engine),
             seeds=_counts(document, "seeds", 0),
             thesis_report=typed("thesis_report", document.get("thesis_report", False), bool),
@@ -166,7 +184,7 @@ def _configurations(document: Document, engine: str | None) -> list[Configuratio
 
 def _choice(place: str, name: str, value: Any) -> list[Any]:
     is_real = name in ("time_limit", "crossover_rate", "mutation_rate")
-    values = _values(place, value, float if is_real else int if name in NUMBERS else str)
+    values = _values(place, value, float if is_real else int if name in LIMITS else str)
     if any(isinstance(each, int) and each > LARGEST_COUNT for each in values):
         raise InputError(f"{place} must be at most {LARGEST_COUNT}")
     return values

@@ -12,7 +12,7 @@ from scheddeliv_deap.formats import plant as plant_file
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import advise, recovering, refuse, stop_at_faults
 from scheddeliv_deap.formats.locations import locate, speed_for
-from scheddeliv_deap.formats.options import DISTANCE, LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
+from scheddeliv_deap.formats.options import LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
 from scheddeliv_deap.formats.pins import pinned
 from scheddeliv_deap.formats.plant import Sheets
 from scheddeliv_deap.formats.production import add_production
@@ -32,6 +32,7 @@ from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.formats.sheets.titles import DOWNTIME
 from scheddeliv_deap.formats.sheets.travel import read_travel
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
 from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.model.records import Location, Order, Vehicle, identical_vehicles
@@ -56,6 +57,8 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
         instance = on_roads(instance, roads, draft.places, bool(options.allow_unserved))
     plausibility.question_sizes(draft, instance.vehicles)
     instance = pinned(instance, draft.pins)
+    if "objective" in settings and options.objective is None:
+        instance = with_objective(instance, settings["objective"])
     if not options.allow_unserved:
         _require_reachable_shelf_lives(instance, draft)
     return instance
@@ -153,7 +156,7 @@ def _add_further_tables(draft: Draft, tables: dict[str, Table], conventions: Con
 
 def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Options) -> Instance:
     fleet = draft.fleet or _plain_fleet(draft, settings.get("vehicles"), options)
-    if draft.closing_time is not None and options.objective == DISTANCE:
+    if draft.closing_time is not None and options.is_for_distance:
         fleet = [replace(each, shift_end=min(each.shift_end, draft.closing_time)) for each in fleet]
     elif draft.closing_time is not None:
         closing = figure(draft.closing_time)
@@ -222,7 +225,7 @@ def _is_rule(travel: object) -> bool:
 def _plain_fleet(draft: Draft, count: int | None, options: Options) -> list[Vehicle]:
     kind = draft.vehicle or Vehicle(id="")
     is_open = draft.is_least_fleet or (draft.vehicles is None and draft.vehicle is not None)
-    if count is None and is_open and options.objective == DISTANCE:
+    if count is None and is_open and options.is_for_distance:
         count = len(draft.orders)
     if count is None:
         count = draft.vehicles

@@ -12,7 +12,6 @@ from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats.assembly import assemble, complete_draft, stated_settings
 from scheddeliv_deap.formats.decoding import decode
-from scheddeliv_deap.formats.distance_objective import for_distance
 from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
@@ -20,7 +19,7 @@ from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
 from scheddeliv_deap.formats.lists import unknown_titles
 from scheddeliv_deap.formats.locations import speed_for
-from scheddeliv_deap.formats.options import DISTANCE, LISTS, ROAD_OPTIONS, Options, flag
+from scheddeliv_deap.formats.options import LISTS, ROAD_OPTIONS, Options, flag
 from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.formats.plant import Sheets, read_plant, read_sheets
 from scheddeliv_deap.formats.road_times import on_roads, roads_in
@@ -35,6 +34,7 @@ from scheddeliv_deap.generators import thesis
 from scheddeliv_deap.model.day_options import allowing_unserved, trips_in, with_trips
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.instance_warnings import warnings_about
+from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.plan import Plan
 
 DEFAULT_INSTANCE = "short-n40-m4"
@@ -104,7 +104,9 @@ def load(
         profile: For `roads`, "car" (the default), "bicycle" or "foot".
         road_factor: For `roads`, a factor on all times, from 0.1 to 10.
         return_to_depot: Whether each vehicle's last drive back counts.
-        objective: "distance", to minimise driving and vehicle costs as routing benchmarks do.
+        objective: "distance", to minimise driving and vehicle costs as routing benchmarks do. Or one of
+            "makespan", "last-delivery", "last-return", "max-lateness" and "late-orders", for which the usual
+            cost then only breaks ties. Or terms to add to that cost, like "makespan=10, late-orders=500".
         trips: How many trips each vehicle may make, or "any".
         allow_unserved: Whether orders that do not fit may be left out, as few as possible.
         encoding: The encoding of text files, like "cp1252". By default it is detected.
@@ -165,8 +167,8 @@ def _as_stated(source: Any, name: str, options: Options) -> Instance:
 
 
 def _with_changes(instance: Instance, options: Options) -> Instance:
-    if options.objective == DISTANCE:
-        instance = for_distance(instance)
+    if options.objective is not None:
+        instance = with_objective(instance, options.objective)
     if options.trips is not None:
         instance = with_trips(instance, trips_in(options.trips))
     return allowing_unserved(instance) if options.allow_unserved else instance

@@ -21,7 +21,7 @@ from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import Location, Order, Vehicle, identical_vehicles
 
-FORMAT = 2
+FORMAT = 3
 
 
 def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Instance:
@@ -48,6 +48,7 @@ def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Inst
         setups=_setups(document.get("setups", {})),
         start_time=document.get("start_time"),
         downtime=_downtime(document.get("downtime", {})),
+        objective=document.get("objective", {}),
     )
 
 
@@ -64,6 +65,8 @@ def instance_text(instance: Instance) -> str:
     for name in ("start_time", "speed", "return_to_depot"):
         if getattr(instance, name) != getattr(Instance, name):
             document[name] = getattr(instance, name)
+    if instance.objective:
+        document["objective"] = {term: _short(float(weight)) for term, weight in instance.objective.items()}
     if depot := _stated(instance.depot):
         document["depot"] = depot
     document["orders"] = [_stated(order) for order in instance.orders]
@@ -81,6 +84,8 @@ def instance_text(instance: Instance) -> str:
 
 def format_needed(instance: Instance) -> int:
     """The earliest format that can hold `instance`, so that earlier releases open what they can."""
+    if instance.objective:
+        return 3
     is_truncated = isinstance(instance.travel, str) and instance.travel == "euclidean-truncated"
     records: list[Order | Vehicle] = [*instance.orders, *instance.vehicles]
     return 2 if is_truncated or is_day(instance) or any(each.notes or each.skills for each in records) else 1

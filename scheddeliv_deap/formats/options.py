@@ -8,9 +8,9 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_count, require_type, within
 from scheddeliv_deap.model.day_options import trips_in
+from scheddeliv_deap.model.objective_option import weights_in
 from scheddeliv_deap.model.roads import PROFILES
 
-DISTANCE = "distance"
 # The options that are a path or a DataFrame. `travel` may be the name of a rule instead.
 TABLES = ("fleet", "setups", "downtime", "processing", "travel")
 # The options that choose the columns of the lists.
@@ -48,8 +48,11 @@ class Options:
     operator_columns: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
-        if self.objective not in (None, DISTANCE):
-            raise InputError(f"--objective must be {DISTANCE}, not {self.objective!r}")
+        if self.objective is not None:
+            try:
+                weights_in(self.objective)
+            except InputError as error:
+                raise InputError(f"--objective {error}") from None
         if self.trips is not None:
             with within("--trips"):
                 trips_in(self.trips)
@@ -79,6 +82,10 @@ class Options:
             raise InputError("--machines and --scenario-seed are for --scenario, which is missing")
         if self.scenario_seed is not None:
             require_count("--scenario-seed", self.scenario_seed, 0, 2**32 - 1)
+
+    @property
+    def is_for_distance(self) -> bool:
+        return self.objective is not None and not weights_in(self.objective)
 
     def stated(self) -> list[str]:
         return [part.name for part in fields(self) if getattr(self, part.name) is not None]

@@ -7,7 +7,7 @@ from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import known_fields, layout, parse_document, text, texts, typed
 from scheddeliv_deap.model.plan import Plan, Route
 
-FORMAT = 2
+FORMAT = 3
 
 
 def plan_from(content: bytes) -> Plan:

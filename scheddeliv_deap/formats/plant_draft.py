@@ -16,7 +16,7 @@ from scheddeliv_deap.formats.sheets.guesses import Guess, guess_columns
 from scheddeliv_deap.formats.sheets.header_row import likely_header, units_in
 from scheddeliv_deap.formats.sheets.lookups import PLACEHOLDER
 from scheddeliv_deap.formats.sheets.notes import note_text
-from scheddeliv_deap.formats.sheets.settings import FORMAT
+from scheddeliv_deap.formats.sheets.settings import TEMPLATE_FORMAT
 from scheddeliv_deap.formats.sheets.sources import sheet_names
 from scheddeliv_deap.formats.sheets.summary_rows import SUMS
 from scheddeliv_deap.formats.sheets.table import Table
@@ -32,11 +32,12 @@ SETTINGS = [
     ("road_factor", None, "On roads: 1.3 makes each drive 30% longer, for trucks or traffic"),
     ("speed", None, "Without roads: in a straight line, like 25 km/h"),
     ("return_to_depot", "yes", "Whether the last drive back counts, in travel_cost and in the shift"),
+    ("objective", None, "What matters most, like last-return or late-orders; or weights, like makespan=10"),
     ("driver_columns", None, "What the drivers' lists show, like customer, address, phone, remarks, map"),
     ("operator_columns", None, "What the machines' lists show, like product, quantity, remarks"),
     ("encoding", None, "Of a CSV export, like cp1252 or big5"),
     ("name", None, "The title of the report"),
-    ("format", FORMAT, "The version of this layout; leave it as it is"),
+    ("format", TEMPLATE_FORMAT, "The version of this layout; leave it as it is"),
 ]
 PLANT_HELP = [
     ("sheet", "column", "what to put there"),

@@ -3,7 +3,7 @@
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
-from scheddeliv_deap.formats.options import DISTANCE, Options
+from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.sheets.lookups import NAME_A_MACHINE
 from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.wording import listed
@@ -18,7 +18,7 @@ def add_production(draft: Draft, options: Options) -> None:
     if not draft.machines:
         if draft.vehicle is None:
             raise InputError(f"{draft.source}: {NAME_A_MACHINE}")
-        if options.objective != DISTANCE:
+        if not options.is_for_distance:
             warn(
                 draft.source,
                 "processing times are 0 and weights are 1; give --processing or --scenario for others",

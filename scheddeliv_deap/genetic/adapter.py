@@ -1,26 +1,39 @@
 """Operators written for plain permutations, applied to our two layers."""
 
 from collections.abc import Callable
+from operator import is_
 from typing import Any
 
-from scheddeliv_deap.genetic.individual import Individual
+import numpy as np
+
+from scheddeliv_deap.array_types import GENE, Indices
+from scheddeliv_deap.compiled.decorators import kernel
+from scheddeliv_deap.errors import OperatorError
+from scheddeliv_deap.genetic.individual import Individual, old_offspring, packed, stored
 
 
 class layerwise:
-    """Apply a crossover or mutation for lists to each layer in turn.
+    """Apply a crossover or mutation for permutations to each layer in turn.
 
     Register the result as `mate` or `mutate`. It passes any further arguments on to the operator.
 
     Args:
         operator: A function that takes permutations as lists and returns them in a tuple, such as
             `deap.tools.cxOrdered`.
+        arrays: Whether it takes NumPy arrays of `int64` instead, which is far quicker for one that Numba has
+            compiled. It may then change them in place and return nothing.
     """
 
-    def __init__(self, operator: Callable[..., Any]) -> None:
-        self.__wrapped__ = operator
+    arrays = False
+
+    def __init__(self, operator: Callable[..., Any], *, arrays: bool = False) -> None:
+        self.__wrapped__, self.arrays = operator, arrays
 
     def __call__(self, *arguments: Any, **options: Any) -> tuple[Individual, ...]:
-        individuals = tuple(argument for argument in arguments if isinstance(argument, Individual))
+        individuals = tuple([argument for argument in arguments if isinstance(argument, Individual)])
+        if self.arrays:
+            self._on_arrays(individuals, arguments, options)
+            return individuals
         for name in ("machines", "vehicles"):
             # A layer of one gene cannot change, and DEAP's operators fail on it.
             if len(getattr(individuals[0], name)) > 1:
@@ -28,3 +41,48 @@ class layerwise:
                 for individual, genes in zip(individuals, self.__wrapped__(*lists, **options), strict=True):
                     setattr(individual, name, genes)
         return individuals
+
+    def _on_arrays(self, individuals: tuple[Individual, ...], arguments: Any, options: Any) -> None:
+        shape, count = individuals[0]._shape, len(individuals)
+        chromosomes, (split, stops) = bytearray(packed(individuals, shape)), shape.lengths
+        genes, size = np.frombuffer(chromosomes, GENE).astype(np.int64), split + stops
+        # Arguments that were registered with the operator come first.
+        first = 0 if arguments[0] is individuals[0] else arguments.index(individuals[0])
+        before, after = arguments[:first], arguments[first + count :]
+        for start, length in ((0, split), (split, stops)):
+            if length > 1:
+                layers = [genes[at : at + length] for at in range(start, count * size, size)]
+                returned = self.__wrapped__(*before, *layers, *after, **options)
+                if returned is not None:
+                    _take_returned((returned,) if isinstance(returned, np.ndarray) else returned, layers)
+        if not store_chromosomes(genes, chromosomes, split, size):
+            # As with lists, the fault is named when the individual is next used.
+            for individual, row in zip(individuals, genes.reshape(count, size), strict=True):
+                individual.machines, individual.vehicles = row[:split], row[split:]
+            return
+        for number, individual in enumerate(individuals):
+            individual._genes = bytes(chromosomes[2 * size * number : 2 * size * (number + 1)])
+        if old_offspring:
+            old_offspring.pop()
+
+
+def _take_returned(returned: Any, layers: list[Indices]) -> None:
+    if len(returned) == len(layers) and all(map(is_, returned, layers)):
+        return
+    # It is copied first, since it may be the layers themselves in another order.
+    copies = np.array(returned)
+    if copies.shape != (len(layers), len(layers[0])) or copies.dtype.kind not in "iu":
+        raise OperatorError("it must return nothing, or for each array one of as many whole numbers")
+    for number, layer in enumerate(layers):
+        layer[:] = copies[number]
+
+
+@kernel
+def store_chromosomes(genes: Indices, chromosomes: bytearray, split: int, size: int) -> bool:
+    """False if a layer is no permutation."""
+    target = np.frombuffer(chromosomes, GENE)
+    for first in range(0, len(genes), size):
+        for start, end in ((first, first + split), (first + split, first + size)):
+            if not stored(genes[start:end], target[start:end]):
+                return False
+    return True

@@ -82,11 +82,16 @@ def from_trips(shape: Shape, queues: Groups, days: Sequence[Groups]) -> Individu
 
 def decode(instance: Instance, individual: Individual) -> Plan:
     """The plan that `individual` stands for. It states the times that avoid needless waiting."""
+    return postponed(instance, decode_unpostponed(instance, individual))
+
+
+def decode_unpostponed(instance: Instance, individual: Individual) -> Plan:
+    """The same with the earliest times, which are those that a user's objective has seen."""
     shape = shape_of(instance)
     genes = packed([individual], shape)
     if shape.extended:
         graph, _ = measured(instance, as_rows(genes, shape))
-        return postponed(instance, plan_of(instance, graph))
+        return plan_of(instance, graph)
     return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
 
 

@@ -9,12 +9,16 @@ from functools import partial
 from itertools import chain, pairwise
 from typing import Any, TypeVar
 
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.compiled.randomness import SEED_BITS
 from scheddeliv_deap.errors import InputError, OperatorError
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.improvement import UNLIMITED, Improver, Pace
 from scheddeliv_deap.genetic.individual import Individual, old_offspring, packed, sealed
 from scheddeliv_deap.genetic.naming import name_of, without_arguments
+from scheddeliv_deap.genetic.own_objective import OwnEvaluator
 from scheddeliv_deap.genetic.seeding import seed_generators, state_kept
 from scheddeliv_deap.parallel.workers import Workers, core_count
 
@@ -49,14 +53,14 @@ class EvaluationMap(partial):
         if improve := getattr(self.toolbox, "improve", None):
             self.toolbox._warnings.improving(improve, function)
             self._improve(improve, individuals)
-        if not isinstance(evaluator, Evaluator):
+        if not isinstance(evaluator, Evaluator | OwnEvaluator):
             return self._in_python(partial(apply_seeded, function), individuals)
         if improve:
             # Improved individuals are few, so pricing them here is quicker than sending them out again.
-            return zip(evaluator.price(packed(individuals, evaluator._shape)).tolist())
+            return _as_fitnesses(evaluator.price(packed(individuals, evaluator._shape)))
         own_shares = SENDING_OVER_PRICING if self.workers and not self.workers.shares_memory else 1
         batches = [packed(batch, evaluator._shape) for batch in self._batches(individuals, own_shares)]
-        return zip([cost for costs in self._spread(evaluator.price, batches) for cost in costs.tolist()])
+        return _as_fitnesses(np.concatenate(self._spread(evaluator.price, batches)))
 
     def _improve(self, improve: Callable[..., Any], individuals: list[Individual]) -> None:
         improver = without_arguments(improve)
@@ -104,6 +108,10 @@ class EvaluationMap(partial):
         for individual, (genes, _) in zip(individuals, outcomes, strict=True):
             individual._genes, individual._draft = genes, None
         return [result for _, result in outcomes]
+
+
+def _as_fitnesses(values: Floats) -> Iterable[tuple[float, ...]]:
+    return zip(*np.atleast_2d(values.T).tolist(), strict=True)
 
 
 def require_cost_weights(weights: Sequence[float]) -> None:

@@ -38,6 +38,14 @@ def constructed_individual(instance: Instance) -> Individual:
     return _fresh(_nearest_first(instance, NOISE))
 
 
+def plain_individual(instance: Instance) -> Individual:
+    """The rule's own plan. It draws no random number."""
+    if _is_dispatched(instance):
+        return from_plan(instance, dispatched(instance).full)
+    weights = np.array([order.weight for order in instance.orders], float)
+    return from_groups(shape_of(instance), *nearest_first(instance, weights))
+
+
 def _is_dispatched(instance: Instance) -> bool:
     return is_day(instance) or not has_time_costs(instance)
 

@@ -4,6 +4,7 @@ from scheddeliv_deap.errors import LOG
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.naming import Operator, name_of, without_arguments
+from scheddeliv_deap.genetic.own_objective import OwnEvaluator
 
 
 class ImproveWarnings:
@@ -18,17 +19,17 @@ class ImproveWarnings:
     def improving(self, improve: Operator, evaluate: Operator) -> None:
         """The toolbox's `map` is about to call these two."""
         self.has_improved = True
-        anneals = isinstance(without_arguments(improve), Improver)
-        if (
-            anneals
-            and not isinstance(without_arguments(evaluate), Evaluator)
-            and not self._has_named_objective
-        ):
+        improver, evaluator = without_arguments(improve), without_arguments(evaluate)
+        if not isinstance(improver, Improver) or self._has_named_objective:
+            return
+        if not isinstance(evaluator, OwnEvaluator if improver.own else Evaluator):
             self._has_named_objective = True
             LOG.warning(
-                "Warning: the built-in improve lowers the built-in cost, not your objective %s, which only"
-                " steers selection. To do without it, give --improve none or call"
-                ' toolbox.unregister("improve"); or use the method paper.',
+                "Warning: the built-in improve lowers %s, not your objective %s, which only steers selection."
+                " To anneal for yours, write it as a function of a plan's figures, for --objective or"
+                " make_toolbox(objective=…). To do without the annealing, give --improve none or call"
+                ' toolbox.unregister("improve").',
+                improver.own.function.name if improver.own else "the built-in cost",
                 name_of(evaluate),
             )
 

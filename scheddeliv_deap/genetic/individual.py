@@ -12,11 +12,13 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from scheddeliv_deap.array_types import GENE, Genes
+from scheddeliv_deap.array_types import GENE, Genes, Indices
+from scheddeliv_deap.compiled.decorators import inline, kernel
 from scheddeliv_deap.errors import OperatorError
 from scheddeliv_deap.genetic.fitness import Fitness
 
 LAYER_NAMES = ("machine", "vehicle")
+WHOLE = slice(None)
 _lineages = itertools.count()
 _open_layers: WeakValueDictionary[tuple[int, int], Layer] = WeakValueDictionary()
 _new = object.__new__
@@ -57,6 +59,8 @@ class Layer(MutableSequence[int]):
     It is a permutation of 0, 1, 2…, as DEAP's operators expect: with n orders, the genes below n are the
     orders, and the rest are separators. It prints as the thesis does, orders from 1 and separators as 0.
     Where vehicles make several trips, the vehicle layer's highest genes are reloads, and print as R.
+
+    `np.array(layer)` copies it quickly, and an array can be assigned back.
     """
 
     def __init__(self, individual: Individual, index: int) -> None:
@@ -113,6 +117,11 @@ class Layer(MutableSequence[int]):
         """
         self._writable().insert(index, value)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Indices:
+        if copy is False:
+            raise ValueError("a layer can only be copied into an array")
+        return np.array(self._readable(), dtype or np.int64)
+
     def __len__(self) -> int:
         return len(self._readable())
 
@@ -124,7 +133,9 @@ class Layer(MutableSequence[int]):
         return list(genes) if isinstance(index, slice) else genes
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        self._writable()[index] = value
+        is_whole = isinstance(index, slice) and index == WHOLE
+        if not (is_whole and _took_array(self._individual, self._index, value)):
+            self._writable()[index] = value
 
     def __delitem__(self, index: Any) -> None:
         del self._writable()[index]
@@ -199,11 +210,17 @@ class Individual:
         self._replace_layer(1, genes)
 
     def _layer(self, index: int) -> Layer:
-        return _open_layers.setdefault((id(self), index), Layer(self, index))
+        layer = _open_layers.get(key := (id(self), index))
+        return _open_layers.setdefault(key, Layer(self, index)) if layer is None else layer
 
     def _replace_layer(self, index: int, genes: Iterable[int]) -> None:
         """As with a list, whoever holds the old layer keeps its genes. So two individuals can swap layers."""
-        old, replacement = self._layer(index), list(genes)
+        if (id(self), index) not in _open_layers and _took_array(self, index, genes):
+            return
+        old, replacement = (
+            self._layer(index),
+            genes.tolist() if isinstance(genes, np.ndarray) else list(genes),
+        )
         if genes is not old:
             former = Individual(self._shape, b"")
             former._draft = (list(self.machines), list(self.vehicles))
@@ -280,6 +297,38 @@ def identities(individuals: Sequence[Individual]) -> list[bytes]:
     if shape.reloads:
         alike[:, split:] += rows[:, split:] >= shape.first_reload
     return row_bytes(alike)
+
+
+def _took_array(individual: Individual, index: int, genes: Any) -> bool:
+    """The quick way to replace a layer. It is for an array that is a permutation, and no edits before it."""
+    lengths = individual._shape.lengths
+    if type(genes) is not np.ndarray or genes.shape != (lengths[index],) or genes.dtype.kind not in "iu":
+        return False
+    chromosome = bytearray(individual._genes)
+    if not chromosome or not store_layer(
+        np.ascontiguousarray(genes, np.int64), chromosome, index * lengths[0]
+    ):
+        return False
+    individual._genes = bytes(chromosome)
+    return True
+
+
+@kernel
+def store_layer(layer: Indices, chromosomes: bytearray, first: int) -> bool:
+    return stored(layer, np.frombuffer(chromosomes, GENE)[first:])
+
+
+@inline
+def stored(layer: Indices, genes: Genes) -> bool:
+    """Copy a layer to the start of `genes`. False, with those spoiled, if it is no permutation."""
+    genes[: len(layer)] = 0
+    for gene in layer:
+        if gene < 0 or gene >= len(layer) or genes[gene]:
+            return False
+        genes[gene] = 1
+    for place in range(len(layer)):
+        genes[place] = layer[place]
+    return True
 
 
 def _permutation(name: str, genes: list[int], length: int) -> bytes:

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.genetic.selection import Roulette
-
 Operator = Callable[..., Any]
 LONGEST_ARGUMENT = 100
 
@@ -32,8 +30,8 @@ def is_built_in(operator: Operator) -> bool:
 
 def arguments_of(operator: Any) -> dict[str, Any]:
     """The arguments that `operator` was registered with, by name, as plain data."""
-    if isinstance(operator, Roulette):
-        return operator._arguments()
+    if hasattr(operator, "_arguments"):
+        return as_plain_data(operator._arguments())
     if not isinstance(operator, partial):
         return arguments_of(operator.__wrapped__) if hasattr(operator, "__wrapped__") else {}
     try:

@@ -3,13 +3,21 @@
 from collections import namedtuple
 from typing import NamedTuple
 
-TITLES = ("weighted delivery time", "lateness", "vehicles, fixed", "vehicles, driving", "orders left out")
+TITLES = (
+    "weighted delivery time",
+    "lateness",
+    "vehicles, fixed",
+    "vehicles, driving",
+    "orders left out",
+    "the objective's terms",
+)
 
 
 class CostParts(NamedTuple):
     """The parts of a plan's cost, as a named tuple whose items add up to it.
 
-    It has four items. If the plan pays for orders that it leaves out, `unserved` is a fifth.
+    It has four items. If the plan pays for orders that it leaves out, `unserved` is a fifth. If it
+    pays for the terms of an `objective`, it has six, and `terms` is the last.
 
     Attributes:
         delivery: The sum of each order's `weight` × its delivery time.
@@ -28,6 +36,11 @@ class CostParts(NamedTuple):
         """The `skip_cost` of the orders that are left out."""
         return 0.0
 
+    @property
+    def terms(self) -> float:
+        """The sum of each term of the instance's `objective` × its weight."""
+        return 0.0
+
     def titled(self) -> list[tuple[str, float]]:
         """Each part, after its title.
 
@@ -44,6 +57,7 @@ class CostParts(NamedTuple):
 
 
 _FiveParts = namedtuple("_FiveParts", "delivery lateness fixed driving unserved")
+SixParts = namedtuple("SixParts", "delivery lateness fixed driving unserved terms")
 
 
 class CostPartsWithUnserved(_FiveParts, CostParts):  # type: ignore[misc]
@@ -52,6 +66,16 @@ class CostPartsWithUnserved(_FiveParts, CostParts):  # type: ignore[misc]
     __slots__ = ()
 
 
-def cost_parts(delivery: float, lateness: float, fixed: float, driving: float, unserved: float) -> CostParts:
+class CostPartsWithTerms(SixParts, CostParts):  # type: ignore[misc]
+    """The same with six."""
+
+    __slots__ = ()
+
+
+def cost_parts(
+    delivery: float, lateness: float, fixed: float, driving: float, unserved: float, terms: float = 0
+) -> CostParts:
     served = CostParts(delivery, lateness, fixed, driving)
+    if terms:
+        return CostPartsWithTerms(*served, unserved, terms)
     return CostPartsWithUnserved(*served, unserved) if unserved else served

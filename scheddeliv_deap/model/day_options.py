@@ -8,6 +8,7 @@ import numpy as np
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.limits import MAX_TRIPS
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.model.validation import LARGEST
 
 ANY = "any"
@@ -38,12 +39,17 @@ def allowing_unserved(instance: Instance) -> Instance:
 
 
 def prohibitive_cost(instance: Instance) -> float:
-    """More than any feasible plan costs. It is a power of ten, to be easy to tell."""
-    return float(min(10 ** math.ceil(math.log10(most_cost(instance) + 2)), LARGEST))
+    """More than any feasible plan costs."""
+    return power_of_ten(most_cost(instance) + 2)
 
 
-def most_cost(instance: Instance) -> float:
-    """No feasible plan costs more, if all happens as early as it can."""
+def power_of_ten(least: float) -> float:
+    """A cost that is meant to outweigh others is a power of ten, to be easy to tell."""
+    return float(min(10 ** math.ceil(math.log10(least)), LARGEST))
+
+
+def horizon_of(instance: Instance) -> tuple[float, float]:
+    """No plan ends later, if all happens as early as it can; and none drives longer."""
     orders, fleet, times = instance.orders, instance.vehicles, instance.travel_times
     legs = times.max(axis=0, where=times < math.inf, initial=0)
     driving = float(legs[1:].sum() + len(orders) * legs[0])
@@ -52,10 +58,16 @@ def most_cost(instance: Instance) -> float:
     waits = [max(order.release, order.earliest) for order in orders] + [each.shift_start for each in fleet]
     waits += [*instance._free_from, *(stops[-1].end for stops in instance.downtime.values())]
     each_order = max(setups, default=0) + max(vehicle.loading for vehicle in fleet)
-    horizon = max(waits) + work + driving + sum(order.unload + each_order for order in orders)
+    return max(waits) + work + driving + sum(order.unload + each_order for order in orders), driving
+
+
+def most_cost(instance: Instance) -> float:
+    """No feasible plan costs more, if all happens as early as it can."""
+    orders, fleet, (horizon, driving) = instance.orders, instance.vehicles, horizon_of(instance)
     latest = np.minimum([order.latest for order in orders], min(horizon, max(v.shift_end for v in fleet)))
     cost = sum(
         max(o.skip_cost or 0, o.weight * time + o.late_cost * max(0, time - o.due))
         for o, time in zip(orders, latest.tolist(), strict=True)
     )
+    cost += sum(w * (horizon if term in MAXIMA else len(orders)) for term, w in instance.objective.items())
     return float(cost + sum(v.fixed_cost for v in fleet) + max(v.travel_cost for v in fleet) * driving)

@@ -73,8 +73,10 @@ def has_single_trips(instance: Instance) -> bool:
 
 
 def has_time_costs(instance: Instance) -> bool:
-    """Whether the cost depends on when orders are delivered."""
-    return any(order.weight or (order.late_cost and order.due < math.inf) for order in instance.orders)
+    """Whether the cost depends on when orders are made or delivered."""
+    return bool(instance.objective) or any(
+        order.weight or (order.late_cost and order.due < math.inf) for order in instance.orders
+    )
 
 
 def is_production_bound(instance: Instance) -> bool:

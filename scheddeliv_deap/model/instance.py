@@ -19,12 +19,14 @@ from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.model.records import (
     DAY_SEQUENCING,
+    OBJECTIVE,
     SEQUENCING,
     Location,
     Order,
     Vehicle,
     identical_vehicles,
 )
+from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.wording import counted
 
 
@@ -47,6 +49,8 @@ class Instance:
             family "start", and a missing entry is 0.
         start_time: Such as "08:00" or "2026-03-02 08:00". With it, all times are minutes from then.
         downtime: By machine, the times at which it cannot work.
+        objective: A weight for any of "makespan", "last_delivery", "last_return", "max_lateness" and
+            "late_orders". Each of those terms is added to the cost.
 
     Raises:
         InputError: A field cannot be used. The message names it.
@@ -63,6 +67,7 @@ class Instance:
     setups: Mapping[str, Mapping[str, Mapping[str, float]]] = field(default_factory=dict, metadata=SEQUENCING)
     start_time: str | None = None
     downtime: Mapping[str, Sequence[Downtime]] = field(default_factory=dict, metadata=DAY_SEQUENCING)
+    objective: Mapping[str, float] = field(default_factory=dict, metadata=OBJECTIVE)
     _origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
@@ -79,6 +84,7 @@ class Instance:
             name: tuple(sorted(stops, key=lambda s: s.start)) for name, stops in self.downtime.items()
         }
         object.__setattr__(self, "downtime", {name: stops for name, stops in in_order.items() if stops})
+        object.__setattr__(self, "objective", {t: self.objective[t] for t in TERMS if self.objective.get(t)})
         if not isinstance(self.travel, str):
             object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
 
@@ -96,6 +102,7 @@ class Instance:
             validation.validate_vehicle(f"vehicles[{index}] (id {vehicle.id!r})", vehicle, clock)
         validation.validate_setups(self.setups, self.machines)
         validation.validate_all_downtime(self.downtime, self.machines, clock)
+        validation.validate_objective(self.objective)
 
     @cached_property
     def travel_times(self) -> Floats:
@@ -118,6 +125,11 @@ class Instance:
     def _former(self) -> Any:
         """In a replanning, the plan that it sets out from. The search adds `_change_cost` for each change."""
         return None
+
+    @property
+    def _reached(self) -> Mapping[str, float]:
+        """In a replanning, the values that the past has given the objective's maxima."""
+        return {}
 
     @property
     def _change_cost(self) -> float:
@@ -183,6 +195,10 @@ class Instance:
     def __getstate__(self) -> dict[str, Any]:
         # The cached matrix is quicker to work out again than to send.
         return {part.name: getattr(self, part.name) for part in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first two releases pickled no objective.
+        vars(self).update({"objective": {}} | state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):

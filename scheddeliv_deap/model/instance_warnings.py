@@ -8,6 +8,8 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.wording import listed
 
 NAMES_COMPARED = 20
+# A cost hardly counts beside a weight that is so many times as large.
+OUTWEIGHED = 100
 
 
 def warnings_about(instance: Instance) -> Iterator[str]:
@@ -16,6 +18,16 @@ def warnings_about(instance: Instance) -> Iterator[str]:
     idle = [repr(order.id) for order in instance.orders if order.late_cost != 1 and order.due == math.inf]
     if idle:
         yield f"late_cost has no effect without a due time, as on {listed('order', idle)}"
+    yield from _idle_terms(instance)
+
+
+def _idle_terms(instance: Instance) -> Iterator[str]:
+    if all(order.due == math.inf for order in instance.orders):
+        for term in (term for term in ("max_lateness", "late_orders") if term in instance.objective):
+            yield f"the objective's {term} has no effect, since no order has a due time"
+    slight = max(instance.objective.values(), default=0) / OUTWEIGHED
+    if cheap := [repr(o.id) for o in instance.orders if o.skip_cost is not None and o.skip_cost < slight]:
+        yield f"the objective outweighs the skip_cost of {listed('order', cheap)}, so serving may not pay"
 
 
 def _unmatched_families(instance: Instance) -> Iterator[str]:

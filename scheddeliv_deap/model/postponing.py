@@ -36,7 +36,7 @@ def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
 
 
 def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
-    """`plan` with those times stated. No delivery changes, nor what begins before `fixed_before`."""
+    """`plan` with those times stated. No delivery or cost changes, nor what begins before `fixed_before`."""
     if not any(order.earliest or order.shelf_life < math.inf for order in instance.orders):
         return plan
     before = check(instance, plan)
@@ -65,9 +65,11 @@ def _latest_starts(
     fixed_before: float,
 ) -> dict[str, float]:
     """Of the perishable orders. Other orders wait only where one of these is ahead of them."""
+    makespan = max((entry.finish for entry in entries.values()), default=0)
+    all_made_by = makespan if "makespan" in instance.objective else math.inf
     orders, starts = {order.id: order for order in instance.orders}, {}
     for column, machine in enumerate(instance.machines):
-        downtime, free_by = instance.downtime.get(machine, ()), math.inf
+        downtime, free_by = instance.downtime.get(machine, ()), all_made_by
         for name in reversed(plan.machines.get(machine, ())):
             order, entry = orders[name], entries[name]
             if entry.start < fixed_before:

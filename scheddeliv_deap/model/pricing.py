@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,6 +16,7 @@ from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.terms import terms_cost
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.wording import figures, listed, rounded
 
@@ -46,6 +47,7 @@ class Pricing:
         violations: A sentence for each rule that the plan breaks. It is empty if the plan is feasible.
         entries: The rows of `timetable`, with times as plain numbers.
         parts: What the cost is made of, or None if there is no cost.
+        terms: The plan's value in each term that an `objective` can have, whether or not the instance's does.
     """
 
     cost: float | None
@@ -54,6 +56,7 @@ class Pricing:
     parts: CostParts | None = None
     _instance: Instance | None = field(default=None, repr=False, compare=False)
     _breaches: tuple[Breach, ...] = field(default=(), repr=False, compare=False)
+    terms: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def _feasible_cost(self) -> float:
@@ -113,6 +116,7 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
 
     timetable: list[TimetableEntry] = []
     breaches: list[Breach] = []
+    ends_of_work = []
     costs = [(0.0, 0.0, 0.0, 0.0, math.fsum(orders[name].skip_cost or 0 for name in plan.unserved))]
     for vehicle, trips in days.items():
         clock = vehicle.shift_start
@@ -123,6 +127,7 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
             breaches += _trip_breaches(instance, vehicle, trip.orders, entries)
             for order, entry in zip(trip.orders, entries, strict=True):
                 costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0, 0))
+        ends_of_work.append(clock)
         if clock > vehicle.shift_end + TOLERANCE:
             done, end = instance._clock.texts(clock, vehicle.shift_end)
             text = f"vehicle {vehicle.id!r} works until {done}, after its shift ends at {end}"
@@ -133,11 +138,24 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
             breaches.append(Breach(text, "a trip too many", extra, vehicle.id, "max_trips", len(trips)))
         driving = sum(leg for trip in trips for leg in trip.legs)
         costs.append((0, 0, vehicle.fixed_cost, vehicle.travel_cost * driving, 0))
-    cost, violations = _total(part for row in costs for part in row), [each.text for each in breaches]
+    terms = _term_values(timetable, ends_of_work)
+    for_terms = terms_cost(instance.objective, terms, instance._reached)
+    cost = _total([*(part for row in costs for part in row), for_terms])
+    violations = [each.text for each in breaches]
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
         violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
-    parts = cost_parts(*map(_total, zip(*costs, strict=True)))
-    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance, tuple(breaches))
+    parts = cost_parts(*map(_total, [*zip(*costs, strict=True), [for_terms]]))
+    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance, tuple(breaches), terms)
+
+
+def _term_values(entries: Sequence[TimetableEntry], ends_of_work: Sequence[float]) -> dict[str, float]:
+    return {
+        "makespan": max((entry.finish for entry in entries), default=0.0),
+        "last_delivery": max((entry.delivery for entry in entries), default=0.0),
+        "last_return": max(ends_of_work, default=0.0),
+        "max_lateness": max((entry.late for entry in entries), default=0.0),
+        "late_orders": sum(entry.late > TOLERANCE for entry in entries),
+    }
 
 
 def _total(costs: Iterable[float]) -> float:

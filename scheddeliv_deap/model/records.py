@@ -12,7 +12,9 @@ from scheddeliv_deap.limits import MAX_VEHICLES
 # Each optional field says which kind of rule it brings in where it differs from its default; `features` reads
 # that. NO_RULE is for a field that the base model has, or that matters only together with another.
 NO_RULE = {"rule": None}
-SEQUENCING, TIMING, FLEET = ({"rule": name} for name in ("sequencing", "timing", "fleet"))
+SEQUENCING, TIMING, FLEET, OBJECTIVE = (
+    {"rule": name} for name in ("sequencing", "timing", "fleet", "objective")
+)
 # The rules of a working day. Those of DAY_SEQUENCING also make the order of making matter.
 DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
 # These may be joined to a rule with `|`; `record_fields` reads them. A DURATION is a length of time, and no

@@ -15,6 +15,7 @@ from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.record_fields import UNLIMITED_FIELDS, fields_of_type
 from scheddeliv_deap.model.records import Location, Order, Vehicle
+from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.model.travel import RULES
 
 # No sum of products of such numbers overflows.
@@ -34,6 +35,18 @@ def validate_ids(machines: Sequence[str], vehicles: Sequence[Vehicle], orders: S
 
 def validate_speed(speed: float) -> None:
     _number("speed", speed, least=1 / LARGEST)
+
+
+def validate_objective(weights: Mapping[str, float]) -> None:
+    if not isinstance(weights, Mapping):
+        raise InputError(
+            f'objective must give terms their weights, like {{"makespan": 10}}, not {weights!r:.40}'
+        )
+    for term, weight in weights.items():
+        if term not in TERMS:
+            hint = suggestion(str(term), TERMS) or f"; the terms are {', '.join(TERMS)}"
+            raise InputError(f"objective: {term!r} is no term{hint}")
+        _number(f"objective.{term}", weight)
 
 
 def validate_all_downtime(

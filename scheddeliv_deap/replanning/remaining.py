@@ -12,7 +12,9 @@ import numpy as np
 from scheddeliv_deap.model.day_options import most_cost, prohibitive_cost
 from scheddeliv_deap.model.obstacles import obstacles
 from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.replanning.delays import with_times_stated
 from scheddeliv_deap.replanning.events import back_at
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
@@ -32,6 +34,7 @@ def remaining_day(situation: Situation) -> RemainingDay:
     if not isinstance(travel, str):
         travel = travel[np.ix_(stops, stops)]
         travel.flags.writeable = False
+    past_terms = priced(instance, situation.past).terms if instance.objective else {}
     day = RemainingDay(
         name=instance.name,
         machines=(*instance.machines, MADE),
@@ -45,6 +48,8 @@ def remaining_day(situation: Situation) -> RemainingDay:
         setups={machine: _setups(situation, machine) for machine in instance.setups},
         start_time=instance.start_time,
         downtime=instance.downtime,
+        objective=instance.objective,
+        reached={term: value for term, value in past_terms.items() if term in MAXIMA},
         former=Plan({}, ()),
     )
     day = replace(day, former=_fitted(situation, day, situation.former))

@@ -21,6 +21,8 @@ class RemainingDay(Instance):
     change_cost: float = 0
     # By order: what the search adds to a skip cost that is meant to outweigh all else.
     skip_surcharges: Mapping[str, float] = field(default_factory=dict)
+    # The values that the past has given the objective's maxima.
+    reached: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """It is made from an instance that was checked, and may pass a limit on sizes by one machine."""
@@ -32,6 +34,10 @@ class RemainingDay(Instance):
     @property
     def _former(self) -> Plan:
         return self.former
+
+    @property
+    def _reached(self) -> Mapping[str, float]:
+        return self.reached
 
     @property
     def _change_cost(self) -> float:

@@ -50,6 +50,7 @@ def replan(
     time_limit: float | None = None,
     generations: int | None = None,
     stall: int | None = None,
+    evaluations: int | None = None,
     population: int | None = None,
     crossover_rate: float | None = None,
     mutation_rate: float | None = None,
@@ -79,6 +80,7 @@ def replan(
         time_limit: As for `solve`.
         generations: As for `solve`.
         stall: As for `solve`.
+        evaluations: As for `solve`.
         population: As for `solve`.
         crossover_rate: As for `solve`, but only a number.
         mutation_rate: As for `solve`, but only a number.
@@ -102,6 +104,7 @@ def replan(
         else without_violations(stored_result(Path(result), goes_on=True), result)
     )
     limits: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "stall": stall}
+    limits["evaluations"] = evaluations
     rates: dict[str, Any] = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
     settings = Settings(
         seed=seed, population=population, engine=engine, bound_share=bound_share, **limits, **rates
@@ -205,6 +208,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         lower_bound=bound,
         baselines=dict.fromkeys(("wspt", "wspt-nearest")),
         population=[],
+        front=(),
         _by_dispatch=LeftOut(),
         _entries=pricing.entries,
         _replanning=record,

@@ -9,10 +9,12 @@ from scheddeliv_deap.formats.overview import overview
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.records import Order
+from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.record import Changes
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
 from scheddeliv_deap.solving.result import COST, Result
+from scheddeliv_deap.solving.summary import term_text
 from scheddeliv_deap.wording import counted, figure
 
 
@@ -67,7 +69,17 @@ class Details:
                 "Objective", result._fitness_shown, f"{result.objective}, {result._directions}"
             )
             return [objective, cost._replace(title="Cost, not the objective")]
-        return [cost, *self._against_baseline(), *self._against_bound()]
+        terms = [
+            Headline(
+                TERMS[term].capitalize(),
+                term_text(self.instance, term, value),
+                f"with a weight of {weight:g}",
+            )
+            for (term, value), weight in zip(
+                result._terms.items(), self.instance.objective.values(), strict=True
+            )
+        ]
+        return [*terms, cost, *self._against_baseline(), *self._against_bound()]
 
     def _against_baseline(self) -> Iterator[Headline]:
         comparison = self.result._comparison

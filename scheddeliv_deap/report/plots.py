@@ -1,19 +1,23 @@
 """The report's charts, drawn with Matplotlib."""
 
+import io
 import math
 from collections.abc import Iterable
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from scheddeliv_deap.errors import InputError, require_type
+from scheddeliv_deap.formats.files import write_bytes
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
@@ -86,7 +90,7 @@ def plot_gantt(
     """
     result = _as_result(result, instance)
     lanes = timeline.lanes(result)
-    ax = ax or _new_axes(11, min(14, 1.6 + 0.35 * len(lanes)))
+    ax = ax or new_axes(11, min(14, 1.6 + 0.35 * len(lanes)))
     (low, high), clock = timeline.span(lanes, result.now), result.instance._clock
     for row, lane in enumerate(lanes):
         _draw_lane(ax, row, lane)
@@ -100,7 +104,7 @@ def plot_gantt(
         lane.name if lane.vehicle is None else f"{lane.name} {palette.style(lane.vehicle).symbol}"
         for lane in lanes
     ]
-    ax.set_yticks(range(len(lanes)), names, fontsize=10 if len(lanes) <= 30 else 7, **_as_text(names))
+    ax.set_yticks(range(len(lanes)), names, fontsize=10 if len(lanes) <= 30 else 7, **as_text(names))
     ax.set(xlim=(low, high), ylim=(len(lanes) - 0.4, -0.6), xlabel="time")
     if ticks := time_ticks(low, high, clock, 10):
         ax.set_xticks(*zip(*ticks, strict=True))
@@ -142,7 +146,7 @@ def plot_routes(
         InputError: A plan comes without its instance, or cannot be carried out.
     """
     result = _as_result(result, instance)
-    ax, shown, orders = ax or _new_axes(7, 7), atlas(result), result.instance.orders
+    ax, shown, orders = ax or new_axes(7, 7), atlas(result), result.instance.orders
     few, by_vehicle = len(orders) <= ORDERS_NAMED, {}
     frame = shown.frame()
     for kind, streets in reversed(shown.streets.items()):
@@ -164,7 +168,7 @@ def plot_routes(
         for text, vehicle in zip(
             ax.legend(lines, ["?"] * len(lines)).get_texts(), shown.vehicles, strict=True
         ):
-            text.set(text=vehicle, **_as_text([vehicle]))
+            text.set(text=vehicle, **as_text([vehicle]))
     for label in placed([order.id for order in orders if few], frame.on_page(shown.points).tolist(), WIDTH):
         offset = POINTS_PER_UNIT * label.right, -POINTS_PER_UNIT * label.down
         look = {
@@ -172,7 +176,7 @@ def plot_routes(
             "ha": "center",
             "va": "center",
             "size": 8,
-            **_as_text([label.text]),
+            **as_text([label.text]),
         }
         ax.annotate(label.text, shown.points[label.stop], offset, **look)
     ax.plot(*shown.points[0], marker="*", markersize=16, color="black", markeredgecolor="white")
@@ -207,15 +211,49 @@ def plot_convergence(result: Result, ax: "Axes | None" = None, *, by: str = "sec
     if by not in ("seconds", "generation"):
         raise InputError(f"by must be 'seconds' or 'generation', not {by!r}")
     column, end = ("seconds", result.seconds) if by == "seconds" else ("gen", result.generations)
-    ax = ax or _new_axes(7, 4)
+    ax = ax or new_axes(7, 4)
     points = [(record[column], record["best"]) for record in result.logbook if math.isfinite(record["best"])]
     steps, values = zip(*(points or [(end, (*result.fitness, result.cost)[0])]), strict=True)
     ax.step(steps, values, where="post", color=palette.COLOURS[0], marker="o", markevery=[len(values) - 1])
     ax.set_xlabel(by)
-    ax.set_ylabel(result._best_title, **_as_text([result._best_title]))
+    ax.set_ylabel(result._best_title, **as_text([result._best_title]))
     ax.locator_params(axis="x", integer=by == "generation")
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     return ax
+
+
+def plot_front(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Draw the front of a run with several objectives: the second against the first, and a third as colour.
+
+    Args:
+        result: The run's result.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The run has no front.
+    """
+    require_type("the result", result, Result)
+    if not result.front:
+        raise InputError("the run has no front, which takes an objective that returns several values")
+    ax, values = ax or new_axes(7, 4.5), np.array([point.values for point in result.front]).T
+    titles = [f"value {k} ({'minimised' if w < 0 else 'maximised'})" for k, w in enumerate(result.weights, 1)]
+    points = ax.scatter(values[0], values[1], s=18, c=values[2] if len(values) > 2 else palette.COLOURS[0])
+    if len(values) > 2:
+        ax.figure.colorbar(points, ax=ax, label=titles[2])
+    ax.set(xlabel=titles[0], ylabel=titles[1])
+    ax.set_title(result.objective, **as_text([result.objective]))
+    ax.ticklabel_format(style="plain", useOffset=False)
+    return ax
+
+
+def save_front_plot(result: Result, path: Path) -> None:
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    plot_front(result, figure.subplots())
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=100)
+    write_bytes(path, picture.getvalue(), overwrite=True)
 
 
 def _as_result(shown: Result | Plan, instance: Instance | None) -> Result:
@@ -228,7 +266,7 @@ def _as_result(shown: Result | Plan, instance: Instance | None) -> Result:
     return edited_result(instance, shown, check(instance, shown))
 
 
-def _new_axes(width: float, height: float) -> "Axes":
+def new_axes(width: float, height: float) -> "Axes":
     from matplotlib import pyplot
 
     return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
@@ -257,10 +295,10 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
 def _name_bar(ax: "Axes", row: int, bar: timeline.Bar, name: str) -> None:
     style, half = palette.style(bar.vehicle), HEIGHTS["make"] / 2
     corners = [(bar.start, row - half), (bar.end, row + half)]
-    ax.add_artist(BarLabel(corners, style.symbol, name, color=style.ink, size=8, **_as_text([name])))
+    ax.add_artist(BarLabel(corners, style.symbol, name, color=style.ink, size=8, **as_text([name])))
 
 
-def _as_text(names: Iterable[str]) -> dict[str, Any]:
+def as_text(names: Iterable[str]) -> dict[str, Any]:
     """The properties that show a user's names as they are, and never as formulas."""
     chinese = _chinese_fonts() if any(max(name, default="") > "\u2e7f" for name in names) else []
     return {"parse_math": False, "usetex": False, "fontfamily": [*mpl.rcParams["font.family"], *chinese]}

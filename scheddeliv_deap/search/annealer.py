@@ -13,22 +13,30 @@ from scheddeliv_deap.compiled.randomness import SEED_BITS
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.annealing import anneal
-from scheddeliv_deap.search.cooling import DESCENT, FRESH, OFFSPRING, SCHEDULED, draw, draw_cooling
+from scheddeliv_deap.search.cooling import DESCENT, FRESH, GUIDED, SCHEDULED, draw, draw_cooling
 from scheddeliv_deap.search.effort import Effort, Stage, stages
-from scheddeliv_deap.search.loading import loaded, prepare, trips_in
+from scheddeliv_deap.search.loading import Guide, loaded, prepare, trips_in
 from scheddeliv_deap.search.moves.registry import MOVES, entries_of
 from scheddeliv_deap.search.neighbourhood import find_neighbours, neighbours_of
+from scheddeliv_deap.search.objective import Objective, evaluate_row
 from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.penalties import VIOLATIONS
 from scheddeliv_deap.search.perturbation import Perturbation
 from scheddeliv_deap.search.region import region_of
-from scheddeliv_deap.search.scales import scales_of
+from scheddeliv_deap.search.scales import Scales
 from scheddeliv_deap.search.state import BURST, Search, Traits
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES
 from scheddeliv_deap.timing.layers import load_layers, retime
-from scheddeliv_deap.timing.problem import NEVER, problem_of
+from scheddeliv_deap.timing.problem import NEVER
 
-ROUTINES = find_neighbours, load_layers, prepare, anneal, *(move.propose for move in MOVES.values())
+ROUTINES = (
+    find_neighbours,
+    load_layers,
+    prepare,
+    anneal,
+    evaluate_row,
+    *(move.propose for move in MOVES.values()),
+)
 # Moves per order in the final descent, which is never longer than the annealing before it.
 DESCENT_MOVES = 50
 # Moves disturb the orders around them, so they begin in only this share of a region at first.
@@ -39,12 +47,15 @@ Watch = Callable[[float], bool]
 
 
 class Annealing(NamedTuple):
-    production: int
+    guide: Guide
     # One of the starts in `cooling`.
     start: int
     region: Genes
     effort: Effort
     watch: Watch
+    # What the best plan is chosen by, if not the guide's prices; and whether that decides on each move too.
+    objective: Objective | None = None
+    is_exact: bool = False
 
 
 class Annealer:
@@ -52,47 +63,44 @@ class Annealer:
 
     def __init__(self, instance: Instance, params: SearchParams) -> None:
         load_routines(*ROUTINES)
-        self.instance, self.params = instance, params
-        self.problem, self.scales = problem_of(instance), scales_of(instance)
+        self.instance, self.params, self.guide = instance, params, Guide.of(instance)
 
-    def improved(
-        self, genes: Genes, parent: Genes | None, seed: int, effort: Effort, fresh: bool, watch: Watch
-    ) -> Genes:
+    def region(self, genes: Genes, parent: Genes | None, rng: Random) -> Genes:
+        """The orders around those in which the two differ, or without a `parent` all."""
+        problem = self.guide.problem
+        if parent is None:
+            return np.arange(len(problem.orders), dtype=GENE)
+        size = round(draw(self.params.region_size, rng))
+        return region_of(genes, parent, self._split, neighbours_of(self.instance), size, rng)
+
+    def improved(self, genes: Genes, annealing: Annealing, rng: Random) -> Genes:
         """The best feasible chromosome met, or without one the last. It may be worse than `genes`.
 
-        With a `parent`, only the region where the two differ is annealed. `watch` is told the best cost
-        between stages, and ends the search by returning True.
+        `annealing.watch` is told the best cost between stages, and ends the search by returning True.
         """
-        params, rng, problem = self.params, Random(seed), self.problem
-        split, region = (
-            len(problem.steps) + len(problem.machines) - 1,
-            np.arange(len(problem.orders), dtype=GENE),
-        )
-        if parent is not None:
-            size = round(draw(params.region_size, rng))
-            region = region_of(genes, parent, split, neighbours_of(self.instance), size, rng)
-        annealing = Annealing(
-            self._draw_production(genes, rng), FRESH if fresh else OFFSPRING, region, effort, watch
-        )
-        may_relax = annealing.production == SEQUENCES and not (
-            self.scales.is_production_bound or problem.change_cost
+        params, guide, production = self.params, annealing.guide, self._draw_production(genes, annealing, rng)
+        may_relax = production == SEQUENCES and not (
+            guide.scales.is_production_bound or guide.problem.change_cost or annealing.is_exact
         )
         if may_relax and rng.random() < params.relaxed_share:
             # Where the machines have time to spare, routes are found sooner without them.
-            relaxed, rest = effort.split(params.relaxed_effort)
-            routed = self._annealed(
-                genes, Annealing(RELEASES, annealing.start, region, relaxed, lambda _: watch(math.inf)), rng
-            )
-            genes, annealing = (
-                np.concatenate([genes[:split], routed[split:]]),
-                annealing._replace(start=SCHEDULED, effort=rest),
-            )
-        return self._annealed(genes, annealing, rng)
+            (relaxed, rest), watch = annealing.effort.split(params.relaxed_effort), annealing.watch
+            unscheduled = annealing._replace(effort=relaxed, watch=lambda _: watch(math.inf))
+            routed = self._annealed(genes, RELEASES, unscheduled, rng)
+            genes = np.concatenate([genes[: self._split], routed[self._split :]])
+            annealing = annealing._replace(start=SCHEDULED, effort=rest)
+        return self._annealed(genes, production, annealing, rng)
 
-    def _annealed(self, genes: Genes, annealing: Annealing, rng: Random) -> Genes:
-        params, trips = self.params, trips_in(self.instance, genes)
-        search = loaded(self.instance, genes, annealing.production, params, rng.getrandbits(SEED_BITS))
-        graph, traits, region = search.graph, self.traits(search, trips), annealing.region
+    @property
+    def _split(self) -> int:
+        return len(self.guide.problem.steps) + len(self.guide.problem.machines) - 1
+
+    def _annealed(self, genes: Genes, production: int, annealing: Annealing, rng: Random) -> Genes:
+        params, trips, scales = self.params, trips_in(annealing.guide, genes), annealing.guide.scales
+        search = loaded(annealing.guide, genes, production, params, rng.getrandbits(SEED_BITS))
+        if annealing.objective is not None:
+            self._give_objective(search, annealing, trips, rng)
+        graph, traits, region = search.graph, traits_of(search, scales, trips), annealing.region
         moves = entries_of(
             {
                 name: round(move.weight(traits) * params.move_factors.get(name, 1))
@@ -101,8 +109,10 @@ class Annealer:
         )
         if not len(moves):
             raise InputError("move_factors: no move is left for this instance")
-        draw_cooling(search, self.scales, params, annealing.start, trips, len(region), rng)
-        costs = Perturbation(graph, params, self.scales.lateness, annealing.start == FRESH, rng)
+        draw_cooling(search, scales, params, annealing.start, trips, len(region), rng)
+        costs = Perturbation(graph, params, scales.lateness, annealing.start == FRESH, rng)
+        if annealing.is_exact:
+            costs.advance(1.0)
         is_scheduling = annealing.start == SCHEDULED
 
         def run(stage: Stage) -> None:
@@ -111,6 +121,7 @@ class Annealer:
                 # The best plan's cost no longer holds. It stays until any feasible plan replaces it.
                 search.best_cost = NEVER if search.best_cost == NEVER else NEVER / 2
             retime(graph)
+            search.guide_share = params.first_guide_share * (1 - stage.last)
             is_scheduling = (
                 is_scheduling
                 and stage.first < SCHEDULING_EFFORT
@@ -123,6 +134,8 @@ class Annealer:
 
         def is_cancelled() -> bool:
             cost = math.inf if costs.is_active or search.best_cost >= NEVER / 2 else float(search.best_cost)
+            if annealing.objective is not None and annealing.objective.address:
+                return annealing.objective.has_failed or annealing.watch(cost)
             return cost == 0 or annealing.watch(cost)
 
         bursts = 1
@@ -138,30 +151,52 @@ class Annealer:
                 break
         return search.best.genes[0, :]
 
-    def traits(self, search: Search, trips: int) -> Traits:
-        graph, scales = search.graph, self.scales
-        has_sequences = bool(graph.production == SEQUENCES)
-        return Traits(
-            has_table=bool(graph.production == LOAD_TABLE),
-            has_sequences=has_sequences,
-            has_machines=len(graph.machines) > 1,
-            has_trips=len(graph.trips) > 1,
-            has_reloads=bool(graph.has_reloads),
-            has_mixed_fleet=bool(search.has_mixed_fleet),
-            is_production_bound=scales.is_production_bound,
-            trip_size=0 if scales.has_single_trips and has_sequences else len(graph.orders) / trips,
+    def _give_objective(self, search: Search, annealing: Annealing, trips: int, rng: Random) -> None:
+        params, scales = self.params, annealing.guide.scales
+        assert annealing.objective is not None
+        search.objective, search.has_objective, search.is_exact = (
+            annealing.objective,
+            True,
+            annealing.is_exact,
         )
+        first, last = (
+            draw(span, rng) * scales.time * trips
+            for span in (params.first_terms_softness, params.last_terms_softness)
+        )
+        search.first_softness, search.last_softness = last if annealing.start == GUIDED else first, last
+        search.unguided_share = draw(params.unguided_share, rng)
+        if annealing.objective.address:
+            # A function may tell apart any two vehicles, and have reasons of its own for a step's place.
+            search.has_mixed_fleet, search.keeps_steps = len(search.graph.vehicles) > 1, rng.random()
 
-    def _draw_production(self, genes: Genes, rng: Random) -> int:
-        problem, (small, large) = self.problem, self.params.trip_sizes
+    def _draw_production(self, genes: Genes, annealing: Annealing, rng: Random) -> int:
+        (_, problem, scales), (small, large) = annealing.guide, self.params.trip_sizes
         if problem.has_shelf_lives or problem.change_cost or problem.machines["free_from"].any():
             return SEQUENCES
-        if not self.scales.work:
+        if annealing.objective is not None and annealing.objective.address:
+            return SEQUENCES
+        if not scales.work:
             return RELEASES
-        size = len(problem.orders) / trips_in(self.instance, genes)
+        size = len(problem.orders) / trips_in(annealing.guide, genes)
         has_large_trips = size > large or (size >= small and rng.random() < 0.5)
         return (
             LOAD_TABLE
-            if has_large_trips and problem.has_time_costs and not self.scales.is_sequenced
+            if has_large_trips and problem.has_time_costs and not scales.is_sequenced
             else SEQUENCES
         )
+
+
+def traits_of(search: Search, scales: Scales, trips: int) -> Traits:
+    graph = search.graph
+    has_sequences = bool(graph.production == SEQUENCES)
+    return Traits(
+        has_table=bool(graph.production == LOAD_TABLE),
+        has_sequences=has_sequences,
+        has_machines=len(graph.machines) > 1,
+        has_trips=len(graph.trips) > 1,
+        has_reloads=bool(graph.has_reloads),
+        has_mixed_fleet=bool(search.has_mixed_fleet),
+        is_production_bound=scales.is_production_bound,
+        has_function=bool(search.has_objective and search.objective.address),
+        trip_size=0 if scales.has_single_trips and has_sequences else len(graph.orders) / trips,
+    )

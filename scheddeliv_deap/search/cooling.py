@@ -14,9 +14,9 @@ from scheddeliv_deap.search.scales import Scales
 from scheddeliv_deap.search.state import Search
 from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES
 
-# What an annealing starts from: a constructed plan, which has no structure worth keeping; an offspring; or
-# routes that were annealed without the machines.
-FRESH, OFFSPRING, SCHEDULED = range(3)
+# What an annealing starts from: a constructed plan, which has no structure worth keeping; an offspring;
+# routes that were annealed without the machines; or a plan that was annealed for other prices.
+FRESH, OFFSPRING, SCHEDULED, GUIDED = range(4)
 HARD = (0.0, 0.0)
 DESCENT = np.array([[1.0, *HARD, *HARD]])
 
@@ -35,14 +35,14 @@ def draw_cooling(
     """Give the search its schedule and its penalties, for a region of so many orders."""
     graph = search.graph
     late_cost = (graph.trips["actual"]["slope"] - graph.trips["weight"]).clip(0).sum()
-    scale = scales.temperature(trips, float(late_cost))
+    scale = params.temperature * scales.temperature(trips, float(late_cost))
     penalty, pace = params.first_penalty, params.penalty_pace
     if scales.is_production_bound:
         can_soften = graph.production == LOAD_TABLE and scales.softness > 0 and params.soft_departures
         if scales.is_extended:
             scale *= draw(params.temperature_factor, rng)
             can_soften = can_soften and rng.random() < params.softened_share
-        phases = _production_phases(params, rng, start == FRESH, can_soften)
+        phases = _production_phases(params, rng, start, can_soften and not search.is_exact)
         if graph.production == SEQUENCES and not scales.has_single_trips:
             scale, (first, last) = scale * params.sequences_factors[0], phases[0].temperature
             phases = [
@@ -52,7 +52,8 @@ def draw_cooling(
         first = draw(params.routing_temperature if start == FRESH else params.region_temperature, rng)
         first *= (len(graph.orders) / trips / 10) ** params.stops_power
         last, pace = params.final_routing_temperature, params.routing_penalty_pace
-        if start == OFFSPRING:
+        first *= params.guided_temperature if start == GUIDED else 1
+        if start in (OFFSPRING, GUIDED):
             penalty, pace = params.region_penalty, params.region_penalty_pace
         phases = [Phase(1, (last if start == SCHEDULED else max(first, last), last), HARD)]
     rows = [(effort, *temperature, *softness) for effort, temperature, softness in phases]
@@ -72,12 +73,13 @@ def draw_cooling(
         )
 
 
-def _production_phases(params: SearchParams, rng: Random, fresh: bool, can_soften: bool) -> list[Phase]:
+def _production_phases(params: SearchParams, rng: Random, start: int, can_soften: bool) -> list[Phase]:
     """With very soft departures whole branches of routes change trips, which *reshapes* a plan.
 
     Slightly soft ones then *balance* the machines, and the last phase uses the true departures.
     """
-    polish = not fresh and rng.random() < params.polished_share
+    fresh = start == FRESH
+    polish = start == GUIDED or (not fresh and rng.random() < params.polished_share)
     span = params.polishing_temperature if polish else params.reshaping_temperature
     hottest, coldest = draw(params.fresh_temperature if fresh else span, rng), params.balanced_temperature
     if not can_soften:

@@ -54,6 +54,7 @@ def offspring_moves(instance: Instance, params: SearchParams) -> float:
         params.moves_per_pair * orders**2 * max(1, orders / params.large_from),
         params.moves_per_order * orders,
     )
+    moves *= params.effort
     if has_single_trips(instance):
         return moves * params.single_trip_effort
     return (

@@ -1,5 +1,8 @@
 """From a chromosome to a search that is ready to anneal it."""
 
+from copy import copy
+from typing import NamedTuple
+
 import numpy as np
 
 from scheddeliv_deap.array_types import Genes
@@ -9,20 +12,38 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.neighbourhood import new_search
 from scheddeliv_deap.search.offering import open_trip
 from scheddeliv_deap.search.params import SearchParams
-from scheddeliv_deap.search.scales import scales_of
+from scheddeliv_deap.search.scales import Scales, scales_of
 from scheddeliv_deap.search.state import Search
 from scheddeliv_deap.timing.estimates import sum_stops
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, new_graph
 from scheddeliv_deap.timing.layers import layers_of, load_layers, retime
-from scheddeliv_deap.timing.problem import NEVER, NONE, problem_of
+from scheddeliv_deap.timing.problem import NEVER, NONE, Problem, problem_of
 
 # See `Search.by_time`.
 BY_TIME = 0.7
 
 
-def loaded(instance: Instance, genes: Genes, production: int, params: SearchParams, seed: int) -> Search:
+class Guide(NamedTuple):
+    """An instance with the prices that its graph is to have, and their scales."""
+
+    instance: Instance
+    problem: Problem
+    scales: Scales
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Guide":
+        return cls(instance, problem_of(instance), scales_of(instance))
+
+    def with_shared_trips(self) -> "Guide":
+        """Orders may then share a trip, even where the built-in cost has no reason for it."""
+        scales = copy(self.scales)
+        scales.has_single_trips = False
+        return self._replace(scales=scales)
+
+
+def loaded(guide: Guide, genes: Genes, production: int, params: SearchParams, seed: int) -> Search:
     """It has room for only a few more trips, since each empty one slows it."""
-    problem, scales = problem_of(instance), scales_of(instance)
+    instance, problem, scales = guide
     rows, layers = scales.most_trips, layers_of(problem, genes[None].copy())
     if scales.has_single_trips:
         orders, layer = len(problem.orders), layers.genes[0, layers.split :]
@@ -33,7 +54,7 @@ def loaded(instance: Instance, genes: Genes, production: int, params: SearchPara
         )
     elif scales.is_extended:
         trips, loads = (
-            trips_in(instance, genes),
+            trips_in(guide, genes),
             problem.orders["size"].sum() / problem.vehicles["capacity"].mean(),
         )
         rows = min(rows, max(trips * 3 // 2 + 4, min(2 * trips + 16, int(loads) + 4)))
@@ -52,7 +73,7 @@ def loaded(instance: Instance, genes: Genes, production: int, params: SearchPara
     load_layers(graph, layers, 0)
     search = new_search(instance, graph, params)
     prepare(search, seed)
-    search.best, search.best_cost = layers, NEVER
+    search.best, search.best_cost, search.may_share_trips = layers, NEVER, not scales.has_single_trips
     search.estimates.by_ready = graph.trips["ready"].argsort(kind="stable").astype(np.int64)
     search.estimates.keeps_departures = problem.has_time_costs and production != RELEASES
     knows_departures = production == LOAD_TABLE or (
@@ -60,14 +81,17 @@ def loaded(instance: Instance, genes: Genes, production: int, params: SearchPara
     )
     search.bounds_routes = (knows_departures and not problem.has_reloads) or not problem.has_time_costs
     search.bounds_blocks = scales.has_single_trips and not problem.has_deadlines
+    if problem.weights.late_orders:
+        # The bounds take costs to be convex.
+        search.bounds_routes = search.bounds_blocks = False
     if production == SEQUENCES and scales.is_production_bound:
         search.by_time, search.orders_removed = BY_TIME, params.orders_removed_if_bound
     return search
 
 
-def trips_in(instance: Instance, genes: Genes) -> int:
+def trips_in(guide: Guide, genes: Genes) -> int:
     """At least as many as the chromosome has. Its unserved orders may add one."""
-    problem, scales = problem_of(instance), scales_of(instance)
+    _, problem, scales = guide
     # Vehicle costs can leave most of a fleet idle. In the base model, a good plan uses all of it.
     if scales.has_single_trips or not scales.is_extended:
         return scales.most_trips

@@ -68,7 +68,6 @@ def _neighbourhood(instance: Instance) -> dict[str, Any]:
         "ranks": np.argsort(quickest, axis=1, kind="stable").astype(GENE),
         "has_setups": problem.setups[:].any(),
         "has_mixed_fleet": len({vehicle._kind for vehicle in instance.vehicles}) > 1,
-        "has_optional_orders": problem.orders["is_optional"].any(),
     }
 
 

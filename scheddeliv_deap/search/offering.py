@@ -56,7 +56,7 @@ def offer_new_trip(search: Search, order: int, ready: float, cost: float, is_fre
             )
             driving = there + estimates.inbound[own.plant][data.place] * graph.returns
             if (
-                fixed + own.travel_cost * driving + delivery_cost(data, ready + there)
+                fixed + own.travel_cost * driving + delivery_cost(graph, data, ready + there)
                 < estimates.cheapest.cost
             ):
                 is_cheapest |= cheapest_trip(graph, estimates, order, vehicle, ready, fixed)

@@ -1,11 +1,10 @@
-"""The main parameters of the memetic search. `benchmarks/ablation.py` changes them one at a time."""
+"""The parameters of the annealing, which the built-in `improve` takes as keywords."""
 
-import math
 import tomllib
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, get_type_hints
 
 import msgspec
 
@@ -14,6 +13,11 @@ from scheddeliv_deap.search.moves.registry import MOVES
 
 # Two ends. A value is drawn between them evenly in the logarithm, or falls from one to the other.
 Span = tuple[float, float]
+LEAST, MOST_MOVE_FACTOR = 1e-6, 1000
+PARTS_OF_EFFORT = (
+    *("reshaping_effort", "hard_effort", "relaxed_effort", "guided_effort", "fitted_effort"),
+    *("tie_breaking_effort", "first_share"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +27,9 @@ class SearchParams:
     Some apply only where production is the bottleneck, and some only where it is not; see `Scales`.
     """
 
+    # Factors on all temperatures, and on the length of every annealing.
+    temperature: float = 1
+    effort: float = 1
     # By move, a factor on how often it is drawn.
     move_factors: dict[str, float] = field(default_factory=dict, hash=False)
     # Ruin and recreate removes so many orders on average, in strings of at most this length. It removes fewer
@@ -101,6 +108,26 @@ class SearchParams:
     skip_factor: Span = (1.4, 2.0)
     raised_until: Span = (0.7, 0.9)
 
+    # With terms or an objective of one's own, an annealing first follows guide prices, for this share of its
+    # effort. Where those are fitted to a function, only so many offspring do, and for less.
+    guided_effort: float = 0.8
+    guided_share: float = 0.7
+    fitted_effort: float = 0.6
+    # It goes on with the objective itself. Where production is no bottleneck, this scales its temperature.
+    guided_temperature: float = 0.3
+    # There the guide's cost keeps a share that falls from this to 0, and some bursts of moves ignore it.
+    first_guide_share: float = 0.5
+    unguided_share: Span = (0.01, 0.2)
+    # With terms, it ends with this share of its effort at the temperature of the usual cost.
+    tie_breaking_effort: float = 0.1
+    # The softness of the terms at first and at last, in one order's work and driving for each trip.
+    first_terms_softness: Span = (1.0, 20.0)
+    last_terms_softness: Span = (0.05, 0.3)
+    # The guide prices driving at this share of what a delay to one trip adds to the terms.
+    driving_share: Span = (0.05, 0.4)
+    # It gives each order a weight of this share of what its prices miss.
+    rest_share: Span = (0.03, 1.0)
+
     # In a replanning, each change to the old plan counts as so many temperature scales.
     change_share: float = 0.2
 
@@ -126,33 +153,50 @@ class SearchParams:
     first_share: tuple[float, float] = (0.3, 0.8)
 
     def __post_init__(self) -> None:
-        for part in fields(self):
-            value = getattr(self, part.name)
+        for name in self.move_factors:
+            if name not in MOVES:
+                raise InputError(f"move_factors: {name!r} is not a move{suggestion(name, MOVES)}")
+        for name, value in vars(self).items():
             numbers = (
                 value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else [value]
             )
-            must_be_positive = isinstance(value, tuple) or part.type is int
-            if not all(0 < number < math.inf or (number == 0 and not must_be_positive) for number in numbers):
-                least = "above 0" if must_be_positive else "at least 0"
-                raise InputError(f"{part.name} must be finite and {least}, not {value}")
+            least, most = _range_of(name, value)
+            if not all(least <= number <= most for number in numbers):
+                raise InputError(f"{name} must lie between {least:g} and {most:g}, not {value}")
+
+    def updated(self, stated: Mapping[str, Any]) -> Self:
+        """With these values, as plain data. A span is two numbers."""
+        values, kinds = {}, get_type_hints(type(self))
+        for name, value in stated.items():
+            if name not in kinds:
+                raise InputError(f"{name!r} is not a parameter of the annealing{suggestion(name, kinds)}")
+            try:
+                plain = msgspec.to_builtins(value, enc_hook=lambda number: number.tolist())
+                values[name] = msgspec.convert(plain, kinds[name])
+            except (AttributeError, msgspec.ValidationError) as error:
+                hint = f"; the default is {getattr(DEFAULT_PARAMS, name)}"
+                raise InputError(f"{name} cannot be {value!r:.60}{hint}") from error
+        return replace(self, **values)
+
+    def changes(self) -> dict[str, Any]:
+        """The values that are not the defaults."""
+        return {name: value for name, value in vars(self).items() if value != getattr(DEFAULT_PARAMS, name)}
 
     @classmethod
     def from_toml(cls, path: Path) -> Self:
-        """The defaults, overridden by the file's keys. A span is a list of two numbers."""
+        """The defaults, overridden by the file's keys."""
         try:
-            stated = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-            params = msgspec.convert(stated, cls)
-        except (OSError, ValueError, msgspec.ValidationError) as error:
+            return cls().updated(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        except (OSError, ValueError) as error:
             raise InputError(f"{path}: {error}") from None
-        _require_known(path, stated, [part.name for part in fields(cls)], "parameter")
-        _require_known(path, params.move_factors, MOVES, "move")
-        return params
 
 
-def _require_known(path: Path, names: Iterable[str], known: Collection[str], noun: str) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(f"{path}: {name!r} is not a {noun}{suggestion(name, known)}")
+def _range_of(name: str, value: object) -> tuple[float, float]:
+    if isinstance(value, bool) or (name.endswith("_share") and isinstance(value, int | float)):
+        return 0, 1
+    if name in PARTS_OF_EFFORT:
+        return LEAST, 1 - LEAST
+    return (0, MOST_MOVE_FACTOR) if name == "move_factors" else (LEAST, 1 / LEAST)
 
 
 DEFAULT_PARAMS = SearchParams()

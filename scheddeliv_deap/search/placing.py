@@ -25,13 +25,18 @@ NOISE = 0.3
 @routine
 def place_steps(search: Search, seed: int) -> None:
     """After `relax`. It also places anew the steps of orders that changed trips, or no longer suit them."""
-    graph = search.graph
+    graph, stay = search.graph, search.keeps_steps > 0 and fraction(seed, 0) < search.keeps_steps
     for index in range(graph.transferred):
         transfer = graph.transfers[index]
         order = graph.orders[transfer.order]
-        for step in range(order.first_step, order.end_step if transfer.trip != transfer.from_trip else 0):
+        is_moved = transfer.trip != transfer.from_trip and (
+            not stay or min(transfer.trip, transfer.from_trip) == NONE
+        )
+        for step in range(order.first_step, order.end_step if is_moved else 0):
             remove_operation(graph, step)
-    for index in range(graph.edited_trips.count if graph.is_timed or graph.has_time_costs else 0):
+    for index in range(
+        graph.edited_trips.count if (graph.is_timed or graph.has_time_costs) and not stay else 0
+    ):
         remove_misplaced(graph, graph.edited_trips.items[index])
     mark_relaxed(graph)
     unplaced = graph.unplaced
@@ -69,7 +74,10 @@ def place_step(search: Search, step: int, seed: int) -> None:
         change_time = CHANGE_TIME * fraction(seed, 1) * graph.processing[step][own]
     depth, own_delay = POSITIONS_TRIED * (1 if below(seed, 2, 4) else 4), 0.2 + fraction(seed, 3)
     cheapest.cost, cheapest.row, cheapest.at = NEVER, graph.steps[step].quickest, 0
-    for number in range(-1, min(search.machines_tried, count)):
+    stays = search.keeps_steps > 0 and fraction(seed, 0) < search.keeps_steps
+    for number in range(
+        -1, 0 if stays and graph.processing[step][own] < NEVER else min(search.machines_tried, count)
+    ):
         rank = number if count <= search.machines_tried else int(fraction(seed, 6 + 2 * number) ** 2 * count)
         machine = own if number < 0 else search.quickest[step][rank]
         needed, noise = (

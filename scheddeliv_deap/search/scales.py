@@ -1,5 +1,6 @@
 """An instance's own scales of time and cost, so that the search is the same in seconds as in days."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,21 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import features
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.neighbourhood import neighbours_of
-from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
+from scheddeliv_deap.timing.problem import NEVER, Problem, once_per_instance, problem_of
 
 # The shares that count in the temperature: of a fixed cost, and at least of all late costs.
 FIXED_COST_SHARE, LEAST_LATE_SHARE = 0.25, 0.1
 # A missing skill or road counts as so many orders' worth, since it can save far more than one place.
 FORBIDDEN_WORTH = 50
+MACHINE_COST_SHARE = 0.25
+TERMS_SHARE, LATE_ORDERS_PER_TIME = 1.0, 1.0
 
 
 class Scales:
     def __init__(self, instance: Instance) -> None:
         data: Any = problem_of(instance)
         orders, neighbours, self.machines = data.orders, neighbours_of(instance), len(data.machines)
-        self._orders, self._vehicles = len(orders), data.vehicles
+        self._orders = len(orders)
         self.most_trips, self.has_single_trips = (
             features.most_trips(instance),
             features.has_single_trips(instance),
@@ -40,16 +43,29 @@ class Scales:
         self.work = processing + self._setup
         self._wait = self.work or typical(data.steps["release"]) / len(orders)
 
-        late_cost, weight = (
-            float(orders["late_cost"][orders["due"] < NEVER].sum()),
-            float(orders["weight"].sum()),
-        )
-        self._weight, self._late_cost = weight, late_cost
-        # The share of late costs in all that a delay can cost.
-        self.lateness = late_cost and late_cost / (late_cost + weight)
         # The unit of each kind of violation ("an order's worth"), such as a typical order's size.
         time = self.leg + self._wait or 1
         self.violations = np.array([typical(orders["size"]) or 1, time, time, 1 / FORBIDDEN_WORTH])
+        self.time = time
+        self._take_prices(data, 0.0)
+
+    def priced(self, problem: Problem, rest: float) -> "Scales":
+        """The same for a guide's prices. `rest` counts as a weight on each order."""
+        other = copy(self)
+        other._take_prices(problem, rest)
+        return other
+
+    def _take_prices(self, problem: Any, rest: float) -> None:
+        orders, weights = problem.orders, problem.weights
+        self._vehicles, self._weight = problem.vehicles, float(orders["weight"].sum()) + rest * len(orders)
+        self._late_cost = float(orders["late_cost"][orders["due"] < NEVER].sum())
+        # The share of late costs in all that a delay can cost.
+        self.lateness = self._late_cost and self._late_cost / (self._late_cost + self._weight)
+        # What the terms add to the price of a delay to everything: to deliveries, and to production alone.
+        self.delay_price = float(weights["last_delivery"] + weights["last_return"] + weights["max_lateness"])
+        self.delay_price += float(weights["late_orders"]) * LATE_ORDERS_PER_TIME / self.time
+        self._machine_cost = typical(problem.machine_costs)
+        self._makespan_price = float(weights["makespan"])
 
     def temperature(self, trips: int, late_cost: float) -> float:
         """What one order's place is worth: the delay of a leg and of its work, and the leg's driving.
@@ -63,6 +79,15 @@ class Scales:
         worth += urgency * self._setup / self.machines
         worth += self._vehicles["travel_cost"].mean() * self.leg
         worth += FIXED_COST_SHARE * self._vehicles["fixed_cost"].mean() / trip_size
+        worth += TERMS_SHARE * self.delay_price * self.leg / trips
+        worth += (
+            TERMS_SHARE
+            * (self.delay_price + self._makespan_price)
+            * self.work
+            / self.machines
+            / min(trips, 4)
+        )
+        worth += MACHINE_COST_SHARE * self._machine_cost
         return float(worth) or 1.0
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.compiled.decorators import routine
 from scheddeliv_deap.compiled.structs import Matrix, Record, Short, State, Vector
+from scheddeliv_deap.search.objective import Objective
 from scheddeliv_deap.search.penalties import PenaltyControl
 from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph
@@ -53,7 +54,7 @@ class Search(State):
     focus: Vector[Short]
     has_setups: bool
     has_mixed_fleet: bool
-    has_optional_orders: bool
+    may_share_trips: bool
     # See `SearchParams`.
     orders_removed: float
     longest_string: int
@@ -71,13 +72,30 @@ class Search(State):
     bounds_routes: bool
     bounds_blocks: bool
     rejects_early: bool
-    # The most that the present move may add to the penalised cost.
+    # The most that the present move may add to the penalised cost; and by the graph's prices, to be timed.
     threshold: float
+    limit: float
     exchange: Exchange
     chosen: Exchange
     # The best feasible plan met. While its cost is NEVER, it is the latest plan.
     best: Layers
     best_cost: float
+    # With an objective, the graph's prices are a guide, and the best plan is the best by the objective.
+    has_objective: bool
+    objective: Objective
+    # The softness of the objective's terms, at first and at last.
+    first_softness: float
+    last_softness: float
+    # If it `is_exact`, the objective's `value` decides on each move, with the guide's cost at this share.
+    is_exact: bool
+    value: float
+    guide_share: float
+    # By how much good moves tend to pass their thresholds in the guide; the share of bursts that ignore it.
+    slack: float
+    unguided_share: float
+    # The share of moves on routes that leave the steps where they are; and of steps that keep their machine
+    # when they are placed anew.
+    keeps_steps: float
     # By trip and by vehicle: the last `offer` that it has had.
     trip_offers: Vector[int]
     vehicle_offers: Vector[int]
@@ -99,6 +117,8 @@ class Traits(NamedTuple):
     has_reloads: bool
     has_mixed_fleet: bool
     is_production_bound: bool
+    # Whether a user's function decides on the moves.
+    has_function: bool
     # Orders per trip. It is 0 where each order keeps a trip of its own.
     trip_size: float
 

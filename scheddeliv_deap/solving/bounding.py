@@ -19,8 +19,7 @@ class Bounding:
     def proves(self, cost: float, budget: Budget) -> bool:
         """Work on the bound if there is time for it. True if no plan costs less than `cost`."""
         settings = budget.settings
-        only_timed = settings.generations is None and settings.stall is None
-        whole = settings.time_limit if only_timed and settings.time_limit else budget.seconds()
+        whole = settings.time_limit if settings.time_limit and not settings.is_counted else budget.seconds()
         share, worked = settings.bound_share * whole, True
         while worked and share >= LEAST_SECONDS and not budget.interrupt.received:
             started = time.perf_counter()

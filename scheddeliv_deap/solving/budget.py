@@ -30,7 +30,7 @@ class Budget:
 
     def used(self, generation: int) -> float | None:
         """The share of the nearest limit that is used, or None if only a stall can end the run."""
-        limits = ((generation, self.settings.generations), (self.seconds(), self.settings.time_limit))
+        limits = ((generation, self.settings.planned_generations), (self.seconds(), self.settings.time_limit))
         return max((min(1.0, spent / limit) for spent, limit in limits if limit), default=None)
 
     def remaining(self) -> float:

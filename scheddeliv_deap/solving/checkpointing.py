@@ -23,7 +23,7 @@ from scheddeliv_deap.storage import run_folder
 from scheddeliv_deap.storage.checkpoint import NAME, Checkpoint, Recipe, read_checkpoint
 from scheddeliv_deap.storage.checkpointer import Checkpointer
 
-LIMITS = ("time_limit", "generations", "stall")
+LIMITS = ("time_limit", "generations", "stall", "evaluations")
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """From a method's name to what carries it out: a toolbox, or the name itself for a method that has none."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.bounds.exact import require_small
@@ -13,18 +14,24 @@ from scheddeliv_deap.genetic.toolbox import METHODS, Toolbox, make_toolbox
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import require_solvable
 from scheddeliv_deap.solving.engines.compiled_engine import require_compilable
-from scheddeliv_deap.solving.operator_names import BUILT_IN, register_named
+from scheddeliv_deap.solving.operator_names import BUILT_IN, is_imported, named_objective, register_named
 
 EXACT = "exact"
 ALL_METHODS = (*METHODS, *BASELINES, EXACT)
 # What flags and grid specs can change in a toolbox.
-SWAPPABLE = (*BUILT_IN, "fitness")
+SWAPPABLE = (*BUILT_IN, "fitness", "objective")
 
 
 def require_method(method: object) -> None:
     if method not in ALL_METHODS:
         hint = suggestion(str(method), ALL_METHODS)
         raise InputError(f"method must be one of {', '.join(ALL_METHODS)}, not {method!r}{hint}")
+
+
+def operators_among(stated: Mapping[str, Any]) -> dict[str, str]:
+    """What changes a toolbox. An objective that names no function changes the instance instead."""
+    texts = {role: stated[role] for role in SWAPPABLE if stated.get(role) is not None}
+    return {role: text for role, text in texts.items() if role != "objective" or is_imported(text)}
 
 
 def planner_for(
@@ -48,8 +55,15 @@ def planner_for(
         return method
     directions = operators.get("fitness", "min")
     with within(f"{prefix}fitness {directions}"):
-        fitness = fitness_class(directions)
-    toolbox = make_toolbox(instance, method, fitness=fitness)
+        fitness = fitness_class(directions) if "fitness" in operators else None
+    if "objective" not in operators:
+        toolbox = make_toolbox(instance, method, fitness=fitness)
+    elif "evaluate" in operators:
+        raise InputError(f"give {prefix}objective or {prefix}evaluate, not both")
+    else:
+        with within(f"{prefix}objective {operators['objective']}"):
+            objective = named_objective(operators["objective"], instance, found or {})
+            toolbox = make_toolbox(instance, method, fitness=fitness, objective=objective)
     for role in (role for role in BUILT_IN if role in operators):
         with within(f"{prefix}{role} {operators[role]}"):
             register_named(toolbox, role, operators[role], found or {})

@@ -6,13 +6,14 @@ from itertools import compress
 from typing import Any
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.genetic.encoding import decode
+from scheddeliv_deap.genetic.encoding import decode, decode_unpostponed
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.evaluation_map import apply_seeded
 from scheddeliv_deap.genetic.individual import Individual, clone, packed
 from scheddeliv_deap.genetic.naming import name_of, without_arguments
 from scheddeliv_deap.genetic.ranking import costs_of, is_fitter, ranks_of
 from scheddeliv_deap.genetic.toolbox import Toolbox
+from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.solving.result import COST
 
@@ -30,6 +31,10 @@ class Objective:
         self._evaluator = evaluate if isinstance(evaluate, Evaluator) else Evaluator(toolbox.instance)
         self.name = COST if self.is_cost else name_of(evaluate).replace(name_of(Evaluator), "decorated cost")
 
+    def plan_of(self, individual: Individual) -> Plan:
+        """An objective function may read any time, so nothing of its plans is postponed."""
+        return (decode_unpostponed if self._toolbox._own else decode)(self._toolbox.instance, individual)
+
     @property
     def ceiling(self) -> float:
         """The built-in cost of an infeasible plan is at least this."""
@@ -37,7 +42,7 @@ class Objective:
 
     def fittest(self, individuals: Sequence[Individual]) -> Individual:
         if not self.is_cost:
-            individuals = self._feasible(individuals) or individuals
+            individuals = self.feasible(individuals) or individuals
         return individuals[int(ranks_of(individuals).argmin())]
 
     def is_better(self, one: Individual, other: Individual) -> bool:
@@ -55,7 +60,7 @@ class Objective:
             costs = costs_of(individuals)
             costs = costs[costs < self.ceiling]
         else:
-            costs = costs_of(self._feasible(individuals))
+            costs = costs_of(self.feasible(individuals))
         return float(costs.mean()) / -individuals[0].fitness.weights[0] if len(costs) else math.inf
 
     def best_or_start(self, best: Individual, start: Individual, seed: int) -> Individual:
@@ -75,9 +80,9 @@ class Objective:
         return self._evaluator.price(packed(individuals, self._evaluator._shape))
 
     def _is_feasible(self, individual: Individual) -> bool:
-        return bool(self._feasible([individual]))
+        return bool(self.feasible([individual]))
 
-    def _feasible(self, individuals: Sequence[Individual]) -> Sequence[Individual]:
+    def feasible(self, individuals: Sequence[Individual]) -> Sequence[Individual]:
         if self.ceiling == math.inf:
             return individuals
         return list(compress(individuals, self._costs(individuals) < self.ceiling))

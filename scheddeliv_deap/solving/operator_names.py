@@ -17,6 +17,7 @@ from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.naming import Operator, name_of, without_arguments
 from scheddeliv_deap.genetic.toolbox import Toolbox
+from scheddeliv_deap.model.instance import Instance
 
 # A class stands for the operator that it makes.
 BUILT_IN: dict[str, dict[str, Any]] = {
@@ -57,7 +58,9 @@ def register_named(toolbox: Toolbox, role: str, text: str, found: Mapping[str, O
             if hasattr(toolbox, role):
                 toolbox.unregister(role)
             return
-        if isinstance(without_arguments(operator), type):
+        if operator is Improver:
+            operator, keywords = Improver(toolbox.instance, own=toolbox._own).with_parameters(keywords), {}
+        elif isinstance(without_arguments(operator), type):
             operator, keywords = _bound(operator, name, (), keywords, toolbox)(), {}
     elif ":" in name:
         operator = found.get(name) or imported(name)
@@ -65,6 +68,23 @@ def register_named(toolbox: Toolbox, role: str, text: str, found: Mapping[str, O
         raise InputError(f"not module:function or one of {', '.join(known)}{suggestion(name, known)}")
     bound = _bound(operator, role, ARGUMENTS.get(role, ("individual",)), keywords, toolbox)
     toolbox.register(role, bound.func, *bound.args, **bound.keywords)
+
+
+def named_objective(text: str, instance: Instance, found: Mapping[str, Operator]) -> Operator:
+    """A function whose first argument is named `instance` makes the objective for that."""
+    name, keywords = parsed(text)
+    function = found.get(name) or imported(name)
+    try:
+        signature = inspect.signature(function)
+        signature.bind(None, **keywords)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cannot be called as objective(figures): {error}") from None
+    if next(iter(signature.parameters)) != "instance":
+        return partial(function, **keywords) if keywords else function
+    try:
+        return function(instance, **keywords)
+    except Exception as error:
+        raise InputError(f"raised {type(error).__name__}: {error}") from None
 
 
 def parsed(text: str) -> tuple[str, dict[str, Any]]:

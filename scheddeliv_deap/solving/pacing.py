@@ -14,10 +14,12 @@ from scheddeliv_deap.solving.settings import Settings
 
 # About what one core does. It only sizes the population: the clock decides when an annealing ends.
 MOVES_PER_SECOND = 4e6
-# Walking along routes for their windows, or along queues for their set-ups, takes so many times as long.
+# With windows, set-ups or an objective to price, a move takes so many times as long.
 SLOWDOWN = 2.5
 # Loading and pricing a plan take about so long for each order, and should be a small part of its annealing.
 LEAST_SECONDS_PER_ORDER = 1e-4
+# A population of so many can spread along a front.
+LEAST_FOR_FRONT = 12
 
 
 def params_of(toolbox: Toolbox) -> SearchParams:
@@ -25,13 +27,22 @@ def params_of(toolbox: Toolbox) -> SearchParams:
     return improver.params if isinstance(improver, Improver) else DEFAULT_PARAMS
 
 
+def own_values(toolbox: Toolbox) -> int:
+    """How many values the toolbox's objective function has, or 0 without one."""
+    return len(toolbox._own.signs) if toolbox._own else 0
+
+
 def timed(
-    settings: Settings, instance: Instance, workers: int, params: SearchParams = DEFAULT_PARAMS
+    settings: Settings,
+    instance: Instance,
+    workers: int,
+    params: SearchParams = DEFAULT_PARAMS,
+    own_values: int = 0,
 ) -> Settings:
     """The settings of a run limited only by time. By default, 40 orders get 10 s and 1,200 get 55 s."""
     orders = len(instance.orders)
     seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
-    speed = _speed(instance)
+    speed = MOVES_PER_SECOND / SLOWDOWN if own_values == 1 else _speed(instance)
     is_regional, annealings = has_regions(instance), seconds * speed / offspring_moves(instance, params)
     # As many individuals as there is time to anneal fully, as a multiple of `workers`.
     if is_regional:
@@ -41,10 +52,15 @@ def timed(
     population = settings.population or max(
         2, workers * max(1, min(round(rounds), params.largest_population // workers))
     )
+    if own_values > 1 and not settings.population:
+        population = max(population, workers * math.ceil(LEAST_FOR_FRONT / workers))
     rounds = math.ceil(population / workers)
     if is_regional:
         share = min(
-            rounds * max(params.region_moves / speed, LEAST_SECONDS_PER_ORDER * orders) / seconds, 0.2
+            rounds
+            * max(params.effort * params.region_moves / speed, LEAST_SECONDS_PER_ORDER * orders)
+            / seconds,
+            0.2,
         )
     else:
         # Where time is short there are fewer generations, down to a brief one, and not shorter annealings.
@@ -68,12 +84,18 @@ def seconds_for(generation: int, budget: Budget, toolbox: Toolbox) -> float:
 
 
 def _speed(instance: Instance) -> float:
-    return MOVES_PER_SECOND / (SLOWDOWN if is_timed(instance) or is_sequenced(instance) else 1)
+    return MOVES_PER_SECOND / (
+        SLOWDOWN if is_timed(instance) or is_sequenced(instance) or instance.objective else 1
+    )
 
 
 def _fresh_seconds(instance: Instance, params: SearchParams) -> float:
     """What the annealing of a constructed plan should get, where offspring have regions."""
     orders = len(instance.orders)
     return (
-        params.fresh_moves_per_order * orders * max(1, orders / params.large_regional_from) / _speed(instance)
+        params.effort
+        * params.fresh_moves_per_order
+        * orders
+        * max(1, orders / params.large_regional_from)
+        / _speed(instance)
     )

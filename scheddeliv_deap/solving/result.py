@@ -16,14 +16,21 @@ from scheddeliv_deap.model.cost_parts import CostParts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import NO_OBSTACLE, unserved_reasons
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import Breach, Pricing
+from scheddeliv_deap.model.pricing import Breach, Pricing, priced
 from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.solving.comparison import Comparison
-from scheddeliv_deap.solving.summary import overrun_lines, replanning_lines, trip_lines, unserved_lines
+from scheddeliv_deap.solving.summary import (
+    overrun_lines,
+    replanning_lines,
+    term_lines,
+    trip_lines,
+    unserved_lines,
+)
+from scheddeliv_deap.storage.front_files import FrontPoint
 from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.wording import counted, listed
 
@@ -35,6 +42,7 @@ if TYPE_CHECKING:
 
 STOP_REASONS = {
     "generations": "",
+    "evaluations": ", at the limit on evaluations",
     "time": ", at the time limit",
     "stall": ", when it stopped improving",
     "interrupted": ", when it was interrupted",
@@ -58,7 +66,7 @@ class Result:
         method: The method's name, or "edited" if the plan was changed after the run.
         cost: The plan's cost, whatever the objective.
         parts: What the cost is made of.
-        objective: What was optimised. It is "cost", or the name of your own `evaluate`.
+        objective: What was optimised. It is "cost", or the name of your own objective or `evaluate`.
         weights: The fitness's weight for each objective. A negative one stands for minimising.
         fitness: The plan's value in each objective.
         lower_bound: No feasible plan costs less. It equals `cost` if the plan is proven optimal, and is None
@@ -66,8 +74,9 @@ class Result:
         seconds: How long the run took.
         seed: The seed that was given or drawn, or None for a method that needs none.
         generations: How many generations were run.
-        stopped: Why the run ended. It is "generations", "time", "stall", "optimal", "interrupted", "callback"
-            or "memory", or None if there was no search.
+        evaluations: How many individuals were evaluated.
+        stopped: Why the run ended. It is "generations", "evaluations", "time", "stall", "optimal",
+            "interrupted", "callback" or "memory", or None if there was no search.
         plan: The best plan.
         baselines: The cost of each simple rule's plan, by the name of its method. It is None where the rule
             does not apply.
@@ -75,6 +84,7 @@ class Result:
         settings: The settings and operators that the run used, as plain data.
         population: The last generation. It is empty for a method without one, after a replanning, and in a
             run that was read back.
+        front: With several objectives, up to 200 feasible plans that no other beats in all, `plan` first.
     """
 
     instance: Instance
@@ -88,12 +98,14 @@ class Result:
     seconds: float
     seed: int | None = None
     generations: int = 0
+    evaluations: int = 0
     stopped: str | None = None
     plan: Plan = field(repr=False)
     baselines: Mapping[str, float | None] = field(repr=False)
     logbook: tools.Logbook = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False, default_factory=dict)
     population: list[Individual] = field(repr=False, default_factory=list)
+    front: tuple[FrontPoint, ...] = field(repr=False, default=())
     _by_dispatch: LeftOut = field(repr=False, default_factory=LeftOut)
     _entries: tuple[TimetableEntry, ...] = field(repr=False)
     _breaches: tuple[Breach, ...] = field(repr=False, default=())
@@ -132,6 +144,12 @@ class Result:
     def _overruns(self) -> tuple[Breach, ...]:
         """The limits that trips had exceeded by the time of a replanning. `instance` has them relaxed."""
         return past_breaches(self.instance, self.plan, self._replanning or Replanning())
+
+    @cached_property
+    def _terms(self) -> dict[str, float]:
+        """The plan's value in each term of the instance's objective."""
+        values = priced(self.instance, self.plan).terms if self.instance.objective else {}
+        return {term: values[term] for term in self.instance.objective}
 
     @cached_property
     def _shapes(self) -> Shapes | None:
@@ -192,10 +210,12 @@ class Result:
         """
         lines = [str(self.instance)]
         if self.objective == COST:
-            lines += [f"Cost: {self.cost:.2f}", *self.parts.lines()]
+            lines += [*term_lines(self.instance, self._terms), f"Cost: {self.cost:.2f}", *self.parts.lines()]
             lines += self._comparison.lines(for_planner=bool(self.instance._origin.understood))
         else:
             lines.append(f"Objective {self.objective}: {self._fitness_shown} ({self._directions})")
+            if self.front:
+                lines.append(f"The front has {counted(len(self.front), 'plan')}, and this is the first")
             lines += [f"Cost, which was not the objective: {self.cost:.2f}", *self.parts.lines()]
         if self._entries:
             lines += [

@@ -1,5 +1,6 @@
 """One run of any method, from its settings to its result."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -13,7 +14,15 @@ from scheddeliv_deap.errors import LOG, InputError
 from scheddeliv_deap.genetic.completion import encode_start, require_fitting
 from scheddeliv_deap.genetic.encoding import decode, shape_of
 from scheddeliv_deap.genetic.guard import CHECKS
-from scheddeliv_deap.genetic.naming import arguments_of, is_built_in, name_of, without_arguments
+from scheddeliv_deap.genetic.improvement import Improver
+from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.genetic.naming import (
+    arguments_of,
+    as_plain_data,
+    is_built_in,
+    name_of,
+    without_arguments,
+)
 from scheddeliv_deap.genetic.toolbox import WITHOUT_ARGUMENTS, Toolbox, make_toolbox
 from scheddeliv_deap.limits import MAX_GENES
 from scheddeliv_deap.model.infeasible import InfeasibleError
@@ -36,6 +45,7 @@ from scheddeliv_deap.solving.methods import EXACT, require_engine
 from scheddeliv_deap.solving.objective import Objective
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.settings import Settings
+from scheddeliv_deap.storage.front_files import FrontPoint
 from scheddeliv_deap.storage.history import History
 
 ENGINES: dict[str, Callable[..., Engine]] = {"deap": DeapEngine, "compiled": CompiledEngine}
@@ -134,7 +144,7 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     }
     return _result(
         instance,
-        decode(instance, best),
+        objective.plan_of(best),
         budget.started,
         bounding,
         baselines=baselines,
@@ -146,10 +156,17 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
         population=engine.population(),
         seed=settings.seed,
         generations=max(0, engine.history.generation - 1),
+        evaluations=engine.history.evaluations,
+        front=tuple(_point(instance, objective, one) for one in engine.front),
         stopped=engine.stopped,
         logbook=engine.history.logbook(),
         settings=asdict(settings) | varying | _operator_settings(toolbox) | how,
     )
+
+
+def _point(instance: Instance, objective: Objective, individual: Individual) -> FrontPoint:
+    plan = objective.plan_of(individual)
+    return FrontPoint(tuple(individual.fitness.values), replace(plan, cost=check(instance, plan).cost))
 
 
 def _warn_of_unused_entries(toolbox: Toolbox, context: RunContext) -> None:
@@ -173,7 +190,10 @@ def _operator_settings(toolbox: Toolbox) -> dict[str, Any]:
         if isinstance(bare := without_arguments(operator), WITHOUT_ARGUMENTS):
             operators[role] = bare
     arguments = {role: stated for role, operator in operators.items() if (stated := arguments_of(operator))}
-    return {role: name_of(operator) for role, operator in operators.items()} | {"arguments": arguments}
+    names = {role: name_of(operator) for role, operator in operators.items()}
+    if isinstance(improver := without_arguments(operators.get("improve", len)), Improver):
+        return names | {"arguments": arguments, "annealing": as_plain_data(vars(improver.params))}
+    return names | {"arguments": arguments}
 
 
 def _prove(instance: Instance, settings: Settings, context: RunContext) -> Result:
@@ -209,13 +229,20 @@ def _prove(instance: Instance, settings: Settings, context: RunContext) -> Resul
 def _completed(
     instance: Instance, toolbox: Toolbox, settings: Settings, workers: int, rates_vary: bool
 ) -> Settings:
-    unpaced = settings.generations is None and settings.stall is None and settings.generation_share is None
+    unpaced = not settings.is_counted and settings.generation_share is None
     if toolbox.method == "memetic" and unpaced:
-        settings = pacing.timed(settings, instance, workers, pacing.params_of(toolbox))
+        settings = pacing.timed(
+            settings, instance, workers, pacing.params_of(toolbox), pacing.own_values(toolbox)
+        )
     settings = settings.completed(toolbox.defaults, rates_vary)
     if (settings.population or 0) > (most := MAX_GENES // sum(shape_of(instance).lengths)):
         raise InputError(
             f"population: the limit for an instance of this size is {most}, not {settings.population}"
+        )
+    if (settings.population or 0) > (settings.evaluations or math.inf):
+        raise InputError(
+            f"evaluations: the first population alone takes {settings.population}, more than the limit of"
+            f" {settings.evaluations}; give a smaller population"
         )
     return settings
 

@@ -13,7 +13,7 @@ ENGINES = ("deap", "compiled")
 # The settings that a caller can state.
 STATED = (
     *("seed", "time_limit", "generations", "stall", "population", "crossover_rate", "mutation_rate"),
-    *("engine", "bound_share"),
+    *("evaluations", "engine", "bound_share"),
 )
 
 
@@ -25,6 +25,7 @@ class Settings:
     time_limit: float | None = None
     generations: int | None = None
     stall: int | None = None
+    evaluations: int | None = None
     population: int | None = None
     crossover_rate: float | None = None
     mutation_rate: float | None = None
@@ -39,6 +40,7 @@ class Settings:
             ("seed", 0, None),
             ("generations", 0, None),
             ("stall", 1, None),
+            ("evaluations", 1, None),
             ("population", 2, MAX_POPULATION),
         ):
             if (value := getattr(self, name)) is not None:
@@ -52,11 +54,25 @@ class Settings:
         if not (_is_number(self.bound_share) and 0 <= self.bound_share <= 0.9):
             raise InputError(f"the bound's share must lie between 0 and 0.9, not {self.bound_share!r}")
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether it has a limit other than time."""
+        return (self.generations, self.stall, self.evaluations) != (None, None, None)
+
+    @property
+    def planned_generations(self) -> float | None:
+        """About how many its limits on generations and on evaluations allow."""
+        limits = (
+            self.generations,
+            self.evaluations and self.offspring and self.evaluations / self.offspring - 1,
+        )
+        return min((limit for limit in limits if limit is not None), default=None)
+
     def completed(self, defaults: dict[str, Any], rates_vary: bool = False) -> Self:
         """Fill the gaps from a toolbox's `defaults`. Where the rates vary, each generation fills theirs."""
         rates = self.crossover_rate, self.mutation_rate
         crossover, mutation = rates if rates_vary else completed_rates(*rates, defaults)
-        unlimited = self.time_limit is None and self.generations is None and self.stall is None
+        unlimited = self.time_limit is None and not self.is_counted
         return replace(
             self,
             seed=secrets.randbits(32) if self.seed is None else self.seed,

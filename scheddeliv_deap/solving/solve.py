@@ -33,6 +33,7 @@ def solve(
     time_limit: float | None = None,
     generations: int | None = None,
     stall: int | None = None,
+    evaluations: int | None = None,
     population: int | None = None,
     crossover_rate: float | Rate | None = None,
     mutation_rate: float | Rate | None = None,
@@ -63,6 +64,7 @@ def solve(
         time_limit: The most seconds, from this call.
         generations: The most generations.
         stall: The most generations in a row without a better plan.
+        evaluations: The most individuals to evaluate. One that is annealed first counts once.
         population: The number of individuals. By default the method chooses.
         crossover_rate: The chance that an offspring comes from crossover, or a function that gives it for
             each generation, counted from 1.
@@ -93,6 +95,7 @@ def solve(
         "time_limit": time_limit,
         "generations": generations,
         "stall": stall,
+        "evaluations": evaluations,
         "population": population,
         "crossover_rate": None if callable(crossover_rate) else crossover_rate,
         "mutation_rate": None if callable(mutation_rate) else mutation_rate,

@@ -24,6 +24,8 @@ from scheddeliv_deap.solving.comparison import BASELINE_TITLES
 from scheddeliv_deap.solving.overruling import after_edit, overruled, with_plan
 from scheddeliv_deap.solving.result import COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
+from scheddeliv_deap.storage.front_files import TABLE as FRONT_TABLE
+from scheddeliv_deap.storage.front_files import TABLE_FORMAT, read_front, write_front
 from scheddeliv_deap.storage.road_shapes import write_shapes
 from scheddeliv_deap.storage.run_folder import GEOJSON, load_instance
 from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
@@ -37,6 +39,7 @@ FACTS: dict[str, Any] = {
     "seed": int | None,
     "seconds": float,
     "generations": int,
+    "evaluations": int | None,
     "stopped": str | None,
     "baselines": dict[str, float | None],
     "settings": dict,
@@ -67,6 +70,7 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
         "lower_bound": result.lower_bound,
         "seconds": round(result.seconds, 3),
         "generations": result.generations,
+        "evaluations": result.evaluations,
         "stopped": result.stopped,
         "settings": result.settings,
     }
@@ -74,6 +78,9 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
         facts["reading"] = result._reading
     if result._replanning:
         facts["replanning"] = msgspec.to_builtins(result._replanning)
+    if result.front:
+        write_front(result.front, folder)
+        facts["table_formats"] = {FRONT_TABLE: TABLE_FORMAT}
     if result._shapes:
         write_shapes(result._shapes, folder)
     if routes := geojson_text(result._lists, result._shapes):
@@ -122,7 +129,10 @@ def stored_result(folder: Path, goes_on: bool = False) -> Result:
     facts = _facts(folder, instance)
     same_instance = facts.pop("instance_sha256") == instance_digest(folder)
     if math.isclose(facts.pop("cost"), result.cost, rel_tol=1e-9) and same_instance and not result.violations:
-        return replace(result, logbook=read_logbook(folder / "logbook.csv"), **facts)
+        logbook = read_logbook(folder / "logbook.csv")
+        # The first two releases recorded no count.
+        facts["evaluations"] = facts["evaluations"] or sum(logbook.select("nevals"))
+        return replace(result, logbook=logbook, front=read_front(folder), **facts)
     # The instance may be what was edited, so nothing that the run found still holds.
     return replace(result, _reading=facts["_reading"], _replanning=after_edit(facts["_replanning"]))
 

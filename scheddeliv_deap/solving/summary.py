@@ -4,12 +4,26 @@ from collections.abc import Mapping, Sequence
 
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pricing import Breach
+from scheddeliv_deap.model.terms import MAXIMA, TERMS
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.wording import counted, figure, short
 
 TRIPS_LISTED = UNSERVED_LISTED = 50
 CHANGES_LISTED = 30
+
+
+def term_lines(instance: Instance, values: Mapping[str, float]) -> list[str]:
+    return [
+        f"{TERMS[term].capitalize()}: {term_text(instance, term, values[term])}, with a weight of {weight:g}"
+        for term, weight in instance.objective.items()
+    ]
+
+
+def term_text(instance: Instance, term: str, value: float) -> str:
+    if term == "max_lateness":
+        return instance._clock.lengths(value)[0]
+    return _time(instance, value) if term in MAXIMA else str(value)
 
 
 def trip_lines(instance: Instance, entries: tuple[TimetableEntry, ...], now: float) -> list[str]:

@@ -14,6 +14,7 @@ class History:
 
     def __init__(self, rows: list[dict[str, Any]] | None = None) -> None:
         self.rows = rows or []
+        self.evaluations = sum(row["nevals"] for row in self.rows)
 
     @property
     def generation(self) -> int:
@@ -21,7 +22,7 @@ class History:
         return self.rows[-1]["gen"] + 1 if self.rows else 0
 
     def record(self, nevals: int, best: float, mean: float, seconds: float) -> None:
-        generation = self.generation
+        generation, self.evaluations = self.generation, self.evaluations + nevals
         stride = 1 << (generation // MOST_ROWS).bit_length()
         if self.rows and self.rows[-1]["gen"] % stride:
             self.rows.pop()

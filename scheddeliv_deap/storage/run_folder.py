@@ -21,6 +21,7 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.model.roads import PROFILES
 from scheddeliv_deap.storage import checkpoint
+from scheddeliv_deap.storage.front_files import remove_front
 from scheddeliv_deap.storage.road_shapes import NAME as SHAPES
 from scheddeliv_deap.storage.road_shapes import read_shapes
 from scheddeliv_deap.storage.run_record import TABLE_FORMATS
@@ -82,6 +83,7 @@ def reopen(folder: Path) -> None:
     # The tables go first, since one that is open in Excel stops this.
     for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", GEOJSON, CLOSEST_PLAN, UNFINISHED):
         files.remove(folder / name)
+    remove_front(folder)
     for draft in folder.glob(DRAFTS):
         draft.unlink()
 

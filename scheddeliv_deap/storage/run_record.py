@@ -29,7 +29,7 @@ def write_record(facts: Document, folder: Path) -> None:
         "format": FORMAT if "replanning" in facts else 1,
         **facts,
         "versions": versions(),
-        "table_formats": TABLE_FORMATS,
+        "table_formats": TABLE_FORMATS | facts.get("table_formats", {}),
     }
     write_text(folder / "run.json", layout(record))
 

@@ -6,7 +6,8 @@ The time graph and its estimates get their times from here. `model.pricing` and 
 from scheddeliv_deap.compiled.decorators import inline
 from scheddeliv_deap.model.downtime import LEAST_REMAINDER, TOLERANCE
 from scheddeliv_deap.timing.graph import Graph
-from scheddeliv_deap.timing.problem import OrderData, VehicleData
+from scheddeliv_deap.timing.maxima import soft_cost, soft_slope
+from scheddeliv_deap.timing.problem import NONE, OrderData, Problem, VehicleData
 
 
 @inline
@@ -107,14 +108,29 @@ def late_cost(order: OrderData, delivery: float) -> float:
 
 
 @inline
-def delivery_cost(order: OrderData, delivery: float) -> float:
-    return order.weight * delivery + late_cost(order, delivery)
+def delivery_cost(graph: Graph, order: OrderData, delivery: float) -> float:
+    cost = order.weight * delivery + late_cost(order, delivery)
+    if graph.prices_lateness:
+        late = max(0.0, delivery - order.due)
+        cost += soft_cost(graph.max_lateness, delivery - order.due)
+        cost += graph.weights.late_orders * late / (late + graph.late_softness)
+    return cost
 
 
 @inline
-def delay_price(order: OrderData, delivery: float) -> float:
+def delay_price(graph: Graph, order: OrderData, delivery: float) -> float:
     """What it costs to deliver a unit of time later."""
-    return order.weight + order.late_cost * (delivery > order.due)
+    late, price = delivery - order.due, order.weight + order.late_cost * (delivery > order.due)
+    if graph.prices_lateness:
+        price += soft_slope(graph.max_lateness, late)
+        if late > 0:
+            price += graph.weights.late_orders * graph.late_softness / (late + graph.late_softness) ** 2
+    return price
+
+
+@inline
+def machine_cost(problem: Problem, step: int, machine: int) -> float:
+    return problem.machine_costs[step][machine] if len(problem.machine_costs) and machine != NONE else 0.0
 
 
 @inline

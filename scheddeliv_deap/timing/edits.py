@@ -3,6 +3,7 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.lowering import address_of, copy_bytes
 from scheddeliv_deap.compiled.structs import Short, Vector
+from scheddeliv_deap.timing.advance import machine_cost
 from scheddeliv_deap.timing.graph import LOAD_TABLE, Graph, Transfer, push
 from scheddeliv_deap.timing.journal import keep, keep_row, keep_stop, keep_stops, mark_trip, number_steps
 from scheddeliv_deap.timing.machines import book_overdue, reset_operation
@@ -120,6 +121,7 @@ def remove_operation(graph: Graph, step: int) -> None:
         book_overdue(graph, operation, 0.0, 0.0)
         machine = operation.last_machine = operation.machine
         operation.machine = NONE
+        graph.actual_change.cost -= machine_cost(graph, step, machine)
         resize_queue(graph, machine, graph.positions[step] + 1, -1)
         number_steps(graph, machine, graph.positions[step])
         if graph.positions[step] < graph.queues[machine].length:
@@ -131,6 +133,7 @@ def insert_operation(graph: Graph, step: int, machine: int, at: int) -> None:
     operation = graph.operations[step]
     keep(graph, operation)
     operation.machine, operation.is_dirty = machine, False
+    graph.actual_change.cost += machine_cost(graph, step, machine)
     resize_queue(graph, machine, at, 1)
     graph.sequences[machine][at] = step
     number_steps(graph, machine, at)

@@ -8,6 +8,7 @@ import threading
 from scheddeliv_deap.array_types import Floats, Genes, Records
 from scheddeliv_deap.compiled.decorators import hot_kernel, inline, routine
 from scheddeliv_deap.compiled.structs import Record, State, Vector
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import most_trips
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.timing.advance import excess_load, fresh_from, late_cost, time_warp
@@ -16,8 +17,8 @@ from scheddeliv_deap.timing.graph import Graph, new_graph, pop
 from scheddeliv_deap.timing.journal import mark_operation, mark_trip
 from scheddeliv_deap.timing.layers import Layers, layers_of, load_layers
 from scheddeliv_deap.timing.machines import delay_for, time_queue
-from scheddeliv_deap.timing.problem import Problem, once_per_instance, problem_of
-from scheddeliv_deap.timing.vehicles import sum_route, time_duty
+from scheddeliv_deap.timing.problem import Problem, Terms, once_per_instance, problem_of
+from scheddeliv_deap.timing.vehicles import made_by, sum_route, time_duty
 
 # The most rounds of timing for a plan that breaks another rule than a shelf life.
 ROUNDS_IF_INFEASIBLE = 3
@@ -31,9 +32,12 @@ class Figures(Record):
     fixed: float
     driving_cost: float
     skipped: float
+    terms_cost: float
     # The time that all vehicles drive.
     driving: float
-    # The violations. `missed` is the time past windows and shifts.
+    terms: Terms
+    # The sum of the violations, each in its unit. `missed` is the time past windows and shifts.
+    violation: float
     excess_load: float
     missed: float
     staleness: float
@@ -46,14 +50,23 @@ class Measures(State):
 
 def measured(instance: Instance, chromosomes: Genes) -> tuple[Graph, Records]:
     """A graph with the last chromosome's times, valid until this thread's next call; and all figures."""
+    (graph, layers), measures = (
+        graph_for(instance, chromosomes),
+        Measures(figures=Figures.zeros(len(chromosomes))),
+    )
+    measure(graph, layers, measures)
+    return graph, measures.figures
+
+
+def graph_for(instance: Instance, chromosomes: Genes) -> tuple[Graph, Layers]:
+    """This thread's graph for measuring, and these chromosomes ready to be loaded."""
     kept = _graphs(instance)
     if not hasattr(kept, "graph"):
         problem = problem_of(instance)
         kept.graph, kept.layers = new_graph(problem, most_trips(instance)), layers_of(problem, chromosomes)
         kept.graph.is_timed = True
-    kept.layers.genes, measures = chromosomes, Measures(figures=Figures.zeros(len(chromosomes)))
-    measure(kept.graph, kept.layers, measures)
-    return kept.graph, measures.figures
+    kept.layers.genes = chromosomes
+    return kept.graph, kept.layers
 
 
 @once_per_instance
@@ -63,31 +76,33 @@ def _graphs(_: Instance) -> threading.local:
 
 @routine
 def measure(graph: Graph, layers: Layers, measures: Measures) -> None:
-    """Fill in the figures of each chromosome. The graph is left with the last one's earliest times."""
     for row in range(len(layers.genes)):
-        figures, trips = measures.figures[row], 0
-        figures.skipped = load_layers(graph, layers, row)
-        for index in range(len(graph.trips)):
-            if graph.trips[index].length:
-                sum_route(graph, index)
-                mark_trip(graph, graph.trips[index])
-                trips += 1
-        for machine in range(len(graph.queues)):
-            for position in range(graph.queues[machine].length):
-                mark_operation(graph, graph.sequences[machine][position])
-        for done in range(1, trips + graph.most_rounds + 1):
-            while graph.dirty_machines.count:
-                time_queue(graph, pop(graph.dirty_machines))
-            while graph.dirty_vehicles.count:
-                time_duty(graph, pop(graph.dirty_vehicles))
-            graph.unchecked_trips.count = 0
-            sum_figures(graph, figures)
-            figures.staleness = delay_stale_steps(graph)
-            is_infeasible = figures.excess_load + figures.missed + figures.forbidden > 0
-            if figures.staleness == 0 or (is_infeasible and done >= ROUNDS_IF_INFEASIBLE):
-                break
-        if graph.change_cost > 0:
-            figures.cost += graph.change_cost * count_changes(graph)
+        measure_row(graph, layers, row, measures.figures[row])
+
+
+@routine
+def measure_row(graph: Graph, layers: Layers, row: int, figures: Figures) -> None:
+    """The graph is left with the chromosome's earliest times."""
+    figures.skipped, trips = load_layers(graph, layers, row), 0
+    for index in range(len(graph.trips)):
+        if graph.trips[index].length:
+            sum_route(graph, index)
+            mark_trip(graph, graph.trips[index])
+            trips += 1
+    for machine in range(len(graph.queues)):
+        for position in range(graph.queues[machine].length):
+            mark_operation(graph, graph.sequences[machine][position])
+    for done in range(1, trips + graph.most_rounds + 1):
+        while graph.dirty_machines.count:
+            time_queue(graph, pop(graph.dirty_machines))
+        while graph.dirty_vehicles.count:
+            time_duty(graph, pop(graph.dirty_vehicles))
+        graph.unchecked_trips.count = 0
+        figures.staleness = delay_stale_steps(graph)
+        sum_figures(graph, graph, figures)
+        is_infeasible = figures.excess_load + figures.missed + figures.forbidden > 0
+        if figures.staleness == 0 or (is_infeasible and done >= ROUNDS_IF_INFEASIBLE):
+            break
 
 
 @inline
@@ -116,35 +131,60 @@ def count_changes(graph: Graph) -> int:
 
 
 @inline
-def sum_figures(graph: Graph, figures: Figures) -> None:
-    """The order of these sums decides ties in `paper`, which must give the same plan for the same seed."""
-    figures.cost = figures.skipped
-    figures.delivery = figures.lateness = figures.fixed = figures.driving_cost = figures.driving = 0.0
-    figures.excess_load = figures.missed = figures.forbidden = 0.0
+def sum_figures(graph: Graph, prices: Problem, figures: Figures) -> None:
+    """From the actual times, `graph.deliveries`, and the `skipped` and `staleness` that are filled in.
+
+    The order of these sums decides ties in `paper`, which must give the same plan for the same seed.
+    """
+    cost, terms = figures.skipped, figures.terms
+    delivery = lateness = missed = makespan = last_delivery = last_return = max_lateness = late_orders = 0.0
+    figures.fixed = figures.driving_cost = figures.driving = figures.excess_load = figures.forbidden = 0.0
     for vehicle in range(len(graph.duties)):
-        data, driven, length = graph.vehicles[vehicle], 0.0, graph.duties[vehicle].length
-        for number in range(length):
+        data, driven, last = prices.vehicles[vehicle], 0.0, graph.duties[vehicle].length - 1
+        while last >= 0 and graph.trips[graph.duty_trips[vehicle][last]].length == 0:
+            last -= 1
+        for number in range(last + 1):
             index = graph.duty_trips[vehicle][number]
-            trip = graph.trips[index]
+            trip, route = graph.trips[index], graph.routes[index]
             for position in range(trip.length):
-                order, time = (
-                    graph.orders[graph.routes[index][position]],
-                    graph.deliveries[graph.routes[index][position]],
-                )
-                figures.cost += order.weight * time + late_cost(order, time)
-                figures.delivery += order.weight * time
-                figures.lateness += late_cost(order, time)
-                figures.missed += time_warp(order, time)
-            back = trip.back if graph.returns or number < length - 1 else 0.0
+                order, time = prices.orders[route[position]], graph.deliveries[route[position]]
+                cost += order.weight * time + late_cost(order, time)
+                delivery, lateness = delivery + order.weight * time, lateness + late_cost(order, time)
+                missed, last_delivery = missed + time_warp(order, time), max(last_delivery, time)
+                max_lateness = max(max_lateness, time - order.due)
+                late_orders += time - order.due > TOLERANCE
+            back = trip.back if graph.returns or number < last else 0.0
             driven = driven + trip.driving + back
             figures.excess_load += excess_load(data, trip.load)
-            if number == length - 1:
-                figures.cost += data.fixed_cost + data.travel_cost * driven
+            makespan = max(makespan, made_by(graph, trip) * (trip.length > 0))
+            if number == last:
+                cost += data.fixed_cost + data.travel_cost * driven
                 figures.fixed += data.fixed_cost
                 figures.driving_cost += data.travel_cost * driven
                 figures.driving += driven
-                figures.missed += graph.duties[vehicle].actual.time_warp
                 figures.forbidden += graph.duties[vehicle].actual.forbidden
+                missed += graph.duties[vehicle].actual.time_warp
+                last_return = max(last_return, trip.actual.end + back)
+    terms.makespan, terms.last_delivery, terms.last_return = makespan, last_delivery, last_return
+    terms.max_lateness, terms.late_orders = max_lateness, late_orders
+    figures.delivery, figures.lateness, figures.missed = delivery, lateness, missed
+    figures.terms_cost = terms_cost(prices.weights, terms, prices.reached)
+    figures.cost = cost + figures.terms_cost
+    if graph.change_cost > 0:
+        figures.cost += graph.change_cost * count_changes(graph)
+    figures.violation = figures.excess_load / graph.size_unit + (missed + figures.staleness) / graph.time_unit
+    figures.violation += figures.forbidden
+
+
+@inline
+def terms_cost(weights: Terms, values: Terms, reached: Terms) -> float:
+    return (
+        weights.makespan * max(0.0, values.makespan - reached.makespan)
+        + weights.last_delivery * max(0.0, values.last_delivery - reached.last_delivery)
+        + weights.last_return * max(0.0, values.last_return - reached.last_return)
+        + weights.max_lateness * max(0.0, values.max_lateness - reached.max_lateness)
+        + weights.late_orders * values.late_orders
+    )
 
 
 @hot_kernel

@@ -174,6 +174,13 @@ class Transfer(Record):
     key: float
 
 
+class SoftMaximum(Record):
+    """Each value costs price × (value − level)₊²; see `maxima`."""
+
+    price: float
+    level: float
+
+
 class Stack(State):
     items: Vector[int]
     count: int
@@ -198,6 +205,13 @@ class Graph(Problem):
     # By trip and machine: when the machine is done with this trip and all before it.
     load: Matrix[float]
     penalties: Totals
+    # The objective's terms, as `levels` prices them. A late order costs half its weight at `late_softness`.
+    makespan: SoftMaximum
+    last_delivery: SoftMaximum
+    last_return: SoftMaximum
+    max_lateness: SoftMaximum
+    late_softness: float
+    prices_lateness: bool
     # Of the committed plan, and what the edits since then add.
     actual: Totals
     relaxed: Totals
@@ -222,10 +236,12 @@ class Graph(Problem):
     unchecked_trips: Stack
 
     # Scratch space: by order, its delivery as last timed; by step, the last search for a cycle that met it;
-    # and for the load table, by trip and machine, by machine, and by trip.
+    # the values of a soft maximum; and for the load table, by trip and machine, by machine, and by trip.
     deliveries: Vector[float]
+    times: TripTimes
     visits: Vector[int]
     visit: int
+    level_values: Vector[float]
     load_steps: Matrix[float]
     load_shifts: Vector[float]
     is_loaded: Vector[bool]
@@ -276,6 +292,7 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
         unchecked_trips=_stack(trips),
         deliveries=np.zeros(orders),
         visits=np.zeros(steps, np.int64),
+        level_values=np.zeros(orders + 1),
         load_steps=np.zeros((rows, machines)),
         load_shifts=np.zeros(machines),
         is_loaded=np.zeros(machines, bool),

@@ -14,6 +14,7 @@ from scheddeliv_deap.timing.advance import (
 )
 from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph, Trip
+from scheddeliv_deap.timing.maxima import ending_cost
 from scheddeliv_deap.timing.problem import NEVER, NONE, OrderData, VehicleData
 
 # One in so many positions is overlooked, so that the same ruin does not always end alike.
@@ -35,6 +36,11 @@ def assumed_departure(estimates: Estimates, trip: Trip) -> float:
     return max(trip.relaxed.departure, trip.actual.departure if estimates.keeps_departures else 0.0)
 
 
+@inline
+def departure_price(graph: Graph, trip: Trip) -> float:
+    return trip.actual.slope + (trip.return_slope if graph.has_terms else 0.0)
+
+
 @routine
 def cheapest_stop(
     graph: Graph, estimates: Estimates, order: int, index: int, without: int, cost: float, seed: int
@@ -48,7 +54,7 @@ def cheapest_stop(
     # The trip may have to wait for the order to be made.
     usual, last = assumed_departure(estimates, trip), departure_time(vehicle, 0.0, trip.deadline)
     departure = max(usual, departure_time(vehicle, estimates.made_from, data.soonest))
-    cost += trip.actual.slope * (departure - usual) + graph.penalties.time_warp * max(
+    cost += departure_price(graph, trip) * (departure - usual) + graph.penalties.time_warp * max(
         0.0, departure - max(usual, last)
     )
     estimates.start.place = vehicle.plant
@@ -141,7 +147,7 @@ def scan_timed(
         old, new = clock + direct, delivery - warp + order.unload + onward
         cost = vehicle.travel_cost * detour + penalty * (warp + (max(new, latest) - max(old, latest)))
         if cost < least and at != blink:
-            cost += delivery_cost(order, delivery) + urgency * max(0.0, new - max(old, earliest))
+            cost += delivery_cost(graph, order, delivery) + urgency * max(0.0, new - max(old, earliest))
             cost += graph.penalties.forbidden * (max(there, onward) >= graph.no_road)
             if graph.has_shelf_lives:
                 last = departure_time(vehicle, 0.0, trip.deadline)
@@ -158,7 +164,7 @@ def scan_timed(
             break
         if graph.has_time_costs or graph.has_shelf_lives:
             before = graph.orders[route[at - 1]]
-            urgency = delay_price(before, clock - stop.unload) + urgency * (old >= earliest)
+            urgency = delay_price(graph, before, clock - stop.unload) + urgency * (old >= earliest)
             margin = min(
                 margin, max(0.0, latest_ready(vehicle, 0.0) - fresh_from(before.shelf_life, stop.elapsed))
             )
@@ -186,7 +192,7 @@ def cheapest_trip(
         + joining_cost(graph, record, vehicle, 0.0)
         + graph.penalties.overdue * staleness(record, data, there)
     )
-    available, is_cheaper = data.shift_start, False
+    available, ending, is_cheaper = data.shift_start, 0.0, False
     for at in range(duty.length + 1):
         is_last, trip = (
             at == duty.length,
@@ -198,14 +204,17 @@ def cheapest_trip(
         delivery = advance_vehicle(record, departure_time(data, available, ready), there)
         end = delivery - time_warp(record, delivery) + record.unload + onward
         warp = time_warp(record, delivery) + max(0.0, end - (data.shift_end if is_last else trip.deadline))
-        total = fixed + data.travel_cost * (there + onward) + delivery_cost(record, delivery)
+        total = fixed + data.travel_cost * (there + onward) + delivery_cost(graph, record, delivery)
         total += graph.penalties.time_warp * warp + graph.penalties.forbidden * (
             max(there, onward) >= graph.no_road
         )
+        if is_last and graph.has_terms:
+            total += ending_cost(graph, end - onward, onward) - ending
         if not is_last:
             departure = assumed_departure(estimates, trip)
-            total += trip.actual.slope * max(0.0, departure_time(data, end, 0.0) - departure)
+            total += departure_price(graph, trip) * max(0.0, departure_time(data, end, 0.0) - departure)
             available = max(trip.relaxed.end, departure + trip.duration) + trip.back
+            ending = ending_cost(graph, available - trip.back, trip.back * graph.returns)
         if total < estimates.cheapest.cost:
             estimates.cheapest.row, estimates.cheapest.at, estimates.cheapest.cost = vehicle, at, total
             is_cheaper = True

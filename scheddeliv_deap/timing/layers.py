@@ -15,6 +15,7 @@ from scheddeliv_deap.compiled.lowering import erase
 from scheddeliv_deap.compiled.structs import Matrix, Short, State, Vector
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_trips
+from scheddeliv_deap.timing.advance import machine_cost
 from scheddeliv_deap.timing.edits import edit_duty
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, Graph, clear
 from scheddeliv_deap.timing.journal import commit, forget_edits, mark_trip
@@ -135,6 +136,7 @@ def retime(graph: Graph) -> None:
     for order in range(len(graph.orders)):
         graph.actual.cost += graph.orders[order].skip_cost * (graph.stops[order].trip == NONE)
     graph.relaxed.cost = graph.actual.cost
+    graph.actual.cost += all_machine_costs(graph, graph) if graph.production != RELEASES else 0.0
     relax(graph)
     for machine in range(len(graph.queues) if graph.production == SEQUENCES else 0):
         graph.queues[machine].changes = 0
@@ -145,6 +147,14 @@ def retime(graph: Graph) -> None:
             reset_operation(graph, graph.sequences[machine][position])
     propagate(graph, NEVER)
     commit(graph)
+
+
+@inline
+def all_machine_costs(graph: Graph, prices: Problem) -> float:
+    total = 0.0
+    for step in range(len(prices.machine_costs)):
+        total += machine_cost(prices, step, graph.operations[step].machine)
+    return total
 
 
 @routine

@@ -4,20 +4,20 @@ Where the order of making matters only between trips, some optimal plan has ever
 So with the trips in that order, one is ready when the busiest machine is done with it and all before it.
 Each order must be one step, which then has the order's index.
 
-That maximum is hard to search on, since nearly every move upsets a balance that only several moves restore.
-With `softness` τ > 0, a ready time is priced as level + Σ (load − level)₊² / 2τ instead, where the level is
-the one that makes this least, plus τ / 2m for m machines. That follows the mean load for a large τ, and
-becomes the maximum as τ falls.
+Nearly every move upsets a balance between the machines that only several moves restore. So with `softness`
+τ > 0, a ready time is a soft maximum, plus τ / 2m for m machines; see `maxima`.
 """
 
 from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.timing.advance import machine_cost
 from scheddeliv_deap.timing.graph import Graph, push
+from scheddeliv_deap.timing.maxima import best_level
 from scheddeliv_deap.timing.problem import NONE
 
 
 @routine
 def trial_change(graph: Graph) -> float:
-    """Give the rows that the transfers change a `trial_ready`. Returns Σ ready slope × their change."""
+    """Give the rows that the transfers change a `trial_ready`. Returns about what that costs."""
     first, end, machines = len(graph.trips), 0, graph.loaded_machines
     for index in range(graph.transferred):
         transfer = graph.transfers[index]
@@ -46,6 +46,16 @@ def trial_change(graph: Graph) -> float:
     for index in range(machines.count):
         graph.load_shifts[machines.items[index]], graph.is_loaded[machines.items[index]] = 0.0, False
     graph.first_row, graph.end_row, machines.count = first, end, 0
+    return change + machine_costs_change(graph)
+
+
+@inline
+def machine_costs_change(graph: Graph) -> float:
+    change = 0.0
+    for index in range(graph.transferred if len(graph.machine_costs) else 0):
+        transfer = graph.transfers[index]
+        change += machine_cost(graph, transfer.order, NONE if transfer.trip == NONE else transfer.machine)
+        change -= machine_cost(graph, transfer.order, transfer.from_machine)
     return change
 
 
@@ -95,19 +105,9 @@ def add_work(graph: Graph, trip: int, step: int, sign: int) -> None:
 
 @routine
 def set_ready_time(graph: Graph, row: int) -> None:
-    """Set a trip's level and ready time afresh. The best level has loads above it by τ in all."""
-    load, softness, level = graph.load[row], graph.softness, 0.0
-    for machine in range(len(load)):
-        level = max(level, load[machine])
-    level, overflow, previous = level - softness, 0.0, len(load) + 1
-    while softness > 0:
-        excess, overflow, above = 0.0, 0.0, 0
-        for machine in range(len(load)):
-            over = max(load[machine] - level, 0.0)
-            excess, overflow, above = excess + over, overflow + over * over, above + (over > 0)
-        if above == 0 or above >= previous:
-            break
-        level, previous = level + (excess - softness) / above, above
+    """Set a trip's level and ready time afresh."""
+    load, softness = graph.load[row], graph.softness
+    level, overflow = best_level(load, len(load), softness)
     graph.trips[row].level = graph.trips[row].ready = level
     if softness > 0:
         graph.trips[row].ready += overflow * (0.5 / softness) + softness / (2 * len(load))

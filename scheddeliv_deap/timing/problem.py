@@ -17,6 +17,7 @@ from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_time_costs
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.terms import TERMS
 
 Derived = TypeVar("Derived")
 NONE = -1
@@ -92,6 +93,16 @@ class Former(Record):
     stop: int
 
 
+class Terms(Record):
+    """A number for each term of the objective."""
+
+    makespan: float
+    last_delivery: float
+    last_return: float
+    max_lateness: float
+    late_orders: float
+
+
 class Problem(State):
     orders: Vector[OrderData]
     steps: Vector[StepData]
@@ -100,6 +111,8 @@ class Problem(State):
     downtime: Vector[DowntimeData]
     # By step and machine.
     processing: Matrix[float]
+    # The same for what a step costs there, which only a guide's prices have. Otherwise it has no rows.
+    machine_costs: Matrix[float]
     # From place to place.
     travel: Matrix[float]
     # By machine, and by the family before × `families` + the family after.
@@ -111,12 +124,20 @@ class Problem(State):
     by_release: Vector[Short]
     former: Vector[Former]
     change_cost: float
+    # The terms' weights, and the values from which they count.
+    weights: Terms
+    reached: Terms
+    has_terms: bool
+    # The overload, and the time past a window, that each count as a violation of 1.
+    size_unit: float
+    time_unit: float
     # The time that `travel` gives a leg which has no road.
     no_road: float
     # Whether a vehicle's last drive back counts.
     returns: bool
     has_shelf_lives: bool
     has_reloads: bool
+    has_optional_orders: bool
     # Whether any window or shift closes.
     has_deadlines: bool
     # Whether the cost depends on when orders are delivered.
@@ -182,6 +203,7 @@ def problem_of(instance: Instance) -> Problem:
         no_road = 4 * float(travel.max(where=travel < np.inf, initial=0)) + 1
         travel = np.minimum(travel, no_road)
     has_late_costs = orders["late_cost"][orders["due"] < NEVER].any()
+    work = processing.min(axis=1)
     problem = Problem(
         orders=orders,
         steps=steps,
@@ -191,6 +213,7 @@ def problem_of(instance: Instance) -> Problem:
             DowntimeData, [stop for stops in downtime for stop in stops], "start", "end", "pause"
         ),
         processing=processing,
+        machine_costs=np.zeros((0, 1)),
         travel=np.ascontiguousarray(travel),
         setups=_setups(instance, families),
         families=len(families) + 1,
@@ -199,6 +222,12 @@ def problem_of(instance: Instance) -> Problem:
         ),
         by_release=steps["release"].argsort(kind="stable").astype(GENE),
         former=Former.zeros(0),
+        weights=tuple(instance.objective.get(term, 0) for term in TERMS),
+        reached=tuple(instance._reached.get(term, 0) for term in TERMS),
+        has_terms=bool(instance.objective),
+        size_unit=orders["size"].mean() or 1.0,
+        time_unit=np.median(np.where(work < NEVER, work, 0) + travel[0, orders["place"]]) or 1.0,
+        has_optional_orders=orders["is_optional"].any(),
         no_road=no_road,
         returns=instance.return_to_depot,
         has_shelf_lives=steps["shelf_life"].min() < NEVER,

@@ -20,7 +20,7 @@ from scheddeliv_deap.timing.graph import (
     push,
 )
 from scheddeliv_deap.timing.journal import keep, mark_duty, mark_trip, skipping_change
-from scheddeliv_deap.timing.load_table import trial_change
+from scheddeliv_deap.timing.load_table import machine_costs_change, trial_change
 from scheddeliv_deap.timing.machines import book_overdue, delay_for, reset_operation, time_queue
 from scheddeliv_deap.timing.problem import LEEWAY, NONE
 from scheddeliv_deap.timing.vehicles import relax_duty, time_duty
@@ -177,6 +177,7 @@ def holds_up(graph: Graph, step: int, index: int) -> bool:
 @inline
 def take_table(graph: Graph) -> None:
     trial_change(graph)
+    graph.actual_change.cost += machine_costs_change(graph)
     for row in range(graph.first_row, graph.end_row):
         trip = graph.trips[row]
         if trip.ready != graph.trial_ready[row]:

@@ -7,10 +7,11 @@ from scheddeliv_deap.compiled.structs import Record
 from scheddeliv_deap.timing.advance import advance_vehicle, departure_time, excess_load, time_warp
 from scheddeliv_deap.timing.edits import list_transfer
 from scheddeliv_deap.timing.estimates import Estimates, work_cost
-from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES, Graph
-from scheddeliv_deap.timing.insertion import cheapest_stop
+from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES, Graph, Trip
+from scheddeliv_deap.timing.insertion import cheapest_stop, departure_price
 from scheddeliv_deap.timing.load_table import trial_change
-from scheddeliv_deap.timing.problem import NEVER, NONE
+from scheddeliv_deap.timing.maxima import ending_cost, soft_cost
+from scheddeliv_deap.timing.problem import NEVER, NONE, VehicleData
 
 
 class Splice(Record):
@@ -28,6 +29,8 @@ class Splice(Record):
     # For routes: a new machine for the single order that is cut out, or NONE; and the trip's new vehicle.
     machine: int
     vehicle: int
+    # For a bound on the objective's terms: the trip leaves no earlier. NONE for an estimate.
+    departure: float
 
 
 class Exchange(Record):
@@ -116,6 +119,11 @@ def route_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice,
     if route.last != plant:
         back = estimates.inbound[plant][route.last] if graph.returns else 0.0
         cost += vehicle.travel_cost * (route.distance + back) + vehicle.fixed_cost * is_alone
+        if graph.has_terms and own.departure != NONE:
+            cost += ending_cost(graph, own.departure + route.duration, back)
+    if graph.has_terms and own.departure == NONE:
+        back = estimates.inbound[plant][route.last] - trip.back if trip.returns else 0.0
+        cost += trip.return_slope * (route.duration - trip.duration + back)
     return cost + graph.penalties.excess_load * (
         excess_load(vehicle, route.load + load) - excess_load(before, trip.load)
     )
@@ -162,10 +170,12 @@ def route_estimate(
     """
     a, b, is_single = exchange.a, exchange.b, exchange.a.row == exchange.b.row
     fixed = -possible_savings(graph, estimates, a, b) if is_bound else 0.0
-    if is_single:
+    a.departure = b.departure = NONE
+    if is_single and is_bound:
         vehicle, trip = graph.vehicles[b.vehicle], graph.trips[b.row]
-        fixed += is_bound * trip.weight * departure_time(vehicle, vehicle.shift_start, trip.ready)
-    elif graph.has_time_costs or graph.production == LOAD_TABLE:
+        b.departure = departure_time(vehicle, vehicle.shift_start, trip.ready)
+        fixed += trip.weight * b.departure + soft_cost(graph.makespan, trip.ready)
+    elif not is_single and (graph.has_time_costs or graph.production == LOAD_TABLE):
         fixed += departures_change(graph, estimates, a, b, is_bound)
     if exchange.is_unplaced:
         slack = NEVER
@@ -204,7 +214,7 @@ def place(graph: Graph, estimates: Estimates, own: Splice, other: Splice) -> flo
     order = graph.routes[other.row][other.first]
     cheapest_stop(graph, estimates, order, own.row, own.first if own.first < own.end else NONE, 0.0, NONE)
     own.at = estimates.cheapest.at
-    if graph.is_timed or graph.has_reloads or own.vehicle != trip.vehicle:
+    if graph.is_timed or graph.has_reloads or graph.has_terms or own.vehicle != trip.vehicle:
         return 0.0
     direct = graph.travel[graph.vehicles[own.vehicle].plant][graph.orders[order].place]
     return estimates.cheapest.cost - estimates.cheapest.waiting - graph.orders[order].weight * direct
@@ -214,7 +224,7 @@ def place(graph: Graph, estimates: Estimates, own: Splice, other: Splice) -> flo
 def possible_savings(graph: Graph, estimates: Estimates, a: Splice, b: Splice) -> float:
     """What the two vehicles and the machines cost now beyond the terms that an estimate compares."""
     saved = graph.penalties.overdue * graph.actual.overdue
-    if graph.change_cost > 0:
+    if graph.change_cost > 0 or (len(graph.machine_costs) > 0 and graph.production == SEQUENCES):
         saved += graph.actual.cost - graph.relaxed.cost
     one, other = graph.trips[a.row].vehicle, graph.trips[b.row].vehicle
     if (
@@ -260,12 +270,17 @@ def departures_change(graph: Graph, estimates: Estimates, a: Splice, b: Splice, 
         weight = trip.weight - cut_weight(graph, estimates, own) + cut_weight(graph, estimates, other)
         vehicle = graph.vehicles[own.vehicle]
         if is_bound:
-            change += weight * departure_time(vehicle, vehicle.shift_start, ready)
+            own.departure = departure_time(vehicle, vehicle.shift_start, ready)
+            change += weight * own.departure
+            if graph.has_terms and (trip.length > own.end - own.first or other.end > other.first):
+                change += soft_cost(graph.makespan, ready)
         elif trip.length:
             change += (weight - trip.weight) * trip.actual.departure + trip.ready_slope * (ready - trip.ready)
         else:
             ready = ready if graph.production == LOAD_TABLE else graph.trips[other.row].ready
             change += weight * max(trip.relaxed.departure, departure_time(vehicle, 0.0, ready))
+        if graph.has_terms and not is_bound:
+            change += departure_price(graph, trip) * wait_for(graph, other, vehicle, trip)
         for position in range(own.first, own.end if graph.production == SEQUENCES and not is_bound else 0):
             order = graph.routes[own.row][position]
             change += work_cost(
@@ -273,6 +288,15 @@ def departures_change(graph: Graph, estimates: Estimates, a: Splice, b: Splice, 
             )
             change -= work_cost(graph, estimates, order, own.row)
     return change
+
+
+@inline
+def wait_for(graph: Graph, splice: Splice, vehicle: VehicleData, trip: Trip) -> float:
+    """How much later the trip leaves at least, with the orders that the splice cuts out."""
+    soonest = 0.0
+    for position in range(splice.first, splice.end):
+        soonest = max(soonest, graph.orders[graph.routes[splice.row][position]].soonest)
+    return max(0.0, departure_time(vehicle, 0.0, soonest) - trip.actual.departure)
 
 
 @inline

@@ -8,12 +8,14 @@ from scheddeliv_deap.timing.advance import (
     fresh_from,
     latest_ready,
     latest_work,
+    machine_cost,
     setup_time,
 )
 from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph, Trip
 from scheddeliv_deap.timing.machines import state_before
-from scheddeliv_deap.timing.problem import NEVER, NONE, UNNAMED
+from scheddeliv_deap.timing.maxima import ending_cost, soft_cost
+from scheddeliv_deap.timing.problem import NEVER, NONE, UNNAMED, OrderData
 from scheddeliv_deap.timing.segments import Exchange, Splice
 
 # A position is judged by so many of the steps behind it.
@@ -70,7 +72,11 @@ def cheapest_operation(
         graph.processing[step][machine],
         estimates.cheapest,
     )
-    ready = planned_ready(graph, trip)
+    ready, own_cost = planned_ready(graph, trip), 0.0
+    if len(graph.machine_costs):
+        # It counts as the work that would cost as much, at half the price of the earliest.
+        work_price = estimates.work_prices[estimates.by_ready[0]] / 2
+        own_cost = TIME_TAKEN * min(machine_cost(graph, step, machine) / (work_price + 1 / NEVER), NEVER**0.5)
     fresh, last = planned_fresh_from(graph, step, ready), min(length, position_at(graph, machine, ready) + 1)
     # The latest start of the step behind the position: for no trip to be delayed, and for none to be overdue.
     usual, latest, after = NEVER, NEVER, NONE
@@ -89,6 +95,7 @@ def cheapest_operation(
                 TIME_TAKEN * taken + max(0.0, finish + onward - usual) + own_delay * max(0.0, finish - ready)
             )
             cost += OVERDUE * max(0.0, finish + onward - latest, finish - trip.deadline)
+            cost += own_cost
             if change_time > 0 and is_out_of_place(graph, machine, at, data.order):
                 cost += change_time
             if cost * noise < cheapest.cost:
@@ -179,11 +186,20 @@ def queue_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice,
             step = sequence[position]
             if graph.processing[step][machine] >= NEVER:
                 return NEVER
+            change += machine_cost(graph, step, machine) - machine_cost(graph, step, row)
             family, clock = graph.steps[step].family, advance_machine(graph, machine, family, clock, step)
             finish, order = graph.operations[step].finish, graph.orders[graph.steps[step].order]
             if not is_exact:
                 change += estimates.sequence_sums[step].urgency * (clock - finish)
             else:
-                change += delivery_cost(order, advance_vehicle(order, clock, 0.0))
-                change -= delivery_cost(order, advance_vehicle(order, finish, 0.0))
+                change += single_trip_cost(graph, order, clock) - single_trip_cost(graph, order, finish)
     return change
+
+
+@inline
+def single_trip_cost(graph: Graph, order: OrderData, finish: float) -> float:
+    delivery = advance_vehicle(order, finish, 0.0)
+    cost = delivery_cost(graph, order, delivery)
+    if graph.has_terms:
+        cost += soft_cost(graph.makespan, finish) + ending_cost(graph, delivery + order.unload, 0.0)
+    return cost

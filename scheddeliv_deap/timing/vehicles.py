@@ -26,6 +26,7 @@ from scheddeliv_deap.timing.graph import (
     push,
 )
 from scheddeliv_deap.timing.journal import keep, keep_stops
+from scheddeliv_deap.timing.maxima import ending_cost, ending_slope, soft_cost, soft_slope
 from scheddeliv_deap.timing.problem import NONE
 
 
@@ -64,8 +65,8 @@ def drive(graph: Graph, index: int, times: TripTimes) -> None:
         delivery = advance_vehicle(order, clock, span)
         if follows and delivery > clock + span:
             follows, first_wait = False, position
-        cost += delivery_cost(order, delivery + warp)
-        slope += delay_price(order, delivery + warp) * (follows or adds_warp)
+        cost += delivery_cost(graph, order, delivery + warp)
+        slope += delay_price(graph, order, delivery + warp) * (follows or adds_warp)
         if graph.warps and time_warp(order, delivery) > 0:
             warp, adds_warp = warp + time_warp(order, delivery), adds_warp or follows
             delivery = order.latest
@@ -83,6 +84,24 @@ def time_trip(graph: Graph, index: int, times: TripTimes, departure: float) -> N
     else:
         times.end, times.cost = departure + trip.duration, trip.weight * departure + trip.latency
         times.slope, times.delays_end = trip.weight, True
+
+
+@routine
+def time_deliveries(graph: Graph) -> None:
+    """Fill in `graph.deliveries` with the actual ones."""
+    for index in range(len(graph.trips)):
+        trip, route = graph.trips[index], graph.routes[index]
+        if graph.is_timed:
+            graph.times.departure = trip.actual.departure
+            drive(graph, index, graph.times)
+        for position in range(0 if graph.is_timed else trip.length):
+            graph.deliveries[route[position]] = trip.actual.departure + graph.stops[route[position]].elapsed
+
+
+@inline
+def made_by(graph: Graph, trip: Trip) -> float:
+    """When all of its orders are actually made."""
+    return trip.soonest if graph.production == RELEASES else max(trip.ready, trip.soonest)
 
 
 @routine
@@ -216,16 +235,25 @@ def sum_duty(graph: Graph, vehicle: int, totals: Totals, is_relaxed: bool) -> No
         totals.time_warp += times.time_warp + overtime
         totals.overdue += trip.staleness
         totals.forbidden += trip.forbidden + (back >= graph.no_road)
+        if graph.has_terms:
+            totals.cost += soft_cost(graph.makespan, trip.soonest if is_relaxed else made_by(graph, trip))
+            totals.cost += ending_cost(graph, times.end + times.time_warp, back) * is_last
         if not is_relaxed:
             keep(graph, trip)
             is_holding = departure_time(data, times.end + back, 0.0) >= following
             trip.return_slope = graph.penalties.time_warp if overtime > 0 else slope * is_holding
+            ending = (
+                ending_slope(graph, times.end + times.time_warp, back) if graph.has_terms and is_last else 0.0
+            )
+            trip.return_slope += ending
             slope = (
                 times.slope
-                + graph.penalties.time_warp * times.adds_warp
+                + (graph.penalties.time_warp + ending) * times.adds_warp
                 + trip.return_slope * times.delays_end
             )
             trip.ready_slope = slope * (departure_time(data, 0.0, trip.ready) >= times.departure)
+            if graph.has_terms and trip.ready >= trip.soonest:
+                trip.ready_slope += soft_slope(graph.makespan, trip.ready)
         is_last, following = False, times.departure
     if graph.change_cost > 0:
         totals.cost += graph.change_cost * duty_changes(graph, vehicle)

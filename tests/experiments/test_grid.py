@@ -203,7 +203,7 @@ def test_the_thesis_report_sets_the_printed_figures_beside_ours(caplog):
     assert f"| 80 | 8 | 34.32 | {ours[:2].mean():.2f} | 1091.52 |" in tables
     assert f"| 80 | *all* | {(34.32 + 32.15) / 2:.2f} | {ours.mean():.2f} |" in tables
     assert r"\$a\|\<b\>" in tables
-    figures = {path.stem.removeprefix("figure-4.") for path in Path("out").glob("*.png")}
+    figures = {path.stem.removeprefix("figure-4.") for path in Path("out").glob("figure-*.png")}
     assert figures == {"1", "6", "7", "8", "9", "10"}
 
     Path("out/logbooks/2.csv").write_text("")

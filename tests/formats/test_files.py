@@ -23,7 +23,7 @@ GOOD = (
         (GOOD, '{"machines": {}, "routes": []}', "this is a plan"),
         (GOOD, "[1]", "one JSON object"),
         (GOOD, "[" * 200_000, "nested too deeply"),
-        ('"format": 1', '"format": 3', "reads formats 1 to 2, not 3"),
+        ('"format": 1', '"format": 4', "reads formats 1 to 3, not 4"),
         ('"weight"', '"wieght"', "orders[0]: unknown field 'wieght' (did you mean 'weight'?)"),
         ('"format"', '"colour"', "unknown field 'colour'"),
         ('"vehicles": 2,', "", "the field 'vehicles' is missing"),

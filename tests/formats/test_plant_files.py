@@ -55,7 +55,7 @@ def test_an_older_workbooks_sheet_of_customers_keeps_having_no_effect():
         (PLANT_EXPORT.replace("Nord;Brot", "Nord;Torte"), {}, "row 2: the product 'Torte' is not in"),
         (PLANT_EXPORT, {"columns": [*PLANT["columns"], ["Termin", "dew"]]}, "'dew' is not a field"),
         (PLANT_EXPORT, {"customers": [*PLANT["customers"], ["Nord", "52.2, 5.1"]]}, "stands in row 2 too"),
-        (PLANT_EXPORT, {"settings": [*PLANT["settings"], ["format", 99]]}, "reads formats 1 to 2"),
+        (PLANT_EXPORT, {"settings": [*PLANT["settings"], ["format", 99]]}, "reads formats 1 to 3"),
     ],
 )
 def test_a_fault_names_its_place(export, sheets, message):

@@ -180,7 +180,7 @@ def test_the_distance_objective_applies_to_any_instance(command):
     assert ({order.weight for order in instance.orders}, instance.return_to_depot) == ({0}, True)
     costs = [vehicle.travel_cost or 1 for vehicle in sd.load("kitchen").vehicles]
     assert [vehicle.travel_cost for vehicle in instance.vehicles] == costs
-    assert "--objective must be distance, not 'time'" in command("kitchen", "--objective", "time")[2]
+    assert "--objective must be one of distance, makespan," in command("kitchen", "--objective", "time")[2]
 
 
 def test_truncated_distances_keep_one_decimal_and_need_format_2():

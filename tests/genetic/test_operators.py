@@ -2,6 +2,8 @@ import itertools
 import random
 from functools import partial
 
+import numba
+import numpy as np
 import pytest
 from deap import tools
 from hypothesis import given
@@ -119,3 +121,56 @@ def test_deap_operators_apply_layer_by_layer(toolbox, adapt):
     expected = [tools.mutShuffleIndexes(genes, 0.5)[0] for genes in crossed]
     random.seed(1)
     assert layers(*toolbox.mutate(toolbox.mate(a, b)[0])) == expected
+
+
+@numba.njit
+def rotate(layer, by):
+    layer[:] = np.roll(layer, by)
+
+
+@pytest.mark.parametrize(
+    ("on_arrays", "on_lists", "count"),
+    [
+        (lambda a: rotate(a, 2), lambda a: (a[-2:] + a[:-2],), 1),
+        (lambda a: a[::-1], lambda a: (a[::-1],), 1),
+        (lambda a, b: (b, a), lambda a, b: (b, a), 2),
+        (lambda a, b: (a[b], b), lambda a, b: ([a[gene] for gene in b], b), 2),
+    ],
+)
+def test_an_operator_on_arrays_does_what_one_on_lists_does(toolbox, on_arrays, on_lists, count):
+    parents = toolbox.population(n=count)
+    quick = sd.operators.layerwise(on_arrays, arrays=True)(*map(toolbox.clone, parents))
+    plain = sd.operators.layerwise(on_lists)(*map(toolbox.clone, parents))
+    assert [[*one.machines, *one.vehicles] for one in quick] == [
+        [*one.machines, *one.vehicles] for one in plain
+    ]
+    assert list(quick) != parents
+
+
+@pytest.mark.parametrize(
+    ("operator", "cause"),
+    [
+        (lambda a: a.fill(0), "returned a broken chromosome: the machine layer .* lacks 1"),
+        (lambda a: a + 2**16, "returned a broken chromosome"),
+        (lambda a: a - 1, "returned a broken chromosome"),
+        (lambda a: a[1:], "as many whole numbers"),
+        (lambda a: a / 1, "as many whole numbers"),
+    ],
+)
+def test_an_array_that_is_no_permutation_is_put_down_to_its_operator(toolbox, operator, cause):
+    toolbox.register("mutate", sd.operators.layerwise(operator, arrays=True))
+    with pytest.raises(sd.OperatorError, match=f"the mutate operator .*{cause}"):
+        toolbox.mutate(toolbox.individual())
+
+
+def test_a_layer_goes_to_an_array_and_back_as_a_list_would(toolbox):
+    individual = toolbox.individual()
+    held, before = individual.vehicles, (list(individual.machines), list(individual.vehicles))
+    individual.machines, individual.vehicles = np.array(individual.machines)[::-1], np.array(held)[::-1]
+    assert (individual.machines[::-1], individual.vehicles[::-1]) == before == (before[0], list(held))
+    individual = toolbox.clone(individual)
+    individual.vehicles[:] = np.array(held, np.uint8)
+    assert (individual.machines[::-1], list(individual.vehicles)) == before
+    individual.machines = np.zeros(len(before[0]), int)
+    with pytest.raises(sd.OperatorError, match="lacks 1"):
+        toolbox.evaluate(individual)

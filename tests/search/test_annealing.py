@@ -73,7 +73,8 @@ def test_an_annealing_with_perturbed_late_costs_ends_on_the_true_ones(monkeypatc
         return anneal(search, *rest)
 
     monkeypatch.setattr(annealer, "anneal", watched)
-    Improver(instance, SearchParams(perturbed_share=1e9))(sd.make_toolbox(instance).individual())
+    instance = replace(instance, orders=[replace(order, weight=0) for order in instance.orders])
+    Improver(instance, SearchParams(perturbed_share=1))(sd.make_toolbox(instance).individual())
     assert seen[0] != true
     assert seen[-2] == seen[-1] == true
 

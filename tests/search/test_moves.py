@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from days import cost_with_idle_time, day_instances
+from days import cost_with_idle_time, day_instances, with_terms
 from hypothesis import given, settings
 from replans import count_changes
 from support import base_instances, is_refused, mixed_instances, seeds
@@ -19,12 +19,14 @@ from scheddeliv_deap.replanning.remaining_day import RemainingDay
 from scheddeliv_deap.search.annealer import Annealer
 from scheddeliv_deap.search.annealing import anneal
 from scheddeliv_deap.search.construction import Construction
-from scheddeliv_deap.search.loading import loaded
+from scheddeliv_deap.search.loading import Guide, loaded
 from scheddeliv_deap.search.moves.registry import MOVES, entries_of, move_named
+from scheddeliv_deap.search.objective import Objective
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
 from scheddeliv_deap.search.penalties import VIOLATIONS
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES
 from scheddeliv_deap.timing.layers import plan_of, retime, save_layers
+from scheddeliv_deap.timing.plan_figures import new_arrays
 
 ON_ROUTES = (
     "resequence",
@@ -36,7 +38,7 @@ ON_ROUTES = (
 )
 ON_TABLE = ("swap_departures", "ejection_chain")
 ON_BLOCKS = ("shift_block", "swap_blocks", "reassign_block")
-ON_SEQUENCES = (*ON_BLOCKS, "reinsert_steps", "retime_trip")
+ON_SEQUENCES = (*ON_BLOCKS, "reinsert_steps", "retime_trip", "shift_at_random")
 PENALTIES = dict(zip(VIOLATIONS, (70.0, 30.0, 50.0, 900.0), strict=True))
 CHANGE_COST = 37
 
@@ -109,6 +111,11 @@ KINDS = {
     "replanning": (days.map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
     "timeless replanning": (days.map(timeless).map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
 }
+# The graph's own prices for terms are soft, and so are not those of the plain pricing.
+WITH_TERMS = {
+    f"{kind}, with terms": (KINDS[kind][0].map(with_terms), *KINDS[kind][1:])
+    for kind in ("base on a map, table", "mixed, table", "routing", "single trips", "day")
+} | {"replanning, with terms": (days.map(with_terms).map(remaining), *KINDS["replanning"][1:])}
 
 
 class Bench:
@@ -120,9 +127,15 @@ class Bench:
         self.individual = self.toolbox.individual()
         Annealer(instance, DEFAULT_PARAMS)  # It loads the moves.
         self.search = loaded(
-            instance, np.frombuffer(self.individual._genes, np.uint16), production, DEFAULT_PARAMS, seed
+            Guide.of(instance),
+            np.frombuffer(self.individual._genes, np.uint16),
+            production,
+            DEFAULT_PARAMS,
+            seed,
         )
         self.graph, self.search.control.strict_from = self.search.graph, 1
+        self.search.keeps_steps = seed % 2 / 2
+        self.search.first_softness = self.search.last_softness = 15
         for kind, penalty in PENALTIES.items():
             self.graph.penalties[kind], self.search.control[kind] = penalty, (1, penalty, penalty)
         retime(self.graph)
@@ -181,13 +194,13 @@ class Bench:
             assert graph.load == pytest.approx(expected)
 
 
-def cases(examples):
+def cases(examples, kinds=KINDS):
     """Run a test on instances of each kind."""
 
     def decorate(test):
-        @pytest.mark.parametrize("kind", KINDS)
+        @pytest.mark.parametrize("kind", kinds)
         def run(kind):
-            instances, production, names = KINDS[kind]
+            instances, production, names = kinds[kind]
 
             @settings(max_examples=examples)
             @given(instances.filter(is_varied), seeds)
@@ -212,7 +225,7 @@ def test_the_search_and_the_plain_pricing_agree_after_any_moves(instance, produc
     bench.assert_as_afresh()
 
 
-@cases(120)
+@cases(120, KINDS | WITH_TERMS)
 def test_each_move_leaves_the_times_that_timing_afresh_gives(instance, production, names, seed):
     bench = Bench(instance, seed, production)
     for name in names:
@@ -220,7 +233,7 @@ def test_each_move_leaves_the_times_that_timing_afresh_gives(instance, productio
         bench.assert_as_afresh()
 
 
-@cases(60)
+@cases(60, KINDS | WITH_TERMS)
 def test_no_early_rejection_discards_a_move_that_the_exact_change_accepts(instance, production, names, seed):
     """With the same draws, a search that times every move in full ends at the same plan."""
     quick, full = Bench(instance, seed, production), Bench(instance, seed, production)
@@ -229,6 +242,20 @@ def test_no_early_rejection_discards_a_move_that_the_exact_change_accepts(instan
         for bench in (quick, full):
             bench.anneal(names, seed, temperature, softness, bursts=150)
         assert quick.genes() == full.genes()
+
+
+@cases(40, WITH_TERMS)
+def test_an_exact_search_keeps_the_value_that_its_plan_has(instance, production, names, seed):
+    bench, problem = Bench(instance, seed, production), Guide.of(instance).problem
+    search, evaluate = bench.search, bench.toolbox.evaluate.func
+    search.objective = Objective(prices=problem, arrays=new_arrays(problem))
+    search.has_objective, search.is_exact, search.unguided_share = True, True, 0.3
+    for temperature in (3000.0, 100.0, 10.0):
+        bench.anneal(names, seed, temperature, bursts=40)
+        (cost,) = evaluate.price(bench.genes())
+        if not bench.graph.actual.faults:
+            assert cost <= search.value + 1e-2
+            assert production == LOAD_TABLE or cost == pytest.approx(search.value, abs=1e-2)
 
 
 @pytest.mark.parametrize("name", MOVES)

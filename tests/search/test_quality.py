@@ -12,7 +12,6 @@ import pytest
 from support import ROOT
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.formats.distance_objective import for_distance
 
 
 def by_distance(fleet, **fields):
@@ -23,7 +22,7 @@ def by_distance(fleet, **fields):
         for order in instance.orders
     ]
     vehicles = [sd.Vehicle(id=f"V{number}", **kind) for number, kind in enumerate(fleet)]
-    return for_distance(replace(instance, orders=orders, vehicles=vehicles))
+    return sd.load(replace(instance, orders=orders, vehicles=vehicles), objective="distance")
 
 
 def capacities():
@@ -99,7 +98,9 @@ def several_trips():
         orders.append(sd.Order(id=str(number), processing=[0], size=rng.randint(5, 25), **place, **times))
     fleet = [sd.Vehicle(id=f"V{number}", capacity=100, max_trips=None, shift_end=1200) for number in range(4)]
     depot = sd.Location(x=0, y=0)
-    return for_distance(sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=depot))
+    return sd.load(
+        sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=depot), objective="distance"
+    )
 
 
 def test_a_day_that_is_planted_around_good_routes_gets_routes_as_good(monkeypatch):

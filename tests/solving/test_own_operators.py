@@ -33,8 +33,8 @@ def wrapped(instance):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_wrapped_improve_shares_the_time_limit(cell, workers, clock, monkeypatch):
-    def improved(_self, plan, _parent, _seed, effort, *_):
-        clock[0] += min(effort.seconds, 100)
+    def improved(_self, plan, annealing, _rng):
+        clock[0] += min(annealing.effort.seconds, 100)
         return plan
 
     toolbox = wrapped(cell)

@@ -12,10 +12,12 @@ from scheddeliv_deap.formats.sheets.places import is_pair, pair_in
 from scheddeliv_deap.formats.sheets.table import Shown, Table, keyword, name_in, unformatted
 from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.limits import MAX_VEHICLES
+from scheddeliv_deap.model.objective_option import weights_in
 from scheddeliv_deap.model.travel import RULES
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 
-FORMAT = 2
+# The latest that is read, and that of a template, which states nothing newer.
+FORMAT, TEMPLATE_FORMAT = 3, 2
 ANSWERS = {
     **dict.fromkeys(("yes", "true", "1", "ja", "是"), True),
     **dict.fromkeys(("no", "false", "0", "nein", "否"), False),
@@ -44,6 +46,10 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
         if meaning.field == "depot" and not re.search("[0-9]", str(value)):
             warn(table.place(row), f"ignored {title!r}, since {value!r} is no pair of coordinates")
             continue
+        if meaning.field == "objective" and (fault := _fault_in_objective(value)):
+            # A workbook of format 2 may have a row of that name that means something else.
+            warn(table.place(row), f"ignored {title!r}, since it {fault}")
+            continue
         with recovering(table.place(row, column + 1, meaning.field)):
             if meaning.field in settings:
                 raise InputError("is set twice")
@@ -59,6 +65,14 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
         settings["depot"] = Depot(settings["depot"], table.source)
     settings.pop("format", None)
     return settings
+
+
+def _fault_in_objective(cell: Any) -> str:
+    try:
+        weights_in(cell)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 class Depot(NamedTuple):

@@ -9,7 +9,7 @@ from scheddeliv_deap.formats.excel import workbook_bytes
 from scheddeliv_deap.formats.files import AnyPath, write_bytes
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.numbers import readings
-from scheddeliv_deap.formats.sheets.settings import FORMAT
+from scheddeliv_deap.formats.sheets.settings import TEMPLATE_FORMAT
 
 SETTINGS = [
     ("setting", "value", "note"),
@@ -18,7 +18,7 @@ SETTINGS = [
     ("start_time", None, "Like 2026-03-02 08:00, in place of the depot's earliest"),
     ("return_to_depot", "yes", "Whether the last drive back counts, in travel_cost and in the shift"),
     ("name", None, "The title of the report"),
-    ("format", FORMAT, "The version of this layout; leave it as it is"),
+    ("format", TEMPLATE_FORMAT, "The version of this layout; leave it as it is"),
 ]
 FLEET = [
     (

@@ -96,6 +96,7 @@ SETTINGS = _vocabulary(
     profile="",
     road_factor="",
     return_to_depot="",
+    objective="",
     depot="plant",
     depot_x="",
     depot_y="",

@@ -51,7 +51,7 @@ def ejection_chain(search: Search, order: int, seed: int) -> int:
                 order, target, least = rival, goal, loss
         if order == NONE:
             break
-    if search.bounds_routes and search.rejects_early and trial_change(graph) > search.threshold:
+    if search.bounds_routes and trial_change(graph) > search.limit:
         graph.transferred = 0
         return NOTHING
     return EDITED

@@ -17,6 +17,7 @@ NAMES = (
     "resequence",
     "retime_trip",
     "ruin_and_recreate",
+    "shift_at_random",
     "shift_block",
     "swap_blocks",
     "swap_departures",

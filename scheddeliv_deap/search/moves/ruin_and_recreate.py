@@ -49,7 +49,7 @@ def ruin_and_recreate(search: Search, centre: int, seed: int) -> int:
     )
     relax(graph)
     opens, skip_factor, has_moved = False, 1.0, False
-    if search.has_optional_orders:
+    if graph.has_optional_orders:
         take_unserved(search, centre, bits(seed, 4))
         # Orders may pay for a trip or a detour together, though none does alone.
         opens, skip_factor = below(seed, 5, 4) == 0, 1 + 2 * fraction(seed, 6) ** 3

@@ -141,13 +141,15 @@ class CompiledEngine(Engine):
         )
 
     def _generations_at_once(self) -> int:
-        """Generations for one compiled call: within the generation and stall limits, or 1 for callbacks."""
+        """Generations for one compiled call: within the run's limits, or 1 for callbacks."""
         if self.callbacks.per_generation:
             return 1
         settings, rows = self.settings, self._rows
         counts = [GENERATIONS_PER_CALL, 1 + GENES_PER_CALL // (len(rows.offspring) * len(rows.keys))]
         if settings.generations is not None:
             counts.append(settings.generations + 1 - self.history.generation)
+        if settings.evaluations is not None:
+            counts.append((settings.evaluations - self.history.evaluations) // len(rows.offspring))
         if settings.stall is not None:
             counts.append(settings.stall - self._stalled)
         return min(counts)

@@ -93,8 +93,8 @@ class DeapEngine(Engine):
             # A run limited by generations must not depend on the clock.
             if self._is_paced:
                 select.progress = self.budget.used(generation) or 0.0
-            elif self.settings.generations:
-                select.progress = generation / self.settings.generations
+            elif planned := self.settings.planned_generations:
+                select.progress = min(1, generation / planned)
 
     def _watch(self, cost: float) -> bool:
         """Annealings in this process call this, from any thread. True tells them to stop."""

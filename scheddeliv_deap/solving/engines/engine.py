@@ -7,6 +7,7 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.genetic import seeding
+from scheddeliv_deap.genetic.front import front_of
 from scheddeliv_deap.genetic.individual import Individual, clone, old_offspring
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.solving.bounding import Bounding
@@ -16,6 +17,7 @@ from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.objective import Objective, with_fitness_like
 from scheddeliv_deap.solving.settings import completed_rates
 from scheddeliv_deap.solving.stop.criterion import Status, StoppingCriterion
+from scheddeliv_deap.solving.stop.max_evaluations import MaxEvaluations
 from scheddeliv_deap.solving.stop.max_generations import MaxGenerations
 from scheddeliv_deap.solving.stop.max_runtime import MaxRuntime
 from scheddeliv_deap.solving.stop.no_improvement import NoImprovement
@@ -38,6 +40,8 @@ class Engine(ABC):
         self.objective = Objective(toolbox)
         self.history = History()
         self.best: Individual | None = None
+        # With several objectives.
+        self.front: list[Individual] = []
         self.stopped = "interrupted"
         self._stalled = 0
         self._reported_at = -math.inf
@@ -86,6 +90,8 @@ class Engine(ABC):
         criteria += [budget.interrupt, lambda status: "callback" if self._callback_stops else None]
         if settings.generations is not None:
             criteria.append(MaxGenerations(settings.generations))
+        if settings.evaluations is not None:
+            criteria.append(MaxEvaluations(settings.evaluations, settings.offspring or 0))
         if settings.stall is not None:
             criteria.append(NoImprovement(settings.stall))
         return [*criteria, MaxRuntime(budget, generations_fit=hasattr(self.toolbox, "improve"))]
@@ -93,13 +99,17 @@ class Engine(ABC):
     def _reason_to_stop(self, criteria: list[StoppingCriterion]) -> str | None:
         generation, best = self.history.rows[-1]["gen"], self.history.rows[-1]["best"]
         self._report(generation, best)
-        status = Status(generation, self._stalled, best if self.objective.is_cost else math.inf)
+        status = Status(
+            generation, self._stalled, best if self.objective.is_cost else math.inf, self.history.evaluations
+        )
         return next(filter(None, (criterion(status) for criterion in criteria)), None)
 
     def _resume(self, snapshot: Snapshot) -> None:
         snapshot.set_fitness_class(type(self.toolbox.population(n=1)[0].fitness))
         seeding.restore_state(snapshot.random_state)
         self.history = History(snapshot.log.copy())
+        self.history.evaluations = int(snapshot.numbers.get("evaluations", self.history.evaluations))
+        self.front = snapshot.groups.get("front", [])
         self._stalled = int(snapshot.numbers["stalled"])
         (self.best,) = snapshot.groups["best"]
         if self.callbacks.halloffame is not None:
@@ -136,6 +146,8 @@ class Engine(ABC):
         """The generation is logged. There is no `state` if a run must not go on from it."""
         assert self.best is not None
         callbacks = self.callbacks
+        if len(self.best.fitness.weights) > 1 and newcomers:
+            self.front = front_of(self.front, self.objective.feasible(newcomers))
         if callbacks.halloffame is not None and newcomers:
             callbacks.halloffame.update(newcomers)
         if callbacks.stats is not None:
@@ -149,16 +161,17 @@ class Engine(ABC):
 
     def _snapshot_of(self, state: Callable[[], State]) -> Callable[[], Snapshot]:
         """Most snapshots are never written, so the work is left to the function that is returned."""
-        kept: dict[str, Any] = {"best": [self.best]}
+        kept: dict[str, Any] = {"best": [self.best]} | ({"front": self.front} if self.front else {})
         if self.callbacks.halloffame is not None:
             kept["halloffame"] = list(self.callbacks.halloffame)
-        stalled, random_state, rows = self._stalled, seeding.current_state(), self.history.rows
+        counts = {"stalled": self._stalled, "evaluations": self.history.evaluations}
+        random_state, rows = seeding.current_state(), self.history.rows
         count, last = len(rows), rows[-1]
 
         def snapshot() -> Snapshot:
             groups, numbers = state()
             log = [*rows[: count - 1], last]
-            return Snapshot(groups | kept, numbers | {"stalled": stalled}, random_state, log)
+            return Snapshot(groups | kept, numbers | counts, random_state, log)
 
         return snapshot
 

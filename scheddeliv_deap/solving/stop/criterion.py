@@ -11,6 +11,7 @@ class Status(NamedTuple):
     stalled: int
     # The best plan's. It is infinite if there is no feasible one, or if the objective is the user's own.
     cost: float
+    evaluations: int
 
 
 class StoppingCriterion(Protocol):
