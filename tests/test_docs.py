@@ -77,7 +77,9 @@ def public_fields(record):
     return {field.name: field for field in fields(record) if not field.name.startswith("_")}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/operators.md", "docs/replanning.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/library.md", "docs/operators.md", "docs/objectives.md", "docs/replanning.md"]
+)
 def test_the_python_examples_run(page):
     names = {}
     for block in blocks(page, "python"):

@@ -33,7 +33,8 @@ def classes_in(annotation):
 def classes_named_by(thing):
     annotated, named = functions_of(thing), set()
     if inspect.isclass(thing):
-        named.update(thing.__mro__)
+        # A named tuple that has further attributes stands on a plain one, which only holds its items.
+        named.update(kind for kind in thing.__mro__ if kind is thing or kind.__bases__ != (tuple,))
         # Only a toolbox makes an individual, so its constructor is private.
         special = ["__call__"] if thing is sd.Individual else ["__call__", "__init__"]
         annotated += [thing, *filter(inspect.isfunction, (getattr(thing, name) for name in special))]

@@ -20,6 +20,10 @@ CALLS = {
     "check": "instance plan",
     "compare": "results reference * over",
     "summarise": "results",
+    "rank": "results * over",
+    "plot_boxes": "results ax",
+    "plot_front": "result ax",
+    "plot_grid_convergence": "folder ax * by",
     "from_arrays": "processing vehicles * coordinates travel speed weight size release unload"
     " earliest latest due late_cost ids name",
     "generate": "orders machines vehicles * scenario layout fields seed",
@@ -27,22 +31,23 @@ CALLS = {
     " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved"
     " roads profile road_factor plant driver_columns operator_columns",
     "load_plan": "path * instance",
-    "load_results": "folder",
+    "load_results": "folder * known",
     "load_run": "folder * plan",
-    "make_toolbox": "instance method * fitness",
+    "make_toolbox": "instance method * fitness objective",
     **dict.fromkeys(("plot_gantt", "plot_routes"), "result ax * instance"),
     "plot_convergence": "result ax * by",
     "replan": "result instance * now down off finished left change_cost method start seed time_limit"
-    " generations stall population crossover_rate mutation_rate engine bound_share workers progress",
+    " generations stall population crossover_rate mutation_rate engine bound_share workers progress"
+    " evaluations",
     "run_grid": "spec out * engine workers progress",
     "save": "content path * overwrite",
     **dict.fromkeys(("save_report", "save_timetable"), "result path * overwrite"),
     "solve": "instance * method toolbox start seed time_limit generations stall population crossover_rate"
     " mutation_rate engine bound_share workers progress callback stats halloffame checkpoint"
-    " raise_on_interrupt",
+    " raise_on_interrupt evaluations",
     "EliteHallOfFame": "maxsize",
     "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time"
-    " downtime",
+    " downtime objective",
     "Downtime": "start end pause",
     "Location": "* x y lat lon",
     "Order": "* x y lat lon id processing weight size family release unload earliest latest due late_cost"
@@ -55,18 +60,20 @@ CLASSES = {
     "Individual": "machines vehicles fitness",
     "Result": "instance method cost parts lower_bound gap seconds seed generations stopped plan"
     " baselines logbook settings timetable improvement summary objective weights fitness population unserved"
-    " now changes violations",
+    " now changes violations evaluations front",
     **dict.fromkeys(("InputError", "RunError", "OperatorError", "InfeasibleError"), ""),
 }
 # The types that calls return, or hand to a user's function, with their attributes in order.
 TYPES = {
     "Changes": "orders machines vehicles",
-    "CostParts": "delivery lateness fixed driving unserved",
+    "CostParts": "delivery lateness fixed driving unserved terms",
+    "FrontPoint": "values plan",
     "Generation": "generation population best record seconds",
     "GridProgress": "ended runs seconds seconds_left done",
     "Layer": "groups trips copy insert",
-    "PlanFigures": "cost parts makespan driving finishes departures deliveries violation feasible",
-    "Pricing": "cost violations entries parts timetable",
+    "PlanFigures": "cost parts makespan driving finishes departures deliveries violation starts"
+    " machines vehicles trips ends step_starts step_finishes step_machines feasible",
+    "Pricing": "cost violations entries parts terms timetable",
     "Progress": "generation cost seconds done",
     "TimetableEntry": "order machine setup start finish vehicle stop departure arrival delivery late cost"
     " trip",
@@ -88,10 +95,10 @@ READING = (
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"
     f" stall engine population crossover-rate mutation-rate mate mutate select evaluate improve fitness"
-    f" {READING}",
+    f" evaluations {READING}",
     "replan": "now down off finished left plan change-cost method start bound-share seed out workers quiet"
     " time-limit generations stall engine population crossover-rate mutation-rate mate mutate select evaluate"
-    f" improve fitness {READING}",
+    f" improve fitness evaluations {READING}",
     "grid": "out engine workers quiet",
     "check": f"timetable {READING}",
     "generate": "orders machines vehicles scenario layout fields seed out",

@@ -1,7 +1,8 @@
 """A plan's figures as a user's objective sees them."""
 
 import math
-from typing import Any, NamedTuple
+from collections import namedtuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,19 +16,11 @@ from scheddeliv_deap.timing.figures import Figures
 from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.problem import NEVER, NONE, Problem
 
-
-class _EightFigures(NamedTuple):
-    cost: float
-    parts: CostParts
-    makespan: float
-    driving: float
-    finishes: Floats
-    departures: Floats
-    deliveries: Floats
-    violation: float
+# Programs unpack these eight, so later figures are attributes alone.
+_Items = namedtuple("_Items", "cost parts makespan driving finishes departures deliveries violation")
 
 
-class PlanFigures(_EightFigures):
+class PlanFigures(_Items):
     """What `toolbox.measure` returns, and what an objective of your own is given: the figures of a plan.
 
     Times are the earliest that keep the rules. An array has an item for each of `instance.orders`, unless it
