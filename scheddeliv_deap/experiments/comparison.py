@@ -9,6 +9,7 @@ from scipy import stats
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.solving.operator_names import is_imported
 
 CONFIDENCE = 0.95
 SUMMARY = ("runs", "solved", "mean", "std", "ci_low", "ci_high", "best", "worst", "improvement", "seconds")
@@ -16,7 +17,7 @@ COMPARISON = ("pairs", "wins", "losses", "difference", "ci_low", "ci_high", "p_v
 RATIO, DIFFERENCE = "ratio", "difference"
 
 
-class Judged(NamedTuple):
+class Criterion(NamedTuple):
     """What runs are judged by, and the column of results that holds it."""
 
     name: str
@@ -24,15 +25,15 @@ class Judged(NamedTuple):
     is_maximised: bool
 
 
-def objective_of(runs: pd.DataFrame) -> Judged:
+def objective_of(runs: pd.DataFrame) -> Criterion:
     """An objective that the runs share, or their fronts' hypervolume. Otherwise the cost."""
     if "value" in runs:
         kinds = runs.dropna(subset="cost")[["evaluate", "fitness"]].fillna("cost").drop_duplicates()
         if len(kinds) == 1 and kinds.iloc[0, 0] != "cost":
             if "hypervolume" in runs and runs["hypervolume"].notna().any():
-                return Judged(f"hypervolume of {kinds.iloc[0, 0]}", "hypervolume", True)
-            return Judged(kinds.iloc[0, 0], "value", kinds.iloc[0, 1].lower().lstrip().startswith("max"))
-    return Judged("cost", "cost", False)
+                return Criterion(f"hypervolume of {kinds.iloc[0, 0]}", "hypervolume", True)
+            return Criterion(kinds.iloc[0, 0], "value", kinds.iloc[0, 1].lower().lstrip().startswith("max"))
+    return Criterion("cost", "cost", False)
 
 
 def summarise(results: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +71,7 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
     """Test each configuration against a reference, on paired runs.
 
     Two configurations that share an objective of their own are compared by that, and a last column,
-    `objective`, says so.
+    `objective`, says so. Two whose built-in objectives differ have no pairs.
 
     Values that are 0 or differ in sign have no ratio. Their differences are then tested, each as a share of
     the larger of the two configurations' mean absolute values on its instance. A column `scale` says so.
@@ -104,8 +105,11 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
         costs = results.pivot(
             index=["instance", "seed"], columns="configuration", values=objective.column
         ).astype(float)
+        pairs = costs[[label, reference]].dropna()
+        if _have_other_terms(results[results["configuration"].isin([label, reference])]):
+            objective, pairs = objective._replace(name="none in common"), pairs.iloc[:0]
         objectives.append(objective.name)
-        scale, differences = _differences(costs[[label, reference]].dropna())
+        scale, differences = _differences(pairs)
         scales.append(scale)
         means = differences.groupby(unit.removesuffix("s")).mean().dropna().to_numpy()
         rows.append((label, reference, unit, *_tested(means, scale, objective.is_maximised)))
@@ -119,6 +123,8 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
 
 def rank(results: pd.DataFrame, *, over: str | None = None) -> pd.DataFrame:
     """Rank all configurations within each observation, and test the ranks as Friedman does.
+
+    Configurations with different objectives are ranked apart, and a column `objective` names each.
 
     Args:
         results: What `run_grid` or `load_results` returned.
@@ -134,11 +140,27 @@ def rank(results: pd.DataFrame, *, over: str | None = None) -> pd.DataFrame:
     Raises:
         InputError: `over` is unknown, or two runs share instance, seed and configuration.
     """
-    over, objective = _unit(results, over), objective_of(results)
-    values = results[objective.column].astype(float) * (-1 if objective.is_maximised else 1)
-    runs = results.assign(value=values).pivot(
-        index=["instance", "seed"], columns="configuration", values="value"
+    over, tables = _unit(results, over), []
+    for name, runs in judged(results).groupby("judged_by", sort=False):
+        tables.append(_ranks(runs, over).assign(objective=name))
+    return (
+        pd.concat(tables, ignore_index=True)
+        if tables
+        else pd.DataFrame(columns=["configuration", "mean_rank"])
     )
+
+
+def judged(results: pd.DataFrame) -> pd.DataFrame:
+    """With each run's `score`, where less is better, and what its configuration is `judged_by`."""
+    scores, names = pd.Series(np.nan, results.index), pd.Series("cost", results.index)
+    for _, runs in results.groupby("configuration", sort=False):
+        own = objective_of(runs)
+        scores[runs.index], names[runs.index] = runs[own.column] * (-1 if own.is_maximised else 1), own.name
+    return results.assign(score=scores, judged_by=names)
+
+
+def _ranks(results: pd.DataFrame, over: str) -> pd.DataFrame:
+    runs = results.pivot(index=["instance", "seed"], columns="configuration", values="score")
     runs = runs.reindex(columns=results["configuration"].unique())
     blocks = runs.fillna(np.inf) if over == "seeds" else runs.fillna(np.inf).groupby("instance").mean()
     # Costs that differ only by the rounding of their mean are a tie.
@@ -159,8 +181,13 @@ def rank(results: pd.DataFrame, *, over: str | None = None) -> pd.DataFrame:
         statistic=statistic,
         p_value=p_value,
         critical_difference=critical,
-        objective=objective.name,
     )
+
+
+def _have_other_terms(runs: pd.DataFrame) -> bool:
+    """Whether their built-in objectives differ, so that their costs mean different things."""
+    stated = runs["objective"].fillna("") if "objective" in runs else []
+    return len({"" if is_imported(text) or text == "cost" else text for text in stated}) > 1
 
 
 def _unit(results: pd.DataFrame, over: str | None) -> str:

@@ -26,8 +26,8 @@ from scheddeliv_deap.solving.operator_names import imported, is_imported, parsed
 from scheddeliv_deap.solving.settings import Settings
 
 NUMBERS = ("population", "generations", "time_limit", "stall", "crossover_rate", "mutation_rate")
-LIMITS = (*NUMBERS, "evaluations")
-CHOICES = ("method", "engine", *SWAPPABLE, *LIMITS)
+SETTINGS = (*NUMBERS, "evaluations")
+CHOICES = ("method", "engine", *SWAPPABLE, *SETTINGS)
 # About what one core takes for an offspring of the paper method: a fixed part, and a part for each gene.
 OFFSPRING_SECONDS = {"deap": (13e-6, 8e-9), "compiled": (3e-7, 6e-9)}
 # A run that only a stall ends is taken to last so many stalls.
@@ -49,7 +49,7 @@ class Configuration(NamedTuple):
         return self.choices.get("engine", "deap")
 
     def settings(self, seed: int) -> Settings:
-        stated: dict[str, Any] = {name: self.choices.get(name) for name in LIMITS}
+        stated: dict[str, Any] = {name: self.choices.get(name) for name in SETTINGS}
         return Settings(seed=seed, engine=self.engine, **stated)
 
     def planner(self, instance: Instance, found: Mapping[str, Operator] | None = None) -> Toolbox | str:

@@ -12,12 +12,14 @@ from matplotlib.figure import Figure
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.experiments.comparison import objective_of
+from scheddeliv_deap.experiments.comparison import judged
 from scheddeliv_deap.experiments.measures import first_signs
 from scheddeliv_deap.experiments.results_table import load_results
 from scheddeliv_deap.formats.files import AnyPath, write_bytes
 from scheddeliv_deap.report import palette
 from scheddeliv_deap.report.plots import as_text, new_axes
+from scheddeliv_deap.solving.operator_names import is_imported
+from scheddeliv_deap.storage.history import evaluations_in
 from scheddeliv_deap.storage.run_record import read_logbook
 
 if TYPE_CHECKING:
@@ -39,15 +41,12 @@ def plot_boxes(results: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":
     Returns:
         The axes.
     """
-    runs, objective = results.dropna(subset="cost"), objective_of(results)
-    if _has_gaps(runs) and objective.column != "hypervolume":
+    runs = judged(results)
+    if _has_gaps(runs.dropna(subset="score")) and "hypervolume" not in runs:
         gaps, title = runs["gap"], "per cent worse than the known cost"
     else:
-        values = runs[objective.column] * (-1 if objective.is_maximised else 1)
-        gaps, title = (
-            _per_cent(values, *_references(values, runs)),
-            f"{objective.name}, per cent worse than the best run",
-        )
+        gaps, names = _per_cent(runs["score"], *_references(runs["score"], runs)), runs["judged_by"].unique()
+        title = f"{names[0] if len(names) == 1 else 'own objective'}, per cent worse than the best run"
     groups = {
         str(label): own[np.isfinite(own)] for label, own in gaps.groupby(runs["configuration"], sort=False)
     }
@@ -63,7 +62,8 @@ def plot_boxes(results: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":
 def plot_grid_convergence(folder: AnyPath, ax: "Axes | None" = None, *, by: str = "seconds") -> "Axes":
     """Draw for each configuration how many per cent its runs are worse than the best, on average, over time.
 
-    A curve begins when all of its runs have a feasible plan. With several objectives, it shows the first.
+    A curve begins when all of its runs have a feasible plan. It shows the cost, with any terms, or the
+    first value of an own objective.
 
     Args:
         folder: The grid's folder, with its logbooks.
@@ -108,9 +108,13 @@ def plot_grid_convergence(folder: AnyPath, ax: "Axes | None" = None, *, by: str 
             markevery=[-1],
         )
         labels.append(str(label))
-    ax.set(xlabel=by, ylabel=f"per cent worse than the {'known cost' if is_known else 'best run'}")
+    is_own = "evaluate" in runs and runs["evaluate"].fillna("").map(is_imported).any()
+    ax.set_xlabel(by)
+    ax.set_ylabel(
+        f"{'first value' if is_own else 'cost'}, per cent worse than the {'known' if is_known else 'best run'}"
+    )
     ax.set_yscale("symlog", linthresh=1)
-    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_major_formatter("{x:.3g}")
     if 0 < len(labels) <= MOST_IN_LEGEND:
         for text in ax.legend(ax.lines[-len(labels) :], [" "] * len(labels)).texts:
             text.set(text=(label := labels.pop(0)), **as_text([label]))
@@ -121,8 +125,8 @@ def write_plots(results: pd.DataFrame, folder: Path) -> None:
     boxes = Figure(figsize=(7, _height(results["configuration"].nunique())), layout="constrained")
     curves = Figure(figsize=(7, 4.5), layout="constrained")
     plot_boxes(results, boxes.subplots())
-    plot_grid_convergence(folder, curves.subplots())
-    for name, figure in (("boxes.png", boxes), ("convergence.png", curves)):
+    has_curves = bool(plot_grid_convergence(folder, curves.subplots()).lines)
+    for name, figure in [("boxes.png", boxes), *[("convergence.png", curves)] * has_curves]:
         figure.savefig(picture := io.BytesIO(), format="png", dpi=100)
         write_bytes(folder / name, picture.getvalue(), overwrite=True)
 
@@ -132,10 +136,8 @@ def _curves(runs: pd.DataFrame, folder: Path, by: str) -> Iterator[tuple[int, tu
     for (index, number), sign in zip(runs["run"].items(), first_signs(runs), strict=True):
         with suppress(InputError):
             log = read_logbook(folder / "logbooks" / f"{number}.csv")
-            generations, counts, seconds, best = map(np.array, log.select("gen", "nevals", "seconds", "best"))
-            # A long logbook has only some of its generations.
-            evaluations = np.cumsum(counts * np.diff(generations, prepend=-1))
-            steps = dict(zip(AXES, (seconds, generations, evaluations), strict=True))[by]
+            columns = (*log.select("seconds", "gen"), list(evaluations_in(log)))
+            steps, best = np.array(columns[AXES.index(by)]), np.array(log.select("best"))
             if (known := np.isfinite(best)).any():
                 yield index, (steps[known], sign * best[known])
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import InputError, require_count, suggestion, within
-from scheddeliv_deap.experiments.configuration import CHOICES, LIMITS, Configuration, checked_choices
+from scheddeliv_deap.experiments.configuration import CHOICES, SETTINGS, Configuration, checked_choices
 from scheddeliv_deap.experiments.measures import read_known
 from scheddeliv_deap.formats.catalogue import load
 from scheddeliv_deap.formats.documents import Document, known_fields, text, typed
@@ -184,7 +184,7 @@ def _configurations(document: Document, engine: str | None) -> list[Configuratio
 
 def _choice(place: str, name: str, value: Any) -> list[Any]:
     is_real = name in ("time_limit", "crossover_rate", "mutation_rate")
-    values = _values(place, value, float if is_real else int if name in LIMITS else str)
+    values = _values(place, value, float if is_real else int if name in SETTINGS else str)
     if any(isinstance(each, int) and each > LARGEST_COUNT for each in values):
         raise InputError(f"{place} must be at most {LARGEST_COUNT}")
     return values

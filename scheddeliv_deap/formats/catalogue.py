@@ -1,7 +1,7 @@
 """Finding an instance by path or by name, in whichever format, and saving instances and plans."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -71,7 +71,7 @@ def load(
     profile: str | None = None,
     road_factor: float | None = None,
     return_to_depot: bool | None = None,
-    objective: str | None = None,
+    objective: str | Mapping[str, float] | None = None,
     trips: int | str | None = None,
     allow_unserved: bool | None = None,
     encoding: str | None = None,
@@ -106,7 +106,7 @@ def load(
         return_to_depot: Whether each vehicle's last drive back counts.
         objective: "distance", to minimise driving and vehicle costs as routing benchmarks do. Or one of
             "makespan", "last-delivery", "last-return", "max-lateness" and "late-orders", for which the usual
-            cost then only breaks ties. Or terms to add to that cost, like "makespan=10, late-orders=500".
+            cost then only breaks ties. Or terms to add to that cost, like `{"makespan": 10}`.
         trips: How many trips each vehicle may make, or "any".
         allow_unserved: Whether orders that do not fit may be left out, as few as possible.
         encoding: The encoding of text files, like "cp1252". By default it is detected.

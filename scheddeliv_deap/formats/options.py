@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -39,7 +39,7 @@ class Options:
     profile: str | None = None
     road_factor: float | None = None
     return_to_depot: bool | None = None
-    objective: str | None = None
+    objective: str | Mapping[str, float] | None = None
     trips: int | str | None = None
     allow_unserved: bool | None = None
     encoding: str | None = None

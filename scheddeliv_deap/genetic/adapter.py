@@ -47,14 +47,14 @@ class layerwise:
         chromosomes, (split, stops) = bytearray(packed(individuals, shape)), shape.lengths
         genes, size = np.frombuffer(chromosomes, GENE).astype(np.int64), split + stops
         # Arguments that were registered with the operator come first.
-        first = 0 if arguments[0] is individuals[0] else arguments.index(individuals[0])
+        first = 0 if arguments[0] is individuals[0] else list(map(id, arguments)).index(id(individuals[0]))
         before, after = arguments[:first], arguments[first + count :]
         for start, length in ((0, split), (split, stops)):
             if length > 1:
                 layers = [genes[at : at + length] for at in range(start, count * size, size)]
                 returned = self.__wrapped__(*before, *layers, *after, **options)
                 if returned is not None:
-                    _take_returned((returned,) if isinstance(returned, np.ndarray) else returned, layers)
+                    _take_returned(returned if isinstance(returned, tuple) else (returned,), layers)
         if not store_chromosomes(genes, chromosomes, split, size):
             # As with lists, the fault is named when the individual is next used.
             for individual, row in zip(individuals, genes.reshape(count, size), strict=True):
@@ -72,7 +72,9 @@ def _take_returned(returned: Any, layers: list[Indices]) -> None:
     # It is copied first, since it may be the layers themselves in another order.
     copies = np.array(returned)
     if copies.shape != (len(layers), len(layers[0])) or copies.dtype.kind not in "iu":
-        raise OperatorError("it must return nothing, or for each array one of as many whole numbers")
+        raise OperatorError(
+            "with arrays=True, return None, or a NumPy array of integers for each one given, and as long"
+        )
     for number, layer in enumerate(layers):
         layer[:] = copies[number]
 

@@ -12,7 +12,7 @@ from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.objective import Objective, evaluate_row
+from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row
 from scheddeliv_deap.timing.figures import base_costs, graph_for, measured
 from scheddeliv_deap.timing.plan_figures import PlanFigures, figures_in, new_arrays
 from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
@@ -84,7 +84,7 @@ class Measure(_Pricer):
     def __call__(self, individual: Individual) -> PlanFigures:
         kept = _memory(self._instance)
         if not hasattr(kept, "objective"):
-            kept.objective = Objective(arrays=new_arrays(self._problem))
+            kept.objective = CompiledObjective(arrays=new_arrays(self._problem))
         rows = as_rows(packed([individual], self._shape), self._shape)
         evaluate_row(*graph_for(self._instance, rows), 0, kept.objective)
         return figures_in(kept.objective.arrays)

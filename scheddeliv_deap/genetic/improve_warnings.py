@@ -22,7 +22,11 @@ class ImproveWarnings:
         improver, evaluator = without_arguments(improve), without_arguments(evaluate)
         if not isinstance(improver, Improver) or self._has_named_objective:
             return
-        if not isinstance(evaluator, OwnEvaluator if improver.own else Evaluator):
+        if improver.own is None:
+            is_same = isinstance(evaluator, Evaluator)
+        else:
+            is_same = isinstance(evaluator, OwnEvaluator) and evaluator.function is improver.own.function
+        if not is_same:
             self._has_named_objective = True
             LOG.warning(
                 "Warning: the built-in improve lowers %s, not your objective %s, which only steers selection."

@@ -17,15 +17,16 @@ from scheddeliv_deap.genetic.directions import directions
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
+from scheddeliv_deap.genetic.naming import HasArguments
 from scheddeliv_deap.genetic.own_objective import OwnEvaluator
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.annealer import Annealer, Annealing
 from scheddeliv_deap.search.cooling import FRESH, OFFSPRING
 from scheddeliv_deap.search.effort import Effort, has_regions, offspring_moves
 from scheddeliv_deap.search.guide import combined, prices_of
-from scheddeliv_deap.search.objective import WORST_VALUE, Objective
+from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
-from scheddeliv_deap.search.phases import improved_for
+from scheddeliv_deap.search.phases import Phases
 from scheddeliv_deap.timing.plan_figures import new_arrays
 
 # Where moves are counted, this keeps a generation of a large instance to a minute or two.
@@ -81,7 +82,7 @@ class Task(NamedTuple):
     direction: tuple[float, ...]
 
 
-class Improver:
+class Improver(HasArguments):
     """Anneal an individual, and write the best plan met back into it. It never comes out worse.
 
     With several objectives, that holds for the weighted sum that it is annealed for.
@@ -158,29 +159,31 @@ class Improver:
         if self.own:
             objective, (prices, tells_trips_apart) = (
                 self.own.function.objective(problem),
-                self.own.resemblance,
+                self.own.fit,
             )
             objective.coefficients = self.own.signs * task.direction
             if tells_trips_apart:
                 annealing = annealing._replace(guide=annealing.guide.with_shared_trips())
-            found = improved_for(objective, combined(prices, task.direction), annealer, genes, annealing, rng)
+            found = Phases(annealer, annealing, objective, combined(prices, task.direction), rng).improved(
+                genes
+            )
             self.own.function.require_success(objective)
             return found
         if problem.has_terms:
-            objective = Objective(prices=problem, arrays=new_arrays(problem))
-            return improved_for(objective, prices_of(problem), annealer, genes, annealing, rng)
+            objective = CompiledObjective(prices=problem, arrays=new_arrays(problem))
+            return Phases(annealer, annealing, objective, prices_of(problem), rng).improved(genes)
         return annealer.improved(genes, annealing, rng)
 
     def _value(self, genes: bytes, task: Task) -> float:
         if self.own is None:
             return float(self._evaluator.price(genes)[0])
-        return float((self.own.signs * self.own.price(genes)[0]).clip(-WORST_VALUE) @ task.direction)
+        return float(self.own.signs * self.own.price(genes)[0] @ task.direction)
 
     def _prepared(self) -> Annealer:
         with self._preparing:
             self._annealer = self._annealer or Annealer(self._instance, self.params)
             if self.own:
-                _ = self.own.resemblance
+                _ = self.own.fit
             return self._annealer
 
     @staticmethod

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sized
 from functools import partial
 from typing import Any
@@ -10,6 +11,13 @@ import numpy as np
 
 Operator = Callable[..., Any]
 LONGEST_ARGUMENT = 100
+
+
+class HasArguments(ABC):
+    """A built-in operator that is given its arguments when it is made."""
+
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]: ...
 
 
 def without_arguments(operator: Operator) -> Operator:
@@ -30,7 +38,7 @@ def is_built_in(operator: Operator) -> bool:
 
 def arguments_of(operator: Any) -> dict[str, Any]:
     """The arguments that `operator` was registered with, by name, as plain data."""
-    if hasattr(operator, "_arguments"):
+    if isinstance(operator, HasArguments):
         return as_plain_data(operator._arguments())
     if not isinstance(operator, partial):
         return arguments_of(operator.__wrapped__) if hasattr(operator, "__wrapped__") else {}

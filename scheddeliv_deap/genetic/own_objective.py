@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import LOG, InputError
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.evaluation import Measure
 from scheddeliv_deap.genetic.first_population import plain_individual
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
 from scheddeliv_deap.genetic.naming import name_of
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.fitting import Probe
-from scheddeliv_deap.search.guide import Prices
+from scheddeliv_deap.search.fitting import Fit, fit_of
 from scheddeliv_deap.search.objective import WORST_VALUE, evaluate_row
 from scheddeliv_deap.search.objective_function import ObjectiveFunction
 from scheddeliv_deap.timing.figures import graph_for
@@ -70,19 +69,28 @@ class OwnEvaluator:
         objective, rows = self._threads.objective, as_rows(genes, self._shape)
         (graph, layers), arrays = graph_for(self._instance, rows), objective.arrays
         values, figures = np.empty((len(rows), self.function.count)), arrays.figures
+        violations = np.empty((len(rows), 1))
         for row in range(len(rows)):
+            if self.function.fault:
+                layers.genes = rows  # A function in Python may have measured another plan.
             evaluate_row(graph, layers, row, objective)
             self.function.require_success(objective)
-            violation = figures["violation"]
-            values[row] = self.signs * INFEASIBLE * (1 + violation) if violation else arrays.values
-        return values
+            values[row], violations[row] = arrays.values, figures["violation"]
+        values = values.clip(-WORST_VALUE, WORST_VALUE)
+        return np.where(violations > 0, self.signs * INFEASIBLE * (1 + violations), values)
 
     @cached_property
-    def resemblance(self) -> tuple[list[Prices], bool]:
-        """Prices like each of its values, and whether it tells trips apart."""
+    def fit(self) -> Fit:
         (genes,) = as_rows(plain_individual(self._instance)._genes, self._shape)
-        probe = Probe(self._instance, self.function, genes, self.signs)
-        return probe.prices(), probe.tells_trips_apart()
+        return fit_of(self._instance, self.function, genes, self.signs)
+
+    def warn_if_skipping_is_free(self) -> None:
+        if not any(prices.skip_cost.any() for prices in self.fit.prices):
+            LOG.warning(
+                "Warning: the plan leaves orders out, and the objective %s does not count their skip costs."
+                " To count them, add figures.parts.unserved.",
+                self.function.name,
+            )
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return type(self), (self._instance, self.__wrapped__, self.weights, self._key)

@@ -10,6 +10,7 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.genetic.halloffame import EliteHallOfFame
 from scheddeliv_deap.genetic.individual import Individual, clone
+from scheddeliv_deap.genetic.naming import HasArguments
 from scheddeliv_deap.genetic.ranking import costs_of, is_scalar, ranks_of
 
 REPLACEMENTS = ("elite", "parent", "full")
@@ -55,7 +56,7 @@ def drawn_from(individual: Individual) -> Survivors | None:
     return getattr(individual, "_survivors", None)
 
 
-class Roulette:
+class Roulette(HasArguments):
     """A `select` that replaces the population, then spins a roulette on 1 / cost to fill the mating pool.
 
     It is called as `select(individuals, k)`, and returns a pool of `k`. `eaMuPlusLambda` draws parents

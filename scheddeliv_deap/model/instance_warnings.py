@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 
 from scheddeliv_deap.errors import suggestion
+from scheddeliv_deap.model.day_options import horizon_of
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.wording import listed
 
 NAMES_COMPARED = 20
-# A cost hardly counts beside a weight that is so many times as large.
+# A cost hardly counts beside one that is so many times as large.
 OUTWEIGHED = 100
 
 
@@ -25,7 +27,10 @@ def _idle_terms(instance: Instance) -> Iterator[str]:
     if all(order.due == math.inf for order in instance.orders):
         for term in (term for term in ("max_lateness", "late_orders") if term in instance.objective):
             yield f"the objective's {term} has no effect, since no order has a due time"
-    slight = max(instance.objective.values(), default=0) / OUTWEIGHED
+    if not instance.objective:
+        return
+    time = horizon_of(instance)[0] / len(instance.orders)
+    slight = max(w * (time if term in MAXIMA else 1) for term, w in instance.objective.items()) / OUTWEIGHED
     if cheap := [repr(o.id) for o in instance.orders if o.skip_cost is not None and o.skip_cost < slight]:
         yield f"the objective outweighs the skip_cost of {listed('order', cheap)}, so serving may not pay"
 

@@ -190,7 +190,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         cost_before=old.cost,
         change_cost=getattr(found.instance, "change_cost", 0) or None,
         changes=changes_between(old.instance, old.plan, instance, plan, scrapped),
-        remarks=(*record.remarks, *_remarks(old, before)),
+        remarks=(*record.remarks, *_remarks(old, before, found)),
         reasons=_reasons(before, found),
     )
     past_cost, bound = priced(before.instance, before.past).cost or 0, None
@@ -216,13 +216,15 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
     )
 
 
-def _remarks(old: Result, situation: Situation) -> Iterator[str]:
+def _remarks(old: Result, situation: Situation, found: Result) -> Iterator[str]:
     """Remarks on inputs that may be mistakes."""
     present = {order.id for order in situation.instance.orders}
     if cancelled := sum(order.id not in present for order in old.instance.orders):
         yield f"Cancelled, since the instance no longer has a row: {counted(cancelled, 'order')}"
     if not present - situation.departed:
         yield "Every order had left by then"
+    if found.objective == COST != old.objective:
+        yield f"The search minimised the cost, and not the objective {old.objective} of the run before"
     if old.method == EDITED:
         yield "The search set out from the edited plan, and may have changed it; pin an order to hold it"
     for breach in old._breaches:

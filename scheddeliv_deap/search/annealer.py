@@ -18,7 +18,7 @@ from scheddeliv_deap.search.effort import Effort, Stage, stages
 from scheddeliv_deap.search.loading import Guide, loaded, prepare, trips_in
 from scheddeliv_deap.search.moves.registry import MOVES, entries_of
 from scheddeliv_deap.search.neighbourhood import find_neighbours, neighbours_of
-from scheddeliv_deap.search.objective import Objective, evaluate_row
+from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row
 from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.penalties import VIOLATIONS
 from scheddeliv_deap.search.perturbation import Perturbation
@@ -54,7 +54,7 @@ class Annealing(NamedTuple):
     effort: Effort
     watch: Watch
     # What the best plan is chosen by, if not the guide's prices; and whether that decides on each move too.
-    objective: Objective | None = None
+    objective: CompiledObjective | None = None
     is_exact: bool = False
 
 

@@ -4,7 +4,7 @@ They only guide the search, so a poor fit costs time, and never makes a result w
 """
 
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,18 +12,51 @@ from scheddeliv_deap.array_types import Floats, Genes
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.search.guide import Prices, prices_of, repriced
-from scheddeliv_deap.search.objective import Objective, evaluate_row, value_of
+from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row, value_of
 from scheddeliv_deap.search.objective_function import ObjectiveFunction
 from scheddeliv_deap.search.scales import typical
 from scheddeliv_deap.timing.figures import graph_for
 from scheddeliv_deap.timing.plan_figures import ARRAYS, new_arrays
 from scheddeliv_deap.timing.problem import NEVER, problem_of
 
+SUMS = (
+    *("cost", "delivery", "lateness", "skipped", "fixed", "driving_cost"),
+    "terms_cost",
+    "driving",
+    "makespan",
+)
 # A figure is raised by this share. A time is tried at these shares of the plan's end.
 STEP, EARLY, LATE, LATEST = 0.05, 0.02, 1.05, 1.25
 # Slopes that differ by less than this share are the same.
 ROUNDING = 1e-4
-NEIGHBOURS_SAMPLED, MOST_MACHINE_COSTS = 48, 20_000
+NEIGHBOURS_SAMPLED = 48
+# Each takes two calls.
+MOST_MACHINE_COSTS = 20_000
+
+
+class TimeFit(NamedTuple):
+    """Σ weight × time + Σ late_cost × (time − kink)₊ + maximum × the greatest (time − kink)₊.
+
+    Each has a row for each time, and a column for each of the function's values.
+    """
+
+    weight: Floats
+    late_cost: Floats
+    kinks: Floats
+    maximum: Floats
+
+
+class Fit(NamedTuple):
+    # For each of the function's values.
+    prices: list[Prices]
+    tells_trips_apart: bool
+
+
+def fit_of(instance: Instance, function: ObjectiveFunction, genes: Genes, signs: Floats) -> Fit:
+    """Near this chromosome. Where the function fails or is infinite, nothing is learned."""
+    probe = Probe(instance, function, genes, signs)
+    with np.errstate(all="ignore"):
+        return Fit(probe.prices(), probe.tells_trips_apart())
 
 
 class Probe:
@@ -47,21 +80,10 @@ class Probe:
     def prices(self) -> list[Prices]:
         """For each of the function's values."""
         true, deliveries = prices_of(self._problem), self._in_times(["deliveries"])
-        makespan = self._in_times(["starts", "finishes", "step_starts", "step_finishes"])[3]
-        last_return, fitted = self._in_times(["ends"])[3], []
+        makespan = self._in_times(["starts", "finishes", "step_starts", "step_finishes"]).maximum
+        last_return, fitted = self._in_times(["ends"]).maximum, []
         machine_costs = self._machine_costs()
-        parts = (
-            "cost",
-            "delivery",
-            "lateness",
-            "skipped",
-            "fixed",
-            "driving_cost",
-            "terms_cost",
-            "driving",
-            "makespan",
-        )
-        for index, slopes in enumerate(np.transpose([self._slope(name) for name in parts])):
+        for index, slopes in enumerate(np.transpose([self._slope(name) for name in SUMS])):
             cost, delivery, lateness, skipped, fixed, driving_cost, terms_cost, driving, made = slopes
             weight, late_cost, kinks, maximum = (part[..., index] for part in deliveries)
             terms = dict(zip(TERMS, max(0, cost + terms_cost) * true.terms, strict=True))
@@ -97,11 +119,8 @@ class Probe:
         record[name] += (step := STEP * (record[name] or self._end))
         return _finite((self._values(figures=figures) - self._values()) / step)
 
-    def _in_times(self, names: list[str]) -> tuple[Floats, Floats, Floats, Floats]:
-        """Fit Σ weight × time + Σ late cost × (time − kink)₊ + a weight × the most of (time − kink)₊.
-
-        Returns those four, with a column for each value. The arrays with these names move together.
-        """
+    def _in_times(self, names: list[str]) -> TimeFit:
+        """The arrays with these names move together. One time is tried after another, with the rest at 0."""
         count = len(self._arrays[names[0]])
 
         def at(items: int | slice, share: float) -> Floats:
@@ -111,24 +130,23 @@ class Probe:
 
         if np.array_equal(at(0, 0), at(slice(None), LATE), equal_nan=True):
             nothing = np.zeros((count, len(self._signs)))
-            return nothing, nothing, nothing + NEVER, nothing[0]
-        with np.errstate(all="ignore"):
-            early, late, latest = (
-                np.array([at(item, share) for item in range(count)]) - at(0, 0)
-                for share in (EARLY, LATE, LATEST)
-            )
-            span = (LATEST - LATE) * self._end
-            first, last = _finite(early / (EARLY * self._end)), _finite((latest - late) / span)
-            together = _finite((at(slice(None), LATEST) - at(slice(None), LATE)) / span)
-            # Each time adds a maximum's weight on its own, and all together add it once.
-            maximum = _finite((last.sum(axis=0) - together) / ((last > 0).sum(axis=0) - 1))
-            maximum *= maximum > ROUNDING * last.max(axis=0)
-            last = np.where(last > 0, last - maximum, last)
-            first = np.minimum(first, last)
-            kinks = LATE * self._end - (late - first * LATE * self._end) / (last - first + maximum)
+            return TimeFit(nothing, nothing, nothing + NEVER, nothing[0])
+        early, late, latest = (
+            np.array([at(item, share) for item in range(count)]) - at(0, 0) for share in (EARLY, LATE, LATEST)
+        )
+        # The slopes before and after the kink.
+        span = (LATEST - LATE) * self._end
+        first, last = _finite(early / (EARLY * self._end)), _finite((latest - late) / span)
+        together = _finite((at(slice(None), LATEST) - at(slice(None), LATE)) / span)
+        # Each time adds a maximum's weight on its own, and all together add it once.
+        maximum = _finite((last.sum(axis=0) - together) / ((last > 0).sum(axis=0) - 1))
+        maximum *= maximum > ROUNDING * last.max(axis=0)
+        last = np.where(last > 0, last - maximum, last)
+        first = np.minimum(first, last)
+        kinks = LATE * self._end - (late - first * LATE * self._end) / (last - first + maximum)
         has_kink = (last - first + maximum > ROUNDING * np.abs(last).max(axis=0)) & np.isfinite(kinks)
         late_cost = (last - first) * (last - first > ROUNDING * (last + maximum))
-        return (
+        return TimeFit(
             first * (first > ROUNDING * maximum),
             late_cost,
             np.where(has_kink, kinks.clip(0), NEVER),
@@ -161,14 +179,13 @@ class Probe:
             return costs[0, :1, :1]
         for step, machine in zip(*np.nonzero(able & served[:, None]), strict=True):
             costs[:, step, machine] = [on(step, machine, either) for either in (False, True)]
-        with np.errstate(invalid="ignore"):
-            added = costs - np.where(able[..., None], costs, np.inf).min(axis=2, keepdims=True)
+        added = costs - np.where(able[..., None], costs, np.inf).min(axis=2, keepdims=True)
         return _finite(added.min(axis=0)) * (able & served[:, None])[..., None]
 
     def _rests(self, fitted: list[Prices]) -> list[float]:
         """Compare what the prices miss with the sum of the delivery times, over plans one swap away."""
         guides = [
-            Objective(prices=repriced(self._problem, each), arrays=new_arrays(self._problem))
+            CompiledObjective(prices=repriced(self._problem, each), arrays=new_arrays(self._problem))
             for each in fitted
         ]
         rng, rows = Random(0), []
@@ -178,14 +195,13 @@ class Probe:
             for layer in (genes[:split], genes[split:]) if number else ():
                 one, other = rng.randrange(len(layer)), rng.randrange(len(layer))
                 layer[[one, other]] = layer[[other, one]]
-            graph, layers = graph_for(self._instance, genes[None])
-            evaluate_row(graph, layers, 0, self._objective)
+            evaluate_row(*graph_for(self._instance, genes[None]), 0, self._objective)
             delivered, self._objective.has_failed = np.nansum(self._objective.arrays.deliveries[:]), False
+            graph, layers = graph_for(self._instance, genes[None])
             evaluate_row(graph, layers, 0, guides[0])
             costs = np.array([value_of(graph, guide) for guide in guides])
             rows.append([delivered, *(self._signs * self._objective.arrays.values[:] - costs), *costs])
-        with np.errstate(invalid="ignore"):
-            delivered, *changes = np.abs(_finite(np.array(rows[1:]) - rows[0])).T
+        delivered, *changes = np.abs(_finite(np.array(rows[1:]) - rows[0])).T
         # Beside a guide, a rare jump is a constraint's penalty, which should not set the temperature.
         rests = [
             np.median(missed * (missed > ROUNDING * priced.mean())) if priced.any() else typical(missed)
@@ -195,5 +211,4 @@ class Probe:
 
 
 def _finite(values: Floats) -> Floats:
-    """Where the function fails or is infinite, nothing is learned."""
     return np.nan_to_num(values, nan=0, posinf=0, neginf=0)

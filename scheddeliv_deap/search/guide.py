@@ -27,6 +27,13 @@ class Prices(NamedTuple):
     rest: float
     due: Floats
 
+    @property
+    def are_zero(self) -> bool:
+        """Whether all plans that serve the same orders cost the same."""
+        late_cost = self.late_cost[self.due < NEVER]
+        prices = self.weight, late_cost, self.fixed_cost, self.travel_cost, self.terms, self.machine_costs
+        return not self.rest and not any(each.any() for each in prices)
+
 
 def prices_of(problem: Problem) -> Prices:
     weights: Any = problem.weights

@@ -17,7 +17,7 @@ from scheddeliv_deap.timing.vehicles import time_deliveries
 WORST_VALUE = 1e90
 
 
-class Objective(State):
+class CompiledObjective(State):
     # The true prices, which the figures are worked out with.
     prices: Problem
     arrays: PlanArrays
@@ -29,7 +29,7 @@ class Objective(State):
 
 
 @routine
-def value_of(graph: Graph, objective: Objective) -> float:
+def value_of(graph: Graph, objective: CompiledObjective) -> float:
     """Of a plan whose times are propagated. It need not be committed."""
     if objective.has_failed:
         return WORST_VALUE
@@ -52,14 +52,14 @@ def value_of(graph: Graph, objective: Objective) -> float:
 
 
 @routine
-def evaluate_row(graph: Graph, layers: Layers, row: int, objective: Objective) -> None:
+def evaluate_row(graph: Graph, layers: Layers, row: int, objective: CompiledObjective) -> None:
     """Fill in the figures of a chromosome, and the function's values if there is one."""
     measure_row(graph, layers, row, objective.arrays.figures)
     call_function(graph, objective)
 
 
 @inline
-def call_function(graph: Graph, objective: Objective) -> None:
+def call_function(graph: Graph, objective: CompiledObjective) -> None:
     fill_arrays(graph, objective.arrays)
     if objective.address:
         objective.has_failed = call_at(objective.address, objective.arrays, 0, 0) != 0

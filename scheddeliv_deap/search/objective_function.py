@@ -20,7 +20,7 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.compiled.lowering import NUMBERS, numba_type
 from scheddeliv_deap.errors import LOG, OperatorError
 from scheddeliv_deap.model.cost_parts import SixParts
-from scheddeliv_deap.search.objective import Objective
+from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.timing.plan_figures import (
     PlanArrays,
     PlanFigures,
@@ -56,10 +56,13 @@ class ObjectiveFunction:
                 self.fault,
             )
 
-    def objective(self, prices: Problem) -> Objective:
+    def objective(self, prices: Problem) -> CompiledObjective:
         """Memory of its own, for one thread. Its coefficients are 1."""
         arrays = new_arrays(prices, self.count)
-        objective, errors = Objective(prices=prices, arrays=arrays, coefficients=np.ones(self.count)), []
+        objective, errors = (
+            CompiledObjective(prices=prices, arrays=arrays, coefficients=np.ones(self.count)),
+            [],
+        )
 
         def call_back(*_: int) -> int:
             try:
@@ -74,7 +77,7 @@ class ObjectiveFunction:
         vars(objective).update(_callback=callback, _errors=errors)
         return objective
 
-    def require_success(self, objective: Objective) -> None:
+    def require_success(self, objective: CompiledObjective) -> None:
         """Raise what made the function fail, if it has. Compiled code cannot say, so Python is asked."""
         if not objective.has_failed:
             return
@@ -86,7 +89,7 @@ class ObjectiveFunction:
             f"the objective {self.name} fails when compiled, though not in Python; it may divide by zero"
         )
 
-    def values_at(self, objective: Objective) -> Floats:
+    def values_at(self, objective: CompiledObjective) -> Floats:
         """For the figures that are in its arrays. They are NaN if the function fails."""
         has_failed = C_FUNCTION(int(objective.address))(vars(objective.arrays)["_address"], 0, 0)
         for error in vars(objective)["_errors"]:

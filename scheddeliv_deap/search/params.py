@@ -120,6 +120,8 @@ class SearchParams:
     unguided_share: Span = (0.01, 0.2)
     # With terms, it ends with this share of its effort at the temperature of the usual cost.
     tie_breaking_effort: float = 0.1
+    # The guide's terms weigh at most so many times as much as the usual cost.
+    terms_over_usual: Span = (0.5, 5000.0)
     # The softness of the terms at first and at last, in one order's work and driving for each trip.
     first_terms_softness: Span = (1.0, 20.0)
     last_terms_softness: Span = (0.05, 0.3)

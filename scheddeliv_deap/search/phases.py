@@ -1,79 +1,93 @@
-"""Improving a plan for any objective: first by the prices that guide to it, and then by the objective."""
+"""Improving a plan for any objective: by a guide's prices, by the objective, and last among its ties."""
 
 import math
-from collections.abc import Sequence
 from random import Random
-
-import numpy as np
 
 from scheddeliv_deap.array_types import Genes
 from scheddeliv_deap.search.annealer import Annealer, Annealing
 from scheddeliv_deap.search.cooling import FRESH, GUIDED, draw
 from scheddeliv_deap.search.guide import Prices, repriced
 from scheddeliv_deap.search.loading import Guide, trips_in
-from scheddeliv_deap.search.objective import Objective
+from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.timing.plan_figures import new_arrays
 
-# A guide has at least this share of its scale in the orders' weights, so that its estimates never all tie.
-LEAST_WEIGHT = 1e-6
+# Where nothing else has a price, driving costs this share of the scale, so that estimates do not all tie.
+LEAST_DRIVING = 1e-6
 
 
-def improved_for(
-    objective: Objective, prices: Prices, annealer: Annealer, genes: Genes, annealing: Annealing, rng: Random
-) -> Genes:
-    """As `Annealer.improved`. `prices` are those that resemble the objective."""
-    params, is_own, watch = annealer.params, bool(objective.address), annealing.watch
-    trips = trips_in(annealing.guide, genes)
-    guide, effort = _guide(annealer, annealing.guide, prices, trips, rng), annealing.effort
-    annealing = annealing._replace(guide=guide)
-    share = params.guided_effort
-    if is_own:
-        fit = _scale(annealing.guide, prices._replace(rest=0.0), trips) / guide.scales.temperature(trips, 0)
-        is_guided = rng.random() < fit * (1 if annealing.start == FRESH else params.guided_share)
-        share = (params.guided_effort if prices.terms.any() else params.fitted_effort) * is_guided
-    if share:
-        first, effort = effort.split(share)
-        by_prices = Objective(prices=repriced(guide.problem, prices), arrays=new_arrays(guide.problem))
-        guided = annealing._replace(effort=first, objective=by_prices if prices.terms.any() else None)
-        if is_own:
-            guided = guided._replace(watch=lambda _: watch(math.inf))
-        genes, annealing = annealer.improved(genes, guided, rng), annealing._replace(start=GUIDED)
+class Phases:
+    """One annealing for `objective`, which `prices` resemble."""
 
-    annealing, usual = (
-        annealing._replace(objective=objective, is_exact=True),
-        prices._replace(terms=0 * prices.terms),
-    )
-    if prices.terms.any() and _scale(annealing.guide, usual, trips):
-        tie_breaking, effort = effort.split(min(0.5, params.tie_breaking_effort / (1 - share)))
-        genes = annealer.improved(genes, annealing._replace(effort=effort), rng)
-        guide = _guide(annealer, annealing.guide, usual, trips, rng)
-        annealing, effort = annealing._replace(guide=guide, start=GUIDED), tie_breaking
-    return annealer.improved(genes, annealing._replace(effort=effort), rng)
+    def __init__(
+        self,
+        annealer: Annealer,
+        annealing: Annealing,
+        objective: CompiledObjective,
+        prices: Prices,
+        rng: Random,
+    ) -> None:
+        self._annealer, self._annealing, self._params = annealer, annealing, annealer.params
+        self._objective, self._prices, self._rng = objective, prices, rng
 
+    def improved(self, genes: Genes) -> Genes:
+        """As `Annealer.improved`."""
+        prices, params, trips = self._prices, self._params, trips_in(self._annealing.guide, genes)
+        usual = prices._replace(terms=0 * prices.terms)
+        has_ties = prices.terms.any() and not usual.are_zero
+        if has_ties:
+            # Beside a huge weight the usual cost would be left to chance, so some guides cap the weight.
+            usual_scale = self._scale(usual, trips)
+            most = draw(params.terms_over_usual, self._rng) * usual_scale
+            terms_scale = self._scale(prices, trips) - usual_scale
+            prices = prices._replace(terms=prices.terms * most / max(most, terms_scale))
+        annealing, share = (
+            self._annealing._replace(guide=self._guide(prices, trips)),
+            self._guided_share(trips),
+        )
+        if share:
+            first, rest = annealing.effort.split(share)
+            genes = self._guided(genes, annealing._replace(effort=first))
+            annealing = annealing._replace(start=GUIDED, effort=rest)
+        annealing = annealing._replace(objective=self._objective, is_exact=True)
+        if has_ties:
+            last, first = annealing.effort.split(min(0.5, params.tie_breaking_effort / (1 - share)))
+            genes = self._annealer.improved(genes, annealing._replace(effort=first), self._rng)
+            annealing = annealing._replace(guide=self._guide(usual, trips), start=GUIDED, effort=last)
+        return self._annealer.improved(genes, annealing, self._rng)
 
-def _guide(annealer: Annealer, plain: Guide, prices: Prices, trips: int, rng: Random) -> Guide:
-    """Short routes help with most terms, and early deliveries with much else, so both get a small price."""
-    params, problem = annealer.params, annealer.guide.problem
-    scales = plain.scales.priced(repriced(problem, prices), prices.rest)
-    weight = prices.weight + draw(params.rest_share, rng) * prices.rest
-    travel_cost = prices.travel_cost + draw(params.driving_share, rng) * scales.delay_price / trips
-    if not weight.any() and not travel_cost.any():
-        travel_cost = travel_cost + LEAST_WEIGHT * scales.temperature(trips, 0) / scales.time
-    return Guide(
-        plain.instance, repriced(problem, prices._replace(weight=weight, travel_cost=travel_cost)), scales
-    )
+    def _guided_share(self, trips: int) -> float:
+        """Of the effort. The more of a function that its prices miss, the more often this is 0."""
+        prices, params = self._prices, self._params
+        if not self._objective.address:
+            return params.guided_effort
+        fitted = prices._replace(rest=0.0)
+        fit = 0 if fitted.are_zero else self._scale(fitted, trips) / self._scale(prices, trips)
+        if self._rng.random() >= fit * (1 if self._annealing.start == FRESH else params.guided_share):
+            return 0
+        return params.guided_effort if prices.terms.any() else params.fitted_effort
 
+    def _guided(self, genes: Genes, annealing: Annealing) -> Genes:
+        problem, watch = annealing.guide.problem, annealing.watch
+        if self._prices.terms.any():
+            # The graph knows only soft maxima, and the best plan is chosen by the true ones.
+            objective = CompiledObjective(prices=repriced(problem, self._prices), arrays=new_arrays(problem))
+            annealing = annealing._replace(objective=objective)
+        if self._objective.address:
+            annealing = annealing._replace(watch=lambda _: watch(math.inf))
+        return self._annealer.improved(genes, annealing, self._rng)
 
-def _scale(plain: Guide, prices: Prices, trips: int) -> float:
-    """Their temperature scale, or 0 if nothing has a price."""
-    priced: Sequence[np.ndarray] = (
-        prices.weight,
-        prices.late_cost,
-        prices.fixed_cost,
-        prices.travel_cost,
-        prices.terms,
-        prices.machine_costs,
-    )
-    if not prices.rest and not any(each.any() for each in priced):
-        return 0.0
-    return plain.scales.priced(repriced(plain.problem, prices), prices.rest).temperature(trips, 0)
+    def _guide(self, prices: Prices, trips: int) -> Guide:
+        """Short routes help with most terms, and early deliveries with much else, so both get a price."""
+        (instance, problem, scales), params = self._annealing.guide, self._params
+        scales = scales.priced(repriced(problem, prices), prices.rest)
+        weight = prices.weight + draw(params.rest_share, self._rng) * prices.rest
+        travel_cost = prices.travel_cost + draw(params.driving_share, self._rng) * scales.delay_price / trips
+        if not weight.any() and not travel_cost.any():
+            travel_cost = travel_cost + LEAST_DRIVING * scales.temperature(trips, 0) / scales.time
+        return Guide(
+            instance, repriced(problem, prices._replace(weight=weight, travel_cost=travel_cost)), scales
+        )
+
+    def _scale(self, prices: Prices, trips: int) -> float:
+        _, problem, scales = self._annealing.guide
+        return scales.priced(repriced(problem, prices), prices.rest).temperature(trips, 0)

@@ -11,12 +11,10 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.neighbourhood import neighbours_of
 from scheddeliv_deap.timing.problem import NEVER, Problem, once_per_instance, problem_of
 
-# The shares that count in the temperature: of a fixed cost, and at least of all late costs.
+# The shares that count in the temperature: of a fixed cost or a machine's, and at least of all late costs.
 FIXED_COST_SHARE, LEAST_LATE_SHARE = 0.25, 0.1
 # A missing skill or road counts as so many orders' worth, since it can save far more than one place.
 FORBIDDEN_WORTH = 50
-MACHINE_COST_SHARE = 0.25
-TERMS_SHARE, LATE_ORDERS_PER_TIME = 1.0, 1.0
 
 
 class Scales:
@@ -44,9 +42,8 @@ class Scales:
         self._wait = self.work or typical(data.steps["release"]) / len(orders)
 
         # The unit of each kind of violation ("an order's worth"), such as a typical order's size.
-        time = self.leg + self._wait or 1
+        self.time = time = self.leg + self._wait or 1
         self.violations = np.array([typical(orders["size"]) or 1, time, time, 1 / FORBIDDEN_WORTH])
-        self.time = time
         self._take_prices(data, 0.0)
 
     def priced(self, problem: Problem, rest: float) -> "Scales":
@@ -61,9 +58,9 @@ class Scales:
         self._late_cost = float(orders["late_cost"][orders["due"] < NEVER].sum())
         # The share of late costs in all that a delay can cost.
         self.lateness = self._late_cost and self._late_cost / (self._late_cost + self._weight)
-        # What the terms add to the price of a delay to everything: to deliveries, and to production alone.
+        # What the terms charge for a unit of delay to all deliveries, and to production alone.
         self.delay_price = float(weights["last_delivery"] + weights["last_return"] + weights["max_lateness"])
-        self.delay_price += float(weights["late_orders"]) * LATE_ORDERS_PER_TIME / self.time
+        self.delay_price += float(weights["late_orders"]) / self.time
         self._machine_cost = typical(problem.machine_costs)
         self._makespan_price = float(weights["makespan"])
 
@@ -79,15 +76,10 @@ class Scales:
         worth += urgency * self._setup / self.machines
         worth += self._vehicles["travel_cost"].mean() * self.leg
         worth += FIXED_COST_SHARE * self._vehicles["fixed_cost"].mean() / trip_size
-        worth += TERMS_SHARE * self.delay_price * self.leg / trips
-        worth += (
-            TERMS_SHARE
-            * (self.delay_price + self._makespan_price)
-            * self.work
-            / self.machines
-            / min(trips, 4)
-        )
-        worth += MACHINE_COST_SHARE * self._machine_cost
+        # Under a soft maximum, each trip has its share of a term's weight. Work holds up a few trips.
+        worth += self.delay_price * self.leg / trips
+        worth += (self.delay_price + self._makespan_price) * self.work / self.machines / min(trips, 4)
+        worth += FIXED_COST_SHARE * self._machine_cost
         return float(worth) or 1.0
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.compiled.decorators import routine
 from scheddeliv_deap.compiled.structs import Matrix, Record, Short, State, Vector
-from scheddeliv_deap.search.objective import Objective
+from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.search.penalties import PenaltyControl
 from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph
@@ -82,7 +82,7 @@ class Search(State):
     best_cost: float
     # With an objective, the graph's prices are a guide, and the best plan is the best by the objective.
     has_objective: bool
-    objective: Objective
+    objective: CompiledObjective
     # The softness of the objective's terms, at first and at last.
     first_softness: float
     last_softness: float

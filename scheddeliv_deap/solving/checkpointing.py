@@ -1,6 +1,7 @@
 """`solve(checkpoint=folder)`: begin a run that is kept there, or go on from the folder's checkpoint."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,9 +15,11 @@ from scheddeliv_deap.formats.files import locked
 from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.genetic.fitness import directions_of
 from scheddeliv_deap.genetic.guard import CHECKS
+from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.naming import arguments_of, name_of
 from scheddeliv_deap.genetic.toolbox import Toolbox, make_toolbox
 from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.search.params import DEFAULT_PARAMS
 from scheddeliv_deap.solving.callbacks import Callbacks
 from scheddeliv_deap.solving.settings import STATED, Settings
 from scheddeliv_deap.storage import run_folder
@@ -46,7 +49,7 @@ def checkpointed(
         if load(folder / "instance.json") != instance:
             raise InputError(f"{folder}: its run belongs to another instance than the one given")
         checkpoint = read_checkpoint(folder, instance)
-        for name, given, stored in zip(Recipe._fields, recipe, checkpoint.recipe, strict=True):
+        for name, given, stored in zip(Recipe._fields, recipe, _as_today(checkpoint.recipe), strict=True):
             if given != stored and name != "reading":
                 had = "another start" if name == "start" else f"the {name} {stored or 'of its method'}"
                 raise InputError(f"{folder}: its run began with {had}; give the same, or another folder")
@@ -58,6 +61,17 @@ def checkpointed(
             Checkpointer(folder, instance, recipe, checkpoint.snapshot, outlives_run=True),
             replace(settings, **stated),
         )
+
+
+def _as_today(recipe: Recipe) -> Recipe:
+    """The first two releases recorded the arguments of the built-in `improve`, which they ignored."""
+    name, _, arguments = recipe.operators.get("improve", "").partition("(")
+    if name != name_of(Improver) or vars(DEFAULT_PARAMS).keys() & re.findall(r"(\w+)=", arguments):
+        return recipe
+    operators = {role: text for role, text in recipe.operators.items() if role != "improve"}
+    return recipe._replace(
+        operators=operators if recipe.method == "memetic" else operators | {"improve": name}
+    )
 
 
 def stored_settings(folder: Path, checkpoint: Checkpoint) -> Settings:

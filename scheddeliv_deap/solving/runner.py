@@ -136,6 +136,9 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     best = engine.best
     if context.start is not None:
         best = objective.best_or_start(best, context.start, settings.seed or 0)
+    plan = objective.plan_of(best)
+    if plan.unserved and toolbox._own:
+        toolbox._own.warn_if_skipping_is_free()
     how = {
         "parallel": workers.kind,
         "workers": workers.size,
@@ -144,7 +147,7 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     }
     return _result(
         instance,
-        objective.plan_of(best),
+        plan,
         budget.started,
         bounding,
         baselines=baselines,

@@ -26,6 +26,7 @@ from scheddeliv_deap.solving.result import COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
 from scheddeliv_deap.storage.front_files import TABLE as FRONT_TABLE
 from scheddeliv_deap.storage.front_files import TABLE_FORMAT, read_front, write_front
+from scheddeliv_deap.storage.history import evaluations_in
 from scheddeliv_deap.storage.road_shapes import write_shapes
 from scheddeliv_deap.storage.run_folder import GEOJSON, load_instance
 from scheddeliv_deap.storage.run_record import logbook_text, read_logbook, read_record, write_record
@@ -131,7 +132,7 @@ def stored_result(folder: Path, goes_on: bool = False) -> Result:
     if math.isclose(facts.pop("cost"), result.cost, rel_tol=1e-9) and same_instance and not result.violations:
         logbook = read_logbook(folder / "logbook.csv")
         # The first two releases recorded no count.
-        facts["evaluations"] = facts["evaluations"] or sum(logbook.select("nevals"))
+        facts["evaluations"] = facts["evaluations"] or max(evaluations_in(logbook), default=0)
         return replace(result, logbook=logbook, front=read_front(folder), **facts)
     # The instance may be what was edited, so nothing that the run found still holds.
     return replace(result, _reading=facts["_reading"], _replanning=after_edit(facts["_replanning"]))

@@ -1,5 +1,6 @@
 """A run's logbook, which stays small however long the run is."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from deap import tools
@@ -14,7 +15,7 @@ class History:
 
     def __init__(self, rows: list[dict[str, Any]] | None = None) -> None:
         self.rows = rows or []
-        self.evaluations = sum(row["nevals"] for row in self.rows)
+        self.evaluations = max(evaluations_in(self.rows), default=0)
 
     @property
     def generation(self) -> int:
@@ -52,6 +53,14 @@ class History:
                 logbook.chapters[name].append({"gen": row["gen"], **record[name]})
                 logbook.chapters[name].header = list(record[name])
         return logbook
+
+
+def evaluations_in(rows: Iterable[Mapping[str, Any]]) -> Iterator[int]:
+    """How many there were up to each row. Where rows are thinned, each stands for those before it."""
+    total, generation = 0, -1
+    for row in rows:
+        total, generation = total + row["nevals"] * (row["gen"] - generation), row["gen"]
+        yield total
 
 
 def _as_record(row: dict[str, Any]) -> dict[str, Any]:

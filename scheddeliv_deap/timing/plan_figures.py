@@ -2,7 +2,7 @@
 
 import math
 from collections import namedtuple
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,6 +68,11 @@ class PlanFigures(_Items):
         """Whether the plan keeps every rule."""
         return self.violation == 0
 
+    def _replace(self, **changes: Any) -> Self:
+        other = super()._replace(**{name: changes.pop(name) for name in self._fields if name in changes})
+        vars(other).update(vars(self) | changes)
+        return other
+
 
 class PlanArrays(State):
     """The memory behind them."""
@@ -110,10 +115,17 @@ def new_arrays(problem: Problem, objectives: int = 0) -> PlanArrays:
 def figures_in(arrays: PlanArrays) -> PlanFigures:
     """A copy."""
     record: Any = arrays.figures
-    cost, *parts, driving, (makespan, *_), violation = record.item()[:10]
+    sums = dict(zip(Figures.fields, record.item(), strict=True))
     copies = {name: getattr(arrays, name).copy() for name in ARRAYS}
-    times = [copies.pop(name) for name in ("finishes", "departures", "deliveries")]
-    figures = PlanFigures(cost, cost_parts(*parts), makespan, driving, *times, violation)  # type: ignore[call-arg]
+    parts = ("delivery", "lateness", "fixed", "driving_cost", "skipped", "terms_cost")
+    figures = PlanFigures(
+        cost=sums["cost"],
+        parts=cost_parts(*map(sums.__getitem__, parts)),
+        makespan=float(record["terms"]["makespan"]),
+        driving=sums["driving"],
+        violation=sums["violation"],
+        **{name: copies.pop(name) for name in ("finishes", "departures", "deliveries")},
+    )
     vars(figures).update(copies)
     return figures
 

@@ -153,8 +153,8 @@ def test_an_operator_on_arrays_does_what_one_on_lists_does(toolbox, on_arrays, o
         (lambda a: a.fill(0), "returned a broken chromosome: the machine layer .* lacks 1"),
         (lambda a: a + 2**16, "returned a broken chromosome"),
         (lambda a: a - 1, "returned a broken chromosome"),
-        (lambda a: a[1:], "as many whole numbers"),
-        (lambda a: a / 1, "as many whole numbers"),
+        (lambda a: a[1:], "array of integers for each one given"),
+        (lambda a: a / 1, "array of integers for each one given"),
     ],
 )
 def test_an_array_that_is_no_permutation_is_put_down_to_its_operator(toolbox, operator, cause):
@@ -174,3 +174,11 @@ def test_a_layer_goes_to_an_array_and_back_as_a_list_would(toolbox):
     individual.machines = np.zeros(len(before[0]), int)
     with pytest.raises(sd.OperatorError, match="lacks 1"):
         toolbox.evaluate(individual)
+
+
+def test_an_operator_on_arrays_takes_an_array_that_is_registered_before_them(toolbox):
+    individual = toolbox.individual()
+    before = list(individual.machines)
+    shift = sd.operators.layerwise(lambda steps, layer: np.roll(layer, steps.sum()), arrays=True)
+    toolbox.register("mutate", shift, np.array([1, 1]))
+    assert list(toolbox.mutate(individual)[0].machines) == before[-2:] + before[:-2]

@@ -21,7 +21,7 @@ from scheddeliv_deap.search.annealing import anneal
 from scheddeliv_deap.search.construction import Construction
 from scheddeliv_deap.search.loading import Guide, loaded
 from scheddeliv_deap.search.moves.registry import MOVES, entries_of, move_named
-from scheddeliv_deap.search.objective import Objective
+from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
 from scheddeliv_deap.search.penalties import VIOLATIONS
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES
@@ -248,7 +248,7 @@ def test_no_early_rejection_discards_a_move_that_the_exact_change_accepts(instan
 def test_an_exact_search_keeps_the_value_that_its_plan_has(instance, production, names, seed):
     bench, problem = Bench(instance, seed, production), Guide.of(instance).problem
     search, evaluate = bench.search, bench.toolbox.evaluate.func
-    search.objective = Objective(prices=problem, arrays=new_arrays(problem))
+    search.objective = CompiledObjective(prices=problem, arrays=new_arrays(problem))
     search.has_objective, search.is_exact, search.unguided_share = True, True, 0.3
     for temperature in (3000.0, 100.0, 10.0):
         bench.anneal(names, seed, temperature, bursts=40)

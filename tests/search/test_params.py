@@ -95,3 +95,13 @@ def test_a_checkpoint_refuses_other_parameters(cell):
 def test_a_faulty_flag_is_refused(command, keywords, cause):
     status, _, error = command("worked-example", "--improve", f"anneal({keywords})")
     assert (status, cause in error) == (2, True)
+
+
+def test_a_checkpoint_that_recorded_ignored_arguments_still_resumes(cell, monkeypatch):
+    toolbox = sd.make_toolbox(cell)
+    toolbox.register("improve", toolbox.improve, steps=3)
+    with monkeypatch.context() as earlier_release:
+        recorded = {"improve": "scheddeliv_deap.genetic.improvement:Improver(steps=3)"}
+        earlier_release.setattr("scheddeliv_deap.solving.checkpointing._swapped", lambda *_: recorded)
+        sd.solve(cell, toolbox=toolbox, checkpoint="kept", **BRIEF)
+    assert sd.solve(cell, toolbox=toolbox, checkpoint="kept", generations=2).generations == 2

@@ -156,7 +156,7 @@ def test_a_function_does_as_well_as_the_term_that_it_restates(cell):
     ],
 )
 def test_the_guide_finds_the_built_in_prices_in_a_function(cell, objective, expected):
-    ((prices,), _) = sd.make_toolbox(cell, objective=objective)._own.resemblance
+    ((prices,), _) = sd.make_toolbox(cell, objective=objective)._own.fit
     found = prices._asdict() | dict(zip(TERMS, prices.terms, strict=True))
     found["weight"] = prices.weight / [order.weight for order in cell.orders]
     for name in {"weight", "late_cost", "travel_cost", *TERMS, *expected}:
@@ -349,9 +349,52 @@ def test_a_grid_takes_terms_and_functions_and_compares_fronts_by_hypervolume(mod
         == fronts.groupby("configuration", sort=False)["hypervolume"].mean().tolist()
     )
 
+    assert sd.compare(results)["pairs"].tolist() == [0, 2, 0]
+    assert sd.rank(results)["mean_rank"].tolist() == [1, 2, 1, 2]
+
     for number in fronts["run"]:
         points = "1,0,10,0\n2,10,0,0" if number == fronts["run"].min() else "1,5,5,0"
         Path(f"out/fronts/{number}.csv").write_text(f"point,value_1,value_2,cost\n{points}\n")
     assert sd.load_results("out")["hypervolume"].dropna().tolist() == pytest.approx(
         [21 / 121, *[36 / 121] * 3]
     )
+
+
+def test_a_function_in_python_may_measure_another_plan(cell, toolbox):
+    reference = toolbox.individual()
+    own = sd.make_toolbox(cell, "paper", objective=lambda f: f.cost / toolbox.measure(reference).cost)
+    population = own.population(n=5)
+    expected = [toolbox.evaluate(one)[0] / toolbox.evaluate(reference)[0] for one in population]
+    assert [value for (value,) in own.map(own.evaluate, population)] == pytest.approx(expected)
+
+
+def test_an_infeasible_plan_scores_worse_than_a_feasible_one_of_infinite_value():
+    toolbox = sd.make_toolbox(SMALL, "paper", objective=lambda f: math.inf)
+    scores = {True: [], False: []}
+    for plan in all_plans(SMALL):
+        individual = toolbox.encode(plan)
+        scores[toolbox.measure(individual).feasible] += toolbox.evaluate(individual)
+    assert max(scores[True]) < min(scores[False])
+
+
+def test_replacing_a_figure_keeps_the_others(toolbox):
+    figures = toolbox.measure(toolbox.individual())
+    other = figures._replace(cost=1, ends=None)
+    assert (other.cost, other.ends, other.starts is figures.starts) == (1, None, True)
+
+
+def test_a_checkpoint_refuses_a_function_of_the_same_name_with_other_values(cell):
+    def priced(price):
+        return sd.make_toolbox(cell, objective=lambda f: f.cost + price * f.driving)
+
+    sd.solve(cell, toolbox=priced(1), checkpoint="kept", **BRIEF)
+    with pytest.raises(sd.InputError, match="gives other values"):
+        sd.solve(cell, toolbox=priced(1000), checkpoint="kept", generations=5)
+
+
+def test_leaving_orders_out_for_free_draws_a_warning(caplog):
+    instance = sd.load("kitchen", allow_unserved=True)
+    for objective, is_free in ((lambda f: f.driving + f.parts.unserved, False), (lambda f: f.driving, True)):
+        result = sd.solve(instance, toolbox=sd.make_toolbox(instance, objective=objective), **BRIEF)
+        assert bool(result.plan.unserved) == ("add figures.parts.unserved" in caplog.text) == is_free
+    assert "not the objective" in sd.replan(result, now=0, **BRIEF).summary()

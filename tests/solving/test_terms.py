@@ -195,3 +195,15 @@ def test_a_replanning_does_not_pay_for_a_maximum_that_the_past_has_set():
     assert result.plan.routes[-1].orders == ("small", "large")
     assert result.lower_bound <= result.cost == 100 * 1000 + 10 * 11
     assert result.logbook[-1]["best"] == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize("factor", [1, 1e6])
+def test_an_instance_that_was_saved_with_allow_unserved_still_serves_all(cell, factor):
+    heavy = replace(cell, orders=[replace(order, weight=factor * order.weight) for order in cell.orders])
+    instance = sd.load(sd.load(heavy, allow_unserved=True), objective="makespan")
+    assert sd.solve(instance, **BRIEF).plan.unserved == ()
+
+
+def test_load_takes_weights_as_a_file_has_them_and_cost_for_none(example):
+    weighted = sd.load(example, objective={"makespan": 2})
+    assert (weighted.objective, sd.load(weighted, objective="cost")) == ({"makespan": 2}, example)

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.genetic import seeding
 from scheddeliv_deap.genetic.front import front_of
@@ -109,9 +111,18 @@ class Engine(ABC):
         seeding.restore_state(snapshot.random_state)
         self.history = History(snapshot.log.copy())
         self.history.evaluations = int(snapshot.numbers.get("evaluations", self.history.evaluations))
-        self.front = snapshot.groups.get("front", [])
         self._stalled = int(snapshot.numbers["stalled"])
         (self.best,) = snapshot.groups["best"]
+        if (own := self.toolbox._own) and not np.allclose(own(self.best), self.best.fitness.values, 1e-9, 0):
+            raise InputError(
+                f"the objective {own.function.name} gives other values than when the checkpoint was written;"
+                " give the same, or another folder"
+            )
+        if len(self.best.fitness.weights) > 1:
+            # The first two releases kept no front.
+            self.front = snapshot.groups.get("front") or front_of(
+                [], self.objective.feasible(snapshot.everyone())
+            )
         if self.callbacks.halloffame is not None:
             self.callbacks.halloffame.update(snapshot.groups.get("halloffame") or [self.best])
         self._restore(snapshot)
