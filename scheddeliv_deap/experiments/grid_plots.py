@@ -110,9 +110,8 @@ def plot_grid_convergence(folder: AnyPath, ax: "Axes | None" = None, *, by: str 
         labels.append(str(label))
     is_own = "evaluate" in runs and runs["evaluate"].fillna("").map(is_imported).any()
     ax.set_xlabel(by)
-    ax.set_ylabel(
-        f"{'first value' if is_own else 'cost'}, per cent worse than the {'known' if is_known else 'best run'}"
-    )
+    measure, reference = "first value" if is_own else "cost", "known" if is_known else "best run"
+    ax.set_ylabel(f"{measure}, per cent worse than the {reference}")
     ax.set_yscale("symlog", linthresh=1)
     ax.yaxis.set_major_formatter("{x:.3g}")
     if 0 < len(labels) <= MOST_IN_LEGEND:

@@ -1,7 +1,9 @@
 """Operators written for plain permutations, applied to our two layers."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from operator import is_
+from threading import get_ident
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from scheddeliv_deap.array_types import GENE, Indices
 from scheddeliv_deap.compiled.decorators import kernel
 from scheddeliv_deap.errors import OperatorError
-from scheddeliv_deap.genetic.individual import Individual, old_offspring, packed, stored
+from scheddeliv_deap.genetic.individual import Individual, Shape, old_offspring, packed, stored
 
 
 class layerwise:
@@ -21,7 +23,7 @@ class layerwise:
         operator: A function that takes permutations as lists and returns them in a tuple, such as
             `deap.tools.cxOrdered`.
         arrays: Whether it takes NumPy arrays of `int64` instead, which is far quicker for one that Numba has
-            compiled. It may then change them in place and return nothing.
+            compiled. It may change them in place and return nothing, and must copy one to keep it.
     """
 
     arrays = False
@@ -44,26 +46,39 @@ class layerwise:
 
     def _on_arrays(self, individuals: tuple[Individual, ...], arguments: Any, options: Any) -> None:
         shape, count = individuals[0]._shape, len(individuals)
-        chromosomes, (split, stops) = bytearray(packed(individuals, shape)), shape.lengths
-        genes, size = np.frombuffer(chromosomes, GENE).astype(np.int64), split + stops
+        genes, chromosomes, split, size, all_layers = _arrays_for(shape, count, get_ident())
+        load_chromosomes(packed(individuals, shape), genes)
         # Arguments that were registered with the operator come first.
         first = 0 if arguments[0] is individuals[0] else list(map(id, arguments)).index(id(individuals[0]))
-        before, after = arguments[:first], arguments[first + count :]
-        for start, length in ((0, split), (split, stops)):
-            if length > 1:
-                layers = [genes[at : at + length] for at in range(start, count * size, size)]
-                returned = self.__wrapped__(*before, *layers, *after, **options)
-                if returned is not None:
-                    _take_returned(returned if isinstance(returned, tuple) else (returned,), layers)
+        for layers in all_layers:
+            given = (
+                layers
+                if len(arguments) == count
+                else (*arguments[:first], *layers, *arguments[first + count :])
+            )
+            if (returned := self.__wrapped__(*given, **options)) is not None:
+                _take_returned(returned if isinstance(returned, tuple) else (returned,), layers)
         if not store_chromosomes(genes, chromosomes, split, size):
             # As with lists, the fault is named when the individual is next used.
             for individual, row in zip(individuals, genes.reshape(count, size), strict=True):
                 individual.machines, individual.vehicles = row[:split], row[split:]
             return
-        for number, individual in enumerate(individuals):
-            individual._genes = bytes(chromosomes[2 * size * number : 2 * size * (number + 1)])
+        children, start = bytes(chromosomes), 0
+        for individual in individuals:
+            individual._genes, start = children[start : start + 2 * size], start + 2 * size
         if old_offspring:
             old_offspring.pop()
+
+
+@lru_cache(maxsize=16)
+def _arrays_for(
+    shape: Shape, count: int, _thread: int
+) -> tuple[Indices, bytearray, int, int, list[list[Indices]]]:
+    """Room for so many chromosomes, as an array and as bytes; their sizes; and the parts of each layer."""
+    split, size = shape.lengths[0], sum(shape.lengths)
+    genes = np.empty((count, size), np.int64)
+    layers = [list(part) for part in (genes[:, :split], genes[:, split:]) if part.shape[1] > 1]
+    return genes.ravel(), bytearray(2 * genes.size), split, size, layers
 
 
 def _take_returned(returned: Any, layers: list[Indices]) -> None:
@@ -77,6 +92,13 @@ def _take_returned(returned: Any, layers: list[Indices]) -> None:
         )
     for number, layer in enumerate(layers):
         layer[:] = copies[number]
+
+
+@kernel
+def load_chromosomes(chromosomes: bytes, genes: Indices) -> None:
+    source = np.frombuffer(chromosomes, GENE)
+    for place in range(len(genes)):
+        genes[place] = source[place]
 
 
 @kernel

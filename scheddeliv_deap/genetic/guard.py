@@ -35,15 +35,18 @@ class Guarded(Registered):
     """A swapped operator, whose result is checked."""
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        # This runs for each offspring, so it skips what only `improve` and `evaluate` need.
+        role = self.__name__
+        call = partial.__call__ if role in ("mate", "mutate") else Registered.__call__
         try:
-            result = super().__call__(*arguments, **options)
+            result = call(self, *arguments, **options)
         except (Exception, SystemExit) as error:
             raise self._blame(f"raised {type(error).__name__}: {error}") from error
         try:
-            result = CHECKS[self.__name__](result)
-            if self.__name__ == "select" and len(result) == 1 and options.get("k", arguments[-1]) != 1:
+            result = CHECKS[role](result)
+            if role == "select" and len(result) == 1 and options.get("k", arguments[-1]) != 1:
                 raise _Unexpected("k individuals")
-            if self.__name__ == "evaluate" and arguments and isinstance(arguments[0], Individual):
+            if role == "evaluate" and arguments and isinstance(arguments[0], Individual):
                 _require_one_per_weight(result, arguments[0].fitness.weights)
             return result
         except BrokenChromosome as error:
@@ -60,7 +63,7 @@ class _Unexpected(Exception):
 
 
 def _individuals(expected: str, count: int | None, result: Any) -> Any:
-    if not isinstance(result, tuple | list) or not result or count not in (None, len(result)):
+    if not isinstance(result, (tuple, list)) or not result or count not in (None, len(result)):
         raise _Unexpected(expected)
     for individual in result:
         if not isinstance(individual, Individual):

@@ -82,7 +82,8 @@ class Task(NamedTuple):
     direction: tuple[float, ...]
 
 
-class Improver(HasArguments):
+@HasArguments.register
+class Improver:
     """Anneal an individual, and write the best plan met back into it. It never comes out worse.
 
     With several objectives, that holds for the weighted sum that it is annealed for.

@@ -56,7 +56,8 @@ def drawn_from(individual: Individual) -> Survivors | None:
     return getattr(individual, "_survivors", None)
 
 
-class Roulette(HasArguments):
+@HasArguments.register
+class Roulette:
     """A `select` that replaces the population, then spins a roulette on 1 / cost to fill the mating pool.
 
     It is called as `select(individuals, k)`, and returns a pool of `k`. `eaMuPlusLambda` draws parents

@@ -3,11 +3,14 @@
 import time
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.bounds import lower_bound
 from scheddeliv_deap.compiled.compiling import announced
 from scheddeliv_deap.compiled.decorators import load_routines
 from scheddeliv_deap.generators.random_instance import generate
+from scheddeliv_deap.genetic.adapter import layerwise
 from scheddeliv_deap.genetic.seeding import state_kept
 from scheddeliv_deap.genetic.toolbox import make_toolbox
 from scheddeliv_deap.model.features import is_extended
@@ -42,7 +45,14 @@ def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = F
 def load_everything() -> bool:
     routines = [measure, *construction.ROUTINES, *annealer.ROUTINES]
     return _load(
-        routines, [run_compiled_engine, run_operators, lower_bound.load_driving, lower_bound.load_proof]
+        routines,
+        [
+            run_compiled_engine,
+            run_operators,
+            run_array_operators,
+            lower_bound.load_driving,
+            lower_bound.load_proof,
+        ],
     )
 
 
@@ -59,6 +69,12 @@ def run_operators() -> None:
     toolbox = make_toolbox(generate(2, 1), "paper")
     child, _ = toolbox.mate(*toolbox.population(n=2))
     toolbox.evaluate(*toolbox.mutate(child))
+
+
+def run_array_operators() -> None:
+    individual = make_toolbox(generate(2, 1), "paper").individual()
+    individual.machines = np.array(individual.machines)
+    layerwise(lambda _: None, arrays=True)(individual)
 
 
 def run_compiled_engine() -> None:
