@@ -101,10 +101,11 @@ class Probe:
                     terms=np.array(list(terms.values())),
                     machine_costs=machine_costs[..., index],
                     rest=0.0,
+                    misses=0.0,
                     due=np.where(keeps_dues & (true.due < NEVER), true.due, kinks),
                 )
             )
-        return [prices._replace(rest=rest) for prices, rest in zip(fitted, self._rests(fitted), strict=True)]
+        return self._with_rests(fitted)
 
     def _values(self, **altered: Any) -> Floats:
         arrays: Any = self._objective.arrays
@@ -182,7 +183,7 @@ class Probe:
         added = costs - np.where(able[..., None], costs, np.inf).min(axis=2, keepdims=True)
         return _finite(added.min(axis=0)) * (able & served[:, None])[..., None]
 
-    def _rests(self, fitted: list[Prices]) -> list[float]:
+    def _with_rests(self, fitted: list[Prices]) -> list[Prices]:
         """Compare what the prices miss with the sum of the delivery times, over plans one swap away."""
         guides = [
             CompiledObjective(prices=repriced(self._problem, each), arrays=new_arrays(self._problem))
@@ -202,12 +203,13 @@ class Probe:
             costs = np.array([value_of(graph, guide) for guide in guides])
             rows.append([delivered, *(self._signs * self._objective.arrays.values[:] - costs), *costs])
         delivered, *changes = np.abs(_finite(np.array(rows[1:]) - rows[0])).T
-        # Beside a guide, a rare jump is a constraint's penalty, which should not set the temperature.
-        rests = [
-            np.median(missed * (missed > ROUNDING * priced.mean())) if priced.any() else typical(missed)
-            for missed, priced in zip(changes[: len(fitted)], changes[len(fitted) :], strict=True)
-        ]
-        return [float(rest / (np.median(delivered) or 1)) for rest in rests]
+        completed = []
+        for prices, missed, priced in zip(fitted, changes, changes[len(fitted) :], strict=False):
+            missed = missed * (missed > ROUNDING * priced.mean())
+            # Beside a guide, a rare jump is a constraint's penalty, which should not set the temperature.
+            rest = (np.median(missed) if priced.any() else typical(missed)) / (np.median(delivered) or 1)
+            completed.append(prices._replace(rest=float(rest), misses=float(missed.any())))
+        return completed
 
 
 def _finite(values: Floats) -> Floats:

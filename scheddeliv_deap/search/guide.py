@@ -25,6 +25,8 @@ class Prices(NamedTuple):
     machine_costs: Floats
     # How much the rest of the objective varies, as the weight on each order that would vary as much.
     rest: float
+    # Above 0 if the objective was ever seen to change by other amounts than these prices do.
+    misses: float
     due: Floats
 
     @property
@@ -43,6 +45,7 @@ def prices_of(problem: Problem) -> Prices:
         terms=np.array(weights.item()),
         machine_costs=np.zeros((1, 1)),
         rest=0.0,
+        misses=0.0,
     )
 
 

@@ -16,7 +16,7 @@ Span = tuple[float, float]
 LEAST, MOST_MOVE_FACTOR = 1e-6, 1000
 PARTS_OF_EFFORT = (
     *("reshaping_effort", "hard_effort", "relaxed_effort", "guided_effort", "fitted_effort"),
-    *("tie_breaking_effort", "first_share"),
+    *("close_fit_effort", "tie_breaking_effort", "first_share"),
 )
 
 
@@ -113,6 +113,9 @@ class SearchParams:
     guided_effort: float = 0.8
     guided_share: float = 0.7
     fitted_effort: float = 0.6
+    # The same two where the prices were never seen to miss anything.
+    close_fit_share: float = 0.9
+    close_fit_effort: float = 0.88
     # It goes on with the objective itself. Where production is no bottleneck, this scales its temperature.
     guided_temperature: float = 0.3
     # There the guide's cost keeps a share that falls from this to 0, and some bursts of moves ignore it.

@@ -60,6 +60,9 @@ class Phases:
         prices, params = self._prices, self._params
         if not self._objective.address:
             return params.guided_effort
+        if not (prices.misses or prices.are_zero):
+            is_guided = self._annealing.start == FRESH or self._rng.random() < params.close_fit_share
+            return params.close_fit_effort if is_guided else 0
         fitted = prices._replace(rest=0.0)
         fit = 0 if fitted.are_zero else self._scale(fitted, trips) / self._scale(prices, trips)
         if self._rng.random() >= fit * (1 if self._annealing.start == FRESH else params.guided_share):

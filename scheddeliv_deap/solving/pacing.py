@@ -18,8 +18,8 @@ MOVES_PER_SECOND = 4e6
 SLOWDOWN = 2.5
 # Loading and pricing a plan take about so long for each order, and should be a small part of its annealing.
 LEAST_SECONDS_PER_ORDER = 1e-4
-# A population of so many can spread along a front.
-LEAST_FOR_FRONT = 12
+# A front needs at least so many individuals, and gains from so many times as many, briefer annealings.
+LEAST_FOR_FRONT, ANNEALINGS_FOR_FRONT = 12, 3
 
 
 def params_of(toolbox: Toolbox) -> SearchParams:
@@ -43,6 +43,7 @@ def timed(
     orders = len(instance.orders)
     seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
     speed = MOVES_PER_SECOND / SLOWDOWN if own_values == 1 else _speed(instance)
+    speed *= ANNEALINGS_FOR_FRONT if own_values > 1 else 1
     is_regional, annealings = has_regions(instance), seconds * speed / offspring_moves(instance, params)
     # As many individuals as there is time to anneal fully, as a multiple of `workers`.
     if is_regional:
