@@ -5,6 +5,10 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+from scipy.spatial.distance import cdist
+
 import scheddeliv_deap as sd
 
 
@@ -76,7 +80,32 @@ def integrated(path: Path, index: int) -> sd.Instance:
     )
 
 
-READERS = {read.__name__: read for read in (routing, cumulative, repairmen, tardiness, setups, integrated)}
+def last_return(path: Path) -> sd.Instance:
+    """One vehicle with many trips, and releases. Travel takes the shortest way over rounded distances."""
+    _, found, rows = path.read_text().partition("</VERTICES>")
+    if not found:
+        raise ValueError("it lacks '</VERTICES>'")
+    places = np.array(list(_numbers(rows))).reshape(-1, 7)
+    distances = cdist(places[:, :2], places[:, :2]).round()
+    orders = [
+        sd.Order(id=str(number), processing=[0], weight=0, release=release)
+        for number, release in enumerate(places[1:, -1].tolist(), 1)
+    ]
+    return sd.Instance(
+        name=path.stem,
+        machines=["M1"],
+        vehicles=[sd.Vehicle(id="V1", max_trips=None)],
+        orders=orders,
+        travel=shortest_path(csgraph_from_dense(distances, null_value=np.inf)),
+        return_to_depot=True,
+        objective={"last_return": 1},
+    )
+
+
+READERS = {
+    read.__name__: read
+    for read in (routing, cumulative, repairmen, tardiness, setups, integrated, last_return)
+}
 
 
 def _one_machine(

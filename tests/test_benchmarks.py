@@ -48,6 +48,16 @@ def test_restarts_give_the_best_of_their_annealings(script, cell, monkeypatch):
     assert sd.check(cell, population.independent(cell, 1, seed=1, each=3)).cost < 1.01 * 131342.11
 
 
+def test_the_plain_annealer_is_a_peer_that_lowers_its_objective(script):
+    instance = sd.load("short-n10-m2")
+    function = script("objectives").objectives_for(instance)["last_delivery"]
+    toolbox = sd.make_toolbox(instance, "paper")
+    annealed = script("plain_annealer").PlainAnnealer(instance, function).solve(0, 1, 1, 0.3, 0.001)
+    simple = sd.solve(instance, method="wspt").plan
+    ours, theirs = (function(toolbox.measure(toolbox.encode(plan))) for plan in (annealed, simple))
+    assert ours < theirs
+
+
 def test_a_table_of_known_costs_can_name_routing_files_and_generated_instances(script):
     Path("a.vrp").write_text(VRP)
     Path("files.csv").write_text("file,cost,travel\na.vrp,5,euclidean-truncated\n")
@@ -163,6 +173,15 @@ def test_the_integrated_reader_counts_travel_vehicles_and_lateness(script):
     instance = script("originals").integrated(written("2jobs.txt", first + second), 2)
     assert cost_of(instance, "12", "12") == (7 + 9 + 8) + 100 + 1.5 * (14 - 10)
     assert cost_of(replace(instance, vehicles=[replace(instance.vehicles[1], id="V1")]), "12", "12") is None
+
+
+def test_the_last_return_reader_takes_the_shortest_way_over_rounded_distances(script):
+    # Each step along the diagonal rounds to 1, and two of them round to 3.
+    rows = "0 0 0 0 0 0 0\n1 1 0 0 0 0 0\n2 2 0 0 0 0 10\n"
+    instance = script("originals").last_return(written("a.dat", "<VERTICES> X - Y </VERTICES>\n" + rows))
+    assert cost_of(instance, "12", "21") == 10 + 2 + 1 + 1
+    with pytest.raises(ValueError, match="lacks '</VERTICES>'"):
+        script("originals").last_return(written("cut.dat", rows))
 
 
 @pytest.fixture
