@@ -210,16 +210,22 @@ def test_a_function_that_fails_is_named_with_the_cause(example, objective, cause
 def test_ctrl_c_inside_a_python_objective_ends_the_run(example):
     calls = []
 
-    def interrupted(figures):
-        calls.append(figures)
-        if len(calls) == 3000:
-            raise KeyboardInterrupt
-        return figures.cost
+    def solve_until(last_call):
+        def interrupted(figures):
+            calls.append(figures)
+            if len(calls) == last_call:
+                raise KeyboardInterrupt
+            return figures.cost
 
-    toolbox = sd.make_toolbox(example, objective=interrupted)
-    with pytest.raises(KeyboardInterrupt):
+        calls.clear()
+        toolbox = sd.make_toolbox(example, objective=interrupted)
         sd.solve(example, toolbox=toolbox, workers=1, raise_on_interrupt=True, **BRIEF)
-    assert len(calls) == 3000
+
+    solve_until(None)
+    for last_call in (10, len(calls) // 2, len(calls)):
+        with pytest.raises(KeyboardInterrupt):
+            solve_until(last_call)
+        assert len(calls) == last_call
 
 
 def test_what_cannot_be_an_objective_is_refused(example):
