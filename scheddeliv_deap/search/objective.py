@@ -6,12 +6,11 @@ That is a cost with the objective's terms, or a weighted sum of what a user's fu
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.lowering import call_at
 from scheddeliv_deap.compiled.structs import State, Vector
-from scheddeliv_deap.timing.figures import measure_row, sum_figures
+from scheddeliv_deap.timing.figures import measure_propagated, measure_row
 from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.layers import Layers, all_machine_costs
 from scheddeliv_deap.timing.plan_figures import PlanArrays, fill_arrays
-from scheddeliv_deap.timing.problem import NONE, Problem
-from scheddeliv_deap.timing.vehicles import time_deliveries
+from scheddeliv_deap.timing.problem import Problem
 
 # An infinite value counts as this, which is far enough below NEVER for sums of a few.
 WORST_VALUE = 1e90
@@ -33,13 +32,8 @@ def value_of(graph: Graph, objective: CompiledObjective) -> float:
     """Of a plan whose times are propagated. It need not be committed."""
     if objective.has_failed:
         return WORST_VALUE
-    figures, orders = objective.arrays.figures, objective.prices.orders
-    figures.skipped, figures.staleness = 0.0, max(0.0, graph.actual.overdue + graph.actual_change.overdue)
-    figures.staleness *= graph.actual.faults + graph.actual_change.faults > 0
-    for order in range(len(orders) if graph.has_optional_orders else 0):
-        figures.skipped += orders[order].skip_cost * (graph.stops[order].trip == NONE)
-    time_deliveries(graph)
-    sum_figures(graph, objective.prices, figures)
+    figures = objective.arrays.figures
+    measure_propagated(graph, objective.prices, figures)
     if objective.address == 0:
         return figures.cost + all_machine_costs(graph, objective.prices)
     call_function(graph, objective)

@@ -15,10 +15,10 @@ from scheddeliv_deap.timing.advance import excess_load, fresh_from, late_cost, t
 from scheddeliv_deap.timing.changes import duty_changes, queue_changes
 from scheddeliv_deap.timing.graph import Graph, new_graph, pop
 from scheddeliv_deap.timing.journal import mark_operation, mark_trip
-from scheddeliv_deap.timing.layers import Layers, layers_of, load_layers
+from scheddeliv_deap.timing.layers import Layers, all_skip_costs, layers_of, load_layers
 from scheddeliv_deap.timing.machines import delay_for, time_queue
 from scheddeliv_deap.timing.problem import Problem, Terms, once_per_instance, problem_of
-from scheddeliv_deap.timing.vehicles import made_by, sum_route, time_duty
+from scheddeliv_deap.timing.vehicles import made_by, sum_route, time_deliveries, time_duty
 
 # The most rounds of timing for a plan that breaks another rule than a shelf life.
 ROUNDS_IF_INFEASIBLE = 3
@@ -103,6 +103,17 @@ def measure_row(graph: Graph, layers: Layers, row: int, figures: Figures) -> Non
         is_infeasible = figures.excess_load + figures.missed + figures.forbidden > 0
         if figures.staleness == 0 or (is_infeasible and done >= ROUNDS_IF_INFEASIBLE):
             break
+
+
+@inline
+def measure_propagated(graph: Graph, prices: Problem, figures: Figures) -> None:
+    """The figures of a search's plan, at the times that it has. Its edits need not be committed."""
+    figures.skipped = all_skip_costs(graph, prices) if graph.has_optional_orders else 0.0
+    figures.staleness = 0.0
+    if graph.actual.faults + graph.actual_change.faults > 0:
+        figures.staleness = max(0.0, graph.actual.overdue + graph.actual_change.overdue)
+    time_deliveries(graph)
+    sum_figures(graph, prices, figures)
 
 
 @inline

@@ -133,9 +133,7 @@ def retime(graph: Graph) -> None:
         graph.trips[index].is_edited = True
         if graph.production == LOAD_TABLE:
             set_ready_time(graph, index)
-    for order in range(len(graph.orders)):
-        graph.actual.cost += graph.orders[order].skip_cost * (graph.stops[order].trip == NONE)
-    graph.relaxed.cost = graph.actual.cost
+    graph.actual.cost = graph.relaxed.cost = all_skip_costs(graph, graph)
     graph.actual.cost += all_machine_costs(graph, graph) if graph.production != RELEASES else 0.0
     relax(graph)
     for machine in range(len(graph.queues) if graph.production == SEQUENCES else 0):
@@ -147,6 +145,14 @@ def retime(graph: Graph) -> None:
             reset_operation(graph, graph.sequences[machine][position])
     propagate(graph, NEVER)
     commit(graph)
+
+
+@inline
+def all_skip_costs(graph: Graph, prices: Problem) -> float:
+    total = 0.0
+    for order in range(len(prices.orders)):
+        total += prices.orders[order].skip_cost * (graph.stops[order].trip == NONE)
+    return total
 
 
 @inline

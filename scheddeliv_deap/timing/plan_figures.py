@@ -101,14 +101,11 @@ ARRAYS = [name for name in PlanArrays.fields if name in PlanFigures.__annotation
 def new_arrays(problem: Problem, objectives: int = 0) -> PlanArrays:
     arrays = PlanArrays(nan=math.nan, values=np.zeros(objectives))
     for name in ARRAYS:
-        items = (
-            problem.steps
-            if name.startswith("step_")
-            else problem.vehicles
-            if name == "ends"
-            else problem.orders
-        )
-        setattr(arrays, name, np.zeros(len(items), PlanArrays.fields[name].layout[0]))  # type: ignore[index]
+        if name.startswith("step_"):
+            count = len(problem.steps)
+        else:
+            count = len(problem.vehicles if name == "ends" else problem.orders)
+        setattr(arrays, name, np.zeros(count, PlanArrays.fields[name].layout[0]))  # type: ignore[index]
     return arrays
 
 
