@@ -1,6 +1,5 @@
-"""`make_toolbox(objective=…)`: the annealing minimises a user's function, or finds a front."""
+"""`make_toolbox(objective=…)`: the annealing minimises a user's function."""
 
-import csv
 import math
 import pickle
 import random
@@ -13,29 +12,15 @@ import numpy as np
 import pytest
 from days import all_plans, day_instances
 from hypothesis import given
-from support import SCOOP, read_json, seeds, spawn
+from own_objectives import BRIEF, both, measures
+from support import seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.fitness import fitness_class
-from scheddeliv_deap.genetic.front import MOST_POINTS, front_of
 from scheddeliv_deap.model.terms import TERMS
 
-BRIEF = {"seed": 1, "generations": 3, "population": 6}
 POWER, DUE = np.array([1.0, 9.0, 3.0, 5.0]), np.linspace(300, 1500, 20)
 SMALL = sd.generate(4, 2, 2, fields=["capacity", "setups"], seed=2)
-MODULE = """
-import numpy as np
-
-def spread(figures, price=1):
-    return figures.cost + price * (figures.ends.max() - figures.ends.min())
-
-def both(figures):
-    return figures.parts.delivery, figures.driving
-
-def weighted(instance):
-    weights = np.array([order.weight for order in instance.orders])
-    return lambda figures: (weights * figures.finishes).sum()
-"""
 
 
 def energy(figures):
@@ -46,25 +31,8 @@ def last_delivery(figures):
     return figures.deliveries.max()
 
 
-def both(figures):
-    return figures.parts.delivery, figures.driving
-
-
 def in_python(figures):
     return sum(dict(enumerate(figures.deliveries), extra=figures.driving).values())
-
-
-def measures(instance, plans):
-    toolbox = sd.make_toolbox(instance, "paper")
-    return [figures for plan in plans if (figures := toolbox.measure(toolbox.encode(plan))).feasible]
-
-
-@pytest.fixture
-def module(tmp_path, monkeypatch):
-    name = f"objectives_{tmp_path.name}"
-    Path(f"{name}.py").write_text(MODULE)
-    monkeypatch.syspath_prepend(tmp_path)
-    return name
 
 
 @given(day_instances(orders=8, machines=3, vehicles=3), seeds)
@@ -233,137 +201,6 @@ def test_what_cannot_be_an_objective_is_refused(example):
         sd.make_toolbox(example, objective="makespan")
     with pytest.raises(sd.InputError, match="one for each of the 2 values"):
         sd.make_toolbox(example, fitness=fitness_class("min"), objective=both)
-
-
-@pytest.mark.parametrize("method", ["memetic", "paper"])
-def test_one_seed_gives_one_front_on_any_workers_after_pickling_and_through_a_checkpoint(cell, method):
-    toolbox = sd.make_toolbox(cell, method, objective=both)
-    whole = sd.solve(cell, toolbox=toolbox, workers=1, **BRIEF)
-    sd.solve(cell, toolbox=toolbox, checkpoint="kept", **BRIEF | {"generations": 1})
-    assert sd.solve(cell, toolbox=toolbox, checkpoint="kept", **BRIEF).front == whole.front
-    assert (
-        sd.solve(cell, toolbox=pickle.loads(pickle.dumps(toolbox)), workers=3, **BRIEF).front == whole.front
-    )
-    assert whole.front[0] == (whole.fitness, whole.plan)
-
-
-def test_the_front_holds_the_convex_hull_of_brute_force_and_nothing_dominated():
-    instance = sd.generate(4, 1, 3, seed=5)
-    points = np.array([both(figures) for figures in measures(instance, all_plans(instance))])
-    result = sd.solve(instance, toolbox=sd.make_toolbox(instance, objective=both), seed=1, generations=6)
-    found = np.array([point.values for point in result.front])
-    assert len(found) > 2
-    for price in np.geomspace(0.01, 1000, 30):
-        assert (found @ [1, price]).min() == pytest.approx((points @ [1, price]).min())
-    assert (np.diff(found, axis=0) * [1, -1] > 0).all()
-    assert found == pytest.approx(
-        np.array([both(each) for each in measures(instance, [p.plan for p in result.front])])
-    )
-
-
-def test_a_crowded_front_is_thinned_and_keeps_its_ends(cell):
-    individuals = sd.make_toolbox(cell, "paper", fitness=fitness_class("min,max")).population(n=300)
-    for number, individual in enumerate(individuals):
-        individual.fitness.values = number, number
-    front = front_of(front_of([], individuals[::2]), individuals)
-    assert (len(front), front[0].fitness.values, front[-1].fitness.values) == (
-        MOST_POINTS,
-        (0, 0),
-        (299, 299),
-    )
-
-
-def test_a_run_saves_its_front_with_a_plan_for_each_point_and_plots_it(command, module):
-    words = (
-        "similar-n20-m4",
-        "--objective",
-        f"{module}:both",
-        "--seed",
-        1,
-        "--generations",
-        2,
-        "--out",
-        "run",
-    )
-    status, out, _ = command(*words)
-    result, rows = sd.load_run("run"), list(csv.DictReader(Path("run/front.csv").read_text().splitlines()))
-    assert (status, len(rows), f"The front has {len(rows)} plans" in out) == (0, len(result.front), True)
-    for row, point in zip(rows, result.front, strict=True):
-        assert sd.load_plan(f"run/front/{row['point']}.json") == point.plan
-        assert both(*measures(result.instance, [point.plan])) == pytest.approx(point.values)
-    assert Path("run/front.png").read_bytes().startswith(b"\x89PNG")
-    assert sd.plot_front(result).collections[0].get_offsets().tolist() == [
-        list(p.values) for p in result.front
-    ]
-    assert command("report", "run", "run/front/2.json", "--out", "second.html")[0] == 0
-
-
-def test_a_run_with_one_objective_has_no_front_to_plot(example):
-    with pytest.raises(sd.InputError, match="has no front"):
-        sd.plot_front(sd.solve(example, **BRIEF))
-
-
-def test_by_flag_a_function_takes_keywords_or_is_made_for_the_instance(command, module, cell):
-    for name, out in ((f"{module}:spread(price=50)", "a"), (f"{module}:weighted", "b")):
-        assert command("similar-n20-m4", "--objective", name, "--generations", 1, "--out", out)[0] == 0
-    (a,), (b,) = (measures(cell, [sd.load_plan(f"{out}/plan.json")]) for out in "ab")
-    assert read_json("a/run.json")["fitness"] == pytest.approx([a.cost + 50 * np.ptp(a.ends)])
-    assert read_json("b/run.json")["fitness"] == pytest.approx([b.finishes @ [o.weight for o in cell.orders]])
-    assert read_json("a/run.json")["objective"] == f"{module}:spread"
-
-
-@pytest.mark.parametrize(
-    ("words", "cause"),
-    [
-        (["--objective", "nowhere:f"], "--objective nowhere:f: cannot be imported"),
-        (["--objective", "{}:spread(prize=2)"], "cannot be called as objective(figures)"),
-        (["--objective", "{}:spread", "--evaluate", "cost"], "not both"),
-        (["--objective", "{}:spread", "--method", "wspt"], "does not apply"),
-        (
-            ["--objective", "{}:spread", "--method", "paper", "--engine", "compiled"],
-            "cannot run the evaluate",
-        ),
-    ],
-)
-def test_flags_that_cannot_work_are_refused(command, module, words, cause):
-    status, _, error = command("worked-example", *(word.format(module) for word in words))
-    assert (status, cause in error) == (2, True)
-
-
-def test_under_scoop_the_front_is_the_same(command, module):
-    words = ("similar-n20-m4", "--objective", f"{module}:both", "--seed", 1, "--generations", 2, "--quiet")
-    assert command(*words, "--out", "here")[0] == spawn(*SCOOP, *words, "--out", "there").returncode == 0
-    assert sd.load_run("here").front == sd.load_run("there").front
-    assert read_json("there/run.json")["settings"]["batches_elsewhere"] == 3
-
-
-def test_a_grid_takes_terms_and_functions_and_compares_fronts_by_hypervolume(module):
-    Path("a.toml").write_text(
-        f"""instances = ["similar-n20-m4"]\nseeds = [1, 2]\npopulation = 6\ngenerations = 2
-        method = ["paper", "memetic"]\nobjective = ["makespan", "{module}:both"]"""
-    )
-    results = sd.run_grid("a.toml", "out", workers=1)
-    fronts, terms = (results[results["hypervolume"].notna() == has_front] for has_front in (True, False))
-    makespan = sd.check(
-        sd.load("similar-n20-m4"), replace(sd.load_plan("out/plans/1.json"), cost=None)
-    ).terms["makespan"]
-    assert (terms["value"].iloc[0], set(terms["evaluate"])) == (makespan, {"makespan"})
-    for runs, name in ((fronts, f"hypervolume of {module}:both"), (terms, "makespan")):
-        assert sd.compare(runs).loc[0, ["objective", "wins", "losses"]].tolist() == [name, 2, 0]
-    assert (
-        sd.summarise(fronts)["mean"].tolist()
-        == fronts.groupby("configuration", sort=False)["hypervolume"].mean().tolist()
-    )
-
-    assert sd.compare(results)["pairs"].tolist() == [0, 2, 0]
-    assert sd.rank(results)["mean_rank"].tolist() == [1, 2, 1, 2]
-
-    for number in fronts["run"]:
-        points = "1,0,10,0\n2,10,0,0" if number == fronts["run"].min() else "1,5,5,0"
-        Path(f"out/fronts/{number}.csv").write_text(f"point,value_1,value_2,cost\n{points}\n")
-    assert sd.load_results("out")["hypervolume"].dropna().tolist() == pytest.approx(
-        [21 / 121, *[36 / 121] * 3]
-    )
 
 
 def test_a_function_in_python_may_measure_another_plan(cell, toolbox):
