@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from scheddeliv_deap.model.instance import Instance
     from scheddeliv_deap.model.plan import Plan, Route
     from scheddeliv_deap.model.pricing import Pricing, check
-    from scheddeliv_deap.model.records import Location, Order, Vehicle
+    from scheddeliv_deap.model.records import Location, Order, Step, Vehicle
+    from scheddeliv_deap.model.steps import OrderStep
     from scheddeliv_deap.model.timetable import TimetableEntry
     from scheddeliv_deap.replanning.record import Changes
     from scheddeliv_deap.replanning.replan import replan
@@ -57,6 +58,7 @@ __all__ = [
     "Location",
     "OperatorError",
     "Order",
+    "OrderStep",
     "Plan",
     "PlanFigures",
     "Pricing",
@@ -64,6 +66,7 @@ __all__ = [
     "Result",
     "Route",
     "RunError",
+    "Step",
     "TimetableEntry",
     "Toolbox",
     "Vehicle",
@@ -113,7 +116,8 @@ _HOMES = {
     "model.instance": ("Instance",),
     "model.plan": ("Plan", "Route"),
     "model.pricing": ("Pricing", "check"),
-    "model.records": ("Location", "Order", "Vehicle"),
+    "model.records": ("Location", "Order", "Step", "Vehicle"),
+    "model.steps": ("OrderStep",),
     "model.timetable": ("TimetableEntry",),
     "replanning.record": ("Changes",),
     "report.page": ("save_report", "save_timetable"),

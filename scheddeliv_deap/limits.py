@@ -2,6 +2,9 @@
 
 # A chromosome's genes are 16-bit: twice the orders plus the vehicles must stay below 2**16.
 MAX_ORDERS = 10_000
+# Of all orders together. The same holds for twice the steps plus the machines.
+MAX_STEPS = 30_000
+MAX_STEPS_OF_ORDER = 500
 MAX_MACHINES = 1_000
 MAX_VEHICLES = 10_000
 MAX_TRIPS = 1_000_000

@@ -6,6 +6,7 @@ from dataclasses import MISSING, fields
 from functools import lru_cache
 from typing import Any
 
+from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import (
     Document,
@@ -19,7 +20,7 @@ from scheddeliv_deap.formats.documents import (
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.records import Location, Order, Vehicle, identical_vehicles
+from scheddeliv_deap.model.records import Location, Order, Step, Vehicle, identical_vehicles
 
 FORMAT = 3
 
@@ -49,6 +50,8 @@ def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Inst
         start_time=document.get("start_time"),
         downtime=_downtime(document.get("downtime", {})),
         objective=document.get("objective", {}),
+        batch_capacity=typed("batch_capacity", document.get("batch_capacity", {}), dict),
+        just_in_time=typed("just_in_time", document.get("just_in_time", False), bool),
     )
 
 
@@ -62,14 +65,16 @@ def instance_text(instance: Instance) -> str:
         "machines": instance.machines,
         "vehicles": count if plain_fleet else [_stated(vehicle) for vehicle in instance.vehicles],
     }
-    for name in ("start_time", "speed", "return_to_depot"):
+    for name in ("start_time", "speed", "return_to_depot", "just_in_time"):
         if getattr(instance, name) != getattr(Instance, name):
             document[name] = getattr(instance, name)
     if instance.objective:
         document["objective"] = {term: _short(float(weight)) for term, weight in instance.objective.items()}
     if depot := _stated(instance.depot):
         document["depot"] = depot
-    document["orders"] = [_stated(order) for order in instance.orders]
+    document["orders"] = [_stated_order(order, instance.machines) for order in instance.orders]
+    if instance.batch_capacity:
+        document["batch_capacity"] = {name: _short(float(load)) for name, load in instance.batch_capacity.items()}
     if instance.setups:
         document["setups"] = instance.setups
     if instance.downtime:
@@ -84,7 +89,8 @@ def instance_text(instance: Instance) -> str:
 
 def format_needed(instance: Instance) -> int:
     """The earliest format that can hold `instance`, so that earlier releases open what they can."""
-    if instance.objective:
+    has_step_fields = any(order.steps or order.used_at or order.load != 1 for order in instance.orders)
+    if has_step_fields or instance.objective or instance.batch_capacity or instance.just_in_time:
         return 3
     is_truncated = isinstance(instance.travel, str) and instance.travel == "euclidean-truncated"
     records: list[Order | Vehicle] = [*instance.orders, *instance.vehicles]
@@ -129,16 +135,28 @@ def _records(place: str, value: Any, kind: type) -> tuple[Any, ...]:
 def _record(place: str, value: Any, kind: type) -> Any:
     parts = fields(kind)
     required = [part.name for part in parts if part.default is MISSING and part.default_factory is MISSING]
+    if kind is Order and not (isinstance(value, dict) and value.get("steps")):
+        required.append("processing")
     known_fields(place, value, [part.name for part in parts], required)
-    names: Document = {key: text(f"{place}.{key}", value[key]) for key in ("id", "family") if key in value}
+    names: Document = {k: text(f"{place}.{k}", value[k]) for k in ("id", "family", "name") if k in value}
     if "skills" in value:
         names["skills"] = texts(f"{place}.skills", value["skills"])
     if "notes" in value:
         names["notes"] = _notes(f"{place}.notes", value["notes"])
-    record = typed(place, value | names, kind)
+    # These two are read apart, and then put in.
+    apart: Document = {}
+    if isinstance(value.get("processing"), dict):
+        apart["processing"] = typed(f"{place}.processing", value["processing"], dict[str, float | None])
+    if "steps" in value:
+        steps = enumerate(typed(f"{place}.steps", value["steps"], list), 1)
+        owner = f"{place} (id {names['id']!r})"
+        apart["steps"] = tuple(_record(f"{owner}, step {number}", step, Step) for number, step in steps)
+    record = typed(place, value | names | dict.fromkeys(apart, ()), kind)
     if kind is Order:
         # A large instance has millions of times, and few different ones.
-        object.__setattr__(record, "processing", tuple(map(_shared, record.processing)))
+        apart.setdefault("processing", tuple(map(_shared, record.processing)))
+    for name, content in apart.items():
+        object.__setattr__(record, name, content)
     return record
 
 
@@ -156,7 +174,20 @@ def _notes(place: str, value: Any) -> dict[str, str]:
     return notes
 
 
-def _stated(record: Location | Vehicle) -> Document:
+def _stated_order(order: Order, machines: tuple[str, ...]) -> Document:
+    """A step's times are written by machine, since most machines cannot do it."""
+    document = _stated(order)
+    if order.steps:
+        document["steps"] = [_stated(step) for step in order.steps]
+        for step in document["steps"]:
+            times = zip(machines, step.pop("processing"), strict=True)
+            step["processing"] = {machine: time for machine, time in times if time is not None}
+            if step.get("shelf_life") == math.inf:
+                step["shelf_life"] = LARGEST
+    return document
+
+
+def _stated(record: Location | Vehicle | Step) -> Document:
     values = {part.name: getattr(record, part.name) for part in fields(record)}
     defaults: Document = {part.name: part.default for part in fields(record)} | {"notes": {}}
     names = sorted(values, key=lambda name: name != "id")

@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import known_fields, layout, parse_document, text, texts, typed
-from scheddeliv_deap.model.plan import Plan, Route
+from scheddeliv_deap.model.plan import Job, Plan, Route, Start
 
 FORMAT = 3
 
@@ -19,17 +20,18 @@ def plan_from(content: bytes) -> Plan:
     routes = typed("routes", document["routes"], list)
     starts = typed("starts", document.get("starts", {}), dict)
     return Plan(
-        {machine: texts(f"machines.{machine}", queue) for machine, queue in queues.items()},
+        {machine: _jobs(f"machines.{machine}", queue) for machine, queue in queues.items()},
         tuple(_route(f"routes[{index}]", route) for index, route in enumerate(routes)),
         typed("cost", document.get("cost"), float | None),
-        {name: _time(f"starts.{name}", start) for name, start in starts.items()},
+        {name: _start(f"starts.{name}", start) for name, start in starts.items()},
         texts("unserved", document.get("unserved", [])),
     )
 
 
 def plan_text(plan: Plan) -> str:
     """The file for `plan`."""
-    document: dict[str, Any] = {"format": format_needed(plan), "cost": plan.cost, "machines": plan.machines}
+    document: dict[str, Any] = {"format": format_needed(plan), "cost": plan.cost}
+    document["machines"] = {machine: list(map(_written, queue)) for machine, queue in plan.machines.items()}
     document |= {"starts": dict(plan.starts) or None, "unserved": plan.unserved or None}
     document["routes"] = [
         _without_none({"vehicle": route.vehicle, "departure": route.departure, "orders": route.orders})
@@ -40,9 +42,38 @@ def plan_text(plan: Plan) -> str:
 
 def format_needed(plan: Plan) -> int:
     """The earliest format that can hold `plan`."""
+    jobs = (job for queue in plan.machines.values() for job in queue)
+    if any(isinstance(each, tuple) for each in (*jobs, *plan.starts.values())):
+        return 3
     has_reloads = len({route.vehicle for route in plan.routes}) < len(plan.routes)
     has_departures = any(route.departure is not None for route in plan.routes)
     return 2 if plan.starts or plan.unserved or has_reloads or has_departures else 1
+
+
+def _jobs(place: str, value: Any, may_batch: bool = True) -> tuple[Any, ...]:
+    jobs: list[Any] = []
+    for index, job in enumerate(typed(place, value, list)):
+        own = f"{place}[{index}]"
+        if isinstance(job, dict):
+            known_fields(own, job, OrderStep._fields, OrderStep._fields)
+            jobs.append(OrderStep(text(f"{own}.order", job["order"]), typed(f"{own}.step", job["step"], int)))
+        elif isinstance(job, list) and may_batch:
+            jobs.append(_jobs(own, job, may_batch=False))
+        else:
+            jobs.append(text(own, job))
+    return tuple(jobs)
+
+
+def _written(job: Job) -> Any:
+    if isinstance(job, OrderStep):
+        return job._asdict()
+    return list(map(_written, job)) if isinstance(job, tuple) else job
+
+
+def _start(place: str, value: Any) -> Start:
+    if isinstance(value, list):
+        return tuple(None if t is None else _time(f"{place}[{index}]", t) for index, t in enumerate(value))
+    return _time(place, value)
 
 
 def _without_none(document: dict[str, Any]) -> dict[str, Any]:

@@ -55,10 +55,13 @@ def horizon_of(instance: Instance) -> tuple[float, float]:
     driving = float(legs[1:].sum() + len(orders) * legs[0])
     work = float(instance._processing.max(axis=1, where=instance._processing < math.inf, initial=0).sum())
     setups = [time for table in instance.setups.values() for row in table.values() for time in row.values()]
-    waits = [max(order.release, order.earliest) for order in orders] + [each.shift_start for each in fleet]
+    steps = instance._steps.values()
+    work += sum(step.min_wait for step in steps) + max(setups, default=0) * len(steps)
+    waits = [max(order.used_at, order.earliest) for order in orders] + [each.shift_start for each in fleet]
+    waits += [step.release for step in steps]
     waits += [*instance._free_from, *(stops[-1].end for stops in instance.downtime.values())]
-    each_order = max(setups, default=0) + max(vehicle.loading for vehicle in fleet)
-    return max(waits) + work + driving + sum(order.unload + each_order for order in orders), driving
+    loading = max(vehicle.loading for vehicle in fleet)
+    return max(waits) + work + driving + sum(order.unload + loading for order in orders), driving
 
 
 def most_cost(instance: Instance) -> float:

@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from scheddeliv_deap.model.best_case import least_work
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.records import DAY, DAY_SEQUENCING, SEQUENCING, TIMING
+from scheddeliv_deap.model.records import DAY, DAY_SEQUENCING, SEQUENCING, STEPS, TIMING
 
 
 def rules_in(instance: Instance) -> set[str]:
     rules = _rules_of([instance]) | _rules_of(instance.orders) | _rules_of(instance.vehicles)
-    if any(None in order.processing for order in instance.orders):
+    if any(None in step.processing for step in instance._steps.values()):
         rules.add("eligibility")
+    if any(step.shelf_life < math.inf for step in instance._steps.values()):
+        rules.add(DAY_SEQUENCING["rule"])
     if instance._lacks_roads:
         rules.add(DAY["rule"])
     return rules
@@ -32,7 +35,7 @@ def _rules_of(records: Sequence[Any]) -> set[str]:
 
 def is_sequenced(instance: Instance) -> bool:
     """Whether the order of making matters within a trip."""
-    return not rules_in(instance).isdisjoint((SEQUENCING["rule"], DAY_SEQUENCING["rule"]))
+    return not rules_in(instance).isdisjoint((SEQUENCING["rule"], DAY_SEQUENCING["rule"], STEPS["rule"]))
 
 
 def is_day(instance: Instance) -> bool:
@@ -84,7 +87,7 @@ def is_production_bound(instance: Instance) -> bool:
 
     A change to one order then delays many others, wherever they are.
     """
-    work = instance._processing.min(axis=1)
+    work = least_work(instance).min(axis=1)
     opening = np.quantile([max(order.earliest, order.release) for order in instance.orders], 0.75)
     is_busy = bool(work.sum(where=work < math.inf) / len(instance.machines) > opening)
     return (is_busy and has_time_costs(instance)) or has_single_trips(instance)

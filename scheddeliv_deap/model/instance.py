@@ -11,6 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from scheddeliv_deap.limits import MAX_STEPS
+from scheddeliv_deap.model.steps import FullStep, OrderStep, steps_of, with_step_fields
+from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.step_validation import validate_batch_capacity, validate_production
+from scheddeliv_deap.errors import within
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_type
 from scheddeliv_deap.model import travel, validation
@@ -21,6 +26,8 @@ from scheddeliv_deap.model.records import (
     DAY_SEQUENCING,
     OBJECTIVE,
     SEQUENCING,
+    STEPS,
+    Step,
     Location,
     Order,
     Vehicle,
@@ -51,6 +58,9 @@ class Instance:
         downtime: By machine, the times at which it cannot work.
         objective: A weight for any of "makespan", "last_delivery", "last_return", "max_lateness" and
             "late_orders". Each of those terms is added to the cost.
+        batch_capacity: By machine, the most that the loads of one batch may add up to. A batch starts and
+            ends together, and takes its longest time. Its steps have one family, or none has any.
+        just_in_time: Whether everything is made as late as its departure allows. It changes no cost.
 
     Raises:
         InputError: A field cannot be used. The message names it.
@@ -68,6 +78,8 @@ class Instance:
     start_time: str | None = None
     downtime: Mapping[str, Sequence[Downtime]] = field(default_factory=dict, metadata=DAY_SEQUENCING)
     objective: Mapping[str, float] = field(default_factory=dict, metadata=OBJECTIVE)
+    batch_capacity: Mapping[str, float] = field(default_factory=dict, metadata=STEPS)
+    just_in_time: bool = False
     _origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
@@ -80,6 +92,7 @@ class Instance:
             for index, record in enumerate(getattr(self, name)):
                 require_type(f"{name}[{index}]", record, kind)
         self._validate()
+        object.__setattr__(self, "orders", tuple(map(self._with_times_listed, self.orders)))
         in_order = {
             name: tuple(sorted(stops, key=lambda s: s.start)) for name, stops in self.downtime.items()
         }
@@ -94,15 +107,28 @@ class Instance:
         validation.validate_speed(self.speed)
         axes, clock = validation.axes_for(self.travel), clock_from(self.start_time)
         validation.validate_location("depot", self.depot, axes)
+        validate_batch_capacity(self.batch_capacity, self.machines)
+        require_type("just_in_time", self.just_in_time, bool)
         for index, order in enumerate(self.orders):
             place = f"orders[{index}] (id {order.id!r})"
             validation.validate_location(place, order, axes)
-            validation.validate_order(place, order, self.machines)
+            validate_production(place, order, self.machines, self.batch_capacity)
+            validation.validate_order(place, order)
+        if (count := sum(len(order.steps) or 1 for order in self.orders)) > MAX_STEPS:
+            raise InputError(f"orders: they have {count:,} steps in all, and the limit is {MAX_STEPS:,}")
         for index, vehicle in enumerate(self.vehicles):
             validation.validate_vehicle(f"vehicles[{index}] (id {vehicle.id!r})", vehicle, clock)
         validation.validate_setups(self.setups, self.machines)
         validation.validate_all_downtime(self.downtime, self.machines, clock)
         validation.validate_objective(self.objective)
+
+    def _with_times_listed(self, order: Order) -> Order:
+        def listed(_: int, record: Order | Step) -> dict[str, Any]:
+            times: Any = record.processing
+            return {"processing": tuple(map(times.get, self.machines))} if isinstance(times, Mapping) else {}
+
+        records = order.steps or (order,)
+        return with_step_fields(order, listed) if any(listed(0, each) for each in records) else order
 
     @cached_property
     def travel_times(self) -> Floats:
@@ -110,11 +136,34 @@ class Instance:
         return travel.matrix(self)
 
     @cached_property
+    def _steps_of(self) -> dict[str, tuple[FullStep, ...]]:
+        """By order id."""
+        return {order.id: steps_of(order) for order in self.orders}
+
+    @cached_property
+    def _steps(self) -> dict[OrderStep, FullStep]:
+        """All steps, order by order. Their places here are their indices."""
+        return {step.key: step for steps in self._steps_of.values() for step in steps}
+
+    @cached_property
+    def _has_steps(self) -> bool:
+        """Whether some order has several steps, or some machine makes batches."""
+        return bool(self.batch_capacity) or len(self._steps) > len(self.orders)
+
+    @cached_property
     def _processing(self) -> Floats:
-        """By order and machine, and infinite where the machine cannot make the order."""
-        times = np.nan_to_num(np.array([order.processing for order in self.orders], float), nan=np.inf)
+        """By step and machine, and infinite where the machine cannot do the step or has no room for it."""
+        steps = self._steps.values()
+        times = np.nan_to_num(np.array([step.processing for step in steps], float), nan=np.inf)
+        room = np.array([self.batch_capacity.get(machine, math.inf) for machine in self.machines])
+        times[np.array([[step.load] for step in steps]) > room + TOLERANCE] = math.inf
         times.flags.writeable = False
         return times
+
+    @property
+    def _latest_starts(self) -> Mapping[OrderStep, float]:
+        """In a replanning, by when a step must start for the `max_wait` after one that has begun."""
+        return {}
 
     @property
     def _free_from(self) -> tuple[float, ...]:
@@ -162,7 +211,10 @@ class Instance:
         Returns:
             The time in `setups`, or 0 if there is none.
         """
-        return self.setups.get(machine, {}).get(family, {}).get(order.setup_family, 0)
+        return self._setup_between(machine, family, order.setup_family)
+
+    def _setup_between(self, machine: str, before: str, after: str) -> float:
+        return self.setups.get(machine, {}).get(before, {}).get(after, 0)
 
     def with_vehicles(self, count: int) -> Instance:
         """The same instance with more or fewer vehicles of the fleet's one kind.
@@ -197,8 +249,8 @@ class Instance:
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # The first two releases pickled no objective.
-        vars(self).update({"objective": {}} | state)
+        # The first two releases pickled neither of these.
+        vars(self).update({"objective": {}, "batch_capacity": {}} | state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -222,7 +274,10 @@ class Instance:
     @property
     def _sizes(self) -> str:
         sizes = {"order": len(self.orders), "machine": len(self.machines), "vehicle": len(self.vehicles)}
-        return ", ".join(counted(n, noun) for noun, n in sizes.items())
+        texts = [counted(n, noun) for noun, n in sizes.items()]
+        if len(self._steps) > len(self.orders):
+            texts[0] += f" of {len(self._steps)} steps"
+        return ", ".join(texts)
 
     def __str__(self) -> str:
         return f"{self.name}: {self._sizes}"

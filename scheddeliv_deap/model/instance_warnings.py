@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.errors import suggestion
 from scheddeliv_deap.model.day_options import horizon_of
 from scheddeliv_deap.model.instance import Instance
@@ -21,6 +22,12 @@ def warnings_about(instance: Instance) -> Iterator[str]:
     if idle:
         yield f"late_cost has no effect without a due time, as on {listed('order', idle)}"
     yield from _idle_terms(instance)
+    if lasting := [repr(o.id) for o in instance.orders if o.used_at and _keeps(instance, o) == math.inf]:
+        yield f"used_at has no effect without a shelf life, as on {listed('order', lasting)}"
+
+
+def _keeps(instance: Instance, order: Order) -> float:
+    return min(step.shelf_life for step in instance._steps_of[order.id])
 
 
 def _idle_terms(instance: Instance) -> Iterator[str]:
@@ -41,14 +48,22 @@ def _unmatched_families(instance: Instance) -> Iterator[str]:
         named.update(table, *table.values())
     if not named:
         return
-    families = {order.setup_family for order in instance.orders}
+    families = {step.setup_family for step in instance._steps.values()}
     # A plant's table may well cover families that nobody has ordered today, so only a near miss counts.
     for name in sorted(named - families - {"start"})[:NAMES_COMPARED]:
         if hint := suggestion(name, families):
             yield f"setups: no order has the family {name!r}{hint}"
             break
-    if free := [order for order in instance.orders if order.setup_family not in named]:
-        names = [f"{order.id!r} (family {order.setup_family!r})" for order in free]
+    # Of several steps, only those on a machine with set-ups are expected to have any.
+    columns = [column for column, machine in enumerate(instance.machines) if instance.setups.get(machine)]
+    free = [
+        step
+        for step in instance._steps.values()
+        if step.setup_family not in named
+        and (step.is_only or (step.family and any(step.processing[k] is not None for k in columns)))
+    ]
+    if free:
+        names = list(dict.fromkeys(f"{step.key.order!r} (family {step.setup_family!r})" for step in free))
         yield (
             f"setups: none is given, so none is planned, for {listed('order', names)}"
             + (suggestion(free[0].setup_family, named) if len(free) == 1 else "")

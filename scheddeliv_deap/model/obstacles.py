@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheddeliv_deap.model.steps import step_label
+from scheddeliv_deap.model.steps import FullStep, OrderStep
+from scheddeliv_deap.model.best_case import least_tails
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
@@ -46,6 +49,14 @@ def obstacles(instance: Instance, orders: Sequence[Order]) -> Iterator[Obstacle]
             yield obstacle
 
 
+def overdue_steps(instance: Instance) -> dict[OrderStep, float]:
+    """In a replanning, the steps that no plan can start in time, each with its earliest start."""
+    if not instance._latest_starts:
+        return {}
+    best = _BestCase(instance)
+    return {key: start for order in instance.orders for key, start in best.overdue_steps(order).items()}
+
+
 def unserved_reasons(instance: Instance, names: Sequence[str]) -> dict[str, str]:
     """For each of these orders: why no plan serves it, or why none should, or else NO_OBSTACLE."""
     reasons = dict.fromkeys(names, NO_OBSTACLE)
@@ -66,6 +77,8 @@ class _BestCase:
         self._instance = instance
         self._stops = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
         self._set_up_by = _set_up_by(instance)
+        self._times = dict(zip(instance._steps, instance._processing, strict=True))
+        self._tails = dict(zip(instance._steps, least_tails(instance).tolist(), strict=True))
         fleet = instance.vehicles
         self._capacity, self._loading, self._shift_start, self._shift_end = np.array(
             [(each.capacity, each.loading, each.shift_start, each.shift_end) for each in fleet], float
@@ -82,8 +95,15 @@ class _BestCase:
         return travel.quickest_drives(self._instance)
 
     def obstacle(self, order: Order, drives: Floats) -> Obstacle | None:
-        if order.processing.count(None) == len(order.processing):
-            return Obstacle(order.id, "no machine can make {}")
+        steps = self._instance._steps_of[order.id]
+        for step in (step for step in steps if self._times[step.key].min() == math.inf):
+            detail = "" if step.is_only else step_label(step.key.step, step.name)
+            if step.processing.count(None) == len(step.processing):
+                return Obstacle(order.id, "no machine can make {}", detail)
+            detail = f"{detail} has a load of {figure(step.load, 10)}".removeprefix(" has ")
+            return Obstacle(order.id, "no machine's batch has room for {}", detail)
+        if self.overdue_steps(order):
+            return Obstacle(order.id, "a max_wait cannot be kept for {}")
         if order.size > self._largest + TOLERANCE:
             cause = f"no vehicle can carry {{}}: the largest capacity is {figure(self._largest, 10)}"
             return Obstacle(order.id, cause, f"size {figure(order.size, 10)}")
@@ -99,7 +119,7 @@ class _BestCase:
             return Obstacle(order.id, "no vehicle with the skills is large enough for {}", detail)
         if (drive := drives[self._stops[order.id]]) == math.inf:
             return Obstacle(order.id, "no road leads to {}")
-        if self._has_shifts or min(order.latest, order.shelf_life) < math.inf:
+        if self._has_shifts or min(order.latest, *(step.shelf_life for step in steps)) < math.inf:
             return self._timing_obstacle(order, drive, np.flatnonzero(able))
         return None
 
@@ -119,10 +139,13 @@ class _BestCase:
             times = clock.texts(order.latest, made, arrivals.min())
             detail = "latest {}; made by {} and there by {} at best".format(*times)
             return Obstacle(order.id, "the window cannot be reached for {}", detail)
-        if self._passes(least := loading.min() + drive, order.shelf_life):
-            keeps, takes = clock.lengths(order.shelf_life, least)
-            way = "loading and the drive take" if loading.min() else "the drive takes"
-            return Obstacle(order.id, SHORT_SHELF_LIFE, f"it keeps for {keeps}, and {way} {takes}")
+        for step in self._instance._steps_of[order.id]:
+            if self._passes(least := self._tails[step.key] + loading.min() + drive, step.shelf_life):
+                keeps, takes = clock.lengths(step.shelf_life, least)
+                way = "loading and the drive take" if loading.min() else "the drive takes"
+                way = "the later steps and the way there take" if self._tails[step.key] else way
+                subject = "it" if step.is_only else step_label(step.key.step, step.name)
+                return Obstacle(order.id, SHORT_SHELF_LIFE, f"{subject} keeps for {keeps}, and {way} {takes}")
         done = np.maximum(arrivals, order.earliest) + order.unload
         closest = (done - shift_end).argmin()
         if self._passes(done[closest], shift_end[closest]):
@@ -135,22 +158,42 @@ class _BestCase:
         # A plan adds its legs and unloadings to the clock one by one, and each sum may round down.
         return time > limit + TOLERANCE + 2 * len(self._stops) * math.ulp(limit)
 
+    def overdue_steps(self, order: Order) -> dict[OrderStep, float]:
+        """In a replanning, those that cannot start in time, each with its earliest start."""
+        limits = self._instance._latest_starts
+        times = self._earliest_work(order) if limits else {}
+        return {key: start for key, (start, _) in times.items() if start > limits.get(key, start) + TOLERANCE}
+
     def _earliest_finish(self, order: Order) -> float:
-        instance, finish = self._instance, math.inf
-        starts = np.maximum(order.release, self._set_up_by.get(order.setup_family, instance._free_from))
-        times = instance._processing[self._stops[order.id] - 1]
+        return max(finish for _, finish in self._earliest_work(order).values())
+
+    def _earliest_work(self, order: Order) -> dict[OrderStep, tuple[float, float]]:
+        """Each step's earliest start and its earliest finish, which may be on different machines."""
+        times: dict[OrderStep, tuple[float, float]] = {}
+        for step in self._instance._steps_of[order.id]:
+            arrival = max([step.release, *(times[key][1] + step.min_wait for key in step.predecessors)])
+            start, finish = self._on_any_machine(step, arrival)
+            times[step.key] = start, max(finish, order.used_at - step.shelf_life)
+        return times
+
+    def _on_any_machine(self, step: FullStep, arrival: float) -> tuple[float, float]:
+        instance, times, finish = self._instance, self._times[step.key], math.inf
+        # A step without a family can share the set-up of another in its batch.
+        may_share = step.family is None and instance.batch_capacity
+        set_up = self._set_up_by.get(step.setup_family) if not may_share else None
+        starts = np.maximum(arrival, instance._free_from if set_up is None else set_up)
         for machine in (starts + times).argsort():
             start, time = float(starts[machine]), float(times[machine])
             if start + time >= finish:
                 break
             downtime = instance.downtime.get(instance.machines[machine], ())
             finish = min(finish, earliest_work(downtime, start, time)[1])
-        return finish
+        return float(starts.min(where=times < math.inf, initial=math.inf)), finish
 
 
 def _set_up_by(instance: Instance) -> dict[str, Floats]:
     """For each family that always needs a set-up somewhere: when each machine can be set up for it."""
-    families = {order.setup_family for order in instance.orders}
+    families = {step.setup_family for step in instance._steps.values()}
     times: dict[str, Floats] = defaultdict(lambda: np.array(instance._free_from, float))
     for machine, name in enumerate(instance.machines):
         table = instance.setups.get(name, {})

@@ -7,6 +7,9 @@ and only this file knows that.
 from collections.abc import Sequence
 from dataclasses import replace
 
+from scheddeliv_deap.model.steps import steps_of, with_step_fields
+from scheddeliv_deap.model.records import Step
+from typing import Any
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.records import Order, Vehicle
 
@@ -29,7 +32,13 @@ def pinned_to_vehicle(order: Order, vehicle: Vehicle) -> tuple[Order, Vehicle]:
 
 
 def pinned_to_machine(order: Order, machine: str, machines: Sequence[str]) -> Order:
-    times = [time if each == machine else None for each, time in zip(machines, order.processing, strict=True)]
-    if times.count(None) == len(times):
+    """Of several steps, the pin holds for those that the machine can do."""
+    column = machines.index(machine)
+    if all(step.processing[column] is None for step in steps_of(order)):
         raise InputError(f"{machine!r} cannot make {order.id!r}: its time in this row is blank")
-    return replace(order, processing=tuple(times))
+
+    def pinned(_: int, record: Order | Step) -> dict[str, Any]:
+        times = tuple(time if each == column else None for each, time in enumerate(record.processing))
+        return {} if times[column] is None else {"processing": times}
+
+    return with_step_fields(order, pinned)

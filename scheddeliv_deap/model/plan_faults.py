@@ -2,16 +2,29 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Real
 
+from scheddeliv_deap.model.plan import batches_of
+from scheddeliv_deap.model.production import CircleError, timing_order
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.wording import counted
 
 
-def structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+def structural_faults(instance: Instance, plan: Plan) -> list[str]:
+    faults = list(_listing_faults(instance, plan))
+    if instance._has_steps and not faults:
+        try:
+            timing_order(instance, plan)
+        except CircleError as error:
+            return [str(error)]
+    return faults
+
+
+def _listing_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     orders = {order.id: order for order in instance.orders}
     left_out = Counter(plan.unserved)
     for name, count in left_out.items():
@@ -21,27 +34,43 @@ def structural_faults(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"order {name!r} is not served, and has no skip_cost (--allow-unserved gives it one)"
         elif count > 1:
             yield f"order {name!r} is listed as unserved {count} times"
-    made = (name for queue in plan.machines.values() for name in queue)
-    yield from _once_each(orders, left_out, made, "made")
-    yield from _once_each(orders, left_out, (name for r in plan.routes for name in r.orders), "delivered")
-    yield from machine_faults(instance, plan, orders)
+    yield from _once_each(instance._steps, left_out, made_steps(plan), "made")
+    delivered = (OrderStep(name, 1) for route in plan.routes for name in route.orders)
+    yield from _once_each({OrderStep(name, 1): f"order {name!r}" for name in orders}, left_out, delivered, "delivered")
+    yield from machine_faults(instance, plan)
+    yield from _unable_machines(instance, plan)
     yield from vehicle_faults(instance, plan)
     for name, start in plan.starts.items():
         if name not in orders:
             yield f"order {name!r} has a start, but is not in the instance"
-        elif not _is_time(start):
-            yield f"the start of order {name!r} must be a finite number, not {start!r}"
+        elif not isinstance(start, tuple):
+            if not _is_time(start):
+                yield f"the start of order {name!r} must be a finite number, not {start!r}"
+        elif len(start) != (count := len(instance._steps_of[name])):
+            yield f"order {name!r} has {counted(count, 'step')}, and {counted(len(start), 'start')}"
+        elif not all(time is None or _is_time(time) for time in start):
+            yield f"the starts of order {name!r} must be finite numbers or None, not {start!r}"
 
 
-def machine_faults(instance: Instance, plan: Plan, orders: dict[str, Order]) -> Iterator[str]:
+def made_steps(plan: Plan) -> list[OrderStep]:
+    """Each as often as the plan lists it."""
+    return [key for queue in batches_of(plan).values() for batch in queue for key in batch]
+
+
+def machine_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     for machine, queue in plan.machines.items():
         if machine not in instance.machines:
             yield f"machine {machine!r} is not in the instance"
-            continue
-        column = instance.machines.index(machine)
-        for name in queue:
-            if name in orders and orders[name].processing[column] is None:
-                yield f"machine {machine!r} cannot make order {name!r}"
+        elif () in queue:
+            yield f"machine {machine!r} has an empty batch"
+
+
+def _unable_machines(instance: Instance, plan: Plan) -> Iterator[str]:
+    queues = batches_of(plan)
+    for column, machine in enumerate(instance.machines):
+        for key in (key for batch in queues.get(machine, ()) for key in batch if key in instance._steps):
+            if instance._steps[key].processing[column] is None:
+                yield f"machine {machine!r} cannot make {instance._steps[key]}"
 
 
 def vehicle_faults(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -70,16 +99,16 @@ def _is_time(value: object) -> bool:
 
 
 def _once_each(
-    orders: dict[str, Order], left_out: Counter[str], listed: Iterable[str], verb: str
+    subjects: Mapping[OrderStep, object], left_out: Counter[str], listed: Iterable[OrderStep], verb: str
 ) -> Iterator[str]:
     counts = Counter(listed)
-    for name in orders:
-        if name in left_out:
-            if counts[name]:
-                yield f"order {name!r} is {verb}, but is listed as unserved"
-        elif counts[name] != 1:
-            how_often = f"{verb} {counts[name]} times" if counts[name] else f"never {verb}"
-            yield f"order {name!r} is {how_often}"
-    for name in counts:
-        if name not in orders:
-            yield f"order {name!r} is {verb}, but is not in the instance"
+    for key, subject in subjects.items():
+        if key.order in left_out:
+            if counts[key]:
+                yield f"{subject} is {verb}, but is listed as unserved"
+        elif counts[key] != 1:
+            how_often = f"{verb} {counts[key]} times" if counts[key] else f"never {verb}"
+            yield f"{subject} is {how_often}"
+    for name, number in (key for key in counts if key not in subjects):
+        step = "" if number == 1 else f"step {number} of "
+        yield f"{step}order {name!r} is {verb}, but is not in the instance"

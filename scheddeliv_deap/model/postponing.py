@@ -1,43 +1,53 @@
-"""No needless waiting: trips leave, and perishable orders are made, as late as the deliveries allow."""
+"""No needless waiting: trips leave, and perishable orders are made, as late as the deliveries allow.
+
+With `just_in_time`, all orders are.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from scheddeliv_deap.model.breach import limit_parts
+from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
+from scheddeliv_deap.model.plan import starts_of, steps_in, with_starts
+from scheddeliv_deap.model.pricing import Pricing
+from scheddeliv_deap.model.production import Making, production, timing_order
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.downtime import latest_work, start_to_finish_from
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.model.timetable import TimetableEntry
 
-# A delay passes through each trip once. Downtime can start it anew, and paused work many times.
+# A delay passes through each trip and each wait once. Downtime can start it anew, and paused work many times.
 FURTHER_ROUNDS = 200
+Makings = Mapping[OrderStep, Making]
 
 
 def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
-    """`plan` with the earliest times that keep its shelf lives, if there are any such, and then postponed."""
-    orders, trial, pricing = {order.id: order for order in instance.orders}, plan, check(instance, plan)
-    others = sum(breach.field != "shelf_life" for breach in pricing._breaches)
-    movable = {entry.order for entry in pricing.entries if entry.start >= fixed_before}
-    for _ in range(len(plan.routes) + FURTHER_ROUNDS):
-        stale = {breach.owner for breach in pricing._breaches if breach.field == "shelf_life"}
-        if pricing.cost is None or len(pricing._breaches) - len(stale) > others:
+    """`plan` with the earliest times that keep its shelf lives and waits, if there are any; then postponed."""
+    trial, pricing = plan, check(instance, plan)
+    used_at = {order.id: order.used_at for order in instance.orders}
+    others, movable = _other_breaches(pricing), _movable(pricing._making, fixed_before)
+    for _ in range(_most_rounds(instance, plan)):
+        if pricing.cost is None or _other_breaches(pricing) > others:
             break
-        if not (stale := stale & movable):
+        finishes = _finishes_for_waits(instance, pricing._making)
+        for entry in pricing.entries:
+            for step in instance._steps_of[entry.order]:
+                fresh_from = max(entry.delivery, used_at[entry.order]) - step.shelf_life
+                finishes[step.key] = max(fresh_from, finishes.get(step.key, 0))
+        if not (starts := _later_starts(instance, pricing._making, finishes, movable)):
             return postponed(instance, trial, fixed_before)
-        starts = dict(trial.starts)
-        for entry in (entry for entry in pricing.entries if entry.order in stale):
-            order, downtime = orders[entry.order], instance.downtime.get(entry.machine, ())
-            needed = order.processing[instance.machines.index(entry.machine)] or 0
-            starts[order.id] = start_to_finish_from(downtime, entry.delivery - order.shelf_life, needed)
-        trial = replace(trial, starts=starts)
+        trial = with_starts(instance, trial, starts_of(trial) | starts)
         pricing = check(instance, trial)
     return postponed(instance, plan, fixed_before)
 
 
 def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     """`plan` with those times stated. No delivery or cost changes, nor what begins before `fixed_before`."""
-    if not any(order.earliest or order.shelf_life < math.inf for order in instance.orders):
+    late = {key for key, step in instance._steps.items() if instance.just_in_time or step.shelf_life < math.inf}
+    if not late and not any(order.earliest for order in instance.orders):
         return plan
     before = check(instance, plan)
     if before.cost is None:
@@ -51,35 +61,100 @@ def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
         departure = _later(first.departure, first.departure + wait)
         routes.append(replace(route, departure=departure) if departure > first.departure else route)
         ready_by |= dict.fromkeys(route.orders, departure - loading[route.vehicle])
-    starts = {**plan.starts, **_latest_starts(instance, plan, entries, ready_by, fixed_before)}
-    later = replace(plan, routes=tuple(routes), starts=starts)
+    later, movable = replace(plan, routes=tuple(routes)), _movable(before._making, fixed_before)
+    if late:
+        # Other steps wait only where one of these is ahead of them, or would wait too long for them.
+        latest = _latest_starts(instance, plan, before._making, ready_by, movable)
+        starts = {key: latest[key] for key in steps_in(plan) if key in late and key in movable}
+        later = _with_waits_kept(instance, with_starts(instance, later, starts_of(plan) | starts), movable)
     # With times so large that their rounding passes the tolerance, the later times can break a rule.
-    return later if len(check(instance, later).violations) <= len(before.violations) else plan
+    after = check(instance, later)
+    is_same = math.isclose(after.cost or 0, before.cost, rel_tol=1e-9, abs_tol=1e-6)
+    return later if is_same and len(after.violations) <= len(before.violations) else plan
+
+
+def _other_breaches(pricing: Pricing) -> int:
+    """How many there are that no later start can mend."""
+    return sum(limit_parts(each.field)[0] not in ("shelf_life", "max_wait") for each in pricing._breaches)
+
+
+def _movable(making: Makings, fixed_before: float) -> set[OrderStep]:
+    return {key for key, own in making.items() if own.start >= fixed_before}
+
+
+def _most_rounds(instance: Instance, plan: Plan) -> int:
+    return len(plan.routes) + FURTHER_ROUNDS + sum(step.max_wait < math.inf for step in instance._steps.values())
+
+
+def _finishes_for_waits(instance: Instance, making: Makings) -> dict[OrderStep, float]:
+    """How late steps must end, so that those after them do not wait too long."""
+    return {
+        key: max(making[other].start - instance._steps[other].max_wait for other in step.successors)
+        for key in making
+        if (step := instance._steps[key]).successors
+    }
+
+
+def _later_starts(
+    instance: Instance, making: Makings, finishes: Mapping[OrderStep, float], movable: set[OrderStep]
+) -> dict[OrderStep, float]:
+    """For the steps that end before these `finishes`."""
+    return {
+        key: start_to_finish_from(instance.downtime.get(own.machine, ()), finish, own.batch.duration)
+        for key, finish in finishes.items()
+        if key in movable and finish > (own := making[key]).finish + TOLERANCE
+    }
+
+
+def _with_waits_kept(instance: Instance, plan: Plan, movable: set[OrderStep]) -> Plan:
+    for _ in range(_most_rounds(instance, plan) if instance._has_steps else 0):
+        making = production(instance, plan)
+        if not (starts := _later_starts(instance, making, _finishes_for_waits(instance, making), movable)):
+            break
+        plan = with_starts(instance, plan, starts_of(plan) | starts)
+    return plan
 
 
 def _latest_starts(
-    instance: Instance,
-    plan: Plan,
-    entries: Mapping[str, TimetableEntry],
-    ready_by: Mapping[str, float],
-    fixed_before: float,
-) -> dict[str, float]:
-    """Of the perishable orders. Other orders wait only where one of these is ahead of them."""
-    makespan = max((entry.finish for entry in entries.values()), default=0)
+    instance: Instance, plan: Plan, making: Makings, ready_by: Mapping[str, float], movable: set[OrderStep]
+) -> dict[OrderStep, float]:
+    """The latest that keep the departures. A wait that grows too long brings its step forward again."""
+    makespan = max((own.finish for own in making.values()), default=0)
     all_made_by = makespan if "makespan" in instance.objective else math.inf
-    orders, starts = {order.id: order for order in instance.orders}, {}
-    for column, machine in enumerate(instance.machines):
-        downtime, free_by = instance.downtime.get(machine, ()), all_made_by
-        for name in reversed(plan.machines.get(machine, ())):
-            order, entry = orders[name], entries[name]
-            if entry.start < fixed_before:
-                break
-            start, _ = latest_work(downtime, min(free_by, ready_by[name]), order.processing[column] or 0)
-            start = _later(entry.start, start)
-            free_by, _ = latest_work(downtime, start, entry.setup)
-            if order.shelf_life < math.inf:
-                starts[name] = start
-    return dict(reversed(starts.items()))
+    batches, limits = timing_order(instance, plan), dict(instance._latest_starts)
+    starts: dict[OrderStep, float] = {}
+    finishes: dict[OrderStep, float] = {}
+    for _ in range(_most_rounds(instance, plan)):
+        free_by = dict.fromkeys(instance.machines, all_made_by)
+        for batch in reversed(batches):
+            keys, downtime = [step.key for step in batch.steps], instance.downtime.get(batch.machine, ())
+            needed_by = [free_by[batch.machine], *(ready_by[key.order] for key in keys)]
+            needed_by += (starts[k] - instance._steps[k].min_wait for s in batch.steps for k in s.successors)
+            needed_by += (_finish_by(downtime, limits[key], batch.duration) for key in keys if key in limits)
+            own, (start, _) = making[keys[0]], latest_work(downtime, min(needed_by), batch.duration)
+            start = _later(own.start, start) if keys[0] in movable else own.start
+            free_by[batch.machine], _ = latest_work(downtime, start, own.setup)
+            starts |= dict.fromkeys(keys, start)
+            finishes |= dict.fromkeys(keys, earliest_work(downtime, start, batch.duration)[1])
+        too_late = {
+            key: limit
+            for key, step in instance._steps.items()
+            if step.predecessors and key in starts and starts[key] > making[key].start
+            and (limit := min(map(finishes.__getitem__, step.predecessors)) + step.max_wait) < starts[key] - TOLERANCE / 10
+        }
+        if not too_late:
+            break
+        limits |= too_late
+    return starts
+
+
+def _finish_by(downtime: Sequence[Downtime], start: float, duration: float) -> float:
+    """The latest finish of work that begins by `start`."""
+    begins, finish = earliest_work(downtime, start, duration)
+    if begins <= start:
+        return finish
+    stop = next(stop for stop in downtime if stop.end > start and not (stop.pause and stop.start > start))
+    return stop.start
 
 
 def _later(time: float, latest: float) -> float:

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from scheddeliv_deap.model.breach import Breach, step_limit
+from scheddeliv_deap.model.production import Making, production, production_breaches
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.cost_parts import CostParts, cost_parts
@@ -24,20 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Breach(NamedTuple):
-    """A limit that a plan passes: the `field` of the order or vehicle `owner`, and the value `needed`.
-
-    `text` is a sentence, and `label` the few words that mark the rows of its `orders` in a list.
-    """
-
-    text: str
-    label: str
-    orders: tuple[str, ...]
-    owner: str
-    field: str
-    needed: float = math.nan
-
-
 @dataclass(frozen=True)
 class Pricing:
     """What `check` returns: a plan's cost, its timetable, and the rules that it breaks.
@@ -45,7 +34,7 @@ class Pricing:
     Attributes:
         cost: The cost, or None if the plan cannot be carried out, as when it lacks an order.
         violations: A sentence for each rule that the plan breaks. It is empty if the plan is feasible.
-        entries: The rows of `timetable`, with times as plain numbers.
+        entries: A row of the timetable for each order, with times as plain numbers.
         parts: What the cost is made of, or None if there is no cost.
         terms: The plan's value in each term that an `objective` can have, whether or not the instance's does.
     """
@@ -57,6 +46,7 @@ class Pricing:
     _instance: Instance | None = field(default=None, repr=False, compare=False)
     _breaches: tuple[Breach, ...] = field(default=(), repr=False, compare=False)
     terms: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
+    _making: Mapping[OrderStep, Making] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def _feasible_cost(self) -> float:
@@ -65,15 +55,8 @@ class Pricing:
 
     @cached_property
     def timetable(self) -> "pd.DataFrame":
-        """A row per order, by vehicle and stop. It is empty if the plan cannot be carried out."""
-        return as_frame(self.entries, self._instance)
-
-
-class Making(NamedTuple):
-    machine: str
-    setup: float
-    start: float
-    finish: float
+        """A row per order, or per step, by vehicle and stop. It is empty if the plan cannot be carried out."""
+        return as_frame(self.entries, self._instance, self._making)
 
 
 class _Trip(NamedTuple):
@@ -115,16 +98,17 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
     orders, making = {order.id: order for order in instance.orders}, production(instance, plan)
 
     timetable: list[TimetableEntry] = []
-    breaches: list[Breach] = []
+    breaches = list(production_breaches(instance, making))
     ends_of_work = []
     costs = [(0.0, 0.0, 0.0, 0.0, math.fsum(orders[name].skip_cost or 0 for name in plan.unserved))]
     for vehicle, trips in days.items():
         clock = vehicle.shift_start
         for number, trip in enumerate(trips, 1):
-            entries = list(_timed(vehicle, number, trip, clock, making))
+            steps = [[making[step.key] for step in instance._steps_of[order.id]] for order in trip.orders]
+            entries = list(_timed(vehicle, number, trip, clock, list(map(_entry_making, steps))))
             clock = entries[-1].delivery + trip.orders[-1].unload + trip.legs[-1]
             timetable += entries
-            breaches += _trip_breaches(instance, vehicle, trip.orders, entries)
+            breaches += _trip_breaches(instance, vehicle, trip.orders, entries, making)
             for order, entry in zip(trip.orders, entries, strict=True):
                 costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0, 0))
         ends_of_work.append(clock)
@@ -145,7 +129,7 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
     if plan.cost is not None and not math.isclose(plan.cost, cost, rel_tol=1e-9, abs_tol=0.005):
         violations.append(f"the plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}")
     parts = cost_parts(*map(_total, [*zip(*costs, strict=True), [for_terms]]))
-    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance, tuple(breaches), terms)
+    return Pricing(cost, tuple(violations), tuple(timetable), parts, instance, tuple(breaches), terms, making)
 
 
 def _term_values(entries: Sequence[TimetableEntry], ends_of_work: Sequence[float]) -> dict[str, float]:
@@ -192,25 +176,16 @@ def _missing_roads(vehicle: Vehicle, trips: Sequence[_Trip]) -> Iterator[Breach]
                 yield Breach(text, "no road", (order.id,), vehicle.id, "travel")
 
 
-def production(instance: Instance, plan: Plan) -> dict[str, Making]:
-    orders = {order.id: order for order in instance.orders}
-    making = {}
-    for column, (machine, free) in enumerate(zip(instance.machines, instance._free_from, strict=True)):
-        family, downtime = "start", instance.downtime.get(machine, ())
-        for name in plan.machines.get(machine, ()):
-            order = orders[name]
-            setup = instance.setup_time(machine, family, order)
-            _, free = earliest_work(downtime, free, setup)
-            free = max(free, order.release, plan.starts.get(name, 0))
-            start, free = earliest_work(downtime, free, order.processing[column] or 0)
-            making[name], family = Making(machine, setup, start, free), order.setup_family
-    return making
+def _entry_making(steps: Sequence[Making]) -> tuple[str, float, float, float]:
+    """An order's machine, set-up, start and finish in the timetable."""
+    first, last = min(steps, key=lambda each: each.start), max(reversed(steps), key=lambda each: each.finish)
+    return last.machine, first.setup, first.start, last.finish
 
 
 def _timed(
-    vehicle: Vehicle, number: int, trip: _Trip, available: float, making: dict[str, Making]
+    vehicle: Vehicle, number: int, trip: _Trip, available: float, made: Sequence[tuple[str, float, float, float]]
 ) -> Iterator[TimetableEntry]:
-    ready = max(*(making[order.id].finish for order in trip.orders), available)
+    ready = max(*(finish for *_, finish in made), available)
     clock = departure = max(ready + vehicle.loading, trip.not_before)
     for stop, (order, leg) in enumerate(zip(trip.orders, trip.legs, strict=False), 1):
         arrival = clock + leg
@@ -218,12 +193,12 @@ def _timed(
         late = max(0.0, delivery - order.due)
         cost = order.weight * delivery + order.late_cost * late
         times = departure, arrival, delivery
-        yield TimetableEntry(order.id, *making[order.id], vehicle.id, stop, *times, late, cost, number)
+        yield TimetableEntry(order.id, *made[stop - 1], vehicle.id, stop, *times, late, cost, number)
         clock = delivery + order.unload
 
 
 def _trip_breaches(
-    instance: Instance, vehicle: Vehicle, orders: list[Order], entries: list[TimetableEntry]
+    instance: Instance, vehicle: Vehicle, orders: list[Order], entries: list[TimetableEntry], making: Mapping[OrderStep, Making]
 ) -> Iterator[Breach]:
     load = sum(order.size for order in orders)
     if load > vehicle.capacity + TOLERANCE:
@@ -233,7 +208,7 @@ def _trip_breaches(
         names = tuple(order.id for order in orders)
         yield Breach(text, "trip over capacity", names, vehicle.id, "capacity", load)
     for order, entry in zip(orders, entries, strict=True):
-        name, age = order.id, entry.delivery - entry.finish
+        name = order.id
         if lacking := [repr(skill) for skill in order.skills if skill not in vehicle.skills]:
             text = f"vehicle {vehicle.id!r} lacks the {listed('skill', lacking)} that order {name!r} needs"
             if (pin := pinned_vehicle(order)) not in (None, vehicle.id):
@@ -243,7 +218,9 @@ def _trip_breaches(
             delivery, latest = instance._clock.texts(entry.delivery, order.latest)
             text = f"order {name!r} is delivered at {delivery}, after its window closes at {latest}"
             yield Breach(text, "after its window", (name,), name, "latest", entry.delivery)
-        if age > order.shelf_life + TOLERANCE:
-            old, keeps = instance._clock.lengths(age, order.shelf_life)
-            text = f"order {name!r} is delivered {old} after it is made, past its shelf life of {keeps}"
-            yield Breach(text, "past its shelf life", (name,), name, "shelf_life", age)
+        needed, verb = (order.used_at, "used") if order.used_at > entry.delivery else (entry.delivery, "delivered")
+        for step in instance._steps_of[name]:
+            if (age := needed - making[step.key].finish) > step.shelf_life + TOLERANCE:
+                old, keeps = instance._clock.lengths(age, step.shelf_life)
+                text = f"{step} is {verb} {old} after it is made, past its shelf life of {keeps}"
+                yield Breach(text, "past its shelf life", (name,), name, step_limit("shelf_life", step), age)

@@ -1,4 +1,4 @@
-"""The records that an instance is made of: places, orders and vehicles."""
+"""The records that an instance is made of: places, orders with their steps, and vehicles."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ SEQUENCING, TIMING, FLEET, OBJECTIVE = (
 )
 # The rules of a working day. Those of DAY_SEQUENCING also make the order of making matter.
 DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
+# Steps and batches, with which the order of making matters too.
+STEPS = {"rule": "steps"}
 # These may be joined to a rule with `|`; `record_fields` reads them. A DURATION is a length of time, and no
 # time of day. A TRIP_LIMIT is a vehicle's upper limit that holds anew for each trip.
 DURATION, TRIP_LIMIT = {"measures": "duration"}, {"limits": "trip"}
@@ -40,12 +42,46 @@ class Location:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Step:
+    """One step of an order's making: a stage of its routing, one of its lines, or one load of an oven.
+
+    Attributes:
+        processing: The time that it takes on each machine, as for an `Order`.
+        name: What the lists call it.
+        after: The earlier steps that must end first, counted from 1. With None, that is the step before it.
+        min_wait: The least time from the end of each of those to its start, as for cooling.
+        max_wait: The most time from the end of each of those to its start.
+        family: As for an `Order`. With None, it is the order's.
+        release: Likewise.
+        load: Likewise.
+        shelf_life: The most time from its own end to the delivery. With None, a step that no other comes
+            after has the order's, and other steps have no limit.
+    """
+
+    processing: tuple[float | None, ...]
+    name: str = ""
+    after: tuple[int, ...] | None = None
+    min_wait: float = 0
+    max_wait: float = math.inf
+    family: str | None = None
+    release: float | None = None
+    load: float | None = None
+    shelf_life: float | None = None
+
+    def __post_init__(self) -> None:
+        _keep_times(self)
+        if isinstance(self.after, list):
+            object.__setattr__(self, "after", tuple(self.after))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Order(Location):
     """One customer's order. As a `Location`, it also takes `x` and `y`, or `lat` and `lon`.
 
     Attributes:
         id: A name that no other order has.
-        processing: The time to make it on each machine, or None where that machine cannot.
+        processing: The time to make it on each machine, or None where that machine cannot. It may be given
+            as `{machine: time}` instead. It is empty if the order has `steps`.
         weight: The cost of each unit of time from 0 until its delivery.
         size: How much of a vehicle's capacity it takes.
         family: The product family that set-ups are looked up by. By default it is the `id`.
@@ -59,10 +95,13 @@ class Order(Location):
         shelf_life: The most time from the end of its making to its delivery.
         skip_cost: The cost of leaving it out. With None, it must be served.
         notes: Text by title, such as an address. Notes are shown, and change no plan.
+        steps: In place of `processing`, the steps of its making. It is made when all of them are.
+        load: How much of a batch it takes, on a machine that has a `batch_capacity`.
+        used_at: When the customer uses it. A shelf life must last until then, if that is after the delivery.
     """
 
     id: str
-    processing: tuple[float | None, ...]
+    processing: tuple[float | None, ...] = field(default=(), metadata=NO_RULE)
     weight: float = field(default=1, metadata=NO_RULE)
     size: float = field(default=1, metadata=NO_RULE)
     family: str | None = field(default=None, metadata=NO_RULE)
@@ -76,9 +115,14 @@ class Order(Location):
     shelf_life: float = field(default=math.inf, metadata=DAY_SEQUENCING | DURATION)
     skip_cost: float | None = field(default=None, metadata=DAY)
     notes: Mapping[str, str] = field(default_factory=dict, hash=False, metadata=NO_RULE)
+    steps: tuple[Step, ...] = field(default=(), metadata=STEPS)
+    load: float = field(default=1, metadata=NO_RULE)
+    used_at: float = field(default=0, metadata=NO_RULE)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "processing", tuple(self.processing))
+        _keep_times(self)
+        if isinstance(self.steps, list):
+            object.__setattr__(self, "steps", tuple(self.steps))
         _keep_skills_as_tuple(self)
 
     @property
@@ -122,6 +166,12 @@ class Vehicle:
     def _kind(self) -> Vehicle:
         """The vehicle without its id and notes, which change no plan."""
         return replace(self, id="", notes={})
+
+
+def _keep_times(record: Order | Step) -> None:
+    """Times by name stay so until an instance, which knows the machines, puts them in their order."""
+    if not isinstance(record.processing, Mapping):
+        object.__setattr__(record, "processing", tuple(record.processing))
 
 
 def _keep_skills_as_tuple(record: Order | Vehicle) -> None:

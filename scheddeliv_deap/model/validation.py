@@ -34,7 +34,7 @@ def validate_ids(machines: Sequence[str], vehicles: Sequence[Vehicle], orders: S
 
 
 def validate_speed(speed: float) -> None:
-    _number("speed", speed, least=1 / LARGEST)
+    require_number("speed", speed, least=1 / LARGEST)
 
 
 def validate_objective(weights: Mapping[str, float]) -> None:
@@ -46,7 +46,7 @@ def validate_objective(weights: Mapping[str, float]) -> None:
         if term not in TERMS:
             hint = suggestion(str(term), TERMS) or f"; the terms are {', '.join(TERMS)}"
             raise InputError(f"objective: {term!r} is no term{hint}")
-        _number(f"objective.{term}", weight)
+        require_number(f"objective.{term}", weight)
 
 
 def validate_all_downtime(
@@ -61,7 +61,7 @@ def validate_all_downtime(
 
 
 def validate_vehicle(place: str, vehicle: Vehicle, clock: Clock) -> None:
-    _numbers(place, vehicle, VEHICLE_NUMBERS, VEHICLE_OPTIONAL)
+    require_numbers(place, vehicle, VEHICLE_NUMBERS, VEHICLE_OPTIONAL)
     if vehicle.max_trips is not None:
         require_count(f"{place}: max_trips", vehicle.max_trips, 1, MAX_TRIPS)
     if vehicle.shift_end < vehicle.shift_start:
@@ -74,8 +74,8 @@ def validate_downtime(stops: Sequence[tuple[str, Downtime]], clock: Clock) -> No
     """One machine's downtime, each with its place."""
     for place, stop in stops:
         require_type(place, stop, Downtime)
-        _number(f"{place}: from", stop.start)
-        _number(f"{place}: to", stop.end)
+        require_number(f"{place}: from", stop.start)
+        require_number(f"{place}: to", stop.end)
         if stop.end <= stop.start:
             end, start = clock.texts(stop.end, stop.start)
             cause = f"the downtime must end after it starts at {start}, and ends at {end}"
@@ -102,7 +102,7 @@ def square_matrix(rows: Any, size: int) -> Floats:
     for a in np.flatnonzero(np.isnan(times).any(axis=1)):
         times[a, [time is None for time in rows[a]]] = math.inf
     for a, b in np.argwhere(~((times >= 0) & (times <= LARGEST) | (times == math.inf)))[:1]:
-        _number(f"travel[{a}][{b}]", times[a, b])
+        require_number(f"travel[{a}][{b}]", times[a, b])
     times.flags.writeable = False
     return times
 
@@ -124,7 +124,7 @@ def _names(place: str, names: Sequence[str], most: int) -> None:
             raise InputError(f"{place}[{index}]: duplicate id {name!r}, as in {place}[{first_use[name]}]")
 
 
-def _number(place: str, value: Any, least: float = 0, most: float = LARGEST) -> None:
+def require_number(place: str, value: Any, least: float = 0, most: float = LARGEST) -> None:
     if not isinstance(value, Real) or isinstance(value, bool):
         raise InputError(f"{place} must be a number, not {value!r}")
     number: Any = value
@@ -137,11 +137,11 @@ def _number(place: str, value: Any, least: float = 0, most: float = LARGEST) -> 
     raise InputError(f"{place} must lie between {least:g} and {most:g}, and is {number}")
 
 
-def _numbers(place: str, record: Order | Vehicle, required: Sequence[str], optional: Sequence[str]) -> None:
+def require_numbers(place: str, record: object, required: Sequence[str], optional: Sequence[str]) -> None:
     for name in (*required, *optional):
         value = getattr(record, name)
         if not ((name in UNLIMITED_FIELDS and value == math.inf) or (value is None and name in optional)):
-            _number(f"{place}: {name}", value)
+            require_number(f"{place}: {name}", value)
 
 
 def axes_for(travel: object) -> tuple[str, ...]:
@@ -158,7 +158,7 @@ def validate_location(place: str, location: Location, axes: tuple[str, ...]) -> 
     for axis, limit in COORDINATE_LIMITS.items():
         value = getattr(location, axis)
         if value is not None:
-            _number(f"{place}: {axis}", value, -limit, limit)
+            require_number(f"{place}: {axis}", value, -limit, limit)
         elif axis in axes:
             on_globe = "x" in axes and location.lat is not None
             hint = '. For lat and lon, set "travel" to "great-circle"' if on_globe else ""
@@ -167,17 +167,8 @@ def validate_location(place: str, location: Location, axes: tuple[str, ...]) -> 
             )
 
 
-def validate_order(place: str, order: Order, machines: tuple[str, ...]) -> None:
-    if len(order.processing) != len(machines):
-        raise InputError(
-            f"{place}: processing needs one time per machine, {len(machines)} in all,"
-            f" and has {len(order.processing)}"
-        )
-    for machine, time in zip(machines, order.processing, strict=True):
-        # There can be a million of these, so the usual case skips the call.
-        if time is not None and not (type(time) in (int, float) and 0 <= time <= LARGEST):
-            _number(f"{place}: processing on {machine}", time)
-    _numbers(place, order, ORDER_NUMBERS, ORDER_OPTIONAL)
+def validate_order(place: str, order: Order) -> None:
+    require_numbers(place, order, ORDER_NUMBERS, ORDER_OPTIONAL)
     _skills_and_notes(place, order)
     if order.latest < order.earliest:
         raise InputError(f"{place}: latest ({order.latest}) is before earliest ({order.earliest})")
@@ -197,4 +188,4 @@ def validate_setups(setups: Mapping[str, Mapping[str, Mapping[str, float]]], mac
             raise InputError(f"setups: {machine!r} is not a machine")
         for before, row in table.items():
             for after, time in row.items():
-                _number(f"setups.{machine}.{before}.{after}", time)
+                require_number(f"setups.{machine}.{before}.{after}", time)

@@ -1,0 +1,57 @@
+"""What steps take at the least, whatever else the machines have to do."""
+
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.steps import OrderStep
+
+
+def least_work(instance: Instance) -> Floats:
+    """By step and machine: its time, or in a batch its share of that if the batch is full."""
+    work = instance._processing.copy() if instance.batch_capacity else instance._processing
+    loads = np.array([step.load for step in instance._steps.values()], float)
+    for machine, capacity in instance.batch_capacity.items():
+        times = work[:, instance.machines.index(machine)]
+        np.multiply(times, np.minimum(1, loads / (capacity or 1)), out=times, where=times < np.inf)
+    return work
+
+
+def earliest_times(instance: Instance) -> tuple[Floats, Floats]:
+    """By step: no plan starts it earlier, and none finishes it earlier. Set-ups and downtime do not count."""
+    steps, times, free = instance._steps.values(), instance._processing, np.array(instance._free_from, float)
+    used_at = {order.id: order.used_at for order in instance.orders}
+    starts = np.array([step.release for step in steps], float)
+    fresh = np.array([used_at[step.key.order] - step.shelf_life for step in steps])
+    finishes = np.maximum((np.maximum(starts[:, None], free) + times).min(axis=1), fresh)
+    for index, step in enumerate(steps):
+        if step.predecessors:
+            arrival = max(finishes[_index(index, step.key, key)] for key in step.predecessors) + step.min_wait
+            starts[index] = max(starts[index], arrival)
+            finishes[index] = max(finishes[index], (np.maximum(starts[index], free) + times[index]).min())
+    return starts, finishes
+
+
+def least_tails(instance: Instance) -> Floats:
+    """By step: the least time from its end until its order is made."""
+    steps, quickest = list(instance._steps.values()), instance._processing.min(axis=1)
+    tails = np.zeros(len(steps))
+    for index, step in reversed(list(enumerate(steps))):
+        for other in (_index(index, step.key, key) for key in step.predecessors):
+            tails[other] = max(tails[other], step.min_wait + quickest[index] + tails[index])
+    return tails
+
+
+def first_steps(instance: Instance) -> list[int]:
+    """By order, the index of its first step."""
+    return [index for index, key in enumerate(instance._steps) if key.step == 1]
+
+
+def by_order(instance: Instance, operation: np.ufunc, values: Floats) -> Floats:
+    """The values of each order's steps, combined by `np.maximum`, `np.add` or the like."""
+    return operation.reduceat(values, first_steps(instance))
+
+
+def _index(index: int, key: OrderStep, other: OrderStep) -> int:
+    """Of `other`, a step of the same order as the step `key`, which has this `index`."""
+    return index + other.step - key.step
