@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.model.pricing import production
+from scheddeliv_deap.model.production import production
 
 
 def solve_in_two_steps(instance: sd.Instance, seconds: float, workers: int, seed: int) -> sd.Plan:
@@ -22,6 +22,9 @@ def routed(
 ) -> sd.Plan:
     """The best plan found whose machines follow `schedule`. To the routes, each finish is a release."""
     making = production(instance, sd.Plan(schedule, ()))
-    orders = [replace(order, processing=[0], release=making[order.id].finish) for order in instance.orders]
+    orders = [
+        replace(order, processing=[0], release=making[sd.OrderStep(order.id, 1)].finish)
+        for order in instance.orders
+    ]
     routing = replace(instance, machines=["M"], orders=orders, setups={}, downtime={})
     return sd.Plan(schedule, sd.solve(routing, seed=seed, time_limit=seconds, workers=workers).plan.routes)

@@ -25,12 +25,12 @@ class LeftOut(NamedTuple):
 def baselines_of(instance: Instance) -> tuple[dict[str, Plan], dict[str, float | None]]:
     """Their plans, and the costs of those that are feasible.
 
-    The dispatching rule joins in a working day, and wherever W_SPT-nearest breaks a rule.
+    The dispatching rule joins in a working day, with steps or batches, and wherever W_SPT-nearest breaks a rule.
     """
     plans: dict[str, Plan] = {}
     costs: dict[str, float | None] = {}
     for name, baseline in BASELINES.items():
-        if name != DISPATCH or is_day(instance) or costs["wspt-nearest"] is None:
+        if name != DISPATCH or is_day(instance) or instance._has_steps or costs["wspt-nearest"] is None:
             plans[name] = baseline(instance)
             pricing = check(instance, plans[name])
             costs[name] = None if pricing.violations else pricing.cost

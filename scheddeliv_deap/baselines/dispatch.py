@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheddeliv_deap.model.best_case import by_order
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed
@@ -17,8 +18,8 @@ from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
 # The number of places that each order tries.
 TRIES = 4
 # While orders are left over, the rule starts again with those counting as more urgent: the most attempts,
-# and the most orders that they place in all.
-MOST_ATTEMPTS, ORDERS_RETRIED = 20, 1000
+# and the most steps that they place in all.
+MOST_ATTEMPTS, STEPS_RETRIED = 20, 1000
 # With a seed, an order's rank in urgency varies by about this share of all.
 NOISE = 0.1
 
@@ -51,7 +52,7 @@ def _plans(instance: Instance, seed: int, attempts: int) -> Dispatched:
     if seed:
         ranks = ranks + np.random.RandomState(seed).normal(0, NOISE * len(ranks), len(ranks))
     tried: list[tuple[Construction, list[int]]] = []
-    for attempt in range(min(attempts, 1 + ORDERS_RETRIED // len(ranks))):
+    for attempt in range(min(attempts, 1 + STEPS_RETRIED // len(instance._steps))):
         construction = Construction(instance, seed=seed + attempt * len(ranks))
         left = construction.add(ranks.argsort(kind="stable").tolist(), TRIES)
         tried.append((construction, [order for order in left if orders["soonest"][order] < NEVER]))
@@ -74,9 +75,8 @@ def _urgency_ranks(instance: Instance) -> np.ndarray:
     problem = problem_of(instance)
     orders, drive = problem.orders, problem.travel[0, problem.orders["place"]]
     per_weight = (orders["soonest"] + drive) / (orders["weight"] + 1e-9)
+    releases = by_order(instance, np.minimum, problem.steps["release"])
     leave_by = np.minimum(orders["latest"], orders["due"]) - drive
     return (
-        np.lexsort((per_weight, np.maximum(problem.steps["release"], orders["earliest"]), leave_by))
-        .argsort()
-        .astype(float)
+        np.lexsort((per_weight, np.maximum(releases, orders["earliest"]), leave_by)).argsort().astype(float)
     )

@@ -1,7 +1,7 @@
 """W_SPT, the thesis's baseline (section 3.3), and its fairer variant W_SPT-nearest.
 
 Both heed what each machine can make, set-ups, releases and, where they can, capacities. They ignore
-windows and the rules of a working day.
+windows and the rules of a working day. They make an order's steps one after another, and share no batch.
 """
 
 import math
@@ -11,10 +11,12 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.best_case import by_order, first_steps
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.timing.problem import once_per_instance
 
 
@@ -32,7 +34,7 @@ def wspt_nearest(instance: Instance) -> Plan:
 
 
 def nearest_first(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[list[int]]]:
-    """W_SPT-nearest's queues and routes, as order indices, for any `weights`."""
+    """W_SPT-nearest's queues and routes, as indices, for any `weights`."""
     queues, loads = _production_and_loads(instance, weights)
     return queues, _routes(instance, loads, weights)
 
@@ -69,21 +71,29 @@ def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[lis
     processing = instance._processing
     queues: list[list[int]] = [[] for _ in instance.machines]
     busy_until, sequenced = np.zeros(len(queues)), is_sequenced(instance)
-    finish, tables = np.empty(len(weights)), [instance.setups.get(name, {}) for name in instance.machines]
+    finish, tables = (
+        np.full(len(weights), math.inf),
+        [instance.setups.get(name, {}) for name in instance.machines],
+    )
     # By machine, its set-ups after the family that it last made.
     setups = [table.get("start", {}) for table in tables]
-    for order in np.argsort(_per_weight(processing.min(axis=1), weights), kind="stable"):
-        starts, family = busy_until, instance.orders[order].setup_family
-        if sequenced:
-            set_up = busy_until + [row.get(family, 0) for row in setups]
-            starts = np.maximum(set_up, instance.orders[order].release)
-        ends = starts + processing[order]
-        machine = ends.argmin()
-        finish[order] = ends[machine]
-        if finish[order] < math.inf:
-            busy_until[machine], setups[machine] = finish[order], tables[machine].get(family, {})
-            queues[machine].append(int(order))
-    # No machine can make the orders that are left out here.
+    firsts, work = first_steps(instance), by_order(instance, np.add, processing.min(axis=1))
+    # No machine can make the orders whose work is infinite.
+    for order in (
+        order for order in np.argsort(_per_weight(work, weights), kind="stable") if work[order] < math.inf
+    ):
+        finishes: dict[OrderStep, float] = {}
+        for index, step in enumerate(instance._steps_of[instance.orders[order].id], firsts[order]):
+            starts, family = busy_until, step.setup_family
+            if sequenced:
+                arrival = max([step.release, *(finishes[key] + step.min_wait for key in step.predecessors)])
+                starts = np.maximum(busy_until + [row.get(family, 0) for row in setups], arrival)
+            ends = starts + processing[index]
+            machine = ends.argmin()
+            finishes[step.key] = busy_until[machine] = ends[machine]
+            setups[machine] = tables[machine].get(family, {})
+            queues[machine].append(index)
+        finish[order] = max(finishes.values())
     by_finish = np.argsort(finish, kind="stable")[: np.isfinite(finish).sum()]
     cuts = _cuts(finish[by_finish], max(1, min(len(instance.vehicles), len(by_finish))))
     return queues, _within_capacities(instance, [by_finish[first:last] for first, last in pairwise(cuts)])

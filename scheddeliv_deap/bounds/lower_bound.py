@@ -12,10 +12,12 @@ from scheddeliv_deap.bounds import exact
 from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
 from scheddeliv_deap.bounds.driving import driving_bounds
+from scheddeliv_deap.bounds.makespan import least_makespan
 from scheddeliv_deap.bounds.trip_costs import trip_cost_bounds
 from scheddeliv_deap.bounds.vehicle_costs import least_fixed_costs, travel_cost_shares
 from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.best_case import by_order, earliest_times, first_steps, least_work
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_optional_orders, is_extended, most_trips
 from scheddeliv_deap.model.instance import Instance
@@ -39,14 +41,14 @@ class LowerBound:
     def __init__(self, instance: Instance) -> None:
         self._instance, self._ceiling = instance, math.inf
         orders = instance.orders
-        weight, release, earliest, due, late_cost = np.array(
-            [(order.weight, order.release, order.earliest, order.due, order.late_cost) for order in orders],
+        weight, earliest, due, late_cost = np.array(
+            [(order.weight, order.earliest, order.due, order.late_cost) for order in orders],
             float,
         ).T
         weight = np.where(weight < LIGHTEST, 0.0, weight)
         skip_cost = np.array([math.inf if order.skip_cost is None else order.skip_cost for order in orders])
-        processing, drive = instance._processing, travel.quickest_drives(instance)[1:]
-        ready = release + processing.min(axis=1)
+        drive = travel.quickest_drives(instance)[1:]
+        ready = by_order(instance, np.maximum, earliest_times(instance)[1])
         is_servable, is_required = ready + drive < math.inf, skip_cost == math.inf
         blocked = {each.order for each in obstacles(instance, [o for o in orders if o.skip_cost is not None])}
         is_servable &= np.array([order.id not in blocked for order in orders])
@@ -58,7 +60,7 @@ class LowerBound:
         optional = np.minimum(skip_cost, np.where(is_servable, weight * soonest + lateness, math.inf))
         self._extras = float(np.where(is_required, lateness, optional).sum())
         if instance.objective and is_required.any():
-            least = _least_terms(processing[is_required], *(x[is_required] for x in (ready, soonest, due)))
+            least = _least_terms(least_makespan(instance), *(x[is_required] for x in (ready, soonest, due)))
             self._extras += terms_cost(instance.objective, least, instance._reached)
         # What is left of its skip cost is the most that it can add to the vehicles' costs.
         self._skip_cost = skip_cost - np.where(is_required, 0, optional)
@@ -70,7 +72,7 @@ class LowerBound:
         self._steps: Iterator[object] | None = self._refinements()
         if _is_refinable(instance):
             # Each trip is given a vehicle of its own, which can only lower the cost.
-            self._departures = departure_bounds(weight, processing, ready, most_trips(instance))
+            self._departures = departure_bounds(weight, _one_step_each(instance), ready, most_trips(instance))
             self._departure = next(self._departures)
         self._longest_step = 0.0
         self.has_quick_proof = _has_quick_proof(instance)
@@ -145,9 +147,9 @@ class LowerBound:
             proof.lower_ceiling(self._ceiling)
 
 
-def _least_terms(processing: Floats, ready: Floats, soonest: Floats, due: Floats) -> dict[str, float]:
+def _least_terms(makespan: float, ready: Floats, soonest: Floats, due: Floats) -> dict[str, float]:
     """For orders that must be served, and can be neither made nor delivered before these times."""
-    makespan = max(ready.max(), processing.min(axis=1).sum() / processing.shape[1])
+    makespan = max(ready.max(), makespan)
     last_delivery = max(soonest.max(), makespan)
     return {
         "makespan": float(makespan),
@@ -156,6 +158,15 @@ def _least_terms(processing: Floats, ready: Floats, soonest: Floats, due: Floats
         "max_lateness": float(max(0, (soonest - due).max(), last_delivery - due.max())),
         "late_orders": float((soonest - due > 2 * TOLERANCE).sum()),
     }
+
+
+def _one_step_each(instance: Instance) -> Floats:
+    """By order and machine, the work of its longest step. Without its other steps, no plan costs more."""
+    work, firsts = least_work(instance), first_steps(instance)
+    if len(work) == len(firsts):
+        return work
+    least = np.split(work.min(axis=1), firsts[1:])
+    return work[[first + each.argmax() for first, each in zip(firsts, least, strict=True)]]
 
 
 def warm_ups(instance: Instance) -> list[Callable[[], None]]:

@@ -15,7 +15,7 @@ from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation
-from scheddeliv_deap.solving.summary import overrun_lines, term_lines
+from scheddeliv_deap.solving.summary import expiry_lines, overrun_lines, term_lines
 from scheddeliv_deap.storage.run_folder import load_instance
 from scheddeliv_deap.wording import listed
 
@@ -37,13 +37,14 @@ def execute(arguments: Namespace) -> int:
         print(line)
     if not pricing.violations:
         print(f"{'Apart from that, the' if overruns else 'The'} plan keeps every rule.")
+    breaches = (*overruns, *pricing._breaches)
+    lists = Lists(with_limits(instance, record.true_limits), pricing.entries, pricing._making, breaches)
+    for line in expiry_lines(lists):
+        print(line)
     if other := sheets_not_read(arguments.plan, plan):
         print(f"Not read, and different from the timetable that was checked: the {listed('sheet', other)}")
     if arguments.timetable is not None and pricing.entries:
-        lists = Lists(
-            with_limits(instance, record.true_limits), pricing.entries, (*overruns, *pricing._breaches)
-        )
-        write_timetable(lists, plan, unserved_reasons(instance, plan.unserved), arguments.timetable)
+        write_timetable(lists, unserved_reasons(instance, plan.unserved), arguments.timetable)
         print(f"The timetable is saved as {arguments.timetable}")
     return FAILED if pricing.violations else DONE
 

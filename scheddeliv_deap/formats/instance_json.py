@@ -6,7 +6,6 @@ from dataclasses import MISSING, fields
 from functools import lru_cache
 from typing import Any
 
-from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import (
     Document,
@@ -21,6 +20,7 @@ from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import Location, Order, Step, Vehicle, identical_vehicles
+from scheddeliv_deap.model.validation import LARGEST
 
 FORMAT = 3
 
@@ -74,7 +74,9 @@ def instance_text(instance: Instance) -> str:
         document["depot"] = depot
     document["orders"] = [_stated_order(order, instance.machines) for order in instance.orders]
     if instance.batch_capacity:
-        document["batch_capacity"] = {name: _short(float(load)) for name, load in instance.batch_capacity.items()}
+        document["batch_capacity"] = {
+            name: _short(float(load)) for name, load in instance.batch_capacity.items()
+        }
     if instance.setups:
         document["setups"] = instance.setups
     if instance.downtime:

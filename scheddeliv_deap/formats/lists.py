@@ -21,12 +21,15 @@ from scheddeliv_deap.formats.note_roles import (
     role_of,
 )
 from scheddeliv_deap.formats.sheets.table import keyword
+from scheddeliv_deap.formats.step_texts import StepTexts
 from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import skills_without_pin
-from scheddeliv_deap.model.pricing import Breach
+from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Order
+from scheddeliv_deap.model.steps import FullStep, OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.model.trips import Trip, trips_of
 from scheddeliv_deap.wording import counted, figure, short
@@ -34,13 +37,15 @@ from scheddeliv_deap.wording import counted, figure, short
 # Each list's columns, unless the planner chooses others. A role stands for its notes.
 DRIVER_COLUMNS = (
     *(CUSTOMER, ADDRESS, "Place", PHONE, "Window", "Due", "Late", "Wait"),
-    *(PRODUCT, QUANTITY, "Size", "Needs", REMARKS, "Map"),
+    *(PRODUCT, QUANTITY, "Size", "Needs", "Expires", REMARKS, "Map"),
 )
-OPERATOR_COLUMNS = (PRODUCT, QUANTITY, "Size", "Family", "Set-up", "Vehicle", REMARKS)
+OPERATOR_COLUMNS = (PRODUCT, QUANTITY, "Size", "Family", "Set-up", "Next", "Vehicle", "Expires", REMARKS)
 OWN_COLUMNS = (
     *("Place", "Window", "Due", "Late", "Wait", "Size", "Needs", "Map"),
     *("Family", "Set-up", "Vehicle", "Machine", "Leaves", "Deliver", "Start", "Finish"),
 )
+# A note may have had one of these titles before they were known. It keeps its title where they are blank.
+STEP_COLUMNS = ("Step", "Batch", "Next", "Expires")
 # More columns of remarks than this share one.
 REMARKS_APART = 2
 # Without the country's code.
@@ -52,6 +57,13 @@ NAVIGATION = "https://www.google.com/maps/dir/?api=1&destination="
 class Cell(NamedTuple):
     text: str
     link: str | None = None
+
+
+class Row(NamedTuple):
+    """A machine's list has one for each step. A driver's has one for each order, without a `step`."""
+
+    entry: TimetableEntry
+    step: FullStep | None = None
 
 
 class Listing(NamedTuple):
@@ -70,6 +82,7 @@ class Lists:
 
     instance: Instance
     entries: Sequence[TimetableEntry]
+    making: Mapping[OrderStep, Making]
     breaches: Sequence[Breach] = ()
     now: float | None = None
     machine_changes: Mapping[str, str] = field(default_factory=dict)
@@ -82,6 +95,10 @@ class Lists:
     @cached_property
     def orders(self) -> dict[str, Order]:
         return {order.id: order for order in self.instance.orders}
+
+    @cached_property
+    def steps(self) -> StepTexts:
+        return StepTexts(self.instance, self.making)
 
     @cached_property
     def timetable(self) -> list[TimetableEntry]:
@@ -99,14 +116,20 @@ class Lists:
 
     @cached_property
     def of_machines(self) -> list[Listing]:
-        columns = self._columns(("Start", "Finish"), self.instance._origin.operator_columns, OPERATOR_COLUMNS)
-        listings = []
-        for machine, queue in timetable.queues(self.entries, self.instance.machines).items():
-            note = counted(len(queue), "order") + (
-                f", done at {self.time(queue[-1].finish)}" if queue else ""
-            )
+        first = ("Step", "Start", "Finish", "Batch") if self.instance._has_steps else ("Start", "Finish")
+        columns = self._columns(first, self.instance._origin.operator_columns, OPERATOR_COLUMNS)
+        entries, listings = {entry.order: entry for entry in self.entries}, []
+        for machine, queue in timetable.queues(self.making, self.instance.machines).items():
+            note = counted(len(queue), "step" if len(self.making) > len(entries) else "order")
+            if queue:
+                last = self.making[queue[-1]]
+                note += f" in {last.batch.place} batch{'es' * (last.batch.place > 1)}" * (
+                    machine in self.instance.batch_capacity
+                )
+                note += f", done at {self.time(last.finish)}"
             note += _changed(self.machine_changes.get(machine))
-            titles, rows = self._rows(queue, columns | {"State": "State"})
+            own = [Row(self._of_step(entries[key.order], key), self.instance._steps[key]) for key in queue]
+            titles, rows = self._rows(own, columns | {"State": "State"})
             listings.append(Listing(machine, None, note, titles, rows))
         return listings
 
@@ -118,7 +141,7 @@ class Lists:
         for _, day in groupby(sorted(self.trips, key=lambda trip: trip.number), lambda trip: trip.number):
             trips = list(day)
             titles, rows = self._rows(
-                [e for trip in trips for e in trip.stops], columns | {"Breach": "Breach"}
+                [Row(e) for trip in trips for e in trip.stops], columns | {"Breach": "Breach"}
             )
             for trip in trips:
                 listings.append(Listing(trip.name, trip, self._about(trip), titles, rows[: len(trip.stops)]))
@@ -157,6 +180,17 @@ class Lists:
     def needs(self, order: Order) -> str:
         return ", ".join(skills_without_pin(order))
 
+    def _of_step(self, entry: TimetableEntry, key: OrderStep) -> TimetableEntry:
+        return entry._replace(**{name: getattr(self.making[key], name) for name in timetable.MAKING})
+
+    @cached_property
+    def _own_columns(self) -> tuple[str, ...]:
+        keeps = any(step.shelf_life < math.inf for step in self.instance._steps.values())
+        return (
+            *OWN_COLUMNS,
+            *(c for c in STEP_COLUMNS if (keeps if c == "Expires" else self.instance._has_steps)),
+        )
+
     @cached_property
     def _is_sized(self) -> bool:
         is_limited = any(vehicle.capacity < math.inf for vehicle in self.instance.vehicles)
@@ -175,14 +209,14 @@ class Lists:
     ) -> dict[str, str | list[str]]:
         """By its title, what each column shows: one of OWN_COLUMNS, or some notes."""
         columns: dict[str, str | list[str]] = {title: title for title in times}
-        own = {keyword(title): title for title in OWN_COLUMNS}
+        own = {keyword(title): title for title in self._own_columns}
         for name in usual if chosen is None else chosen:
             titled = [t for titles in self._notes.values() for t in titles if chosen and _is_same(t, name)]
             if titled or keyword(name) in ROLES:
                 for title, notes in self._note_columns(titled, keyword(name)):
-                    columns[f"{title} (note)" if title in (*OWN_COLUMNS, "State", "Breach") else title] = (
-                        notes
-                    )
+                    columns[
+                        f"{title} (note)" if title in (*self._own_columns, "State", "Breach") else title
+                    ] = notes
             elif keyword(name) in own and (chosen or not self._is_said_by_notes(name)):
                 columns[own[keyword(name)]] = own[keyword(name)]
         return columns
@@ -202,18 +236,18 @@ class Lists:
         return False
 
     def _rows(
-        self, entries: Sequence[TimetableEntry], columns: dict[str, str | list[str]]
+        self, rows: Sequence[Row], columns: dict[str, str | list[str]]
     ) -> tuple[list[str], list[tuple[str, list[Cell]]]]:
         """The titles and rows, without the columns that are blank throughout."""
         cells = {
             title: [
-                self._own_cell(e, shown) if isinstance(shown, str) else self._note_cell(e, shown)
-                for e in entries
+                self._own_cell(*row, shown) if isinstance(shown, str) else self._note_cell(row.entry, shown)
+                for row in rows
             ]
             for title, shown in columns.items()
         }
         cells = {title: column for title, column in cells.items() if any(cell.text for cell in column)}
-        return list(cells), [(entry.order, row) for entry, *row in zip(entries, *cells.values(), strict=True)]
+        return list(cells), [(row.entry.order, own) for row, *own in zip(rows, *cells.values(), strict=True)]
 
     def _note_cell(self, entry: TimetableEntry, titles: list[str]) -> Cell:
         notes = self.orders[entry.order].notes
@@ -224,7 +258,7 @@ class Lists:
             return Cell(text, "tel:" + re.sub(r"[^+0-9]", "", text))
         return Cell(text)
 
-    def _own_cell(self, entry: TimetableEntry, column: str) -> Cell:
+    def _own_cell(self, entry: TimetableEntry, step: FullStep | None, column: str) -> Cell:
         order = self.orders[entry.order]
         match column:
             case "Deliver" | "Start" | "Finish" | "Leaves":
@@ -245,7 +279,17 @@ class Lists:
             case "Needs":
                 return Cell(self.needs(order))
             case "Family":
-                return Cell(order.family or "")
+                return Cell((step or order).family or "")
+            case "Step":
+                return Cell(self.steps.name(step) if step else "")
+            case "Batch":
+                return Cell(self.steps.batch(step) if step else "")
+            case "Next":
+                return Cell(
+                    self.steps.following(step, timetable.trip_name(self.instance, entry)) if step else ""
+                )
+            case "Expires":
+                return Cell(self.steps.expires(order, step))
             case "Machine":
                 return Cell(entry.machine)
             case "Vehicle":
@@ -281,7 +325,7 @@ class Lists:
 def unknown_titles(instance: Instance) -> Iterator[str]:
     """A line for each title that the planner chose for a list, and that no column has."""
     origin = instance._origin
-    known = [*timetable.note_titles(instance.orders), *origin.roles, *ROLES, *OWN_COLUMNS]
+    known = [*timetable.note_titles(instance.orders), *origin.roles, *ROLES, *OWN_COLUMNS, *STEP_COLUMNS]
     for name in (*(origin.driver_columns or ()), *(origin.operator_columns or ())):
         if not any(_is_same(name, title) for title in known):
             hint = suggestion(name, known) or f"; there are {', '.join(dict.fromkeys(known))}"

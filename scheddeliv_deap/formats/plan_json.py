@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import known_fields, layout, parse_document, text, texts, typed
 from scheddeliv_deap.model.plan import Job, Plan, Route, Start
+from scheddeliv_deap.model.steps import OrderStep
 
 FORMAT = 3
 

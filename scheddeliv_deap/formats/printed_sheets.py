@@ -9,7 +9,7 @@ from typing import Any
 from scheddeliv_deap.formats.excel import TITLE, Writer, write_text
 from scheddeliv_deap.formats.lists import Cell, Listing, Lists
 from scheddeliv_deap.formats.sheets.table import Table, as_read
-from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan import Plan, batches_of
 from scheddeliv_deap.wording import columns_taken
 
 # For the machines, and again for the drivers. With more, a workbook is too slow to write and to open.
@@ -44,7 +44,10 @@ def differs_from(plan: Plan, sheet: Table) -> bool:
     headings, found = _read_back(sheet)
     if not found:
         return False
-    planned = [(machine, [queue]) for machine, queue in plan.machines.items()]
+    planned: list[tuple[str, Sequence[Sequence[str]]]] = [
+        (machine, [[key.order for batch in queue for key in sorted(batch)]])
+        for machine, queue in batches_of(plan).items()
+    ]
     for vehicle in {route.vehicle for route in plan.routes}:
         planned.append((vehicle, [route.orders for route in plan.routes if route.vehicle == vehicle]))
     # A machine and a vehicle may share a name, and one that is idle may not be in the plan.

@@ -13,34 +13,33 @@ from scheddeliv_deap.formats.sheets.table import Names
 from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.timetable import MOMENTS, TimetableEntry
 from scheddeliv_deap.wording import short
 
 
 def write_timetable(
-    lists: Lists, plan: Plan, unserved: Mapping[str, str], path: AnyPath, overwrite: bool = False
+    lists: Lists, unserved: Mapping[str, str], path: AnyPath, overwrite: bool = False
 ) -> None:
     """As a workbook if `path` ends in .xlsx, and otherwise as CSV. Only a workbook has the other lists."""
     if Path(path).suffix.lower() == ".xlsx":
-        content = _workbook(lists, plan, unserved)
+        content = _workbook(lists, unserved)
     else:
-        content = timetable_csv(lists.timetable, lists.instance, plan)
+        content = timetable_csv(lists, lists.timetable)
     write_bytes(path, content, overwrite=overwrite)
 
 
-def _workbook(lists: Lists, plan: Plan, unserved: Mapping[str, str]) -> bytes:
+def _workbook(lists: Lists, unserved: Mapping[str, str]) -> bytes:
     """It shows each time as the report does."""
     instance, clock, writer = lists.instance, lists.instance._clock, Writer()
 
     def moment(time: float) -> Any:
         return clock.value(time, step=60) if clock.shows(time) else Rounded(time, short(time))
 
-    titles, rows = _table(lists.timetable, instance, moment, plan)
+    titles, rows = _table(lists, lists.timetable, moment, True)
     decimals = None if clock.minutes is None else 1
     for name, digits in (("setup", decimals), ("late", decimals), ("cost", 2)):
         column = titles.index(name)
-        for row in rows:
+        for row in (row for row in rows if row[column] is not None):
             row[column] = Rounded(row[column], short(row[column], digits))
     for name, table in ({"timetable": [titles, *rows]} | _unserved_sheet(instance, unserved)).items():
         sheet = writer.add_table(name, table, text_columns=("order", "machine", "vehicle"))
@@ -53,20 +52,22 @@ def _workbook(lists: Lists, plan: Plan, unserved: Mapping[str, str]) -> bytes:
     return writer.content()
 
 
-def timetable_csv(entries: Sequence[TimetableEntry], instance: Instance, plan: Plan | None) -> bytes:
-    """Without the `plan`, it is in format 1, which has no place in line."""
-    clock = instance._clock
-    if clock.minutes is None:
-        return csv_text(*_table(entries, instance, clock.value, plan)).encode()
-    seconds = any(round(60 * getattr(entry, name)) % 60 for entry in entries for name in MOMENTS)
-    return csv_text(*_table(entries, instance, partial(clock.text, seconds=seconds), plan)).encode()
+def timetable_csv(lists: Lists, entries: Sequence[TimetableEntry], has_places: bool = True) -> bytes:
+    """Format 1 has no place in line."""
+    clock, form = lists.instance._clock, lists.instance._clock.value
+    if clock.minutes is not None:
+        times = [getattr(entry, name) for entry in entries for name in MOMENTS]
+        times += (time for own in lists.making.values() for time in (own.start, own.finish))
+        form = partial(clock.text, seconds=any(round(60 * time) % 60 for time in times))
+    return csv_text(*_table(lists, entries, form, has_places)).encode()
 
 
 def _table(
-    entries: Sequence[TimetableEntry], instance: Instance, form: Any, plan: Plan | None
+    lists: Lists, entries: Sequence[TimetableEntry], form: Any, has_places: bool
 ) -> tuple[list[str], list[list[Any]]]:
     """With its names spelled so that they can be read back."""
-    titles, rows = timetable.table(entries, instance, form, plan)
+    instance = lists.instance
+    titles, rows = timetable.table(entries, instance, lists.making, form, has_places)
     known = {
         "order": Names(order.id for order in instance.orders),
         "machine": Names(instance.machines),
@@ -74,7 +75,7 @@ def _table(
     }
     for title, names in known.items():
         column = titles.index(title)
-        for row in rows:
+        for row in (row for row in rows if row[column] is not None):
             row[column] = names.spelling(row[column])
     return titles, rows
 

@@ -9,15 +9,15 @@ from scheddeliv_deap.errors import LOG, InputError, fault_list, require_type
 from scheddeliv_deap.genetic.encoding import decode, from_plan, shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, restricted
-from scheddeliv_deap.model.plan_faults import machine_faults, vehicle_faults
+from scheddeliv_deap.model.plan import Plan, restricted, steps_in
+from scheddeliv_deap.model.plan_faults import machine_faults, made_steps, vehicle_faults
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.search.construction import Construction
 from scheddeliv_deap.timing.layers import plan_of
 from scheddeliv_deap.wording import listed
 
-# All insertions together time about so many orders.
-ORDERS_TIMED, FEWEST_TRIES = 1_000_000, 4
+# All insertions together time about so many steps.
+STEPS_TIMED, FEWEST_TRIES = 1_000_000, 4
 
 
 def encode_start(instance: Instance, plan: Plan) -> Individual:
@@ -35,10 +35,15 @@ def encode_start(instance: Instance, plan: Plan) -> Individual:
 def require_fitting(instance: Instance, plan: Plan) -> None:
     """Refuse a start with any fault other than orders that were added, removed or pinned."""
     require_type("the plan", plan, Plan, hint="; read one with load_plan()")
-    faults = [*machine_faults(instance, plan, {}), *vehicle_faults(instance, plan)]
+    faults = [*machine_faults(instance, plan), *vehicle_faults(instance, plan)]
     made, delivered = _listed_orders(plan)
-    for verb, names in (("made", made), ("delivered or left out", delivered)):
-        faults += (f"order {name!r} is {verb} {n} times" for name, n in Counter(names).items() if n > 1)
+    for key, n in Counter(made_steps(plan)).items():
+        faults += [f"{instance._steps.get(key) or f'order {key.order!r}'} is made {n} times"] * (n > 1)
+    faults += (
+        f"order {name!r} is delivered or left out {n} times"
+        for name, n in Counter(delivered).items()
+        if n > 1
+    )
     if {order.id for order in instance.orders}.isdisjoint([*made, *delivered]):
         faults.append("none of its orders is in the instance")
     if faults:
@@ -46,7 +51,7 @@ def require_fitting(instance: Instance, plan: Plan) -> None:
 
 
 def _listed_orders(plan: Plan) -> tuple[list[str], list[str]]:
-    made = [name for queue in plan.machines.values() for name in queue]
+    made = [key.order for key in made_steps(plan)]
     return made, [*(name for route in plan.routes for name in route.orders), *plan.unserved]
 
 
@@ -81,7 +86,7 @@ def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
         for index, order in enumerate(instance.orders)
         if order.id in wanted
     }
-    tries = max(FEWEST_TRIES, ORDERS_TIMED // (len(ranks) * shape.orders))
+    tries = max(FEWEST_TRIES, STEPS_TIMED // (len(ranks) * shape.steps))
     for order in sorted(ranks, key=ranks.__getitem__):
         construction.add([order], tries, may_break_rules=instance.orders[order].skip_cost is None)
     construction.drop_unprofitable(list(ranks))
@@ -91,16 +96,19 @@ def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
 def placed_part(instance: Instance, plan: Plan) -> Plan:
     """The orders that `plan` makes where they can be made and delivers, or leaves out where it may."""
     orders = {order.id: order for order in instance.orders}
-    made = {
-        name
-        for column, machine in enumerate(instance.machines)
-        for name in plan.machines.get(machine, ())
-        if name in orders and orders[name].processing[column] is not None
+    columns = {machine: column for column, machine in enumerate(instance.machines)}
+    able = {
+        key
+        for key, machine in steps_in(plan).items()
+        if key in instance._steps
+        and machine in columns
+        and instance._steps[key].processing[columns[machine]] is not None
     }
+    made = {name for name, steps in instance._steps_of.items() if all(step.key in able for step in steps)}
     placed = made.intersection(name for route in plan.routes for name in route.orders)
     optional = {name for name, order in orders.items() if order.skip_cost is not None} - placed
     unserved = tuple(name for name in plan.unserved if name in optional)
-    return replace(restricted(plan, placed, placed), unserved=unserved)
+    return replace(restricted(plan, {key for key in able if key.order in placed}, placed), unserved=unserved)
 
 
 def _missing(instance: Instance, plan: Plan) -> list[str]:

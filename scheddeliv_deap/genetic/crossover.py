@@ -88,7 +88,10 @@ def _mate(kind: int, a: Individual, b: Individual) -> Pair:
     if shape is not b._shape:
         require_same_shape(a, b)
     both = bytearray((a._genes or sealed(a)) + (b._genes or sealed(b)))
-    cross_in_place(kind, both, shape[0] + shape[1] - 1, getrandbits(SEED_BITS))
+    # The thesis's model, where an offspring takes microseconds, is spared the property.
+    cross_in_place(
+        kind, both, shape.lengths[0] if shape[3] else shape[0] + shape[1] - 1, getrandbits(SEED_BITS)
+    )
     children, half = bytes(both), len(both) >> 1
     a._genes, b._genes = children[:half], children[half:]
     if old_offspring:

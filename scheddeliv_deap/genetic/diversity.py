@@ -53,18 +53,19 @@ class SpacedRoulette(Roulette):
 
 
 def _traits(individuals: Sequence[Individual]) -> Indices:
-    """A row per individual: each order's machine, next stop and, on the extended model, next job."""
+    """A row per individual: each step's machine, each order's next stop and, on the extended model, next step."""
     shape = individuals[0]._shape
-    orders, split = shape.orders, shape.lengths[0]
-    rows = np.minimum(as_rows(packed(individuals, shape), shape), orders).astype(np.int64)
+    made, driven = np.hsplit(as_rows(packed(individuals, shape), shape).astype(np.int64), [shape.lengths[0]])
 
-    def by_order(layer: Indices, values: Indices) -> Indices:
-        table = np.zeros((len(rows), orders + 1), np.int64)
-        np.put_along_axis(table, layer, values, axis=1)
-        return table[:, :orders]
+    def by_gene(layer: Indices, count: int, values: Indices) -> Indices:
+        table = np.zeros((len(layer), count + 1), np.int64)
+        np.put_along_axis(table, np.minimum(layer, count), values, axis=1)
+        return table[:, :count]
 
-    made, driven = rows[:, :split], rows[:, split:]
-    traits = [by_order(made, np.cumsum(made == orders, axis=1))]
-    for layer in (driven, made) if shape.extended else (driven,):
-        traits.append(by_order(layer, np.pad(layer[:, 1:], ((0, 0), (0, 1)), constant_values=orders)))
+    traits = [
+        by_gene(made, shape.steps, np.cumsum((made >= shape.steps) & (made < shape.first_batch_end), axis=1))
+    ]
+    for layer, count in ((driven, shape.orders), (made, shape.steps))[: 1 + shape.extended]:
+        following = np.pad(np.minimum(layer[:, 1:], count), ((0, 0), (0, 1)), constant_values=count)
+        traits.append(by_gene(layer, count, following))
     return np.hstack(traits)

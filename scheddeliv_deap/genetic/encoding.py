@@ -1,7 +1,8 @@
 """Making individuals, at random or from a plan, and reading a plan from one."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from scheddeliv_deap.compiled.randomness import SEED_BITS, below, bits
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.genetic.individual import Individual, Shape, as_rows, packed, row_bytes
 from scheddeliv_deap.model import features
+from scheddeliv_deap.model.best_case import first_steps
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, plan_from_indices
+from scheddeliv_deap.model.plan import Plan, batches_of, plan_from_indices
 from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.timing.figures import measured
 from scheddeliv_deap.timing.layers import plan_of
-from scheddeliv_deap.timing.problem import once_per_instance
+from scheddeliv_deap.timing.problem import batch_ends, once_per_instance
 
 Groups = Sequence[Sequence[int]]
 
@@ -28,7 +30,9 @@ def shape_of(instance: Instance) -> Shape:
     orders, fleet = len(instance.orders), instance.vehicles
     reloads = min(orders - 1, sum((vehicle.max_trips or orders) - 1 for vehicle in fleet))
     extended, has_pool = features.is_extended(instance), features.has_optional_orders(instance)
-    return Shape(orders, len(instance.machines), len(fleet), extended, has_pool, reloads)
+    firsts = (*first_steps(instance), len(instance._steps)) if len(instance._steps) > orders else ()
+    sizes = orders, len(instance.machines), len(fleet)
+    return Shape(*sizes, extended, has_pool, reloads, firsts, batch_ends(instance))
 
 
 def random_population(shape: Shape, n: int) -> list[Individual]:
@@ -57,27 +61,38 @@ def from_plan(instance: Instance, plan: Plan, shape: Shape | None = None) -> Ind
     days: dict[str, list[list[int]]] = {vehicle.id: [] for vehicle in instance.vehicles}
     for route in (route for route in plan.routes if route.orders):
         days[route.vehicle].append([index[name] for name in route.orders])
-    queues = [[index[name] for name in plan.machines.get(machine, ())] for machine in instance.machines]
+    steps, batches = {key: i for i, key in enumerate(instance._steps)}, batches_of(plan)
+    queues = []
+    for machine in instance.machines:
+        queue = [[steps[key] for key in batch] for batch in batches.get(machine, ())]
+        queues.append(queue if machine in instance.batch_capacity else [list(chain(*queue))])
     return from_trips(shape or shape_of(instance), queues, list(days.values()))
 
 
 def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
-    """The individual with these order indices by machine and by vehicle. Missing vehicles stay idle."""
-    return from_trips(shape, queues, [[route] for route in routes])
+    """The individual with these steps by machine and orders by vehicle. Missing vehicles stay idle."""
+    return from_trips(shape, [[queue] for queue in queues], [[route] for route in routes])
 
 
-def from_trips(shape: Shape, queues: Groups, days: Sequence[Groups]) -> Individual:
-    """The same, from each vehicle's trips. The orders on no trip are unserved."""
-    everyone, reloads = set(range(shape.orders)), iter(range(shape.first_reload, shape.lengths[1]))
-    driven: list[list[int]] = [[] for _ in range(shape.vehicles)]
-    for genes, trips in zip(driven, days, strict=False):
-        for trip in (trip for trip in trips if len(trip)):
-            genes += [next(reloads), *trip] if genes else trip
+def from_trips(shape: Shape, queues: Sequence[Groups], days: Sequence[Groups]) -> Individual:
+    """The same, with queues that are split at batch ends, and with trips. The orders on no trip are unserved."""
+    ends = iter(range(shape.first_batch_end, shape.lengths[0]))
+    reloads = iter(range(shape.first_reload, shape.lengths[1]))
+    made, driven = _joined(queues, shape.machines, ends), _joined(days, shape.vehicles, reloads)
     if shape.has_pool:
-        driven.append(sorted(everyone.difference(*driven)))
-        queues = [[*queues[0], *sorted(everyone.difference(*queues))], *queues[1:]]
-    layers = _layer(queues, shape.orders, shape.machines) + _layer(driven, shape.orders, len(driven))
-    return Individual(shape, np.array([*layers, *reloads], GENE).tobytes())
+        driven.append(sorted(set(range(shape.orders)).difference(*driven)))
+        made[0] += sorted(set(range(shape.steps)).difference(*made))
+    genes = [*_layer(made, shape.steps), *ends, *_layer(driven, shape.orders), *reloads]
+    return Individual(shape, np.array(genes, GENE).tobytes())
+
+
+def _joined(groups: Sequence[Groups], count: int, spare_genes: Iterator[int]) -> list[list[int]]:
+    """Each group's parts, with one of the spare genes between them for as long as there are any."""
+    joined: list[list[int]] = [[] for _ in range(count)]
+    for genes, parts in zip(joined, groups, strict=False):
+        for part in (part for part in parts if len(part)):
+            genes += [*islice(spare_genes, 1), *part] if genes else part
+    return joined
 
 
 def decode(instance: Instance, individual: Individual) -> Plan:
@@ -95,11 +110,10 @@ def decode_unpostponed(instance: Instance, individual: Individual) -> Plan:
     return plan_from_indices(instance, individual.machines.groups(), individual.vehicles.groups())
 
 
-def _layer(groups: Groups, orders: int, count: int) -> list[int]:
-    genes = []
-    for number in range(count):
-        genes += [*(groups[number] if number < len(groups) else ()), orders + number]
-    return genes[:-1]
+def _layer(groups: Groups, first_separator: int) -> list[int]:
+    return [gene for separator, group in enumerate(groups, first_separator) for gene in (*group, separator)][
+        :-1
+    ]
 
 
 @kernel

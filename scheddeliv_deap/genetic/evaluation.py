@@ -52,13 +52,16 @@ class Evaluator(_Pricer):
             np.maximum(longest_legs, travel[place] + unload, out=longest_legs)
         driving = longest_legs[1:].sum() + (orders["unload"] + back * problem.returns).sum()
         horizon = problem.steps["release"].max() + (work + problem.setups.max()).sum()
-        horizon += orders["earliest"].max() + driving
+        horizon += (
+            problem.links["min_wait"].sum() + max(orders["earliest"].max(), orders["used_at"].max()) + driving
+        )
         if is_day(self._instance):
             horizon += back.sum() + vehicles["shift_start"].max() + len(orders) * vehicles["loading"].max()
             horizon += max(problem.downtime["end"].max(initial=0), problem.machines["free_from"].max())
             driving += back.sum()
         skipping = (
-            orders["skip_cost"].sum(where=orders["is_optional"]) + 2 * len(orders) * problem.change_cost
+            orders["skip_cost"].sum(where=orders["is_optional"])
+            + (len(orders) + len(work)) * problem.change_cost
         )
         highest = skipping + (orders["weight"] + orders["late_cost"]).sum() * horizon
         highest += vehicles["fixed_cost"].sum() + vehicles["travel_cost"].max() * driving

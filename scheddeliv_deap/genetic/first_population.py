@@ -12,8 +12,8 @@ from scheddeliv_deap.model.features import has_time_costs, is_day
 from scheddeliv_deap.model.instance import Instance
 
 NOISE = 0.25
-# Constructing stops after so many orders in all, to keep large instances within short time limits.
-ORDERS_CONSTRUCTED = 2000
+# Constructing stops after so many steps in all, to keep large instances within short time limits.
+STEPS_CONSTRUCTED = 2000
 
 
 def constructed_population(instance: Instance, n: int) -> list[Individual]:
@@ -26,7 +26,7 @@ def constructed_population(instance: Instance, n: int) -> list[Individual]:
         plans = [from_plan(instance, plan) for plan in ([complete] if complete == full else [complete, full])]
     else:
         plans = [_nearest_first(instance, 0)]
-    while len(plans) < min(n, ORDERS_CONSTRUCTED // len(instance.orders)):
+    while len(plans) < min(n, STEPS_CONSTRUCTED // len(instance._steps)):
         plans.append(constructed_individual(instance))
     return [_fresh(plans[index % len(plans)]) for index in range(n)]
 
@@ -47,7 +47,7 @@ def plain_individual(instance: Instance) -> Individual:
 
 
 def _is_dispatched(instance: Instance) -> bool:
-    return is_day(instance) or not has_time_costs(instance)
+    return is_day(instance) or instance._has_steps or not has_time_costs(instance)
 
 
 def _nearest_first(instance: Instance, noise: float) -> Individual:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import operator
 from collections.abc import Iterable, Iterator, MutableSequence, Sequence
 from copy import deepcopy
@@ -43,6 +42,21 @@ class Shape(NamedTuple):
     has_pool: bool = False
     # How many of its last genes send the vehicle back to the plant for another trip.
     reloads: int = 0
+    # Where an order has several steps: the first of each order's, and then their number.
+    first_steps: tuple[int, ...] = ()
+    # How many of the machine layer's last genes end a batch.
+    batch_ends: int = 0
+
+    @property
+    def steps(self) -> int:
+        return self.first_steps[-1] if self.first_steps else self.orders
+
+    def steps_of(self, order: int) -> range:
+        return range(*self.first_steps[order : order + 2]) if self.first_steps else range(order, order + 1)
+
+    @property
+    def first_batch_end(self) -> int:
+        return self.steps + self.machines - 1
 
     @property
     def first_reload(self) -> int:
@@ -50,7 +64,7 @@ class Shape(NamedTuple):
 
     @property
     def lengths(self) -> tuple[int, int]:
-        return self.orders + self.machines - 1, self.first_reload + self.reloads
+        return self.first_batch_end + self.batch_ends, self.first_reload + self.reloads
 
 
 class Layer(MutableSequence[int]):
@@ -59,6 +73,9 @@ class Layer(MutableSequence[int]):
     It is a permutation of 0, 1, 2…, as DEAP's operators expect: with n orders, the genes below n are the
     orders, and the rest are separators. It prints as the thesis does, orders from 1 and separators as 0.
     Where vehicles make several trips, the vehicle layer's highest genes are reloads, and print as R.
+
+    Where orders have steps, the machine layer has a gene for each step instead, order by order. Where machines
+    make batches, its highest genes end a batch, and print as B.
 
     `np.array(layer)` copies it quickly, and an array can be assigned back.
     """
@@ -71,19 +88,20 @@ class Layer(MutableSequence[int]):
         """Split the layer at its separators.
 
         Returns:
-            The orders of each machine, or of each vehicle, as indices into `instance.orders`. If orders may
-            be left out, the vehicle layer has one more group for those.
+            The orders of each machine, or of each vehicle, as indices into `instance.orders`; or the steps of
+            each machine, where orders have several. If orders may be left out, the vehicle layer has one more
+            group for those.
         """
         return [[order for trip in group for order in trip] for group in self.trips()]
 
     def trips(self) -> list[list[list[int]]]:
-        """Split the layer at its separators and at its reloads.
+        """Split the layer at its separators, and at its reloads or batch ends.
 
         Returns:
             The same groups as `groups`, each as a list of trips. An idle vehicle has no trip.
         """
         groups: list[list[list[int]]] = [[[]]]
-        orders, first_reload = self._individual._shape.orders, self._first_reload
+        orders, first_reload = self._kinds
         for gene in self:
             if gene < orders:
                 groups[-1][-1].append(gene)
@@ -94,9 +112,10 @@ class Layer(MutableSequence[int]):
         return [[trip for trip in group if trip] for group in groups]
 
     @property
-    def _first_reload(self) -> float:
+    def _kinds(self) -> tuple[int, int]:
+        """The first separator, and the first reload or batch end."""
         shape = self._individual._shape
-        return shape.first_reload if self._index and shape.reloads else math.inf
+        return (shape.orders, shape.first_reload) if self._index else (shape.steps, shape.first_batch_end)
 
     def copy(self) -> list[int]:
         """Copy the genes.
@@ -144,9 +163,9 @@ class Layer(MutableSequence[int]):
         return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
 
     def __repr__(self) -> str:
-        orders = self._individual._shape.orders
+        (orders, first_reload), letter = self._kinds, "R" if self._index else "B"
         return " ".join(
-            str(gene + 1) if gene < orders else "R" if gene >= self._first_reload else "0" for gene in self
+            str(gene + 1) if gene < orders else letter if gene >= first_reload else "0" for gene in self
         )
 
     def _readable(self) -> Sequence[int]:
@@ -293,7 +312,9 @@ def identities(individuals: Sequence[Individual]) -> list[bytes]:
         return []
     shape = individuals[0]._shape
     rows, split = as_rows(packed(individuals, shape), shape), shape.lengths[0]
-    alike = np.minimum(rows, GENE(shape.orders))
+    alike = np.minimum(rows, np.repeat(np.array([shape.steps, shape.orders], GENE), shape.lengths))
+    if shape.batch_ends:
+        alike[:, :split] += rows[:, :split] >= shape.first_batch_end
     if shape.reloads:
         alike[:, split:] += rows[:, split:] >= shape.first_reload
     return row_bytes(alike)

@@ -7,6 +7,7 @@ exchanges are related by the orders that they share.
 import random
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 from scheddeliv_deap.genetic.crossover import Pair, require_same_shape
 from scheddeliv_deap.genetic.encoding import from_trips
@@ -76,11 +77,12 @@ def _child(base: Individual, donor: Individual) -> bytes:
     _add_loose(duties, loose, donors_trip)
 
     makings, donors = _makings(base), _makings(donor)
-    queues: list[list[int]] = [[] for _ in range(shape.machines)]
-    for order, (_, machine) in sorted(
-        (makings | {order: donors[order] for order in given}).items(), key=lambda item: item[1]
-    ):
-        queues[machine].append(order)
+    makings |= {step: donors[step] for order in given for step in shape.steps_of(order)}
+    queues: list[list[list[int]]] = [[[]] for _ in range(shape.machines)]
+    for step, (_, machine, follows_end) in sorted(makings.items(), key=lambda item: item[1]):
+        if follows_end:
+            queues[machine].append([])
+        queues[machine][-1].append(step)
     return from_trips(shape, queues, duties)._genes
 
 
@@ -148,10 +150,12 @@ def _add_loose(duties: list[list[list[int]]], loose: list[int], donors_trip: dic
             route_of[order] = next(route for duty in duties for route in duty if order in route)
 
 
-def _makings(individual: Individual) -> dict[int, tuple[float, int]]:
-    """For each order: how far down its queue it is, from 0 to 1, and its machine."""
-    return {
-        order: ((position + 0.5) / len(queue), machine)
-        for machine, queue in enumerate(individual.machines.groups())
-        for position, order in enumerate(queue)
-    }
+def _makings(individual: Individual) -> dict[int, tuple[float, int, bool]]:
+    """For each step: how far down its queue it is, from 0 to 1; its machine; and whether a batch end is before it."""
+    makings = {}
+    for machine, parts in enumerate(individual.machines.trips()):
+        queue, after_ends = list(chain(*parts)), {part[0] for part in parts[1:]}
+        makings |= {
+            step: ((at + 0.5) / len(queue), machine, step in after_ends) for at, step in enumerate(queue)
+        }
+    return makings

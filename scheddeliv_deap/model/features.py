@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.model.best_case import least_work
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.best_case import least_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import DAY, DAY_SEQUENCING, SEQUENCING, STEPS, TIMING
 

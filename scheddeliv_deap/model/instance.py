@@ -11,28 +11,26 @@ from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.limits import MAX_STEPS
-from scheddeliv_deap.model.steps import FullStep, OrderStep, steps_of, with_step_fields
-from scheddeliv_deap.model.downtime import TOLERANCE
-from scheddeliv_deap.model.step_validation import validate_batch_capacity, validate_production
-from scheddeliv_deap.errors import within
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_type
+from scheddeliv_deap.limits import MAX_STEPS
 from scheddeliv_deap.model import travel, validation
 from scheddeliv_deap.model.clock import Clock, clock_from
-from scheddeliv_deap.model.downtime import Downtime
+from scheddeliv_deap.model.downtime import TOLERANCE, Downtime
 from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.model.records import (
     DAY_SEQUENCING,
     OBJECTIVE,
     SEQUENCING,
     STEPS,
-    Step,
     Location,
     Order,
+    Step,
     Vehicle,
     identical_vehicles,
 )
+from scheddeliv_deap.model.step_validation import validate_batch_capacity, validate_production
+from scheddeliv_deap.model.steps import FullStep, OrderStep, steps_of, with_step_fields
 from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.wording import counted
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.errors import suggestion
 from scheddeliv_deap.model.day_options import horizon_of
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.wording import listed
 

@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheddeliv_deap.model.steps import step_label
-from scheddeliv_deap.model.steps import FullStep, OrderStep
-from scheddeliv_deap.model.best_case import least_tails
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.best_case import least_tails
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.records import Order
+from scheddeliv_deap.model.steps import FullStep, OrderStep, step_label
 from scheddeliv_deap.wording import figure, figures
 
 SHORT_SHELF_LIFE = "the shelf life is shorter than the drive for {}"

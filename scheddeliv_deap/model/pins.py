@@ -6,12 +6,11 @@ and only this file knows that.
 
 from collections.abc import Sequence
 from dataclasses import replace
-
-from scheddeliv_deap.model.steps import steps_of, with_step_fields
-from scheddeliv_deap.model.records import Step
 from typing import Any
+
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.records import Order, Step, Vehicle
+from scheddeliv_deap.model.steps import steps_of, with_step_fields
 
 PREFIX = "pinned to "
 

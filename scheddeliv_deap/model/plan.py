@@ -53,7 +53,9 @@ class Plan:
     unserved: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "machines", {m: tuple(map(_job, queue)) for m, queue in self.machines.items()})
+        object.__setattr__(
+            self, "machines", {m: tuple(map(_job, queue)) for m, queue in self.machines.items()}
+        )
         if any(isinstance(start, list) for start in self.starts.values()):
             starts = {name: tuple(s) if isinstance(s, list) else s for name, s in self.starts.items()}
             object.__setattr__(self, "starts", starts)
@@ -83,7 +85,9 @@ def batches_of(plan: Plan) -> Batches:
 
 def steps_in(plan: Plan) -> dict[OrderStep, str]:
     """Each with its machine, machine by machine and in the order of making."""
-    return {key: machine for machine, queue in plan.machines.items() for job in queue for key in members_of(job)}
+    return {
+        key: machine for machine, queue in plan.machines.items() for job in queue for key in members_of(job)
+    }
 
 
 def starts_of(plan: Plan) -> dict[OrderStep, float]:

@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Real
 
-from scheddeliv_deap.model.plan import batches_of
-from scheddeliv_deap.model.production import CircleError, timing_order
-from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.plan import Plan, batches_of
+from scheddeliv_deap.model.production import CircleError, timing_order
+from scheddeliv_deap.model.records import Vehicle
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.wording import counted
 
 
@@ -36,7 +35,9 @@ def _listing_faults(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"order {name!r} is listed as unserved {count} times"
     yield from _once_each(instance._steps, left_out, made_steps(plan), "made")
     delivered = (OrderStep(name, 1) for route in plan.routes for name in route.orders)
-    yield from _once_each({OrderStep(name, 1): f"order {name!r}" for name in orders}, left_out, delivered, "delivered")
+    yield from _once_each(
+        {OrderStep(name, 1): f"order {name!r}" for name in orders}, left_out, delivered, "delivered"
+    )
     yield from machine_faults(instance, plan)
     yield from _unable_machines(instance, plan)
     yield from vehicle_faults(instance, plan)

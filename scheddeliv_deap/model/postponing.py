@@ -8,16 +8,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from scheddeliv_deap.model.breach import limit_parts
-from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
-from scheddeliv_deap.model.plan import starts_of, steps_in, with_starts
-from scheddeliv_deap.model.pricing import Pricing
+from scheddeliv_deap.model.downtime import (
+    TOLERANCE,
+    Downtime,
+    earliest_work,
+    latest_work,
+    start_to_finish_from,
+)
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, starts_of, steps_in, with_starts
+from scheddeliv_deap.model.pricing import Pricing, check
 from scheddeliv_deap.model.production import Making, production, timing_order
 from scheddeliv_deap.model.steps import OrderStep
-from scheddeliv_deap.model.downtime import latest_work, start_to_finish_from
-from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import check
-from scheddeliv_deap.model.timetable import TimetableEntry
 
 # A delay passes through each trip and each wait once. Downtime can start it anew, and paused work many times.
 FURTHER_ROUNDS = 200
@@ -46,7 +48,9 @@ def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
 
 def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     """`plan` with those times stated. No delivery or cost changes, nor what begins before `fixed_before`."""
-    late = {key for key, step in instance._steps.items() if instance.just_in_time or step.shelf_life < math.inf}
+    late = {
+        key for key, step in instance._steps.items() if instance.just_in_time or step.shelf_life < math.inf
+    }
     if not late and not any(order.earliest for order in instance.orders):
         return plan
     before = check(instance, plan)
@@ -83,7 +87,9 @@ def _movable(making: Makings, fixed_before: float) -> set[OrderStep]:
 
 
 def _most_rounds(instance: Instance, plan: Plan) -> int:
-    return len(plan.routes) + FURTHER_ROUNDS + sum(step.max_wait < math.inf for step in instance._steps.values())
+    return (
+        len(plan.routes) + FURTHER_ROUNDS + sum(step.max_wait < math.inf for step in instance._steps.values())
+    )
 
 
 def _finishes_for_waits(instance: Instance, making: Makings) -> dict[OrderStep, float]:
@@ -139,8 +145,11 @@ def _latest_starts(
         too_late = {
             key: limit
             for key, step in instance._steps.items()
-            if step.predecessors and key in starts and starts[key] > making[key].start
-            and (limit := min(map(finishes.__getitem__, step.predecessors)) + step.max_wait) < starts[key] - TOLERANCE / 10
+            if step.predecessors
+            and key in starts
+            and starts[key] > making[key].start
+            and (limit := min(map(finishes.__getitem__, step.predecessors)) + step.max_wait)
+            < starts[key] - TOLERANCE / 10
         }
         if not too_late:
             break

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from scheddeliv_deap.model.breach import Breach, step_limit
-from scheddeliv_deap.model.production import Making, production, production_breaches
-from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.breach import Breach, step_limit
 from scheddeliv_deap.model.cost_parts import CostParts, cost_parts
-from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
+from scheddeliv_deap.model.production import Making, production, production_breaches
 from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.terms import terms_cost
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.wording import figures, listed, rounded
@@ -183,7 +183,11 @@ def _entry_making(steps: Sequence[Making]) -> tuple[str, float, float, float]:
 
 
 def _timed(
-    vehicle: Vehicle, number: int, trip: _Trip, available: float, made: Sequence[tuple[str, float, float, float]]
+    vehicle: Vehicle,
+    number: int,
+    trip: _Trip,
+    available: float,
+    made: Sequence[tuple[str, float, float, float]],
 ) -> Iterator[TimetableEntry]:
     ready = max(*(finish for *_, finish in made), available)
     clock = departure = max(ready + vehicle.loading, trip.not_before)
@@ -198,7 +202,11 @@ def _timed(
 
 
 def _trip_breaches(
-    instance: Instance, vehicle: Vehicle, orders: list[Order], entries: list[TimetableEntry], making: Mapping[OrderStep, Making]
+    instance: Instance,
+    vehicle: Vehicle,
+    orders: list[Order],
+    entries: list[TimetableEntry],
+    making: Mapping[OrderStep, Making],
 ) -> Iterator[Breach]:
     load = sum(order.size for order in orders)
     if load > vehicle.capacity + TOLERANCE:
@@ -218,7 +226,9 @@ def _trip_breaches(
             delivery, latest = instance._clock.texts(entry.delivery, order.latest)
             text = f"order {name!r} is delivered at {delivery}, after its window closes at {latest}"
             yield Breach(text, "after its window", (name,), name, "latest", entry.delivery)
-        needed, verb = (order.used_at, "used") if order.used_at > entry.delivery else (entry.delivery, "delivered")
+        needed, verb = (
+            (order.used_at, "used") if order.used_at > entry.delivery else (entry.delivery, "delivered")
+        )
         for step in instance._steps_of[name]:
             if (age := needed - making[step.key].finish) > step.shelf_life + TOLERANCE:
                 old, keeps = instance._clock.lengths(age, step.shelf_life)

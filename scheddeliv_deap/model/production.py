@@ -105,4 +105,6 @@ def _batch_breaches(instance: Instance, batch: Batch) -> Iterator[Breach]:
         yield Breach(text, "batch too large", orders, machine, "batch_capacity", load)
     if len(families := dict.fromkeys(step.family for step in batch.steps)) > 1:
         names = ", ".join("none" if family is None else repr(family) for family in families)
-        yield Breach(f"{subject} mixes the families {names}", "batch of two families", orders, machine, "family")
+        yield Breach(
+            f"{subject} mixes the families {names}", "batch of two families", orders, machine, "family"
+        )

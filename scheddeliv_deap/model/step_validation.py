@@ -17,7 +17,9 @@ def validate_batch_capacity(capacities: Mapping[str, float], machines: Sequence[
     require_type("batch_capacity", capacities, Mapping)
     for machine, capacity in capacities.items():
         if machine not in machines:
-            raise InputError(f"batch_capacity: {machine!r} is not a machine{suggestion(str(machine), machines)}")
+            raise InputError(
+                f"batch_capacity: {machine!r} is not a machine{suggestion(str(machine), machines)}"
+            )
         require_number(f"batch_capacity.{machine}", capacity)
 
 

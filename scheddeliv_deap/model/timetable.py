@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scheddeliv_deap.model.production import Making
-from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.steps import OrderStep
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,9 +69,9 @@ def trip_name(instance: Instance, entry: TimetableEntry) -> str:
 
 
 def queues(making: Mapping[OrderStep, Making], machines: Sequence[str]) -> dict[str, list[OrderStep]]:
-    """The steps of each machine, in order of making."""
+    """The steps of each machine, in order of making. Those of a batch go by their names."""
     made: dict[str, list[OrderStep]] = {machine: [] for machine in machines}
-    for key, own in making.items():
+    for key, own in sorted(making.items(), key=lambda item: (item[1].batch.place, item[0])):
         made[own.machine].append(key)
     return made
 
@@ -124,7 +123,9 @@ def note_titles(records: Sequence[Order] | Sequence[Vehicle]) -> list[str]:
     return list(dict.fromkeys(title for record in records for title in record.notes))
 
 
-def as_frame(entries: Sequence[TimetableEntry], instance: Instance | None, making: Mapping[OrderStep, Making]) -> "pd.DataFrame":
+def as_frame(
+    entries: Sequence[TimetableEntry], instance: Instance | None, making: Mapping[OrderStep, Making]
+) -> "pd.DataFrame":
     """There is no `instance` for a plan that cannot be carried out."""
     import pandas as pd
 

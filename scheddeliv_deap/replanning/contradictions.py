@@ -8,7 +8,8 @@ from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import Making, priced, production
+from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.production import Making, production
 from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.timetable import TimetableEntry, trips
 from scheddeliv_deap.wording import figures

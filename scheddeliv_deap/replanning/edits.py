@@ -11,12 +11,13 @@ from scheddeliv_deap.formats.documents import typed
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.plan_files import load_plan, read_plan
 from scheddeliv_deap.formats.workbooks.workbook import is_workbook
+from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.postponing import timed
-from scheddeliv_deap.model.pricing import Breach, Pricing, priced
+from scheddeliv_deap.model.pricing import Pricing, priced
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.events import Events, back_at
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits

@@ -7,7 +7,7 @@ from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model.downtime import TOLERANCE, latest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import production
+from scheddeliv_deap.model.production import production
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.record import Overtime, Replanning

@@ -8,9 +8,10 @@ from collections import defaultdict
 from dataclasses import fields, replace
 from typing import Any
 
+from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted
-from scheddeliv_deap.model.pricing import Breach, priced
+from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.replanning.contradictions import refuse
 from scheddeliv_deap.replanning.record import Limits, Replanning

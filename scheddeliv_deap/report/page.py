@@ -53,7 +53,7 @@ def save_timetable(result: Result, path: AnyPath, *, overwrite: bool = False) ->
         InputError: The file exists and `overwrite` is not set, or its folder does not exist.
     """
     require_type("the result", result, Result)
-    write_timetable(result._lists, result.plan, result.unserved, path, overwrite)
+    write_timetable(result._lists, result.unserved, path, overwrite)
 
 
 def page_text(result: Result) -> str:

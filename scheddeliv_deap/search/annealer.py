@@ -43,6 +43,7 @@ DESCENT_MOVES = 50
 INNER_REGION = 0.5
 # Routes that were annealed alone stay as they are while steps are overdue, for up to this share of the rest.
 SCHEDULING_EFFORT = 0.7
+STEP_MOVES = ("reinsert_order", "shift_batch", "shift_step", "swap_steps")
 Watch = Callable[[float], bool]
 
 
@@ -71,7 +72,7 @@ class Annealer:
         if parent is None:
             return np.arange(len(problem.orders), dtype=GENE)
         size = round(draw(self.params.region_size, rng))
-        return region_of(genes, parent, self._split, neighbours_of(self.instance), size, rng)
+        return region_of(genes, parent, problem, neighbours_of(self.instance), size, rng)
 
     def improved(self, genes: Genes, annealing: Annealing, rng: Random) -> Genes:
         """The best feasible chromosome met, or without one the last. It may be worse than `genes`.
@@ -87,13 +88,9 @@ class Annealer:
             (relaxed, rest), watch = annealing.effort.split(params.relaxed_effort), annealing.watch
             unscheduled = annealing._replace(effort=relaxed, watch=lambda _: watch(math.inf))
             routed = self._annealed(genes, RELEASES, unscheduled, rng)
-            genes = np.concatenate([genes[: self._split], routed[self._split :]])
+            genes = np.concatenate([genes[: guide.problem.split], routed[guide.problem.split :]])
             annealing = annealing._replace(start=SCHEDULED, effort=rest)
         return self._annealed(genes, production, annealing, rng)
-
-    @property
-    def _split(self) -> int:
-        return len(self.guide.problem.steps) + len(self.guide.problem.machines) - 1
 
     def _annealed(self, genes: Genes, production: int, annealing: Annealing, rng: Random) -> Genes:
         params, trips, scales = self.params, trips_in(annealing.guide, genes), annealing.guide.scales
@@ -101,15 +98,23 @@ class Annealer:
         if annealing.objective is not None:
             self._give_objective(search, annealing, trips, rng)
         graph, traits, region = search.graph, traits_of(search, scales, trips), annealing.region
-        moves = entries_of(
-            {
-                name: round(move.weight(traits) * params.move_factors.get(name, 1))
-                for name, move in MOVES.items()
-            }
+        weights = {
+            name: round(move.weight(traits) * params.move_factors.get(name, 1))
+            for name, move in MOVES.items()
+        }
+        moves = entries_of(weights)
+        scheduling_moves = entries_of(
+            {name: weights[name] for name in STEP_MOVES}
+            | {"reinsert_steps": max(1, weights["reinsert_steps"])}
         )
         if not len(moves):
             raise InputError("move_factors: no move is left for this instance")
         draw_cooling(search, scales, params, annealing.start, trips, len(region), rng)
+        if graph.has_steps:
+            search.critical_share, search.critical_slack = (
+                params.critical_share,
+                scales.work * draw(params.critical_slack, rng),
+            )
         costs = Perturbation(graph, params, scales.lateness, annealing.start == FRESH, rng)
         if annealing.is_exact:
             costs.advance(1.0)
@@ -127,7 +132,7 @@ class Annealer:
                 and stage.first < SCHEDULING_EFFORT
                 and graph.actual.overdue > graph.relaxed.overdue
             )
-            search.moves = entries_of({"reinsert_steps": 1}) if is_scheduling else moves
+            search.moves = scheduling_moves if is_scheduling else moves
             share = 1 if len(region) == len(graph.orders) else INNER_REGION + stage.first
             search.focus = region[: math.ceil(len(region) * share)]
             anneal(search, *stage, rng.getrandbits(SEED_BITS))
@@ -163,6 +168,10 @@ class Annealer:
             draw(span, rng) * scales.time * trips
             for span in (params.first_terms_softness, params.last_terms_softness)
         )
+        if search.graph.has_steps:
+            first, last = (
+                draw(span, rng) * scales.time for span in (params.steps_softness, params.steps_last_softness)
+            )
         search.first_softness, search.last_softness = last if annealing.start == GUIDED else first, last
         search.unguided_share = draw(params.unguided_share, rng)
         if annealing.objective.address:
@@ -171,7 +180,12 @@ class Annealer:
 
     def _draw_production(self, genes: Genes, annealing: Annealing, rng: Random) -> int:
         (_, problem, scales), (small, large) = annealing.guide, self.params.trip_sizes
-        if problem.has_shelf_lives or problem.change_cost or problem.machines["free_from"].any():
+        if (
+            problem.has_steps
+            or problem.has_shelf_lives
+            or problem.change_cost
+            or problem.machines["free_from"].any()
+        ):
             return SEQUENCES
         if annealing.objective is not None and annealing.objective.address:
             return SEQUENCES
@@ -192,6 +206,8 @@ def traits_of(search: Search, scales: Scales, trips: int) -> Traits:
     return Traits(
         has_table=bool(graph.production == LOAD_TABLE),
         has_sequences=has_sequences,
+        has_steps=has_sequences and bool(graph.has_steps),
+        has_batches=bool(graph.has_batches),
         has_machines=len(graph.machines) > 1,
         has_trips=len(graph.trips) > 1,
         has_reloads=bool(graph.has_reloads),

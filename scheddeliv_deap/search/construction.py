@@ -43,7 +43,7 @@ class Construction:
         problem, self._seed = problem_of(instance), seed
         orders, vehicles, scales = len(problem.orders), len(problem.vehicles), scales_of(instance)
         if genes is None:
-            made = np.arange(len(problem.steps) + len(problem.machines) - 1)
+            made = np.arange(problem.split)
             genes = np.concatenate([made, orders + np.arange(vehicles), np.arange(orders)]).astype(GENE)
         self.graph = graph = new_graph(problem, most_trips(instance))
         graph.orders = problem.orders[:].copy()
@@ -60,7 +60,7 @@ class Construction:
     def add(self, orders: Sequence[int], tries: int, may_break_rules: bool = False) -> list[int]:
         """Insert each at the cheapest of so many places that keeps the rules. Returns those that fit nowhere.
 
-        If `tries` is enough for that, every place is tried.
+        If `tries` is enough for that, and each order is made alone in one step, every place is tried.
         """
         graph, left, soonest = self.graph, [], self.graph.orders["soonest"]
         # A vehicle will also serve the orders that are still to come, and they share its fixed cost.
@@ -122,7 +122,8 @@ def add_order(search: Search, order: int, tries: int, may_break_rules: bool, see
         try_place(search)
         if search.best_place.rank == FITS and number + 1 >= min(tries, MOST_TRIES):
             break
-    if tries >= (len(graph.orders) + len(graph.vehicles)) * (len(graph.steps) + len(graph.machines)):
+    places = (len(graph.orders) + len(graph.vehicles)) * (len(graph.steps) + len(graph.machines))
+    if tries >= places and not graph.has_steps:
         try_every_place(search)
     if search.best_place.rank > (BREAKS_RULES if may_break_rules else FITS):
         return 0
@@ -178,7 +179,7 @@ def put_at(search: Search, place: Place) -> float:
         open_trip(graph, index, place.row, place.at, place.made)
     insert(graph, 0, index, 0 if place.is_new else place.at)
     if place.machine != NONE:
-        insert_operation(graph, graph.orders[place.order].first_step, place.machine, place.position)
+        insert_operation(graph, graph.orders[place.order].first_step, place.machine, place.position, False)
         return propagate(graph, NEVER)
     trip = graph.trips[index]
     trip.actual.departure = max(
@@ -195,12 +196,16 @@ def timed_change(search: Search, seed: int) -> float:
 
 @inline
 def appended_finish(graph: Graph, order: int) -> float:
-    """The earliest time at which a machine could finish the order's first step after all that it has."""
-    finish, step = NEVER, graph.orders[order].first_step
-    for machine in range(len(graph.machines)):
-        family, free = state_before(graph, machine, graph.queues[machine].length)
-        finish = min(finish, advance_machine(graph, machine, family, free, step))
-    return finish
+    """About when the order could be made, with each of its steps after all that a machine has."""
+    made = 0.0
+    for step in range(graph.orders[order].first_step, graph.orders[order].end_step):
+        finish = NEVER
+        for machine in range(len(graph.machines)):
+            if graph.processing[step][machine] < NEVER:
+                family, free = state_before(graph, machine, graph.queues[machine].length)
+                finish = min(finish, advance_machine(graph, machine, family, free, step))
+        made = max(made, finish + graph.links[step].least_tail)
+    return made
 
 
 @routine

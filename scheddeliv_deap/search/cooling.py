@@ -37,7 +37,11 @@ def draw_cooling(
     late_cost = (graph.trips["actual"]["slope"] - graph.trips["weight"]).clip(0).sum()
     scale = params.temperature * scales.temperature(trips, float(late_cost))
     penalty, pace = params.first_penalty, params.penalty_pace
-    if scales.is_production_bound:
+    if scales.is_production_bound and graph.has_steps:
+        first = draw(params.steps_temperature if start == FRESH else params.steps_offspring_temperature, rng)
+        last = params.final_steps_temperature
+        phases = [Phase(1, (last if start == GUIDED else max(first, last), last), HARD)]
+    elif scales.is_production_bound:
         can_soften = graph.production == LOAD_TABLE and scales.softness > 0 and params.soft_departures
         if scales.is_extended:
             scale *= draw(params.temperature_factor, rng)

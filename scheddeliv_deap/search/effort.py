@@ -55,6 +55,8 @@ def offspring_moves(instance: Instance, params: SearchParams) -> float:
         params.moves_per_order * orders,
     )
     moves *= params.effort
+    if instance._has_steps:
+        return params.moves_per_pair * len(instance._steps) ** 2 * params.effort * params.steps_effort
     if has_single_trips(instance):
         return moves * params.single_trip_effort
     return (

@@ -76,7 +76,7 @@ def exchange_blocks(graph: Graph, exchange: Exchange) -> None:
     middle = b.end - b.first
     at = b.end - (a.end - a.first) if a.row == b.row else after_cut(b)
     for offset in range(middle):
-        insert_operation(graph, steps[offset], a.row, after_cut(a) + offset)
+        insert_operation(graph, steps[offset], a.row, after_cut(a) + offset, False)
     for offset in range(a.end - a.first):
-        insert_operation(graph, steps[middle + offset], b.row, at + offset)
+        insert_operation(graph, steps[middle + offset], b.row, at + offset, False)
     graph.unplaced.count = 0

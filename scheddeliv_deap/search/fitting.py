@@ -122,12 +122,14 @@ class Probe:
 
     def _in_times(self, names: list[str]) -> TimeFit:
         """The arrays with these names move together. One time is tried after another, with the rest at 0."""
-        count = len(self._arrays[names[0]])
+        count, owners = len(self._arrays[names[0]]), self._problem.steps["order"]
 
         def at(items: int | slice, share: float) -> Floats:
             times = np.zeros(count)
             times[items] = share * self._end
-            return self._values(**dict.fromkeys(names, times))
+            return self._values(
+                **{name: times[owners] if name.startswith("step_") else times for name in names}
+            )
 
         if np.array_equal(at(0, 0), at(slice(None), LATE), equal_nan=True):
             nothing = np.zeros((count, len(self._signs)))
@@ -160,7 +162,8 @@ class Probe:
         The step keeps its start, or else its finish. Only what shows either way is put down to the machine.
         """
         processing, served = self._problem.processing, self._arrays["step_machines"] >= 0
-        costs = np.zeros((2, *processing.shape, len(self._signs)))
+        costs, orders = np.zeros((2, *processing.shape, len(self._signs))), self._problem.orders
+        first, last = orders["first_step"], orders["end_step"] - 1
 
         def on(steps: Any, machines: Any, keeps_start: bool) -> Floats:
             altered = {
@@ -171,11 +174,15 @@ class Probe:
                 altered["finishes"][steps] = altered["starts"][steps] + times
             else:
                 altered["starts"][steps] = altered["finishes"][steps] - times
-            return self._values(**altered, **{f"step_{name}": array for name, array in altered.items()})
+            by_order = {name: array[first if name == "starts" else last] for name, array in altered.items()}
+            return self._values(**by_order, **{f"step_{name}": array for name, array in altered.items()})
 
         steps, able = np.flatnonzero(served), processing < NEVER
         slowest = np.where(able, processing, -1).argmax(axis=1)[steps]
-        matters = all((on(steps, slowest, either) != self._values()).any() for either in (False, True))
+        own = self._arrays["step_machines"][steps]
+        matters = all(
+            (on(steps, slowest, either) != on(steps, own, either)).any() for either in (False, True)
+        )
         if not matters or able.sum() > MOST_MACHINE_COSTS:
             return costs[0, :1, :1]
         for step, machine in zip(*np.nonzero(able & served[:, None]), strict=True):
@@ -190,7 +197,7 @@ class Probe:
             for each in fitted
         ]
         rng, rows = Random(0), []
-        split = len(self._problem.steps) + len(self._problem.machines) - 1
+        split = self._problem.split
         for number in range(1 + NEIGHBOURS_SAMPLED):
             genes = self._genes.copy()
             for layer in (genes[:split], genes[split:]) if number else ():

@@ -95,7 +95,7 @@ def trips_in(guide: Guide, genes: Genes) -> int:
     # Vehicle costs can leave most of a fleet idle. In the base model, a good plan uses all of it.
     if scales.has_single_trips or not scales.is_extended:
         return scales.most_trips
-    is_order = genes[len(problem.steps) + len(problem.machines) - 1 :] < len(problem.orders)
+    is_order = genes[problem.split :] < len(problem.orders)
     return min(scales.most_trips, int(is_order[0] + (is_order[1:] > is_order[:-1]).sum()))
 
 

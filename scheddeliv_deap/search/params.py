@@ -70,6 +70,19 @@ class SearchParams:
     # a single window sets a departure.
     softened_share: float = 0.75
 
+    # With steps or batches, these take the place of all those: the first temperature of a constructed plan and
+    # of an offspring, and the last.
+    steps_temperature: Span = (0.3, 0.6)
+    steps_offspring_temperature: Span = (0.08, 0.3)
+    final_steps_temperature: float = 0.03
+    # This share of their moves begins at a critical step, which has so many steps' time of slack at most.
+    critical_share: float = 0.8
+    critical_slack: Span = (1e-6, 1e-6)
+    steps_softness: Span = (0.3, 0.3)
+    steps_last_softness: Span = (0.1, 0.1)
+    work_share: Span = (1e-6, 1e-6)
+    steps_effort: float = 1
+
     # Where it is not: the first temperature of a constructed plan and of an offspring, for trips of ten
     # stops. It grows with the stops to this power.
     routing_temperature: Span = (1.1, 1.7)

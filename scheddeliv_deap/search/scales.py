@@ -15,13 +15,15 @@ from scheddeliv_deap.timing.problem import NEVER, Problem, once_per_instance, pr
 FIXED_COST_SHARE, LEAST_LATE_SHARE = 0.25, 0.1
 # A missing skill or road counts as so many orders' worth, since it can save far more than one place.
 FORBIDDEN_WORTH = 50
+# No other machine can even out a critical step's time. It counts in the temperature as one of so many.
+STEP_SHARES = 2
 
 
 class Scales:
     def __init__(self, instance: Instance) -> None:
         data: Any = problem_of(instance)
         orders, neighbours, self.machines = data.orders, neighbours_of(instance), len(data.machines)
-        self._orders = len(orders)
+        self._orders, self._has_steps = len(orders), bool(data.has_steps)
         self.most_trips, self.has_single_trips = (
             features.most_trips(instance),
             features.has_single_trips(instance),
@@ -78,7 +80,8 @@ class Scales:
         worth += FIXED_COST_SHARE * self._vehicles["fixed_cost"].mean() / trip_size
         # Under a soft maximum, each trip has its share of a term's weight. Work holds up a few trips.
         worth += self.delay_price * self.leg / trips
-        worth += (self.delay_price + self._makespan_price) * self.work / self.machines / min(trips, 4)
+        shares = STEP_SHARES if self._has_steps else self.machines * min(trips, 4)
+        worth += (self.delay_price + self._makespan_price) * self.work / shares
         worth += FIXED_COST_SHARE * self._machine_cost
         return float(worth) or 1.0
 

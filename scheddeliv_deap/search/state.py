@@ -11,6 +11,7 @@ from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.layers import Layers
 from scheddeliv_deap.timing.segments import Exchange
+from scheddeliv_deap.timing.sequencing import Offer
 
 # What a move returns: that its draw led nowhere; that it has written an exchange between routes, or between
 # machines' sequences; or that it has edited the graph itself.
@@ -96,6 +97,10 @@ class Search(State):
     # The share of moves on routes that leave the steps where they are; and of steps that keep their machine
     # when they are placed anew.
     keeps_steps: float
+    step_offer: Offer
+    # With `has_steps`: the slack up to which a step is critical, and the share of moves that begin at one.
+    critical_slack: float
+    critical_share: float
     # By trip and by vehicle: the last `offer` that it has had.
     trip_offers: Vector[int]
     vehicle_offers: Vector[int]
@@ -112,6 +117,9 @@ class Traits(NamedTuple):
 
     has_table: bool
     has_sequences: bool
+    # Whether the sequences are kept, and steps wait for other machines or share batches.
+    has_steps: bool
+    has_batches: bool
     has_machines: bool
     has_trips: bool
     has_reloads: bool
@@ -130,7 +138,7 @@ class Traits(NamedTuple):
     @property
     def blocks(self) -> float:
         """The same for the moves on blocks of steps."""
-        return self.has_sequences * (1.0 if self.trip_size < 1.5 else 0.1)
+        return (self.has_sequences and not self.has_steps) * (1.0 if self.trip_size < 1.5 else 0.1)
 
 
 class Move(NamedTuple):

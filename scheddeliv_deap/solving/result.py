@@ -12,11 +12,13 @@ from scheddeliv_deap.bounds.vehicle_costs import forced_skip_costs
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.formats.lists import Lists
 from scheddeliv_deap.formats.overview import overview
+from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.cost_parts import CostParts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import NO_OBSTACLE, unserved_reasons
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import Breach, Pricing, priced
+from scheddeliv_deap.model.pricing import Pricing, priced
+from scheddeliv_deap.model.production import production
 from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
@@ -24,6 +26,7 @@ from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.solving.comparison import Comparison
 from scheddeliv_deap.solving.summary import (
+    expiry_lines,
     overrun_lines,
     replanning_lines,
     term_lines,
@@ -130,15 +133,15 @@ class Result:
 
     @cached_property
     def timetable(self) -> pd.DataFrame:
-        """A row per order, by vehicle and stop."""
-        return as_frame(self._lists.timetable, self.instance)
+        """A row per order, or per step, by vehicle and stop."""
+        return as_frame(self._lists.timetable, self.instance, self._lists.making)
 
     @cached_property
     def _lists(self) -> Lists:
         record, changes = self._replanning or Replanning(), self.changes or Changes({}, {}, {})
         instance = with_limits(self.instance, record.true_limits)
-        breaches = (*self._overruns, *self._breaches)
-        return Lists(instance, self._entries, breaches, self.now, changes.machines, changes.vehicles)
+        breaches, making = (*self._overruns, *self._breaches), production(self.instance, self.plan)
+        return Lists(instance, self._entries, making, breaches, self.now, changes.machines, changes.vehicles)
 
     @cached_property
     def _overruns(self) -> tuple[Breach, ...]:
@@ -223,6 +226,7 @@ class Result:
                 *overrun_lines(self._overruns),
                 f"Made on the {listed('machine', self.instance.machines)}",
                 *trip_lines(self.instance, self._entries, self.now or 0),
+                *expiry_lines(self._lists),
             ]
         else:
             lines.append("Nothing is made or delivered.")

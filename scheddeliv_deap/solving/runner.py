@@ -226,7 +226,9 @@ def _prove(instance: Instance, settings: Settings, context: RunContext) -> Resul
         "stopped": stopped,
         "logbook": History().logbook(),
     }
-    return _result(instance, proof.plan() or guess.plan, started, Bounding(bound, 0), **facts)
+    return _result(
+        instance, postponed(instance, proof.plan() or guess.plan), started, Bounding(bound, 0), **facts
+    )
 
 
 def _completed(

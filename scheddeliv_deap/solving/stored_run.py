@@ -51,7 +51,7 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
     """Write the files that a run ends with: the plan first, and last run.json, which marks it as finished."""
     save(result.plan, folder / "plan.json", overwrite=True)
     for name in ("timetable.csv", "timetable.xlsx"):
-        write_timetable(result._lists, result.plan, result.unserved, folder / name)
+        write_timetable(result._lists, result.unserved, folder / name)
     write_text(folder / "logbook.csv", logbook_text(result.logbook))
     facts = {
         "instance": result.instance.name,

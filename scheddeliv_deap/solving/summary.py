@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from scheddeliv_deap.formats.lists import Lists
+from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.pricing import Breach
 from scheddeliv_deap.model.terms import MAXIMA, TERMS
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
 from scheddeliv_deap.replanning.record import Replanning
@@ -39,6 +40,19 @@ def trip_lines(instance: Instance, entries: tuple[TimetableEntry, ...], now: flo
 def overrun_lines(overruns: Sequence[Breach]) -> list[str]:
     title = "Trips that have left break these rules, which instance.json relaxes to fit them:"
     return _section(title, [breach.text for breach in overruns], CHANGES_LISTED, "the report")
+
+
+def expiry_lines(lists: Lists) -> list[str]:
+    orders = (lists.orders[entry.order] for entry in lists.entries)
+    lines = [
+        f"{order.id}: expires at {lists.time(lists.steps.expiry(order))}, and is due at {lists.due(order)}"
+        for order in orders
+        if lists.steps.expires_early(order)
+    ]
+    title = (
+        "Warning: these expire before they are due. If they must last until then, give that time as used_at:"
+    )
+    return _section(title, lines, CHANGES_LISTED, "the lists")
 
 
 def unserved_lines(reasons: Mapping[str, str], cost_of_rest: float) -> list[str]:

@@ -16,18 +16,34 @@ def setup_time(graph: Graph, machine: int, before: int, after: int) -> float:
 
 
 @inline
-def advance_machine(graph: Graph, machine: int, family: int, free: float, step: int) -> float:
-    """When `step` is finished on a machine that is `free` then, and last made `family`."""
-    data = graph.steps[step]
-    setup = setup_time(graph, machine, family, data.family)
-    ready = earliest_finish(graph, machine, max(free, graph.machines[machine].free_from), setup)
-    return earliest_finish(graph, machine, max(ready, data.release), graph.processing[step][machine])
+def set_up_by(graph: Graph, machine: int, family: int, free: float, step: int) -> float:
+    """When a machine that is `free` then, and last made `family`, is ready for `step`."""
+    setup = setup_time(graph, machine, family, graph.steps[step].family)
+    return earliest_finish(graph, machine, max(free, graph.machines[machine].free_from), setup)
 
 
 @inline
-def earliest_finish(graph: Graph, machine: int, clock: float, duration: float) -> float:
-    """When work ends that may begin at `clock`."""
-    left = duration
+def advance_machine(graph: Graph, machine: int, family: int, free: float, step: int) -> float:
+    """When it has finished that step, which comes after no other."""
+    clock = max(set_up_by(graph, machine, family, free, step), graph.steps[step].release)
+    return earliest_finish(graph, machine, clock, graph.processing[step][machine])
+
+
+@inline
+def arrival(graph: Graph, step: int) -> tuple[float, int]:
+    """When its release and its predecessors let a step start; and the predecessor that sets this, or NONE."""
+    links, time, cause = graph.links[step], graph.steps[step].release, NONE
+    for index in range(links.first_predecessor, links.first_successor):
+        ready = graph.operations[graph.related[index]].finish + links.min_wait
+        if ready >= time:
+            time, cause = ready, graph.related[index]
+    return time, cause
+
+
+@inline
+def earliest_work(graph: Graph, machine: int, clock: float, duration: float) -> tuple[float, float]:
+    """The start and finish of work that may begin at `clock`."""
+    start, left = clock, duration
     for index in range(graph.machines[machine].first_downtime, graph.machines[machine].end_downtime):
         stop = graph.downtime[index]
         if stop.end <= clock:
@@ -35,9 +51,17 @@ def earliest_finish(graph: Graph, machine: int, clock: float, duration: float) -
         if duration == 0 or clock + left <= stop.start + TOLERANCE:
             break
         is_under_way = clock < stop.start or left < duration
-        left = left - max(0.0, stop.start - clock) if stop.pause and is_under_way else duration
+        if stop.pause and is_under_way:
+            left -= max(0.0, stop.start - clock)
+        else:
+            start, left = stop.end, duration
         clock = stop.end
-    return clock + left
+    return start, clock + left
+
+
+@inline
+def earliest_finish(graph: Graph, machine: int, clock: float, duration: float) -> float:
+    return earliest_work(graph, machine, clock, duration)[1]
 
 
 @inline
@@ -71,6 +95,13 @@ def start_to_finish_from(graph: Graph, machine: int, time: float, duration: floa
 def fresh_from(shelf_life: float, delivery: float) -> float:
     """The earliest finish that keeps until the delivery."""
     return delivery - shelf_life
+
+
+@inline
+def fresh_finish(graph: Graph, step: int, delivery: float) -> float:
+    """The same for a step, which must also keep until it is used."""
+    data = graph.steps[step]
+    return fresh_from(data.shelf_life, max(delivery, graph.orders[data.order].used_at))
 
 
 @inline

@@ -1,7 +1,7 @@
 """Counting how a plan differs from the one that a replanning sets out from.
 
-An order on another machine or vehicle is a change. So is each break in the former order of those that stayed,
-and each cut or join of their trips. New orders, and those that have gone, are no change.
+A step on another machine, or an order on another vehicle, is a change. So is each break in the former order of
+those that stayed, and each cut or join of their trips. New orders, and those that have gone, are no change.
 """
 
 from scheddeliv_deap.compiled.decorators import routine
@@ -13,7 +13,7 @@ from scheddeliv_deap.timing.problem import NONE
 def queue_changes(graph: Graph, machine: int) -> int:
     changes, last_position = 0, NONE
     for position in range(graph.queues[machine].length):
-        former = graph.former[graph.steps[graph.sequences[machine][position]].order]
+        former = graph.former_steps[graph.sequences[machine][position]]
         if former.machine == machine:
             changes, last_position = changes + (last_position > former.position), former.position
         else:

@@ -4,10 +4,12 @@ from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.lowering import address_of, copy_bytes
 from scheddeliv_deap.compiled.structs import Short, Vector
 from scheddeliv_deap.timing.advance import machine_cost
+from scheddeliv_deap.timing.batches import batch_of, batch_start
 from scheddeliv_deap.timing.graph import LOAD_TABLE, Graph, Transfer, push
 from scheddeliv_deap.timing.journal import keep, keep_row, keep_stop, keep_stops, mark_trip, number_steps
 from scheddeliv_deap.timing.machines import book_overdue, reset_operation
 from scheddeliv_deap.timing.problem import NONE
+from scheddeliv_deap.timing.ranking import rank_after, rank_last_in_batch
 
 
 @inline
@@ -117,27 +119,62 @@ def remove_operation(graph: Graph, step: int) -> None:
         push(graph.unplaced, step)
         mark_trip(graph, graph.trips[trip])
     if operation.machine != NONE:
+        machine, at, sequence = operation.machine, graph.positions[step], graph.sequences[operation.machine]
+        first, end = batch_of(graph, step)
         keep(graph, operation)
         book_overdue(graph, operation, 0.0, 0.0)
-        machine = operation.last_machine = operation.machine
-        operation.machine = NONE
+        if end > at + 1:
+            rank_last_in_batch(graph, step)
+            keep(graph, graph.operations[sequence[at + 1]])
+            graph.operations[sequence[at + 1]].joins = operation.joins
+        operation.machine, operation.last_machine, operation.joins = NONE, machine, False
         graph.actual_change.cost -= machine_cost(graph, step, machine)
-        resize_queue(graph, machine, graph.positions[step] + 1, -1)
-        number_steps(graph, machine, graph.positions[step])
-        if graph.positions[step] < graph.queues[machine].length:
-            reset_operation(graph, graph.sequences[machine][graph.positions[step]])
+        resize_queue(graph, machine, at + 1, -1)
+        number_steps(graph, machine, at)
+        reset_positions(graph, machine, first, end)
+    if graph.has_steps:
+        reset_operation(graph, step)
+
+
+@inline
+def remove_steps(graph: Graph, order: int) -> None:
+    for step in range(graph.orders[order].first_step, graph.orders[order].end_step):
+        remove_operation(graph, step)
 
 
 @routine
-def insert_operation(graph: Graph, step: int, machine: int, at: int) -> None:
+def insert_operation(graph: Graph, step: int, machine: int, at: int, joins: bool) -> bool:
+    """Put a step before the position `at`, where a batch ends. It `joins` that, or is one of its own.
+
+    False, with the plan as it was, if steps would then wait for each other in a circle.
+    """
     operation = graph.operations[step]
+    if graph.has_steps and not rank_for(graph, step, machine, at, joins):
+        return False
     keep(graph, operation)
-    operation.machine, operation.is_dirty = machine, False
+    operation.machine, operation.joins = machine, joins
+    operation.is_dirty &= graph.has_steps
     graph.actual_change.cost += machine_cost(graph, step, machine)
     resize_queue(graph, machine, at, 1)
     graph.sequences[machine][at] = step
     number_steps(graph, machine, at)
-    for position in range(at, min(at + 2, graph.queues[machine].length)):
+    reset_positions(graph, machine, batch_start(graph, machine, at), at + 2)
+    return True
+
+
+@inline
+def rank_for(graph: Graph, step: int, machine: int, at: int, joins: bool) -> bool:
+    sequence = graph.sequences[machine]
+    if joins and not rank_after(graph, sequence[at - 1], step):
+        return False
+    if at and not rank_after(graph, step, sequence[at - 1]):
+        return False
+    return joins or at == graph.queues[machine].length or rank_after(graph, sequence[at], step)
+
+
+@inline
+def reset_positions(graph: Graph, machine: int, first: int, end: int) -> None:
+    for position in range(first, min(end, graph.queues[machine].length)):
         reset_operation(graph, graph.sequences[machine][position])
 
 

@@ -6,7 +6,7 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.structs import Matrix, Record, State, Vector
 from scheddeliv_deap.timing.advance import advance_vehicle, latest_delivery, setup_time, time_warp
-from scheddeliv_deap.timing.graph import SEQUENCES, Graph, Stop
+from scheddeliv_deap.timing.graph import SEQUENCES, Graph, Stack, Stop, new_stack
 from scheddeliv_deap.timing.problem import NEVER, NONE, START
 
 
@@ -41,12 +41,31 @@ class SequenceSums(Record):
     urgency_sum: float
 
 
+class Limit(Record):
+    """A latest time: for no trip to be delayed, and for none to be overdue or to raise a priced makespan."""
+
+    usual: float
+    latest: float
+
+
+class Tail(Record):
+    """Limits on a step's finish for its order's sake; and on its batch's finish and start for everyone's."""
+
+    own: Limit
+    finish: Limit
+    start: Limit
+
+
 class Position(Record):
     """The cheapest so far, in a trip's route or a machine's sequence."""
 
     row: int
     at: int
     cost: float
+    # For a step: whether it joins the batch before it, and its times there.
+    joins: bool
+    start: float
+    finish: float
     # Without windows and due times: the part of the cost that is the same all along the route.
     waiting: float
 
@@ -58,6 +77,10 @@ class Estimates(State):
     is_metric: bool
     route_sums: Vector[RouteSums]
     sequence_sums: Vector[SequenceSums]
+    # With `has_steps`, see `tails`: whether they are those of the committed plan, and the steps without slack.
+    tails: Vector[Tail]
+    has_tails: bool
+    critical: Stack
     # By trip: what its route costs whenever it leaves, without fixed costs and penalties.
     route_costs: Vector[float]
     # By trip: what a unit of work for it costs, if that is spread over all machines.
@@ -79,6 +102,8 @@ def new_estimates(graph: Graph, inbound: Floats, is_metric: bool) -> Estimates:
         is_metric=is_metric,
         route_sums=RouteSums.zeros(len(graph.orders)),
         sequence_sums=SequenceSums.zeros(len(graph.steps)),
+        tails=Tail.zeros(len(graph.steps)),
+        critical=new_stack(len(graph.steps)),
         route_costs=np.zeros(trips),
         work_prices=np.zeros(trips),
         by_ready=graph.trips["ready"].argsort(kind="stable").astype(np.int64),
@@ -91,7 +116,8 @@ def update_sums(graph: Graph, estimates: Estimates) -> None:
     """For the edits that are about to be committed."""
     for index in range(graph.edited_trips.count):
         sum_stops(graph, estimates, graph.edited_trips.items[index])
-    for index in range(graph.edited_machines.count):
+    estimates.has_tails = False
+    for index in range(0 if graph.has_steps else graph.edited_machines.count):
         sum_operations(graph, estimates, graph.edited_machines.items[index])
 
 
@@ -162,7 +188,8 @@ def update_prices(graph: Graph, estimates: Estimates) -> None:
     for rank in range(len(ranking) - 1, -1, -1):
         price += graph.trips[ranking[rank]].ready_slope / len(graph.machines)
         estimates.work_prices[ranking[rank]] = price
-    for machine in range(len(graph.machines) if graph.production == SEQUENCES else 0):
+    estimates.has_tails = False
+    for machine in range(len(graph.machines) if graph.production == SEQUENCES and not graph.has_steps else 0):
         sum_operations(graph, estimates, machine)
 
 

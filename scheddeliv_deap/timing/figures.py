@@ -11,13 +11,14 @@ from scheddeliv_deap.compiled.structs import Record, State, Vector
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import most_trips
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.timing.advance import excess_load, fresh_from, late_cost, time_warp
+from scheddeliv_deap.timing.advance import excess_load, fresh_finish, late_cost, time_warp
 from scheddeliv_deap.timing.changes import duty_changes, queue_changes
 from scheddeliv_deap.timing.graph import Graph, new_graph, pop
 from scheddeliv_deap.timing.journal import mark_operation, mark_trip
 from scheddeliv_deap.timing.layers import Layers, all_skip_costs, layers_of, load_layers
-from scheddeliv_deap.timing.machines import delay_for, time_queue
-from scheddeliv_deap.timing.problem import Problem, Terms, once_per_instance, problem_of
+from scheddeliv_deap.timing.machines import delay
+from scheddeliv_deap.timing.problem import NONE, Problem, Terms, once_per_instance, problem_of
+from scheddeliv_deap.timing.propagation import time_machines
 from scheddeliv_deap.timing.vehicles import made_by, sum_route, time_deliveries, time_duty
 
 # The most rounds of timing for a plan that breaks another rule than a shelf life.
@@ -93,15 +94,17 @@ def measure_row(graph: Graph, layers: Layers, row: int, figures: Figures) -> Non
         for position in range(graph.queues[machine].length):
             mark_operation(graph, graph.sequences[machine][position])
     for done in range(1, trips + graph.most_rounds + 1):
-        while graph.dirty_machines.count:
-            time_queue(graph, pop(graph.dirty_machines))
+        time_machines(graph)
         while graph.dirty_vehicles.count:
             time_duty(graph, pop(graph.dirty_vehicles))
         graph.unchecked_trips.count = 0
-        figures.staleness = delay_stale_steps(graph)
+        lack = delay_stale_steps(graph)
+        figures.staleness = lack + graph.actual_change.overdue
         sum_figures(graph, graph, figures)
-        is_infeasible = figures.excess_load + figures.missed + figures.forbidden > 0
-        if figures.staleness == 0 or (is_infeasible and done >= ROUNDS_IF_INFEASIBLE):
+        is_infeasible = (
+            figures.excess_load + figures.missed + figures.forbidden + graph.actual_change.overdue > 0
+        )
+        if lack == 0 or (is_infeasible and done >= ROUNDS_IF_INFEASIBLE):
             break
 
 
@@ -123,11 +126,10 @@ def delay_stale_steps(graph: Graph) -> float:
     for machine in range(len(graph.queues) if graph.has_shelf_lives else 0):
         for position in range(graph.queues[machine].length):
             step = graph.sequences[machine][position]
-            delivery = graph.deliveries[graph.steps[step].order]
-            lack = fresh_from(graph.steps[step].shelf_life, delivery) - graph.operations[step].finish
-            if lack > 0:
-                total += lack
-                delay_for(graph, step, delivery)
+            wanted = fresh_finish(graph, step, graph.deliveries[graph.steps[step].order])
+            if wanted > graph.operations[step].finish:
+                total += wanted - graph.operations[step].finish
+                delay(graph, step, wanted, NONE)
     return total
 
 

@@ -16,7 +16,7 @@ from scheddeliv_deap.timing.problem import Problem
 
 # Where a trip's ready time comes from: its orders' releases, the load table, or the machines' sequences.
 RELEASES, LOAD_TABLE, SEQUENCES = range(3)
-# Values of `held_by`, besides a step: the trip or operation before, and a shelf life. NONE is a fixed time.
+# Values of `held_by`, besides a step: the trip before, and a shelf life. NONE is a fixed time.
 PREDECESSOR, SHELF_LIFE = -2, -3
 
 
@@ -129,26 +129,32 @@ class Operation(Record):
     """A step on its machine. That is NONE while it is not made."""
 
     stamp: int
-    machine: int
-    last_machine: int
+    machine: Index
+    last_machine: Index
+    # It is kept only with `has_steps`.
+    start: float
     # A trip does not wait past its deadline, and `overdue` is the time by which the finish is later.
     finish: float
     overdue: float
-    # The earliest start and finish that keep its shelf life, and whether the actual delivery set those.
+    # The earliest start and finish that keep its shelf life, and the `max_wait` of the steps after it.
     not_before: float
-    fresh_finish: float
-    is_delayed: bool
-    # Whether that finish is the departure plus a constant.
-    follows_trip: bool
-    # The shelf life that it lacks, where no times can keep it. That is overdue too.
+    least_finish: float
+    # By how much those limits are too short, where no times can keep them. That is overdue too.
     staleness: float
-    # What sets its finish. And since it was last reset: whether its predecessor has set it, and whether it
-    # has set its trip's departure.
-    held_by: int
+    # What sets its finish, and its least finish, if the two are a constant apart.
+    held_by: Index
+    delayed_by: Index
+    # Whether it shares a batch with the step before it.
+    joins: bool
+    # Since it was last reset: whether actual times have set its least finish; whether its machine, and one of
+    # its predecessors, has set its start; and whether it has set its trip's departure.
+    is_delayed: bool
     was_held: bool
+    has_awaited_step: bool
     has_held_trip: bool
     is_dirty: bool
     is_reset: bool
+    is_unchecked: bool
 
 
 class Queue(Record):
@@ -202,6 +208,10 @@ class Graph(Problem):
     duty_trips: Matrix[Short]
     sequences: Matrix[Short]
     positions: Vector[Short]
+    # With `has_steps`: the order in which steps are timed, and each step's place in that; see `ranking`.
+    ranking: Vector[Short]
+    ranks: Vector[Short]
+    ranking_stamp: int
     # By trip and machine: when the machine is done with this trip and all before it.
     load: Matrix[float]
     penalties: Totals
@@ -227,20 +237,27 @@ class Graph(Problem):
     edited_machines: Stack
     # The steps that are taken off their machines.
     unplaced: Stack
-    # What is left to relax, to reset and to time; and the trips whose shelf lives are left to check.
+    # What is left to relax, to reset and to time; and whose shelf lives and waits are left to check.
     edited_vehicles: Stack
     relaxed_vehicles: Stack
     reset_steps: Stack
     dirty_vehicles: Stack
     dirty_machines: Stack
     unchecked_trips: Stack
+    unchecked_steps: Stack
+    # With `has_steps`, these take the place of `dirty_machines`: how many, and none has a lower rank.
+    dirty_steps: int
+    first_dirty: int
 
     # Scratch space: by order, its delivery as last timed; by step, the last search for a cycle that met it;
+    # steps that change ranks; by machine, how many of its steps are ranked;
     # the values of a soft maximum; and for the load table, by trip and machine, by machine, and by trip.
     deliveries: Vector[float]
     times: TripTimes
     visits: Vector[int]
     visit: int
+    moved_steps: Vector[Short]
+    ranked: Vector[int]
     level_values: Vector[float]
     load_steps: Matrix[float]
     load_shifts: Vector[float]
@@ -262,9 +279,9 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
     rows = trips if production == LOAD_TABLE else 0
     duty_length = min(trips, int(problem.vehicles["max_trips"].max())) + 1
     # A record is in the journal once, and a stop twice at most. Each is allowed six more words: its
-    # address and size, and its share of the entry for its route, duty or queue.
+    # address and size, and its share of the entry for its route, duty or queue. The ranking comes on top.
     entries = (Stop, 2 * orders), (Trip, trips), (Duty, vehicles), (Operation, steps), (Queue, machines)
-    words = sum((kind.dtype.itemsize // 8 + 6) * count for kind, count in entries)
+    words = sum((kind.dtype.itemsize // 8 + 6) * count for kind, count in entries) + steps + 6
     return Graph(
         **{name: getattr(problem, name) for name in Problem.fields},
         production=production,
@@ -278,25 +295,30 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
         duty_trips=np.zeros((vehicles, duty_length), GENE),
         sequences=np.zeros((machines, steps), GENE),
         positions=np.zeros(steps, GENE),
+        ranking=np.zeros(steps, GENE),
+        ranks=np.zeros(steps, GENE),
         load=np.zeros((rows, machines)),
-        journal=_stack(words),
+        journal=new_stack(words),
         transfers=Transfer.zeros(orders + 1),
-        edited_trips=_stack(trips),
-        edited_machines=_stack(machines),
-        unplaced=_stack(steps),
-        edited_vehicles=_stack(vehicles),
-        relaxed_vehicles=_stack(vehicles),
-        reset_steps=_stack(steps),
-        dirty_vehicles=_stack(vehicles),
-        dirty_machines=_stack(machines),
-        unchecked_trips=_stack(trips),
+        edited_trips=new_stack(trips),
+        edited_machines=new_stack(machines),
+        unplaced=new_stack(steps),
+        edited_vehicles=new_stack(vehicles),
+        relaxed_vehicles=new_stack(vehicles),
+        reset_steps=new_stack(steps),
+        dirty_vehicles=new_stack(vehicles),
+        dirty_machines=new_stack(machines),
+        unchecked_trips=new_stack(trips),
+        unchecked_steps=new_stack(steps),
+        moved_steps=np.zeros(steps, GENE),
+        ranked=np.zeros(machines, np.int64),
         deliveries=np.zeros(orders),
         visits=np.zeros(steps, np.int64),
         level_values=np.zeros(orders + 1),
         load_steps=np.zeros((rows, machines)),
         load_shifts=np.zeros(machines),
         is_loaded=np.zeros(machines, bool),
-        loaded_machines=_stack(machines),
+        loaded_machines=new_stack(machines),
         trial_ready=np.zeros(rows),
     )
 
@@ -307,7 +329,7 @@ def _routes(trips: int, orders: int) -> Genes:
     return np.frombuffer(memory, GENE).reshape(trips, orders)
 
 
-def _stack(size: int) -> Stack:
+def new_stack(size: int) -> Stack:
     return Stack(items=np.empty(size, np.int64))
 
 

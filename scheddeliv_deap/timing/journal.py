@@ -65,10 +65,22 @@ def mark_duty(graph: Graph, vehicle: int) -> None:
         push(graph.dirty_vehicles, vehicle)
 
 
+@inline
+def mark_step(graph: Graph, step: int) -> None:
+    operation = graph.operations[step]
+    if not operation.is_dirty:
+        keep(graph, operation)
+        operation.is_dirty = True
+        graph.dirty_steps += 1
+        graph.first_dirty = min(graph.first_dirty, graph.ranks[step])
+
+
 @routine
 def mark_operation(graph: Graph, step: int) -> None:
     operation = graph.operations[step]
-    if not operation.is_dirty:
+    if graph.has_steps:
+        mark_step(graph, step)
+    elif not operation.is_dirty:
         queue = graph.queues[operation.machine]
         keep(graph, operation)
         keep(graph, queue)
@@ -132,3 +144,4 @@ def forget_edits(graph: Graph) -> None:
     graph.reset_steps.count = graph.relaxed_vehicles.count = 0
     graph.edited_trips.count = graph.edited_machines.count = graph.edited_vehicles.count = 0
     graph.dirty_vehicles.count = graph.dirty_machines.count = graph.unchecked_trips.count = 0
+    graph.unchecked_steps.count, graph.dirty_steps, graph.first_dirty = 0, 0, len(graph.steps)

@@ -1,11 +1,9 @@
 """A plan as two layers of genes, which is how it enters and leaves the graph.
 
 Each layer is a permutation of 0, 1, 2…. In the machine layer the genes below the number of steps are steps,
-and the rest separate the machines. In the vehicle layer, orders and separators are followed by reloads, from
-`first_reload` on. The group after the last vehicle holds the unserved orders.
+the next separate the machines, and the rest end batches. In the vehicle layer, orders and separators are
+followed by reloads, from `first_reload` on. The group after the last vehicle holds the unserved orders.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +12,9 @@ from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.lowering import erase
 from scheddeliv_deap.compiled.structs import Matrix, Short, State, Vector
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, plan_from_trips
+from scheddeliv_deap.model.plan import Plan, plan_from_trips, with_starts
 from scheddeliv_deap.timing.advance import machine_cost
+from scheddeliv_deap.timing.batches import may_join
 from scheddeliv_deap.timing.edits import edit_duty
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, Graph, clear
 from scheddeliv_deap.timing.journal import commit, forget_edits, mark_trip
@@ -23,6 +22,7 @@ from scheddeliv_deap.timing.load_table import add_work, set_ready_time
 from scheddeliv_deap.timing.machines import reset_operation
 from scheddeliv_deap.timing.problem import NEVER, NONE, Problem
 from scheddeliv_deap.timing.propagation import propagate, relax
+from scheddeliv_deap.timing.ranking import rank_by_start, rank_sequences
 
 
 class Layers(State):
@@ -40,7 +40,7 @@ def layers_of(problem: Problem, genes: Genes, has_pool: bool | None = None) -> L
     pools = orders["is_optional"].any() if has_pool is None else has_pool
     return Layers(
         genes=genes,
-        split=len(problem.steps) + len(problem.machines) - 1,
+        split=problem.split,
         first_reload=len(orders) + len(problem.vehicles) - 1 + pools,
         trip_indices=np.arange(len(orders), dtype=np.int64),
     )
@@ -52,7 +52,8 @@ def load_layers(graph: Graph, layers: Layers, row: int) -> float:
 
     Any chromosome stands for a plan. A reload that opens no trip, or one too many, is ignored. An unserved
     order that must be served comes last on the last vehicle, and one that cannot be made is unserved. A step
-    that its machine cannot do comes last on its quickest machine.
+    that its machine cannot do comes last on its quickest machine. A step joins the batch before it if it
+    can, unless a gene ends that. Where steps would wait in a circle, their sequences are read as priorities.
     """
     erase(graph.stops)
     erase(graph.trips)
@@ -72,19 +73,34 @@ def load_layers(graph: Graph, layers: Layers, row: int) -> float:
             data.weight,
         )
     skipped = load_routes(graph, layers, layers.genes[row])
-    for is_misplaced in (False, True):
-        machine = 0
-        for place in range(layers.split):
-            step = layers.genes[row][place]
-            if step >= len(graph.steps):
-                machine += 1
-            elif graph.stops[graph.steps[step].order].trip == NONE:
-                graph.operations[step].machine = NONE
-            elif (graph.processing[step][machine] >= NEVER) == is_misplaced:
-                append_step(graph, graph.steps[step].quickest if is_misplaced else machine, step)
+    load_sequences(graph, layers.genes[row])
     for step in range(len(graph.steps) if graph.production == LOAD_TABLE else 0):
         add_work(graph, graph.stops[graph.steps[step].order].trip, step, 1)
     return skipped
+
+
+@inline
+def load_sequences(graph: Graph, genes: Vector[Short]) -> None:
+    for is_misplaced in (False, True):
+        machine, is_open = 0, False
+        for place in range(graph.split):
+            step = genes[place]
+            if step >= len(graph.steps):
+                machine, is_open = machine + (step < first_batch_end(graph)), False
+            elif graph.stops[graph.steps[step].order].trip == NONE:
+                graph.operations[step].machine = NONE
+            elif (graph.processing[step][machine] >= NEVER) == is_misplaced:
+                last = graph.queues[machine].length - 1
+                joins = is_open and may_join(graph, step, graph.sequences[machine][last])
+                append_step(graph, graph.steps[step].quickest if is_misplaced else machine, step)
+                graph.operations[step].joins, is_open = joins, graph.has_batches and not is_misplaced
+    if graph.has_steps:
+        rank_sequences(graph)
+
+
+@inline
+def first_batch_end(graph: Graph) -> int:
+    return len(graph.steps) + len(graph.machines) - 1
 
 
 @inline
@@ -145,6 +161,8 @@ def retime(graph: Graph) -> None:
             reset_operation(graph, graph.sequences[machine][position])
     propagate(graph, NEVER)
     commit(graph)
+    if graph.has_steps and graph.production == SEQUENCES:
+        rank_by_start(graph)
 
 
 @inline
@@ -176,8 +194,8 @@ def set_softness(graph: Graph, softness: float) -> None:
 
 @routine
 def save_layers(graph: Graph, layers: Layers, row: int) -> None:
-    """Unserved orders come first in the machine layer, and spare reloads last in the vehicle layer."""
-    genes, count = layers.genes[row], 0
+    """Unserved orders come first in the machine layer. Spare batch ends and reloads come last in theirs."""
+    genes, count, batch_end = layers.genes[row], 0, first_batch_end(graph)
     if graph.production != SEQUENCES:
         write_sequences(graph)
     for step in range(len(graph.steps)):
@@ -185,9 +203,14 @@ def save_layers(graph: Graph, layers: Layers, row: int) -> None:
             count = put(genes, count, step)
     for machine in range(len(graph.queues)):
         for position in range(graph.queues[machine].length):
-            count = put(genes, count, graph.sequences[machine][position])
-        if count < layers.split:
+            step = graph.sequences[machine][position]
+            if position and graph.machines[machine].makes_batches and not graph.operations[step].joins:
+                count, batch_end = put(genes, count, batch_end), batch_end + 1
+            count = put(genes, count, step)
+        if machine + 1 < len(graph.queues):
             count = put(genes, count, len(graph.steps) + machine)
+    for spare in range(batch_end, layers.split):
+        count = put(genes, count, spare)
     reload = layers.first_reload
     for vehicle in range(len(graph.duties)):
         first = count
@@ -227,7 +250,7 @@ def write_sequences(graph: Graph) -> None:
 
 
 def plan_of(instance: Instance, graph: Graph) -> Plan:
-    """The graph's plan, with the starts that its shelf lives need."""
+    """The graph's plan, with the starts that its shelf lives and waits need."""
     queues = [graph.sequences[row, :length].tolist() for row, length in enumerate(graph.queues["length"])]
     lengths = graph.trips["length"].tolist()
     trips = [
@@ -236,7 +259,6 @@ def plan_of(instance: Instance, graph: Graph) -> Plan:
         for index in graph.duty_trips[vehicle][:count].tolist()
     ]
     not_before = graph.operations["not_before"] * (graph.operations["machine"] != NONE)
-    starts = {
-        order.id: time for order, time in zip(instance.orders, not_before.tolist(), strict=True) if time > 0
-    }
-    return replace(plan_from_trips(instance, queues, trips), starts=starts)
+    starts = {key: time for key, time in zip(instance._steps, not_before.tolist(), strict=True) if time > 0}
+    joining = set(np.flatnonzero(graph.operations["joins"]).tolist())
+    return with_starts(instance, plan_from_trips(instance, queues, trips, joining), starts)

@@ -1,16 +1,20 @@
-"""Timing the operations of a queue, and making them late enough for their shelf lives."""
+"""Timing the operations of a queue that waits for no other, and making any operation late enough."""
 
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.timing.advance import (
     advance_machine,
     earliest_finish,
-    fresh_from,
+    fresh_finish,
     setup_time,
     start_to_finish_from,
 )
-from scheddeliv_deap.timing.graph import PREDECESSOR, SHELF_LIFE, Graph, Operation, push
+from scheddeliv_deap.timing.batches import batch_of, batch_start, batch_time
+from scheddeliv_deap.timing.graph import Graph, Operation, push
 from scheddeliv_deap.timing.journal import keep, mark_operation, mark_trip
 from scheddeliv_deap.timing.problem import LEEWAY, NONE, START
+
+# Far less than the leeway, and more than floating point loses.
+ROUNDING = LEEWAY / 100
 
 
 @inline
@@ -18,7 +22,7 @@ def state_before(graph: Graph, machine: int, position: int) -> tuple[int, float]
     """The machine's family, and when it is free, before this position."""
     if position == 0:
         return START, 0.0
-    step = graph.sequences[machine][position - 1]
+    step = graph.sequences[machine][batch_start(graph, machine, position - 1)]
     return graph.steps[step].family, graph.operations[step].finish
 
 
@@ -45,7 +49,7 @@ def time_queue(graph: Graph, machine: int) -> None:
             finish = advance_machine(graph, machine, family, free, step)
             if graph.has_shelf_lives:
                 note_cause(graph, step, family, free, finish)
-                finish = max(finish, operation.fresh_finish)
+                finish = max(finish, operation.least_finish)
             overdue = max(0.0, finish - trip.deadline)
             if overdue != operation.overdue:
                 book_overdue(graph, operation, overdue, operation.staleness)
@@ -64,28 +68,27 @@ def note_cause(graph: Graph, step: int, family: int, free: float, finish: float)
     """`held_by` names a cause only if no downtime lies between, so that the two are a constant apart."""
     operation = graph.operations[step]
     machine, operation.held_by = operation.machine, NONE
-    if finish < operation.fresh_finish:
-        operation.held_by = SHELF_LIFE if operation.follows_trip else NONE
+    if finish < operation.least_finish:
+        operation.held_by = operation.delayed_by
     elif graph.positions[step]:
         ready = free + setup_time(graph, machine, family, graph.steps[step].family)
         if finish == ready + graph.processing[step][machine]:
-            operation.held_by, operation.was_held = PREDECESSOR, True
+            operation.held_by, operation.was_held = graph.sequences[machine][graph.positions[step] - 1], True
         elif not operation.was_held:
             operation.was_held = finish > advance_machine(graph, machine, family, 0.0, step)
 
 
 @routine
-def delay_for(graph: Graph, step: int, delivery: float) -> float:
-    """Make a step late enough to keep until `delivery`. Returns the finish that this needs."""
-    operation = graph.operations[step]
-    machine, wanted = operation.machine, fresh_from(graph.steps[step].shelf_life, delivery) + LEEWAY
+def delay(graph: Graph, step: int, finish: float, cause: int) -> None:
+    """Make a step end no earlier than `finish`, for a limit that has the leeway in it."""
+    operation, wanted = graph.operations[step], finish + LEEWAY
     mark_operation(graph, step)
-    operation.not_before = operation.fresh_finish = 0.0
-    if wanted > 0:
-        needed = graph.processing[step][machine]
+    operation.not_before = operation.least_finish = 0.0
+    if wanted > 0 and operation.machine != NONE:
+        machine, needed = operation.machine, batch_time(graph, step)
         operation.not_before = start_to_finish_from(graph, machine, wanted, needed)
-        operation.fresh_finish = earliest_finish(graph, machine, operation.not_before, needed)
-    return wanted
+        operation.least_finish = earliest_finish(graph, machine, operation.not_before, needed)
+    operation.delayed_by = cause if operation.least_finish <= wanted + ROUNDING else NONE
 
 
 @routine
@@ -93,10 +96,19 @@ def reset_operation(graph: Graph, step: int) -> None:
     """Have it timed again, from no more than its relaxed delivery asks for."""
     operation = graph.operations[step]
     mark_operation(graph, step)
-    if graph.has_shelf_lives:
-        delay_for(graph, step, graph.stops[graph.steps[step].order].soonest)
+    if graph.has_delays:
+        delay(graph, step, fresh_finish(graph, step, graph.stops[graph.steps[step].order].soonest), NONE)
         book_overdue(graph, operation, operation.overdue, 0.0)
-        operation.is_delayed = operation.follows_trip = operation.was_held = False
+        operation.is_delayed = operation.was_held = operation.has_awaited_step = False
         if not operation.is_reset:
             operation.is_reset = True
             push(graph.reset_steps, step)
+
+
+@inline
+def reset_batch(graph: Graph, step: int) -> None:
+    """Reset those of its steps that are not."""
+    machine, (first, end) = graph.operations[step].machine, batch_of(graph, step)
+    for position in range(first, end):
+        if not graph.operations[graph.sequences[machine][position]].is_reset:
+            reset_operation(graph, graph.sequences[machine][position])

@@ -41,7 +41,7 @@ class PlanFigures(_Items):
         vehicles: The index of its vehicle.
         trips: The index of its trip among the plan's `routes`.
         ends: For each vehicle, when its work ends, or 0 if it has none.
-        step_starts: For each step of production, when it begins. Each order is one step.
+        step_starts: For each step, order by order, when it begins. An order without `steps` is one.
         step_finishes: For each step, when it ends.
         step_machines: For each step, the index of its machine.
     """
@@ -158,7 +158,9 @@ def fill_arrays(graph: Graph, arrays: PlanArrays) -> None:
         first, last = NEVER, 0.0
         for step in steps:
             machine, finish = graph.operations[step].machine, graph.operations[step].finish
-            start, _ = latest_work(graph, machine, finish, graph.processing[step][machine])
+            start = graph.operations[step].start
+            if not graph.has_steps:
+                start, _ = latest_work(graph, machine, finish, graph.processing[step][machine])
             arrays.step_starts[step], arrays.step_finishes[step], arrays.step_machines[step] = (
                 start,
                 finish,

@@ -1,7 +1,7 @@
 """An instance as the arrays that compiled code reads.
 
 Places, orders, steps, machines and vehicles each count from 0. An order is delivered at a place, and made in
-a range of steps. An instance gives each order one step, and each vehicle the place 0 as its plant.
+a range of steps. An instance gives each vehicle the place 0 as its plant.
 """
 
 from collections.abc import Callable
@@ -11,12 +11,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from scheddeliv_deap.array_types import GENE, Floats, Records
-from scheddeliv_deap.compiled.structs import Matrix, Record, Short, State, Vector
+from scheddeliv_deap.array_types import GENE, Floats, Genes, Records
+from scheddeliv_deap.compiled.structs import Index, Matrix, Record, Short, State, Vector
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model.best_case import earliest_times, first_steps, least_tails
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_time_costs
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import batches_of
 from scheddeliv_deap.model.terms import TERMS
 
 Derived = TypeVar("Derived")
@@ -42,8 +44,9 @@ class OrderData(Record):
     late_cost: float
     # No plan has it made earlier. NEVER or more if it cannot be made.
     soonest: float
-    # The least of its steps'.
+    # The longest from when it is made until its delivery that its steps allow.
     shelf_life: float
+    used_at: float
     first_step: int
     end_step: int
     # Its row of `can_carry`.
@@ -60,6 +63,24 @@ class StepData(Record):
     quickest: int
 
 
+class StepLinks(Record):
+    """What ties a step to others."""
+
+    # In `related`, its predecessors come first, and then its successors.
+    first_predecessor: Index
+    first_successor: Index
+    end_successor: Index
+    # Steps can share a batch if they have the same.
+    batch_family: Index
+    load: float
+    min_wait: float
+    max_wait: float
+    latest_start: float
+    # On its quickest machine; and the least from its end until its order is made.
+    least_time: float
+    least_tail: float
+
+
 class VehicleData(Record):
     plant: int
     capacity: float
@@ -73,6 +94,9 @@ class VehicleData(Record):
 
 class MachineData(Record):
     free_from: float
+    makes_batches: bool
+    has_pauses: bool
+    batch_capacity: float
     first_downtime: int
     end_downtime: int
 
@@ -86,11 +110,16 @@ class DowntimeData(Record):
 class Former(Record):
     """Where an order is in the plan that a replanning sets out from, or NONE."""
 
-    machine: int
-    position: int
     vehicle: int
     trip: int
     stop: int
+
+
+class FormerStep(Record):
+    """The same for a step. Those of one batch have the same position."""
+
+    machine: int
+    position: int
 
 
 class Terms(Record):
@@ -106,6 +135,8 @@ class Terms(Record):
 class Problem(State):
     orders: Vector[OrderData]
     steps: Vector[StepData]
+    links: Vector[StepLinks]
+    related: Vector[Short]
     vehicles: Vector[VehicleData]
     machines: Vector[MachineData]
     downtime: Vector[DowntimeData]
@@ -122,7 +153,10 @@ class Problem(State):
     can_carry: Matrix[bool]
     # The steps by release, which is the best sequence where making takes no time.
     by_release: Vector[Short]
+    # The length of the machine layer; see `layers`.
+    split: int
     former: Vector[Former]
+    former_steps: Vector[FormerStep]
     change_cost: float
     # The terms' weights, and the values from which they count.
     weights: Terms
@@ -135,7 +169,13 @@ class Problem(State):
     no_road: float
     # Whether a vehicle's last drive back counts.
     returns: bool
+    # Whether steps wait for steps on other machines, or share batches.
+    has_steps: bool
+    has_batches: bool
     has_shelf_lives: bool
+    has_max_waits: bool
+    # Whether either of those two can make a step start later than it could.
+    has_delays: bool
     has_reloads: bool
     has_optional_orders: bool
     # Whether any window or shift closes.
@@ -164,19 +204,34 @@ def once_per_instance(derive: Callable[[Instance], Derived]) -> Callable[[Instan
 def problem_of(instance: Instance) -> Problem:
     count, families = len(instance.orders), _families(instance)
     processing, free_from = np.minimum(instance._processing, NEVER), np.array(instance._free_from, float)
-    steps = _copied(StepData, instance.orders, "release", "shelf_life")
-    steps["order"], steps["quickest"] = range(count), processing.argmin(axis=1)
-    steps["family"] = [families.get(order.setup_family, UNNAMED) for order in instance.orders]
+    steps = _copied(StepData, instance._steps.values(), "release", "shelf_life")
+    firsts, (links, related) = first_steps(instance), _links(instance)
+    steps["order"], steps["quickest"] = (
+        np.cumsum([k.step == 1 for k in instance._steps]) - 1,
+        processing.argmin(axis=1),
+    )
+    steps["family"] = [families.get(step.setup_family, UNNAMED) for step in instance._steps.values()]
     steps["shelf_life"] += LEEWAY
 
     skills = {skills: row for row, skills in enumerate(dict.fromkeys(o.skills for o in instance.orders))}
     orders = _copied(
-        OrderData, instance.orders, "weight", "size", "unload", "earliest", "latest", "due", "late_cost"
+        OrderData,
+        instance.orders,
+        "weight",
+        "size",
+        "unload",
+        "earliest",
+        "latest",
+        "due",
+        "late_cost",
+        "used_at",
     )
-    orders["first_step"], orders["shelf_life"] = range(count), steps["shelf_life"]
-    orders["place"] = orders["end_step"] = range(1, count + 1)
+    orders["first_step"], orders["end_step"] = firsts, [*firsts[1:], len(steps)]
+    tails = np.where(links["least_tail"] < NEVER, links["least_tail"], 0)
+    orders["shelf_life"] = np.minimum.reduceat(steps["shelf_life"] - tails, firsts)
+    orders["place"] = range(1, count + 1)
     orders["latest"] += LEEWAY
-    orders["soonest"] = (np.maximum(steps["release"][:, None], free_from) + processing).min(axis=1)
+    orders["soonest"] = np.maximum.reduceat(earliest_times(instance)[1], firsts).clip(max=NEVER)
     orders["skills"] = [skills[order.skills] for order in instance.orders]
     orders["skip_cost"] = [order.skip_cost or 0 for order in instance.orders]
     orders["is_optional"] = [order.skip_cost is not None for order in instance.orders]
@@ -196,6 +251,10 @@ def problem_of(instance: Instance) -> Problem:
         ends[:-1],
         ends[1:],
     )
+    machines["has_pauses"] = [any(stop.pause for stop in stops) for stops in downtime]
+    machines["makes_batches"] = [name in instance.batch_capacity for name in instance.machines]
+    capacities = [instance.batch_capacity.get(name, 0) + LEEWAY for name in instance.machines]
+    machines["batch_capacity"] = np.minimum(capacities, NEVER)
 
     travel, no_road = instance.travel_times, NEVER
     if instance._lacks_roads:
@@ -203,10 +262,12 @@ def problem_of(instance: Instance) -> Problem:
         no_road = 4 * float(travel.max(where=travel < np.inf, initial=0)) + 1
         travel = np.minimum(travel, no_road)
     has_late_costs = orders["late_cost"][orders["due"] < NEVER].any()
-    work = processing.min(axis=1)
+    work = np.add.reduceat(links["least_time"], firsts)
     problem = Problem(
         orders=orders,
         steps=steps,
+        links=links,
+        related=related,
         vehicles=vehicles,
         machines=machines,
         downtime=_copied(
@@ -221,7 +282,9 @@ def problem_of(instance: Instance) -> Problem:
             [[set(needed) <= set(each.skills) for each in instance.vehicles] for needed in skills]
         ),
         by_release=steps["release"].argsort(kind="stable").astype(GENE),
+        split=len(steps) + len(machines) - 1 + batch_ends(instance),
         former=Former.zeros(0),
+        former_steps=FormerStep.zeros(0),
         weights=tuple(instance.objective.get(term, 0) for term in TERMS),
         reached=tuple(instance._reached.get(term, 0) for term in TERMS),
         has_terms=bool(instance.objective),
@@ -230,17 +293,21 @@ def problem_of(instance: Instance) -> Problem:
         has_optional_orders=orders["is_optional"].any(),
         no_road=no_road,
         returns=instance.return_to_depot,
+        has_steps=instance._has_steps or bool(instance._latest_starts),
+        has_batches=bool(instance.batch_capacity),
+        has_max_waits=links["max_wait"].min() < NEVER,
         has_shelf_lives=steps["shelf_life"].min() < NEVER,
         has_reloads=vehicles["max_trips"].max() > 1,
         has_deadlines=min(orders["latest"].min(), vehicles["shift_end"].min()) < NEVER,
         has_time_costs=has_time_costs(instance),
     )
+    problem.has_delays = problem.has_shelf_lives or problem.has_max_waits
     problem.is_timed = (
         problem.has_deadlines or problem.has_shelf_lives or has_late_costs or orders["earliest"].any()
     )
     if instance._former is not None:
         orders["skip_cost"] += [instance._surcharge(order.id) for order in instance.orders]
-        problem.former, problem.change_cost = _former(instance), instance._change_cost
+        (problem.former, problem.former_steps), problem.change_cost = _former(instance), instance._change_cost
         # Leaving out an order that was to be served is a change too.
         orders["skip_cost"] += (
             instance._change_cost * (problem.former["vehicle"] != NONE) * orders["is_optional"]
@@ -255,12 +322,39 @@ def _copied(kind: type[Record], records: Any, *names: str) -> Records:
     return copies
 
 
+def batch_ends(instance: Instance) -> int:
+    """How many genes can end a batch: one for each step that can be in one."""
+    columns = [machine in instance.batch_capacity for machine in instance.machines]
+    return int((instance._processing[:, columns] < np.inf).any(axis=1).sum())
+
+
+def _links(instance: Instance) -> tuple[Records, Genes]:
+    steps, index = instance._steps.values(), {key: number for number, key in enumerate(instance._steps)}
+    links = _copied(StepLinks, steps, "load", "min_wait", "max_wait")
+    lists = [keys for step in steps for keys in (step.predecessors, step.successors)]
+    ends = np.cumsum([0, *map(len, lists)])
+    links["first_predecessor"], links["first_successor"], links["end_successor"] = (
+        ends[:-1:2],
+        ends[1::2],
+        ends[2::2],
+    )
+    families = {family: number for number, family in enumerate(dict.fromkeys(step.family for step in steps))}
+    links["batch_family"] = [families[step.family] for step in steps]
+    links["max_wait"] = np.where(
+        links["first_predecessor"] < links["first_successor"], links["max_wait"] + LEEWAY, NEVER
+    )
+    links["latest_start"] = [instance._latest_starts.get(key, NEVER) + LEEWAY for key in index]
+    links["least_time"] = instance._processing.min(axis=1).clip(max=NEVER)
+    links["least_tail"] = least_tails(instance).clip(max=NEVER)
+    return links, np.array([index[key] for keys in lists for key in keys], GENE)
+
+
 def _families(instance: Instance) -> dict[str, int]:
-    """A number for each family that both an order and a set-up name."""
+    """A number for each family that both a step and a set-up name."""
     named: set[str] = set()
     for table in instance.setups.values():
         named.update(table, *table.values())
-    used = named.intersection(order.setup_family for order in instance.orders) - {"start"}
+    used = named.intersection(step.setup_family for step in instance._steps.values()) - {"start"}
     return {"start": START} | {name: number for number, name in enumerate(sorted(used), UNNAMED + 1)}
 
 
@@ -281,15 +375,15 @@ def _setups(instance: Instance, families: dict[str, int]) -> Floats:
     return setups.reshape(len(setups), -1)
 
 
-def _former(instance: Instance) -> Records:
+def _former(instance: Instance) -> tuple[Records, Records]:
     index = {order.id: number for number, order in enumerate(instance.orders)}
     fleet = {vehicle.id: number for number, vehicle in enumerate(instance.vehicles)}
-    former = np.full(len(index), NONE, Former.dtype)
-    for machine, name in enumerate(instance.machines):
-        queue = [index[order] for order in instance._former.machines.get(name, ())]
-        former["machine"][queue], former["position"][queue] = machine, range(len(queue))
+    former, made = np.full(len(index), NONE, Former.dtype), {}
+    for name, queue in batches_of(instance._former).items():
+        machine = instance.machines.index(name)
+        made |= {key: (machine, position) for position, batch in enumerate(queue) for key in batch}
     for trip, route in enumerate(instance._former.routes):
         stops = [index[order] for order in route.orders]
         former["vehicle"][stops], former["trip"][stops] = fleet[route.vehicle], trip
         former["stop"][stops] = range(len(stops))
-    return former
+    return former, np.array([made.get(key, (NONE, NONE)) for key in instance._steps], FormerStep.dtype)

@@ -1,12 +1,13 @@
 """From edits to the earliest times that keep every rule, which are also the cheapest.
 
-Machines are timed, then vehicles, and then each step that would spoil is made later. That repeats until no
+Machines are timed, then vehicles, and each step that would spoil or wait too long is made later. That repeats until no
 time changes, and touches only what an edit reaches. Since such a delay can come to hold itself up, every time
 that an edit may have caused is reset first.
 """
 
 from scheddeliv_deap.compiled.decorators import inline, routine
-from scheddeliv_deap.timing.advance import fresh_from
+from scheddeliv_deap.timing.advance import fresh_finish, fresh_from
+from scheddeliv_deap.timing.batches import share_batch
 from scheddeliv_deap.timing.changes import queue_changes
 from scheddeliv_deap.timing.edits import position_in_duty
 from scheddeliv_deap.timing.graph import (
@@ -21,12 +22,17 @@ from scheddeliv_deap.timing.graph import (
 )
 from scheddeliv_deap.timing.journal import keep, mark_duty, mark_trip, skipping_change
 from scheddeliv_deap.timing.load_table import machine_costs_change, trial_change
-from scheddeliv_deap.timing.machines import book_overdue, delay_for, reset_operation, time_queue
-from scheddeliv_deap.timing.problem import LEEWAY, NONE
+from scheddeliv_deap.timing.machines import (
+    ROUNDING,
+    book_overdue,
+    delay,
+    reset_batch,
+    reset_operation,
+    time_queue,
+)
+from scheddeliv_deap.timing.problem import LEEWAY, NEVER, NONE
+from scheddeliv_deap.timing.steps import time_steps
 from scheddeliv_deap.timing.vehicles import relax_duty, time_duty
-
-# Far less than the leeway, and more than floating point loses.
-ROUNDING = LEEWAY / 100
 
 
 @routine
@@ -62,7 +68,7 @@ def propagate(graph: Graph, limit: float) -> float:
         while graph.unchecked_trips.count:
             keep_fresh(graph, pop(graph.unchecked_trips), rounds > 0)
         change = penalised(graph, graph.actual_change) + skipping
-        if graph.dirty_machines.count == 0 or change > limit:
+        if graph.dirty_machines.count + graph.dirty_steps == 0 or change > limit:
             return change
         time_machines(graph)
 
@@ -73,6 +79,12 @@ def time_machines(graph: Graph) -> None:
         reset_dependants(graph, pop(graph.reset_steps))
     while graph.dirty_machines.count:
         time_queue(graph, pop(graph.dirty_machines))
+    rounds = graph.most_rounds + len(graph.steps)
+    while graph.dirty_steps:
+        time_steps(graph)
+        rounds -= 1
+        while graph.unchecked_steps.count:
+            keep_waits(graph, pop(graph.unchecked_steps), rounds > 0)
 
 
 @routine
@@ -100,8 +112,8 @@ def reset_trip(graph: Graph, index: int) -> None:
         order, stop = graph.orders[graph.routes[index][position]], graph.stops[graph.routes[index][position]]
         for step in range(order.first_step, order.end_step):
             operation = graph.operations[step]
-            wanted = max(0.0, fresh_from(graph.steps[step].shelf_life, stop.soonest) + LEEWAY + ROUNDING)
-            is_pushed = operation.is_delayed or operation.staleness > 0 or operation.fresh_finish > wanted
+            wanted = max(0.0, fresh_finish(graph, step, stop.soonest) + LEEWAY + ROUNDING)
+            is_pushed = operation.is_delayed or operation.staleness > 0 or operation.least_finish > wanted
             if operation.machine != NONE and (
                 is_pushed or operation.overdue > 0 or operation.finish > trip.deadline
             ):
@@ -110,12 +122,14 @@ def reset_trip(graph: Graph, index: int) -> None:
 
 @inline
 def reset_dependants(graph: Graph, step: int) -> None:
-    """Reset what a reset operation has held up: the next on its machine, its trip, and later trips."""
+    """Reset what a reset operation has held up: the next on its machine, other steps, and trips."""
     operation, index = graph.operations[step], graph.stops[graph.steps[step].order].trip
     if operation.machine != NONE and graph.positions[step] + 1 < graph.queues[operation.machine].length:
         following = graph.sequences[operation.machine][graph.positions[step] + 1]
         if graph.operations[following].was_held:
             reset_operation(graph, following)
+    if graph.has_steps:
+        reset_related(graph, step)
     if operation.has_held_trip and index != NONE and not graph.trips[index].is_reset:
         vehicle = graph.trips[index].vehicle
         for position in range(position_in_duty(graph, index), graph.duties[vehicle].length):
@@ -126,6 +140,20 @@ def reset_dependants(graph: Graph, step: int) -> None:
     operation.has_held_trip = False
 
 
+@inline
+def reset_related(graph: Graph, step: int) -> None:
+    links = graph.links[step]
+    if graph.has_batches and graph.operations[step].machine != NONE:
+        reset_batch(graph, step)
+    for index in range(links.first_predecessor, links.first_successor if links.max_wait < NEVER else 0):
+        before = graph.operations[graph.related[index]]
+        if before.is_delayed or before.staleness > 0:
+            reset_operation(graph, graph.related[index])
+    for index in range(links.first_successor, links.end_successor):
+        if graph.operations[graph.related[index]].has_awaited_step:
+            reset_operation(graph, graph.related[index])
+
+
 @routine
 def keep_fresh(graph: Graph, index: int, may_delay: bool) -> None:
     """Delay the steps that would spoil on a newly timed trip. Where no delay helps, that is a violation."""
@@ -133,28 +161,50 @@ def keep_fresh(graph: Graph, index: int, may_delay: bool) -> None:
     for position in range(trip.length):
         order = graph.orders[graph.routes[index][position]]
         for step in range(order.first_step, order.end_step):
-            operation, follows = graph.operations[step], position < trip.actual.first_wait
-            delivery = graph.deliveries[graph.routes[index][position]] - operation.staleness
-            lack = fresh_from(graph.steps[step].shelf_life, delivery) - max(
-                operation.finish, operation.fresh_finish
-            )
-            if lack <= 0 or operation.machine == NONE:
-                continue
-            if not may_delay or (follows and holds_up(graph, step, index)):
-                keep(graph, operation)
-                book_overdue(graph, operation, operation.overdue, operation.staleness + lack + LEEWAY)
-            else:
-                wanted = delay_for(graph, step, delivery)
-                operation.is_delayed = True
-                operation.follows_trip = follows and operation.fresh_finish <= wanted + ROUNDING
+            follows = position < trip.actual.first_wait
+            wanted = fresh_from(graph.steps[step].shelf_life, graph.deliveries[graph.routes[index][position]])
+            if is_too_early(graph, step, wanted):
+                is_futile = not may_delay or (
+                    follows and holds_up(graph, step, graph.trips[index].held_by, index)
+                )
+                delay_or_book(graph, step, wanted, SHELF_LIFE if follows else NONE, is_futile)
 
 
 @inline
-def holds_up(graph: Graph, step: int, index: int) -> bool:
-    """Whether delaying the step delays the trip as much. The causes are followed back from the trip."""
+def keep_waits(graph: Graph, step: int, may_delay: bool) -> None:
+    """The same for a step after which another would wait too long."""
+    links, graph.operations[step].is_unchecked = graph.links[step], False
+    for index in range(links.first_successor, links.end_successor):
+        other = graph.related[index]
+        wanted = graph.operations[other].start - graph.links[other].max_wait
+        if is_too_early(graph, step, wanted):
+            delay_or_book(graph, step, wanted, other, not may_delay or holds_up(graph, step, other, NONE))
+
+
+@inline
+def is_too_early(graph: Graph, step: int, wanted: float) -> bool:
+    operation = graph.operations[step]
+    finish = max(operation.finish, operation.least_finish)
+    return wanted - operation.staleness > finish and operation.machine != NONE
+
+
+@routine
+def delay_or_book(graph: Graph, step: int, wanted: float, cause: int, is_futile: bool) -> None:
+    operation = graph.operations[step]
+    keep(graph, operation)
+    if is_futile:
+        lack = wanted - max(operation.finish, operation.least_finish)
+        book_overdue(graph, operation, operation.overdue, lack + LEEWAY)
+    else:
+        delay(graph, step, wanted - operation.staleness, cause)
+        operation.is_delayed = True
+
+
+@routine
+def holds_up(graph: Graph, step: int, cause: int, index: int) -> bool:
+    """Whether delaying the step delays `cause` as much. That may be what holds the trip `index`."""
     graph.visit += 1
-    cause = graph.trips[index].held_by
-    while cause != step and cause != NONE:
+    while cause != NONE:
         if cause == PREDECESSOR:
             row, position = graph.duty_trips[graph.trips[index].vehicle], position_in_duty(graph, index) - 1
             while graph.trips[row[position]].length == 0:
@@ -162,16 +212,17 @@ def holds_up(graph: Graph, step: int, index: int) -> bool:
             index = row[position]
             cause = graph.trips[index].held_by
             continue
-        operation = graph.operations[cause]
-        if operation.held_by == NONE or graph.visits[cause] == graph.visit:
+        if share_batch(graph, cause, step):
+            return True
+        if graph.visits[cause] == graph.visit:
             return False
         graph.visits[cause] = graph.visit
-        if operation.held_by == SHELF_LIFE:
+        if graph.operations[cause].held_by == SHELF_LIFE:
             index = graph.stops[graph.steps[cause].order].trip
             cause = graph.trips[index].held_by
         else:
-            cause = graph.sequences[operation.machine][graph.positions[cause] - 1]
-    return cause == step
+            cause = graph.operations[cause].held_by
+    return False
 
 
 @inline

@@ -1,11 +1,12 @@
 """About what it costs to put a step on a machine, or to exchange blocks of steps."""
 
 from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.compiled.structs import Record
 from scheddeliv_deap.timing.advance import (
     advance_machine,
     advance_vehicle,
     delivery_cost,
-    fresh_from,
+    fresh_finish,
     latest_ready,
     latest_work,
     machine_cost,
@@ -24,6 +25,25 @@ LOOKAHEAD = 8
 TIME_TAKEN, OVERDUE = 0.3, 3.0
 
 
+class Offer(Record):
+    """A step that is to be placed, and how its positions are judged."""
+
+    step: int
+    # How many are tried on each machine.
+    depth: int
+    # What a delay to its own trip costs, and a change to a replanning's old plan; and a factor on all costs.
+    own_delay: float
+    change_time: float
+    noise: float
+    # With `has_steps`: whether its successors are placed first, and what it costs to leave less time for the
+    # steps that are still to be placed. Then the bounds on its times, and its finish on an idle machine.
+    is_backward: bool
+    room: float
+    least_finish: float
+    latest_start: float
+    soonest: float
+
+
 @inline
 def planned_ready(graph: Graph, trip: Trip) -> float:
     """When the trip's orders should be made, for it to leave about when it did before the edits."""
@@ -35,7 +55,7 @@ def planned_ready(graph: Graph, trip: Trip) -> float:
 def planned_fresh_from(graph: Graph, step: int, ready: float) -> float:
     stop = graph.stops[graph.steps[step].order]
     departure = ready - latest_ready(graph.vehicles[graph.trips[stop.trip].vehicle], 0.0)
-    return fresh_from(graph.steps[step].shelf_life, max(stop.soonest, departure + stop.elapsed))
+    return fresh_finish(graph, step, max(stop.soonest, departure + stop.elapsed))
 
 
 @inline
@@ -51,32 +71,39 @@ def position_at(graph: Graph, machine: int, time: float) -> int:
     return first
 
 
-@routine
-def cheapest_operation(
-    graph: Graph,
-    estimates: Estimates,
-    step: int,
-    machine: int,
-    depth: int,
-    own_delay: float,
-    change_time: float,
-    noise: float,
-) -> None:
-    """Offer `estimates.cheapest` about `depth` positions, back from the time of the step's trip.
+@inline
+def machine_time(graph: Graph, estimates: Estimates, step: int, machine: int) -> float:
+    """A machine's cost counts as the work that would cost as much, at half the price of the earliest."""
+    if len(graph.machine_costs) == 0:
+        return 0.0
+    work_price = estimates.work_prices[estimates.by_ready[0]] / 2
+    return TIME_TAKEN * min(machine_cost(graph, step, machine) / (work_price + 1 / NEVER), NEVER**0.5)
 
-    A delay to that trip costs `own_delay`, and a change to a replanning's old plan `change_time`.
-    """
-    sequence, length, data = graph.sequences[machine], graph.queues[machine].length, graph.steps[step]
-    trip, needed, cheapest = (
-        graph.trips[graph.stops[data.order].trip],
-        graph.processing[step][machine],
-        estimates.cheapest,
+
+@inline
+def time_taken(graph: Graph, step: int, machine: int, at: int, family: int) -> float:
+    """What a step adds to a machine's work and set-ups, before the position `at` and after `family`."""
+    own = graph.steps[step].family
+    taken = graph.processing[step][machine] + setup_time(graph, machine, family, own)
+    if at < graph.queues[machine].length:
+        after = graph.steps[graph.sequences[machine][at]].family
+        taken += setup_time(graph, machine, own, after) - setup_time(graph, machine, family, after)
+    return taken
+
+
+@routine
+def cheapest_operation(graph: Graph, estimates: Estimates, offer: Offer, machine: int) -> None:
+    """Offer `estimates.cheapest` the positions back from the time of the step's trip."""
+    step, depth, own_delay, change_time, noise = (
+        offer.step,
+        offer.depth,
+        offer.own_delay,
+        offer.change_time,
+        offer.noise,
     )
-    ready, own_cost = planned_ready(graph, trip), 0.0
-    if len(graph.machine_costs):
-        # It counts as the work that would cost as much, at half the price of the earliest.
-        work_price = estimates.work_prices[estimates.by_ready[0]] / 2
-        own_cost = TIME_TAKEN * min(machine_cost(graph, step, machine) / (work_price + 1 / NEVER), NEVER**0.5)
+    sequence, length, data = graph.sequences[machine], graph.queues[machine].length, graph.steps[step]
+    trip, cheapest = graph.trips[graph.stops[data.order].trip], estimates.cheapest
+    ready, own_cost = planned_ready(graph, trip), machine_time(graph, estimates, step, machine)
     fresh, last = planned_fresh_from(graph, step, ready), min(length, position_at(graph, machine, ready) + 1)
     # The latest start of the step behind the position: for no trip to be delayed, and for none to be overdue.
     usual, latest, after = NEVER, NEVER, NONE
@@ -86,17 +113,15 @@ def cheapest_operation(
             if at and graph.has_shelf_lives:
                 before = graph.trips[graph.stops[graph.steps[sequence[at - 1]].order].trip]
                 free = max(free, planned_fresh_from(graph, sequence[at - 1], planned_ready(graph, before)))
-            taken, onward = needed + setup_time(graph, machine, family, data.family), 0.0
-            if after != NONE:
-                onward = setup_time(graph, machine, data.family, after)
-                taken += onward - setup_time(graph, machine, family, after)
+            taken = time_taken(graph, step, machine, at, family)
+            onward = 0.0 if after == NONE else setup_time(graph, machine, data.family, after)
             finish = max(advance_machine(graph, machine, family, free, step), fresh)
             cost = (
                 TIME_TAKEN * taken + max(0.0, finish + onward - usual) + own_delay * max(0.0, finish - ready)
             )
             cost += OVERDUE * max(0.0, finish + onward - latest, finish - trip.deadline)
             cost += own_cost
-            if change_time > 0 and is_out_of_place(graph, machine, at, data.order):
+            if change_time > 0 and is_out_of_place(graph, machine, at, step):
                 cost += change_time
             if cost * noise < cheapest.cost:
                 cheapest.row, cheapest.at, cheapest.cost = machine, at, cost * noise
@@ -115,11 +140,11 @@ def cheapest_operation(
 
 
 @inline
-def is_out_of_place(graph: Graph, machine: int, at: int, order: int) -> bool:
+def is_out_of_place(graph: Graph, machine: int, at: int, step: int) -> bool:
     """Whether the position is a change, as far as its two neighbours show."""
-    own = graph.former[order]
+    own = graph.former_steps[step]
     for position in range(max(0, at - 1), min(at + 1, graph.queues[machine].length)):
-        other = graph.former[graph.steps[graph.sequences[machine][position]].order]
+        other = graph.former_steps[graph.sequences[machine][position]]
         if other.machine == machine and (other.position < own.position) != (position < at):
             return True
     return own.machine != machine

@@ -79,7 +79,8 @@ def step_to_move(graph: Graph, order: int, seed: int) -> int:
 @inline
 def order_made_near(search: Search, order: int, keeps_machine: bool, seed: int) -> int:
     """An order that is made at about the same time, on the same machine or on one that could take over."""
-    graph, step = search.graph, search.graph.orders[order].first_step
+    graph, data = search.graph, search.graph.orders[order]
+    step = data.first_step + below(seed, 3, data.end_step - data.first_step)
     machine, time = graph.operations[step].machine, graph.operations[step].finish
     if not keeps_machine:
         machine = quick_machine(search, step, machine, seed)

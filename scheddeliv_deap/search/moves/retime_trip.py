@@ -6,7 +6,7 @@ from scheddeliv_deap.search.moves.choices import (
 )
 from scheddeliv_deap.search.state import EDITED, Search, move
 from scheddeliv_deap.timing.edits import (
-    remove_operation,
+    remove_steps,
 )
 from scheddeliv_deap.timing.journal import keep_stops, mark_trip
 
@@ -24,7 +24,5 @@ def retime_trip(search: Search, order: int, seed: int) -> int:
     mark_trip(graph, trip)
     trip.actual.departure += 3 * span * fraction(seed, 2) ** 2 * (1 if is_later else -1)
     for position in range(trip.length if is_later or below(seed, 3, 4) == 0 else 0):
-        data = graph.orders[graph.routes[index][position]]
-        for each in range(data.first_step, data.end_step):
-            remove_operation(graph, each)
+        remove_steps(graph, graph.routes[index][position])
     return EDITED

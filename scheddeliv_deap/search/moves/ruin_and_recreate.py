@@ -77,7 +77,7 @@ def ruin_and_recreate(search: Search, centre: int, seed: int) -> int:
             ready, priced_as = graph.trips[empty].ready, empty
             if graph.production != LOAD_TABLE:
                 priced_as = transfer.from_trip if transfer.from_trip != NONE else empty
-                ready = graph.operations[data.first_step].finish * (
+                ready = graph.operations[data.end_step - 1].finish * (
                     estimates.keeps_departures and priced_as != empty
                 )
             ready, cost = max(ready, data.soonest), work_cost(graph, estimates, order, priced_as)

@@ -2,7 +2,10 @@
 
 from scheddeliv_deap.compiled.randomness import below
 from scheddeliv_deap.search.exchanges import between_routes, cut
+from scheddeliv_deap.search.moves.step_choices import outcome, put_behind
 from scheddeliv_deap.search.state import BLOCKS, NOTHING, Search, move
+from scheddeliv_deap.timing.edits import remove_operation
+from scheddeliv_deap.timing.problem import NEVER, NONE
 
 
 @move(lambda traits: 60 * traits.has_function, draws=1)
@@ -22,6 +25,12 @@ def shift_at_random(search: Search, order: int, seed: int) -> int:
         graph.queues[machine].length,
     )
     at = below(seed, 5, length + 1)
+    if graph.has_steps:
+        other = graph.sequences[machine][at - 1] if at else NONE
+        if other == step or graph.processing[step][machine] >= NEVER:
+            return NOTHING
+        remove_operation(graph, step)
+        return outcome(graph, put_behind(graph, step, machine, other, at > 0 and swaps == 1))
     if machine != own:
         cut(a, own, position, position + 1, False)
         cut(b, machine, at, min(at + swaps, length), False)
