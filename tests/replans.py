@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.model.plan import batches_of
 
 BRIEF = {"seed": 1, "generations": 1, "population": 2, "workers": 1}
 FLAGS = ("--seed", 1, "--generations", 1, "--population", 2, "--workers", 1, "--quiet")
@@ -155,9 +156,10 @@ def first_plan(instance):
 def count_changes(former, plan):
     """As the documentation defines them."""
     changes = sum(name in route.orders for name in plan.unserved for route in former.routes)
-    slots = {name: (machine, n) for machine, queue in former.machines.items() for n, name in enumerate(queue)}
-    for machine, queue in plan.machines.items():
-        known = [slots[name] for name in queue if name in slots]
+    queues = batches_of(former).items()
+    slots = {key: (machine, n) for machine, queue in queues for n, batch in enumerate(queue) for key in batch}
+    for machine, queue in batches_of(plan).items():
+        known = [slots[key] for batch in queue for key in batch if key in slots]
         stayed = [slot for own, slot in known if own == machine]
         changes += len(known) - len(stayed) + sum(a > b for a, b in pairwise(stayed))
     stops = {name: (r.vehicle, t, n) for t, r in enumerate(former.routes) for n, name in enumerate(r.orders)}

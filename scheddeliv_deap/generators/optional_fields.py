@@ -9,8 +9,9 @@ import numpy as np
 from numpy.random import RandomState
 
 from scheddeliv_deap.errors import InputError, suggestion
-from scheddeliv_deap.generators import day_fields
+from scheddeliv_deap.generators import day_fields, step_fields
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.best_case import first_steps
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_trips
 from scheddeliv_deap.model.pricing import TimetableEntry, check
@@ -26,23 +27,27 @@ def with_fields(instance: Instance, fields: Iterable[str], seed: int) -> tuple[I
     """A generated base instance with these fields, or those of GROUPS, and its witness."""
     wanted: set[str] = set()
     for name in [fields] if isinstance(fields, str) else fields:
-        if name not in (known := (*GROUPS, *GROUPS["day"])):
+        if name not in (known := (*GROUPS, *GROUPS["shop"])):
             hint = suggestion(str(name), known)
             raise InputError(f"a field must be one of {', '.join(known)}, not {name!r}{hint}")
         wanted.update(GROUPS.get(name, [name]))
     # Each field has a stream of its own, so that its draws do not depend on the others.
-    streams = {name: RandomState([seed, i]) for i, name in enumerate(GROUPS["day"]) if name in wanted}
+    streams = {name: RandomState([seed, i]) for i, name in enumerate(GROUPS["shop"]) if name in wanted}
     vehicles = len(instance.vehicles)
     routes = _sectors(instance, day_fields.TRIPS if "trips" in wanted else 1)
-    for name, add in (_FREE | day_fields.FREE).items():
+    for name, add in (_FREE | day_fields.FREE | step_fields.FREE).items():
         if name in streams:
             instance = add(instance, streams[name])
     trips = [(number % vehicles, route) for number, route in enumerate(routes)]
     witness = plan_from_trips(instance, _queues(instance, routes), trips)
-    timetable = {entry.order: entry for entry in check(instance, witness).entries}
+    pricing = check(instance, witness)
+    timetable = {entry.order: entry for entry in pricing.entries}
     for name, limit in (_LIMITING | day_fields.LIMITING).items():
         if name in streams:
             instance = limit(instance, streams[name], [timetable[order.id] for order in instance.orders])
+    for name, limit_steps in step_fields.LIMITING.items():
+        if name in streams:
+            instance = limit_steps(instance, streams[name], pricing._making)
     label = next((group for group, names in GROUPS.items() if set(names) == wanted), "-".join(streams))
     return replace(instance, name=f"{instance.name}-{label}"), witness
 
@@ -62,15 +67,16 @@ def _sectors(instance: Instance, rounds: int) -> list[list[int]]:
 
 
 def _queues(instance: Instance, routes: list[list[int]]) -> list[list[int]]:
-    """Trip by trip and family by family, each order goes to the machine that gets it done first."""
+    """Trip by trip and family by family, each step goes to the machine that gets it done first."""
     queues: list[list[int]] = [[] for _ in instance.machines]
-    busy = np.zeros(len(queues))
+    busy, firsts = np.zeros(len(queues)), first_steps(instance)
     for route in routes:
-        for index in sorted(route, key=lambda i: instance.orders[i].family or ""):
-            ends = busy + np.array(instance.orders[index].processing, float)
-            machine = int(np.nanargmin(ends))
-            busy[machine] = ends[machine]
-            queues[machine].append(index)
+        for order in sorted(route, key=lambda i: instance.orders[i].family or ""):
+            for step in range(firsts[order], firsts[order] + (len(instance.orders[order].steps) or 1)):
+                ends = busy + instance._processing[step]
+                machine = int(ends.argmin())
+                busy[machine] = ends[machine]
+                queues[machine].append(step)
     return queues
 
 
@@ -181,3 +187,4 @@ _LIMITING: dict[str, Callable[[Instance, RandomState, list[TimetableEntry]], Ins
 FIELDS = (*_FREE, *_LIMITING)
 # "all" keeps the meaning that it has in format 1, so that it keeps giving the same instances.
 GROUPS = {"all": FIELDS, "day": (*FIELDS, *day_fields.FREE, *day_fields.LIMITING)}
+GROUPS["shop"] = (*GROUPS["day"], *step_fields.FREE, *step_fields.LIMITING)

@@ -54,13 +54,15 @@ def _unmatched_families(instance: Instance) -> Iterator[str]:
         if hint := suggestion(name, families):
             yield f"setups: no order has the family {name!r}{hint}"
             break
-    # Of several steps, only those on a machine with set-ups are expected to have any.
+    # With steps or batches, only those on a machine with set-ups are expected to have any.
     columns = [column for column, machine in enumerate(instance.machines) if instance.setups.get(machine)]
     free = [
         step
         for step in instance._steps.values()
         if step.setup_family not in named
-        and (step.is_only or (step.family and any(step.processing[k] is not None for k in columns)))
+        and (
+            not instance._has_steps or (step.family and any(step.processing[k] is not None for k in columns))
+        )
     ]
     if free:
         names = list(dict.fromkeys(f"{step.key.order!r} (family {step.setup_family!r})" for step in free))

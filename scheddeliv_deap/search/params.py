@@ -72,14 +72,14 @@ class SearchParams:
 
     # With steps or batches, these take the place of all those: the first temperature of a constructed plan and
     # of an offspring, and the last.
-    steps_temperature: Span = (0.3, 0.6)
-    steps_offspring_temperature: Span = (0.08, 0.3)
-    final_steps_temperature: float = 0.03
+    steps_temperature: Span = (1.5, 2.5)
+    steps_offspring_temperature: Span = (0.4, 1.5)
+    final_steps_temperature: float = 0.15
     # This share of their moves begins at a critical step, which has so many steps' time of slack at most.
-    critical_share: float = 0.8
-    critical_slack: Span = (1e-6, 1e-6)
-    steps_softness: Span = (0.3, 0.3)
-    steps_last_softness: Span = (0.1, 0.1)
+    critical_share: float = 0.6
+    critical_slack: Span = (0.5, 0.5)
+    steps_softness: Span = (5, 5)
+    steps_last_softness: Span = (1, 1)
     work_share: Span = (1e-6, 1e-6)
     steps_effort: float = 1
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from days import cost_with_idle_time, day_instances, with_terms
+from days import cost_with_idle_time, day_instances, step_instances, with_terms
 from hypothesis import given, settings
 from replans import count_changes
 from support import base_instances, is_refused, mixed_instances, seeds
@@ -39,6 +39,7 @@ ON_ROUTES = (
 ON_TABLE = ("swap_departures", "ejection_chain")
 ON_BLOCKS = ("shift_block", "swap_blocks", "reassign_block")
 ON_SEQUENCES = (*ON_BLOCKS, "reinsert_steps", "retime_trip", "shift_at_random")
+ON_STEPS = ("shift_step", "swap_steps", "shift_batch", "reinsert_order", *ON_SEQUENCES[len(ON_BLOCKS) :])
 PENALTIES = dict(zip(VIOLATIONS, (70.0, 30.0, 50.0, 900.0), strict=True))
 CHANGE_COST = 37
 
@@ -95,6 +96,7 @@ def is_varied(instance):
 
 base, mixed = base_instances(orders=12), mixed_instances(orders=14, machines=3, vehicles=6)
 days = day_instances(orders=12, machines=3, vehicles=4)
+shops = step_instances(orders=7, machines=3, vehicles=4)
 # Each kind of instance, with its production and its moves.
 KINDS = {
     "base, table": (base, LOAD_TABLE, ON_ROUTES + ON_TABLE),
@@ -110,6 +112,11 @@ KINDS = {
     "timeless day": (days.map(timeless), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
     "replanning": (days.map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
     "timeless replanning": (days.map(timeless).map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+}
+# With steps, an early rejection goes by an estimate.
+WITH_STEPS = {
+    "steps": (shops, SEQUENCES, ON_ROUTES + ON_STEPS),
+    "replanning with steps": (shops.map(timeless).map(remaining), SEQUENCES, ON_ROUTES + ON_STEPS),
 }
 # The graph's own prices for terms are soft, and so are not those of the plain pricing.
 WITH_TERMS = {
@@ -214,7 +221,7 @@ def cases(examples, kinds=KINDS):
     return decorate
 
 
-@cases(60)
+@cases(60, KINDS | WITH_STEPS)
 def test_the_search_and_the_plain_pricing_agree_after_any_moves(instance, production, names, seed):
     bench = Bench(instance, seed, production)
     for temperature in (300.0, 100.0, 30.0, 10.0):
@@ -225,7 +232,7 @@ def test_the_search_and_the_plain_pricing_agree_after_any_moves(instance, produc
     bench.assert_as_afresh()
 
 
-@cases(120, KINDS | WITH_TERMS)
+@cases(120, KINDS | WITH_TERMS | WITH_STEPS)
 def test_each_move_leaves_the_times_that_timing_afresh_gives(instance, production, names, seed):
     bench = Bench(instance, seed, production)
     for name in names:
@@ -244,7 +251,7 @@ def test_no_early_rejection_discards_a_move_that_the_exact_change_accepts(instan
         assert quick.genes() == full.genes()
 
 
-@cases(40, WITH_TERMS)
+@cases(40, WITH_TERMS | {"steps": (shops.map(with_terms), *WITH_STEPS["steps"][1:])})
 def test_an_exact_search_keeps_the_value_that_its_plan_has(instance, production, names, seed):
     bench, problem = Bench(instance, seed, production), Guide.of(instance).problem
     search, evaluate = bench.search, bench.toolbox.evaluate.func
@@ -264,10 +271,12 @@ def test_each_move_finds_savings_in_a_random_plan(name):
         instance, production = sd.generate(20, 3, 4, fields="day"), SEQUENCES
         if name in ON_TABLE:
             instance, production = unsequenced(instance), LOAD_TABLE
+        elif name not in ON_ROUTES + ON_SEQUENCES:
+            instance = sd.generate(20, 3, 4, fields=["steps", "batches"])
         bench = Bench(instance, seed, production)
         return -bench.anneal([name], seed, temperature=0.0, bursts=16)
 
-    assert name in ON_ROUTES + ON_TABLE + ON_SEQUENCES
+    assert name in ON_ROUTES + ON_TABLE + ON_SEQUENCES + ON_STEPS
     assert max(saving(seed) for seed in range(8)) > 100
 
 
