@@ -16,6 +16,7 @@ from scheddeliv_deap.search.annealing import anneal
 from scheddeliv_deap.search.cooling import DESCENT, FRESH, GUIDED, SCHEDULED, draw, draw_cooling
 from scheddeliv_deap.search.effort import Effort, Stage, stages
 from scheddeliv_deap.search.loading import Guide, loaded, prepare, trips_in
+from scheddeliv_deap.search.metropolis import between
 from scheddeliv_deap.search.moves.registry import MOVES, entries_of
 from scheddeliv_deap.search.neighbourhood import find_neighbours, neighbours_of
 from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row
@@ -132,6 +133,10 @@ class Annealer:
                 and stage.first < SCHEDULING_EFFORT
                 and graph.actual.overdue > graph.relaxed.overdue
             )
+            if is_scheduling and graph.has_steps:
+                # Here overdue time is all that is annealed, so its penalty sets the temperature.
+                overdue = between(*params.overdue_temperature, stage.first / SCHEDULING_EFFORT) * scales.work
+                graph.penalties.overdue = search.schedule[0][1] / (overdue or scales.time)
             search.moves = scheduling_moves if is_scheduling else moves
             share = 1 if len(region) == len(graph.orders) else INNER_REGION + stage.first
             search.focus = region[: math.ceil(len(region) * share)]

@@ -81,6 +81,7 @@ class SearchParams:
     steps_softness: Span = (5, 5)
     steps_last_softness: Span = (1, 1)
     work_share: Span = (1e-6, 1e-6)
+    overdue_temperature: Span = (0.5, 0.05)
     steps_effort: float = 1
 
     # Where it is not: the first temperature of a constructed plan and of an offspring, for trips of ten

@@ -154,7 +154,6 @@ class Operation(Record):
     has_held_trip: bool
     is_dirty: bool
     is_reset: bool
-    is_unchecked: bool
 
 
 class Queue(Record):
@@ -237,14 +236,13 @@ class Graph(Problem):
     edited_machines: Stack
     # The steps that are taken off their machines.
     unplaced: Stack
-    # What is left to relax, to reset and to time; and whose shelf lives and waits are left to check.
+    # What is left to relax, to reset and to time; and the trips whose shelf lives are left to check.
     edited_vehicles: Stack
     relaxed_vehicles: Stack
     reset_steps: Stack
     dirty_vehicles: Stack
     dirty_machines: Stack
     unchecked_trips: Stack
-    unchecked_steps: Stack
     # With `has_steps`, these take the place of `dirty_machines`: how many, and none has a lower rank.
     dirty_steps: int
     first_dirty: int
@@ -309,7 +307,6 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
         dirty_vehicles=new_stack(vehicles),
         dirty_machines=new_stack(machines),
         unchecked_trips=new_stack(trips),
-        unchecked_steps=new_stack(steps),
         moved_steps=np.zeros(steps, GENE),
         ranked=np.zeros(machines, np.int64),
         deliveries=np.zeros(orders),

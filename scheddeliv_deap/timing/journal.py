@@ -144,4 +144,4 @@ def forget_edits(graph: Graph) -> None:
     graph.reset_steps.count = graph.relaxed_vehicles.count = 0
     graph.edited_trips.count = graph.edited_machines.count = graph.edited_vehicles.count = 0
     graph.dirty_vehicles.count = graph.dirty_machines.count = graph.unchecked_trips.count = 0
-    graph.unchecked_steps.count, graph.dirty_steps, graph.first_dirty = 0, 0, len(graph.steps)
+    graph.dirty_steps, graph.first_dirty = 0, len(graph.steps)

@@ -95,7 +95,8 @@ class VehicleData(Record):
 class MachineData(Record):
     free_from: float
     makes_batches: bool
-    has_pauses: bool
+    # The end of its last downtime during which work pauses.
+    pauses_until: float
     batch_capacity: float
     first_downtime: int
     end_downtime: int
@@ -251,7 +252,7 @@ def problem_of(instance: Instance) -> Problem:
         ends[:-1],
         ends[1:],
     )
-    machines["has_pauses"] = [any(stop.pause for stop in stops) for stops in downtime]
+    machines["pauses_until"] = [max((s.end for s in stops if s.pause), default=0) for stops in downtime]
     machines["makes_batches"] = [name in instance.batch_capacity for name in instance.machines]
     capacities = [instance.batch_capacity.get(name, 0) + LEEWAY for name in instance.machines]
     machines["batch_capacity"] = np.minimum(capacities, NEVER)

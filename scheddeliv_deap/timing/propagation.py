@@ -1,20 +1,18 @@
 """From edits to the earliest times that keep every rule, which are also the cheapest.
 
-Machines are timed, then vehicles, and each step that would spoil or wait too long is made later. That repeats until no
+Machines are timed, then vehicles, and then each step that would spoil is made later. That repeats until no
 time changes, and touches only what an edit reaches. Since such a delay can come to hold itself up, every time
 that an edit may have caused is reset first.
 """
 
 from scheddeliv_deap.compiled.decorators import inline, routine
-from scheddeliv_deap.timing.advance import fresh_finish, fresh_from
-from scheddeliv_deap.timing.batches import share_batch
+from scheddeliv_deap.timing.advance import fresh_finish
 from scheddeliv_deap.timing.changes import queue_changes
+from scheddeliv_deap.timing.delays import keep_fresh
 from scheddeliv_deap.timing.edits import position_in_duty
 from scheddeliv_deap.timing.graph import (
     LOAD_TABLE,
-    PREDECESSOR,
     SEQUENCES,
-    SHELF_LIFE,
     Graph,
     penalised,
     pop,
@@ -24,8 +22,6 @@ from scheddeliv_deap.timing.journal import keep, mark_duty, mark_trip, skipping_
 from scheddeliv_deap.timing.load_table import machine_costs_change, trial_change
 from scheddeliv_deap.timing.machines import (
     ROUNDING,
-    book_overdue,
-    delay,
     reset_batch,
     reset_operation,
     time_queue,
@@ -79,12 +75,8 @@ def time_machines(graph: Graph) -> None:
         reset_dependants(graph, pop(graph.reset_steps))
     while graph.dirty_machines.count:
         time_queue(graph, pop(graph.dirty_machines))
-    rounds = graph.most_rounds + len(graph.steps)
-    while graph.dirty_steps:
+    if graph.dirty_steps:
         time_steps(graph)
-        rounds -= 1
-        while graph.unchecked_steps.count:
-            keep_waits(graph, pop(graph.unchecked_steps), rounds > 0)
 
 
 @routine
@@ -152,77 +144,6 @@ def reset_related(graph: Graph, step: int) -> None:
     for index in range(links.first_successor, links.end_successor):
         if graph.operations[graph.related[index]].has_awaited_step:
             reset_operation(graph, graph.related[index])
-
-
-@routine
-def keep_fresh(graph: Graph, index: int, may_delay: bool) -> None:
-    """Delay the steps that would spoil on a newly timed trip. Where no delay helps, that is a violation."""
-    trip = graph.trips[index]
-    for position in range(trip.length):
-        order = graph.orders[graph.routes[index][position]]
-        for step in range(order.first_step, order.end_step):
-            follows = position < trip.actual.first_wait
-            wanted = fresh_from(graph.steps[step].shelf_life, graph.deliveries[graph.routes[index][position]])
-            if is_too_early(graph, step, wanted):
-                is_futile = not may_delay or (
-                    follows and holds_up(graph, step, graph.trips[index].held_by, index)
-                )
-                delay_or_book(graph, step, wanted, SHELF_LIFE if follows else NONE, is_futile)
-
-
-@inline
-def keep_waits(graph: Graph, step: int, may_delay: bool) -> None:
-    """The same for a step after which another would wait too long."""
-    links, graph.operations[step].is_unchecked = graph.links[step], False
-    for index in range(links.first_successor, links.end_successor):
-        other = graph.related[index]
-        wanted = graph.operations[other].start - graph.links[other].max_wait
-        if is_too_early(graph, step, wanted):
-            delay_or_book(graph, step, wanted, other, not may_delay or holds_up(graph, step, other, NONE))
-
-
-@inline
-def is_too_early(graph: Graph, step: int, wanted: float) -> bool:
-    operation = graph.operations[step]
-    finish = max(operation.finish, operation.least_finish)
-    return wanted - operation.staleness > finish and operation.machine != NONE
-
-
-@routine
-def delay_or_book(graph: Graph, step: int, wanted: float, cause: int, is_futile: bool) -> None:
-    operation = graph.operations[step]
-    keep(graph, operation)
-    if is_futile:
-        lack = wanted - max(operation.finish, operation.least_finish)
-        book_overdue(graph, operation, operation.overdue, lack + LEEWAY)
-    else:
-        delay(graph, step, wanted - operation.staleness, cause)
-        operation.is_delayed = True
-
-
-@routine
-def holds_up(graph: Graph, step: int, cause: int, index: int) -> bool:
-    """Whether delaying the step delays `cause` as much. That may be what holds the trip `index`."""
-    graph.visit += 1
-    while cause != NONE:
-        if cause == PREDECESSOR:
-            row, position = graph.duty_trips[graph.trips[index].vehicle], position_in_duty(graph, index) - 1
-            while graph.trips[row[position]].length == 0:
-                position -= 1
-            index = row[position]
-            cause = graph.trips[index].held_by
-            continue
-        if share_batch(graph, cause, step):
-            return True
-        if graph.visits[cause] == graph.visit:
-            return False
-        graph.visits[cause] = graph.visit
-        if graph.operations[cause].held_by == SHELF_LIFE:
-            index = graph.stops[graph.steps[cause].order].trip
-            cause = graph.trips[index].held_by
-        else:
-            cause = graph.operations[cause].held_by
-    return False
 
 
 @inline

@@ -3,10 +3,13 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.timing.advance import arrival, earliest_work, set_up_by, setup_time
 from scheddeliv_deap.timing.batches import batch_of
-from scheddeliv_deap.timing.graph import Graph, push
+from scheddeliv_deap.timing.delays import keep_wait
+from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.journal import keep, mark_step, mark_trip
 from scheddeliv_deap.timing.machines import book_overdue, state_before
 from scheddeliv_deap.timing.problem import NEVER, NONE
+
+MOST_TIMINGS = 100
 
 
 @routine
@@ -15,14 +18,17 @@ def time_steps(graph: Graph) -> None:
 
     A step that is still to be placed takes its least time, and waits for no machine.
     """
-    rank = graph.first_dirty
+    # A batch is timed again after each delay. This is far more than those take, unless they run in a circle.
+    timings = MOST_TIMINGS * (graph.most_rounds + len(graph.steps))
     while graph.dirty_steps:
-        step, rank = graph.ranking[rank], rank + 1
+        step = graph.ranking[graph.first_dirty]
+        graph.first_dirty += 1
         operation = graph.operations[step]
         if not operation.is_dirty:
             continue
         if operation.machine != NONE:
-            time_batch(graph, step)
+            timings -= 1
+            time_batch(graph, step, timings > 0)
         elif graph.stops[graph.steps[step].order].trip != NONE:
             start, operation.held_by = arrival(graph, step)
             operation.has_awaited_step = True
@@ -34,7 +40,7 @@ def time_steps(graph: Graph) -> None:
 
 
 @inline
-def time_batch(graph: Graph, step: int) -> None:
+def time_batch(graph: Graph, step: int, may_delay: bool) -> None:
     machine, (first, end) = graph.operations[step].machine, batch_of(graph, step)
     sequence, (family, free), duration = graph.sequences[machine], state_before(graph, machine, first), 0.0
     clock = set_up_by(graph, machine, family, free, sequence[first])
@@ -49,6 +55,8 @@ def time_batch(graph: Graph, step: int) -> None:
         mark_step(graph, sequence[end])
     for position in range(first, end):
         set_times(graph, sequence[position], start, finish)
+    for position in range(first, end if graph.has_max_waits else first):
+        keep_wait(graph, sequence[position], may_delay)
 
 
 @inline
@@ -57,8 +65,9 @@ def set_times(graph: Graph, step: int, start: float, finish: float) -> None:
     keep(graph, operation)
     is_last, overdue = links.first_successor == links.end_successor, max(0.0, start - links.latest_start)
     is_changed = finish != operation.finish
-    for index in range(links.first_successor, links.end_successor if is_changed else 0):
-        mark_step(graph, graph.related[index])
+    for index in range(links.first_successor, links.end_successor if is_changed or operation.is_reset else 0):
+        if is_changed or graph.links[graph.related[index]].max_wait < NEVER:
+            mark_step(graph, graph.related[index])
     if is_last or data.shelf_life < NEVER:
         trip = graph.trips[graph.stops[data.order].trip]
         overdue += max(0.0, finish - trip.deadline) if is_last else 0.0
@@ -66,21 +75,8 @@ def set_times(graph: Graph, step: int, start: float, finish: float) -> None:
             mark_trip(graph, trip)
     if overdue != operation.overdue:
         book_overdue(graph, operation, overdue, operation.staleness)
-    if graph.has_max_waits:
-        list_unchecked(graph, step)
-        for index in range(links.first_predecessor, links.first_successor if links.max_wait < NEVER else 0):
-            list_unchecked(graph, graph.related[index])
     graph.dirty_steps -= operation.is_dirty
     operation.start, operation.finish, operation.is_dirty, operation.is_reset = start, finish, False, False
-
-
-@inline
-def list_unchecked(graph: Graph, step: int) -> None:
-    operation, links = graph.operations[step], graph.links[step]
-    if not operation.is_unchecked and links.first_successor < links.end_successor:
-        keep(graph, operation)
-        operation.is_unchecked = True
-        push(graph.unchecked_steps, step)
 
 
 @routine
@@ -88,24 +84,20 @@ def note_causes(graph: Graph, step: int, clock: float, is_unbroken: bool) -> Non
     """Note what kept a batch from starting before `clock`. It is unbroken if no downtime adds to that."""
     machine, (first, end) = graph.operations[step].machine, batch_of(graph, step)
     sequence, (family, free) = graph.sequences[machine], state_before(graph, machine, first)
-    cause, delayed, has_max_wait = NONE, NONE, False
+    cause, delayed = NONE, NONE
     for position in range(first, end):
         member = sequence[position]
         operation, (ready, predecessor) = graph.operations[member], arrival(graph, member)
         keep(graph, operation)
-        has_max_wait |= graph.links[member].max_wait < NEVER
         if predecessor != NONE and ready == clock:
             cause, operation.has_awaited_step = predecessor, True
-        elif operation.not_before == clock and operation.delayed_by != NONE:
+        elif 0 < operation.not_before == clock and operation.delayed_by != NONE:
             delayed = member
     if first and set_up_by(graph, machine, family, free, sequence[first]) == clock:
         graph.operations[sequence[first]].was_held = True
         if clock == free + setup_time(graph, machine, family, graph.steps[sequence[first]].family):
             cause = sequence[first - 1]
-    if not is_unbroken:
-        cause = NONE
-    # A delay sets the finish. With pauses, the start does not follow that, and `max_wait` reads the start.
-    if cause == NONE and not (has_max_wait and graph.machines[machine].has_pauses):
+    if cause == NONE or not is_unbroken:
         cause = delayed
     for position in range(first, end):
         operation = graph.operations[sequence[position]]
