@@ -22,7 +22,7 @@ from scheddeliv_deap.genetic.own_objective import OwnEvaluator
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.annealer import Annealer, Annealing
 from scheddeliv_deap.search.cooling import FRESH, OFFSPRING
-from scheddeliv_deap.search.effort import Effort, has_regions, offspring_moves
+from scheddeliv_deap.search.effort import STEPS_SLOWDOWN, Effort, has_regions, offspring_moves
 from scheddeliv_deap.search.guide import combined, prices_of
 from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
@@ -97,7 +97,8 @@ class Improver:
         self._instance = instance
         self._shape = shape_of(instance)
         self._evaluator = Evaluator(instance)
-        self._moves = min(offspring_moves(instance, params), MOST_MOVES * params.effort)
+        most = MOST_MOVES * params.effort / (STEPS_SLOWDOWN if instance._has_steps else 1)
+        self._moves = min(offspring_moves(instance, params), most)
         self._has_regions = has_regions(instance)
         self._annealer: Annealer | None = None
         self._preparing = threading.Lock()

@@ -114,7 +114,7 @@ class Annealer:
         if graph.has_steps:
             search.critical_share, search.critical_slack = (
                 params.critical_share,
-                scales.work * draw(params.critical_slack, rng),
+                scales.work * params.critical_slack,
             )
         costs = Perturbation(graph, params, scales.lateness, annealing.start == FRESH, rng)
         if annealing.is_exact:
@@ -218,6 +218,7 @@ def traits_of(search: Search, scales: Scales, trips: int) -> Traits:
         has_reloads=bool(graph.has_reloads),
         has_mixed_fleet=bool(search.has_mixed_fleet),
         is_production_bound=scales.is_production_bound,
+        prices_makespan=bool(graph.weights.makespan),
         has_function=bool(search.has_objective and search.objective.address),
         trip_size=0 if scales.has_single_trips and has_sequences else len(graph.orders) / trips,
     )

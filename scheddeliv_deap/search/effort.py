@@ -12,6 +12,8 @@ from scheddeliv_deap.search.state import BURST
 
 FEWEST_FOR_REGIONS = 50
 FEWEST_STAGES = 4
+# With steps or batches, a move takes about so many times as long as in the thesis's model.
+STEPS_SLOWDOWN = 16
 LONGEST_STAGE_MOVES = 30_000
 LONGEST_STAGE_SECONDS = 0.02
 FIRST_TIMED_BURSTS = 32

@@ -72,17 +72,17 @@ class SearchParams:
 
     # With steps or batches, these take the place of all those: the first temperature of a constructed plan and
     # of an offspring, and the last.
-    steps_temperature: Span = (1.5, 2.5)
-    steps_offspring_temperature: Span = (0.4, 1.5)
-    final_steps_temperature: float = 0.15
-    # This share of their moves begins at a critical step, which has so many steps' time of slack at most.
+    steps_temperature: Span = (2.5, 5.0)
+    steps_offspring_temperature: Span = (1.0, 4.0)
+    final_steps_temperature: float = 0.3
+    # This share of their moves begins at a critical step, which has at most so many steps' time of slack.
     critical_share: float = 0.6
-    critical_slack: Span = (0.5, 0.5)
-    steps_softness: Span = (5, 5)
-    steps_last_softness: Span = (1, 1)
-    work_share: Span = (1e-6, 1e-6)
-    overdue_temperature: Span = (0.5, 0.05)
+    critical_slack: float = 0.5
+    steps_softness: Span = (5, 20)
+    steps_last_softness: Span = (1, 3)
     steps_effort: float = 1
+    # While steps are fitted to routes, the overdue time that is accepted at first and at last, in steps' times.
+    overdue_temperature: Span = (0.7, 0.05)
 
     # Where it is not: the first temperature of a constructed plan and of an offspring, for trips of ten
     # stops. It grows with the stops to this power.

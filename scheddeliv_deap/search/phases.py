@@ -3,8 +3,6 @@
 import math
 from random import Random
 
-import numpy as np
-
 from scheddeliv_deap.array_types import Genes
 from scheddeliv_deap.search.annealer import Annealer, Annealing
 from scheddeliv_deap.search.cooling import FRESH, GUIDED, draw
@@ -12,7 +10,6 @@ from scheddeliv_deap.search.guide import Prices, repriced
 from scheddeliv_deap.search.loading import Guide, trips_in
 from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.timing.plan_figures import new_arrays
-from scheddeliv_deap.timing.problem import NEVER
 
 # Where nothing else has a price, driving costs this share of the scale, so that estimates do not all tie.
 LEAST_DRIVING = 1e-6
@@ -90,15 +87,6 @@ class Phases:
         travel_cost = prices.travel_cost + draw(params.driving_share, self._rng) * scales.delay_price / trips
         if not weight.any() and not travel_cost.any():
             travel_cost = travel_cost + LEAST_DRIVING * scales.temperature(trips, 0) / scales.time
-        machine_costs = prices.machine_costs
-        if problem.has_steps and not machine_costs.any():
-            work = np.where(problem.processing < NEVER, problem.processing, 0)
-            prices = prices._replace(
-                machine_costs=work
-                * draw(params.work_share, self._rng)
-                * prices.terms[0]
-                / len(problem.machines)
-            )
         return Guide(
             instance, repriced(problem, prices._replace(weight=weight, travel_cost=travel_cost)), scales
         )

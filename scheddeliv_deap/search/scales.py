@@ -16,7 +16,7 @@ FIXED_COST_SHARE, LEAST_LATE_SHARE = 0.25, 0.1
 # A missing skill or road counts as so many orders' worth, since it can save far more than one place.
 FORBIDDEN_WORTH = 50
 # No other machine can even out a critical step's time. It counts in the temperature as one of so many.
-STEP_SHARES = 8
+STEP_SHARES = 16
 
 
 class Scales:

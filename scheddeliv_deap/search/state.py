@@ -125,6 +125,7 @@ class Traits(NamedTuple):
     has_reloads: bool
     has_mixed_fleet: bool
     is_production_bound: bool
+    prices_makespan: bool
     # Whether a user's function decides on the moves.
     has_function: bool
     # Orders per trip. It is 0 where each order keeps a trip of its own.

@@ -7,7 +7,7 @@ from scheddeliv_deap.genetic.improvement import Improver
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.model.features import is_sequenced, is_timed
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.search.effort import has_regions, offspring_moves
+from scheddeliv_deap.search.effort import STEPS_SLOWDOWN, has_regions, offspring_moves
 from scheddeliv_deap.search.params import DEFAULT_PARAMS, SearchParams
 from scheddeliv_deap.solving.budget import Budget
 from scheddeliv_deap.solving.settings import Settings
@@ -39,10 +39,10 @@ def timed(
     params: SearchParams = DEFAULT_PARAMS,
     own_values: int = 0,
 ) -> Settings:
-    """The settings of a run limited only by time. By default, 40 orders get 10 s and 1,200 get 55 s."""
-    orders = len(instance.orders)
+    """The settings of a run limited only by time. By default, 40 steps get 10 s and 1,200 get 55 s."""
+    orders = len(instance._steps)
     seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
-    speed = MOVES_PER_SECOND / SLOWDOWN if own_values == 1 else _speed(instance)
+    speed = min(_speed(instance), MOVES_PER_SECOND / (SLOWDOWN if own_values == 1 else 1))
     speed *= ANNEALINGS_FOR_FRONT if own_values > 1 else 1
     is_regional, annealings = has_regions(instance), seconds * speed / offspring_moves(instance, params)
     # As many individuals as there is time to anneal fully, as a multiple of `workers`.
@@ -85,6 +85,8 @@ def seconds_for(generation: int, budget: Budget, toolbox: Toolbox) -> float:
 
 
 def _speed(instance: Instance) -> float:
+    if instance._has_steps:
+        return MOVES_PER_SECOND / STEPS_SLOWDOWN
     return MOVES_PER_SECOND / (
         SLOWDOWN if is_timed(instance) or is_sequenced(instance) or instance.objective else 1
     )

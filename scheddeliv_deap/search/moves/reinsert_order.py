@@ -6,7 +6,7 @@ from scheddeliv_deap.search.state import EDITED, Search, move
 from scheddeliv_deap.timing.edits import remove_steps
 
 
-@move(lambda traits: 30 * traits.has_steps, draws=1)
+@move(lambda traits: (15 if traits.prices_makespan else 200) * traits.has_steps, draws=1)
 def reinsert_order(search: Search, order: int, seed: int) -> int:
     graph, step = search.graph, urgent_step(search, order, bits(seed, 0))
     machine, order = graph.operations[step].machine, graph.steps[step].order
