@@ -17,6 +17,10 @@ def rows(result):
     return {entry.order: entry for entry in sd.check(result.instance, result.plan).entries}
 
 
+def making(result):
+    return sd.check(result.instance, result.plan)._making
+
+
 def with_orders(instance, names):
     stops = [0, *(stop for stop, order in enumerate(instance.orders, 1) if order.id in names)]
     travel = instance.travel if isinstance(instance.travel, str) else instance.travel[stops][:, stops]
@@ -26,6 +30,7 @@ def with_orders(instance, names):
 def some_time(result, rng):
     """After the last replanning, and often just when something begins or ends."""
     times = [time for row in rows(result).values() for time in (row.start, row.finish, row.departure)]
+    times += [step.start for key, step in making(result).items() if key.step > 1]
     times = [time for time in times if time >= (result.now or 0)] or [result.now or 0]
     return rng.choice(times) if rng.random() < 0.4 else rng.uniform(min(times), (min(times) + max(times)) / 2)
 
@@ -34,31 +39,39 @@ def faults(before, after, now, delays=False):
     """What `after` changes of the past, or begins before now. Making that it gave up is no fault."""
     if violations := sd.check(after.instance, after.plan).violations:
         yield violations[0]
-    old, new = rows(before), rows(after)
-    given_up = {name for name, text in after.changes.orders.items() if "again" in text or "had begun" in text}
-    late = set(after._replanning.late)
-    for name, row in old.items() if not delays else ():
-        kept = (MAKING if row.start < now and name not in given_up else ()) + (
-            DELIVERY if row.departure < now else ()
-        )
-        if any(name not in new or getattr(new[name], field) != getattr(row, field) for field in kept):
-            yield f"the past of {name} has changed, from {row} to {new.get(name)}"
-    for name, row in new.items():
+    old, new, record = rows(before), rows(after), after._replanning
+    old_steps, new_steps = making(before), making(after)
+    earlier = before._replanning.scrapped if before._replanning else ()
+    given_up, late = {(each.order, each.step) for each in record.scrapped[len(earlier) :]}, record.late_steps
+    for name in {name for name, _ in given_up}:
+        if "again" not in after.changes.orders[name] and "had begun" not in after.changes.orders[name]:
+            yield f"the changes do not say that making of {name} was given up"
+    past = [(name, row, new.get(name), DELIVERY) for name, row in old.items() if row.departure < now]
+    past += [
+        (k, s, new_steps.get(k), MAKING) for k, s in old_steps.items() if s.start < now and k not in given_up
+    ]
+    for name, was, row, kept in past if not delays else ():
+        if row is None or any(getattr(row, field) != getattr(was, field) for field in kept):
+            yield f"the past of {name} has changed, from {was} to {row}"
+    late = {mate.key for key in late for mate in new_steps[key].batch.steps}
+    for key, step in new_steps.items():
         if (
-            row.start < now
-            and name not in late
-            and not (name in old and old[name].start < now and name not in given_up)
+            step.start < now
+            and key not in late
+            and not (key in old_steps and old_steps[key].start < now and key not in given_up)
         ):
-            yield f"{name} is begun at {row.start}, before {now}"
+            yield f"{key} is begun at {step.start}, before {now}"
+    for name, row in new.items():
         if row.departure < now and not (name in old and old[name].departure < now):
             yield f"{name} leaves at {row.departure}, before {now}"
-    for state, outages in (("machine", after._replanning.down), ("vehicle", after._replanning.off)):
-        for outage in outages:
-            back = math.inf if outage.end is None else outage.end
-            for row in (row for row in new.values() if getattr(row, state) == outage.name):
-                time = row.start if state == "machine" else row.departure
-                if max(outage.start, now) <= time < back and row.order not in late:
-                    yield f"{row.order} uses {outage.name}, which is out"
+    uses = [
+        (record.down, step.machine, step.start, key) for key, step in new_steps.items() if key not in late
+    ]
+    uses += [(record.off, row.vehicle, row.departure, name) for name, row in new.items()]
+    for outages, used, time, user in uses:
+        for outage in (outage for outage in outages if outage.name == used):
+            if max(outage.start, now) <= time < (math.inf if outage.end is None else outage.end):
+                yield f"{user} uses {outage.name}, which is out"
 
 
 def quiet_day_faults(instance, seed, confirm=lambda _result: None):

@@ -25,7 +25,7 @@ class LeftOut(NamedTuple):
 def baselines_of(instance: Instance) -> tuple[dict[str, Plan], dict[str, float | None]]:
     """Their plans, and the costs of those that are feasible.
 
-    The dispatching rule joins in a working day, with steps or batches, and wherever W_SPT-nearest breaks a rule.
+    The dispatching rule joins in a working day, with steps, and wherever W_SPT-nearest breaks a rule.
     """
     plans: dict[str, Plan] = {}
     costs: dict[str, float | None] = {}

@@ -10,8 +10,8 @@ from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.solving.settings import ENGINES
 
 INSTANCE_HELP = (
-    "an Excel, ODS, CSV, JSON, VRPLIB, TSPLIB or Solomon file; a thesis cell such as short-n40-m4;"
-    " worked-example, kitchen, paint-plant or lunch-day"
+    "an Excel, ODS, CSV, JSON, VRPLIB, TSPLIB, Solomon or FJSPLIB file; a thesis cell such as short-n40-m4;"
+    " worked-example, kitchen, paint-plant, lunch-day or bakery"
 )
 PLAN_HELP = "a plan file or an edited timetable"
 
@@ -79,8 +79,8 @@ def _replan(parser: argparse.ArgumentParser) -> None:
     add(
         "--finished",
         action="append",
-        metavar="ORDER=TIME",
-        help="its making ran late, and ended or will end then",
+        metavar="ORDER[:STEP]=TIME",
+        help="its making ran late, and ended or will end then (default: the step begun last)",
     )
     add(
         "--left",
@@ -213,7 +213,8 @@ def _generate(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="some of eligibility, release, setups, capacity, unload, windows, due, vehicle-costs, return and"
         " great-circle, or all for those ten; some of trips, loading, shifts, downtime, shelf-life, skills,"
-        " skip, notes and roads; or day for every one (default: none)",
+        " skip, notes and roads, or day for all so far; some of steps, batches, max-wait and used-at;"
+        " or shop for every one (default: none)",
     )
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
     add("--out", metavar="FILE", help="a new file (default: standard output)")

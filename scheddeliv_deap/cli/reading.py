@@ -37,6 +37,12 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     )
     add("--return-to-depot", action="store_true", default=None, help="count the drive back as driving time")
     add(
+        "--just-in-time",
+        action="store_true",
+        default=None,
+        help="make everything as late as its departure allows",
+    )
+    add(
         "--objective",
         metavar="WHAT",
         help="distance, as in routing benchmarks; makespan, last-delivery, last-return, max-lateness or"
@@ -50,7 +56,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add(
         "--plant",
         metavar="FILE",
-        help="a workbook of what seldom changes: own titles, products, customers, fleet",
+        help="a workbook of what seldom changes: own titles, products, routings, customers, fleet",
     )
     add("--fleet", metavar="FILE", help="the vehicles")
     add("--setups", metavar="FILE", help="the set-up times")

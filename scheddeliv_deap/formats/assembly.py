@@ -9,6 +9,7 @@ import numpy as np
 
 from scheddeliv_deap.errors import warn, within
 from scheddeliv_deap.formats import plant as plant_file
+from scheddeliv_deap.formats.daily_downtime import with_daily_downtime
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import advise, recovering, refuse, stop_at_faults
 from scheddeliv_deap.formats.locations import locate, speed_for
@@ -23,7 +24,9 @@ from scheddeliv_deap.formats.sheets.downtime import read_downtime
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.header import NoHeaderError
 from scheddeliv_deap.formats.sheets.header_row import find_header
+from scheddeliv_deap.formats.sheets.machines import add_machines
 from scheddeliv_deap.formats.sheets.orders import read_orders
+from scheddeliv_deap.formats.sheets.routings import add_routings
 from scheddeliv_deap.formats.sheets.settings import speed_in
 from scheddeliv_deap.formats.sheets.setups import read_setups
 from scheddeliv_deap.formats.sheets.sources import side_table
@@ -52,7 +55,7 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     """An option overrides the sheets that came with `main`, its `own`, and those override the plant's."""
     draft, settings, roads = complete_draft(main, options, own, plant)
     with within(draft.source):
-        instance = _instance(draft, name, settings, options)
+        instance = with_daily_downtime(_instance(draft, name, settings, options), draft.daily_downtime)
     if roads:
         instance = on_roads(instance, roads, draft.places, bool(options.allow_unserved))
     plausibility.question_sizes(draft, instance.vehicles)
@@ -122,7 +125,7 @@ def _orders(main: Draft | Table, options: Options, own: Sheets, plant: Sheets) -
         main.start_time = start_time or main.start_time or usual_start
         return main
     decimal = options.decimal or (plant.settings | own.settings).get("decimal")
-    has_products = "products" in plant.tables | own.tables
+    has_products = bool({"products", "routings", "machines"} & {*plant.tables, *own.tables})
     try:
         return read_orders(
             main, replace(own.conventions, decimal=decimal), start_time, usual_start, has_products
@@ -142,8 +145,12 @@ def _add_lookups(draft: Draft, tables: dict[str, Table], conventions: Convention
         lookups.add_processing(draft, tables["processing"], conventions)
     if "customers" in tables:
         lookups.add_customers(draft, tables["customers"], conventions)
+    if "routings" in tables:
+        add_routings(draft, tables["routings"], conventions, "products" in tables)
     if "products" in tables:
         lookups.add_products(draft, tables["products"], conventions)
+    if "machines" in tables:
+        add_machines(draft, tables["machines"], conventions)
 
 
 def _add_further_tables(draft: Draft, tables: dict[str, Table], conventions: Conventions) -> None:
@@ -178,6 +185,8 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
         setups=draft.setups,
         start_time=draft.start_time,
         downtime=draft.downtime,
+        batch_capacity=draft.batch_capacity,
+        just_in_time=settings.get("just_in_time", False),
         _origin=Origin(
             roles=draft.roles,
             size_unit=draft.size_unit.name if draft.size_unit else "",
@@ -189,9 +198,8 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
 
 def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
     """This is most often a slip in one cell, so it is refused here, where its row is known."""
-    perishable = [
-        order for order in instance.orders if order.shelf_life < math.inf and order.skip_cost is None
-    ]
+    keeping = {step.key.order for step in instance._steps.values() if step.shelf_life < math.inf}
+    perishable = [order for order in instance.orders if order.id in keeping and order.skip_cost is None]
     places = dict(zip((order.id for order in instance.orders), draft.places[1:], strict=True))
     for obstacle in obstacles(instance, perishable):
         if obstacle.cause == SHORT_SHELF_LIFE:
@@ -202,7 +210,10 @@ def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
 
 def stated_settings(options: Options) -> dict[str, Any]:
     """The options that a sheet of settings can hold too."""
-    settings = {name: getattr(options, name) for name in ("vehicles", "return_to_depot", *ROAD_OPTIONS)}
+    settings = {
+        name: getattr(options, name)
+        for name in ("vehicles", "return_to_depot", "just_in_time", *ROAD_OPTIONS)
+    }
     if options.roads is not None:
         settings["roads"] = os.fspath(options.roads)
     if options.start_time is not None:

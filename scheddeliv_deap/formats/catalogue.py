@@ -16,6 +16,7 @@ from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
 from scheddeliv_deap.formats.findings import Findings, collecting
+from scheddeliv_deap.formats.fjsplib import is_fjsplib, read_fjsplib
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
 from scheddeliv_deap.formats.lists import unknown_titles
 from scheddeliv_deap.formats.locations import speed_for
@@ -44,6 +45,7 @@ ADJUSTMENTS = (
     "start_time",
     "speed",
     "return_to_depot",
+    "just_in_time",
     "objective",
     "trips",
     "allow_unserved",
@@ -71,6 +73,7 @@ def load(
     profile: str | None = None,
     road_factor: float | None = None,
     return_to_depot: bool | None = None,
+    just_in_time: bool | None = None,
     objective: str | Mapping[str, float] | None = None,
     trips: int | str | None = None,
     allow_unserved: bool | None = None,
@@ -82,12 +85,12 @@ def load(
     """Read an instance from a file or a DataFrame, or take a bundled one by its name.
 
     The keywords are the command's flags, and override what the source says. Each further table is a path or a
-    DataFrame. JSON, a bundled name and an `Instance` are complete, so they take no further table, `plant`,
-    `scenario`, `encoding` or `decimal`.
+    DataFrame. JSON, FJSPLIB, a bundled name and an `Instance` are complete, so they take no further table,
+    `plant`, `scenario`, `encoding` or `decimal`.
 
     Args:
         source: A path, a DataFrame of orders, an `Instance`, or a name like "short-n40-m4" or
-            "worked-example". A file is JSON, CSV, a workbook, VRPLIB, TSPLIB or Solomon's.
+            "worked-example". A file is JSON, CSV, a workbook, VRPLIB, TSPLIB, Solomon's or FJSPLIB.
         plant: A workbook of what seldom changes, such as column titles, products, customers and the fleet.
         vehicles: How many vehicles there are.
         fleet: A table of the vehicles.
@@ -104,6 +107,7 @@ def load(
         profile: For `roads`, "car" (the default), "bicycle" or "foot".
         road_factor: For `roads`, a factor on all times, from 0.1 to 10.
         return_to_depot: Whether each vehicle's last drive back counts.
+        just_in_time: Whether everything is made as late as its departure allows.
         objective: "distance", to minimise driving and vehicle costs as routing benchmarks do. Or one of
             "makespan", "last-delivery", "last-return", "max-lateness" and "late-orders", for which the usual
             cost then only breaks ties. Or terms to add to that cost, like `{"makespan": 10}`.
@@ -226,6 +230,8 @@ def _from_file(path: str, options: Options) -> Instance:
     if is_workbook(content):
         return _from_workbook(Workbook(content, path), stem, options, plant)
     text = decode(content, path, options.encoding or plant.settings.get("encoding"))
+    if is_fjsplib(text):
+        return _adjusted(read_fjsplib(text, path, stem), path, options)
     main: Draft | Table
     if is_tsplib(text):
         main = read_tsplib(text, path)

@@ -12,6 +12,16 @@ Setups = dict[str, dict[str, dict[str, float]]]
 
 
 @dataclass
+class RoutingStep:
+    """A step of a product's routing. Times are by machine, and `fields` are those of a `Step`."""
+
+    times: dict[str, float] = field(default_factory=dict)
+    unit_times: dict[str, float] = field(default_factory=dict)
+    unit_batch_load: float | None = None
+    fields: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
 class Extras:
     """What an order's times and size are worked out from. Times are by machine."""
 
@@ -19,10 +29,17 @@ class Extras:
     unit_times: dict[str, float] = field(default_factory=dict)
     unit_size: float | None = None
     quantity: float | None = None
+    batch_load: float | None = None
+    unit_batch_load: float | None = None
+    routing: list[RoutingStep] = field(default_factory=list)
     # The name that its customer has in the table of customers, or else in its own row.
     customer: str | None = None
     # The fields whose cells were refused, so that their absence is no second fault.
     refused: set[str] = field(default_factory=set)
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self.times or self.unit_times or self.routing)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -65,5 +82,10 @@ class Draft:
     fleet: list[Vehicle] = field(default_factory=list)
     setups: Setups = field(default_factory=dict)
     downtime: dict[str, list[Downtime]] = field(default_factory=dict)
+    # By machine, what repeats each day. Its times are minutes from midnight, and it may end on the next day.
+    daily_downtime: dict[str, list[Downtime]] = field(default_factory=dict)
+    batch_capacity: dict[str, float] = field(default_factory=dict)
+    # By machine, the column that gives it a time per batch.
+    batch_times: dict[str, str] = field(default_factory=dict)
     pins: list[Pin] = field(default_factory=list)
     closing_time: float | None = None

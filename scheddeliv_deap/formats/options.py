@@ -39,6 +39,7 @@ class Options:
     profile: str | None = None
     road_factor: float | None = None
     return_to_depot: bool | None = None
+    just_in_time: bool | None = None
     objective: str | Mapping[str, float] | None = None
     trips: int | str | None = None
     allow_unserved: bool | None = None

@@ -5,7 +5,7 @@ from typing import Any
 
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import known_fields, layout, parse_document, text, texts, typed
-from scheddeliv_deap.model.plan import Job, Plan, Route, Start
+from scheddeliv_deap.model.plan import Plan, Route, Start
 from scheddeliv_deap.model.steps import OrderStep
 
 FORMAT = 3
@@ -64,7 +64,7 @@ def _jobs(place: str, value: Any, may_batch: bool = True) -> tuple[Any, ...]:
     return tuple(jobs)
 
 
-def _written(job: Job) -> Any:
+def _written(job: Any) -> Any:
     if isinstance(job, OrderStep):
         return job._asdict()
     return list(map(_written, job)) if isinstance(job, tuple) else job

@@ -33,6 +33,7 @@ SETTINGS = [
     ("speed", None, "Without roads: in a straight line, like 25 km/h"),
     ("return_to_depot", "yes", "Whether the last drive back counts, in travel_cost and in the shift"),
     ("objective", None, "What matters most, like last-return or late-orders; or weights, like makespan=10"),
+    ("just_in_time", None, "yes to make everything as late as its departure allows"),
     ("driver_columns", None, "What the drivers' lists show, like customer, address, phone, remarks, map"),
     ("operator_columns", None, "What the machines' lists show, like product, quantity, remarks"),
     ("encoding", None, "Of a CSV export, like cp1252 or big5"),
@@ -62,10 +63,26 @@ PLANT_HELP = [
     ),
     ("products", "time NAME per unit", "Further minutes for each unit of the order's quantity"),
     ("products", "size per unit", "How much of a vehicle's capacity one unit takes"),
+    ("products", "batch load", "How much of a batch one unit takes. Blank is 1"),
+    ("routings", "product, step, machine", "For a product of several steps: a row for each step and machine"),
+    ("routings", "time, time per unit", "Minutes for each order or batch, and further minutes for each unit"),
+    ("routings", "after", "The steps that must end first, or none. Blank is the step above"),
+    ("routings", "min_wait, max_wait", "The least and the most minutes from their end to its start"),
+    ("routings", "family, batch load, shelf_life", "The step's own, in place of the product's"),
+    (
+        "machines",
+        "batch capacity",
+        "How much it makes at once, as an oven does. Blank is one order at a time",
+    ),
+    ("machines", "working hours, pause", "Like 06:00-14:00, each day; and yes if work may wait overnight"),
     ("customers", "coordinates", "Where it is, like 52.0894, 5.1002. Copy it from a map"),
     ("customers", "window, unload", "When it takes deliveries, like 08:00-10:00, and the minutes there"),
     *HELP[1:],
 ]
+ROUTINGS = (
+    *(PRODUCT, "step", "machine", "time", "time per unit"),
+    *("after", "min_wait", "max_wait", "family", "batch load", "shelf_life"),
+)
 PLACES = {"lat", "lon", "x", "y", "coordinates"}
 
 
@@ -95,9 +112,11 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
     sheets = {
         "columns": columns,
         "products": _products(guesses, cells),
+        "routings": [ROUTINGS],
+        "machines": [("machine", "batch capacity", "working hours", "pause")],
         "customers": _customers(guesses, cells),
         "fleet": [FLEET[0], ("Van", 1)],
-        "downtime": DOWNTIME[:1],
+        "downtime": [(*DOWNTIME[0], "daily")],
         "setups": [("machine", "from", "to", "time")],
         "settings": SETTINGS,
         "help": PLANT_HELP,

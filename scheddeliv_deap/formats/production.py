@@ -1,8 +1,9 @@
 """Each order's processing times and size, from all that the tables or a scenario say of it."""
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.draft import Draft
-from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.draft import Draft, Extras, RoutingStep
+from scheddeliv_deap.formats.findings import recovering, refuse
+from scheddeliv_deap.formats.loads import making_fields
 from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.sheets.lookups import NAME_A_MACHINE
 from scheddeliv_deap.generators.random_instance import generate
@@ -12,7 +13,7 @@ SCENARIO_MACHINES = 4
 
 
 def add_production(draft: Draft, options: Options) -> None:
-    _apply_quantities(draft)
+    quantities = _apply_quantities(draft)
     if options.scenario is not None:
         _draw(draft, options.scenario, options)
     if not draft.machines:
@@ -26,24 +27,33 @@ def add_production(draft: Draft, options: Options) -> None:
         draft.machines = ["M1"]
         for extras in draft.extras:
             extras.times = {"M1": 0}
-    for order, extras, place in zip(draft.orders, draft.extras, draft.places[1:], strict=True):
-        order["processing"] = tuple(map(extras.times.get, draft.machines))
+    for machine, place in draft.batch_times.items():
+        if machine not in draft.batch_capacity:
+            refuse(place, f"a time per batch needs the batch capacity of {machine!r}, in a sheet 'machines'")
+    rows = zip(draft.orders, draft.extras, draft.places[1:], quantities, strict=True)
+    for order, extras, place, quantity in rows:
+        with recovering(place):
+            order |= making_fields(draft, order["id"], extras, quantity)
         may_be_left_out = options.allow_unserved or "skip_cost" in order
-        if not extras.times and not may_be_left_out and "processing" not in extras.refused:
+        if not extras.has_times and not may_be_left_out and "processing" not in extras.refused:
             refuse(place, f"no machine can make {order['id']!r}: each one's cell is blank")
 
 
-def _apply_quantities(draft: Draft) -> None:
-    """A time or a size per unit counts once for each unit. Without any sizes, the quantity is the size."""
-    guessed = []
+def _apply_quantities(draft: Draft) -> list[float]:
+    """A size per unit counts once for each unit. Without any sizes, the quantity is the size.
+
+    Returns each order's quantity, which is 1 where it has none and needs none.
+    """
+    guessed, quantities = [], []
     has_quantities = any(extras.quantity is not None for extras in draft.extras)
     for order, extras in zip(draft.orders, draft.extras, strict=True):
         quantity = extras.quantity
-        if quantity is None and (extras.unit_times or (extras.unit_size is not None and "size" not in order)):
+        parts: list[Extras | RoutingStep] = [extras, *extras.routing]
+        counts_units = any(each.unit_times or each.unit_batch_load for each in parts)
+        if quantity is None and (counts_units or (extras.unit_size is not None and "size" not in order)):
             quantity = 1 if has_quantities else order.get("size", 1)
             guessed.append(f"{order['id']!r} ({quantity:g})")
-        for machine, time in extras.unit_times.items():
-            extras.times[machine] = round(extras.times.get(machine, 0) + time * (quantity or 0), 9)
+        quantities.append(1 if quantity is None else quantity)
         if quantity is not None and extras.unit_size is not None:
             order.setdefault("size", round(quantity * extras.unit_size, 9))
         elif extras.quantity is not None and not draft.has_sizes:
@@ -60,6 +70,7 @@ def _apply_quantities(draft: Draft) -> None:
     ]
     if blank and draft.size_unit and draft.size_unit.factor:
         warn(draft.source, f"there is no size, so it is 1 {draft.size_unit.name}: {listed('order', blank)}")
+    return quantities
 
 
 def _draw(draft: Draft, scenario: str, options: Options) -> None:

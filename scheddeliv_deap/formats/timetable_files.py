@@ -54,7 +54,8 @@ def _workbook(lists: Lists, unserved: Mapping[str, str]) -> bytes:
 
 def timetable_csv(lists: Lists, entries: Sequence[TimetableEntry], has_places: bool = True) -> bytes:
     """Format 1 has no place in line."""
-    clock, form = lists.instance._clock, lists.instance._clock.value
+    clock = lists.instance._clock
+    form: Any = clock.value
     if clock.minutes is not None:
         times = [getattr(entry, name) for entry in entries for name in MOMENTS]
         times += (time for own in lists.making.values() for time in (own.start, own.finish))

@@ -39,7 +39,8 @@ def generate(
         fields: The optional fields to draw. "all" stands for "eligibility", "setups", "unload",
             "vehicle-costs", "return", "great-circle", "release", "capacity", "windows" and "due". "day"
             stands for those and "trips", "loading", "downtime", "notes", "shifts", "shelf-life", "skills",
-            "skip" and "roads". "shop" stands for all of those and "steps", "batches", "max-wait" and "used-at".
+            "skip" and "roads". "shop" stands for all of those and "steps", "batches", "max-wait" and
+            "used-at".
         seed: The seed, from 0 to 2³² − 1.
 
     Returns:

@@ -9,7 +9,7 @@ from scheddeliv_deap.errors import LOG, InputError, fault_list, require_type
 from scheddeliv_deap.genetic.encoding import decode, from_plan, shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, restricted, steps_in
+from scheddeliv_deap.model.plan import Plan, restricted, steps_on_able_machines
 from scheddeliv_deap.model.plan_faults import machine_faults, made_steps, vehicle_faults
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.search.construction import Construction
@@ -96,14 +96,7 @@ def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
 def placed_part(instance: Instance, plan: Plan) -> Plan:
     """The orders that `plan` makes where they can be made and delivers, or leaves out where it may."""
     orders = {order.id: order for order in instance.orders}
-    columns = {machine: column for column, machine in enumerate(instance.machines)}
-    able = {
-        key
-        for key, machine in steps_in(plan).items()
-        if key in instance._steps
-        and machine in columns
-        and instance._steps[key].processing[columns[machine]] is not None
-    }
+    able = steps_on_able_machines(instance, plan)
     made = {name for name, steps in instance._steps_of.items() if all(step.key in able for step in steps)}
     placed = made.intersection(name for route in plan.routes for name in route.orders)
     optional = {name for name, order in orders.items() if order.skip_cost is not None} - placed

@@ -75,7 +75,7 @@ def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
 
 
 def from_trips(shape: Shape, queues: Sequence[Groups], days: Sequence[Groups]) -> Individual:
-    """The same, with queues that are split at batch ends, and with trips. The orders on no trip are unserved."""
+    """The same, from queues that are split at batch ends, and from trips. Orders on no trip are unserved."""
     ends = iter(range(shape.first_batch_end, shape.lengths[0]))
     reloads = iter(range(shape.first_reload, shape.lengths[1]))
     made, driven = _joined(queues, shape.machines, ends), _joined(days, shape.vehicles, reloads)

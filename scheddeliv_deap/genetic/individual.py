@@ -74,8 +74,8 @@ class Layer(MutableSequence[int]):
     orders, and the rest are separators. It prints as the thesis does, orders from 1 and separators as 0.
     Where vehicles make several trips, the vehicle layer's highest genes are reloads, and print as R.
 
-    Where orders have steps, the machine layer has a gene for each step instead, order by order. Where machines
-    make batches, its highest genes end a batch, and print as B.
+    Where orders have steps, the machine layer has a gene for each step instead, order by order. Where
+    machines make batches, its highest genes end a batch, and print as B.
 
     `np.array(layer)` copies it quickly, and an array can be assigned back.
     """

@@ -151,8 +151,8 @@ def _add_loose(duties: list[list[list[int]]], loose: list[int], donors_trip: dic
 
 
 def _makings(individual: Individual) -> dict[int, tuple[float, int, bool]]:
-    """For each step: how far down its queue it is, from 0 to 1; its machine; and whether a batch end is before it."""
-    makings = {}
+    """By step: how far down its queue it is, from 0 to 1; its machine; and whether it follows a batch end."""
+    makings: dict[int, tuple[float, int, bool]] = {}
     for machine, parts in enumerate(individual.machines.trips()):
         queue, after_ends = list(chain(*parts)), {part[0] for part in parts[1:]}
         makings |= {

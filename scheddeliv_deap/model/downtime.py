@@ -65,6 +65,16 @@ def start_to_finish_from(downtime: Sequence[Downtime], time: float, duration: fl
     return start if finish >= time else start + 2 * LEAST_REMAINDER
 
 
+def around(stop: Downtime, others: Sequence[Downtime]) -> list[Downtime]:
+    """The parts of `stop` that none of the `others` has. Those are in order of time."""
+    clock, pieces = stop.start, []
+    for other in (*others, Downtime(stop.end, stop.end)):
+        if clock < min(other.start, stop.end):
+            pieces.append(Downtime(clock, min(other.start, stop.end), stop.pause))
+        clock = max(clock, other.end)
+    return pieces
+
+
 def working_time(downtime: Sequence[Downtime], start: float, end: float) -> float:
     """How much of the time between the two is no downtime."""
     lost = sum(max(0, min(end, stop.end) - max(start, stop.start)) for stop in downtime)

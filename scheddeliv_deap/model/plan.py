@@ -90,6 +90,13 @@ def steps_in(plan: Plan) -> dict[OrderStep, str]:
     }
 
 
+def steps_on_able_machines(instance: Instance, plan: Plan) -> set[OrderStep]:
+    """Those of the instance that the plan has on a machine with a time for them."""
+    columns = {machine: column for column, machine in enumerate(instance.machines)}
+    known = ((key, m) for key, m in steps_in(plan).items() if key in instance._steps and m in columns)
+    return {key for key, machine in known if instance._steps[key].processing[columns[machine]] is not None}
+
+
 def starts_of(plan: Plan) -> dict[OrderStep, float]:
     """Those that the plan states, of the steps that it makes."""
     starts = {}

@@ -27,7 +27,7 @@ Makings = Mapping[OrderStep, Making]
 
 
 def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
-    """`plan` with the earliest times that keep its shelf lives and waits, if there are any; then postponed."""
+    """`plan` with the earliest times that keep its shelf lives and waits, if any do; then postponed."""
     trial, pricing = plan, check(instance, plan)
     used_at = {order.id: order.used_at for order in instance.orders}
     others, movable = _other_breaches(pricing), _movable(pricing._making, fixed_before)

@@ -55,7 +55,7 @@ class Pricing:
 
     @cached_property
     def timetable(self) -> "pd.DataFrame":
-        """A row per order, or per step, by vehicle and stop. It is empty if the plan cannot be carried out."""
+        """A row per order or step, by vehicle and stop. It is empty if the plan cannot be carried out."""
         return as_frame(self.entries, self._instance, self._making)
 
 

@@ -34,7 +34,7 @@ class CircleError(ValueError):
 
 
 def timing_order(instance: Instance, plan: Plan) -> list[Batch]:
-    """The plan's batches, each after all that it waits for. Raises a `CircleError` if there is no such order."""
+    """The plan's batches, each after all that it waits for. Without such an order, raises `CircleError`."""
     batches, queues = [], batches_of(plan)
     for column, machine in enumerate(instance.machines):
         for place, keys in enumerate(queues.get(machine, ()), 1):

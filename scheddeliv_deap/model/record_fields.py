@@ -4,7 +4,16 @@ import math
 from dataclasses import fields
 from typing import get_type_hints
 
-from scheddeliv_deap.model.records import DAY, DAY_SEQUENCING, DURATION, TRIP_LIMIT, Location, Order, Vehicle
+from scheddeliv_deap.model.records import (
+    DAY,
+    DAY_SEQUENCING,
+    DURATION,
+    TRIP_LIMIT,
+    Location,
+    Order,
+    Step,
+    Vehicle,
+)
 
 
 def _marked(mark: dict[str, str]) -> tuple[str, ...]:
@@ -18,7 +27,9 @@ def fields_of_type(record: type, *types: object) -> tuple[str, ...]:
     return tuple(name for name in hints if hints[name] in types and not hasattr(Location, name))
 
 
-UNLIMITED_FIELDS = {part.name for part in (*fields(Order), *fields(Vehicle)) if part.default == math.inf}
+UNLIMITED_FIELDS = {
+    part.name for kind in (Order, Step, Vehicle) for part in fields(kind) if part.default == math.inf
+}
 NUMBER_FIELDS = {
     name
     for record in (Order, Vehicle)

@@ -1,18 +1,21 @@
 """What a replanning has changed, in words: by order, by machine and by driver."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.timetable import TimetableEntry
+from scheddeliv_deap.model.production import Making
+from scheddeliv_deap.model.steps import OrderStep, step_label
+from scheddeliv_deap.model.timetable import TimetableEntry, queues
 from scheddeliv_deap.replanning.record import Changes, Scrapped
 from scheddeliv_deap.replanning.situation import CUT_SHORT, SPOILED
 from scheddeliv_deap.wording import figure, listed
 
+Item = TypeVar("Item")
 REMADE = {
     CUT_SHORT: "made again, since the breakdown cut it short",
     SPOILED: "made again, since it would spoil",
@@ -22,9 +25,10 @@ REMADE = {
 class _Side(NamedTuple):
     """The old plan, or the new one. An order that is left out has no entry."""
 
-    orders: list[str]
+    instance: Instance
     entries: Mapping[str, TimetableEntry]
-    queues: Mapping[str, Sequence[str]]
+    making: Mapping[OrderStep, Making]
+    queues: Mapping[str, Sequence[OrderStep]]
     stops: Mapping[str, list[str]]
 
 
@@ -36,11 +40,16 @@ def changes_between(
     Orders that come or go stand first, and those with only a new time last.
     """
     before, after, clock = _side(old, old_plan), _side(new, new_plan), new._clock
-    causes, known, kept = {each.order: each.cause for each in scrapped}, set(before.orders), set(after.orders)
+    causes, known, kept = (
+        {OrderStep(each.order, each.step): each.cause for each in scrapped},
+        old._steps_of,
+        new._steps_of,
+    )
+    were_begun = {key.order for key in causes}
     orders, moved, retimed = {}, {}, {}
-    for name in dict.fromkeys([*after.orders, *before.orders]):
+    for name in dict.fromkeys([*kept, *known]):
         was, now = before.entries.get(name), after.entries.get(name)
-        begun = "; its making had begun" if name in causes else ""
+        begun = "; its making had begun" if name in were_begun else ""
         if name not in kept:
             orders[name] = f"cancelled{begun}"
         elif now is None and (was or name not in known):
@@ -50,59 +59,90 @@ def changes_between(
             delivered = f"delivered by {now.vehicle} at {_time(clock, now.delivery)}"
             orders[name] = f"{'now served' if name in known else 'new'}: {made}, and {delivered}"
         elif now and was:
-            moves = [*filter(None, [REMADE.get(causes.get(name, ""))]), *_moves(was, now)]
+            moves = [*_making_changes(before, after, name, causes), *_moves(was, now)]
             times = [_time(clock, entry.delivery) for entry in (now, was)]
             delivery = ["delivered at {}, not {}".format(*times)] if times[0] != times[1] else []
             if moves:
                 moved[name] = "; ".join(moves + delivery)
             elif delivery:
                 retimed[name] = delivery[0]
-    machines = _list_changes(before, after, clock, on_machines=True)
-    return Changes(orders | moved | retimed, machines, _list_changes(before, after, clock, on_machines=False))
+    return Changes(orders | moved | retimed, _machine_changes(before, after), _driver_changes(before, after))
 
 
 def _side(instance: Instance, plan: Plan) -> _Side:
     stops: dict[str, list[str]] = {vehicle.id: [] for vehicle in instance.vehicles}
     for route in plan.routes:
         stops[route.vehicle] += route.orders
-    entries = {entry.order: entry for entry in priced(instance, plan).entries}
-    return _Side([order.id for order in instance.orders], entries, plan.machines, stops)
+    pricing = priced(instance, plan)
+    entries = {entry.order: entry for entry in pricing.entries}
+    return _Side(instance, entries, pricing._making, queues(pricing._making, instance.machines), stops)
+
+
+def _making_changes(before: _Side, after: _Side, name: str, causes: Mapping[OrderStep, str]) -> Iterator[str]:
+    for step in after.instance._steps_of[name]:
+        subject = "" if step.is_only else f"{step_label(step.key.step, step.name)} "
+        if remade := REMADE.get(causes.get(step.key, "")):
+            yield subject + remade
+        was, now = before.making.get(step.key), after.making[step.key]
+        if was and now.machine != was.machine:
+            yield f"{subject}made on {now.machine}, not {was.machine}"
 
 
 def _moves(was: TimetableEntry, now: TimetableEntry) -> Iterator[str]:
-    if now.machine != was.machine:
-        yield f"made on {now.machine}, not {was.machine}"
     if now.vehicle != was.vehicle:
         yield f"goes with {now.vehicle}, not {was.vehicle}"
     elif now.trip != was.trip and now.departure != was.departure:
         yield f"goes on trip {now.trip}, not {was.trip}"
 
 
-def _list_changes(before: _Side, after: _Side, clock: Clock, on_machines: bool) -> dict[str, str]:
-    old_lists, new_lists = (side.queues if on_machines else side.stops for side in (before, after))
+def _machine_changes(before: _Side, after: _Side) -> dict[str, str]:
     changes = {}
-    for name in dict.fromkeys([*new_lists, *old_lists]):
-        old, new = dict.fromkeys(old_lists.get(name, ())), dict.fromkeys(new_lists.get(name, ()))
-        pairs = [(before.entries[order], after.entries[order]) for order in new if order in old]
-        parts = [
-            f"{verb} {listed('order', orders)}"
-            for verb, one, other in (("gains", new, old), ("loses", old, new))
-            if (orders := [repr(order) for order in one if order not in other])
-        ]
-        if [order for order in old if order in new] != [order for order in new if order in old]:
-            parts.append("the sequence changes")
-        if not on_machines and any(
-            (a.trip == c.trip) != (b.trip == d.trip) for (a, b), (c, d) in pairwise(pairs)
+    for name in dict.fromkeys([*after.queues, *before.queues]):
+        old, new = (side.queues.get(name, ()) for side in (before, after))
+        pairs = [(before.making[key], after.making[key]) for key in _kept(new, old)]
+        parts = list(_list_changes(old, new, lambda key: key.order))
+        if any(
+            (a.batch.place == c.batch.place) != (b.batch.place == d.batch.place)
+            for (a, b), (c, d) in pairwise(pairs)
         ):
+            parts.append("the batches are filled differently")
+        parts += _shift(after.instance._clock, [(was.start, now.start) for was, now in pairs])
+        changes[name] = "; ".join(parts)
+    return {name: text for name, text in changes.items() if text}
+
+
+def _driver_changes(before: _Side, after: _Side) -> dict[str, str]:
+    changes = {}
+    for name in dict.fromkeys([*after.stops, *before.stops]):
+        old, new = (side.stops.get(name, []) for side in (before, after))
+        pairs = [(before.entries[order], after.entries[order]) for order in _kept(new, old)]
+        parts = list(_list_changes(old, new, str))
+        if any((a.trip == c.trip) != (b.trip == d.trip) for (a, b), (c, d) in pairwise(pairs)):
             parts.append("the trips are split differently")
-        moments = ("start",) if on_machines else ("departure", "delivery")
-        times = [(getattr(was, moment), getattr(now, moment)) for was, now in pairs for moment in moments]
-        if shifts := [abs(a - b) for a, b in times if _time(clock, a) != _time(clock, b)]:
-            most = figure(max(shifts), 3) if clock.minutes is None else f"{max(1, round(max(shifts)))} min"
-            parts.append(f"times move by up to {most}")
-        if parts:
-            changes[name] = "; ".join(parts)
-    return changes
+        times = [
+            (getattr(was, at), getattr(now, at)) for was, now in pairs for at in ("departure", "delivery")
+        ]
+        changes[name] = "; ".join(parts + _shift(after.instance._clock, times))
+    return {name: text for name, text in changes.items() if text}
+
+
+def _kept(items: Sequence[Item], others: Sequence[Item]) -> list[Item]:
+    return list(filter(set(others).__contains__, items))
+
+
+def _list_changes(old: Sequence[Item], new: Sequence[Item], order_of: Callable[[Item], str]) -> Iterator[str]:
+    for verb, items, others in (("gains", new, set(old)), ("loses", old, set(new))):
+        if orders := dict.fromkeys(repr(order_of(item)) for item in items if item not in others):
+            yield f"{verb} {listed('order', list(orders))}"
+    if _kept(old, new) != _kept(new, old):
+        yield "the sequence changes"
+
+
+def _shift(clock: Clock, times: list[tuple[float, float]]) -> list[str]:
+    if not (shifts := [abs(a - b) for a, b in times if _time(clock, a) != _time(clock, b)]):
+        return []
+    most = figure(max(shifts), 3) if clock.minutes is None else f"{max(1, round(max(shifts)))} min"
+    return [f"times move by up to {most}"]
 
 
 def _time(clock: Clock, time: float) -> str:

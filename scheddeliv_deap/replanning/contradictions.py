@@ -1,25 +1,29 @@
 """The ways in which an updated instance can contradict what has happened."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan import Plan, steps_in
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.production import Making, production
-from scheddeliv_deap.model.records import Order
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry, trips
-from scheddeliv_deap.wording import figures
+from scheddeliv_deap.wording import counted, figures
 
 
 def require_same_past(
-    old: Instance, new: Instance, past: Plan, entries: Mapping[str, TimetableEntry]
+    old: Instance,
+    new: Instance,
+    past: Plan,
+    entries: Mapping[str, TimetableEntry],
+    making: Mapping[OrderStep, Making],
 ) -> None:
-    """Refuse `new` unless `past` keeps the times of `entries` under it. Exceeded limits are not checked."""
-    refuse(list(_making_faults(old, new, past, entries)))
+    """Refuse `new` unless `past` keeps these times under it. Exceeded limits are not checked."""
+    refuse(_making_faults(new, past, making))
     pricing = priced(new, past)
     if pricing.cost is None:
         refuse([f"on a trip that has left, {fault}" for fault in pricing.violations])
@@ -53,36 +57,51 @@ def require_same_names(old: Instance, new: Instance) -> None:
                 )
 
 
-def _making_faults(
-    old: Instance, new: Instance, past: Plan, entries: Mapping[str, TimetableEntry]
-) -> Iterator[str]:
+def require_same_steps(old: Instance, new: Instance, past: Plan) -> None:
+    """An order that is begun keeps the number of its steps, and what they come after."""
+    faults = []
+    for name in (name for name in past.starts if name in new._steps_of):
+        before, after = ([step.predecessors for step in each._steps_of[name]] for each in (old, new))
+        if before != after:
+            change = (
+                f"{counted(len(after), 'step')}, not {len(before)}"
+                if len(before) != len(after)
+                else "them in another order"
+            )
+            faults.append(
+                f"the steps of order {name!r} are begun, but it now has {change}; make the change an order of its own"
+            )
+    refuse(faults)
+
+
+def _making_faults(new: Instance, past: Plan, planned: Mapping[OrderStep, Making]) -> list[str]:
     """Only the first fault on each machine, since it may cause the rest."""
-    orders, making = {order.id: order for order in new.orders}, production(new, past)
-    for machine, queue in past.machines.items():
-        for name in queue:
-            if cause := _making_cause(old, new, orders[name], entries[name], making[name]):
-                start, finish = new._clock.texts(entries[name].start, entries[name].finish)
-                yield f"order {name!r} is made on {machine!r} from {start} to {finish}, but {cause}"
-                break
+    making, firsts = production(new, past), dict[str, str]()
+    for key, machine in steps_in(past).items():
+        if machine not in firsts and (cause := _making_cause(new, planned[key], making[key], key)):
+            start, finish = new._clock.texts(planned[key].start, planned[key].finish)
+            firsts[machine] = (
+                f"{new._steps[key]} is made on {machine!r} from {start} to {finish}, but {cause}"
+            )
+    return list(firsts.values())
 
 
-def _making_cause(old: Instance, new: Instance, order: Order, was: TimetableEntry, now: Making) -> str:
-    needed = order.processing[new.machines.index(was.machine)]
-    if needed is None:
+def _making_cause(new: Instance, was: Making, now: Making, key: OrderStep) -> str:
+    if new._steps[key].processing[new.machines.index(was.machine)] is None:
         return "its time on that machine is now blank, or it is pinned to another"
     if _is_same(was.start, now.start) and _is_same(was.finish, now.finish):
         return ""
-    before = next(each for each in old.orders if each.id == order.id).processing[
-        old.machines.index(was.machine)
-    ]
-    if needed != before:
+    needed, release = now.batch.duration, max(step.release for step in now.batch.steps)
+    if needed != was.batch.duration:
         return "it now takes {}, not {}. If it ran late, give --finished".format(
-            *figures(needed, before or 0)
+            *figures(needed, was.batch.duration)
         )
-    if order.release > was.start:
-        return f"its release is now {new._clock.texts(order.release, was.start)[0]}"
+    if release > was.start:
+        return f"its release is now {new._clock.texts(release, was.start)[0]}"
     if earliest_work(new.downtime.get(was.machine, ()), was.start, needed) != (was.start, was.finish):
         return "the machine's downtime in that time has changed. For a breakdown, give --down"
+    if any(step.predecessors for step in now.batch.steps):
+        return "it cannot start then, since a step, a wait or a set-up before it has changed"
     return "there is no time for the set-up before it, since a family, a set-up or downtime has changed"
 
 

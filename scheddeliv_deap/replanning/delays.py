@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan import Plan, steps_in, with_starts
 from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.production import production
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
 from scheddeliv_deap.replanning.events import Events
-from scheddeliv_deap.replanning.late_jobs import with_late_jobs
+from scheddeliv_deap.replanning.late_jobs import late_finishes, with_late_jobs
 from scheddeliv_deap.replanning.record import Overtime, Replanning
 from scheddeliv_deap.replanning.whole_instance import with_overtime
 
@@ -20,14 +22,19 @@ class Delays(NamedTuple):
 
     plan: Plan
     held: dict[str, float]
+    late: list[OrderStep]
     overtime: list[Overtime]
     remarks: list[str]
 
 
 def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning) -> Delays:
     """Apply the delays in `events`. `instance` has all of its downtime, whatever overtime was worked."""
-    planned = _entries(with_overtime(instance, earlier.overtime), plan)
-    plan, overtime = with_late_jobs(instance, plan, planned, events, earlier)
+    before = priced(with_overtime(instance, earlier.overtime), plan)
+    planned, finishes = (
+        {e.order: e for e in before.entries},
+        late_finishes(instance, before._making, events, earlier),
+    )
+    plan, overtime = with_late_jobs(instance, plan, before._making, finishes, earlier)
     instance, time, now = with_overtime(instance, overtime), instance._clock.text, events.now
     entries, departures, held, remarks = _entries(instance, plan), {}, {}, []
     for name, departure in events.left.items():
@@ -47,14 +54,18 @@ def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning)
     routes = [replace(r, departure=departures.get(r.orders[0], r.departure)) for r in plan.routes if r.orders]
     plan = with_times_stated(instance, replace(plan, routes=tuple(routes)))
 
-    entries = _entries(instance, plan)
-    for name, finish in events.finished.items():
-        was, then = time(planned[name].finish), time(entries[name].finish)
-        remark = f"Order {name!r}: its finish was to be {was}, and is {then}"
+    entries, making = _entries(instance, plan), production(instance, plan)
+    for key, finish in finishes.items():
+        was, then, step = (
+            time(before._making[key].finish),
+            time(making[key].finish),
+            str(instance._steps[key]),
+        )
+        remark = f"{step[0].upper()}{step[1:]}: its finish was to be {was}, and is {then}"
         if then != time(finish):
             remark += f", since its times do not allow {time(finish)}"
-        elif any(job.order == name for job in overtime):
-            remark += f". It counts as made from {time(entries[name].start)}, in spite of downtime"
+        elif any(job.key == key for job in overtime):
+            remark += f". It counts as made from {time(making[key].start)}, in spite of downtime"
         remarks.append(remark)
     for name, departure in departures.items():
         with within("--left"):
@@ -62,15 +73,16 @@ def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning)
         was, then = time(planned[name].departure), time(departure)
         then = then if departure < now else f"no earlier than {then}"
         remarks.append(f"{trip_name(instance, planned[name])}: its departure was to be {was}, and is {then}")
-    return Delays(plan, held, overtime, remarks)
+    return Delays(plan, held, list(finishes), overtime, remarks)
 
 
 def with_times_stated(instance: Instance, plan: Plan) -> Plan:
-    """Every order gets its start, and every route its departure."""
-    entries = _entries(instance, plan)
-    routes = (replace(r, departure=entries[r.orders[0]].departure) for r in plan.routes if r.orders)
-    starts = {name: entries[name].start for queue in plan.machines.values() for name in queue}
-    return replace(plan, routes=tuple(routes), starts=starts, cost=None)
+    """Every step gets its start, and every route its departure."""
+    pricing = priced(instance, plan)
+    departures = {entry.order: entry.departure for entry in pricing.entries}
+    routes = (replace(route, departure=departures[route.orders[0]]) for route in plan.routes if route.orders)
+    starts = {key: pricing._making[key].start for key in steps_in(plan)}
+    return with_starts(instance, replace(plan, routes=tuple(routes), cost=None), starts)
 
 
 def _entries(instance: Instance, plan: Plan) -> dict[str, TimetableEntry]:

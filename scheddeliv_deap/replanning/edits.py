@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,10 +14,12 @@ from scheddeliv_deap.formats.workbooks.workbook import is_workbook
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
+from scheddeliv_deap.model.plan import Plan, batches_of, starts_of, with_starts
 from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.postponing import timed
 from scheddeliv_deap.model.pricing import Pricing, priced
+from scheddeliv_deap.model.production import Making
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.events import Events, back_at
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
@@ -70,7 +72,7 @@ def checked(instance: Instance, plan: Plan, situation: Situation | None) -> Pric
     if pricing.cost is None:
         return pricing
     # These come first, since they tend to cause the others.
-    changes = tuple(_changes_to_the_past(situation, pricing.entries))
+    changes = tuple(_changes_to_the_past(situation, pricing))
     # No edit can mend these.
     past = {breach.text for breach in past_breaches(instance, situation.past, situation.record)}
     violations = (
@@ -91,12 +93,14 @@ def _with_trips_of(instance: Instance, plan: Plan) -> Instance:
 def _not_before_now(situation: Situation, plan: Plan) -> Plan:
     """Add times to a plan of sequences: the past keeps its own, and the rest gets the earliest from now."""
     instance, now = situation.instance, situation.record.now
-    orders, starts = {order.id: order for order in instance.orders}, dict[str, float]()
-    for machine, queue in plan.machines.items():
-        later = [name for name in queue if name in orders and name not in situation.past.starts]
+    starts = dict[OrderStep, float]()
+    for machine, queue in batches_of(plan).items():
+        later = [
+            key for batch in queue for key in batch if key in instance._steps and key not in situation.begun
+        ]
         starts |= dict.fromkeys(later, now)
         if later and (free := situation.free_from(machine)) < math.inf:
-            setup = situation.first_setups(machine).get(orders[later[0]].setup_family, 0)
+            setup = situation.first_setups(machine).get(instance._steps[later[0]].setup_family, 0)
             starts[later[0]] = earliest_work(instance.downtime.get(machine, ()), free, setup)[1]
     leaving = {v.id: situation.available_from(v) + v.loading for v in instance.vehicles}
     routes = []
@@ -104,33 +108,33 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
         left = [situation.entries[name].departure for name in route.orders if name in situation.departed]
         soonest = leaving.get(route.vehicle, now)
         routes.append(replace(route, departure=min(left, default=soonest if soonest < math.inf else now)))
-    return replace(plan, routes=tuple(routes), starts={**starts, **situation.past.starts})
+    return with_starts(instance, replace(plan, routes=tuple(routes)), starts | starts_of(situation.past))
 
 
-def _changes_to_the_past(situation: Situation, entries: Sequence[TimetableEntry]) -> Iterator[Breach]:
+def _changes_to_the_past(situation: Situation, pricing: Pricing) -> Iterator[Breach]:
     """Where a plan changes the past, or uses a machine or a vehicle that is out."""
-    by_order = {entry.order: entry for entry in entries}
-    for name in (order.id for order in situation.instance.orders):
-        for text in (
-            _making_fault(situation, name, by_order.get(name)),
-            _trip_fault(situation, name, by_order.get(name)),
-        ):
+    by_order = {entry.order: entry for entry in pricing.entries}
+    for name, steps in situation.instance._steps_of.items():
+        faults = [
+            (str(step), _making_fault(situation, step.key, pricing._making.get(step.key))) for step in steps
+        ]
+        for subject, text in (*faults, (f"order {name!r}", _trip_fault(situation, name, by_order.get(name)))):
             if text:
-                yield Breach(f"order {name!r} {text}", "contradicts the replanning", (name,), name, PAST)
+                yield Breach(f"{subject} {text}", "contradicts the replanning", (name,), name, PAST)
 
 
-def _making_fault(situation: Situation, name: str, entry: TimetableEntry | None) -> str:
+def _making_fault(situation: Situation, key: OrderStep, own: Making | None) -> str:
     record, time = situation.record, situation.instance._clock.text
-    if name in situation.past.starts:
-        was = situation.entries[name]
-        is_kept = entry and entry.machine == was.machine and abs(entry.start - was.start) <= TOLERANCE
+    if key in situation.begun:
+        was = situation.making[key]
+        is_kept = own and own.machine == was.machine and abs(own.start - was.start) <= TOLERANCE
         return "" if is_kept else f"was begun on {was.machine!r} at {time(was.start)}, which cannot change"
-    if entry is None:
+    if own is None:
         return ""
-    if entry.start < record.now - TOLERANCE:
-        return f"is begun at {time(entry.start)}, before the replanning at {time(record.now)}"
-    if entry.start < back_at(record.down, entry.machine):
-        return f"is made on {entry.machine!r}, which is down"
+    if own.start < record.now - TOLERANCE:
+        return f"is begun at {time(own.start)}, before the replanning at {time(record.now)}"
+    if own.start < back_at(record.down, own.machine):
+        return f"is made on {own.machine!r}, which is down"
     return ""
 
 

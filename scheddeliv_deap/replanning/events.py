@@ -12,6 +12,7 @@ from scheddeliv_deap.formats.sheets.table import Names
 from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.replanning.record import Outage
 
@@ -19,7 +20,10 @@ LIKE_A_CLOCK_TIME = re.compile(r"0[0-9]{3}|([01]?[0-9]|2[0-3])\.[0-5][0-9]|\+.*"
 
 
 class Events(NamedTuple):
-    """`down` and `off` say until when, or None. `left` is by a vehicle, or by an order of the trip."""
+    """`down` and `off` say until when, or None. `left` is by a vehicle, or by an order of the trip.
+
+    `finished` is by an order, or by one of the `step_names`.
+    """
 
     now: float
     down: Mapping[str, float | None] = {}
@@ -35,7 +39,7 @@ def events_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> Ev
     known = {
         "down": ("a machine", [*updated.machines, *old.machines]),
         "off": ("a vehicle", [*(vehicle.id for vehicle in updated.vehicles), *vehicles]),
-        "finished": ("an order of the plan", orders),
+        "finished": ("an order of the plan", [*orders, *step_names(old)]),
         "left": ("a vehicle or an order of the plan", [*vehicles, *orders]),
     }
     with within("--now"):
@@ -48,6 +52,14 @@ def events_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> Ev
                 example = f"{untimed[0]}={clock.text(events['now'])}"
                 raise InputError(f"{untimed[0]!r} needs its time; write it like {example}")
     return Events(**events)
+
+
+def step_names(instance: Instance) -> dict[str, OrderStep]:
+    """Where an order has several steps: ORDER:NUMBER for each, and ORDER:NAME for the last of that name."""
+    steps = [step for step in instance._steps.values() if not step.is_only]
+    names = {f"{step.key.order}:{step.name}": step.key for step in steps if step.name}
+    names |= {f"{step.key.order}:{step.key.step}": step.key for step in steps}
+    return {name: key for name, key in names.items() if name not in instance._steps_of}
 
 
 def time_in(value: Any, clock: Clock) -> float:

@@ -1,4 +1,4 @@
-"""Limits that a departed trip has exceeded, by a delay or as an agreed exception.
+"""Limits that a departed trip or a begun step has exceeded, by a delay or as an agreed exception.
 
 Each plan of a replanned run must be feasible, so its instance has each such limit relaxed. The record keeps
 the true limits, which later trips must keep, and which all that people read is based on.
@@ -8,16 +8,18 @@ from collections import defaultdict
 from dataclasses import fields, replace
 from typing import Any
 
-from scheddeliv_deap.model.breach import Breach
+from scheddeliv_deap.model.breach import Breach, limit_parts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.steps import OrderStep, with_step_fields
 from scheddeliv_deap.replanning.contradictions import refuse
 from scheddeliv_deap.replanning.record import Limits, Replanning
 
 # A limit of any other name is a vehicle's. Both have skills, but it is the order's that a trip can lack.
 ORDER_FIELDS = {part.name for part in fields(Order)}
+STEP_LIMITS = ("shelf_life", "max_wait")
 
 
 def with_overruns(
@@ -27,7 +29,11 @@ def with_overruns(
     added = priced(old, past)._breaches
     overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in added)]))
     breaches = priced(new, past)._breaches
-    refuse([f"on a trip that has left, {b.text}" for b in breaches if (b.field, b.owner) not in overruns])
+    refuse([f"{b.text}, and it has begun" for b in breaches if b.field in ("batch_capacity", "family")])
+    arising = [breach for breach in breaches if (breach.field, breach.owner) not in overruns]
+    refuse(
+        [("" if b.field.startswith("max_wait") else "on a trip that has left, ") + b.text for b in arising]
+    )
     fleet = {vehicle.id: vehicle for vehicle in new.vehicles}
     carriers = {name: fleet[route.vehicle] for route in past.routes for name in route.orders}
     true: Limits = defaultdict(dict)
@@ -50,8 +56,23 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
         own = {name: limits[name][record.id] for name in names if record.id in limits[name]}
         return replace(record, **own) if own else record
 
-    orders = tuple(changed(order, limits.keys() & ORDER_FIELDS) for order in instance.orders)
-    vehicles = tuple(changed(vehicle, limits.keys() - ORDER_FIELDS) for vehicle in instance.vehicles)
+    of_steps = {limit_parts(field): limits[field] for field in limits if limit_parts(field)[0] in STEP_LIMITS}
+    others = {field for field in limits if limit_parts(field) not in of_steps}
+
+    def with_step_limits(order: Order) -> Order:
+        own = [
+            (name, step, by_order[order.id])
+            for (name, step), by_order in of_steps.items()
+            if order.id in by_order
+        ]
+        return (
+            with_step_fields(order, lambda n, _: {name: limit for name, step, limit in own if step == n})
+            if own
+            else order
+        )
+
+    orders = tuple(with_step_limits(changed(order, others & ORDER_FIELDS)) for order in instance.orders)
+    vehicles = tuple(changed(vehicle, others - ORDER_FIELDS) for vehicle in instance.vehicles)
     return replace(instance, orders=orders, vehicles=vehicles)
 
 
@@ -75,7 +96,7 @@ def as_stated(updated: Instance, old: Instance, earlier: Replanning) -> Instance
 
 
 def past_breaches(instance: Instance, plan: Plan, record: Replanning) -> tuple[Breach, ...]:
-    """The true limits that the trips which have left exceed."""
+    """The true limits that the past exceeds."""
     if not any(record.true_limits.values()):
         return ()
     departed = {entry.order for entry in priced(instance, plan).entries if entry.departure < record.now}
@@ -85,6 +106,9 @@ def past_breaches(instance: Instance, plan: Plan, record: Replanning) -> tuple[B
 
 
 def _limit(instance: Instance, field: str, owner: str) -> Any:
-    """None if the instance has no such order or vehicle."""
+    """None if the instance has no such step, order or vehicle."""
+    name, number = limit_parts(field)
+    if name in STEP_LIMITS:
+        return getattr(instance._steps.get(OrderStep(owner, number)), name, None)
     records: tuple[Order | Vehicle, ...] = instance.orders if field in ORDER_FIELDS else instance.vehicles
     return next((getattr(record, field, None) for record in records if record.id == owner), None)

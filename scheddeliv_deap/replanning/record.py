@@ -1,10 +1,13 @@
 """What a replanned run remembers beside its instance and plan, so that it can be replanned in turn."""
 
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.record_fields import NUMBER_FIELDS, TRIP_LIMITS
+from scheddeliv_deap.model.steps import OrderStep
 
 # By field, and by the id of an order or a vehicle.
 Limits = dict[str, dict[str, int | float | tuple[str, ...]]]
@@ -30,6 +33,7 @@ class Scrapped:
     start: float
     end: float
     cause: str
+    step: int = 1
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,11 @@ class Overtime:
     machine: str
     start: float
     end: float
+    step: int = 1
+
+    @property
+    def key(self) -> OrderStep:
+        return OrderStep(self.order, self.step)
 
 
 @dataclass(frozen=True)
@@ -64,13 +73,14 @@ class Replanning:
     off: tuple[Outage, ...] = ()
     # What the instance holds for `down`, which the next replanning takes out again.
     added_downtime: DowntimeByMachine = field(default_factory=dict)
-    # The orders that were stated to finish late. Their making has begun, wherever their start now lies.
-    late: tuple[str, ...] = ()
+    # The steps that were stated to finish late. They have begun, wherever their start now lies. An order's
+    # id stands for its first.
+    late: tuple[str | tuple[str, int], ...] = ()
     overtime: tuple[Overtime, ...] = ()
     # All the downtime of each machine with overtime. The instance lacks what the overtime overlaps.
     true_downtime: DowntimeByMachine = field(default_factory=dict)
     scrapped: tuple[Scrapped, ...] = ()
-    # The limits that the past has passed, each as its field and the id of its order or vehicle.
+    # The limits that the past has passed, each as the `field` and the `owner` of its `Breach`.
     overruns: tuple[tuple[str, str], ...] = ()
     # The limits as they were stated, where the instance has them relaxed for the past.
     true_limits: Limits = field(default_factory=dict)
@@ -87,9 +97,18 @@ class Replanning:
 
     def __post_init__(self) -> None:
         for name, limits in self.true_limits.items():
-            kind = tuple if name == "skills" else int | float if name in NUMBER_FIELDS else ()
+            is_number = name in NUMBER_FIELDS or re.fullmatch("(shelf_life|max_wait) [0-9]{1,9}", name)
+            kind = tuple if name == "skills" else int | float if is_number else ()
             if not all(isinstance(limit, kind) for limit in limits.values()):
                 raise ValueError(f"true_limits: {name!r} is no limit, or has a value of the wrong kind")
+
+    @property
+    def late_steps(self) -> list[OrderStep]:
+        return [OrderStep(each, 1) if isinstance(each, str) else OrderStep(*each) for each in self.late]
+
+    def with_late(self, keys: Iterable[OrderStep]) -> "Replanning":
+        late = (key.order if key.step == 1 else (key.order, key.step) for key in dict.fromkeys(keys))
+        return replace(self, late=tuple(late))
 
     def limits_of(self, vehicle: str) -> dict[str, Any]:
         """Those of its `true_limits` that hold for each trip, by field."""

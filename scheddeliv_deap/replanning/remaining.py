@@ -1,24 +1,36 @@
 """From a situation to the instance that is searched, and from a plan of that back to one for the whole day.
 
-Orders whose making has begun stand on one more machine, where they take no time and are released when they
-are finished. Their shelf life then is a limit on their delivery.
+Steps that have begun stand on one more machine, where they take no time and are released when they are
+finished. Their shelf life then is a limit on the delivery, and the waits after them are limits on starts.
 """
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from scheddeliv_deap.model.day_options import most_cost, prohibitive_cost
 from scheddeliv_deap.model.obstacles import obstacles
-from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.plan import (
+    Plan,
+    batches_of,
+    restricted,
+    starts_of,
+    steps_in,
+    steps_on_able_machines,
+    with_batches,
+    with_starts,
+)
 from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.records import Order, Step, Vehicle
+from scheddeliv_deap.model.steps import with_step_fields
 from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.replanning.delays import with_times_stated
 from scheddeliv_deap.replanning.events import back_at
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.situation import Situation
+from scheddeliv_deap.replanning.spoilage import latest_starts, made_perishables
 from scheddeliv_deap.replanning.whole_instance import planned_downtime
 
 # No instance can have a machine of this name.
@@ -51,6 +63,9 @@ def remaining_day(situation: Situation) -> RemainingDay:
         objective=instance.objective,
         reached={term: value for term, value in past_terms.items() if term in MAXIMA},
         former=Plan({}, ()),
+        batch_capacity=instance.batch_capacity,
+        just_in_time=instance.just_in_time,
+        latest_starts=latest_starts(situation),
     )
     day = replace(day, former=_fitted(situation, day, situation.former))
     return _with_scrap_costs(situation, day) if day.orders and day.vehicles else day
@@ -73,76 +88,67 @@ def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float
     if not costs:
         return day
     others = tuple(replace(o, skip_cost=0) if o.id in costs or o.id in blocked else o for o in day.orders)
-    # An order counts as at most two changes: one in making, and one in delivery.
-    least = most_cost(replace(day, orders=others)) + change_cost * (2 * len(others) + 1) + 1
+    # Each step and each delivery counts as one change at most.
+    least = most_cost(replace(day, orders=others)) + change_cost * (len(day._steps) + len(others) + 1) + 1
     share = max(0, least / min(costs.values()) - 1)
     return replace(day, skip_surcharges={name: share * cost for name, cost in costs.items()})
 
 
 def start_for(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     """What a plan for the whole day says of the remaining one."""
-    start, begun = _fitted(situation, day, plan), situation.past.starts.keys() - situation.departed
-    made = sorted(begun, key=lambda name: (situation.entries[name].finish, name))
-    return replace(start, machines={**start.machines, MADE: tuple(made)})
+    start, begun = _fitted(situation, day, plan), (key for key in situation.begun if key in day._steps)
+    made = sorted(begun, key=lambda key: (situation.making[key].finish, key))
+    return with_batches(day, start, batches_of(start) | {MADE: [[key] for key in made]})
 
 
 def displaced(situation: Situation) -> set[str]:
     """The orders that the old plan has a machine make, or a vehicle take, while that is out."""
     record = situation.record
-    return {
-        name
-        for name, entry in situation.entries.items()
-        if (name not in situation.past.starts and entry.start < back_at(record.down, entry.machine))
-        or (name not in situation.departed and entry.departure < back_at(record.off, entry.vehicle))
-    }
-
-
-def surely_spoiled(situation: Situation, day: RemainingDay) -> list[str]:
-    """The orders that have been begun, and that no plan can deliver fresh."""
-    perishable = made_perishables(situation)
-    orders = [order for order in day.orders if order.id in perishable]
-    blocked = {obstacle.order for obstacle in obstacles(day, orders)} if day.vehicles else set()
-    return [order.id for order in orders if order.id in blocked or order.latest < order.earliest]
-
-
-def made_perishables(situation: Situation) -> set[str]:
-    """The orders that are begun or made, have not left, and whose shelf life ends before their window."""
-    return {
-        order.id
-        for order in situation.instance.orders
-        if order.id in situation.past.starts
-        and order.id not in situation.departed
-        and situation.entries[order.id].finish + order.shelf_life < order.latest
+    waiting = ((key, own) for key, own in situation.making.items() if key not in situation.begun)
+    staying = (entry for name, entry in situation.entries.items() if name not in situation.departed)
+    return {key.order for key, own in waiting if own.start < back_at(record.down, own.machine)} | {
+        entry.order for entry in staying if entry.departure < back_at(record.off, entry.vehicle)
     }
 
 
 def whole_plan(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     """The past, and then `plan`, with every time stated. The past must lack what `plan` leaves out."""
     past, plan = situation.past, with_times_stated(day, plan)
-    machines = {
-        m: (*past.machines.get(m, ()), *plan.machines.get(m, ())) for m in situation.instance.machines
-    }
+    before, after = batches_of(past), batches_of(plan)
+    batches = {m: [*before.get(m, ()), *after.get(m, ())] for m in situation.instance.machines}
     rank = {vehicle.id: number for number, vehicle in enumerate(situation.instance.vehicles)}
     routes = sorted([*past.routes, *plan.routes], key=lambda route: rank[route.vehicle])
-    starts = {**plan.starts, **past.starts}
-    in_order = {name: starts[name] for queue in machines.values() for name in queue}
-    return Plan(machines, tuple(routes), starts=in_order, unserved=plan.unserved)
+    whole = with_batches(situation.instance, Plan({}, tuple(routes), unserved=plan.unserved), batches)
+    starts = starts_of(plan) | starts_of(past)
+    return with_starts(situation.instance, whole, {key: starts[key] for key in steps_in(whole)})
 
 
 def _order(situation: Situation, order: Order, free: list[float]) -> Order:
-    if order.id not in situation.past.starts:
-        times = (time if end < math.inf else None for time, end in zip(order.processing, free, strict=True))
-        release = max(order.release, situation.record.now)
-        return replace(order, processing=(*times, None), release=release, family=_family(order.setup_family))
-    finish = situation.entries[order.id].finish
-    return replace(
-        order,
-        processing=(*[None] * len(free), 0),
-        release=finish,
-        family=_family(order.setup_family),
-        latest=min(order.latest, finish + order.shelf_life),
-        shelf_life=math.inf,
-    )
+    steps, making, begun = situation.instance._steps_of[order.id], situation.making, situation.begun
+
+    def fields(number: int, record: Order | Step) -> dict[str, Any]:
+        step = steps[number - 1]
+        family = (
+            step.family if _family(step.setup_family) == step.setup_family else _family(step.setup_family)
+        )
+        own: dict[str, Any] = {"family": family, "shelf_life": step.shelf_life}
+        if isinstance(record, Step):
+            own["after"] = tuple(key.step for key in step.predecessors if key not in begun)
+        if step.key in begun:
+            return own | {
+                "processing": (*[None] * len(free), 0),
+                "release": making[step.key].finish,
+                "shelf_life": math.inf,
+            }
+        times = (time if end < math.inf else None for time, end in zip(step.processing, free, strict=True))
+        arrivals = [making[key].finish + step.min_wait for key in step.predecessors if key in begun]
+        return own | {
+            "processing": (*times, None),
+            "release": max(step.release, situation.record.now, *arrivals),
+        }
+
+    expiries = [making[step.key].finish + step.shelf_life for step in steps if step.key in begun]
+    return replace(with_step_fields(order, fields), latest=min([order.latest, *expiries]))
 
 
 def _family(name: str) -> str:
@@ -173,7 +179,7 @@ def _vehicle(situation: Situation, vehicle: Vehicle) -> Vehicle | None:
 
 def _with_scrap_costs(situation: Situation, day: RemainingDay) -> RemainingDay:
     """Making that has begun is given up only as a last resort, and only if it can spoil or be left out."""
-    perishable, begun = made_perishables(situation), situation.past.starts
+    perishable, begun = {key.order for key in made_perishables(situation)}, situation.past.starts
     names = {o.id for o in day.orders if o.id in perishable or (o.id in begun and o.skip_cost is not None)}
     if not names:
         return day
@@ -200,10 +206,6 @@ def _fitted(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
         if trips.get(route.vehicle, 0) > 0:
             trips[route.vehicle] -= 1
             routes.append(replace(route, departure=None))
-    machines = {
-        machine: tuple(
-            o for o in plan.machines.get(machine, ()) if o in orders and orders[o].processing[k] is not None
-        )
-        for k, machine in enumerate(situation.instance.machines)
-    }
+    kept = restricted(plan, steps_on_able_machines(day, plan), ()).machines
+    machines = {machine: kept.get(machine, ()) for machine in situation.instance.machines}
     return Plan(machines, tuple(routes), unserved=tuple(name for name in plan.unserved if name in orders))

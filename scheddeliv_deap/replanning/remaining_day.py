@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.records import DAY_SEQUENCING
+from scheddeliv_deap.model.steps import OrderStep
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -23,6 +24,7 @@ class RemainingDay(Instance):
     skip_surcharges: Mapping[str, float] = field(default_factory=dict)
     # The values that the past has given the objective's maxima.
     reached: Mapping[str, float] = field(default_factory=dict)
+    latest_starts: Mapping[OrderStep, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """It is made from an instance that was checked, and may pass a limit on sizes by one machine."""
@@ -30,6 +32,10 @@ class RemainingDay(Instance):
     @property
     def _free_from(self) -> tuple[float, ...]:
         return self.free_from
+
+    @property
+    def _latest_starts(self) -> Mapping[OrderStep, float]:
+        return self.latest_starts
 
     @property
     def _former(self) -> Plan:

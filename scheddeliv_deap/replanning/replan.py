@@ -24,8 +24,9 @@ from scheddeliv_deap.replanning.events import events_from
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.remaining_search import Search, search_remaining
+from scheddeliv_deap.replanning.scrapped import without_scrapped
 from scheddeliv_deap.replanning.situation import LEFT_OUT, SPOILED, Situation, situation_at
-from scheddeliv_deap.replanning.whole_instance import with_setups_after_scrapped
+from scheddeliv_deap.replanning.spoilage import made_perishables, surely_spoiled
 from scheddeliv_deap.solving.callbacks import Callbacks, Progress
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.result import COST, EDITED, Result
@@ -70,7 +71,8 @@ def replan(
         down: The machines that are out, as a list of names, or a mapping from each name to the time when it
             is back.
         off: The vehicles that are out, in the same way.
-        finished: By order, the time at which a late job ends.
+        finished: By order, the time at which a late job ends. That is its step begun last, unless the key
+            names one, like "A7:bake" or "A7:2".
         left: By vehicle, or by an order of the trip, the time at which a late trip leaves.
         change_cost: What each change to the old plan must save. With 0 the plan is the cheapest found. By
             default it is scaled to the instance.
@@ -144,15 +146,15 @@ def replanned(old: Result, situation: Situation, search: Search) -> Result:
 
 
 def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation, RemainingDay, Result]:
-    """Made orders that would spoil are made again. Where only a search shows that, another follows."""
+    """Made steps that would spoil are made again. Where only a search shows that, another follows."""
     day = remaining.remaining_day(situation)
-    if spoiled := remaining.surely_spoiled(situation, day):
+    if spoiled := surely_spoiled(situation, day):
         return _search_until_fresh(situation.scrapping(spoiled, SPOILED), search)
     try:
         found = search_remaining(situation, day, search)
     except InfeasibleError as error:
         raise _for_whole_day(error, situation, day) from None
-    dropped = remaining.made_perishables(situation).intersection(found.plan.unserved)
+    dropped = {key for key in made_perishables(situation) if key.order in found.plan.unserved}
     if not dropped or not day.vehicles:
         return situation, day, found
     if found.stopped == "interrupted":
@@ -162,9 +164,9 @@ def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation
 
 
 def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:
-    situation = situation.scrapping(situation.past.starts.keys() & plan.unserved, LEFT_OUT)
+    situation = situation.scrapping((key for key in situation.begun if key.order in plan.unserved), LEFT_OUT)
     whole = remaining.whole_plan(situation, day, plan)
-    instance = with_setups_after_scrapped(situation.instance, whole, situation.record.scrapped)
+    instance = without_scrapped(situation.instance, whole, situation.making, situation.record.scrapped)
     return replace(situation, instance=instance), whole
 
 

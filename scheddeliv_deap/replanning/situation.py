@@ -1,7 +1,7 @@
 """The day at the time of a replanning: what is fixed, and where each machine and vehicle stands."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,16 +10,23 @@ from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.downtime import TOLERANCE, latest_work, working_time
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.plan import Plan, members_of, restricted, steps_in
 from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning import whole_instance
-from scheddeliv_deap.replanning.contradictions import require_same_names, require_same_past
+from scheddeliv_deap.replanning.contradictions import (
+    require_same_names,
+    require_same_past,
+    require_same_steps,
+)
 from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.events import Events, back_at, with_outages
 from scheddeliv_deap.replanning.overruns import as_stated, with_overruns
 from scheddeliv_deap.replanning.record import Replanning, Scrapped
+from scheddeliv_deap.replanning.scrapped import without_scrapped
 
 CANCELLED, CUT_SHORT, SPOILED, LEFT_OUT = "cancelled", "cut short", "spoiled", "left out"
 
@@ -31,6 +38,7 @@ class Situation:
     old: Instance
     former: Plan
     entries: Mapping[str, TimetableEntry]
+    making: Mapping[OrderStep, Making]
     instance: Instance
     past: Plan
     record: Replanning
@@ -39,46 +47,76 @@ class Situation:
     def departed(self) -> set[str]:
         return {name for route in self.past.routes for name in route.orders}
 
-    def scrapping(self, names: Collection[str], cause: str) -> "Situation":
-        """A copy with the production of these orders scrapped. None has left. A running job stops now."""
-        if not names:
+    @cached_property
+    def begun(self) -> dict[OrderStep, str]:
+        """The steps of the past with their machines, in the order of making on each."""
+        return steps_in(self.past)
+
+    def scrapping(self, keys: Iterable[OrderStep], cause: str) -> "Situation":
+        """A copy with these steps scrapped, and all that came after them. None has left. A running job stops now."""
+        lost, now = set(keys), self.record.now
+        if not lost:
             return self
-        families, now = {order.id: order.setup_family for order in self.old.orders}, self.record.now
-        scrapped = [
-            Scrapped(e.order, e.machine, families[e.order], min(e.start, now), min(e.finish, now), cause)
-            for e in (self.entries[name] for name in self.past.starts if name in names)
-        ]
-        past = restricted(self.past, self.past.starts.keys() - names, self.departed)
-        late = tuple(name for name in self.record.late if name not in names)
-        ended = (replace(j, end=min(j.end, now)) if j.order in names else j for j in self.record.overtime)
-        overtime = tuple(job for job in ended if job.start < job.end)
-        record = replace(
-            self.record, scrapped=(*self.record.scrapped, *scrapped), late=late, overtime=overtime
-        )
+        for key in sorted(self.begun):
+            if not lost.isdisjoint(self.old._steps[key].predecessors):
+                lost.add(key)
+        scrapped = []
+        for key in (key for key in self.begun if key in lost):
+            own, family = self.making[key], self.old._steps[key].setup_family
+            times = min(own.start, now), min(own.finish, now)
+            scrapped.append(Scrapped(key.order, own.machine, family, *times, cause, key.step))
+        past = restricted(self.past, self.begun.keys() - lost, self.departed)
+        # Overtime and lateness are the whole batch's.
+        heirs = {
+            key: self._first_kept(key, lost)
+            for key in (*self.record.late_steps, *(j.key for j in self.record.overtime))
+        }
+        overtime = []
+        for job in self.record.overtime:
+            heir = heirs[job.key]
+            job = (
+                replace(job, order=heir.order, step=heir.step)
+                if heir
+                else replace(job, end=min(job.end, now))
+            )
+            overtime += [job] if job.start < job.end else []
+        record = replace(self.record, scrapped=(*self.record.scrapped, *scrapped), overtime=tuple(overtime))
+        record = record.with_late(filter(None, map(heirs.get, record.late_steps)))
         instance = self.instance
         if record.true_downtime:
             instance = replace(instance, downtime={**instance.downtime, **record.true_downtime})
             instance = whole_instance.with_overtime(instance, overtime)
         return replace(self, instance=instance, past=past, record=record)
 
+    def _first_kept(self, key: OrderStep, lost: set[OrderStep]) -> OrderStep | None:
+        """The step, or if that is lost another of its batch."""
+        mates = [step.key for step in self.making[key].batch.steps] if key in lost else []
+        return next((each for each in (key, *mates) if each not in lost), None)
+
+    def _last_made(self, machine: str) -> list[OrderStep]:
+        """The first step of its last batch, if it has made any."""
+        return [members_of(job)[0] for job in self.past.machines.get(machine, ())[-1:]]
+
     def free_from(self, machine: str) -> float:
         """Infinite if it is down until further notice, or has gone."""
         if machine in self.record.gone:
             return math.inf
-        finishes = [self.entries[name].finish for name in self.past.machines.get(machine, ())[-1:]]
+        finishes = [self.making[key].finish for key in self._last_made(machine)]
         return max(self.record.now, back_at(self.record.down, machine), *finishes)
 
     def first_setups(self, machine: str) -> dict[str, float]:
         """By family, the set-up that the machine's next order needs. One that has begun goes on."""
         row = dict(self.instance.setups.get(machine, {}).get(self._last_family(machine), {}))
-        now, made = self.record.now, self.past.machines.get(machine, ())
-        planned = [name for name in self.former.machines.get(machine, ()) if name not in self.past.starts]
-        following = next((name for name in planned if self.entries[name].start >= now), None)
+        now, made = self.record.now, self._last_made(machine)
+        planned = (members_of(job)[0] for job in self.former.machines.get(machine, ()))
+        following = next(
+            (key for key in planned if key not in self.begun and self.making[key].start >= now), None
+        )
         if following is not None and not self._is_cut_off(machine):
-            family = next(order.setup_family for order in self.old.orders if order.id == following)
+            family = self.old._steps[following].setup_family
             downtime, free = self.instance.downtime.get(machine, ()), self.free_from(machine)
-            start, end = latest_work(downtime, self.entries[following].start, row.get(family, 0))
-            idle_from = self.entries[made[-1]].finish if made else 0
+            start, end = latest_work(downtime, self.making[following].start, row.get(family, 0))
+            idle_from = self.making[made[0]].finish if made else 0
             if idle_from - TOLERANCE <= start < free and family in row:
                 row[family] = working_time(downtime, free, end)
         return row
@@ -107,8 +145,10 @@ class Situation:
         return self.instance.orders[self._stops[name] - 1]
 
     def _last_family(self, machine: str) -> str:
-        made = self.past.machines.get(machine, ())[-1:]
-        jobs = [(self.entries[name].start, self._order(name).setup_family) for name in made]
+        jobs = [
+            (self.making[key].start, self.instance._steps[key].setup_family)
+            for key in self._last_made(machine)
+        ]
         jobs += [(each.start, each.family) for each in self.record.scrapped if each.machine == machine]
         return max(jobs, key=lambda job: job[0], default=(0, "start"))[1]
 
@@ -133,20 +173,32 @@ def situation_at(
     old = as_stated(old, old, earlier)
     delays = delayed(old, plan, events, earlier)
     old, former = whole_instance.with_overtime(old, delays.overtime), delays.plan
-    entries = {entry.order: entry for entry in priced(old, former).entries}
-    record = _record(updated, earlier, events, delays)
-    begun: set[str] = set()
-    for queue in former.machines.values():
-        places = [n for n, name in enumerate(queue, 1) if entries[name].start < now or name in record.late]
-        begun.update(queue[: max(places, default=0)])
+    pricing, record = priced(old, former), _record(updated, earlier, events, delays)
+    entries, making = {entry.order: entry for entry in pricing.entries}, pricing._making
+    begun = _begun(old, making, record)
     departed = {name for name, entry in entries.items() if entry.departure < now}
     past = replace(restricted(former, begun, departed), unserved=())
-    cancelled = begun - departed - {order.id for order in updated.orders}
-    unfinished = {name for name in begun - cancelled if entries[name].finish > now + TOLERANCE}
-    cut_short = {name for name in unfinished if back_at(record.down, entries[name].machine) > now}
-    situation = Situation(old, former, entries, updated, past, record)
+    cancelled = {key for key in begun if key.order not in departed and key.order not in updated._steps_of}
+    unfinished = {key for key in begun - cancelled if making[key].finish > now + TOLERANCE}
+    cut_short = {key for key in unfinished if back_at(record.down, making[key].machine) > now}
+    situation = Situation(old, former, entries, making, updated, past, record)
     with within(source):
         return _with_whole_instance(situation.scrapping(cancelled, CANCELLED).scrapping(cut_short, CUT_SHORT))
+
+
+def _begun(instance: Instance, making: Mapping[OrderStep, Making], record: Replanning) -> set[OrderStep]:
+    """With all that comes before them, in their orders and on their machines. `making` is in order of timing."""
+    begun, late, machines = set[OrderStep](), set(record.late_steps), set[str]()
+    for key, own in reversed(list(making.items())):
+        batch = [step.key for step in own.batch.steps]
+        if (
+            own.start < record.now
+            or own.machine in machines
+            or any(each in late or each in begun for each in batch)
+        ):
+            begun.update([key, *instance._steps[key].predecessors])
+            machines.add(own.machine)
+    return begun
 
 
 def _record(instance: Instance, earlier: Replanning, events: Events, delays: Delays) -> Replanning:
@@ -158,21 +210,22 @@ def _record(instance: Instance, earlier: Replanning, events: Events, delays: Del
         down = with_outages(earlier.down, events.down, events.now, instance._clock)
     with within("--off"):
         off = with_outages(earlier.off, {**held, **events.off}, events.now, instance._clock)
-    return Replanning(
+    record = Replanning(
         now=events.now,
         down=down,
         off=off,
-        late=tuple(dict.fromkeys([*earlier.late, *events.finished])),
         overtime=tuple(delays.overtime),
         scrapped=earlier.scrapped,
         overruns=earlier.overruns,
         gone=earlier.gone,
         remarks=tuple(delays.remarks),
     )
+    return record.with_late([*earlier.late_steps, *delays.late])
 
 
 def _with_whole_instance(situation: Situation) -> Situation:
     old, updated, past, record = situation.old, situation.instance, situation.past, situation.record
+    require_same_steps(old, updated, past)
     instance = whole_instance.with_gone_records(updated, old, past)
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
     added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
@@ -183,8 +236,8 @@ def _with_whole_instance(situation: Situation) -> Situation:
         if job.machine in instance.machines
     }
     instance = whole_instance.with_overtime(instance, record.overtime)
-    instance = whole_instance.with_setups_after_scrapped(instance, past, record.scrapped)
-    require_same_past(old, instance, past, situation.entries)
+    instance = without_scrapped(instance, past, situation.making, record.scrapped)
+    require_same_past(old, instance, past, situation.entries, situation.making)
 
     machines, vehicles = (
         instance.machines[len(updated.machines) :],
@@ -194,12 +247,12 @@ def _with_whole_instance(situation: Situation) -> Situation:
         f"{name!r} has gone from the instance, and is kept only for the work that it began"
         for name in (*machines, *(vehicle.id for vehicle in vehicles))
     ]
-    waiting = [order for order in updated.orders if order.id not in past.starts]
-    # A removed machine counts as present again once it can make an order that has not been begun.
+    waiting = [step for key, step in updated._steps.items() if key not in situation.begun]
+    # A removed machine counts as present again once it can make a step that has not been begun.
     still_gone = [
         name
         for column, name in enumerate(updated.machines)
-        if name in record.gone and all(order.processing[column] is None for order in waiting)
+        if name in record.gone and all(step.processing[column] is None for step in waiting)
     ]
     record = replace(
         record,

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
+from scheddeliv_deap.model.downtime import Downtime, around
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.records import Order
-from scheddeliv_deap.replanning.record import DowntimeByMachine, Outage, Overtime, Replanning, Scrapped
+from scheddeliv_deap.model.plan import Plan, steps_in
+from scheddeliv_deap.model.records import Order, Step
+from scheddeliv_deap.model.steps import OrderStep, with_step_fields
+from scheddeliv_deap.replanning.record import DowntimeByMachine, Outage, Overtime, Replanning
 
 
 def on_old_clock(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
@@ -43,21 +45,35 @@ def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:
             fleet[vehicle.id] = replace(vehicle, max_trips=trips)
     machines, present = (*updated.machines, *gone_machines), {order.id for order in updated.orders}
     carriers = {name: fleet[route.vehicle] for route in past.routes for name in route.orders}
-    old_times = {order.id: dict(zip(old.machines, order.processing, strict=True)) for order in old.orders}
+    made_on = steps_in(past)
+
+    def old_time(order: Order, number: int, machine: str) -> float | None:
+        return (
+            old._steps[OrderStep(order.id, number)].processing[old.machines.index(machine)]
+            if machine in old.machines
+            else None
+        )
 
     def on_gone_machines(order: Order) -> Order:
-        times = [old_times[order.id][m] if order.id in past.machines[m] else None for m in gone_machines]
-        return replace(order, processing=(*order.processing, *times)) if times else order
+        def times(number: int, record: Order | Step) -> dict[str, Any]:
+            own = made_on.get(OrderStep(order.id, number))
+            added = (
+                old_time(order, number, machine) if machine == own else None for machine in gone_machines
+            )
+            return {"processing": (*record.processing, *added)}
 
-    gone = [
-        replace(
-            order,
-            processing=tuple(old_times[order.id].get(machine) for machine in machines),
-            skills=tuple(skill for skill in order.skills if skill in carriers[order.id].skills),
+        return with_step_fields(order, times) if gone_machines else order
+
+    def as_carried(order: Order) -> Order:
+        kept = with_step_fields(
+            order, lambda n, _: {"processing": tuple(old_time(order, n, m) for m in machines)}
         )
-        for order in old.orders
-        if order.id in carriers and order.id not in present
-    ]
+        return replace(
+            kept, skills=tuple(skill for skill in order.skills if skill in carriers[order.id].skills)
+        )
+
+    gone = [as_carried(order) for order in old.orders if order.id in carriers and order.id not in present]
+    capacities = {m: old.batch_capacity[m] for m in gone_machines if m in old.batch_capacity}
     with within("orders that have left the plant stay in the instance"):
         return replace(
             updated,
@@ -67,6 +83,7 @@ def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:
             travel=_travel_with(updated, old, gone),
             setups={**updated.setups, **{m: old.setups[m] for m in gone_machines if m in old.setups}},
             downtime={**updated.downtime, **{m: old.downtime.get(m, ()) for m in gone_machines}},
+            batch_capacity={**updated.batch_capacity, **capacities},
         )
 
 
@@ -88,12 +105,8 @@ def breakdown_downtime(instance: Instance, down: Sequence[Outage], horizon: floa
     """The downtime that fills each outage around the machine's own. An open outage lasts until `horizon`."""
     added: DowntimeByMachine = {}
     for outage in (outage for outage in down if outage.name in instance.machines):
-        clock, end = outage.start, horizon if outage.end is None else outage.end
-        pieces = []
-        for stop in (*instance.downtime.get(outage.name, ()), Downtime(end, end)):
-            if clock < min(stop.start, end):
-                pieces.append(Downtime(clock, min(stop.start, end)))
-            clock = max(clock, stop.end)
+        stop = Downtime(outage.start, horizon if outage.end is None else outage.end)
+        pieces = around(stop, instance.downtime.get(outage.name, ()))
         added[outage.name] = (*added.get(outage.name, ()), *pieces)
     return added
 
@@ -114,38 +127,3 @@ def with_overtime(instance: Instance, overtime: Sequence[Overtime]) -> Instance:
         )
         downtime[job.machine] = tuple(piece for piece in pieces if piece.start < piece.end)
     return replace(instance, downtime=downtime) if overtime else instance
-
-
-def with_setups_after_scrapped(instance: Instance, plan: Plan, scrapped: Sequence[Scrapped]) -> Instance:
-    """A plan omits scrapped jobs, so the next order's set-up is counted from the order before them.
-
-    If that set-up does not fit, the earlier order gets a family of its own, with the actual set-up time.
-    """
-    for machine in dict.fromkeys(each.machine for each in scrapped if each.machine in instance.setups):
-        column, downtime = instance.machines.index(machine), instance.downtime.get(machine, ())
-        orders, free, before = {order.id: order for order in instance.orders}, 0.0, None
-        for name in plan.machines.get(machine, ()):
-            order, start = orders[name], plan.starts[name]
-            between = [s for s in scrapped if s.machine == machine and free - TOLERANCE <= s.start <= start]
-            setup = instance.setup_time(machine, "start" if before is None else before.setup_family, order)
-            if between and earliest_work(downtime, free, setup)[1] > start:
-                last = max(each.start for each in between)
-                true = min(instance.setup_time(machine, s.family, order) for s in between if s.start == last)
-                instance = _with_setup(instance, machine, before, order, min(setup, true))
-            free, before = earliest_work(downtime, start, order.processing[column] or 0)[1], order
-    return instance
-
-
-def _with_setup(
-    instance: Instance, machine: str, before: Order | None, after: Order, time: float
-) -> Instance:
-    table = {family: dict(row) for family, row in instance.setups[machine].items()}
-    own, orders = "start", instance.orders
-    if before is not None:
-        usual, own = before.setup_family, f"{before.setup_family} ({before.id})"
-        for row in table.values():
-            row[own] = row.get(usual, 0)
-        table[own] = dict(table[usual])
-        orders = tuple(replace(order, family=own) if order.id == before.id else order for order in orders)
-    table[own][after.setup_family] = time
-    return replace(instance, orders=orders, setups={**instance.setups, machine: table})

@@ -117,7 +117,7 @@ class Details:
         """All about one order. What does not apply to it is left out."""
         lists, order = self.lists, self.lists.orders[entry.order]
         facts = {
-            "Made": f"{entry.machine}, {lists.time(entry.start)} to {lists.time(entry.finish)}",
+            **self._making(order),
             "Set-up": lists.length(entry.setup),
             "Leaves": f"{timetable.trip_name(self.instance, entry)}, at {lists.time(entry.departure)}",
             "Delivered": f"{lists.time(entry.delivery)}, as stop {entry.stop}",
@@ -126,6 +126,8 @@ class Details:
             "Due": lists.due(order),
             "Late by": lists.length(lists.lateness(entry)),
             "Age": self._age(entry, order),
+            "Used at": lists.time(order.used_at) if order.used_at else "",
+            "Expires": lists.steps.expires(order),
             "Needs": lists.needs(order),
             "Pinned to": pinned_vehicle(order) or "",
             "Weight": figure(order.weight),
@@ -155,6 +157,15 @@ class Details:
             if rows
             else []
         )
+
+    def _making(self, order: Order) -> dict[str, str]:
+        lists, facts = self.lists, {}
+        for step in self.instance._steps_of[order.id]:
+            own, batch = lists.making[step.key], lists.steps.batch(step)
+            text = f"{own.machine}, {lists.time(own.start)} to {lists.time(own.finish)}"
+            title = "Made" if step.is_only else f"Step {lists.steps.name(step)}"
+            facts[title] = f"{text}, in batch {batch}" if batch else text
+        return facts
 
     def _age(self, entry: TimetableEntry, order: Order) -> str:
         if order.shelf_life == math.inf:

@@ -42,7 +42,7 @@ def save_report(result: Result, path: AnyPath, *, overwrite: bool = False) -> No
 
 
 def save_timetable(result: Result, path: AnyPath, *, overwrite: bool = False) -> None:
-    """Write a result's timetable, with a row for each order.
+    """Write a result's timetable, with a row for each order, or for each step.
 
     Args:
         result: The result to list.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -98,7 +98,7 @@ def plot_gantt(
         ids = [order.id for order in result.instance.orders]
         shown_as = dict(zip(ids, order_names(ids), strict=True))
         for row, lane in enumerate(lanes):
-            for bar in (bar for bar in lane.bars if bar.kind == "make"):
+            for bar in (bar for bar in lane.bars if bar.kind == "make" and bar.parts < 4):
                 _name_bar(ax, row, bar, shown_as[bar.order or ""])
     names = [
         lane.name if lane.vehicle is None else f"{lane.name} {palette.style(lane.vehicle).symbol}"
@@ -288,13 +288,18 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
             colours = [palette.style(bar.vehicle).colour for bar in bars]
             coloured = {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
             look = {"setup": SETUP, "scrap": SCRAP, "down": DOWN, "off": OFF}.get(kind, coloured)
-            spans = [(bar.start, bar.end - bar.start) for bar in bars]
-            ax.broken_barh(spans, (row - HEIGHTS[kind] / 2, HEIGHTS[kind]), **look)
+            outlines = [_outline(row, bar) for bar in bars]
+            ax.add_collection(PolyCollection(outlines, **look))
+
+
+def _outline(row: int, bar: timeline.Bar) -> list[tuple[float, float]]:
+    height = HEIGHTS[bar.kind] / bar.parts
+    top = row - HEIGHTS[bar.kind] / 2 + bar.part * height
+    return [(bar.start, top), (bar.start, top + height), (bar.end, top + height), (bar.end, top)]
 
 
 def _name_bar(ax: "Axes", row: int, bar: timeline.Bar, name: str) -> None:
-    style, half = palette.style(bar.vehicle), HEIGHTS["make"] / 2
-    corners = [(bar.start, row - half), (bar.end, row + half)]
+    style, corners = palette.style(bar.vehicle), _outline(row, bar)[::2]
     ax.add_artist(BarLabel(corners, style.symbol, name, color=style.ink, size=8, **as_text([name])))
 
 

@@ -1,12 +1,13 @@
 """What the Gantt chart shows: a lane for each machine and each vehicle in use, with its bars."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.downtime import Downtime, latest_work
+from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Order
-from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.solving.result import Result
@@ -36,6 +37,9 @@ class Bar(NamedTuple):
     # As `Trip.number`.
     vehicle: int
     order: str | None = None
+    # The steps of a batch share the height of their lane: this is the one of so many, from 0.
+    part: int = 0
+    parts: int = 1
 
 
 class Lane(NamedTuple):
@@ -52,11 +56,12 @@ def lanes(result: Result) -> list[Lane]:
     instance, trips, orders = lists.instance, lists.trips, lists.orders
     numbers = {trip.vehicle.id: trip.number for trip in trips}
     machines = {name: Lane(name, None, []) for name in instance.machines}
-    for name, queue in timetable.queues(result._entries, instance.machines).items():
-        for entry in queue:
-            machines[name].bars.extend(
-                _making(entry, instance.downtime.get(name, ()), numbers[entry.vehicle])
-            )
+    carriers = {entry.order: numbers[entry.vehicle] for entry in lists.entries}
+    for name, queue in timetable.queues(lists.making, instance.machines).items():
+        for _, keys in groupby(queue, lambda key: lists.making[key].batch.place):
+            batch = list(keys)
+            own, orders_made = lists.making[batch[0]], [key.order for key in batch]
+            machines[name].bars.extend(_making(own, instance.downtime.get(name, ()), orders_made, carriers))
     record = result._replanning or Replanning()
     for each in (each for each in record.scrapped if each.machine in machines):
         machines[each.machine].bars.append(Bar("scrap", each.start, each.end, 0))
@@ -96,10 +101,13 @@ def _within(low: float, high: float, kind: str, times: list[tuple[float, float]]
     return [bar for bar in bars if bar.end > bar.start]
 
 
-def _making(entry: TimetableEntry, downtime: Sequence[Downtime], vehicle: int) -> Iterator[Bar]:
-    if entry.setup:
-        yield Bar("setup", *latest_work(downtime, entry.start, entry.setup), vehicle, entry.order)
-    yield Bar("make", entry.start, entry.finish, vehicle, entry.order)
+def _making(
+    own: Making, downtime: Sequence[Downtime], orders: list[str], carriers: dict[str, int]
+) -> Iterator[Bar]:
+    if own.setup:
+        yield Bar("setup", *latest_work(downtime, own.start, own.setup), carriers[orders[0]], orders[0])
+    for number, order in enumerate(orders):
+        yield Bar("make", own.start, own.finish, carriers[order], order, number, len(orders))
 
 
 def _delivering(trip: Trip, orders: dict[str, Order]) -> Iterator[Bar]:

@@ -70,8 +70,8 @@ class SearchParams:
     # a single window sets a departure.
     softened_share: float = 0.75
 
-    # With steps or batches, these take the place of all those: the first temperature of a constructed plan and
-    # of an offspring, and the last.
+    # With steps or batches, these take the place of all those: the first temperature of a constructed plan
+    # and of an offspring, and the last.
     steps_temperature: Span = (2.5, 5.0)
     steps_offspring_temperature: Span = (1.0, 4.0)
     final_steps_temperature: float = 0.3
@@ -81,7 +81,7 @@ class SearchParams:
     steps_softness: Span = (5, 20)
     steps_last_softness: Span = (1, 3)
     steps_effort: float = 1
-    # While steps are fitted to routes, the overdue time that is accepted at first and at last, in steps' times.
+    # While steps are fitted to routes: the temperature of overdue time, in steps' times.
     overdue_temperature: Span = (0.7, 0.05)
 
     # Where it is not: the first temperature of a constructed plan and of an offspring, for trips of ten

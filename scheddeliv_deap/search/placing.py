@@ -61,7 +61,7 @@ def place_steps(search: Search, seed: int) -> None:
 
 @inline
 def place_order(search: Search, order: int, seed: int) -> None:
-    """Its unplaced steps. Where they have deadlines, the last is mostly placed first, and as late as it can be."""
+    """Its unplaced steps. With deadlines, the last is mostly placed first, and as late as it can be."""
     graph, estimates, offer, data = (
         search.graph,
         search.estimates,

@@ -1,7 +1,7 @@
 """Counting how a plan differs from the one that a replanning sets out from.
 
-A step on another machine, or an order on another vehicle, is a change. So is each break in the former order of
-those that stayed, and each cut or join of their trips. New orders, and those that have gone, are no change.
+A step on another machine, or an order on another vehicle, is a change. So is each break in the former order
+of those that stayed, and each cut or join of their trips. New orders, and those gone, are no change.
 """
 
 from scheddeliv_deap.compiled.decorators import routine

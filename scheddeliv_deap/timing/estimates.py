@@ -77,7 +77,7 @@ class Estimates(State):
     is_metric: bool
     route_sums: Vector[RouteSums]
     sequence_sums: Vector[SequenceSums]
-    # With `has_steps`, see `tails`: whether they are those of the committed plan, and the steps without slack.
+    # With `has_steps`; see `tails`. Then whether they are the committed plan's, and its critical steps.
     tails: Vector[Tail]
     has_tails: bool
     critical: Stack

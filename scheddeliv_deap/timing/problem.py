@@ -19,6 +19,7 @@ from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_time_costs
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import batches_of
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.terms import TERMS
 
 Derived = TypeVar("Derived")
@@ -379,7 +380,7 @@ def _setups(instance: Instance, families: dict[str, int]) -> Floats:
 def _former(instance: Instance) -> tuple[Records, Records]:
     index = {order.id: number for number, order in enumerate(instance.orders)}
     fleet = {vehicle.id: number for number, vehicle in enumerate(instance.vehicles)}
-    former, made = np.full(len(index), NONE, Former.dtype), {}
+    former, made = np.full(len(index), NONE, Former.dtype), dict[OrderStep, tuple[int, int]]()
     for name, queue in batches_of(instance._former).items():
         machine = instance.machines.index(name)
         made |= {key: (machine, position) for position, batch in enumerate(queue) for key in batch}

@@ -1,6 +1,6 @@
 """The order in which steps are timed: each after all that it waits for, and those of a batch in a row.
 
-Steps without a machine have a rank too. Edits keep the ranking true, and so never make steps wait in a circle.
+Steps without a machine have a rank too. Edits keep the ranking true, so steps never wait in a circle.
 """
 
 from scheddeliv_deap.compiled.decorators import inline, routine
@@ -147,7 +147,7 @@ def may_be_ranked(graph: Graph, step: int) -> bool:
 
 @inline
 def break_circle(graph: Graph) -> None:
-    """Of the steps that could start, the one with the fewest ahead of it passes those, as a batch of its own."""
+    """Of the steps that could start, the one with the fewest ahead of it passes those, on its own."""
     for ahead in range(len(graph.steps)):
         for machine in range(len(graph.machines)):
             first, sequence, length = (

@@ -1,7 +1,7 @@
 """How late each step may be, and from that about what it costs to put one elsewhere.
 
-A step's *head* is its earliest start, which the graph has. Its *tail* is what must follow it, and is kept here
-as the latest times that this leaves. A `max_wait` does not count in those.
+A step's *head* is its earliest start, which the graph has. Its *tail* is what must follow it, and is kept
+here as the latest times that this leaves. A `max_wait` does not count in those.
 """
 
 from scheddeliv_deap.compiled.decorators import inline, routine

@@ -3,7 +3,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from days import day_instance, day_instances
+from days import day_instance, day_instances, step_instance
 from hypothesis import assume, given, settings
 from replans import busy_day_faults, delayed_day_faults, first_plan, quiet_day_faults, with_orders
 from support import base_instances, is_refused, mixed_instances, seeds
@@ -29,8 +29,15 @@ def test_through_a_chain_of_delays_the_past_stays_and_the_next_trip_is_held_back
     assert list(delayed_day_faults(day_instance(seed, orders=10, machines=3, vehicles=3), seed)) == []
 
 
+@settings(max_examples=30)
+@given(seed=seeds)
+def test_the_same_holds_with_steps_and_batches(seed):
+    instance = step_instance(seed, orders=7, machines=3, vehicles=3)
+    assert [*quiet_day_faults(instance, seed), *busy_day_faults(instance, seed)] == []
+
+
 @pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults])
-@pytest.mark.parametrize("fields", [(), "all", "day"])
+@pytest.mark.parametrize("fields", [(), "all", "day", "shop"])
 def test_the_same_holds_on_generated_instances(faults, fields):
     assert list(faults(sd.generate(24, 3, 4, fields=fields), 1)) == []
 

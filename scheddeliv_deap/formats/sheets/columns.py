@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import Any, TypeVar
 
 from scheddeliv_deap.errors import InputError, warn
@@ -21,7 +22,7 @@ from scheddeliv_deap.wording import figure, listed
 Value = TypeVar("Value")
 TEXT_FIELDS = {
     *("id", "family", "machine", "from", "to", "window", "shift", "coordinates", "skills", "pause"),
-    *("order", "vehicle", "pin_machine", "pin_vehicle"),
+    *("order", "vehicle", "pin_machine", "pin_vehicle", "daily", "working_hours", "product", "step", "after"),
 }
 
 
@@ -55,6 +56,12 @@ class Columns(Header):
         self._marks = {column: self._marks_in(column) for column in numeric}
         for row in misaligned(table, self.header, self.rows):
             self._faulty[id(row)] = {None}
+
+    def alone(self, field: str) -> "Columns":
+        """A copy with one column, whose faults are its own."""
+        other = copy(self)
+        other.fields, other._faulty, other.units = {field: self.fields[field]}, {}, {}
+        return other
 
     def cell(self, row: Row, column: Column) -> Any:
         cell = row.at(column.position)

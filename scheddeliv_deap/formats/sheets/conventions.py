@@ -77,7 +77,7 @@ def stated_meaning(own: OwnTitle, vocabulary: Vocabulary) -> Meaning:
         return Meaning() if own.machine or word == CUSTOMER else titles.meaning(own.word, vocabulary)
     if own.machine:
         per_unit = word.endswith(("perunit", "unittime"))
-        is_time = word.removesuffix("perunit").removesuffix("perorder") in TIME_WORDS
+        is_time = word.removesuffix("perunit").removesuffix("perorder").removesuffix("perbatch") in TIME_WORDS
         return Meaning(machine=own.machine, per_unit=per_unit) if is_time else Meaning()
     role = word.removeprefix(NOTE)
     if role in ROLES and word != QUANTITY:

@@ -1,5 +1,6 @@
 """The lines that tell how a table was understood."""
 
+import re
 from collections.abc import Iterable
 
 from scheddeliv_deap.errors import warn
@@ -18,7 +19,7 @@ def explain_table(columns: Columns, content: str) -> None:
     read = (*columns.fields.values(), *columns.id_parts, *columns.dates.values())
     by_position = {column.position: column for column in read}
     for column in read:
-        fields.setdefault(column.position, []).append(column.field.replace("unit_size", "size per unit"))
+        fields.setdefault(column.position, []).append(re.sub("^unit_(.*)", r"\1 per unit", column.field))
     unused = [
         column
         for column in (*columns.others, *columns.ignored)

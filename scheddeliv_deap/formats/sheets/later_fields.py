@@ -1,10 +1,11 @@
-"""Titles that became fields with format 2. An older table with free text under them must still open."""
+"""Titles that became fields after format 1. An older table with free text under them must still open."""
 
 from collections.abc import Callable
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.sheets import moments, numbers, units
+from scheddeliv_deap.formats.findings import Findings, collecting
+from scheddeliv_deap.formats.sheets import moments, numbers, titles, units
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.durations import minutes_in, minutes_with_colon, time_unit_in
 from scheddeliv_deap.formats.sheets.header import Column
@@ -45,11 +46,26 @@ def free_text_as_notes(columns: Columns, has_start: bool = True) -> None:
             and not column.is_confirmed
             and (fault := _fault(columns, column, readers[field]))
         ):
-            place, cause = fault
-            warn(
-                place, f"{cause}. So the whole column is only a note; correct it if the plan must keep to it"
-            )
-            columns.others.append(columns.fields.pop(field)._replace(field="", is_confirmed=True))
+            _make_note(columns, field, ": ".join(fault))
+
+
+def faulty_as_notes(columns: Columns, read: Callable[[Columns], object]) -> bool:
+    """For the fields of format 3. `read` is tried on a table that has one of them alone. True if any is faulty."""
+    count = len(columns.fields)
+    for field in titles.FORMAT_3_FIELDS:
+        if field in columns.fields and not columns.fields[field].is_confirmed:
+            try:
+                with collecting(Findings(columns.table.source)):
+                    read(columns.alone(field))
+            except InputError as error:
+                _make_note(columns, field, str(error).splitlines()[:2][-1].strip())
+    return len(columns.fields) < count
+
+
+def _make_note(columns: Columns, field: str, fault: str) -> None:
+    place, _, cause = fault.partition(": ")
+    warn(place, f"{cause}. So the whole column is only a note; correct it if the plan must keep to it")
+    columns.others.append(columns.fields.pop(field)._replace(field="", is_confirmed=True))
 
 
 def _fault(columns: Columns, column: Column, read: Reader) -> tuple[str, str] | None:

@@ -1,6 +1,7 @@
 """The tables that add to the orders: processing times by id, and the plant's products and customers."""
 
 import re
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, suggestion, warn
@@ -51,12 +52,17 @@ def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None
 
 
 def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
-    """A product's size is that of one unit, unless its title says "per order"."""
+    """A product's size and batch load are those of one unit, unless the title says "per order"."""
     columns = order_columns(table, conventions, PRODUCT)
     _drop_placeholder(columns)
-    size = columns.fields.get("size")
-    if size and "unit_size" not in columns.fields and not re.search(r"(?i)(per.|/ ?)order", str(size.title)):
-        columns.fields["unit_size"] = columns.fields.pop("size")._replace(field="unit_size")
+    for field in ("size", "batch_load"):
+        column, per_unit = columns.fields.get(field), f"unit_{field}"
+        if (
+            column
+            and per_unit not in columns.fields
+            and not re.search(r"(?i)(per.|/ ?)order", str(column.title))
+        ):
+            columns.fields[per_unit] = columns.fields.pop(field)._replace(field=per_unit)
     if "quantity" in columns.fields:
         columns.others.append(columns.fields.pop("quantity"))
     count, rows = len(columns.rows), _rows_for(draft, columns, PRODUCT)
@@ -121,16 +127,8 @@ def _rows_for(draft: Draft, columns: Columns, role: str) -> list[Row | None]:
         for row, name in zip(columns.rows, columns.read(column, name_in), strict=True):
             if name and row is not rows.get(name, [None])[0]:
                 rows.setdefault(name, []).append(row)
-    known, found, unknown = Names(rows), list[Row | None](), list[tuple[int, str]]()
-    # A spreadsheet drops the zeros in front of a number that is typed in.
-    numbered = {name.lstrip("0"): name for name in rows if name.isdigit() and name.lstrip("0")}
-    titles = [title for title, each in draft.roles.items() if each == role]
-    for position, order in enumerate(draft.orders):
-        names = [order["notes"][title] for title in titles if title in order.get("notes", {})]
-        spare = [order["id"]] if role == CUSTOMER else [order.get("family", ""), order["id"]]
-        matches = [
-            match for name in names or spare if (match := known.find(name) or numbered.get(name.lstrip("0")))
-        ]
+    found, unknown = list[Row | None](), list[tuple[int, str]]()
+    for position, (matches, name) in enumerate(names_for(draft, rows, role)):
         match = min(matches, key=lambda name: len(rows[name]), default=None)
         found.append(rows[match][0] if match else None)
         if match and len(rows[match]) > 1:
@@ -138,10 +136,24 @@ def _rows_for(draft: Draft, columns: Columns, role: str) -> list[Row | None]:
                 columns.place(rows[match][1]),
                 f"the {role} {match!r} stands in row {rows[match][0].number} too",
             )
-        elif not match and (names or not titles):
-            unknown.append((position, (names or spare)[0] or order["id"]))
-    _name_unknown(draft, columns, role, unknown, known)
+        elif not match and name:
+            unknown.append((position, name))
+    _name_unknown(draft, columns, role, unknown, Names(rows))
     return found
+
+
+def names_for(draft: Draft, names: Collection[str], role: str) -> Iterator[tuple[list[str], str]]:
+    """For each order: the `names` that its product or customer has, and its own name for that, if any."""
+    known, titles = Names(names), [title for title, each in draft.roles.items() if each == role]
+    # A spreadsheet drops the zeros in front of a number that is typed in.
+    numbered = {name.lstrip("0"): name for name in names if name.isdigit() and name.lstrip("0")}
+    for order in draft.orders:
+        own = [order["notes"][title] for title in titles if title in order.get("notes", {})]
+        spare = [order["id"]] if role == CUSTOMER else [order.get("family", ""), order["id"]]
+        matches = [
+            match for name in own or spare if (match := known.find(name) or numbered.get(name.lstrip("0")))
+        ]
+        yield matches, (own or spare)[0] or order["id"] if own or not titles else ""
 
 
 def _name_unknown(
@@ -153,7 +165,7 @@ def _name_unknown(
     for number, (position, name) in enumerate(unknown):
         order, extras = draft.orders[position], draft.extras[position]
         hint = suggestion(name, known.exact) if number < NAMES_COMPARED else ""
-        lacks_times = not (extras.times or extras.unit_times) and bool(columns.machines or columns.unit_times)
+        lacks_times = not extras.has_times and bool(columns.machines or columns.unit_times)
         if lacks_times if role == PRODUCT else needed and not order.keys() & COORDINATE_LIMITS:
             refuse(draft.places[position + 1], f"the {role} {name!r} is not in {columns.table.source}{hint}")
             extras.refused.update(needed)
@@ -198,6 +210,7 @@ def _fill(order: dict[str, Any], extras: Extras, stated: Stated, roles: dict[str
     own = {*extras.times, *extras.unit_times}
     extras.times |= {name: time for name, time in stated.extras.times.items() if name not in own}
     extras.unit_times |= {name: time for name, time in stated.extras.unit_times.items() if name not in own}
-    extras.unit_size = stated.extras.unit_size if extras.unit_size is None else extras.unit_size
-    extras.quantity = stated.extras.quantity if extras.quantity is None else extras.quantity
+    for name in ("unit_size", "quantity", "batch_load", "unit_batch_load"):
+        if getattr(extras, name) is None:
+            setattr(extras, name, getattr(stated.extras, name))
     extras.refused |= stated.extras.refused

@@ -31,7 +31,10 @@ from scheddeliv_deap.wording import listed
 # A date within the first is not questioned, and one beyond the second always is.
 NEARBY, FAR_OFF = timedelta(14), timedelta(90)
 # Those of the orders, then those of the fleet and of downtime.
-OPENINGS, CLOSINGS = ("release", "earliest", "shift_start", "from"), ("latest", "due", "shift_end", "to")
+OPENINGS, CLOSINGS = (
+    ("release", "earliest", "shift_start", "from"),
+    ("latest", "due", "used_at", "shift_end", "to"),
+)
 # The columns that hold both ends in one cell.
 SPANS = {"window": ("earliest", "latest"), "shift": ("shift_start", "shift_end")}
 STATE_THE_START = "give --start-time, the setting `start_time`, or the depot's `earliest`"
@@ -264,6 +267,6 @@ def since_start(moment: Moment, field: str, clock: Clock, ends_today: bool) -> f
             f"{stated} is before the start, {start}. For the next day write '{stated} +1d', or give a date"
         )
     if time < 0 and field in CLOSINGS and field != "due":
-        what = "the window closes" if field == "latest" else "it ends"
+        what = {"latest": "the window closes", "used_at": "it is used"}.get(field, "it ends")
         raise InputError(f"{what} before the start, {start}")
     return round(time, 9)

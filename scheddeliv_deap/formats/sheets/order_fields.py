@@ -1,5 +1,6 @@
 """An order's fields from a row: of the orders, or of a table of processing times, products or customers."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError
@@ -13,7 +14,7 @@ from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.durations import durations
 from scheddeliv_deap.formats.sheets.header import Column
-from scheddeliv_deap.formats.sheets.later_fields import free_text_as_notes
+from scheddeliv_deap.formats.sheets.later_fields import faulty_as_notes, free_text_as_notes
 from scheddeliv_deap.formats.sheets.places import split_coordinates
 from scheddeliv_deap.formats.sheets.table import Names, Table, keyword, name_in
 from scheddeliv_deap.limits import MAX_MACHINES
@@ -21,6 +22,7 @@ from scheddeliv_deap.model.clock import clock_from
 from scheddeliv_deap.model.record_fields import DURATIONS
 
 ONLY_MACHINE = "M1"
+PER_UNIT = ("unit_size", "unit_batch_load")
 
 
 class Stated(NamedTuple):
@@ -56,6 +58,9 @@ def order_columns(
 
 def read_rows(draft: Draft, columns: Columns, day_first: bool | None, needs_quantity: bool) -> list[Stated]:
     """The table's machines, units and kinds of note are added to the `draft`."""
+    clock = clock_from(draft.start_time)
+    if faulty_as_notes(columns, lambda alone: _values(draft, alone, day_first)):
+        notes.take_notes(columns)
     for size in (columns.fields[field] for field in ("size", "unit_size") if field in columns.fields):
         if (
             "quantity" in columns.fields
@@ -63,23 +68,18 @@ def read_rows(draft: Draft, columns: Columns, day_first: bool | None, needs_quan
             and keyword(size.title).startswith("weight")
         ):
             draft.size_place = columns.place(columns.header, size)
-    _note_quantity(columns, needs_quantity or bool(columns.unit_times) or "unit_size" in columns.fields)
+    _note_quantity(columns, needs_quantity or bool(columns.unit_times or columns.fields.keys() & PER_UNIT))
     draft.roles |= {title: column.role for title, column in columns.notes.items() if column.role}
     sizes = [columns.fields[field] for field in ("size", "unit_size") if field in columns.fields]
     draft.has_sizes |= any(column.field == "size" or any(columns.filled(column)) for column in sizes)
-    clock = clock_from(draft.start_time)
-    values: dict[str, list[Any]] = {**moments.read_moments(columns, clock, day_first)}
-    values["notes"] = notes.read_notes(columns)
-    for field, column in columns.fields.items():
-        if field != "id" and field not in values:
-            values[field] = _column_values(draft, columns, column)
+    values = _values(draft, columns, day_first) | {"notes": notes.read_notes(columns)}
     times, unit_times = (_times(draft, columns, group) for group in (columns.machines, columns.unit_times))
     plausibility.question_machines(columns, times if not unit_times else {})
     rows = []
     for position, row in enumerate(columns.rows):
         fields = _at(values, position)
-        per_unit = fields.pop("unit_size", None), fields.pop("quantity", None)
-        extras = Extras(_at(times, position), _at(unit_times, position), *per_unit)
+        apart = {name: fields.pop(name, None) for name in (*PER_UNIT, "quantity", "batch_load")}
+        extras = Extras(_at(times, position), _at(unit_times, position), **apart)
         if fields.get("latest", float("inf")) < fields.get("earliest", 0):
             opens, closes = clock.texts(fields["earliest"], fields["latest"])
             columns.refuse(
@@ -97,6 +97,14 @@ def read_rows(draft: Draft, columns: Columns, day_first: bool | None, needs_quan
         ]
         rows.append(Stated(fields, extras, pinned))
     return rows
+
+
+def _values(draft: Draft, columns: Columns, day_first: bool | None) -> dict[str, list[Any]]:
+    values: dict[str, list[Any]] = {**moments.read_moments(columns, clock_from(draft.start_time), day_first)}
+    for field, column in columns.fields.items():
+        if field != "id" and field not in values:
+            values[field] = _column_values(draft, columns, column)
+    return values
 
 
 def _at(values: dict[str, list[Any]], position: int) -> dict[str, Any]:
@@ -152,11 +160,22 @@ def _column_values(draft: Draft, columns: Columns, column: Column) -> list[Any]:
 
 def _times(draft: Draft, columns: Columns, group: dict[str, Column]) -> dict[str, list[float | None]]:
     """By the name that the machine has in the `draft`."""
-    known, times = Names(draft.machines), {}
-    for name, column in group.items():
-        if (machine := known.find(name)) is None:
-            draft.machines.append(machine := name)
+    times = {}
+    for machine, column in zip(machines_named(draft, group), group.values(), strict=True):
+        if titles.PER_BATCH.search(str(column.title)):
+            draft.batch_times[machine] = columns.place(columns.header, column)
         times[machine] = durations(columns, column)
         plausibility.question_merged(columns, column)
         plausibility.question_outliers(columns, column, times[machine], plausibility.TIME_FACTOR)
     return times
+
+
+def machines_named(draft: Draft, names: Iterable[str]) -> list[str]:
+    """As the `draft` spells them. It gets those that it lacks."""
+    known, machines = Names(draft.machines), []
+    for name in names:
+        if (machine := known.find(name)) is None:
+            draft.machines.append(machine := name)
+            known = Names(draft.machines)
+        machines.append(machine)
+    return machines

@@ -18,7 +18,15 @@ from scheddeliv_deap.formats.sheets.conventions import (
 from scheddeliv_deap.formats.sheets.table import Row, Table, keyword, name_in
 from scheddeliv_deap.wording import counted, listed
 
-VOCABULARIES = (titles.ORDERS, titles.FLEET, titles.SETUPS, titles.DOWNTIME, titles.LEGS)
+VOCABULARIES = (
+    titles.ORDERS,
+    titles.FLEET,
+    titles.SETUPS,
+    titles.DOWNTIME,
+    titles.LEGS,
+    titles.MACHINES,
+    titles.ROUTINGS,
+)
 
 
 def read_own_titles(table: Table) -> dict[str, OwnTitle]:

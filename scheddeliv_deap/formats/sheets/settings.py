@@ -46,7 +46,7 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
         if meaning.field == "depot" and not re.search("[0-9]", str(value)):
             warn(table.place(row), f"ignored {title!r}, since {value!r} is no pair of coordinates")
             continue
-        if meaning.field == "objective" and (fault := _fault_in_objective(value)):
+        if fault := _fault_in_later_setting(meaning.field, value):
             # A workbook of format 2 may have a row of that name that means something else.
             warn(table.place(row), f"ignored {title!r}, since it {fault}")
             continue
@@ -67,9 +67,10 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
     return settings
 
 
-def _fault_in_objective(cell: Any) -> str:
+def _fault_in_later_setting(name: str, cell: Any) -> str:
     try:
-        weights_in(cell)
+        if name in ("objective", "just_in_time"):
+            (weights_in if name == "objective" else answer_in)(cell)
     except InputError as error:
         return str(error)
     return ""
@@ -138,7 +139,7 @@ def _setting(name: str, cell: Any, decimal: str | None) -> Any:
         return int(text)
     if name == "travel" and text not in RULES:
         raise InputError(f"must be one of {', '.join(RULES)}, not {text!r}")
-    return answer_in(cell) if name == "return_to_depot" else text
+    return answer_in(cell) if name in ("return_to_depot", "just_in_time") else text
 
 
 def answer_in(cell: Any) -> bool:

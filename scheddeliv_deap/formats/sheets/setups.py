@@ -26,7 +26,8 @@ def read_setups(table: Table, draft: Draft, conventions: Conventions) -> Setups:
         table.rows[0].cells[0] = "from"
     columns = Columns(table, titles.SETUPS, "from", conventions)
     machines = Names(draft.machines)
-    families = Names(["start", *(order.get("family", order["id"]) for order in draft.orders)])
+    of_steps = (step.family for order in draft.orders for step in order.get("steps", ()) if step.family)
+    families = Names(["start", *(order.get("family", order["id"]) for order in draft.orders), *of_steps])
     stated: dict[tuple[str | None, str, str], tuple[Row, float]] = {}
     for row, machine, before, after, time in _entries(columns):
         if machine is not None and machines.find(machine) is None:

@@ -2,24 +2,31 @@
 
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, within
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.files import read_bytes
+from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.sheets import titles
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.delimited import delimited_table
 from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
 from scheddeliv_deap.formats.sheets.header_row import find_header
-from scheddeliv_deap.formats.sheets.table import Table, keyword
+from scheddeliv_deap.formats.sheets.table import ROWS_ABOVE_HEADER, Table, keyword
 from scheddeliv_deap.formats.sheets.timetable import is_timetable
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.wording import listed
 
 # The sheets that came with the plant file. An older workbook may have others of these names.
 PLANT_SHEETS = ("columns", "products", "customers")
+# Those that came later have their roles only with these columns, and with one of those that follow.
+NEEDED_COLUMNS = {
+    "routings": (titles.ROUTINGS, ("product", "step", "machine"), ("time", "unit_time")),
+    "machines": (titles.MACHINES, ("machine",), ("batch_capacity", "working_hours")),
+}
 
 
 def sheet_names(workbook: Workbook) -> dict[str, str]:
@@ -27,6 +34,8 @@ def sheet_names(workbook: Workbook) -> dict[str, str]:
     names: dict[str, str] = {}
     for name in workbook.visible:
         meaning = titles.meaning(name, titles.SHEETS)
+        if meaning.field in NEEDED_COLUMNS and not _has_columns(workbook, name, meaning.field):
+            continue
         # Excel names the copy of a sheet "orders (2)".
         if meaning.field and not meaning.unit and names.setdefault(meaning.field, name) != name:
             raise InputError(
@@ -34,6 +43,16 @@ def sheet_names(workbook: Workbook) -> dict[str, str]:
                 " rename one"
             )
     return names
+
+
+def _has_columns(workbook: Workbook, name: str, role: str) -> bool:
+    vocabulary, needed, choices = NEEDED_COLUMNS[role]
+    with suppress(InputError), collecting(Findings(name)):
+        for row in workbook.table(name).rows[:ROWS_ABOVE_HEADER]:
+            fields = {titles.meaning(cell, vocabulary).field for cell in row.cells}
+            if fields.issuperset(needed) and not fields.isdisjoint(choices):
+                return True
+    return False
 
 
 def further_tables(workbook: Workbook, names: dict[str, str]) -> dict[str, Table]:
@@ -73,7 +92,11 @@ def name_ignored_sheets(workbook: Workbook, used: Collection[str], roles: Collec
 
 
 def _hint(name: str, spare: list[str]) -> str:
-    if titles.meaning(name, titles.SHEETS).field in PLANT_SHEETS:
+    role = titles.meaning(name, titles.SHEETS).field
+    if role in NEEDED_COLUMNS:
+        _, needed, choices = NEEDED_COLUMNS[role]
+        return f" (it needs the columns {', '.join(needed)}, and {' or '.join(choices)})"
+    if role in PLANT_SHEETS:
         return " (the orders are complete without it; to use it, give this file as --plant too)"
     return "" if name.casefold() in spare else suggestion(name, spare)
 
@@ -111,7 +134,9 @@ def _table(workbook: Workbook, name: str, role: str | None = None) -> Table:
 
 
 def _is_blank(table: Table, role: str) -> bool:
-    has_titles = role in PLANT_SHEETS or all(any(map(titles.is_known, row.cells)) for row in table.rows)
+    has_titles = role in (*PLANT_SHEETS, *NEEDED_COLUMNS) or all(
+        any(map(titles.is_known, row.cells)) for row in table.rows
+    )
     return len(table.rows) < 2 and has_titles
 
 

@@ -59,6 +59,7 @@ HELP = [
     ),
     ("orders", "due, late_cost", "A time that delivery should keep, and the cost of each minute after it"),
     ("orders", "shelf_life", "The most minutes from the end of its making to its delivery"),
+    ("orders", "used_at", "Add this column for when it is used, if its shelf life must last until then"),
     ("orders", "skills", "What its vehicle must have, such as fridge. Put commas between several"),
     ("orders", "skip_cost", "What it costs to leave it out. Blank means that it must be delivered"),
     (
@@ -79,6 +80,7 @@ HELP = [
     ("fleet", "skills", "What it has, such as fridge"),
     ("downtime", "machine, from, to", "When a machine cannot work. No machine means all"),
     ("downtime", "pause", "yes if work that is under way may wait and go on afterwards"),
+    ("downtime", "daily", "In a column of this title, yes if it repeats each day"),
     (
         "setups",
         "machine, from, to, time",

@@ -38,6 +38,8 @@ ORDERS = _vocabulary(
     late_cost="lateness cost, late penalty, tardiness cost, tardiness weight",
     skills="skill, skills needed, required skills",
     shelf_life="",
+    used_at="time of use",
+    batch_load="",
     skip_cost="unserved cost",
     processing="processing time, production time",
     pin_machine="pinned machine",
@@ -56,7 +58,23 @@ FLEET = _vocabulary(
     shift="",
     skills="skill",
 )
-DOWNTIME = _vocabulary(machine="machine id", **{"from": "start"}, to="end, until", pause="")
+DOWNTIME = _vocabulary(
+    machine="machine id", **{"from": "start"}, to="end, until", pause="", daily="every day"
+)
+MACHINES = _vocabulary(machine="machine id, id, name", batch_capacity="", working_hours="", pause="")
+ROUTINGS = _vocabulary(
+    product="",
+    step="",
+    machine="machine id",
+    time="time per order, time per batch",
+    unit_time="time per unit",
+    after="",
+    min_wait="",
+    max_wait="",
+    family="",
+    batch_load="batch load per unit",
+    shelf_life="",
+)
 SETUPS = _vocabulary(
     machine="machine id",
     **{"from": "from family, before, from/to"},
@@ -70,11 +88,13 @@ LEGS = _vocabulary(
 )
 OWN_TITLES = _vocabulary(title="column, your title", field="meaning, means", machine="", unit="", guess="")
 TIMETABLE = _vocabulary(
-    order="", machine="", place_in_line="", vehicle="", trip="", stop="", start="", finish=""
+    order="", step="", machine="", place_in_line="", vehicle="", trip="", stop="", start="", finish=""
 )
 # A table of format 1 may have these titles over columns that mean something else.
 FORMAT_2_FIELDS = {*DAY_FIELDS, "shift", "pin_machine", "pin_vehicle"}
 IN_FORMAT_1 = "since the workbook states format 1; to use it, change the setting `format` to 2"
+# A table of an earlier format may have these.
+FORMAT_3_FIELDS = ("used_at", "batch_load", "unit_batch_load", "daily")
 # These could be either of two fields, and the wrong one would give a wrong plan.
 UNCLEAR = {
     "readytime": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
@@ -97,6 +117,7 @@ SETTINGS = _vocabulary(
     road_factor="",
     return_to_depot="",
     objective="",
+    just_in_time="",
     depot="plant",
     depot_x="",
     depot_y="",
@@ -117,6 +138,8 @@ SHEETS = _vocabulary(
     settings="options",
     columns="",
     products="",
+    routings="routing",
+    machines="",
     customers="",
     help="",
 )
@@ -124,11 +147,15 @@ _FIELDS = {
     id(vocabulary): {
         keyword(word): (field, rank) for field, words in vocabulary.items() for rank, word in enumerate(words)
     }
-    for vocabulary in (ORDERS, FLEET, SETUPS, DOWNTIME, LEGS, OWN_TITLES, TIMETABLE, SETTINGS, SHEETS)
+    for vocabulary in (
+        *(ORDERS, FLEET, SETUPS, DOWNTIME, MACHINES, ROUTINGS, LEGS),
+        *(OWN_TITLES, TIMETABLE, SETTINGS, SHEETS),
+    )
 }
 
 
 BRACKETS = re.compile(r"(.*?)\s*[(\[\uff08\u3010]([^()\[\]]*)[)\]\uff09\u3011](.*)", re.DOTALL)
+PER_BATCH = re.compile(r"(?i)\s+per\s+(batch|load)\b")
 BEFORE_UNIT = re.compile(r"(?i)[\s_]+in[\s_]+|\s*[/,]\s*|[\s_-]+")
 PER = re.compile(
     r"(?i)(?:[\s_]+per[\s_]+|\s*/\s*)(unit|piece|item|order)(?![^\W_]| \d)|^(unit)[\s_]+(?=time)|\s(each)$"
@@ -137,7 +164,7 @@ PER = re.compile(
 NAME_ENDINGS = re.compile(r"[A-Z]|(?i:d|days?|second|hour|std|tag|時|时|日)")
 # The kinds of unit that may follow a field's title without brackets.
 UNITS_AFTER = {
-    **dict.fromkeys((*DURATIONS, "processing", "time"), (units.TIME,)),
+    **dict.fromkeys((*DURATIONS, "processing", "time", "unit_time", "min_wait", "max_wait"), (units.TIME,)),
     **dict.fromkeys(("release", "earliest", "latest", "due"), (units.TIME,)),
     **dict.fromkeys(("size", "weight", "capacity"), (units.MASS, units.VOLUME)),
     **dict.fromkeys(("x", "y"), (units.LENGTH,)),
@@ -176,7 +203,7 @@ def meaning(title: object, vocabulary: Vocabulary) -> Meaning:
     per = PER.search(words)
     plain = (words[: per.start()] + words[per.end() :]).strip() if per else words
     found = _field("processing" if per and keyword(plain) == "time" else plain, unit, ORDERS)
-    if found is None or found.field not in ("processing", "size", "weight"):
+    if found is None or found.field not in ("processing", "size", "weight", "batch_load"):
         found = _machine(plain, unit, "" if per else title)
     is_per_unit = per is not None and (per[1] or "").lower() != "order"
     return found._replace(per_unit=True) if is_per_unit and found != Meaning() else found

@@ -1,0 +1,73 @@
+"""An order's steps, from its routing or its own times. What is larger than any batch is split into loads."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.draft import Draft, Extras, RoutingStep
+from scheddeliv_deap.limits import MAX_STEPS_OF_ORDER
+from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.records import Step
+from scheddeliv_deap.wording import figure
+
+
+def making_fields(draft: Draft, name: str, extras: Extras, quantity: float) -> dict[str, Any]:
+    """The order's `steps`, or its `processing` and `load`."""
+    routing = extras.routing or [RoutingStep(extras.times, extras.unit_times)]
+    steps: list[Step] = []
+    # By step of the routing, the numbers of its loads.
+    numbers: list[range] = []
+    for step in routing:
+        earlier = step.fields.get("after", [len(numbers)] if numbers else [])
+        after = tuple(number for each in earlier for number in numbers[each - 1])
+        subject = f"step {step.fields['name']!r} of {name!r}" if extras.routing else repr(name)
+        loads, first = _loads(draft, step, extras, quantity, subject), len(steps) + 1
+        for load in loads:
+            is_usual = after == ((len(steps),) if steps else ())
+            steps.append(replace(load, after=None if is_usual else after))
+        numbers.append(range(first, len(steps) + 1))
+    if len(steps) > 1 or extras.routing:
+        return {"steps": tuple(steps)}
+    return {"processing": steps[0].processing, "load": 1 if steps[0].load is None else steps[0].load}
+
+
+def _loads(draft: Draft, step: RoutingStep, extras: Extras, quantity: float, subject: str) -> list[Step]:
+    """Each but the last fills the largest machine, with whole units."""
+    machines = {*step.times, *step.unit_times}
+    unit, total = step.unit_batch_load, extras.batch_load
+    if unit is not None or total is None:
+        unit = next(each for each in (unit, extras.unit_batch_load, 1) if each is not None)
+        total = round(unit * quantity, 9)
+    shares, room = (
+        [1.0],
+        max((draft.batch_capacity.get(each, math.inf) for each in machines), default=math.inf),
+    )
+    if total > room + TOLERANCE:
+        full = room if unit is None else unit * math.floor((room + TOLERANCE) / unit)
+        if not full:
+            loads = (
+                f"has a batch load of {figure(unit or 0)}, and the largest batch capacity is {figure(room)}"
+            )
+            raise InputError(f"one unit of {subject} {loads}")
+        if (count := math.ceil((total - TOLERANCE) / full)) > MAX_STEPS_OF_ORDER:
+            raise InputError(f"{subject} needs {count:,} loads, and the limit is {MAX_STEPS_OF_ORDER} steps")
+        shares = [full / total] * (count - 1) + [1 - (count - 1) * full / total]
+    steps = []
+    for number, share in enumerate(shares, 1):
+        fields: dict[str, Any] = step.fields | {"processing": _times(draft.machines, step, share * quantity)}
+        if machines & draft.batch_capacity.keys():
+            fields["load"] = round(share * total, 9)
+        if len(shares) > 1:
+            fields["name"] = f"{fields.get('name', 'load')} {number}/{len(shares)}"
+        steps.append(Step(**fields))
+    return steps
+
+
+def _times(machines: list[str], step: RoutingStep, quantity: float) -> tuple[float | None, ...]:
+    per_unit = step.unit_times.items()
+    times: Mapping[str, float] = step.times | {
+        m: round(step.times.get(m, 0) + t * quantity, 9) for m, t in per_unit
+    }
+    return tuple(map(times.get, machines))
