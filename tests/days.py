@@ -143,7 +143,7 @@ def least_cost(instance):
 
 
 def cost_with_idle_time(instance, plan, ceiling=math.inf):
-    """Begin steps later until none is stale or waits too long. That lowers no cost, and mends nothing else."""
+    """Delay steps until none is stale or waits too long. That lowers no cost, and mends nothing else."""
     while True:
         pricing = sd.check(instance, plan)
         if pricing.cost is None or pricing.cost >= ceiling:

@@ -53,7 +53,7 @@ class SpacedRoulette(Roulette):
 
 
 def _traits(individuals: Sequence[Individual]) -> Indices:
-    """A row per individual: each step's machine, each next stop and, on the extended model, each next step."""
+    """A row per individual: each step's machine, each next stop and, if that matters, each next step."""
     shape = individuals[0]._shape
     made, driven = np.hsplit(as_rows(packed(individuals, shape), shape).astype(np.int64), [shape.lengths[0]])
 

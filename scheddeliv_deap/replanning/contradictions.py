@@ -66,11 +66,9 @@ def require_same_steps(old: Instance, new: Instance, past: Plan) -> None:
             change = (
                 f"{counted(len(after), 'step')}, not {len(before)}"
                 if len(before) != len(after)
-                else "them in another order"
+                else "its steps in another sequence"
             )
-            faults.append(
-                f"the steps of order {name!r} are begun, but it now has {change}; make the change an order of its own"
-            )
+            faults.append(f"order {name!r} is begun, but now has {change}; make the change a new order")
     refuse(faults)
 
 

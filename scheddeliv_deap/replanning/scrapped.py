@@ -43,7 +43,7 @@ def _with_batch_times(
 
 
 def _with_setups(instance: Instance, plan: Plan, scrapped: list[Scrapped]) -> Instance:
-    """A set-up counts from the batch before the scrapped jobs. If that does not fit, it gets its actual time."""
+    """A set-up counts from the batch before the scrapped jobs. One that does not fit gets its true time."""
     machine, starts, free, before = scrapped[0].machine, starts_of(plan), 0.0, list[OrderStep]()
     column, downtime = instance.machines.index(machine), instance.downtime.get(machine, ())
     for batch in batches_of(plan).get(machine, ()):

@@ -53,7 +53,7 @@ class Situation:
         return steps_in(self.past)
 
     def scrapping(self, keys: Iterable[OrderStep], cause: str) -> "Situation":
-        """A copy with these steps scrapped, and all that came after them. None has left. A running job stops now."""
+        """With these steps scrapped, and all after them. None has left. A running job stops now."""
         lost, now = set(keys), self.record.now
         if not lost:
             return self
@@ -187,7 +187,7 @@ def situation_at(
 
 
 def _begun(instance: Instance, making: Mapping[OrderStep, Making], record: Replanning) -> set[OrderStep]:
-    """With all that comes before them, in their orders and on their machines. `making` is in order of timing."""
+    """With all before them, in their orders and on their machines. `making` is in order of timing."""
     begun, late, machines = set[OrderStep](), set(record.late_steps), set[str]()
     for key, own in reversed(list(making.items())):
         batch = [step.key for step in own.batch.steps]

@@ -30,7 +30,7 @@ def made_perishables(situation: Situation) -> set[OrderStep]:
 def surely_spoiled(situation: Situation, day: RemainingDay) -> list[OrderStep]:
     """Steps that no plan can use. Once they are scrapped, that may show of more."""
     spoiled: list[OrderStep] = []
-    for key, start in overdue_steps(day).items():
+    for key, start in overdue_steps(day).items() if day.vehicles else ():
         step = situation.instance._steps[key]
         begun = (other for other in step.predecessors if other in situation.begun)
         spoiled += (

@@ -169,14 +169,10 @@ class Annealer:
             True,
             annealing.is_exact,
         )
-        first, last = (
-            draw(span, rng) * scales.time * trips
-            for span in (params.first_terms_softness, params.last_terms_softness)
-        )
+        spans = params.first_terms_softness, params.last_terms_softness
         if search.graph.has_steps:
-            first, last = (
-                draw(span, rng) * scales.time for span in (params.steps_softness, params.steps_last_softness)
-            )
+            spans, trips = (params.first_steps_softness, params.last_steps_softness), 1
+        first, last = (draw(span, rng) * scales.time * trips for span in spans)
         search.first_softness, search.last_softness = last if annealing.start == GUIDED else first, last
         search.unguided_share = draw(params.unguided_share, rng)
         if annealing.objective.address:

@@ -58,7 +58,7 @@ def offspring_moves(instance: Instance, params: SearchParams) -> float:
     )
     moves *= params.effort
     if instance._has_steps:
-        return params.moves_per_pair * len(instance._steps) ** 2 * params.effort * params.steps_effort
+        return params.moves_per_pair * len(instance._steps) ** 2 * params.effort
     if has_single_trips(instance):
         return moves * params.single_trip_effort
     return (

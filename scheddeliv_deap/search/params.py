@@ -72,15 +72,15 @@ class SearchParams:
 
     # With steps or batches, these take the place of all those: the first temperature of a constructed plan
     # and of an offspring, and the last.
-    steps_temperature: Span = (2.5, 5.0)
-    steps_offspring_temperature: Span = (1.0, 4.0)
-    final_steps_temperature: float = 0.3
+    steps_temperature: Span = (2.0, 4.5)
+    steps_offspring_temperature: Span = (0.8, 3.5)
+    final_steps_temperature: float = 0.22
     # This share of their moves begins at a critical step, which has at most so many steps' time of slack.
-    critical_share: float = 0.6
+    critical_share: float = 0.4
     critical_slack: float = 0.5
-    steps_softness: Span = (5, 20)
-    steps_last_softness: Span = (1, 3)
-    steps_effort: float = 1
+    # In the place of the two softnesses of the terms below, and not for each trip.
+    first_steps_softness: Span = (5.0, 20.0)
+    last_steps_softness: Span = (1.0, 3.0)
     # While steps are fitted to routes: the temperature of overdue time, in steps' times.
     overdue_temperature: Span = (0.7, 0.05)
 

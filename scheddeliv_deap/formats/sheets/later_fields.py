@@ -50,7 +50,7 @@ def free_text_as_notes(columns: Columns, has_start: bool = True) -> None:
 
 
 def faulty_as_notes(columns: Columns, read: Callable[[Columns], object]) -> bool:
-    """For the fields of format 3. `read` is tried on a table that has one of them alone. True if any is faulty."""
+    """For the fields of format 3. `read` is tried on each of them alone. True if any is faulty."""
     count = len(columns.fields)
     for field in titles.FORMAT_3_FIELDS:
         if field in columns.fields and not columns.fields[field].is_confirmed:
