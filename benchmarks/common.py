@@ -99,7 +99,7 @@ def gap(cost: float, reference: float) -> float:
 
 def warm_up() -> None:
     """Compile or load the kernels, so that no measured run does."""
-    for fields in ((), "all", "day"):
+    for fields in ((), "all", "day", "shop"):
         sd.solve(sd.generate(14, 2, fields=fields), generations=1)
 
 

@@ -102,9 +102,14 @@ def last_return(path: Path) -> sd.Instance:
     )
 
 
+def shop(path: Path) -> sd.Instance:
+    """An FJSPLIB file."""
+    return sd.load(path)
+
+
 READERS = {
     read.__name__: read
-    for read in (routing, cumulative, repairmen, tardiness, setups, integrated, last_return)
+    for read in (routing, cumulative, repairmen, tardiness, setups, integrated, last_return, shop)
 }
 
 

@@ -1,4 +1,4 @@
-"""Compare the default method with CP-SAT, with PyVRP, and with planning in two steps."""
+"""Compare the default method with CP-SAT, PyVRP and PyJobShop, and with planning in two steps."""
 
 from statistics import mean
 
@@ -25,7 +25,19 @@ def pyvrp(*arguments: object) -> sd.Plan:
     return solve_with_pyvrp(*arguments)
 
 
-SOLVERS = {"memetic": memetic, "two-steps": solve_in_two_steps, "cp-sat": cp_sat, "pyvrp": pyvrp}
+def pyjobshop(*arguments: object) -> sd.Plan:
+    from pyjobshop_peer import solve_with_pyjobshop
+
+    return solve_with_pyjobshop(*arguments)
+
+
+SOLVERS = {
+    "memetic": memetic,
+    "two-steps": solve_in_two_steps,
+    "cp-sat": cp_sat,
+    "pyvrp": pyvrp,
+    "pyjobshop": pyjobshop,
+}
 
 
 def main() -> None:

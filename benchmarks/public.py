@@ -38,6 +38,9 @@ def fingerprint(instance: sd.Instance) -> str:
     families = ["start", *(order.setup_family for order in orders)]
     for machine in instance.setups:
         numbers.append([[instance.setup_time(machine, last, order) for order in orders] for last in families])
+    for step in instance._steps.values() if instance._has_steps else ():
+        numbers.append([step.load, *(-1 if time is None else time for time in step.processing)])
+    numbers.append(list(instance.batch_capacity.values()))
     parts = (np.array(part, "<f8").round(4).tobytes() for part in numbers)
     return f"{zlib.crc32(b''.join(parts)):08x}"
 

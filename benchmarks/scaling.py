@@ -1,6 +1,6 @@
 """How the default method scales: with the size of the instance, with time, and with SCOOP's workers.
 
-    python benchmarks/scaling.py size largest day growth long workers
+    python benchmarks/scaling.py size largest day steps growth long workers
 
 Exits 1 if a target is missed.
 """
@@ -49,14 +49,27 @@ def largest(targets: Targets, arguments: argparse.Namespace) -> None:
 
 def day(targets: Targets, arguments: argparse.Namespace) -> None:
     for seed in range(3):
-        instance = sd.generate(1000, 10, 30, fields="day", seed=seed)
-        with tempfile.TemporaryDirectory() as folder:
-            sd.save(instance, path := Path(folder, "instance.json"))
-            # This fails unless the command finds a feasible plan.
-            run = run_command(path, "--time-limit", 9, "--seed", 1)
-        print(f"{instance}: costs {confirmed_cost(instance, run.plan, arguments.checker):.0f}")
-        targets.at_most("  command's time (s)", run.seconds, 10)
-        targets.at_most("  memory (MB)", run.megabytes, 1000)
+        _planned_in_ten_seconds(sd.generate(1000, 10, 30, fields="day", seed=seed), 1000, targets, arguments)
+
+
+def steps(targets: Targets, arguments: argparse.Namespace) -> None:
+    for fields in ("steps", ("steps", "batches", "max-wait", "windows", "trips"), "shop"):
+        for seed in range(2):
+            _planned_in_ten_seconds(
+                sd.generate(1000, 12, 30, fields=fields, seed=seed), 500, targets, arguments
+            )
+
+
+def _planned_in_ten_seconds(
+    instance: sd.Instance, megabytes: float, targets: Targets, arguments: argparse.Namespace
+) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        sd.save(instance, path := Path(folder, "instance.json"))
+        # This fails unless the command finds a feasible plan.
+        run = run_command(path, "--time-limit", 9, "--seed", 1)
+    print(f"{instance}: costs {confirmed_cost(instance, run.plan, arguments.checker):.0f}")
+    targets.at_most("  command's time (s)", run.seconds, 10)
+    targets.at_most("  memory (MB)", run.megabytes, megabytes)
 
 
 def growth(targets: Targets, arguments: argparse.Namespace) -> None:
@@ -107,7 +120,7 @@ def workers(targets: Targets, _: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (size, largest, day, growth, long, workers)}
+    parts = {part.__name__: part for part in (size, largest, day, steps, growth, long, workers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--checker", type=Path, help="an independent script that confirms each plan")

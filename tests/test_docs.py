@@ -22,7 +22,13 @@ DOCS = ROOT / "docs"
 NOTEBOOKS = sorted(DOCS.glob("notebooks/*.ipynb"))
 PAGES = [*ROOT.glob("*.md"), *DOCS.glob("*.md"), *ROOT.glob("[ir]*s/README.md"), *NOTEBOOKS]
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
-RECORDS = {"top": sd.Instance, "depot": sd.Location, "order": sd.Order, "vehicle": sd.Vehicle}
+RECORDS = {
+    "top": sd.Instance,
+    "depot": sd.Location,
+    "order": sd.Order,
+    "step": sd.Step,
+    "vehicle": sd.Vehicle,
+}
 
 
 def read(page):
@@ -78,7 +84,15 @@ def public_fields(record):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/library.md", "docs/operators.md", "docs/objectives.md", "docs/replanning.md"]
+    "page",
+    [
+        "README.md",
+        "docs/library.md",
+        "docs/operators.md",
+        "docs/objectives.md",
+        "docs/replanning.md",
+        "docs/production.md",
+    ],
 )
 def test_the_python_examples_run(page):
     names = {}

@@ -29,7 +29,7 @@ CALLS = {
     "generate": "orders machines vehicles * scenario layout fields seed",
     "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
     " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved"
-    " roads profile road_factor plant driver_columns operator_columns",
+    " roads profile road_factor plant driver_columns operator_columns just_in_time",
     "load_plan": "path * instance",
     "load_results": "folder * known",
     "load_run": "folder * plan",
@@ -47,11 +47,12 @@ CALLS = {
     " raise_on_interrupt evaluations",
     "EliteHallOfFame": "maxsize",
     "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time"
-    " downtime objective",
+    " downtime objective batch_capacity just_in_time",
     "Downtime": "start end pause",
     "Location": "* x y lat lon",
     "Order": "* x y lat lon id processing weight size family release unload earliest latest due late_cost"
-    " skills shelf_life skip_cost notes",
+    " skills shelf_life skip_cost notes steps load used_at",
+    "Step": "* processing name after min_wait max_wait family release load shelf_life",
     "Plan": "machines routes cost starts unserved",
     "Route": "vehicle orders departure",
     "Vehicle": "* id capacity fixed_cost travel_cost max_trips loading shift_start shift_end skills notes",
@@ -71,6 +72,7 @@ TYPES = {
     "Generation": "generation population best record seconds",
     "GridProgress": "ended runs seconds seconds_left done",
     "Layer": "groups trips copy insert",
+    "OrderStep": "order step",
     "PlanFigures": "cost parts makespan driving finishes departures deliveries violation starts"
     " machines vehicles trips ends step_starts step_finishes step_machines feasible",
     "Pricing": "cost violations entries parts terms timetable",
@@ -90,7 +92,7 @@ OPERATORS = (
 READING = (
     "vehicles start-time speed return-to-depot fleet setups travel processing scenario machines scenario-seed"
     " objective encoding decimal downtime trips allow-unserved plant driver-columns operator-columns"
-    " roads profile road-factor"
+    " roads profile road-factor just-in-time"
 )
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"

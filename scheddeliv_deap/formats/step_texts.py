@@ -41,9 +41,9 @@ class StepTexts:
         """The machines that wait for it, or else its trip."""
         if step.is_only:
             return ""
-        places = dict.fromkeys((self.making[key].machine, self.making[key].start) for key in step.successors)
+        places = sorted({(self.making[key].start, self.making[key].machine) for key in step.successors})
         time = self.instance._clock.brief
-        return "; ".join(f"{machine} at {time(start)}" for machine, start in places) or trip
+        return "; ".join(f"{machine} at {time(start)}" for start, machine in places) or trip
 
     def expiry(self, order: Order, step: FullStep | None = None) -> float:
         """Of the step, or else the earliest of the order's. It is infinite without a shelf life."""

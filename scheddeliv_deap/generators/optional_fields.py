@@ -31,6 +31,7 @@ def with_fields(instance: Instance, fields: Iterable[str], seed: int) -> tuple[I
             hint = suggestion(str(name), known)
             raise InputError(f"a field must be one of {', '.join(known)}, not {name!r}{hint}")
         wanted.update(GROUPS.get(name, [name]))
+    wanted |= {step_fields.NEEDS[name] for name in wanted & step_fields.NEEDS.keys()}
     # Each field has a stream of its own, so that its draws do not depend on the others.
     streams = {name: RandomState([seed, i]) for i, name in enumerate(GROUPS["shop"]) if name in wanted}
     vehicles = len(instance.vehicles)

@@ -67,6 +67,8 @@ def _used_at(instance: Instance, rng: RandomState, witness: Witness) -> Instance
     return replace(instance, orders=tuple(map(used, instance.orders)))
 
 
+# What a field would have no effect without.
+NEEDS = {"max-wait": "steps", "used-at": "shelf-life"}
 FREE: dict[str, Callable[[Instance, RandomState], Instance]] = {"steps": _steps, "batches": _batches}
 LIMITING: dict[str, Callable[[Instance, RandomState, Witness], Instance]] = {
     "max-wait": _max_wait,

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import msgspec
+
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.record_fields import NUMBER_FIELDS, TRIP_LIMITS
 from scheddeliv_deap.model.steps import OrderStep
@@ -101,6 +103,14 @@ class Replanning:
             kind = tuple if name == "skills" else int | float if is_number else ()
             if not all(isinstance(limit, kind) for limit in limits.values()):
                 raise ValueError(f"true_limits: {name!r} is no limit, or has a value of the wrong kind")
+
+    def as_document(self) -> dict[str, Any]:
+        """A first step goes unsaid, since format 2 has no steps."""
+        document: dict[str, Any] = msgspec.to_builtins(self)
+        for job in (*document["scrapped"], *document["overtime"]):
+            if job.get("step") == 1:
+                del job["step"]
+        return document
 
     @property
     def late_steps(self) -> list[OrderStep]:

@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-import msgspec
-
 from scheddeliv_deap.baselines.choice import DISPATCH, LeftOut
 from scheddeliv_deap.errors import InputError, fault_list, within
 from scheddeliv_deap.formats.catalogue import save
@@ -78,7 +76,7 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
     if result._reading:
         facts["reading"] = result._reading
     if result._replanning:
-        facts["replanning"] = msgspec.to_builtins(result._replanning)
+        facts["replanning"] = result._replanning.as_document()
     if result.front:
         write_front(result.front, folder)
         facts["table_formats"] = {FRONT_TABLE: TABLE_FORMAT}
@@ -89,7 +87,8 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
     try:
         save_report()
     finally:
-        write_record(facts, folder)  # The report can be made again from the rest.
+        # The report can be made again from the rest.
+        write_record(facts, folder, result.instance._has_steps)
 
 
 def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:

@@ -38,7 +38,7 @@ def trip_lines(instance: Instance, entries: tuple[TimetableEntry, ...], now: flo
 
 
 def overrun_lines(overruns: Sequence[Breach]) -> list[str]:
-    title = "Trips that have left break these rules, which instance.json relaxes to fit them:"
+    title = "What has already happened breaks these rules, which instance.json relaxes to fit them:"
     return _section(title, [breach.text for breach in overruns], CHANGES_LISTED, "the report")
 
 

@@ -17,19 +17,20 @@ from scheddeliv_deap.formats.files import read_bytes, write_text
 from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.storage.history import LOG_COLUMNS, History
 
-FORMAT = 2
+FORMAT = 3
 # A table has no place for a version that spreadsheets would put up with, so run.json holds these.
 TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 2, "timetable.xlsx": 2}
 LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 
-def write_record(facts: Document, folder: Path) -> None:
-    """Only a replanning needs format 2."""
+def write_record(facts: Document, folder: Path, has_steps: bool) -> None:
+    """Only a replanning needs format 2, or with steps format 3."""
+    timetables = {"timetable.csv": 3, "timetable.xlsx": 3} if has_steps else {}
     record = {
-        "format": FORMAT if "replanning" in facts else 1,
+        "format": 1 if "replanning" not in facts else FORMAT if has_steps else 2,
         **facts,
         "versions": versions(),
-        "table_formats": TABLE_FORMATS | facts.get("table_formats", {}),
+        "table_formats": TABLE_FORMATS | timetables | facts.get("table_formats", {}),
     }
     write_text(folder / "run.json", layout(record))
 

@@ -51,6 +51,8 @@ def read_downtime(table: Table, draft: Draft, conventions: Conventions) -> dict[
     for machine, placed in stops.items():
         with recovering(f"{table.source}, machine {machine!r}"):
             validate_downtime(placed, clock)
+    if count and not columns.rows:
+        columns.units |= {columns.fields[end].position: "clock times" for end in ("from", "to")}
     explain_table(columns, counted(count, "downtime"))
     return {machine: [stop for _, stop in placed] for machine, placed in stops.items()}
 
