@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from statistics import mean, median
 
-from common import SCOOP, confirmed_cost, gap, run_command, warm_up
+from common import SCOOP, Run, confirmed_cost, gap, run_command, warm_up
 from targets import Targets
 
 import scheddeliv_deap as sd
@@ -49,27 +49,27 @@ def largest(targets: Targets, arguments: argparse.Namespace) -> None:
 
 def day(targets: Targets, arguments: argparse.Namespace) -> None:
     for seed in range(3):
-        _planned_in_ten_seconds(sd.generate(1000, 10, 30, fields="day", seed=seed), 1000, targets, arguments)
+        run = _feasible_run(sd.generate(1000, 10, 30, fields="day", seed=seed), 9, arguments)
+        targets.at_most("  command's time (s)", run.seconds, 10)
+        targets.at_most("  memory (MB)", run.megabytes, 1000)
 
 
 def steps(targets: Targets, arguments: argparse.Namespace) -> None:
     for fields in ("steps", ("steps", "batches", "max-wait", "windows", "trips"), "shop"):
         for seed in range(2):
-            _planned_in_ten_seconds(
-                sd.generate(1000, 12, 30, fields=fields, seed=seed), 500, targets, arguments
-            )
+            run = _feasible_run(sd.generate(1000, 12, 30, fields=fields, seed=seed), 1, arguments)
+            targets.at_most("  first plan (s)", run.first_plan, 10)
+            targets.at_most("  memory (MB)", run.megabytes, 500)
 
 
-def _planned_in_ten_seconds(
-    instance: sd.Instance, megabytes: float, targets: Targets, arguments: argparse.Namespace
-) -> None:
+def _feasible_run(instance: sd.Instance, limit: float, arguments: argparse.Namespace) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         sd.save(instance, path := Path(folder, "instance.json"))
         # This fails unless the command finds a feasible plan.
-        run = run_command(path, "--time-limit", 9, "--seed", 1)
-    print(f"{instance}: costs {confirmed_cost(instance, run.plan, arguments.checker):.0f}")
-    targets.at_most("  command's time (s)", run.seconds, 10)
-    targets.at_most("  memory (MB)", run.megabytes, megabytes)
+        run = run_command(path, "--time-limit", limit, "--seed", 1)
+    cost = confirmed_cost(instance, run.plan, arguments.checker)
+    print(f"{instance}: costs {cost:.0f}, and the command takes {run.seconds:.1f} s")
+    return run
 
 
 def growth(targets: Targets, arguments: argparse.Namespace) -> None:

@@ -31,7 +31,7 @@ from scheddeliv_deap.storage import front_files, run_folder
 from scheddeliv_deap.wording import counted
 
 # What the report and the timetables take, which is kept back from a time limit.
-WRITING_SECONDS, WRITING_SECONDS_PER_ORDER = 0.15, 6e-4
+WRITING_SECONDS, WRITING_SECONDS_PER_STEP = 0.15, 6e-4
 TOLERATED_OVERRUN = 0.5
 # From so many orders on, a first plan and the writing each take seconds.
 MANY_ORDERS = 3000
@@ -75,7 +75,7 @@ def context_for(instance: Instance, arguments: Namespace) -> Iterator[RunContext
             started=arguments.started,
             threads=arguments.workers,
             callbacks=Callbacks(progress=report),
-            reserve=WRITING_SECONDS + WRITING_SECONDS_PER_ORDER * len(instance.orders),
+            reserve=WRITING_SECONDS + WRITING_SECONDS_PER_STEP * len(instance._steps),
         )
 
 

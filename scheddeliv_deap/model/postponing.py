@@ -113,8 +113,11 @@ def _later_starts(
 
 
 def _with_waits_kept(instance: Instance, plan: Plan, movable: set[OrderStep]) -> Plan:
-    for _ in range(_most_rounds(instance, plan) if instance._has_steps else 0):
-        making = production(instance, plan)
+    if all(step.max_wait == math.inf for step in instance._steps.values()):
+        return plan
+    batches = timing_order(instance, plan)
+    for _ in range(_most_rounds(instance, plan)):
+        making = production(instance, plan, batches)
         if not (starts := _later_starts(instance, making, _finishes_for_waits(instance, making), movable)):
             break
         plan = with_starts(instance, plan, starts_of(plan) | starts)

@@ -55,12 +55,12 @@ def timing_order(instance: Instance, plan: Plan) -> list[Batch]:
         raise CircleError(f"{listed('job', names)} wait for each other in a circle") from None
 
 
-def production(instance: Instance, plan: Plan) -> dict[OrderStep, Making]:
-    """The plan may be only a part, if it makes all that its steps come after."""
+def production(instance: Instance, plan: Plan, batches: list[Batch] | None = None) -> dict[OrderStep, Making]:
+    """The plan may be a part, if it makes all that its steps come after. `batches` is its `timing_order`."""
     making: dict[OrderStep, Making] = {}
     starts = starts_of(plan)
     states = {m: ("start", free) for m, free in zip(instance.machines, instance._free_from, strict=True)}
-    for batch in timing_order(instance, plan):
+    for batch in batches or timing_order(instance, plan):
         machine, family = batch.machine, batch.steps[0].setup_family
         (before, clock), downtime = states[machine], instance.downtime.get(machine, ())
         setup = instance._setup_between(machine, before, family)

@@ -166,7 +166,7 @@ def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation
 def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:
     situation = situation.scrapping((key for key in situation.begun if key.order in plan.unserved), LEFT_OUT)
     whole = remaining.whole_plan(situation, day, plan)
-    instance = without_scrapped(situation.instance, whole, situation.making, situation.record.scrapped)
+    instance = without_scrapped(situation.instance, whole, situation.making, situation.record)
     return replace(situation, instance=instance), whole
 
 

@@ -1,6 +1,6 @@
 """A plan omits scrapped jobs. These changes to its instance let the other jobs keep their times even so."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,31 +10,37 @@ from scheddeliv_deap.model.plan import Plan, batches_of, starts_of
 from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.steps import OrderStep, with_step_fields
-from scheddeliv_deap.replanning.record import Scrapped
+from scheddeliv_deap.replanning.record import Replanning, Scrapped
 
 
 def without_scrapped(
-    instance: Instance, plan: Plan, planned: Mapping[OrderStep, Making], scrapped: Sequence[Scrapped]
+    instance: Instance, plan: Plan, planned: Mapping[OrderStep, Making], record: Replanning
 ) -> Instance:
     """`plan` states its starts, and `planned` has the times of the old plan."""
-    for machine in dict.fromkeys(each.machine for each in scrapped):
-        own = [each for each in scrapped if each.machine == machine]
+    for machine in dict.fromkeys(each.machine for each in record.scrapped):
+        own = [each for each in record.scrapped if each.machine == machine]
         if machine in instance.batch_capacity:
-            instance = _with_batch_times(instance, plan, planned, own)
+            instance = _with_batch_times(instance, plan, planned, own, set(record.late_steps))
         if machine in instance.setups:
             instance = _with_setups(instance, plan, own)
     return instance
 
 
 def _with_batch_times(
-    instance: Instance, plan: Plan, planned: Mapping[OrderStep, Making], scrapped: list[Scrapped]
+    instance: Instance,
+    plan: Plan,
+    planned: Mapping[OrderStep, Making],
+    scrapped: list[Scrapped],
+    late: set[OrderStep],
 ) -> Instance:
-    """Where a batch has lost its longest step, another gets that time."""
+    """Where a batch has lost its longest step, another gets that time. A `late` one has moved since."""
     machine, starts = scrapped[0].machine, starts_of(plan)
     column = instance.machines.index(machine)
     for batch in batches_of(plan).get(machine, ()):
         was = planned.get(batch[0])
-        if was and was.start == starts[batch[0]] and any(each.start == was.start for each in scrapped):
+        if was is None or was.start != starts[batch[0]]:
+            continue
+        if late.intersection(batch) or any(each.start == was.start for each in scrapped):
             times = list(instance._steps[batch[0]].processing)
             if _duration(instance, batch, column) < was.batch.duration:
                 times[column] = was.batch.duration

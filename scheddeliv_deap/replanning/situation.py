@@ -236,7 +236,7 @@ def _with_whole_instance(situation: Situation) -> Situation:
         if job.machine in instance.machines
     }
     instance = whole_instance.with_overtime(instance, record.overtime)
-    instance = without_scrapped(instance, past, situation.making, record.scrapped)
+    instance = without_scrapped(instance, past, situation.making, record)
     require_same_past(old, instance, past, situation.entries, situation.making)
 
     machines, vehicles = (

@@ -149,7 +149,7 @@ class Annealer:
             return cost == 0 or annealing.watch(cost)
 
         bursts = 1
-        for stage in stages(annealing.effort, is_cancelled):
+        for stage in stages(annealing.effort, is_cancelled, len(graph.steps) * graph.has_steps):
             run(stage)
             bursts = max(bursts, stage.bursts)
         search.schedule = DESCENT

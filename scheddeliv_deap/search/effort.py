@@ -17,6 +17,8 @@ STEPS_SLOWDOWN = 16
 LONGEST_STAGE_MOVES = 30_000
 LONGEST_STAGE_SECONDS = 0.02
 FIRST_TIMED_BURSTS = 32
+# A move can retime all steps that wait for each other, so stages are shorter for every so many of them.
+STEPS_PER_SLOWDOWN = 30
 
 
 class Effort(NamedTuple):
@@ -68,15 +70,16 @@ def offspring_moves(instance: Instance, params: SearchParams) -> float:
     )
 
 
-def stages(effort: Effort, cancelled: Callable[[], bool]) -> Iterator[Stage]:
+def stages(effort: Effort, cancelled: Callable[[], bool], linked_steps: int = 0) -> Iterator[Stage]:
     """Split `effort` into stages. The caller must run each stage before it asks for the next."""
+    slowdown = 1 + linked_steps // STEPS_PER_SLOWDOWN
     if effort.moves is None:
-        return _timed(effort.seconds, cancelled)
-    return _counted(effort.moves, effort.seconds, cancelled)
+        return _timed(effort.seconds, cancelled, math.ceil(FIRST_TIMED_BURSTS / slowdown))
+    return _counted(effort.moves, effort.seconds, cancelled, LONGEST_STAGE_MOVES // slowdown)
 
 
-def _counted(moves: int, seconds: float, cancelled: Callable[[], bool]) -> Iterator[Stage]:
-    started, count = time.perf_counter(), max(FEWEST_STAGES, moves // LONGEST_STAGE_MOVES)
+def _counted(moves: int, seconds: float, cancelled: Callable[[], bool], longest: int) -> Iterator[Stage]:
+    started, count = time.perf_counter(), max(FEWEST_STAGES, moves // longest)
     for stage in range(count):
         by_time = (time.perf_counter() - started) / seconds
         if by_time >= 1 or cancelled():
@@ -86,10 +89,10 @@ def _counted(moves: int, seconds: float, cancelled: Callable[[], bool]) -> Itera
         yield Stage(first, min(1.0, first + 1 / count), math.ceil(moves / count / BURST))
 
 
-def _timed(seconds: float, cancelled: Callable[[], bool]) -> Iterator[Stage]:
-    """Each stage is sized by the speed of the last."""
+def _timed(seconds: float, cancelled: Callable[[], bool], bursts: int) -> Iterator[Stage]:
+    """The first stage has so many bursts, and each other is sized by the speed of the last."""
     started = now = time.perf_counter()
-    bursts, length = FIRST_TIMED_BURSTS, 0.0
+    length = 0.0
     while now + length / 2 < started + seconds and not cancelled():
         yield Stage((now - started) / seconds, min(1.0, (now + length - started) / seconds), bursts)
         before, now = now, time.perf_counter()

@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.sheets import template, titles
 from scheddeliv_deap.model.record_fields import DURATIONS
 
 # These are listed by what they are not, so that a field of a new type is tested too.
-NO_NUMBERS = ("id", "x", "y", "lat", "lon", "processing", "family", "skills", "notes")
+NO_NUMBERS = ("id", "x", "y", "lat", "lon", "processing", "family", "skills", "notes", "steps")
 NUMBERS = {
     part.name: (group, part.default)
     for group, record in (("orders", sd.Order), ("vehicles", sd.Vehicle))
@@ -61,5 +61,7 @@ def test_a_duration_is_read_in_the_unit_after_its_title(name):
 @pytest.mark.parametrize("name", NUMBERS)
 def test_every_number_has_a_title_and_a_line_of_help(name):
     sheet, known = ("orders", titles.ORDERS) if NUMBERS[name][0] == "orders" else ("fleet", titles.FLEET)
-    assert name in known
-    assert any(row[0] == sheet and name in row[1].split(", ") for row in template.HELP)
+    # In a table, `load` is the size.
+    title = "batch_load" if name == "load" else name
+    assert title in known
+    assert any(row[0] == sheet and title in row[1].split(", ") for row in template.HELP)

@@ -39,6 +39,14 @@ def test_a_late_step_holds_up_its_batch_and_what_follows(name):
     assert (steps["a2"][1], steps["b2"][1], steps["a3"], steps["a1"]) == (65, 65, (65, 67), (0, 10))
 
 
+def test_a_batch_that_has_lost_its_longest_step_keeps_its_time_and_may_run_late():
+    without_a = bakery(loaf("b", bake=25))
+    result = sd.replan(overruled(bakery(), plan("ab"), None), without_a, now=30, **BRIEF)
+    assert times(result.instance, result.plan)["b2"] == (25, 55)
+    result = sd.replan(result, without_a, now=50, finished={"b": 60}, **BRIEF)
+    assert times(result.instance, result.plan)["b3"] == (60, 62)
+
+
 def test_the_steps_of_an_order_that_has_begun_cannot_be_exchanged():
     shorter = bakery(replace(loaf("a"), steps=loaf("a").steps[:2]), loaf("b", bake=25))
     with pytest.raises(sd.InputError, match="'a'"):

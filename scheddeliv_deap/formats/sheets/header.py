@@ -150,7 +150,7 @@ class Header:
         if meaning.machine and not meaning.is_confirmed:
             meaning = meaning._replace(machine=titles.PER_BATCH.sub("", meaning.machine))
         if meaning.machine and not meaning.is_confirmed and re.search(r"(?i)\sper\s", meaning.machine):
-            cause = "a time is per order, batch or unit of the quantity; give it as `time NAME per unit`"
+            cause = "a time is per order, batch or unit; give it for one, as `time NAME per unit`"
             refuse(self.place(self.header, column), cause)
         if meaning.field == "id" and meaning.role:
             return meaning._replace(rank=1 + len(titles.ORDERS["id"]))

@@ -59,6 +59,7 @@ HELP = [
     ),
     ("orders", "due, late_cost", "A time that delivery should keep, and the cost of each minute after it"),
     ("orders", "shelf_life", "The most minutes from the end of its making to its delivery"),
+    ("orders", "batch_load", "Add this column for how much of an oven's batch it takes"),
     ("orders", "used_at", "Add this column for when it is used, if its shelf life must last until then"),
     ("orders", "skills", "What its vehicle must have, such as fridge. Put commas between several"),
     ("orders", "skip_cost", "What it costs to leave it out. Blank means that it must be delivered"),
