@@ -56,14 +56,14 @@ def read_known(table: Path, only: list[str] | None = None, instances: Path | Non
     The table's files are looked for in the folder `instances`.
     """
     if table.is_dir():
-        folder, rows = table, []
-        for path in sorted(table.glob("*.plan.json")):
-            name = path.name.removesuffix(".plan.json")
-            rows.append({"file": f"{name}.json", "cost": str(sd.load_plan(path).cost)})
+        folder, names = table, (path.name.removesuffix(".plan.json") for path in table.glob("*.plan.json"))
+        rows = [{"file": f"{name}.json"} for name in sorted(names)]
     else:
         with table.open(newline="") as file:
             folder, rows = instances or table.parent, list(csv.DictReader(file))
     rows = [row for row in rows if not only or any(word in _name(row) for word in only)]
+    for row in rows if table.is_dir() else ():
+        row["cost"] = str(sd.load_plan(table / f"{_name(row)}.plan.json").cost)
     return [
         Known(_name(row), _loader(row, folder, instances), float(row.get("reference") or row["cost"]))
         for row in rows

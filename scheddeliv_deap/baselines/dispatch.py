@@ -15,8 +15,8 @@ from scheddeliv_deap.search.construction import Construction
 from scheddeliv_deap.timing.layers import plan_of
 from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
 
-# The number of places that each order tries.
-TRIES = 4
+# The number of places that each order tries. Among many steps that wait for each other, each takes long.
+TRIES, TRIES_AMONG_MANY, MANY_STEPS = 4, 2, 1500
 # While orders are left over, the rule starts again with those counting as more urgent: the most attempts,
 # and the most steps that they place in all.
 MOST_ATTEMPTS, STEPS_RETRIED = 20, 1000
@@ -51,10 +51,11 @@ def _plans(instance: Instance, seed: int, attempts: int) -> Dispatched:
     ranks, orders = _urgency_ranks(instance), problem_of(instance).orders
     if seed:
         ranks = ranks + np.random.RandomState(seed).normal(0, NOISE * len(ranks), len(ranks))
+    tries = TRIES_AMONG_MANY if instance._has_steps and len(instance._steps) > MANY_STEPS else TRIES
     tried: list[tuple[Construction, list[int]]] = []
     for attempt in range(min(attempts, 1 + STEPS_RETRIED // len(instance._steps))):
         construction = Construction(instance, seed=seed + attempt * len(ranks))
-        left = construction.add(ranks.argsort(kind="stable").tolist(), TRIES)
+        left = construction.add(ranks.argsort(kind="stable").tolist(), tries)
         tried.append((construction, [order for order in left if orders["soonest"][order] < NEVER]))
         if not tried[-1][1]:
             break
@@ -64,7 +65,7 @@ def _plans(instance: Instance, seed: int, attempts: int) -> Dispatched:
     best.drop_unprofitable(range(len(ranks)))
     plan = plan_of(instance, best.graph)
     if required := [order for order in left if not orders["is_optional"][order]]:
-        best.add(required, TRIES, may_break_rules=True)
+        best.add(required, tries, may_break_rules=True)
         complete = plan_of(instance, best.graph)
         return Dispatched(plan, complete, complete)
     return Dispatched(plan, plan, full)

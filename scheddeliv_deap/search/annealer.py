@@ -157,7 +157,7 @@ class Annealer:
             for kind in VIOLATIONS:
                 setattr(graph.penalties, kind, factor * getattr(graph.penalties, kind))
             run(Stage(1.0, 1.0, min(bursts // 4 + 1, 1 + DESCENT_MOVES * len(region) // BURST)))
-            if not graph.actual.faults:
+            if not graph.actual.faults or (graph.has_steps and is_cancelled()):
                 break
         return search.best.genes[0, :]
 

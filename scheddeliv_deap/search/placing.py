@@ -97,7 +97,9 @@ def remove_misplaced(graph: Graph, index: int) -> None:
             operation = graph.operations[step]
             if operation.machine == NONE:
                 continue
-            too_early = planned_fresh_from(graph, step, ready) - operation.finish
+            too_early = (
+                planned_fresh_from(graph, step, ready) - operation.finish if graph.has_shelf_lives else 0.0
+            )
             too_late = operation.finish - ready + (graph.links[step].least_tail if graph.has_steps else 0.0)
             if too_late > LEEWAY or too_early > graph.processing[step][operation.machine]:
                 remove_operation(graph, step)

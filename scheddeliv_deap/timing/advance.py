@@ -61,6 +61,8 @@ def earliest_work(graph: Graph, machine: int, clock: float, duration: float) -> 
 
 @inline
 def earliest_finish(graph: Graph, machine: int, clock: float, duration: float) -> float:
+    if len(graph.downtime) == 0:
+        return clock + duration
     return earliest_work(graph, machine, clock, duration)[1]
 
 

@@ -158,22 +158,20 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
 def sum_operations(graph: Graph, estimates: Estimates, machine: int) -> None:
     """A step is urgent if it is overdue, or the last of its trip to finish."""
     sequence, length = graph.sequences[machine], graph.queues[machine].length
+    steps, operations, sums = graph.steps, graph.operations, estimates.sequence_sums
     family, busy, total = START, 0.0, 0.0
     for position in range(length):
         step = sequence[position]
-        busy += setup_time(graph, machine, family, graph.steps[step].family) + graph.processing[step][machine]
-        estimates.sequence_sums[step].idle, family = (
-            graph.operations[step].finish - busy,
-            graph.steps[step].family,
-        )
+        busy += setup_time(graph, machine, family, steps[step].family) + graph.processing[step][machine]
+        sums[step].idle, family = operations[step].finish - busy, steps[step].family
     for position in range(length - 1, -1, -1):
         step = sequence[position]
-        operation, trip = graph.operations[step], graph.trips[graph.stops[graph.steps[step].order].trip]
+        operation, trip = operations[step], graph.trips[graph.stops[steps[step].order].trip]
         urgency = trip.ready_slope * (operation.finish >= trip.ready) + graph.penalties.overdue * (
             operation.overdue > 0
         )
         total += urgency
-        estimates.sequence_sums[step].urgency, estimates.sequence_sums[step].urgency_sum = urgency, total
+        sums[step].urgency, sums[step].urgency_sum = urgency, total
 
 
 @routine

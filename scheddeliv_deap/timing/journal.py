@@ -131,8 +131,9 @@ def roll_back(graph: Graph) -> None:
 
 @inline
 def number_steps(graph: Graph, machine: int, first: int) -> None:
+    positions, sequence = graph.positions, graph.sequences[machine]
     for position in range(first, graph.queues[machine].length):
-        graph.positions[graph.sequences[machine][position]] = position
+        positions[sequence[position]] = position
 
 
 @inline

@@ -37,10 +37,10 @@ def book_overdue(graph: Graph, operation: Operation, overdue: float, staleness: 
 @routine
 def time_queue(graph: Graph, machine: int) -> None:
     """Time the dirty operations, and those behind them for as long as their times change."""
-    queue, is_changed = graph.queues[machine], False
+    queue, sequence, is_changed = graph.queues[machine], graph.sequences[machine], False
     family, free = state_before(graph, machine, min(queue.first_dirty, queue.length))
     for position in range(queue.first_dirty, queue.length):
-        step = graph.sequences[machine][position]
+        step = sequence[position]
         operation, data = graph.operations[step], graph.steps[step]
         if operation.is_dirty or is_changed:
             keep(graph, operation)

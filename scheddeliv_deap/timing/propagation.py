@@ -104,8 +104,12 @@ def reset_trip(graph: Graph, index: int) -> None:
         order, stop = graph.orders[graph.routes[index][position]], graph.stops[graph.routes[index][position]]
         for step in range(order.first_step, order.end_step):
             operation = graph.operations[step]
-            wanted = max(0.0, fresh_finish(graph, step, stop.soonest) + LEEWAY + ROUNDING)
-            is_pushed = operation.is_delayed or operation.staleness > 0 or operation.least_finish > wanted
+            is_pushed = graph.has_delays and (
+                operation.is_delayed
+                or operation.staleness > 0
+                or operation.least_finish
+                > max(0.0, fresh_finish(graph, step, stop.soonest) + LEEWAY + ROUNDING)
+            )
             if operation.machine != NONE and (
                 is_pushed or operation.overdue > 0 or operation.finish > trip.deadline
             ):
