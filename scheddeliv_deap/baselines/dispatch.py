@@ -12,8 +12,9 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.search.construction import Construction
+from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.layers import plan_of
-from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
+from scheddeliv_deap.timing.problem import NEVER
 
 # The number of places that each order tries. Among many steps that wait for each other, each takes long.
 TRIES, TRIES_AMONG_MANY, MANY_STEPS = 4, 2, 1500

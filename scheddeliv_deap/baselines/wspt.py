@@ -17,7 +17,7 @@ from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_indices
 from scheddeliv_deap.model.steps import OrderStep
-from scheddeliv_deap.timing.problem import once_per_instance
+from scheddeliv_deap.timing.filling import once_per_instance
 
 
 def wspt(instance: Instance) -> Plan:
@@ -86,7 +86,7 @@ def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[lis
         for index, step in enumerate(instance._steps_of[instance.orders[order].id], firsts[order]):
             starts, family = busy_until, step.setup_family
             if sequenced:
-                arrival = max([step.release, *(finishes[key] + step.min_wait for key in step.predecessors)])
+                arrival = step.earliest_start(finishes)
                 starts = np.maximum(busy_until + [row.get(family, 0) for row in setups], arrival)
             ends = starts + processing[index]
             machine = ends.argmin()

@@ -6,7 +6,7 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.timing.problem import problem_of
+from scheddeliv_deap.timing.filling import problem_of
 
 
 class BaseModel(NamedTuple):

@@ -18,8 +18,8 @@ from scheddeliv_deap.model.plan import Plan, batches_of, plan_from_indices
 from scheddeliv_deap.model.postponing import postponed
 from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.timing.figures import measured
+from scheddeliv_deap.timing.filling import batch_ends, once_per_instance
 from scheddeliv_deap.timing.layers import plan_of
-from scheddeliv_deap.timing.problem import batch_ends, once_per_instance
 
 Groups = Sequence[Sequence[int]]
 

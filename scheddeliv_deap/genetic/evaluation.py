@@ -14,8 +14,9 @@ from scheddeliv_deap.model.features import is_day
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row
 from scheddeliv_deap.timing.figures import base_costs, graph_for, measured
+from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.plan_figures import PlanFigures, figures_in, new_arrays
-from scheddeliv_deap.timing.problem import NEVER, once_per_instance, problem_of
+from scheddeliv_deap.timing.problem import NEVER
 
 
 class _Pricer:

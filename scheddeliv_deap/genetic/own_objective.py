@@ -20,7 +20,7 @@ from scheddeliv_deap.search.fitting import Fit, fit_of
 from scheddeliv_deap.search.objective import WORST_VALUE, evaluate_row
 from scheddeliv_deap.search.objective_function import ObjectiveFunction
 from scheddeliv_deap.timing.figures import graph_for
-from scheddeliv_deap.timing.problem import problem_of
+from scheddeliv_deap.timing.filling import problem_of
 
 # An infeasible plan scores this or worse in each objective.
 INFEASIBLE = 10 * WORST_VALUE

@@ -24,11 +24,12 @@ def earliest_times(instance: Instance) -> tuple[Floats, Floats]:
     starts = np.array([step.release for step in steps], float)
     fresh = np.array([used_at[step.key.order] - step.shelf_life for step in steps])
     finishes = np.maximum((np.maximum(starts[:, None], free) + times).min(axis=1), fresh)
+    by_step = dict(zip(instance._steps, finishes.tolist(), strict=True))
     for index, step in enumerate(steps):
         if step.predecessors:
-            arrival = max(finishes[_index(index, step.key, key)] for key in step.predecessors) + step.min_wait
-            starts[index] = max(starts[index], arrival)
-            finishes[index] = max(finishes[index], (np.maximum(starts[index], free) + times[index]).min())
+            starts[index] = step.earliest_start(by_step)
+            finish = (np.maximum(starts[index], free) + times[index]).min()
+            finishes[index] = by_step[step.key] = max(finishes[index], finish)
     return starts, finishes
 
 

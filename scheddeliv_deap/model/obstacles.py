@@ -168,12 +168,11 @@ class _BestCase:
 
     def _earliest_work(self, order: Order) -> dict[OrderStep, tuple[float, float]]:
         """Each step's earliest start and its earliest finish, which may be on different machines."""
-        times: dict[OrderStep, tuple[float, float]] = {}
+        starts, finishes = dict[OrderStep, float](), dict[OrderStep, float]()
         for step in self._instance._steps_of[order.id]:
-            arrival = max([step.release, *(times[key][1] + step.min_wait for key in step.predecessors)])
-            start, finish = self._on_any_machine(step, arrival)
-            times[step.key] = start, max(finish, order.used_at - step.shelf_life)
-        return times
+            starts[step.key], finish = self._on_any_machine(step, step.earliest_start(finishes))
+            finishes[step.key] = max(finish, order.used_at - step.shelf_life)
+        return {key: (starts[key], finishes[key]) for key in starts}
 
     def _on_any_machine(self, step: FullStep, arrival: float) -> tuple[float, float]:
         instance, times, finish = self._instance, self._times[step.key], math.inf

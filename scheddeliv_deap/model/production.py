@@ -58,7 +58,7 @@ def timing_order(instance: Instance, plan: Plan) -> list[Batch]:
 def production(instance: Instance, plan: Plan, batches: list[Batch] | None = None) -> dict[OrderStep, Making]:
     """The plan may be a part, if it makes all that its steps come after. `batches` is its `timing_order`."""
     making: dict[OrderStep, Making] = {}
-    starts = starts_of(plan)
+    starts, finishes = starts_of(plan), dict[OrderStep, float]()
     states = {m: ("start", free) for m, free in zip(instance.machines, instance._free_from, strict=True)}
     for batch in batches or timing_order(instance, plan):
         machine, family = batch.machine, batch.steps[0].setup_family
@@ -66,12 +66,11 @@ def production(instance: Instance, plan: Plan, batches: list[Batch] | None = Non
         setup = instance._setup_between(machine, before, family)
         _, clock = earliest_work(downtime, clock, setup)
         for step in batch.steps:
-            arrivals = [making[key].finish + step.min_wait for key in step.predecessors]
-            clock = max(clock, step.release, starts.get(step.key, 0), *arrivals)
+            clock = max(clock, step.earliest_start(finishes), starts.get(step.key, 0))
         start, finish = earliest_work(downtime, clock, batch.duration)
         states[machine] = family, finish
         for step in batch.steps:
-            making[step.key] = Making(machine, setup, start, finish, batch)
+            making[step.key], finishes[step.key] = Making(machine, setup, start, finish, batch), finish
     return making
 
 

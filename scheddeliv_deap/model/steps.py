@@ -1,7 +1,7 @@
 """Steps with all their defaults filled in. An order without `steps` is one such step."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -44,6 +44,11 @@ class FullStep(NamedTuple):
     def title(self) -> str:
         """What lists call it within its order."""
         return self.name or f"step {self.key.step}"
+
+    def earliest_start(self, finishes: Mapping[OrderStep, float]) -> float:
+        """As far as its release allows, and those of its predecessors that have one of these `finishes`."""
+        arrivals = (finishes[key] + self.min_wait for key in self.predecessors if key in finishes)
+        return max([self.release, *arrivals])
 
     def __str__(self) -> str:
         order = f"order {self.key.order!r}"

@@ -125,6 +125,7 @@ def whole_plan(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
 
 def _order(situation: Situation, order: Order, free: list[float]) -> Order:
     steps, making, begun = situation.instance._steps_of[order.id], situation.making, situation.begun
+    finishes = {step.key: making[step.key].finish for step in steps if step.key in begun}
 
     def fields(number: int, record: Order | Step) -> dict[str, Any]:
         step = steps[number - 1]
@@ -137,17 +138,16 @@ def _order(situation: Situation, order: Order, free: list[float]) -> Order:
         if step.key in begun:
             return own | {
                 "processing": (*[None] * len(free), 0),
-                "release": making[step.key].finish,
+                "release": finishes[step.key],
                 "shelf_life": math.inf,
             }
         times = (time if end < math.inf else None for time, end in zip(step.processing, free, strict=True))
-        arrivals = [making[key].finish + step.min_wait for key in step.predecessors if key in begun]
         return own | {
             "processing": (*times, None),
-            "release": max(step.release, situation.record.now, *arrivals),
+            "release": max(step.earliest_start(finishes), situation.record.now),
         }
 
-    expiries = [making[step.key].finish + step.shelf_life for step in steps if step.key in begun]
+    expiries = [finishes[step.key] + step.shelf_life for step in steps if step.key in begun]
     return replace(with_step_fields(order, fields), latest=min([order.latest, *expiries]))
 
 

@@ -19,11 +19,12 @@ from scheddeliv_deap.search.state import Place, Search
 from scheddeliv_deap.timing.advance import advance_machine, departure_time
 from scheddeliv_deap.timing.edits import insert_operation, list_unserved, remove_stops
 from scheddeliv_deap.timing.estimates import update_prices
+from scheddeliv_deap.timing.filling import problem_of
 from scheddeliv_deap.timing.graph import Graph, new_graph, penalised
 from scheddeliv_deap.timing.journal import commit, roll_back
 from scheddeliv_deap.timing.layers import layers_of, load_layers, retime
 from scheddeliv_deap.timing.machines import state_before
-from scheddeliv_deap.timing.problem import LEEWAY, NEVER, NONE, problem_of
+from scheddeliv_deap.timing.problem import LEEWAY, NEVER, NONE
 from scheddeliv_deap.timing.propagation import propagate, relax
 
 # The penalty on an order's worth of violation, in temperature scales.

@@ -16,8 +16,9 @@ from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row, va
 from scheddeliv_deap.search.objective_function import ObjectiveFunction
 from scheddeliv_deap.search.scales import typical
 from scheddeliv_deap.timing.figures import graph_for
+from scheddeliv_deap.timing.filling import problem_of
 from scheddeliv_deap.timing.plan_figures import ARRAYS, new_arrays
-from scheddeliv_deap.timing.problem import NEVER, problem_of
+from scheddeliv_deap.timing.problem import NEVER
 
 SUMS = (
     *("cost", "delivery", "lateness", "skipped", "fixed", "driving_cost"),

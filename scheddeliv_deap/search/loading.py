@@ -15,9 +15,10 @@ from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.scales import Scales, scales_of
 from scheddeliv_deap.search.state import Search
 from scheddeliv_deap.timing.estimates import sum_stops
+from scheddeliv_deap.timing.filling import problem_of
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, new_graph
 from scheddeliv_deap.timing.layers import layers_of, load_layers, retime
-from scheddeliv_deap.timing.problem import NEVER, NONE, Problem, problem_of
+from scheddeliv_deap.timing.problem import NEVER, NONE, Problem
 
 # See `Search.by_time`.
 BY_TIME = 0.7

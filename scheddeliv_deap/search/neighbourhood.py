@@ -13,8 +13,9 @@ from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.state import Search
 from scheddeliv_deap.timing.advance import advance_vehicle, time_warp
 from scheddeliv_deap.timing.estimates import new_estimates
+from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.graph import Graph
-from scheddeliv_deap.timing.problem import NEVER, Problem, once_per_instance, problem_of
+from scheddeliv_deap.timing.problem import NEVER, Problem
 
 # Each order has so many neighbours. Waiting counts in nearness by this share.
 NEIGHBOURS, WAITING_IN_NEARNESS = 32, 0.2

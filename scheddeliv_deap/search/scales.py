@@ -9,7 +9,8 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import features
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.neighbourhood import neighbours_of
-from scheddeliv_deap.timing.problem import NEVER, Problem, once_per_instance, problem_of
+from scheddeliv_deap.timing.filling import once_per_instance, problem_of
+from scheddeliv_deap.timing.problem import NEVER, Problem
 
 # The shares that count in the temperature: of a fixed cost or a machine's, and at least of all late costs.
 FIXED_COST_SHARE, LEAST_LATE_SHARE = 0.25, 0.1

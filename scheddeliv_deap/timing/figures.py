@@ -13,11 +13,12 @@ from scheddeliv_deap.model.features import most_trips
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.timing.advance import excess_load, fresh_finish, late_cost, time_warp
 from scheddeliv_deap.timing.changes import duty_changes, queue_changes
+from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.graph import Graph, new_graph, pop
 from scheddeliv_deap.timing.journal import mark_operation, mark_trip
 from scheddeliv_deap.timing.layers import Layers, all_skip_costs, layers_of, load_layers
 from scheddeliv_deap.timing.machines import delay
-from scheddeliv_deap.timing.problem import NONE, Problem, Terms, once_per_instance, problem_of
+from scheddeliv_deap.timing.problem import NONE, Problem, Terms
 from scheddeliv_deap.timing.propagation import time_machines
 from scheddeliv_deap.timing.vehicles import made_by, sum_route, time_deliveries, time_duty
 

@@ -12,9 +12,9 @@ import scheddeliv_deap as sd
 from scheddeliv_deap.search.moves.choices import quick_machine
 from scheddeliv_deap.search.neighbourhood import neighbours_of, new_search
 from scheddeliv_deap.search.params import DEFAULT_PARAMS
+from scheddeliv_deap.timing.filling import problem_of
 from scheddeliv_deap.timing.graph import LOAD_TABLE, new_graph
 from scheddeliv_deap.timing.load_table import set_ready_time
-from scheddeliv_deap.timing.problem import problem_of
 
 
 @given(st.lists(st.integers(0, 200), min_size=1, max_size=5), st.sampled_from([0.5, 20.0, 1000.0]))

@@ -29,7 +29,7 @@ from scheddeliv_deap.genetic.selection import REPLACEMENTS, Roulette
 from scheddeliv_deap.genetic.toolbox import Toolbox
 from scheddeliv_deap.solving.engines.engine import Engine, State
 from scheddeliv_deap.storage.snapshot import Snapshot
-from scheddeliv_deap.timing.problem import problem_of
+from scheddeliv_deap.timing.filling import problem_of
 
 CROSSOVERS: dict[Callable[..., Any], int] = {
     crossover.cx_pmx: crossover.PMX,
