@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.model.instance import Instance
     from scheddeliv_deap.model.plan import Plan, Route
     from scheddeliv_deap.model.pricing import Pricing, check
-    from scheddeliv_deap.model.records import Location, Order, Step, Vehicle
+    from scheddeliv_deap.model.records import Break, Location, Order, Plant, Step, Vehicle
     from scheddeliv_deap.model.steps import OrderStep
     from scheddeliv_deap.model.timetable import TimetableEntry
     from scheddeliv_deap.replanning.record import Changes
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Break",
     "Changes",
     "CostParts",
     "Downtime",
@@ -61,6 +62,7 @@ __all__ = [
     "OrderStep",
     "Plan",
     "PlanFigures",
+    "Plant",
     "Pricing",
     "Progress",
     "Result",
@@ -116,7 +118,7 @@ _HOMES = {
     "model.instance": ("Instance",),
     "model.plan": ("Plan", "Route"),
     "model.pricing": ("Pricing", "check"),
-    "model.records": ("Location", "Order", "Step", "Vehicle"),
+    "model.records": ("Break", "Location", "Order", "Plant", "Step", "Vehicle"),
     "model.steps": ("OrderStep",),
     "model.timetable": ("TimetableEntry",),
     "replanning.record": ("Changes",),

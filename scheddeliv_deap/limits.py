@@ -19,3 +19,4 @@ MAX_NESTING = 20
 MAX_VALUES = 30_000_000
 # The rows of a table, or the lists and objects of a JSON file.
 MAX_ROWS = 1_100_000
+MAX_PLANTS, MAX_UNITS, MAX_WINDOWS, MAX_BREAKS = 100, 20, 100, 50

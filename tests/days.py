@@ -3,8 +3,10 @@
 import itertools
 import math
 import random
+import re
 from dataclasses import replace
 
+import numpy as np
 from proofs import refined
 from support import arrangements, is_refused, mixed_instance, seeds
 
@@ -33,6 +35,18 @@ STEP_FIELDS = {
     "load": lambda rng: rng.choice([None, 0, 1, 2]),
     "shelf_life": lambda rng: rng.choice([None, None, rng.randint(50, 150)]),
 }
+# Format 3's fields for delivery. All times are whole, so a break's best start is too.
+DELIVERY_FIELDS = {
+    "parking": lambda rng: rng.choice([0, rng.randint(1, 12)]),
+    "pickup": lambda rng: rng.choice([0, rng.randint(0, 6)]),
+}
+FLEET_FIELDS = {
+    "max_duration": lambda rng: rng.choice([math.inf, rng.randint(40, 120), rng.randint(100, 300)]),
+    "max_orders": lambda rng: rng.choice([math.inf, rng.randint(1, 4)]),
+    "travel_factor": lambda rng: rng.choice([1, 1, 2]),
+    "profile": lambda rng: rng.choice([None, "bicycle"]),
+}
+FLEET_RULES = (*DELIVERY_FIELDS, *FLEET_FIELDS, "breaks", "windows", "units", "plants", "addresses")
 # No small day's plan needs a later time.
 HORIZON = 2500
 
@@ -109,6 +123,79 @@ def step_instances(**sizes):
     return seeds.map(lambda seed: step_instance(seed, **sizes)).filter(lambda one: not is_refused(one))
 
 
+def with_fleet_rules(instance, rules=None):
+    """These of FLEET_RULES, or a random mix."""
+    rng = random.Random(f"fleet {instance.orders}")
+    share = rng.choice([0.2, 0.4, 0.8])
+    chosen = set(rules or [name for name in FLEET_RULES if rng.random() < share] or ["breaks"])
+    plants, count = 1 + ("plants" in chosen), len(instance.orders)
+
+    def drawn(fields):
+        return {name: draw(rng) for name, draw in fields.items() if name in chosen}
+
+    def in_units(amount, most):
+        return (
+            {"kg": amount, "crates": rng.randint(most // 2, most)} if "units" in chosen and amount else amount
+        )
+
+    def order_with(order):
+        fields = drawn(DELIVERY_FIELDS)
+        fields |= {"size": in_units(order.size, 3), "pickup": in_units(fields.get("pickup", 0), 3)}
+        if "windows" in chosen and rng.random() < 0.7:
+            times = sorted(rng.sample(range(260), 2 * rng.randint(2, 3) - 1))
+            times.append(times[-1] + rng.choice([20, 400]))
+            fields |= {
+                "windows": list(zip(times[::2], times[1::2], strict=True)),
+                "earliest": 0,
+                "latest": math.inf,
+            }
+        return replace(order, **fields)
+
+    def vehicle_with(vehicle):
+        breaks, time = [], 0
+        for _ in range(rng.choice([0, 1, 1, 1, 2]) if "breaks" in chosen else 0):
+            earliest, leeway = (
+                time + rng.randint(0, 110),
+                rng.choice([0, rng.randint(5, 25 if breaks else 50)]),
+            )
+            breaks.append(sd.Break(earliest, earliest + leeway, rng.randint(5, 30)))
+            time = earliest + leeway + breaks[-1].duration
+        rng.shuffle(breaks)
+        plant, capacity = rng.choice("AB") if plants > 1 else None, in_units(vehicle.capacity, 2 * count + 2)
+        return replace(vehicle, **drawn(FLEET_FIELDS), breaks=breaks, plant=plant, capacity=capacity)
+
+    def matrix(times):
+        places = [0] * plants + [
+            rng.choice([k, 1]) if "addresses" in chosen else k for k in range(1, count + 1)
+        ]
+        times = times[np.ix_(places, places)]
+        if plants > 1:
+            times[1], times[:, 1] = ([rng.randint(0, 40) for _ in places] for _ in range(2))
+        return times
+
+    machines = [instance.machines[k::2] + instance.machines[:1] * (rng.random() < 0.3) for k in (0, 1)]
+    other = np.array([[rng.randint(0, 40) for _ in range(count + 1)] for _ in range(count + 1)], float)
+    return replace(
+        instance,
+        orders=list(map(order_with, instance.orders)),
+        vehicles=list(map(vehicle_with, instance.vehicles)),
+        plants=[sd.Plant(id=name, machines=own) for name, own in zip("AB", machines, strict=True)]
+        * (plants > 1),
+        travel=matrix(np.where(np.eye(count + 1), 0, instance.travel_times)),
+        profiles={"bicycle": matrix(other)} if "profile" in chosen else {},
+    )
+
+
+def fleet_instance(seed, orders=3, machines=2, vehicles=2, rules=None):
+    return with_fleet_rules(
+        (day_instance if seed % 3 else mixed_instance)(seed, orders, machines, vehicles), rules
+    )
+
+
+def fleet_instances(**sizes):
+    return seeds.map(lambda seed: fleet_instance(seed, **sizes)).filter(lambda one: not is_refused(one))
+
+
 def with_terms(instance, terms=TERMS):
     """Some of these terms, each with a weight that may or may not outweigh the usual cost."""
     rng = random.Random(repr(instance.orders))
@@ -137,23 +224,69 @@ def faults_on(instance):
 def least_cost(instance):
     """The least cost over every feasible plan, with any idle time; or infinity if there is none."""
     best = math.inf
-    for plan in all_plans(instance):
-        best = min(best, cost_with_idle_time(instance, plan, best))
+    if not any(vehicle.breaks for vehicle in instance.vehicles):
+        for plan in all_plans(instance):
+            best = min(best, cost_with_idle_time(instance, plan, best))
+        return best
+    # No plan costs less with its breaks than without.
+    restless = replace(instance, vehicles=[replace(vehicle, breaks=()) for vehicle in instance.vehicles])
+    bounds = [(sd.check(restless, plan).cost, plan) for plan in all_plans(instance)]
+    for bound, plan in sorted((pair for pair in bounds if pair[0] is not None), key=lambda pair: pair[0]):
+        if bound < best and cost_with_idle_time(restless, plan, best) < best:
+            best = min(best, cost_with_breaks(instance, plan, best))
     return best
 
 
+def cost_with_breaks(instance, plan, ceiling=math.inf):
+    """The least over all whole starts."""
+    used = [each for each in instance.vehicles if any(route.vehicle == each.id for route in plan.routes)]
+    starts = [
+        list(itertools.product(*(range(b.earliest, b.latest + 1) for b in each.breaks))) for each in used
+    ]
+    best = ceiling
+    for chosen in itertools.product(*map(_worth_trying(instance, plan), used, starts)):
+        breaks = {each.id: own for each, own in zip(used, chosen, strict=True)}
+        best = min(best, cost_with_idle_time(instance, replace(plan, breaks=breaks), best))
+    return best if best < ceiling else math.inf
+
+
+def _worth_trying(instance, plan):
+    """Without shelf lives or terms, no vehicle affects another, so each needs only its own best starts."""
+
+    def starts_for(vehicle, starts):
+        if instance.objective or any(step.shelf_life < math.inf for step in instance._steps.values()):
+            return starts
+        fleet = [each if each is vehicle else replace(each, breaks=()) for each in instance.vehicles]
+        alone = replace(instance, vehicles=fleet)
+        return [
+            min(starts, key=lambda own: cost_with_idle_time(alone, replace(plan, breaks={vehicle.id: own})))
+        ]
+
+    return starts_for
+
+
 def cost_with_idle_time(instance, plan, ceiling=math.inf):
-    """Delay steps until none is stale or waits too long. That lowers no cost, and mends nothing else."""
+    """Delay steps and first trips until no limit on a wait or a day is passed. That lowers no cost."""
     while True:
         pricing = sd.check(instance, plan)
         if pricing.cost is None or pricing.cost >= ceiling:
             return math.inf
         if not pricing.violations:
             return pricing.cost
-        if any(
-            "shelf life" not in fault and "over its max_wait" not in fault for fault in pricing.violations
+        if not all(
+            re.search("shelf life|over its max_(wait|duration)", fault) for fault in pricing.violations
         ):
             return math.inf
+        for breach in (breach for breach in pricing._breaches if breach.field == "max_duration"):
+            trips = [trip for trip in pricing._trips if trip.vehicle.id == breach.owner]
+            vehicle, departure = trips[0].vehicle, trips[0].stops[0].departure
+            # After all of these, the vehicle has no reason to wait.
+            times = [rest.end for rest in trips[0].breaks] + [entry.finish for entry in pricing.entries]
+            if trips[0].loading_from > max([*times, *(order._windows[-1][0] for order in instance.orders)]):
+                return math.inf
+            first = next(route for route in plan.routes if route.vehicle == vehicle.id)
+            later = replace(first, departure=departure + breach.needed - vehicle.max_duration)
+            plan = replace(plan, routes=[later if route is first else route for route in plan.routes])
         used_at, starts = {order.id: order.used_at for order in instance.orders}, starts_of(plan)
         for entry in pricing.entries:
             if entry.finish > HORIZON:

@@ -1,7 +1,8 @@
 """W_SPT, the thesis's baseline (section 3.3), and its fairer variant W_SPT-nearest.
 
 Both heed what each machine can make, set-ups, releases and, where they can, capacities. They ignore
-windows and the rules of a working day. They make an order's steps one after another, and share no batch.
+windows, plants, pickups and the rules of a working day. They make an order's steps one after another, and
+share no batch.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.best_case import by_order, first_steps
+from scheddeliv_deap.model.carrying import loads_of
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import is_sequenced
 from scheddeliv_deap.model.instance import Instance
@@ -45,13 +47,13 @@ def _with_own_weights(instance: Instance) -> tuple[list[list[int]], list[Indices
 
 
 def _routes(instance: Instance, loads: list[Indices], weights: Floats) -> list[list[int]]:
-    routes = []
-    for load in loads:
-        waiting, here, route = load, 0, []
+    routes, first = [], len(instance._plants)
+    for load, vehicle in zip(loads, instance.vehicles, strict=False):
+        waiting, here, route = load, instance._plant_indices[vehicle.plant], []
         while len(waiting):
-            best = _per_weight(instance.travel_times[here, waiting + 1], weights[waiting]).argmin()
+            best = _per_weight(instance.travel_times[here, waiting + first], weights[waiting]).argmin()
             route.append(int(waiting[best]))
-            waiting, here = np.delete(waiting, best), route[-1] + 1
+            waiting, here = np.delete(waiting, best), route[-1] + first
         routes.append(route)
     return routes
 
@@ -101,14 +103,16 @@ def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[lis
 
 def _within_capacities(instance: Instance, loads: list[Indices]) -> list[Indices]:
     """An order that does not fit goes to the next vehicle with room, or else stays."""
-    room = np.array([vehicle.capacity for vehicle in instance.vehicles], float) + TOLERANCE / 2
+    _, sizes, _, capacities = loads_of(instance)
+    room = capacities + TOLERANCE / 2
     if np.isinf(room).all():
         return loads
     fitted: list[list[int]] = [[] for _ in room]
     for own, load in enumerate(loads):
         for order in load:
-            size = instance.orders[order].size
-            vehicle = own if size <= room[own] else (own + np.roll(room >= size, -own).argmax()) % len(room)
+            size, vehicle = sizes[order], own
+            if (size > room[own]).any():
+                vehicle = (own + np.roll((room >= size).all(axis=1), -own).argmax()) % len(room)
             fitted[vehicle].append(order)
             room[vehicle] -= size
     return [np.array(load, np.int64) for load in fitted]

@@ -13,6 +13,7 @@ from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
 from scheddeliv_deap.bounds.driving import driving_bounds
 from scheddeliv_deap.bounds.makespan import least_makespan
+from scheddeliv_deap.bounds.relaxation import relaxed
 from scheddeliv_deap.bounds.trip_costs import trip_cost_bounds
 from scheddeliv_deap.bounds.vehicle_costs import least_fixed_costs, travel_cost_shares
 from scheddeliv_deap.generators.random_instance import generate
@@ -39,6 +40,12 @@ class LowerBound:
     """It starts as a cheap bound that needs no compiled code. No feasible plan costs less."""
 
     def __init__(self, instance: Instance) -> None:
+        blocked = {
+            each.order
+            for each in obstacles(instance, [o for o in instance.orders if o.skip_cost is not None])
+        }
+        self._is_provable, self.has_quick_proof = _is_provable(instance), _has_quick_proof(instance)
+        instance = relaxed(instance)
         self._instance, self._ceiling = instance, math.inf
         orders = instance.orders
         weight, earliest, due, late_cost = np.array(
@@ -50,7 +57,6 @@ class LowerBound:
         drive = travel.quickest_drives(instance)[1:]
         ready = by_order(instance, np.maximum, earliest_times(instance)[1])
         is_servable, is_required = ready + drive < math.inf, skip_cost == math.inf
-        blocked = {each.order for each in obstacles(instance, [o for o in orders if o.skip_cost is not None])}
         is_servable &= np.array([order.id not in blocked for order in orders])
         drive = np.where(is_servable, drive, 0)
         leaving = np.maximum(np.where(is_servable, ready, 0), min(v.shift_start for v in instance.vehicles))
@@ -75,7 +81,6 @@ class LowerBound:
             self._departures = departure_bounds(weight, _one_step_each(instance), ready, most_trips(instance))
             self._departure = next(self._departures)
         self._longest_step = 0.0
-        self.has_quick_proof = _has_quick_proof(instance)
 
     @property
     def _value(self) -> float:
@@ -104,12 +109,11 @@ class LowerBound:
         return True
 
     def _refinements(self) -> Iterator[object]:
-        instance = self._instance
         if self.has_quick_proof:
             yield from self._proof()
             return
         yield from zip_longest(self._delivery_steps(), self._vehicle_steps())
-        if _is_provable(instance):
+        if self._is_provable:
             yield from self._proof()
 
     def _delivery_steps(self) -> Iterator[None]:

@@ -10,7 +10,7 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.bounds import ng_routes
 from scheddeliv_deap.bounds.load_units import best_unit, in_units
-from scheddeliv_deap.bounds.vehicle_costs import capacities_of
+from scheddeliv_deap.bounds.vehicle_costs import capacities_of, sizes_of
 from scheddeliv_deap.bounds.volume import ascent
 from scheddeliv_deap.model.instance import Instance
 
@@ -47,7 +47,7 @@ def trip_cost_bounds(
 
     An order may be left out at its entry in `skip_costs`, which the bound then includes.
     """
-    sizes = np.array([order.size for order in instance.orders], float)
+    sizes = sizes_of(instance)
     kinds = _trip_kinds(instance, sizes, with_fixed_costs)
     if len(kinds) > MOST_KINDS:
         return

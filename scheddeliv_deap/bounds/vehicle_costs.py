@@ -7,21 +7,26 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.carrying import loads_of
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 
 
+def sizes_of(instance: Instance) -> Floats:
+    """In the scarcest unit."""
+    return loads_of(instance).sizes[:, 0]
+
+
 def capacities_of(instance: Instance) -> Floats:
     """The most that each vehicle can have aboard, with a margin for rounding."""
-    total = math.fsum(order.size for order in instance.orders)
-    stated = np.array([vehicle.capacity for vehicle in instance.vehicles], float)
-    return (np.minimum(stated, total) + 2 * TOLERANCE) * (1 + 1e-12)
+    loads = loads_of(instance)
+    return (np.minimum(loads.capacities[:, 0], math.fsum(loads.sizes[:, 0])) + 2 * TOLERANCE) * (1 + 1e-12)
 
 
 def least_fixed_costs(instance: Instance) -> float:
     """A lower bound on the fixed costs of the vehicles needed for the orders that must be served."""
-    sizes = [order.size for order in instance.orders if order.skip_cost is None]
-    if not sizes:
+    sizes = sizes_of(instance)[[order.skip_cost is None for order in instance.orders]]
+    if not len(sizes):
         return 0.0
     load, costs = math.fsum(sizes), np.array([vehicle.fixed_cost for vehicle in instance.vehicles], float)
     capacities = capacities_of(instance) * [vehicle.max_trips or len(sizes) for vehicle in instance.vehicles]
@@ -37,7 +42,7 @@ def travel_cost_shares(instance: Instance) -> list[Floats]:
     rates = np.array([vehicle.travel_cost for vehicle in instance.vehicles], float)
     if not rates.all():
         return [np.zeros(len(instance.orders))]
-    sizes = np.array([order.size for order in instance.orders], float)
+    sizes = sizes_of(instance)
     reach = travel.least_driving(instance, instance.return_to_depot)[1:]
     # A trip is at least as long as the way to its farthest order, and so as the mean way, by size.
     radial = np.where(reach < math.inf, reach, 0) * sizes * (rates / capacities_of(instance)).min()
@@ -47,12 +52,14 @@ def travel_cost_shares(instance: Instance) -> list[Floats]:
 
 def forced_skip_costs(instance: Instance, left_out: Container[str]) -> float:
     """The least skip costs of the orders that all trips together have no room for, those `left_out` aside."""
-    room = sum(v.capacity * (v.max_trips or math.inf) for v in instance.vehicles if v.capacity)
-    orders = [order for order in instance.orders if order.size and order.id not in left_out]
-    room -= sum(order.size for order in orders if order.skip_cost is None)
+    capacities = zip(loads_of(instance).capacities[:, 0].tolist(), instance.vehicles, strict=True)
+    room = sum(capacity * (vehicle.max_trips or math.inf) for capacity, vehicle in capacities if capacity)
+    sizes = zip(sizes_of(instance).tolist(), instance.orders, strict=True)
+    orders = [(size, order.skip_cost) for size, order in sizes if size and order.id not in left_out]
+    room -= sum(size for size, skip_cost in orders if skip_cost is None)
     # The room goes to the orders with the highest skip cost for their size, and one may take it in part.
     total = 0.0
-    for rate, size in sorted(((o.skip_cost / o.size, o.size) for o in orders if o.skip_cost), reverse=True):
+    for rate, size in sorted(((cost / size, size) for size, cost in orders if cost), reverse=True):
         total += rate * min(size, max(0, size - room))
         room -= size
     return total

@@ -214,7 +214,9 @@ def _generate(parser: argparse.ArgumentParser) -> None:
         help="some of eligibility, release, setups, capacity, unload, windows, due, vehicle-costs, return and"
         " great-circle, or all for those ten; some of trips, loading, shifts, downtime, shelf-life, skills,"
         " skip, notes and roads, or day for all so far; some of steps, batches, max-wait and used-at;"
-        " or shop for every one (default: none)",
+        " or shop for all so far; some of travel-factors, parking, plants, breaks, second-windows, units,"
+        " pickups, max-orders and max-duration, or fleet for those and day; or whole for every one"
+        " (default: none)",
     )
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
     add("--out", metavar="FILE", help="a new file (default: standard output)")

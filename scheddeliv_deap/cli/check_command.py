@@ -38,7 +38,7 @@ def execute(arguments: Namespace) -> int:
     if not pricing.violations:
         print(f"{'Apart from that, the' if overruns else 'The'} plan keeps every rule.")
     breaches = (*overruns, *pricing._breaches)
-    lists = Lists(with_limits(instance, record.true_limits), pricing.entries, pricing._making, breaches)
+    lists = Lists(with_limits(instance, record.true_limits), pricing, breaches)
     for line in expiry_lines(lists):
         print(line)
     if other := sheets_not_read(arguments.plan, plan):

@@ -3,6 +3,7 @@
 import math
 import os
 from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ from scheddeliv_deap.formats.sheets.table import Table
 from scheddeliv_deap.formats.sheets.times import start_time_in
 from scheddeliv_deap.formats.sheets.titles import DOWNTIME
 from scheddeliv_deap.formats.sheets.travel import read_travel
+from scheddeliv_deap.model.amounts import PLAIN, by_unit
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
@@ -57,7 +59,8 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     with within(draft.source):
         instance = with_daily_downtime(_instance(draft, name, settings, options), draft.daily_downtime)
     if roads:
-        instance = on_roads(instance, roads, draft.places, bool(options.allow_unserved))
+        places = [*(draft.plant_places or draft.places[:1]), *draft.places[1:]]
+        instance = on_roads(instance, roads, places, bool(options.allow_unserved))
     plausibility.question_sizes(draft, instance.vehicles)
     instance = pinned(instance, draft.pins)
     if "objective" in settings and options.objective is None:
@@ -163,10 +166,9 @@ def _add_further_tables(draft: Draft, tables: dict[str, Table], conventions: Con
 
 def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Options) -> Instance:
     fleet = draft.fleet or _plain_fleet(draft, settings.get("vehicles"), options)
-    if draft.closing_time is not None and options.is_for_distance:
-        fleet = [replace(each, shift_end=min(each.shift_end, draft.closing_time)) for each in fleet]
-    elif draft.closing_time is not None:
-        closing = figure(draft.closing_time)
+    fleet = [_within_hours(vehicle, draft, options.is_for_distance) for vehicle in fleet]
+    if draft.closing_times and not options.is_for_distance:
+        closing = figure(max(draft.closing_times.values()))
         warn(draft.source, f"the depot's closing time, {closing}, is ignored: vehicles need not be back")
     speed = (
         1
@@ -178,7 +180,8 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
         machines=tuple(draft.machines),
         vehicles=tuple(fleet),
         orders=tuple(Order(**order) for order in draft.orders),
-        depot=Location(**draft.depot),
+        depot=Location() if draft.plants else Location(**draft.depot),
+        plants=tuple(replace(each, machines=each.machines or tuple(draft.machines)) for each in draft.plants),
         travel=draft.travel,
         speed=speed,
         return_to_depot=settings.get("return_to_depot", False),
@@ -194,6 +197,15 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
         ),
     )
     return instance.with_vehicles(settings.get("vehicles", len(fleet)))
+
+
+def _within_hours(vehicle: Vehicle, draft: Draft, must_return: bool) -> Vehicle:
+    """Those of its depot."""
+    if not draft.opening_times and not draft.closing_times:
+        return vehicle
+    start, end = draft.opening_times.get(vehicle.plant, 0), draft.closing_times.get(vehicle.plant, math.inf)
+    end = min(vehicle.shift_end, end) if must_return else vehicle.shift_end
+    return replace(vehicle, shift_start=max(vehicle.shift_start, start), shift_end=end)
 
 
 def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
@@ -241,11 +253,13 @@ def _plain_fleet(draft: Draft, count: int | None, options: Options) -> list[Vehi
     if count is None:
         count = draft.vehicles
     if count is None:
-        count = _enough(kind.capacity, [order.get("size", 1) for order in draft.orders])
+        count = _enough(by_unit(kind.capacity)[PLAIN], [order.get("size", 1) for order in draft.orders])
         warn(
             draft.source, f"no number of vehicles is stated, so it is {count}; give --vehicles N for another"
         )
-    return [replace(kind, id=vehicle.id) for vehicle in identical_vehicles(count)]
+    # Where nothing says where the vehicles are, the plants get them by turns.
+    plants = cycle([plant.id for plant in draft.plants if not kind.plant] or [kind.plant])
+    return [replace(kind, id=vehicle.id, plant=next(plants)) for vehicle in identical_vehicles(count)]
 
 
 def _enough(capacity: float, sizes: list[float]) -> int:

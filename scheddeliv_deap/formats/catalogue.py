@@ -267,7 +267,7 @@ def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
             raise InputError(f"{source}: {flag(name)} is for tables and routing files, and this is neither")
     changes = stated_settings(options)
     if roads := roads_in(changes, options):
-        places = [source] * (len(instance.orders) + 1)
+        places = [source] * (len(instance._plants) + len(instance.orders))
         instance = on_roads(instance, roads, places, bool(options.allow_unserved))
         changes = {name: value for name, value in changes.items() if name not in (*ROAD_OPTIONS, "speed")}
     if chosen := {name: changes.pop(name) for name in LISTS if name in changes}:

@@ -64,7 +64,7 @@ def _require_room(instance: Instance, usual: Mapping[str, Sequence[Downtime]]) -
 
 def _days_needed(instance: Instance, usual: Mapping[str, Sequence[Downtime]]) -> int:
     """Until the last time that an order names, and then for twice all that the busiest machine could get."""
-    times = [time for o in instance.orders for time in (o.earliest, o.latest, o.due, o.used_at)]
+    times = [time for o in instance.orders for time in (*o._windows[-1], o.due, o.used_at)]
     times += [*earliest_times(instance)[1], *(stops[-1].end for stops in instance.downtime.values())]
     work = instance._processing.sum(axis=0, where=instance._processing < math.inf)
     hours = [working_time(usual.get(machine, ()), 0, DAY) or math.inf for machine in instance.machines]

@@ -6,7 +6,7 @@ from typing import Any
 from scheddeliv_deap.formats.pins import Pin
 from scheddeliv_deap.formats.sheets.units import Unit
 from scheddeliv_deap.model.downtime import Downtime
-from scheddeliv_deap.model.records import Vehicle
+from scheddeliv_deap.model.records import Plant, Vehicle
 
 Setups = dict[str, dict[str, dict[str, float]]]
 
@@ -50,6 +50,9 @@ class Draft:
     name: str | None = None
     orders: list[dict[str, Any]] = field(default_factory=list)
     depot: dict[str, float] = field(default_factory=dict)
+    # With these, `depot` is the first one's place. One without machines has all.
+    plants: list[Plant] = field(default_factory=list)
+    plant_places: list[str] = field(default_factory=list)
     refused_of_depot: set[str] = field(default_factory=set)
     # What other tables may call the depot.
     depot_name: str = "depot"
@@ -88,4 +91,6 @@ class Draft:
     # By machine, the column that gives it a time per batch.
     batch_times: dict[str, str] = field(default_factory=dict)
     pins: list[Pin] = field(default_factory=list)
-    closing_time: float | None = None
+    # A routing file's depots' hours, by a vehicle's `plant`.
+    opening_times: dict[str | None, float] = field(default_factory=dict)
+    closing_times: dict[str | None, float] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from typing import Any
 from scheddeliv_deap.formats.documents import layout
 from scheddeliv_deap.formats.lists import Lists
 from scheddeliv_deap.model.roads import CREDIT, Line, Point, Shapes
-from scheddeliv_deap.roads.shapes import lines_along, points_of, tours_of
+from scheddeliv_deap.roads.shapes import lines_along, points_of
 
 FORMAT = 2
 
@@ -20,13 +20,14 @@ def geojson_text(lists: Lists, shapes: Shapes | None) -> str | None:
         return instance._clock.text(minutes) if instance._clock.shows(minutes) else minutes
 
     features = []
-    for trip, lines in zip(trips, lines_along(shapes, points, tours_of(instance, trips)), strict=True):
+    for trip, lines in zip(trips, lines_along(shapes, instance, trips), strict=True):
         first, orders = trip.stops[0], [entry.order for entry in trip.stops]
         facts = {"vehicle": first.vehicle, "trip": first.trip, "departure": time(first.departure)}
         features.append(_feature("LineString", _joined(lines), "route", **facts, orders=orders))
-    features.append(_feature("Point", points[0], "depot"))
+    for plant, point in zip(instance._plants, points, strict=False):
+        features.append(_feature("Point", point, "depot", **({"plant": plant.id} if plant.id else {})))
     entries = {entry.order: entry for entry in lists.entries}
-    for order, point in zip(instance.orders, points[1:], strict=True):
+    for order, point in zip(instance.orders, points[len(instance._plants) :], strict=True):
         facts = {"order": order.id}
         if entry := entries.get(order.id):
             facts |= {"vehicle": entry.vehicle, "trip": entry.trip, "stop": entry.stop}

@@ -6,6 +6,7 @@ from dataclasses import MISSING, fields
 from functools import lru_cache
 from typing import Any
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.documents import (
     Document,
@@ -17,12 +18,13 @@ from scheddeliv_deap.formats.documents import (
     typed,
 )
 from scheddeliv_deap.model.downtime import Downtime
-from scheddeliv_deap.model.features import is_day
+from scheddeliv_deap.model.features import has_delivery_rules, is_day
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.records import Location, Order, Step, Vehicle, identical_vehicles
+from scheddeliv_deap.model.records import Break, Location, Order, Plant, Step, Vehicle, identical_vehicles
 from scheddeliv_deap.model.validation import LARGEST
 
 FORMAT = 3
+NAMES = ("id", "family", "name", "plant", "profile")
 
 
 def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Instance:
@@ -32,7 +34,7 @@ def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Inst
     """
     document = parse_document(content, FORMAT)
     if is_for_roads:
-        document["travel"] = "great-circle"
+        document |= {"travel": "great-circle", "profiles": {}}
     if "routes" in document:
         raise InputError("this is a plan, where an instance is needed")
     names = [part.name for part in fields(Instance) if not part.name.startswith("_")]
@@ -52,6 +54,11 @@ def instance_from(content: bytes, name: str, is_for_roads: bool = False) -> Inst
         objective=document.get("objective", {}),
         batch_capacity=typed("batch_capacity", document.get("batch_capacity", {}), dict),
         just_in_time=typed("just_in_time", document.get("just_in_time", False), bool),
+        plants=_records("plants", document.get("plants", []), Plant),
+        profiles={
+            text("profiles", name): typed(f"profiles.{name}", matrix, list[list[float | None]])
+            for name, matrix in typed("profiles", document.get("profiles", {}), dict).items()
+        },
     )
 
 
@@ -72,6 +79,8 @@ def instance_text(instance: Instance) -> str:
         document["objective"] = {term: _short(float(weight)) for term, weight in instance.objective.items()}
     if depot := _stated(instance.depot):
         document["depot"] = depot
+    if instance.plants:
+        document["plants"] = [_stated(plant) for plant in instance.plants]
     document["orders"] = [_stated_order(order, instance.machines) for order in instance.orders]
     if instance.batch_capacity:
         document["batch_capacity"] = {
@@ -83,16 +92,23 @@ def instance_text(instance: Instance) -> str:
         document["downtime"] = {
             name: list(map(_stated_downtime, stops)) for name, stops in instance.downtime.items()
         }
-    document["travel"] = instance.travel if isinstance(instance.travel, str) else instance.travel.tolist()
-    if instance._lacks_roads:
-        document["travel"] = [[None if t == math.inf else t for t in row] for row in document["travel"]]
+    document["travel"] = instance.travel if isinstance(instance.travel, str) else _rows(instance.travel)
+    if instance.profiles:
+        document["profiles"] = {name: _rows(matrix) for name, matrix in instance.profiles.items()}
     return layout(document)
+
+
+def _rows(matrix: Floats) -> list[list[float | None]]:
+    rows: list[list[Any]] = matrix.tolist()
+    return [[None if t == math.inf else t for t in row] for row in rows] if matrix.max() == math.inf else rows
 
 
 def format_needed(instance: Instance) -> int:
     """The earliest format that can hold `instance`, so that earlier releases open what they can."""
     has_step_fields = any(order.steps or order.used_at or order.load != 1 for order in instance.orders)
     if has_step_fields or instance.objective or instance.batch_capacity or instance.just_in_time:
+        return 3
+    if has_delivery_rules(instance):
         return 3
     is_truncated = isinstance(instance.travel, str) and instance.travel == "euclidean-truncated"
     records: list[Order | Vehicle] = [*instance.orders, *instance.vehicles]
@@ -140,12 +156,13 @@ def _record(place: str, value: Any, kind: type) -> Any:
     if kind is Order and not (isinstance(value, dict) and value.get("steps")):
         required.append("processing")
     known_fields(place, value, [part.name for part in parts], required)
-    names: Document = {k: text(f"{place}.{k}", value[k]) for k in ("id", "family", "name") if k in value}
-    if "skills" in value:
-        names["skills"] = texts(f"{place}.skills", value["skills"])
+    names: Document = {k: text(f"{place}.{k}", value[k]) for k in NAMES if k in value}
+    names |= {k: texts(f"{place}.{k}", value[k]) for k in ("skills", "machines") if k in value}
+    for name in (name for name in ("size", "pickup", "capacity") if isinstance(value.get(name), dict)):
+        texts(f"{place}.{name}", list(value[name]))
     if "notes" in value:
         names["notes"] = _notes(f"{place}.notes", value["notes"])
-    # These two are read apart, and then put in.
+    # These are read apart, and then put in.
     apart: Document = {}
     if isinstance(value.get("processing"), dict):
         apart["processing"] = typed(f"{place}.processing", value["processing"], dict[str, float | None])
@@ -153,6 +170,8 @@ def _record(place: str, value: Any, kind: type) -> Any:
         steps = enumerate(typed(f"{place}.steps", value["steps"], list), 1)
         owner = f"{place} (id {names['id']!r})"
         apart["steps"] = tuple(_record(f"{owner}, step {number}", step, Step) for number, step in steps)
+    if "breaks" in value:
+        apart["breaks"] = _records(f"{place}.breaks", value["breaks"], Break)
     record = typed(place, value | names | dict.fromkeys(apart, ()), kind)
     if kind is Order:
         # A large instance has millions of times, and few different ones.
@@ -200,5 +219,9 @@ def _short(value: Any) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() else value
     if isinstance(value, tuple):
-        return [int(item) if isinstance(item, float) and item.is_integer() else item for item in value]
-    return dict(value) if isinstance(value, Mapping) else value
+        return list(map(_short, value))
+    if isinstance(value, Break | Mapping):
+        items = value.items() if isinstance(value, Mapping) else vars(value).items()
+        # A unit that is left out of a capacity is unlimited.
+        return {name: _short(item) for name, item in items if item != math.inf}
+    return value

@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
+from itertools import count, groupby
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -22,22 +22,25 @@ from scheddeliv_deap.formats.note_roles import (
 )
 from scheddeliv_deap.formats.sheets.table import keyword
 from scheddeliv_deap.formats.step_texts import StepTexts
+from scheddeliv_deap.formats.stop_texts import breaks_before, plant_text, same_stops, windows_text
 from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model.amounts import Amount, amount_text, total
 from scheddeliv_deap.model.breach import Breach
-from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, working_time
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import skills_without_pin
+from scheddeliv_deap.model.pricing import Pricing
 from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.steps import FullStep, OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
-from scheddeliv_deap.model.trips import Trip, trips_of
-from scheddeliv_deap.wording import counted, figure, short
+from scheddeliv_deap.model.trips import Trip, by_departure
+from scheddeliv_deap.wording import counted, short
 
 # Each list's columns, unless the planner chooses others. A role stands for its notes.
 DRIVER_COLUMNS = (
     *(CUSTOMER, ADDRESS, "Place", PHONE, "Window", "Due", "Late", "Wait"),
-    *(PRODUCT, QUANTITY, "Size", "Needs", "Expires", REMARKS, "Map"),
+    *(PRODUCT, QUANTITY, "Size", "Collect", "Needs", "Expires", REMARKS, "Map"),
 )
 OPERATOR_COLUMNS = (PRODUCT, QUANTITY, "Size", "Family", "Set-up", "Next", "Vehicle", "Expires", REMARKS)
 OWN_COLUMNS = (
@@ -45,7 +48,8 @@ OWN_COLUMNS = (
     *("Family", "Set-up", "Vehicle", "Machine", "Leaves", "Deliver", "Start", "Finish"),
 )
 # A note may have had one of these titles before they were known. It keeps its title where they are blank.
-STEP_COLUMNS = ("Step", "Batch", "Next", "Expires")
+STEP_COLUMNS = ("Step", "Batch", "Next")
+LATER_COLUMNS = (*STEP_COLUMNS, "Expires", "Collect")
 # More columns of remarks than this share one.
 REMARKS_APART = 2
 # Without the country's code.
@@ -74,6 +78,15 @@ class Listing(NamedTuple):
     note: str
     titles: list[str]
     rows: list[tuple[str, list[Cell]]]
+    # On a trip: the rows, from 0, that share the stop of the row before; and by row, the breaks before it.
+    same_stops: Container[int] = ()
+    breaks: Mapping[int, list[str]] = {}
+
+    @property
+    def numbers(self) -> list[str]:
+        """For each row. A stop has its number once."""
+        counter = count(1)
+        return ["" if row in self.same_stops else str(next(counter)) for row in range(len(self.rows))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +94,23 @@ class Lists:
     """After a replanning at `now`, the last two say what changed for each machine and vehicle."""
 
     instance: Instance
-    entries: Sequence[TimetableEntry]
-    making: Mapping[OrderStep, Making]
+    pricing: Pricing
     breaches: Sequence[Breach] = ()
     now: float | None = None
     machine_changes: Mapping[str, str] = field(default_factory=dict)
     vehicle_changes: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def entries(self) -> Sequence[TimetableEntry]:
+        return self.pricing.entries
+
+    @property
+    def making(self) -> Mapping[OrderStep, Making]:
+        return self.pricing._making
+
     @cached_property
     def trips(self) -> list[Trip]:
-        return trips_of(self.instance, self.entries)
+        return by_departure(self.pricing._trips)
 
     @cached_property
     def orders(self) -> dict[str, Order]:
@@ -127,6 +147,8 @@ class Lists:
                     machine in self.instance.batch_capacity
                 )
                 note += f", done at {self.time(last.finish)}"
+            if plants := [plant.id for plant in self.instance.plants if machine in plant.machines]:
+                note += f", at {' and '.join(plants)}"
             note += _changed(self.machine_changes.get(machine))
             own = [Row(self._of_step(entries[key.order], key), self.instance._steps[key]) for key in queue]
             titles, rows = self._rows(own, columns | {"State": "State"})
@@ -144,9 +166,38 @@ class Lists:
                 [Row(e) for trip in trips for e in trip.stops], columns | {"Breach": "Breach"}
             )
             for trip in trips:
-                listings.append(Listing(trip.name, trip, self._about(trip), titles, rows[: len(trip.stops)]))
-                rows = rows[len(trip.stops) :]
+                own, rows, shared = rows[: len(trip.stops)], rows[len(trip.stops) :], self._same_stops(trip)
+                own = self._without_repeats(own, shared, [columns.get(title) for title in titles])
+                breaks = breaks_before(self.instance._clock, trip)
+                listings.append(Listing(trip.name, trip, self._about(trip), titles, own, shared, breaks))
         return listings
+
+    def _same_stops(self, trip: Trip) -> set[int]:
+        """Only where parking makes a stop of them."""
+        return same_stops(trip) if self._parks else set()
+
+    @cached_property
+    def _parks(self) -> bool:
+        return any(order.parking for order in self.instance.orders)
+
+    def _without_repeats(
+        self, rows: list[tuple[str, list[Cell]]], shared: set[int], columns: Sequence[str | list[str] | None]
+    ) -> list[tuple[str, list[Cell]]]:
+        """A stop says once where it is."""
+        about_place = {
+            "Place",
+            "Map",
+            *(title for role in (CUSTOMER, ADDRESS, PHONE) for title in self._notes[role]),
+        }
+        is_place = [(shown[0] if isinstance(shown, list) else shown) in about_place for shown in columns]
+        brief = list(rows)
+        for row in shared:
+            cells = zip(rows[row][1], rows[row - 1][1], is_place, strict=True)
+            brief[row] = (
+                rows[row][0],
+                [Cell("") if is_own and cell == above else cell for cell, above, is_own in cells],
+            )
+        return brief
 
     def time(self, time: float) -> str:
         return self.instance._clock.brief(time)
@@ -157,28 +208,33 @@ class Lists:
 
     def lateness(self, entry: TimetableEntry) -> float:
         """How long after its due time or the end of its window it is delivered, whichever is longer."""
-        lateness = max(entry.late, entry.delivery - self.orders[entry.order].latest)
+        lateness = max(entry.late, entry.delivery - self.orders[entry.order]._closes)
         return lateness if lateness > TOLERANCE else 0.0
 
     def wait(self, entry: TimetableEntry) -> str:
         """At the customer. Beside clock times, it is in whole minutes."""
-        time = entry.delivery - entry.arrival
+        time = working_time(self._breaks[entry.vehicle], entry.arrival, entry.delivery)
         return self.length(round(time) if self.instance._clock.shows(time) else time)
 
     def window(self, order: Order) -> str:
-        if order.latest == math.inf:
-            return f"from {self.time(order.earliest)}" if order.earliest else ""
-        return (f"{self.time(order.earliest)} to " if order.earliest else "by ") + self.time(order.latest)
+        return windows_text(self.instance._clock, order)
 
     def due(self, order: Order) -> str:
         return self.time(order.due) if order.due < math.inf else ""
 
-    def size(self, size: float) -> str:
+    def size(self, size: Amount) -> str:
         """Blank if sizes play no part."""
-        return f"{figure(size)} {self.instance._origin.size_unit}".strip() if self._is_sized else ""
+        return amount_text(size, plain_unit=self.instance._origin.size_unit) if self._is_sized else ""
 
     def needs(self, order: Order) -> str:
         return ", ".join(skills_without_pin(order))
+
+    def pickup(self, order: Order) -> str:
+        return self.size(order.pickup) if order.pickup else ""
+
+    @cached_property
+    def _breaks(self) -> dict[str, Sequence[Downtime]]:
+        return {trip.vehicle.id: trip.breaks for trip in self.trips}
 
     def _of_step(self, entry: TimetableEntry, key: OrderStep) -> TimetableEntry:
         return entry._replace(**{name: getattr(self.making[key], name) for name in timetable.MAKING})
@@ -186,15 +242,15 @@ class Lists:
     @cached_property
     def _own_columns(self) -> tuple[str, ...]:
         keeps = any(step.shelf_life < math.inf for step in self.instance._steps.values())
-        return (
-            *OWN_COLUMNS,
-            *(c for c in STEP_COLUMNS if (keeps if c == "Expires" else self.instance._has_steps)),
-        )
+        collects = any(order.pickup for order in self.instance.orders)
+        later = *STEP_COLUMNS * self.instance._has_steps, *["Expires"] * keeps, *["Collect"] * collects
+        return (*OWN_COLUMNS, *later)
 
     @cached_property
     def _is_sized(self) -> bool:
-        is_limited = any(vehicle.capacity < math.inf for vehicle in self.instance.vehicles)
-        return is_limited or any(order.size != 1 for order in self.instance.orders)
+        return bool(self.instance._units) or any(
+            order.size != 1 or order.pickup for order in self.instance.orders
+        )
 
     @cached_property
     def _notes(self) -> dict[str, list[str]]:
@@ -232,7 +288,7 @@ class Lists:
             return all(order.notes.keys() & self._notes[ADDRESS] for order in self.instance.orders)
         if column == "Size" and self._notes[QUANTITY]:
             title = self._notes[QUANTITY][0]
-            return all(order.notes.get(title) == figure(order.size) for order in self.instance.orders)
+            return all(order.notes.get(title) == amount_text(order.size) for order in self.instance.orders)
         return False
 
     def _rows(
@@ -276,6 +332,8 @@ class Lists:
                 return Cell(self.due(order))
             case "Size":
                 return Cell(self.size(order.size))
+            case "Collect":
+                return Cell(self.pickup(order))
             case "Needs":
                 return Cell(self.needs(order))
             case "Family":
@@ -309,11 +367,14 @@ class Lists:
     def _about(self, trip: Trip) -> str:
         stops = trip.stops
         note = f"loads from {self.time(trip.loading_from)}, " if trip.vehicle.loading else "loads and "
-        note += f"leaves at {self.time(stops[0].departure)} with {counted(len(stops), 'order')}"
+        note += f"leaves{plant_text(self.instance, trip.vehicle)} at {self.time(stops[0].departure)}"
+        note += f" with {counted(len(stops), 'order')}"
+        if shared := self._same_stops(trip):
+            note += f" for {counted(len(stops) - len(shared), 'stop')}"
         if self._is_sized:
-            note += f", of size {self.size(math.fsum(self.orders[entry.order].size for entry in stops))}"
+            note += f", of size {self.size(total(order.size for order in trip.tour.orders))}"
         if trip.back < math.inf:
-            note += f", and {'is' if trip.returns else 'can be'} back at {self.time(trip.back)}"
+            note += f", and {'is' if trip.tour.returns else 'can be'} back at {self.time(trip.back)}"
         has_left = self._is_past(stops[0].departure)
         note = "; ".join([note + ". It has left" * has_left, *map(": ".join, trip.vehicle.notes.items())])
         return note if has_left else note + _changed(self.vehicle_changes.get(trip.vehicle.id))
@@ -325,7 +386,7 @@ class Lists:
 def unknown_titles(instance: Instance) -> Iterator[str]:
     """A line for each title that the planner chose for a list, and that no column has."""
     origin = instance._origin
-    known = [*timetable.note_titles(instance.orders), *origin.roles, *ROLES, *OWN_COLUMNS, *STEP_COLUMNS]
+    known = [*timetable.note_titles(instance.orders), *origin.roles, *ROLES, *OWN_COLUMNS, *LATER_COLUMNS]
     for name in (*(origin.driver_columns or ()), *(origin.operator_columns or ())):
         if not any(_is_same(name, title) for title in known):
             hint = suggestion(name, known) or f"; there are {', '.join(dict.fromkeys(known))}"

@@ -28,7 +28,7 @@ class Overview(NamedTuple):
 
 def overview(lists: Lists) -> Overview:
     delays = [lateness for entry in lists.entries if (lateness := lists.lateness(entry))]
-    driving = math.fsum(trip.driving for trip in lists.trips)
+    driving = math.fsum(leg for trip in lists.trips for leg in trip.tour.driven)
     return Overview(
         on_time=len(lists.entries) - len(delays),
         late=len(delays),

@@ -15,16 +15,20 @@ def plan_from(content: bytes) -> Plan:
     document = parse_document(content, FORMAT)
     if "orders" in document:
         raise InputError("this is an instance, where a plan is needed")
-    known_fields("", document, ("cost", "machines", "starts", "unserved", "routes"), ("machines", "routes"))
+    known_fields(
+        "", document, ("cost", "machines", "starts", "unserved", "breaks", "routes"), ("machines", "routes")
+    )
     queues = typed("machines", document["machines"], dict)
     routes = typed("routes", document["routes"], list)
     starts = typed("starts", document.get("starts", {}), dict)
+    breaks = typed("breaks", document.get("breaks", {}), dict)
     return Plan(
         {machine: _jobs(f"machines.{machine}", queue) for machine, queue in queues.items()},
         tuple(_route(f"routes[{index}]", route) for index, route in enumerate(routes)),
         typed("cost", document.get("cost"), float | None),
         {name: _start(f"starts.{name}", start) for name, start in starts.items()},
         texts("unserved", document.get("unserved", [])),
+        {name: _times(f"breaks.{name}", times) for name, times in breaks.items()},
     )
 
 
@@ -33,6 +37,7 @@ def plan_text(plan: Plan) -> str:
     document: dict[str, Any] = {"format": format_needed(plan), "cost": plan.cost}
     document["machines"] = {machine: list(map(_written, queue)) for machine, queue in plan.machines.items()}
     document |= {"starts": dict(plan.starts) or None, "unserved": plan.unserved or None}
+    document["breaks"] = dict(plan.breaks) or None
     document["routes"] = [
         _without_none({"vehicle": route.vehicle, "departure": route.departure, "orders": route.orders})
         for route in plan.routes
@@ -43,7 +48,7 @@ def plan_text(plan: Plan) -> str:
 def format_needed(plan: Plan) -> int:
     """The earliest format that can hold `plan`."""
     jobs = (job for queue in plan.machines.values() for job in queue)
-    if any(isinstance(each, tuple) for each in (*jobs, *plan.starts.values())):
+    if plan.breaks or any(isinstance(each, tuple) for each in (*jobs, *plan.starts.values())):
         return 3
     has_reloads = len({route.vehicle for route in plan.routes}) < len(plan.routes)
     has_departures = any(route.departure is not None for route in plan.routes)
@@ -86,6 +91,10 @@ def _route(place: str, value: Any) -> Route:
     return Route(
         text(f"{place}.vehicle", value["vehicle"]), texts(f"{place}.orders", value["orders"]), departure
     )
+
+
+def _times(place: str, value: Any) -> tuple[float, ...]:
+    return tuple(_time(f"{place}[{index}]", time) for index, time in enumerate(typed(place, value, list)))
 
 
 def _time(place: str, value: Any) -> float:

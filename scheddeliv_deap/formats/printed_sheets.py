@@ -9,6 +9,7 @@ from typing import Any
 from scheddeliv_deap.formats.excel import TITLE, Writer, write_text
 from scheddeliv_deap.formats.lists import Cell, Listing, Lists
 from scheddeliv_deap.formats.sheets.table import Table, as_read
+from scheddeliv_deap.formats.stop_texts import BREAK
 from scheddeliv_deap.model.plan import Plan, batches_of
 from scheddeliv_deap.wording import columns_taken
 
@@ -55,7 +56,7 @@ def differs_from(plan: Plan, sheet: Table) -> bool:
     shown = [rows for rows in found if rows]
     if not own:
         return bool(shown)
-    return all(shown != [_numbered(orders) for orders in lists if orders] for lists in own)
+    return all(not _is_same(shown, [orders for orders in lists if orders]) for lists in own)
 
 
 def _read_back(sheet: Table) -> tuple[list[str], list[list[tuple[Any, str]]]]:
@@ -70,21 +71,26 @@ def _read_back(sheet: Table) -> tuple[list[str], list[list[tuple[Any, str]]]]:
         elif not lists:
             headings += (as_read(cell) for cell in row.cells if isinstance(cell, str))
         elif isinstance(row.at(column), int | float) or row.number == last + 1:
-            lists[-1].append((row.at(column), as_read(str(row.at(column + 1)))))
+            lists[-1] += [(row.at(column), as_read(str(row.at(column + 1))))] * (row.at(column) != BREAK)
             last = row.number
     return headings, lists
 
 
-def _numbered(orders: Sequence[str]) -> list[tuple[Any, str]]:
-    return [(number, as_read(name)) for number, name in enumerate(orders, 1)]
+def _is_same(shown: list[list[tuple[Any, str]]], lists: list[Sequence[str]]) -> bool:
+    """Only the first order of a stop has a number."""
+    numbers = ([number for number, _ in rows if number != ""] for rows in shown)
+    is_in_order = all(own == list(range(1, len(own) + 1)) for own in numbers)
+    return is_in_order and [[name for _, name in rows] for rows in shown] == [
+        list(map(as_read, each)) for each in lists
+    ]
 
 
 def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing]) -> None:
     titles = [*FIRST_TITLES, *listings[0].titles, "Done"]
     tables = [
         [
-            [Cell(str(number)), Cell(order), *cells, Cell("☐")]
-            for number, (order, cells) in enumerate(each.rows, 1)
+            [Cell(number), Cell(order), *cells, Cell("☐")]
+            for number, (order, cells) in zip(each.numbers, each.rows, strict=True)
         ]
         for each in listings
     ]
@@ -104,17 +110,19 @@ def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing])
             write_text(sheet, number + 2, column, text, title)
         sheet.set_row(number + 2, _height(titles, widths))
         number += 3
-        for cells in rows:
+        for position, cells in enumerate(rows):
+            number = _add_breaks(writer, sheet, number, len(widths), listing.breaks.get(position, ()))
             sheet.set_row(number, _height([cell.text for cell in cells], widths))
             for column, cell in enumerate(cells):
                 # Excel on a computer has no use for a link that dials.
                 if cell.link and cell.link.startswith("https:"):
                     sheet.write_url(number, column, cell.link, linked, cell.text)
-                elif column:
+                elif column or not cell.text:
                     write_text(sheet, number, column, cell.text, plain)
                 else:
                     sheet.write_number(number, column, int(cell.text), writer.format(**CELL, align="left"))
             number += 1
+        number = _add_breaks(writer, sheet, number, len(widths), listing.breaks.get(len(rows), ()))
     sheet.set_paper(A4)
     if sum(widths) > UPRIGHT_PAGE:
         sheet.set_landscape()
@@ -123,6 +131,16 @@ def _fill(writer: Writer, sheet: Any, heading: str, listings: Sequence[Listing])
     sheet.repeat_rows(0, 3 if len(listings) == 1 else 0)
     sheet.set_footer("&C&P / &N")
     sheet.ignore_errors({"number_stored_as_text": f"A1:XFD{number + 1}"})
+
+
+def _add_breaks(writer: Writer, sheet: Any, number: int, columns: int, texts: Sequence[str]) -> int:
+    """Returns the number of the next row."""
+    form = writer.format(**CELL, bold=True, bg_color="#E4F3E6")
+    for row, text in enumerate(texts, number):
+        write_text(sheet, row, 0, BREAK, writer.format(bold=True, bg_color="#E4F3E6", shrink=True, bottom=4))
+        sheet.merge_range(row, 1, row, columns - 1, "", form)
+        write_text(sheet, row, 1, text, form)
+    return number + len(texts)
 
 
 def _widths(titles: list[str], rows: list[list[Cell]]) -> list[float]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import RandomState
 
-from scheddeliv_deap.model import timetable
+from scheddeliv_deap.model import timetable, travel
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.timetable import TimetableEntry
@@ -55,8 +55,13 @@ def _shifts(instance: Instance, rng: RandomState, witness: list[TimetableEntry])
         if stops := [stop for stop, entry in enumerate(witness, 1) if entry.vehicle == vehicle.id]:
             start = min(witness[stop - 1].departure for stop in stops) - vehicle.loading
             last = max(stops, key=lambda stop: (witness[stop - 1].trip, witness[stop - 1].stop))
+            order, plant = instance.orders[last - 1], instance._plant_indices[vehicle.plant]
+            back = float(travel.legs_of(instance, vehicle, instance._places[order.id], plant))
             end = (
-                witness[last - 1].delivery + instance.orders[last - 1].unload + instance.travel_times[last, 0]
+                witness[last - 1].delivery
+                + order.unload
+                + back
+                + sum(rest.duration for rest in vehicle.breaks)
             )
             vehicle = replace(
                 vehicle, shift_start=max(0, math.floor(before * start)), shift_end=math.ceil(after * end)
@@ -98,11 +103,10 @@ def _roads(instance: Instance, rng: RandomState, witness: list[TimetableEntry]) 
     """A matrix, in which some legs between customers have no road."""
     times = instance.travel_times
     is_closed = rng.rand(*times.shape) < 0.05
-    is_closed[0] = is_closed[:, 0] = False
+    is_closed[: len(instance._plants)] = is_closed[:, : len(instance._plants)] = False
     np.fill_diagonal(is_closed, False)
-    stop_of = {entry.order: stop for stop, entry in enumerate(witness, 1)}
     for trip in timetable.trips(sorted(witness, key=lambda entry: (entry.vehicle, entry.trip, entry.stop))):
-        stops = [stop_of[entry.order] for entry in trip]
+        stops = [instance._places[entry.order] for entry in trip]
         is_closed[stops[:-1], stops[1:]] = False
     return replace(instance, travel=np.where(is_closed, np.inf, times), speed=1)
 

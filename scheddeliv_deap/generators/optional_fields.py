@@ -9,9 +9,10 @@ import numpy as np
 from numpy.random import RandomState
 
 from scheddeliv_deap.errors import InputError, suggestion
-from scheddeliv_deap.generators import day_fields, step_fields
+from scheddeliv_deap.generators import day_fields, fleet_fields, step_fields
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.best_case import first_steps
+from scheddeliv_deap.model.carrying import machines_at_plants
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, plan_from_trips
 from scheddeliv_deap.model.pricing import TimetableEntry, check
@@ -27,20 +28,24 @@ def with_fields(instance: Instance, fields: Iterable[str], seed: int) -> tuple[I
     """A generated base instance with these fields, or those of GROUPS, and its witness."""
     wanted: set[str] = set()
     for name in [fields] if isinstance(fields, str) else fields:
-        if name not in (known := (*GROUPS, *GROUPS["shop"])):
+        if name not in (known := (*GROUPS, *GROUPS["whole"])):
             hint = suggestion(str(name), known)
             raise InputError(f"a field must be one of {', '.join(known)}, not {name!r}{hint}")
         wanted.update(GROUPS.get(name, [name]))
-    wanted |= {step_fields.NEEDS[name] for name in wanted & step_fields.NEEDS.keys()}
+    wanted |= {needed for name, needed in (step_fields.NEEDS | fleet_fields.NEEDS).items() if name in wanted}
     # Each field has a stream of its own, so that its draws do not depend on the others.
-    streams = {name: RandomState([seed, i]) for i, name in enumerate(GROUPS["shop"]) if name in wanted}
+    streams = {name: RandomState([seed, i]) for i, name in enumerate(GROUPS["whole"]) if name in wanted}
     vehicles = len(instance.vehicles)
     routes = _sectors(instance, day_fields.TRIPS if "trips" in wanted else 1)
-    for name, add in (_FREE | day_fields.FREE | step_fields.FREE).items():
+    for name, add in (_FREE | day_fields.FREE | step_fields.FREE | fleet_fields.FREE).items():
         if name in streams:
             instance = add(instance, streams[name])
     trips = [(number % vehicles, route) for number, route in enumerate(routes)]
-    witness = plan_from_trips(instance, _queues(instance, routes), trips)
+    if "plants" in streams:
+        instance = fleet_fields.with_plants(instance, trips)
+    witness = plan_from_trips(instance, _queues(instance, trips), trips)
+    if "breaks" in streams:
+        instance, witness = fleet_fields.with_breaks(instance, streams["breaks"], witness)
     pricing = check(instance, witness)
     timetable = {entry.order: entry for entry in pricing.entries}
     for name, limit in (_LIMITING | day_fields.LIMITING).items():
@@ -49,6 +54,9 @@ def with_fields(instance: Instance, fields: Iterable[str], seed: int) -> tuple[I
     for name, limit_steps in step_fields.LIMITING.items():
         if name in streams:
             instance = limit_steps(instance, streams[name], pricing._making)
+    for name, limit_fleet in fleet_fields.LIMITING.items():
+        if name in streams:
+            instance = limit_fleet(instance, streams[name], fleet_fields.duties_of(pricing._trips))
     label = next((group for group, names in GROUPS.items() if set(names) == wanted), "-".join(streams))
     return replace(instance, name=f"{instance.name}-{label}"), witness
 
@@ -67,14 +75,16 @@ def _sectors(instance: Instance, rounds: int) -> list[list[int]]:
     return routes
 
 
-def _queues(instance: Instance, routes: list[list[int]]) -> list[list[int]]:
+def _queues(instance: Instance, trips: list[tuple[int, list[int]]]) -> list[list[int]]:
     """Trip by trip and family by family, each step goes to the machine that gets it done first."""
     queues: list[list[int]] = [[] for _ in instance.machines]
     busy, firsts = np.zeros(len(queues)), first_steps(instance)
-    for route in routes:
+    elsewhere = np.where(machines_at_plants(instance), 0, np.inf)
+    for vehicle, route in trips:
+        unusable = elsewhere[instance._plant_indices[instance.vehicles[vehicle].plant]]
         for order in sorted(route, key=lambda i: instance.orders[i].family or ""):
             for step in range(firsts[order], firsts[order] + (len(instance.orders[order].steps) or 1)):
-                ends = busy + instance._processing[step]
+                ends = busy + instance._processing[step] + unusable
                 machine = int(ends.argmin())
                 busy[machine] = ends[machine]
                 queues[machine].append(step)
@@ -189,3 +199,5 @@ FIELDS = (*_FREE, *_LIMITING)
 # "all" keeps the meaning that it has in format 1, so that it keeps giving the same instances.
 GROUPS = {"all": FIELDS, "day": (*FIELDS, *day_fields.FREE, *day_fields.LIMITING)}
 GROUPS["shop"] = (*GROUPS["day"], *step_fields.FREE, *step_fields.LIMITING)
+GROUPS["fleet"] = (*GROUPS["day"], *fleet_fields.FIELDS)
+GROUPS["whole"] = (*GROUPS["shop"], *fleet_fields.FIELDS)

@@ -40,7 +40,8 @@ def generate(
             "vehicle-costs", "return", "great-circle", "release", "capacity", "windows" and "due". "day"
             stands for those and "trips", "loading", "downtime", "notes", "shifts", "shelf-life", "skills",
             "skip" and "roads". "shop" stands for all of those and "steps", "batches", "max-wait" and
-            "used-at".
+            "used-at". "fleet" stands for "day" and "travel-factors", "parking", "plants", "breaks",
+            "second-windows", "units", "pickups", "max-orders" and "max-duration"; "whole" for every field.
         seed: The seed, from 0 to 2³² − 1.
 
     Returns:

@@ -80,7 +80,7 @@ def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
         index: (
             order.skip_cost is not None,
             -(order.skip_cost or 0),
-            min(order.latest, order.due),
+            min(order._closes, order.due),
             -order.weight,
         )
         for index, order in enumerate(instance.orders)

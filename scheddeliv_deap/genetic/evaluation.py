@@ -10,7 +10,8 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.individual import Individual, as_rows, packed
-from scheddeliv_deap.model.features import is_day
+from scheddeliv_deap.model.day_options import most_cost
+from scheddeliv_deap.model.features import has_delivery_rules, is_day
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row
 from scheddeliv_deap.timing.figures import base_costs, graph_for, measured
@@ -46,6 +47,9 @@ class Evaluator(_Pricer):
         if not self._shape.extended:
             return math.inf
         problem = self._problem
+        if has_delivery_rules(self._instance):
+            changes = (len(problem.orders) + len(problem.steps)) * problem.change_cost
+            return float(2 * (most_cost(self._instance) + problem.orders["skip_cost"].sum() + changes) + 1)
         orders, vehicles, travel = problem.orders, problem.vehicles, problem.travel
         work = np.where(problem.processing < NEVER, problem.processing, 0).max(axis=1)
         longest_legs, back = travel[0].copy(), travel[orders["place"], 0]

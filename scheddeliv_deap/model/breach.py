@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from scheddeliv_deap.model.amounts import Amount
 from scheddeliv_deap.model.steps import FullStep
 
 
@@ -17,7 +18,7 @@ class Breach(NamedTuple):
     orders: tuple[str, ...]
     owner: str
     field: str
-    needed: float = math.nan
+    needed: Amount = math.nan
 
 
 def step_limit(name: str, step: FullStep) -> str:

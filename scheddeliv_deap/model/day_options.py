@@ -50,24 +50,32 @@ def power_of_ten(least: float) -> float:
 
 def horizon_of(instance: Instance) -> tuple[float, float]:
     """No plan ends later, if all happens as early as it can; and none drives longer."""
-    orders, fleet, times = instance.orders, instance.vehicles, instance.travel_times
-    legs = times.max(axis=0, where=times < math.inf, initial=0)
-    driving = float(legs[1:].sum() + len(orders) * legs[0])
+    orders, fleet, plants = instance.orders, instance.vehicles, len(instance._plants)
+    matrices = instance.travel_times, *instance.profiles.values()
+    legs = np.max([times.max(axis=0, where=times < math.inf, initial=0) for times in matrices], axis=0)
+    driving = float(legs[plants:].sum() + len(orders) * legs[:plants].max()) * max(
+        v.travel_factor for v in fleet
+    )
     work = float(instance._processing.max(axis=1, where=instance._processing < math.inf, initial=0).sum())
     setups = [time for table in instance.setups.values() for row in table.values() for time in row.values()]
     steps = instance._steps.values()
     work += sum(step.min_wait for step in steps) + max(setups, default=0) * len(steps)
-    waits = [max(order.used_at, order.earliest) for order in orders] + [each.shift_start for each in fleet]
+    waits = [max(order.used_at, order._windows[-1][0]) for order in orders] + [
+        each.shift_start for each in fleet
+    ]
     waits += [step.release for step in steps]
+    waits += [rest.latest + rest.duration for vehicle in fleet for rest in vehicle.breaks]
     waits += [*instance._free_from, *(stops[-1].end for stops in instance.downtime.values())]
     loading = max(vehicle.loading for vehicle in fleet)
-    return max(waits) + work + driving + sum(order.unload + loading for order in orders), driving
+    return max(waits) + work + driving + sum(
+        order.unload + order.parking + loading for order in orders
+    ), driving
 
 
 def most_cost(instance: Instance) -> float:
     """No feasible plan costs more, if all happens as early as it can."""
     orders, fleet, (horizon, driving) = instance.orders, instance.vehicles, horizon_of(instance)
-    latest = np.minimum([order.latest for order in orders], min(horizon, max(v.shift_end for v in fleet)))
+    latest = np.minimum([order._closes for order in orders], min(horizon, max(v.shift_end for v in fleet)))
     cost = sum(
         max(o.skip_cost or 0, o.weight * time + o.late_cost * max(0, time - o.due))
         for o, time in zip(orders, latest.tolist(), strict=True)

@@ -10,7 +10,7 @@ import numpy as np
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.best_case import least_work
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.records import DAY, DAY_SEQUENCING, SEQUENCING, STEPS, TIMING
+from scheddeliv_deap.model.records import DAY, DAY_SEQUENCING, DELIVERY, SEQUENCING, STEPS, TIMING
 
 
 def rules_in(instance: Instance) -> set[str]:
@@ -19,6 +19,9 @@ def rules_in(instance: Instance) -> set[str]:
         rules.add("eligibility")
     if any(step.shelf_life < math.inf for step in instance._steps.values()):
         rules.add(DAY_SEQUENCING["rule"])
+    amounts = [*(order.size for order in instance.orders), *(each.capacity for each in instance.vehicles)]
+    if instance.profiles or any(isinstance(amount, dict) for amount in amounts):
+        rules.add(DELIVERY["rule"])
     if instance._lacks_roads:
         rules.add(DAY["rule"])
     return rules
@@ -40,7 +43,12 @@ def is_sequenced(instance: Instance) -> bool:
 
 def is_day(instance: Instance) -> bool:
     """Whether it has a rule of a working day, so that each vehicle's trips must be timed together."""
-    return not rules_in(instance).isdisjoint((DAY["rule"], DAY_SEQUENCING["rule"]))
+    return not rules_in(instance).isdisjoint((DAY["rule"], DAY_SEQUENCING["rule"], DELIVERY["rule"]))
+
+
+def has_delivery_rules(instance: Instance) -> bool:
+    """Whether it has one of format 3's."""
+    return DELIVERY["rule"] in rules_in(instance)
 
 
 def has_optional_orders(instance: Instance) -> bool:
@@ -88,6 +96,6 @@ def is_production_bound(instance: Instance) -> bool:
     A change to one order then delays many others, wherever they are.
     """
     work = least_work(instance).min(axis=1)
-    opening = np.quantile([max(order.earliest, order.release) for order in instance.orders], 0.75)
+    opening = np.quantile([max(order._opens, order.release) for order in instance.orders], 0.75)
     is_busy = bool(work.sum(where=work < math.inf) / len(instance.machines) > opening)
     return (is_busy and has_time_costs(instance)) or has_single_trips(instance)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,16 +15,20 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_type
 from scheddeliv_deap.limits import MAX_STEPS
 from scheddeliv_deap.model import travel, validation
+from scheddeliv_deap.model.amounts import by_unit
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.model.downtime import TOLERANCE, Downtime
+from scheddeliv_deap.model.fleet_validation import validate_delivery, validate_plants, validate_vehicle
 from scheddeliv_deap.model.origin import Origin
 from scheddeliv_deap.model.records import (
     DAY_SEQUENCING,
+    DELIVERY,
     OBJECTIVE,
     SEQUENCING,
     STEPS,
     Location,
     Order,
+    Plant,
     Step,
     Vehicle,
     identical_vehicles,
@@ -59,6 +63,9 @@ class Instance:
         batch_capacity: By machine, the most that the loads of one batch may add up to. A batch starts and
             ends together, and takes its longest time. Its steps have one family, or none has any.
         just_in_time: Whether everything is made as late as its departure allows. It changes no cost.
+        plants: In place of `depot`, several plants. An order is made wholly at its vehicle's plant. A matrix
+            has the plants first, and then the orders.
+        profiles: By name, a further matrix of times for the vehicles of that `profile`.
 
     Raises:
         InputError: A field cannot be used. The message names it.
@@ -78,15 +85,17 @@ class Instance:
     objective: Mapping[str, float] = field(default_factory=dict, metadata=OBJECTIVE)
     batch_capacity: Mapping[str, float] = field(default_factory=dict, metadata=STEPS)
     just_in_time: bool = False
+    plants: tuple[Plant, ...] = field(default=(), metadata=DELIVERY)
+    profiles: Mapping[str, Floats] = field(default_factory=dict)
     _origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         if isinstance(self.vehicles, int):
             object.__setattr__(self, "vehicles", identical_vehicles(self.vehicles))
-        for name in ("machines", "vehicles", "orders"):
+        for name in ("machines", "vehicles", "orders", "plants"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         require_type("depot", self.depot, Location)
-        for name, kind in (("vehicles", Vehicle), ("orders", Order)):
+        for name, kind in (("vehicles", Vehicle), ("orders", Order), ("plants", Plant)):
             for index, record in enumerate(getattr(self, name)):
                 require_type(f"{name}[{index}]", record, kind)
         self._validate()
@@ -96,26 +105,30 @@ class Instance:
         }
         object.__setattr__(self, "downtime", {name: stops for name, stops in in_order.items() if stops})
         object.__setattr__(self, "objective", {t: self.objective[t] for t in TERMS if self.objective.get(t)})
+        sizes = len(self._plants), len(self.orders)
         if not isinstance(self.travel, str):
-            object.__setattr__(self, "travel", validation.square_matrix(self.travel, len(self.orders) + 1))
+            object.__setattr__(self, "travel", validation.square_matrix("travel", self.travel, *sizes))
+        matrices = {n: validation.square_matrix(f"profiles.{n}", m, *sizes) for n, m in self.profiles.items()}
+        object.__setattr__(self, "profiles", matrices)
 
     def _validate(self) -> None:
         """Raise an InputError for the first thing that is wrong, a travel matrix aside."""
         validation.validate_ids(self.machines, self.vehicles, self.orders)
         validation.validate_speed(self.speed)
         axes, clock = validation.axes_for(self.travel), clock_from(self.start_time)
-        validation.validate_location("depot", self.depot, axes)
+        validate_plants(self.plants, self.depot, self.machines, axes)
+        require_type("profiles", self.profiles, Mapping)
         validate_batch_capacity(self.batch_capacity, self.machines)
         require_type("just_in_time", self.just_in_time, bool)
         for index, order in enumerate(self.orders):
             place = f"orders[{index}] (id {order.id!r})"
             validation.validate_location(place, order, axes)
             validate_production(place, order, self.machines, self.batch_capacity)
-            validation.validate_order(place, order)
+            validate_delivery(place, order)
         if (count := sum(len(order.steps) or 1 for order in self.orders)) > MAX_STEPS:
             raise InputError(f"orders: they have {count:,} steps in all, and the limit is {MAX_STEPS:,}")
         for index, vehicle in enumerate(self.vehicles):
-            validation.validate_vehicle(f"vehicles[{index}] (id {vehicle.id!r})", vehicle, clock)
+            validate_vehicle(f"vehicles[{index}] (id {vehicle.id!r})", vehicle, self._plant_indices, clock)
         validation.validate_setups(self.setups, self.machines)
         validation.validate_all_downtime(self.downtime, self.machines, clock)
         validation.validate_objective(self.objective)
@@ -130,8 +143,35 @@ class Instance:
 
     @cached_property
     def travel_times(self) -> Floats:
-        """The time from every stop to every other, depot first."""
+        """The time from every place to every other: the depot or the plants first, and then the orders."""
         return travel.matrix(self)
+
+    @cached_property
+    def _plants(self) -> tuple[Plant, ...]:
+        """Without `plants`, the depot is the only one, and has a blank id."""
+        return self.plants or (Plant(id="", machines=self.machines, **asdict(self.depot)),)
+
+    @cached_property
+    def _plant_indices(self) -> dict[str | None, int]:
+        """By a vehicle's `plant`. That index is also the plant's place in a matrix."""
+        return {None: 0} | {plant.id: index for index, plant in enumerate(self.plants)}
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        """By order id, its place in a matrix."""
+        return {order.id: place for place, order in enumerate(self.orders, len(self._plants))}
+
+    @cached_property
+    def _coordinates(self) -> Floats:
+        """A row for each axis that its rule of travel reads."""
+        places, axes = (*self._plants, *self.orders), validation.axes_for(self.travel)
+        return np.array([[getattr(place, axis) for place in places] for axis in axes], float)
+
+    @cached_property
+    def _units(self) -> tuple[str, ...]:
+        """Those in which some vehicle has a limit."""
+        limits = (limit for vehicle in self.vehicles for limit in by_unit(vehicle.capacity).items())
+        return tuple(dict.fromkeys(unit for unit, room in limits if room < math.inf))
 
     @cached_property
     def _steps_of(self) -> dict[str, tuple[FullStep, ...]]:
@@ -192,7 +232,8 @@ class Instance:
 
     @cached_property
     def _lacks_roads(self) -> bool:
-        return not isinstance(self.travel, str) and bool(self.travel.max() == math.inf)
+        matrices = (each for each in (self.travel, *self.profiles.values()) if not isinstance(each, str))
+        return any(matrix.max() == math.inf for matrix in matrices)
 
     @cached_property
     def _clock(self) -> Clock:
@@ -237,9 +278,12 @@ class Instance:
         return replace(self, vehicles=(*self.vehicles[:count], *added))
 
     def _with_origin(self, origin: Origin) -> Instance:
-        """As `replace`, without checking all again."""
+        return self._unchecked(_origin=origin)
+
+    def _unchecked(self, **changes: Any) -> Instance:
+        """As `replace`, for fields that are known to be well formed."""
         other = copy(self)
-        object.__setattr__(other, "_origin", origin)
+        vars(other).update(changes)
         return other
 
     def __getstate__(self) -> dict[str, Any]:
@@ -247,8 +291,8 @@ class Instance:
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # The first two releases pickled neither of these.
-        vars(self).update({"objective": {}, "batch_capacity": {}} | state)
+        # The first two releases pickled none of these.
+        vars(self).update({"objective": {}, "batch_capacity": {}, "profiles": {}} | state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -263,7 +307,10 @@ class Instance:
             state["setups"] = {
                 (m, family): row for m, table in tables for family, row in table.items() if row
             }
-        return np.array_equal(mine.pop("travel"), theirs.pop("travel")) and mine == theirs
+        one, two = ({None: state.pop("travel"), **state.pop("profiles")} for state in (mine, theirs))
+        return (
+            one.keys() == two.keys() and all(np.array_equal(one[n], two[n]) for n in one) and mine == theirs
+        )
 
     def __hash__(self) -> int:
         # Each annealing looks its instance up, so this must not read every order.
@@ -273,6 +320,7 @@ class Instance:
     def _sizes(self) -> str:
         sizes = {"order": len(self.orders), "machine": len(self.machines), "vehicle": len(self.vehicles)}
         texts = [counted(n, noun) for noun, n in sizes.items()]
+        texts += [counted(len(self.plants), "plant")] * (len(self.plants) > 1)
         if len(self._steps) > len(self.orders):
             texts[0] += f" of {len(self._steps)} steps"
         return ", ".join(texts)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from scheddeliv_deap.errors import suggestion
+from scheddeliv_deap.model.amounts import by_unit
 from scheddeliv_deap.model.day_options import horizon_of
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import Order
@@ -24,6 +26,30 @@ def warnings_about(instance: Instance) -> Iterator[str]:
     yield from _idle_terms(instance)
     if lasting := [repr(o.id) for o in instance.orders if o.used_at and _keeps(instance, o) == math.inf]:
         yield f"used_at has no effect without a shelf life, as on {listed('order', lasting)}"
+    yield from _unmatched_units(instance)
+    yield from _fleet_warnings(instance)
+
+
+def _unmatched_units(instance: Instance) -> Iterator[str]:
+    amounts = (amount for order in instance.orders for amount in (order.size, order.pickup) if amount)
+    loaded = {unit for amount in amounts for unit in by_unit(amount)}
+    for unit in (unit for unit in instance._units if loaded and unit not in loaded):
+        limit, others = f"in {unit!r}" if unit else "without a unit", ", ".join(sorted(filter(None, loaded)))
+        yield f"a capacity {limit} has no effect, since the sizes " + (
+            f"are in {others}" if others else "have none"
+        )
+
+
+def _fleet_warnings(instance: Instance) -> Iterator[str]:
+    fleet, placed = instance.vehicles, {name for plant in instance._plants for name in plant.machines}
+    if idle := [repr(name) for name in instance.machines if name not in placed]:
+        yield f"no plant has {listed('machine', idle)}, so nothing is made there"
+    known = {None, *instance.profiles, instance._origin.roads and instance._origin.roads.profile}
+    if lost := [repr(vehicle.id) for vehicle in fleet if vehicle.profile not in known]:
+        yield f"a profile has no effect without --roads or its own matrix, as on {listed('vehicle', lost)}"
+    breaks = {vehicle.id: pairwise(sorted(vehicle.breaks, key=lambda rest: rest.latest)) for vehicle in fleet}
+    if close := [repr(v) for v in breaks if any(b.latest < a.earliest + a.duration for a, b in breaks[v])]:
+        yield f"two breaks cannot be taken one after the other, and overlap, on {listed('vehicle', close)}"
 
 
 def _keeps(instance: Instance, order: Order) -> float:

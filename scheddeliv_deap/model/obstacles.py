@@ -2,23 +2,28 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.amounts import amount_text
 from scheddeliv_deap.model.best_case import least_tails
+from scheddeliv_deap.model.carrying import loads_of, orders_at_plants
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import pinned_vehicle
-from scheddeliv_deap.model.records import Order
+from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.model.steps import FullStep, OrderStep, step_label
 from scheddeliv_deap.wording import figure, figures
 
 SHORT_SHELF_LIFE = "the shelf life is shorter than the drive for {}"
+# For an order, the time in which each vehicle gets there.
+Drives = Callable[[Order], Floats]
+NO_ROOM = "no vehicle has room in every unit for {}"
 NO_OBSTACLE = "the search found no place for it beside the other orders, or none that pays"
 
 
@@ -74,26 +79,49 @@ def unserved_reasons(instance: Instance, names: Sequence[str]) -> dict[str, str]
 class _BestCase:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._stops = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
+        self._indices = {order.id: index for index, order in enumerate(instance.orders)}
         self._set_up_by = _set_up_by(instance)
         self._times = dict(zip(instance._steps, instance._processing, strict=True))
         self._tails = dict(zip(instance._steps, least_tails(instance).tolist(), strict=True))
         fleet = instance.vehicles
-        self._capacity, self._loading, self._shift_start, self._shift_end = np.array(
-            [(each.capacity, each.loading, each.shift_start, each.shift_end) for each in fleet], float
+        limits = [(v.loading, v.shift_start, v.shift_end, v.max_duration, v.max_orders) for v in fleet]
+        self._loading, self._shift_start, self._shift_end, self._max_duration, most = np.array(
+            limits, float
         ).T
-        self._largest, self._has_shifts = self._capacity.max(), np.isfinite(self._shift_end).any()
+        self._has_shifts = np.isfinite([self._shift_end, self._max_duration]).any()
+        self._loads, self._takes_orders = loads_of(instance), most > 0
+        self._plants = [instance._plant_indices[vehicle.plant] for vehicle in fleet]
+        self._is_made_at = orders_at_plants(instance)
         self._skilled = {
             skills: np.array([set(skills) <= set(vehicle.skills) for vehicle in fleet])
             for skills in {order.skills for order in instance.orders}
         }
-        self.direct = travel.between(instance, 0, np.arange(len(instance.orders) + 1))
+        places = np.arange(len(instance._plants) + len(instance.orders))
+        self.direct = self._drives(lambda vehicle, plant: travel.legs_of(instance, vehicle, plant, places))
 
     @cached_property
-    def quickest(self) -> Floats:
-        return travel.quickest_drives(self._instance)
+    def quickest(self) -> Drives:
+        return self._drives(lambda vehicle, plant: travel.quickest_drives(self._instance, vehicle, plant))
 
-    def obstacle(self, order: Order, drives: Floats) -> Obstacle | None:
+    def _drives(self, times: Callable[[Vehicle, int], Floats]) -> Drives:
+        """Vehicles that drive alike share their row."""
+        fleet, first = self._instance.vehicles, len(self._instance._plants)
+        kinds = [(plant, v.profile, v.travel_factor) for plant, v in zip(self._plants, fleet, strict=True)]
+        examples = dict(zip(kinds, fleet, strict=True))
+        rows = {kind: row for row, kind in enumerate(examples)}
+        table = np.array([times(vehicle, kind[0])[first:] for kind, vehicle in examples.items()])
+        own_rows = np.array([rows[kind] for kind in kinds])
+        return lambda order: table[own_rows, self._indices[order.id]] + self._parking(order)
+
+    def _parking(self, order: Order) -> float:
+        """Another order at its place may spare it some."""
+        return min(order.parking, self._least_parking)
+
+    @cached_property
+    def _least_parking(self) -> float:
+        return min(order.parking for order in self._instance.orders)
+
+    def obstacle(self, order: Order, drives: Drives) -> Obstacle | None:
         steps = self._instance._steps_of[order.id]
         for step in (step for step in steps if self._times[step.key].min() == math.inf):
             detail = "" if step.is_only else step_label(step.key.step, step.name)
@@ -103,59 +131,77 @@ class _BestCase:
             return Obstacle(order.id, "no machine's batch has room for {}", detail)
         if self.overdue_steps(order):
             return Obstacle(order.id, "a max_wait cannot be kept for {}")
-        if order.size > self._largest + TOLERANCE:
-            cause = f"no vehicle can carry {{}}: the largest capacity is {figure(self._largest, 10)}"
-            return Obstacle(order.id, cause, f"size {figure(order.size, 10)}")
+        index, loads = self._indices[order.id], self._loads
+        needed = np.maximum(loads.sizes[index], loads.pickups[index])
+        fits = (loads.capacities + TOLERANCE >= needed).all(axis=1)
+        if not fits.any():
+            largest = dict(zip(loads.units, loads.capacities.max(axis=0).tolist(), strict=True))
+            limits = amount_text({unit: room for unit, room in largest.items() if room < math.inf}, 10)
+            cause = f"no vehicle can carry {{}}: the largest capacity is {limits}" if limits else NO_ROOM
+            return Obstacle(order.id, cause, _sizes(order))
         skilled, pin = self._skilled[order.skills], pinned_vehicle(order)
-        if pin and not (skilled & (self._capacity + TOLERANCE >= order.size)).any():
+        if pin and not (skilled & fits).any():
             return Obstacle(order.id, "the pinned vehicle lacks the room or the skills for {}", pin)
         if not skilled.any():
             known = sorted({skill for vehicle in self._instance.vehicles for skill in vehicle.skills})
             detail = f"it needs {', '.join(order.skills)}; the fleet has {', '.join(known[:10]) or 'none'}"
             return Obstacle(order.id, "no vehicle has the skills for {}", detail)
-        if not (able := skilled & (self._capacity + TOLERANCE >= order.size)).any():
-            detail = f"{', '.join(order.skills)}; size {figure(order.size, 10)}"
+        if not (able := skilled & fits).any():
+            detail = f"{', '.join(order.skills)}; {_sizes(order)}"
             return Obstacle(order.id, "no vehicle with the skills is large enough for {}", detail)
-        if (drive := drives[self._stops[order.id]]) == math.inf:
+        if not (able := able & self._takes_orders).any():
+            return Obstacle(order.id, "max_orders is 0 on each vehicle that could carry {}")
+        if not (able := able & self._is_made_at[self._plants, index]).any():
+            if not self._is_made_at[:, index].any():
+                return Obstacle(order.id, "no one plant has the machines for {}")
+            return Obstacle(order.id, "no plant has both the machines and a vehicle for {}")
+        drive = drives(order)
+        if not (able := able & (drive < math.inf)).any():
             return Obstacle(order.id, "no road leads to {}")
-        if self._has_shifts or min(order.latest, *(step.shelf_life for step in steps)) < math.inf:
-            return self._timing_obstacle(order, drive, np.flatnonzero(able))
+        if self._has_shifts or min(order._closes, *(step.shelf_life for step in steps)) < math.inf:
+            return self._timing_obstacle(order, drive[able], np.flatnonzero(able))
         return None
 
     def least_cost(self, order: Order) -> float:
         """Of its own delivery time and lateness. It must have no obstacle."""
         if not order.weight and order.due == math.inf:
             return 0.0
-        leaving = (np.maximum(self._earliest_finish(order), self._shift_start) + self._loading).min()
-        delivery = max(float(leaving + self.quickest[self._stops[order.id]]), order.earliest)
+        leaving = np.maximum(self._earliest_finish(order), self._shift_start) + self._loading
+        delivery = max(float((leaving + self.quickest(order)).min()), order._opens)
         return order.weight * delivery + order.late_cost * max(0, delivery - order.due)
 
-    def _timing_obstacle(self, order: Order, drive: float, vehicles: np.ndarray) -> Obstacle | None:
+    def _timing_obstacle(self, order: Order, drive: Floats, vehicles: Indices) -> Obstacle | None:
         loading, shift_end = self._loading[vehicles], self._shift_end[vehicles]
         made, clock = self._earliest_finish(order), self._instance._clock
         arrivals = np.maximum(made, self._shift_start[vehicles]) + loading + drive
-        if self._passes(arrivals.min(), order.latest):
-            times = clock.texts(order.latest, made, arrivals.min())
+        if self._passes(arrivals.min(), order._closes):
+            times = clock.texts(order._closes, made, arrivals.min())
             detail = "latest {}; made by {} and there by {} at best".format(*times)
             return Obstacle(order.id, "the window cannot be reached for {}", detail)
         for step in self._instance._steps_of[order.id]:
-            if self._passes(least := self._tails[step.key] + loading.min() + drive, step.shelf_life):
+            if self._passes(least := self._tails[step.key] + (loading + drive).min(), step.shelf_life):
                 keeps, takes = clock.lengths(step.shelf_life, least)
                 way = "loading and the drive take" if loading.min() else "the drive takes"
                 way = "the later steps and the way there take" if self._tails[step.key] else way
                 subject = "it" if step.is_only else step_label(step.key.step, step.name)
                 return Obstacle(order.id, SHORT_SHELF_LIFE, f"{subject} keeps for {keeps}, and {way} {takes}")
-        done = np.maximum(arrivals, order.earliest) + order.unload
+        done = np.maximum(arrivals, order._opens) + order.unload
         closest = (done - shift_end).argmin()
         if self._passes(done[closest], shift_end[closest]):
             detail = "unloaded by {} at best; the shift ends at {}"
             detail = detail.format(*clock.texts(done[closest], shift_end[closest]))
             return Obstacle(order.id, "no shift lasts long enough for {}", detail)
+        work, limits = loading + drive + order.unload, self._max_duration[vehicles]
+        closest = (work - limits).argmin()
+        if self._passes(work[closest], limits[closest]):
+            detail = "it takes {} at best; the max_duration is {}"
+            detail = detail.format(*clock.lengths(work[closest], limits[closest]))
+            return Obstacle(order.id, "no vehicle may work long enough for {}", detail)
         return None
 
     def _passes(self, time: float, limit: float) -> bool:
         # A plan adds its legs and unloadings to the clock one by one, and each sum may round down.
-        return time > limit + TOLERANCE + 2 * len(self._stops) * math.ulp(limit)
+        return time > limit + TOLERANCE + 2 * len(self._indices) * math.ulp(limit)
 
     def overdue_steps(self, order: Order) -> dict[OrderStep, float]:
         """In a replanning, those that cannot start in time, each with its earliest start."""
@@ -187,6 +233,12 @@ class _BestCase:
             downtime = instance.downtime.get(instance.machines[machine], ())
             finish = min(finish, earliest_work(downtime, start, time)[1])
         return float(starts.min(where=times < math.inf, initial=math.inf)), finish
+
+
+def _sizes(order: Order) -> str:
+    return f"size {amount_text(order.size, 10)}" + f"; pickup {amount_text(order.pickup, 10)}" * bool(
+        order.pickup
+    )
 
 
 def _set_up_by(instance: Instance) -> dict[str, Floats]:

@@ -44,6 +44,7 @@ class Plan:
         starts: By order id, a time before which its making does not begin; or a tuple with such a time, or
             None, for each of its steps.
         unserved: The ids of the orders that are left out.
+        breaks: By vehicle id, when each of its breaks starts. Unless that is stated, it is the latest time.
     """
 
     machines: Mapping[str, tuple[Job, ...]]
@@ -51,6 +52,7 @@ class Plan:
     cost: float | None = None
     starts: Mapping[str, Start] = field(default_factory=dict)
     unserved: tuple[str, ...] = ()
+    breaks: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -61,6 +63,11 @@ class Plan:
             object.__setattr__(self, "starts", starts)
         object.__setattr__(self, "routes", tuple(self.routes))
         object.__setattr__(self, "unserved", tuple(self.unserved))
+        object.__setattr__(self, "breaks", {name: tuple(starts) for name, starts in self.breaks.items()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first two releases pickled no breaks.
+        vars(self).update({"breaks": {}} | state)
 
 
 def _job(value: Any) -> Job:
@@ -180,9 +187,11 @@ def restricted(plan: Plan, made: Container[str | OrderStep], delivered: Containe
         if name in made or name in begun:
             starts[name] = start
     routes = (replace(r, orders=tuple(name for name in r.orders if name in delivered)) for r in plan.routes)
+    used = tuple(route for route in routes if route.orders)
     return Plan(
         machines,
-        tuple(route for route in routes if route.orders),
+        used,
         starts=starts,
         unserved=tuple(name for name in plan.unserved if name in delivered),
+        breaks={r.vehicle: plan.breaks[r.vehicle] for r in used if r.vehicle in plan.breaks},
     )

@@ -41,6 +41,7 @@ def _listing_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     yield from machine_faults(instance, plan)
     yield from _unable_machines(instance, plan)
     yield from vehicle_faults(instance, plan)
+    yield from _break_faults(instance, plan)
     for name, start in plan.starts.items():
         if name not in orders:
             yield f"order {name!r} has a start, but is not in the instance"
@@ -85,6 +86,18 @@ def vehicle_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     for route in plan.routes:
         if route.departure is not None and not _is_time(route.departure):
             yield f"a departure of vehicle {route.vehicle!r} must be a finite number, not {route.departure!r}"
+
+
+def _break_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+    counts = {vehicle.id: len(vehicle.breaks) for vehicle in instance.vehicles if plan.breaks}
+    for name, starts in plan.breaks.items():
+        if name not in counts:
+            yield f"vehicle {name!r} has breaks, but is not in the instance"
+        elif starts and len(starts) != counts[name]:
+            stated = counted(len(starts), "start")
+            yield f"vehicle {name!r} has {counted(counts[name], 'break')}, and {stated}"
+        elif not all(map(_is_time, starts)):
+            yield f"the breaks of vehicle {name!r} must start at finite numbers, not {starts!r}"
 
 
 def too_many_trips(vehicle: Vehicle, trips: int) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from scheddeliv_deap.model.breach import limit_parts
+from scheddeliv_deap.model.break_choice import with_duties_timed
 from scheddeliv_deap.model.downtime import (
     TOLERANCE,
     Downtime,
@@ -20,6 +21,7 @@ from scheddeliv_deap.model.plan import Plan, starts_of, steps_in, with_starts
 from scheddeliv_deap.model.pricing import Pricing, check
 from scheddeliv_deap.model.production import Making, production, timing_order
 from scheddeliv_deap.model.steps import OrderStep
+from scheddeliv_deap.model.trips import Trip, as_pauses
 
 # A delay passes through each trip and each wait once. Downtime can start it anew, and paused work many times.
 FURTHER_ROUNDS = 200
@@ -27,8 +29,9 @@ Makings = Mapping[OrderStep, Making]
 
 
 def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
-    """`plan` with the earliest times that keep its shelf lives and waits, if any do; then postponed."""
-    trial, pricing = plan, check(instance, plan)
+    """`plan` with its breaks, and the earliest times that keep its rules, if any do; then postponed."""
+    trial = plan = with_duties_timed(instance, plan, fixed_before)
+    pricing = check(instance, plan)
     used_at = {order.id: order.used_at for order in instance.orders}
     others, movable = _other_breaches(pricing), _movable(pricing._making, fixed_before)
     for _ in range(_most_rounds(instance, plan)):
@@ -41,7 +44,9 @@ def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
                 finishes[step.key] = max(fresh_from, finishes.get(step.key, 0))
         if not (starts := _later_starts(instance, pricing._making, finishes, movable)):
             return postponed(instance, trial, fixed_before)
-        trial = with_starts(instance, trial, starts_of(trial) | starts)
+        trial = with_duties_timed(
+            instance, with_starts(instance, trial, starts_of(trial) | starts), fixed_before
+        )
         pricing = check(instance, trial)
     return postponed(instance, plan, fixed_before)
 
@@ -51,20 +56,18 @@ def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     late = {
         key for key, step in instance._steps.items() if instance.just_in_time or step.shelf_life < math.inf
     }
-    if not late and not any(order.earliest for order in instance.orders):
+    if not late and not any(order._opens for order in instance.orders):
         return plan
     before = check(instance, plan)
     if before.cost is None:
         return plan
-    entries = {entry.order: entry for entry in before.entries}
-    loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
-    routes, ready_by = [], dict[str, float]()
+    trips, routes, ready_by = {trip.stops[0].order: trip for trip in before._trips}, [], dict[str, float]()
     for route in (route for route in plan.routes if route.orders):
-        first = entries[route.orders[0]]
-        wait = first.delivery - first.arrival if first.departure >= fixed_before else 0
-        departure = _later(first.departure, first.departure + wait)
-        routes.append(replace(route, departure=departure) if departure > first.departure else route)
-        ready_by |= dict.fromkeys(route.orders, departure - loading[route.vehicle])
+        trip = trips[route.orders[0]]
+        planned = trip.stops[0].departure
+        departure = _later(planned, _latest_departure(trip)) if planned >= fixed_before else planned
+        routes.append(replace(route, departure=departure) if departure > planned else route)
+        ready_by |= dict.fromkeys(route.orders, departure - trip.vehicle.loading)
     later, movable = replace(plan, routes=tuple(routes)), _movable(before._making, fixed_before)
     if late:
         # Other steps wait only where one of these is ahead of them, or would wait too long for them.
@@ -75,6 +78,15 @@ def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     after = check(instance, later)
     is_same = math.isclose(after.cost or 0, before.cost, rel_tol=1e-9, abs_tol=1e-6)
     return later if is_same and len(after.violations) <= len(before.violations) else plan
+
+
+def _latest_departure(trip: Trip) -> float:
+    """That keeps its first delivery."""
+    first, drive = trip.stops[0], trip.tour.legs[0] + trip.tour.parking(0)
+    if not trip.breaks:
+        return first.departure + (first.delivery - first.arrival)
+    leaving, _ = latest_work(as_pauses(trip.breaks), first.delivery, drive)
+    return latest_work(trip.breaks, leaving, trip.vehicle.loading)[1]
 
 
 def _other_breaches(pricing: Pricing) -> int:

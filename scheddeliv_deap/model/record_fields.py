@@ -4,6 +4,7 @@ import math
 from dataclasses import fields
 from typing import get_type_hints
 
+from scheddeliv_deap.model.amounts import Amount
 from scheddeliv_deap.model.records import (
     DAY,
     DAY_SEQUENCING,
@@ -33,7 +34,7 @@ UNLIMITED_FIELDS = {
 NUMBER_FIELDS = {
     name
     for record in (Order, Vehicle)
-    for name in fields_of_type(record, float, float | None, int, int | None)
+    for name in fields_of_type(record, float, float | None, int, int | None, Amount)
 }
 DAY_FIELDS = {*_marked(DAY), *_marked(DAY_SEQUENCING)}
 DURATIONS, TRIP_LIMITS = _marked(DURATION), _marked(TRIP_LIMIT)

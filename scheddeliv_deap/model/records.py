@@ -1,4 +1,4 @@
-"""The records that an instance is made of: places, orders with their steps, and vehicles."""
+"""The records that an instance is made of: plants, orders with their steps, and vehicles."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from scheddeliv_deap.errors import require_count
 from scheddeliv_deap.limits import MAX_VEHICLES
+from scheddeliv_deap.model.amounts import Amount, frozen
 
 # Each optional field says which kind of rule it brings in where it differs from its default; `features` reads
 # that. NO_RULE is for a field that the base model has, or that matters only together with another.
@@ -19,6 +20,8 @@ SEQUENCING, TIMING, FLEET, OBJECTIVE = (
 DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
 # Steps and batches, with which the order of making matters too.
 STEPS = {"rule": "steps"}
+# Format 3's rules for delivery, which are those of a working day too.
+DELIVERY = {"rule": "delivery"}
 # These may be joined to a rule with `|`; `record_fields` reads them. A DURATION is a length of time, and no
 # time of day. A TRIP_LIMIT is a vehicle's upper limit that holds anew for each trip.
 DURATION, TRIP_LIMIT = {"measures": "duration"}, {"limits": "trip"}
@@ -39,6 +42,37 @@ class Location:
     y: float | None = None
     lat: float | None = None
     lon: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plant(Location):
+    """One of several places where orders are made. As a `Location`, it also takes coordinates.
+
+    Attributes:
+        id: A name that no other plant has.
+        machines: The machines that make the orders which its vehicles deliver.
+    """
+
+    id: str
+    machines: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        _keep_as_tuple(self, "machines")
+
+
+@dataclass(frozen=True)
+class Break:
+    """A driver's break, whose start the plan chooses. Driving pauses, and loading and unloading avoid it.
+
+    Attributes:
+        earliest: It starts no earlier.
+        latest: It starts no later.
+        duration: How long it takes.
+    """
+
+    earliest: float
+    latest: float
+    duration: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,8 +104,7 @@ class Step:
 
     def __post_init__(self) -> None:
         _keep_times(self)
-        if isinstance(self.after, list):
-            object.__setattr__(self, "after", tuple(self.after))
+        _keep_as_tuple(self, "after")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +116,7 @@ class Order(Location):
         processing: The time to make it on each machine, or None where that machine cannot. It may be given
             as `{machine: time}` instead. It is empty if the order has `steps`.
         weight: The cost of each unit of time from 0 until its delivery.
-        size: How much of a vehicle's capacity it takes.
+        size: How much of a vehicle's capacity it takes: a number, or one by unit, like `{"kg": 40}`.
         family: The product family that set-ups are looked up by. By default it is the `id`.
         release: Its making begins no earlier.
         unload: The time that the vehicle stays after the delivery.
@@ -98,12 +131,15 @@ class Order(Location):
         steps: In place of `processing`, the steps of its making. It is made when all of them are.
         load: How much of a batch it takes, on a machine that has a `batch_capacity`.
         used_at: When the customer uses it. A shelf life must last until then, if that is after the delivery.
+        pickup: A load, like `size`, that is collected at the stop and carried to the end of the trip.
+        windows: In place of `earliest` and `latest`, several such pairs in rising order.
+        parking: The time on arrival, before the delivery. It is not spent if the stop before was 0 away.
     """
 
     id: str
     processing: tuple[float | None, ...] = field(default=(), metadata=NO_RULE)
     weight: float = field(default=1, metadata=NO_RULE)
-    size: float = field(default=1, metadata=NO_RULE)
+    size: Amount = field(default=1, metadata=NO_RULE)
     family: str | None = field(default=None, metadata=NO_RULE)
     release: float = field(default=0, metadata=SEQUENCING)
     unload: float = field(default=0, metadata=NO_RULE | DURATION)
@@ -118,12 +154,40 @@ class Order(Location):
     steps: tuple[Step, ...] = field(default=(), metadata=STEPS)
     load: float = field(default=1, metadata=NO_RULE)
     used_at: float = field(default=0, metadata=NO_RULE)
+    pickup: Amount = field(default=0, metadata=DELIVERY)
+    windows: tuple[tuple[float, float], ...] = field(default=(), metadata=DELIVERY)
+    parking: float = field(default=0, metadata=DELIVERY | DURATION)
 
     def __post_init__(self) -> None:
         _keep_times(self)
-        if isinstance(self.steps, list):
-            object.__setattr__(self, "steps", tuple(self.steps))
+        _keep_as_tuple(self, "steps")
         _keep_skills_as_tuple(self)
+        _keep_amounts(self, "size", "pickup")
+        if isinstance(self.windows, list | tuple) and self.windows != ():
+            windows = (tuple(each) if isinstance(each, list) else each for each in self.windows)
+            object.__setattr__(self, "windows", tuple(windows))
+
+    @property
+    def _windows(self) -> tuple[tuple[float, float], ...]:
+        """However they are stated."""
+        return self.windows or ((self.earliest, self.latest),)
+
+    @property
+    def _opens(self) -> float:
+        return self._windows[0][0]
+
+    @property
+    def _closes(self) -> float:
+        return self._windows[-1][1]
+
+    def _closing_at(self, time: float) -> Order:
+        """With no delivery after `time`. Its last window is cut or lengthened to that."""
+        kept = [window for window in self.windows if window[0] <= time]
+        if not kept:
+            return replace(self, earliest=self._opens, latest=time, windows=())
+        opens, closes = kept[-1]
+        closes = time if len(kept) == len(self.windows) else min(time, closes)
+        return replace(self, windows=(*kept[:-1], (opens, closes)))
 
     @property
     def setup_family(self) -> str:
@@ -137,7 +201,7 @@ class Vehicle:
 
     Attributes:
         id: A name that no other vehicle has.
-        capacity: The most that the sizes of one trip's orders may add up to.
+        capacity: The most that it may have aboard: a number, or one by unit. Other units are unlimited.
         fixed_cost: Paid once if it is used, however many trips it makes.
         travel_cost: The cost of each unit of driving time.
         max_trips: How many trips it may make, or None for any number.
@@ -146,10 +210,16 @@ class Vehicle:
         shift_end: Its last unloading ends no later; with `return_to_depot`, its last drive back.
         skills: Words, such as "fridge", that orders may ask for.
         notes: Text by title, such as a phone number. Notes are shown, and change no plan.
+        plant: The id of the plant where its trips start and end. With None, it is the first.
+        breaks: Its driver's breaks.
+        max_duration: The most time from its first loading to the end of its work.
+        max_orders: The most orders that it delivers in the day.
+        travel_factor: What the times of its legs are multiplied by.
+        profile: The name of its own travel times, among the instance's `profiles`.
     """
 
     id: str
-    capacity: float = field(default=math.inf, metadata=FLEET | TRIP_LIMIT)
+    capacity: Amount = field(default=math.inf, metadata=FLEET | TRIP_LIMIT)
     fixed_cost: float = field(default=0, metadata=FLEET)
     travel_cost: float = field(default=0, metadata=FLEET)
     max_trips: int | None = field(default=1, metadata=DAY)
@@ -158,9 +228,17 @@ class Vehicle:
     shift_end: float = field(default=math.inf, metadata=DAY)
     skills: tuple[str, ...] = field(default=(), metadata=NO_RULE)
     notes: Mapping[str, str] = field(default_factory=dict, hash=False, metadata=NO_RULE)
+    plant: str | None = field(default=None, metadata=DELIVERY)
+    breaks: tuple[Break, ...] = field(default=(), metadata=DELIVERY)
+    max_duration: float = field(default=math.inf, metadata=DELIVERY | DURATION)
+    max_orders: float = field(default=math.inf, metadata=DELIVERY)
+    travel_factor: float = field(default=1, metadata=DELIVERY)
+    profile: str | None = field(default=None, metadata=DELIVERY)
 
     def __post_init__(self) -> None:
         _keep_skills_as_tuple(self)
+        _keep_as_tuple(self, "breaks")
+        _keep_amounts(self, "capacity")
 
     @property
     def _kind(self) -> Vehicle:
@@ -172,6 +250,16 @@ def _keep_times(record: Order | Step) -> None:
     """Times by name stay so until an instance, which knows the machines, puts them in their order."""
     if not isinstance(record.processing, Mapping):
         object.__setattr__(record, "processing", tuple(record.processing))
+
+
+def _keep_as_tuple(record: object, name: str) -> None:
+    if isinstance(value := getattr(record, name), list):
+        object.__setattr__(record, name, tuple(value))
+
+
+def _keep_amounts(record: Order | Vehicle, *names: str) -> None:
+    for name in names:
+        object.__setattr__(record, name, frozen(getattr(record, name)))
 
 
 def _keep_skills_as_tuple(record: Order | Vehicle) -> None:

@@ -34,9 +34,12 @@ class Roads:
 
 @dataclass(frozen=True)
 class Leg:
+    """`profile` is blank for that of the `Roads`."""
+
     start: Point
     end: Point
     line: Line
+    profile: str = ""
 
 
 @dataclass(frozen=True)

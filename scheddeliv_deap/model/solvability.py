@@ -4,11 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model.carrying import loads_of
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import obstacles
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.wording import figure, figures, listed
 
 ALLOW_UNSERVED = (
@@ -26,29 +30,41 @@ def require_solvable(instance: Instance) -> None:
         by_cause[obstacle.cause].append(obstacle.subject)
     reasons = [cause.replace("{}", listed("order", subjects)) for cause, subjects in by_cause.items()]
     reasons += (f"the fleet is too small: {why}; {MORE_TRIPS}" for why in _shortages(instance, required))
+    if len(required) > (most := sum(vehicle.max_orders for vehicle in instance.vehicles)):
+        reasons.append(
+            f"the fleet is too small: there are {len(required)} orders, and max_orders allows {most:g}"
+        )
     if reasons:
         raise InputError("\n  ".join(["no plan can exist:", *reasons]) + f"\n{ALLOW_UNSERVED}")
 
 
 def _shortages(instance: Instance, orders: Sequence[Order]) -> Iterator[str]:
-    def trips(vehicle: Vehicle) -> int:
-        return vehicle.max_trips or len(orders)
+    loads, rows = loads_of(instance), [order.skip_cost is None for order in instance.orders]
+    trips = np.array([vehicle.max_trips or len(orders) for vehicle in instance.vehicles])
+    for kind, amounts in (("size", loads.sizes), ("pickup", loads.pickups)) if orders else ():
+        for unit, sizes, capacities in zip(loads.units, amounts[rows].T, loads.capacities.T, strict=True):
+            if sizes.max() <= capacities.max() + TOLERANCE:
+                yield from _shortage(instance, orders, kind, f" {unit}".rstrip(), sizes, capacities, trips)
 
-    fleet = instance.vehicles
-    largest = max(vehicle.capacity for vehicle in fleet)
-    if not orders or any(order.size > largest + TOLERANCE for order in orders):
-        return
-    total = math.fsum(order.size for order in orders)
-    room = math.fsum(vehicle.capacity * trips(vehicle) for vehicle in fleet)
-    in_all = "" if all(vehicle.max_trips == 1 for vehicle in fleet) else " on all their trips"
-    if total > room + TOLERANCE * sum(map(trips, fleet)):
+
+def _shortage(
+    instance: Instance,
+    orders: Sequence[Order],
+    kind: str,
+    unit: str,
+    sizes: Floats,
+    capacities: Floats,
+    trips: Floats,
+) -> Iterator[str]:
+    total, room = math.fsum(sizes), math.fsum(capacities * trips)
+    in_all = " on all their trips" * instance._has_reloads
+    if total > room + TOLERANCE * trips.sum():
         needed, held = figures(total, room)
-        sizes = f"the sizes of all {len(orders)} orders add up to {needed}"
-        yield f"{sizes}, and the vehicles hold {held}{in_all}"
-    elif bulky := [order for order in orders if order.size > largest / 2 + TOLERANCE]:
-        smallest = min(order.size for order in bulky)
-        able = sum(trips(vehicle) for vehicle in fleet if vehicle.capacity + TOLERANCE >= smallest)
+        sums = f"the {kind}s of all {len(orders)} orders add up to {needed}{unit}"
+        yield f"{sums}, and the vehicles hold {held}{unit}{in_all}"
+    elif len(bulky := np.flatnonzero(sizes > capacities.max() / 2 + TOLERANCE)):
+        able = trips[capacities + TOLERANCE >= sizes[bulky].min()].sum()
         if len(bulky) > able:
-            names = listed("order", [f"{order.id!r} (size {figure(order.size, 10)})" for order in bulky])
+            names = [f"{orders[k].id!r} ({kind} {figure(sizes[k], 10)}{unit})" for k in bulky.tolist()]
             carrier = "trip" if in_all else "vehicle"
-            yield f"{names} each need a {carrier} of their own, and only {able} can take one"
+            yield f"{listed('order', names)} each need a {carrier} of their own, and only {able} can take one"

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.errors import InputError, require_count, require_type, suggestion
-from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_TRIPS, MAX_VALUES, MAX_VEHICLES
+from scheddeliv_deap.errors import InputError, require_type, suggestion
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.downtime import Downtime
-from scheddeliv_deap.model.record_fields import UNLIMITED_FIELDS, fields_of_type
+from scheddeliv_deap.model.record_fields import UNLIMITED_FIELDS
 from scheddeliv_deap.model.records import Location, Order, Vehicle
 from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.model.travel import RULES
@@ -21,16 +21,12 @@ from scheddeliv_deap.model.travel import RULES
 # No sum of products of such numbers overflows.
 LARGEST = 1e15
 COORDINATE_LIMITS = {"x": LARGEST, "y": LARGEST, "lat": 90, "lon": 360}
-# The numbers to check. Of several faults, the first in this order is reported.
-VEHICLE_NUMBERS = sorted(fields_of_type(Vehicle, float), key=lambda name: name not in UNLIMITED_FIELDS)
-ORDER_NUMBERS = sorted(fields_of_type(Order, float), key=lambda name: name in UNLIMITED_FIELDS)
-VEHICLE_OPTIONAL, ORDER_OPTIONAL = (fields_of_type(record, float | None) for record in (Vehicle, Order))
 
 
 def validate_ids(machines: Sequence[str], vehicles: Sequence[Vehicle], orders: Sequence[Order]) -> None:
-    _names("machines", machines, MAX_MACHINES)
-    _names("vehicles", [vehicle.id for vehicle in vehicles], MAX_VEHICLES)
-    _names("orders", [order.id for order in orders], MAX_ORDERS)
+    require_names("machines", machines, MAX_MACHINES)
+    require_names("vehicles", [vehicle.id for vehicle in vehicles], MAX_VEHICLES)
+    require_names("orders", [order.id for order in orders], MAX_ORDERS)
 
 
 def validate_speed(speed: float) -> None:
@@ -60,16 +56,6 @@ def validate_all_downtime(
         validate_downtime([(f"downtime.{machine}[{i}]", stop) for i, stop in enumerate(stops)], clock)
 
 
-def validate_vehicle(place: str, vehicle: Vehicle, clock: Clock) -> None:
-    require_numbers(place, vehicle, VEHICLE_NUMBERS, VEHICLE_OPTIONAL)
-    if vehicle.max_trips is not None:
-        require_count(f"{place}: max_trips", vehicle.max_trips, 1, MAX_TRIPS)
-    if vehicle.shift_end < vehicle.shift_start:
-        end, start = clock.texts(vehicle.shift_end, vehicle.shift_start)
-        raise InputError(f"{place}: the shift ends at {end}, before it starts at {start}{_next_day(clock)}")
-    _skills_and_notes(place, vehicle)
-
-
 def validate_downtime(stops: Sequence[tuple[str, Downtime]], clock: Clock) -> None:
     """One machine's downtime, each with its place."""
     for place, stop in stops:
@@ -79,7 +65,7 @@ def validate_downtime(stops: Sequence[tuple[str, Downtime]], clock: Clock) -> No
         if stop.end <= stop.start:
             end, start = clock.texts(stop.end, stop.start)
             cause = f"the downtime must end after it starts at {start}, and ends at {end}"
-            raise InputError(f"{place}: {cause}{_next_day(clock)}")
+            raise InputError(f"{place}: {cause}{next_day_hint(clock)}")
     for (other, first), (place, second) in pairwise(sorted(stops, key=lambda pair: pair[1].start)):
         if second.start < first.end:
             start, end = clock.texts(second.start, first.end)
@@ -88,30 +74,33 @@ def validate_downtime(stops: Sequence[tuple[str, Downtime]], clock: Clock) -> No
             )
 
 
-def square_matrix(rows: Any, size: int) -> Floats:
-    """A read-only copy of a travel matrix, once it is known to hold `size` × `size` times."""
-    needed = f"needs {size}: the depot, then each order"
+def square_matrix(place: str, rows: Any, plants: int, orders: int) -> Floats:
+    """A read-only copy of a travel matrix, once it is known to hold a time for each pair of places."""
+    size = plants + orders
+    needed = f"needs {size}: {'the depot' if plants == 1 else 'each plant'}, then each order"
     if len(rows) != size:
-        raise InputError(f"travel: the matrix has {len(rows)} rows and {needed}")
+        raise InputError(f"{place}: the matrix has {len(rows)} rows and {needed}")
     if size * size > MAX_VALUES:
-        raise InputError(f"travel: the limit for a matrix is {MAX_VALUES:,} values; give coordinates instead")
+        raise InputError(
+            f"{place}: the limit for a matrix is {MAX_VALUES:,} values; give coordinates instead"
+        )
     for index, row in enumerate(rows):
         if len(row) != size:
-            raise InputError(f"travel[{index}]: the row has {len(row)} times and {needed}")
+            raise InputError(f"{place}[{index}]: the row has {len(row)} times and {needed}")
     times = np.array(rows, dtype=float, order="C")
     for a in np.flatnonzero(np.isnan(times).any(axis=1)):
         times[a, [time is None for time in rows[a]]] = math.inf
     for a, b in np.argwhere(~((times >= 0) & (times <= LARGEST) | (times == math.inf)))[:1]:
-        require_number(f"travel[{a}][{b}]", times[a, b])
+        require_number(f"{place}[{a}][{b}]", times[a, b])
     times.flags.writeable = False
     return times
 
 
-def _next_day(clock: Clock) -> str:
+def next_day_hint(clock: Clock) -> str:
     return "" if clock.minutes is None else ". In a table, a time on the next day is written like '06:00 +1d'"
 
 
-def _names(place: str, names: Sequence[str], most: int) -> None:
+def require_names(place: str, names: Sequence[str], most: int) -> None:
     if not names:
         raise InputError(f"{place}: there must be at least one")
     if len(names) > most:
@@ -165,21 +154,6 @@ def validate_location(place: str, location: Location, axes: tuple[str, ...]) -> 
             raise InputError(
                 f"{place}: {axis} is missing; this kind of travel needs {' and '.join(axes)}{hint}"
             )
-
-
-def validate_order(place: str, order: Order) -> None:
-    require_numbers(place, order, ORDER_NUMBERS, ORDER_OPTIONAL)
-    _skills_and_notes(place, order)
-    if order.latest < order.earliest:
-        raise InputError(f"{place}: latest ({order.latest}) is before earliest ({order.earliest})")
-
-
-def _skills_and_notes(place: str, record: Order | Vehicle) -> None:
-    skills, notes = record.skills, record.notes
-    if not isinstance(skills, tuple) or not all(isinstance(skill, str) and skill.strip() for skill in skills):
-        raise InputError(f"{place}: skills must be a list of words, not {skills!r}")
-    if not isinstance(notes, Mapping) or not all(isinstance(part, str) for part in (*notes, *notes.values())):
-        raise InputError(f"{place}: notes must give a text for each title, not {notes!r:.60}")
 
 
 def validate_setups(setups: Mapping[str, Mapping[str, Mapping[str, float]]], machines: Sequence[str]) -> None:

@@ -30,6 +30,8 @@ class _Side(NamedTuple):
     making: Mapping[OrderStep, Making]
     queues: Mapping[str, Sequence[OrderStep]]
     stops: Mapping[str, list[str]]
+    # By vehicle, when the breaks on its list start.
+    breaks: Mapping[str, list[str]]
 
 
 def changes_between(
@@ -75,7 +77,11 @@ def _side(instance: Instance, plan: Plan) -> _Side:
         stops[route.vehicle] += route.orders
     pricing = priced(instance, plan)
     entries = {entry.order: entry for entry in pricing.entries}
-    return _Side(instance, entries, pricing._making, queues(pricing._making, instance.machines), stops)
+    breaks: dict[str, list[str]] = {name: [] for name in stops}
+    for trip in pricing._trips:
+        breaks[trip.vehicle.id] += (_time(instance._clock, rest.start) for rest in trip.own_breaks)
+    made = queues(pricing._making, instance.machines)
+    return _Side(instance, entries, pricing._making, made, stops, breaks)
 
 
 def _making_changes(before: _Side, after: _Side, name: str, causes: Mapping[OrderStep, str]) -> Iterator[str]:
@@ -119,6 +125,8 @@ def _driver_changes(before: _Side, after: _Side) -> dict[str, str]:
         parts = list(_list_changes(old, new, str))
         if any((a.trip == c.trip) != (b.trip == d.trip) for (a, b), (c, d) in pairwise(pairs)):
             parts.append("the trips are split differently")
+        if (breaks := after.breaks.get(name)) and breaks != before.breaks.get(name):
+            parts.append(f"takes a break at {' and '.join(breaks)}")
         times = [
             (getattr(was, at), getattr(now, at)) for was, now in pairs for at in ("departure", "delivery")
         ]

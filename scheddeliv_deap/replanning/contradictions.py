@@ -105,16 +105,20 @@ def _making_cause(new: Instance, was: Making, now: Making, key: OrderStep) -> st
 
 def _trip_fault(old: Instance, new: Instance, was: TimetableEntry, now: TimetableEntry) -> str:
     clock, name = new._clock, was.order
+    breaks = [next(v.breaks for v in each.vehicles if v.id == was.vehicle) for each in (old, new)]
+    a_break = ", a break" * (breaks[0] != breaks[1])
     if not _is_same(was.departure, now.departure):
         left, possible = clock.texts(was.departure, now.departure)
         return (
-            f"order {name!r} left with {was.vehicle!r} at {left}, but the vehicle's shift, its loading or its"
-            f" trip before now lets it leave only at {possible}"
+            f"order {name!r} left with {was.vehicle!r} at {left}, but the vehicle's shift, its loading"
+            f"{a_break} or its trip before now lets it leave only at {possible}"
         )
     if _is_same(was.delivery, now.delivery):
         return ""
-    opens = [next(order.earliest for order in each.orders if order.id == name) for each in (old, new)]
+    orders = (next(order for order in each.orders if order.id == name) for each in (old, new))
+    opens = [[start for start, _ in order._windows] for order in orders]
     cause = "its window opens at another time" if opens[0] != opens[1] else "the way there takes another time"
+    cause = "its vehicle's breaks have changed" if a_break else cause
     planned, changed = clock.texts(was.delivery, now.delivery)
     return (
         f"order {name!r} has left, for delivery at {planned}, but {cause}, which makes that {changed}."

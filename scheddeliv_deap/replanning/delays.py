@@ -11,6 +11,7 @@ from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.production import production
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
+from scheddeliv_deap.model.trips import break_starts
 from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.late_jobs import late_finishes, with_late_jobs
 from scheddeliv_deap.replanning.record import Overtime, Replanning
@@ -77,12 +78,13 @@ def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning)
 
 
 def with_times_stated(instance: Instance, plan: Plan) -> Plan:
-    """Every step gets its start, and every route its departure."""
+    """Every step gets its start, every route its departure, and every break its start."""
     pricing = priced(instance, plan)
     departures = {entry.order: entry.departure for entry in pricing.entries}
     routes = (replace(route, departure=departures[route.orders[0]]) for route in plan.routes if route.orders)
     starts = {key: pricing._making[key].start for key in steps_in(plan)}
-    return with_starts(instance, replace(plan, routes=tuple(routes), cost=None), starts)
+    breaks = {t.vehicle.id: break_starts(t.vehicle, plan) for t in pricing._trips if t.vehicle.breaks}
+    return with_starts(instance, replace(plan, routes=tuple(routes), breaks=breaks, cost=None), starts)
 
 
 def _entries(instance: Instance, plan: Plan) -> dict[str, TimetableEntry]:

@@ -108,7 +108,11 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
         left = [situation.entries[name].departure for name in route.orders if name in situation.departed]
         soonest = leaving.get(route.vehicle, now)
         routes.append(replace(route, departure=min(left, default=soonest if soonest < math.inf else now)))
-    return with_starts(instance, replace(plan, routes=tuple(routes)), starts | starts_of(situation.past))
+    return with_starts(
+        instance,
+        replace(plan, routes=tuple(routes), breaks=situation.breaks),
+        starts | starts_of(situation.past),
+    )
 
 
 def _changes_to_the_past(situation: Situation, pricing: Pricing) -> Iterator[Breach]:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import fields, replace
 from typing import Any
 
+from scheddeliv_deap.model.amounts import larger
 from scheddeliv_deap.model.breach import Breach, limit_parts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted
@@ -29,7 +30,9 @@ def with_overruns(
     added = priced(old, past)._breaches
     overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in added)]))
     breaches = priced(new, past)._breaches
-    refuse([f"{b.text}, and it has begun" for b in breaches if b.field in ("batch_capacity", "family")])
+    refuse(
+        [f"{b.text}, and it has begun" for b in breaches if b.field in ("batch_capacity", "family", "plant")]
+    )
     arising = [breach for breach in breaches if (breach.field, breach.owner) not in overruns]
     refuse(
         [("" if b.field.startswith("max_wait") else "on a trip that has left, ") + b.text for b in arising]
@@ -44,7 +47,7 @@ def with_overruns(
         if field == "skills":
             relaxed[field][owner] = tuple(skill for skill in limit if skill in carriers[owner].skills)
         else:
-            relaxed[field][owner] = max(breach.needed, relaxed[field].get(owner, limit))
+            relaxed[field][owner] = larger(breach.needed, relaxed[field].get(owner, limit))
     return with_limits(new, relaxed), replace(record, overruns=overruns, true_limits=dict(true))
 
 
@@ -54,6 +57,8 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
 
     def changed(record: Any, names: set[str]) -> Any:
         own = {name: limits[name][record.id] for name in names if record.id in limits[name]}
+        if "latest" in own:
+            record = record._closing_at(own.pop("latest"))
         return replace(record, **own) if own else record
 
     of_steps = {limit_parts(field): limits[field] for field in limits if limit_parts(field)[0] in STEP_LIMITS}
@@ -111,4 +116,5 @@ def _limit(instance: Instance, field: str, owner: str) -> Any:
     if name in STEP_LIMITS:
         return getattr(instance._steps.get(OrderStep(owner, number)), name, None)
     records: tuple[Order | Vehicle, ...] = instance.orders if field in ORDER_FIELDS else instance.vehicles
+    field = "_closes" if field == "latest" else field
     return next((getattr(record, field, None) for record in records if record.id == owner), None)

@@ -12,7 +12,7 @@ from scheddeliv_deap.model.record_fields import NUMBER_FIELDS, TRIP_LIMITS
 from scheddeliv_deap.model.steps import OrderStep
 
 # By field, and by the id of an order or a vehicle.
-Limits = dict[str, dict[str, int | float | tuple[str, ...]]]
+Limits = dict[str, dict[str, int | float | tuple[str, ...] | dict[str, float]]]
 DowntimeByMachine = dict[str, tuple[Downtime, ...]]
 
 
@@ -101,6 +101,7 @@ class Replanning:
         for name, limits in self.true_limits.items():
             is_number = name in NUMBER_FIELDS or re.fullmatch("(shelf_life|max_wait) [0-9]{1,9}", name)
             kind = tuple if name == "skills" else int | float if is_number else ()
+            kind = int | float | dict if name == "capacity" else kind
             if not all(isinstance(limit, kind) for limit in limits.values()):
                 raise ValueError(f"true_limits: {name!r} is no limit, or has a value of the wrong kind")
 

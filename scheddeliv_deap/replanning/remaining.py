@@ -1,16 +1,19 @@
 """From a situation to the instance that is searched, and from a plan of that back to one for the whole day.
 
-Steps that have begun stand on one more machine, where they take no time and are released when they are
-finished. Their shelf life then is a limit on the delivery, and the waits after them are limits on starts.
+Steps that have begun stand on one more machine of their plant, where they take no time and are released when
+they are finished. Their shelf life then is a limit on the delivery, and the waits after them limit starts.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.day_options import most_cost, prohibitive_cost
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import obstacles
 from scheddeliv_deap.model.plan import (
     Plan,
@@ -23,7 +26,7 @@ from scheddeliv_deap.model.plan import (
     with_starts,
 )
 from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.records import Order, Step, Vehicle
+from scheddeliv_deap.model.records import Break, Order, Step, Vehicle
 from scheddeliv_deap.model.steps import with_step_fields
 from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.replanning.delays import with_times_stated
@@ -33,28 +36,26 @@ from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.replanning.spoilage import latest_starts, made_perishables
 from scheddeliv_deap.replanning.whole_instance import planned_downtime
 
-# No instance can have a machine of this name.
-MADE = ""
-
 
 def remaining_day(situation: Situation) -> RemainingDay:
     """The instance for the rest of the day. It may have no orders, or no vehicles."""
     instance = situation.instance
-    stops = [0, *(stop for stop, o in enumerate(instance.orders, 1) if o.id not in situation.departed)]
-    free = [situation.free_from(machine) for machine in instance.machines]
-    travel = instance.travel
-    if not isinstance(travel, str):
-        travel = travel[np.ix_(stops, stops)]
-        travel.flags.writeable = False
+    orders = [order for order in instance.orders if order.id not in situation.departed]
+    free, made = [situation.free_from(machine) for machine in instance.machines], _made(instance)
+    places = [*range(len(made)), *(instance._places[order.id] for order in orders)]
     past_terms = priced(instance, situation.past).terms if instance.objective else {}
     day = RemainingDay(
         name=instance.name,
-        machines=(*instance.machines, MADE),
-        free_from=(*(time if time < math.inf else 0.0 for time in free), 0.0),
+        machines=(*instance.machines, *made),
+        free_from=(*(time if time < math.inf else 0.0 for time in free), *[0.0] * len(made)),
         vehicles=tuple(filter(None, (_vehicle(situation, vehicle) for vehicle in instance.vehicles))),
-        orders=tuple(_order(situation, instance.orders[stop - 1], free) for stop in stops[1:]),
+        orders=tuple(_order(situation, order, free) for order in orders),
         depot=instance.depot,
-        travel=travel,
+        plants=tuple(
+            replace(p, machines=(*p.machines, m)) for p, m in zip(instance.plants, made, strict=False)
+        ),
+        travel=instance.travel if isinstance(instance.travel, str) else _between(instance.travel, places),
+        profiles={name: _between(times, places) for name, times in instance.profiles.items()},
         speed=instance.speed,
         return_to_depot=instance.return_to_depot,
         setups={machine: _setups(situation, machine) for machine in instance.setups},
@@ -69,6 +70,17 @@ def remaining_day(situation: Situation) -> RemainingDay:
     )
     day = replace(day, former=_fitted(situation, day, situation.former))
     return _with_scrap_costs(situation, day) if day.orders and day.vehicles else day
+
+
+def _made(instance: Instance) -> list[str]:
+    """For each plant, the machine of its steps that have begun. No instance can have such a name."""
+    return [" " * index for index in range(len(instance._plants))]
+
+
+def _between(times: Floats, places: list[int]) -> Floats:
+    part = times[np.ix_(places, places)]
+    part.flags.writeable = False
+    return part
 
 
 def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float) -> RemainingDay:
@@ -97,8 +109,10 @@ def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float
 def start_for(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     """What a plan for the whole day says of the remaining one."""
     start, begun = _fitted(situation, day, plan), (key for key in situation.begun if key in day._steps)
-    made = sorted(begun, key=lambda key: (situation.making[key].finish, key))
-    return with_batches(day, start, batches_of(start) | {MADE: [[key] for key in made]})
+    batches = batches_of(start)
+    for key in sorted(begun, key=lambda key: (situation.making[key].finish, key)):
+        batches.setdefault(day.machines[day._steps[key].processing.index(0)], []).append([key])
+    return with_batches(day, start, batches)
 
 
 def displaced(situation: Situation) -> set[str]:
@@ -118,13 +132,15 @@ def whole_plan(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     batches = {m: [*before.get(m, ()), *after.get(m, ())] for m in situation.instance.machines}
     rank = {vehicle.id: number for number, vehicle in enumerate(situation.instance.vehicles)}
     routes = sorted([*past.routes, *plan.routes], key=lambda route: rank[route.vehicle])
-    whole = with_batches(situation.instance, Plan({}, tuple(routes), unserved=plan.unserved), batches)
+    whole = Plan({}, tuple(routes), unserved=plan.unserved, breaks={**past.breaks, **plan.breaks})
+    whole = with_batches(situation.instance, whole, batches)
     starts = starts_of(plan) | starts_of(past)
     return with_starts(situation.instance, whole, {key: starts[key] for key in steps_in(whole)})
 
 
 def _order(situation: Situation, order: Order, free: list[float]) -> Order:
     steps, making, begun = situation.instance._steps_of[order.id], situation.making, situation.begun
+    plants = situation.instance._plants
     finishes = {step.key: making[step.key].finish for step in steps if step.key in begun}
 
     def fields(number: int, record: Order | Step) -> dict[str, Any]:
@@ -136,19 +152,20 @@ def _order(situation: Situation, order: Order, free: list[float]) -> Order:
         if isinstance(record, Step):
             own["after"] = tuple(key.step for key in step.predecessors if key not in begun)
         if step.key in begun:
+            is_there = (begun[step.key] in plant.machines for plant in plants)
             return own | {
-                "processing": (*[None] * len(free), 0),
+                "processing": (*[None] * len(free), *(0 if each else None for each in is_there)),
                 "release": finishes[step.key],
                 "shelf_life": math.inf,
             }
         times = (time if end < math.inf else None for time, end in zip(step.processing, free, strict=True))
         return own | {
-            "processing": (*times, None),
+            "processing": (*times, *[None] * len(plants)),
             "release": max(step.earliest_start(finishes), situation.record.now),
         }
 
     expiries = [finishes[step.key] + step.shelf_life for step in steps if step.key in begun]
-    return replace(with_step_fields(order, fields), latest=min([order.latest, *expiries]))
+    return with_step_fields(order, fields)._closing_at(min([order._closes, *expiries]))
 
 
 def _family(name: str) -> str:
@@ -163,18 +180,32 @@ def _setups(situation: Situation, machine: str) -> dict[str, dict[str, float]]:
 
 
 def _vehicle(situation: Situation, vehicle: Vehicle) -> Vehicle | None:
-    trips = sum(route.vehicle == vehicle.id for route in situation.past.routes)
-    available = situation.available_from(vehicle)
-    if trips == vehicle.max_trips or available == math.inf or available > vehicle.shift_end:
-        return None
-    fixed_cost = vehicle.fixed_cost
+    trips, available = situation.past_trips(vehicle), situation.available_from(vehicle)
+    changes: dict[str, Any] = {"shift_start": available, **situation.record.limits_of(vehicle.id)}
     if trips:
         # The drive back from a last trip may not count, and does once the vehicle goes out again.
         is_counted = situation.instance.return_to_depot
-        fixed_cost = 0 if is_counted else vehicle.travel_cost * situation.drive_back(vehicle)
-    more = vehicle.max_trips and vehicle.max_trips - trips
-    limits = situation.record.limits_of(vehicle.id)
-    return replace(vehicle, shift_start=available, max_trips=more, fixed_cost=fixed_cost, **limits)
+        changes |= {
+            "fixed_cost": 0 if is_counted else vehicle.travel_cost * trips[-1].tour.legs[-1],
+            "max_trips": vehicle.max_trips and vehicle.max_trips - len(trips),
+            "max_orders": vehicle.max_orders - sum(len(trip.stops) for trip in trips),
+            "shift_end": min(vehicle.shift_end, trips[0].loading_from + vehicle.max_duration),
+            "max_duration": math.inf,
+        }
+    if starts := situation.breaks.get(vehicle.id):
+        fixed_before = max([situation.record.now, *(trip.back for trip in trips)])
+        changes["breaks"] = tuple(_breaks(vehicle, starts, fixed_before))
+    rest = replace(vehicle, **changes)
+    return None if rest.max_trips == 0 or available == math.inf or available > rest.shift_end else rest
+
+
+def _breaks(vehicle: Vehicle, starts: tuple[float, ...], fixed_before: float) -> Iterator[Break]:
+    """One that has begun, or that falls on a trip which has left, keeps its start."""
+    for rest, start in zip(vehicle.breaks, starts, strict=True):
+        if start < fixed_before:
+            yield Break(start, start, rest.duration)
+        else:
+            yield replace(rest, earliest=min(max(rest.earliest, fixed_before), rest.latest))
 
 
 def _with_scrap_costs(situation: Situation, day: RemainingDay) -> RemainingDay:
@@ -192,7 +223,9 @@ def _undisturbed_cost(situation: Situation, day: RemainingDay) -> float:
     """The most that serving the orders of `day` could have cost, from the start and without breakdowns."""
     instance, downtime = situation.instance, planned_downtime(situation.instance, situation.record)
     orders = tuple(replace(o, skip_cost=0) for o in instance.orders if o.id not in situation.departed)
-    return most_cost(replace(instance, orders=orders, travel=day.travel, downtime=downtime))
+    return most_cost(
+        replace(instance, orders=orders, travel=day.travel, profiles=day.profiles, downtime=downtime)
+    )
 
 
 def _fitted(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.downtime import TOLERANCE, latest_work, working_time
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, members_of, restricted, steps_in
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.production import Making
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
+from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning import whole_instance
 from scheddeliv_deap.replanning.contradictions import (
     require_same_names,
@@ -127,22 +127,20 @@ class Situation:
         done = [route for route in routes if route.orders[0] in self.departed]
         begun = [(route.departure or 0) - vehicle.loading for route in routes[len(done) : len(done) + 1]]
         times = [min([now, *begun]), vehicle.shift_start, back_at(self.record.off, vehicle.id)]
-        if done:
-            last = self._order(done[-1].orders[-1])
-            times.append(self.entries[last.id].delivery + last.unload + self.drive_back(vehicle))
-        return max(times)
+        return max([*times, *(trip.back for trip in self.past_trips(vehicle)[-1:])])
 
-    def drive_back(self, vehicle: Vehicle) -> float:
-        """The drive to the plant from the last stop of the vehicle's latest departed trip, or 0."""
-        lasts = [route.orders[-1] for route in self.past.routes if route.vehicle == vehicle.id]
-        return float(travel.between(self.instance, self._stops[lasts[-1]], 0)) if lasts else 0.0
+    def past_trips(self, vehicle: Vehicle) -> list[Trip]:
+        """Those that have left."""
+        return [trip for trip in self._past_trips if trip.vehicle.id == vehicle.id]
 
     @cached_property
-    def _stops(self) -> dict[str, int]:
-        return {order.id: stop for stop, order in enumerate(self.instance.orders, 1)}
+    def _past_trips(self) -> tuple[Trip, ...]:
+        return priced(self.instance, self.past)._trips
 
-    def _order(self, name: str) -> Order:
-        return self.instance.orders[self._stops[name] - 1]
+    @cached_property
+    def breaks(self) -> dict[str, tuple[float, ...]]:
+        """When the old plan starts them."""
+        return whole_instance.fitted_breaks(self.instance, self.former)
 
     def _last_family(self, machine: str) -> str:
         jobs = [
@@ -227,6 +225,7 @@ def _with_whole_instance(situation: Situation) -> Situation:
     old, updated, past, record = situation.old, situation.instance, situation.past, situation.record
     require_same_steps(old, updated, past)
     instance = whole_instance.with_gone_records(updated, old, past)
+    past = replace(past, breaks=whole_instance.fitted_breaks(instance, past))
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
     added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
     instance = whole_instance.with_downtime(instance, added)
@@ -262,4 +261,4 @@ def _with_whole_instance(situation: Situation) -> Situation:
         remarks=(*record.remarks, *remarks),
     )
     instance, record = with_overruns(old, instance, past, record)
-    return replace(situation, instance=instance, record=record)
+    return replace(situation, instance=instance, past=past, record=record)

@@ -46,13 +46,13 @@ def surely_spoiled(situation: Situation, day: RemainingDay) -> list[OrderStep]:
         first[order.id]
         for order in orders
         if order.id in blocked
-        or order.latest < order.earliest
+        or order._closes < order._opens
         or expiries[first[order.id]] + TOLERANCE < order.used_at
     ]
 
 
 def _expiries(situation: Situation) -> dict[OrderStep, float]:
-    needed_until = {order.id: max(order.latest, order.used_at) for order in situation.instance.orders}
+    needed_until = {order.id: max(order._closes, order.used_at) for order in situation.instance.orders}
     staying = (key for key in situation.begun if key.order not in situation.departed)
     expiries = {
         key: situation.making[key].finish + situation.instance._steps[key].shelf_life for key in staying

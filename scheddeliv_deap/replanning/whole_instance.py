@@ -9,10 +9,10 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.downtime import Downtime, around
+from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, around
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, steps_in
-from scheddeliv_deap.model.records import Order, Step
+from scheddeliv_deap.model.records import Break, Order, Plant, Step, Vehicle
 from scheddeliv_deap.model.steps import OrderStep, with_step_fields
 from scheddeliv_deap.replanning.record import DowntimeByMachine, Outage, Overtime, Replanning
 
@@ -72,6 +72,10 @@ def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:
             kept, skills=tuple(skill for skill in order.skills if skill in carriers[order.id].skills)
         )
 
+    def with_gone_machines(plant: Plant) -> Plant:
+        had = old._plants[old._plant_indices.get(plant.id, 0)].machines
+        return replace(plant, machines=(*plant.machines, *(name for name in gone_machines if name in had)))
+
     gone = [as_carried(order) for order in old.orders if order.id in carriers and order.id not in present]
     capacities = {m: old.batch_capacity[m] for m in gone_machines if m in old.batch_capacity}
     with within("orders that have left the plant stay in the instance"):
@@ -80,25 +84,48 @@ def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:
             machines=machines,
             vehicles=tuple(fleet.values()),
             orders=(*map(on_gone_machines, updated.orders), *gone),
-            travel=_travel_with(updated, old, gone),
+            plants=tuple(map(with_gone_machines, updated.plants)),
+            travel=updated.travel
+            if isinstance(updated.travel, str)
+            else _times_with(updated, old, gone, None),
+            profiles={name: _times_with(updated, old, gone, name) for name in updated.profiles},
             setups={**updated.setups, **{m: old.setups[m] for m in gone_machines if m in old.setups}},
             downtime={**updated.downtime, **{m: old.downtime.get(m, ()) for m in gone_machines}},
             batch_capacity={**updated.batch_capacity, **capacities},
         )
 
 
-def _travel_with(updated: Instance, old: Instance, gone: Sequence[Order]) -> str | Floats:
-    """Add the `gone` orders to the matrix. Their legs to new orders, never driven, go via the plant."""
-    if isinstance(updated.travel, str) or not gone:
-        return updated.travel
-    old_stops = {order.id: stop for stop, order in enumerate(old.orders, 1)}
-    stops = np.array([0, *(old_stops.get(order.id, 0) for order in (*updated.orders, *gone))])
-    times, count = travel.between(old, stops[:, None], stops), len(updated.travel)
-    new = np.flatnonzero(stops[1:] == 0) + 1
-    times[new] += updated.travel[new, :1]
-    times[:, new] += updated.travel[0, new]
-    times[:count, :count] = updated.travel
+def _times_with(updated: Instance, old: Instance, gone: Sequence[Order], profile: str | None) -> Floats:
+    """Add the `gone` orders to a matrix. Their legs to new places, never driven, go via the first plant."""
+    vehicle = Vehicle(id="", profile=profile)
+    stated = travel.times_of(updated, vehicle)
+    if not gone:
+        return stated
+    plants = [
+        old._plant_indices.get(plant.id, -1 if index else 0) for index, plant in enumerate(updated._plants)
+    ]
+    known = np.array([*plants, *(old._places.get(order.id, -1) for order in (*updated.orders, *gone))])
+    new, places = np.flatnonzero(known < 0), np.where(known < 0, max(0, plants[0]), known)
+    times = travel.legs_of(old, vehicle, places[:, None], places)
+    times[new] += stated[new, :1]
+    times[:, new] += stated[0, new]
+    times[: len(stated), : len(stated)] = stated
     return times
+
+
+def fitted_breaks(instance: Instance, plan: Plan) -> dict[str, tuple[float, ...]]:
+    """The plan's, for breaks that may have changed since. One that none of its starts suits is the latest."""
+
+    def start(rest: Break, stated: Sequence[float]) -> float:
+        return next(
+            (t for t in stated if rest.earliest - TOLERANCE <= t <= rest.latest + TOLERANCE), rest.latest
+        )
+
+    return {
+        vehicle.id: tuple(start(rest, own[index:] + own[:index]) for index, rest in enumerate(vehicle.breaks))
+        for vehicle in instance.vehicles
+        if vehicle.breaks and (own := plan.breaks.get(vehicle.id))
+    }
 
 
 def breakdown_downtime(instance: Instance, down: Sequence[Outage], horizon: float) -> DowntimeByMachine:

@@ -35,7 +35,7 @@ class Details:
         result, lists, plan = self.result, self.lists, overview(self.lists)
         first = f"the first leaves at {lists.time(lists.trips[0].stops[0].departure)}" if plan.trips else ""
         last = f"last delivery at {lists.time(max(e.delivery for e in lists.entries))}" if plan.trips else ""
-        one_way = not all(trip.returns for trip in lists.trips)
+        one_way = not all(trip.tour.returns for trip in lists.trips)
         found = [
             Headline("On time", str(plan.on_time), f"of {counted(len(lists.orders), 'order')}"),
             Headline("Late", str(plan.late), f"by {plan.delay} at most" if plan.late else "", plan.late > 0),
@@ -132,6 +132,8 @@ class Details:
             "Pinned to": pinned_vehicle(order) or "",
             "Weight": figure(order.weight),
             "Size": lists.size(order.size),
+            "Collect": lists.pickup(order),
+            "Parking": lists.length(order.parking),
             "Cost": f"{entry.cost:,.2f}",
             "Changed": self.changes.orders.get(order.id, ""),
             "Breach": lists.breached.get(order.id, ""),

@@ -9,7 +9,7 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.roads import CREDIT, LICENCE_URL
 from scheddeliv_deap.report.geography import GLOBE, ROADS, SKETCH, WIDTH, Atlas, atlas
-from scheddeliv_deap.report.labels import ORDERS_NAMED, placed
+from scheddeliv_deap.report.labels import ORDERS_NAMED
 from scheddeliv_deap.report.ticks import number_ticks
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.wording import counted, listed
@@ -21,7 +21,8 @@ POINTS_DRAWN = 300
 
 def route_map(result: Result) -> dict[str, Any] | None:
     """None if all stops lie in one place."""
-    shown, names = atlas(result), [order.id for order in result.instance.orders]
+    shown = atlas(result)
+    first, count = shown.plants, len(result.instance.orders)
     if not np.ptp(shown.points, axis=0).any():
         return None
     frame = shown.frame()
@@ -35,14 +36,13 @@ def route_map(result: Result) -> dict[str, Any] | None:
                 "out": _path(outward[:1]),
                 "between": _path(outward[1:]),
                 "home": _path(legs[len(outward) :]),
-                "stops": [(stop - 1, *places[stop]) for stop in tour if stop],
-                "arrows": _arrows(outward) if len(names) <= ORDERS_NAMED else [],
+                "stops": [(stop - first, *places[stop]) for stop in tour if stop >= first],
+                "arrows": _arrows(outward) if count <= ORDERS_NAMED else [],
             }
         )
-    labels = placed(names, places, WIDTH) if len(names) <= ORDERS_NAMED else []
     outside = {stop for stop, (x, y) in enumerate(places) if not (0 <= x <= WIDTH and 0 <= y <= frame.height)}
     beyond = (
-        f" Outside this map: {listed('order', [names[stop - 1] for stop in sorted(outside)])}."
+        f" Outside this map: {listed('order', [shown.names[stop] for stop in sorted(outside)])}."
         if outside
         else ""
     )
@@ -51,17 +51,18 @@ def route_map(result: Result) -> dict[str, Any] | None:
         "width": WIDTH,
         "height": frame.height,
         "places": places,
+        "plants": first,
         "routes": routes,
         "vehicles": shown.vehicles,
-        "unserved": [(stop - 1, *places[stop]) for stop in shown.unserved],
+        "unserved": [(stop - first, *places[stop]) for stop in shown.unserved],
         "note": _note(shown) + beyond,
         "streets": {
             kind: _path(map(frame.on_page, lines)) for kind, lines in reversed(shown.streets.items())
         },
         "scale": (round(length * frame.scale, 1), text) if shown.kind in (GLOBE, ROADS) else None,
         "credit": (CREDIT, LICENCE_URL) if shown.kind == ROADS else None,
-        "labels": [label for label in labels if label.stop not in outside],
-        "mark": round(min(6, max(2, 35 / math.sqrt(len(names)))), 1),
+        "labels": [label for label in shown.labels(frame) if label.stop not in outside],
+        "mark": round(min(6, max(2, 35 / math.sqrt(count))), 1),
     }
 
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.records import Order, Plant
 from scheddeliv_deap.model.roads import Line, Point
 from scheddeliv_deap.model.travel import EARTH_RADIUS_KM
 from scheddeliv_deap.model.trips import Trip
+from scheddeliv_deap.report.labels import ORDERS_NAMED, Label, placed
 from scheddeliv_deap.roads.shapes import lines_along, points_of, tours_of
 from scheddeliv_deap.solving.result import Result
 
@@ -21,7 +23,7 @@ SKETCH, PLANE, GLOBE, ROADS = "sketch", "plane", "globe", "roads"
 
 
 class Atlas(NamedTuple):
-    """`points` has east and north for the depot, then each order. On the GLOBE and on ROADS, they are km.
+    """`points` has east and north for the plants, then each order. On the GLOBE and on ROADS, they are km.
 
     Each trip has a tour of its stops' indices, and the points along each of its `legs`.
     """
@@ -32,6 +34,14 @@ class Atlas(NamedTuple):
     tours: list[list[int]]
     legs: list[list[Floats]]
     streets: dict[str, list[Floats]]
+    # Of each point. A depot has none.
+    names: list[str]
+    plants: int
+
+    def labels(self, frame: "Frame") -> list[Label]:
+        """Of the plants, and of the orders if they are few."""
+        few = len(self.names) - self.plants <= ORDERS_NAMED
+        return placed(self.names[: None if few else self.plants], frame.on_page(self.points).tolist(), WIDTH)
 
     @property
     def vehicles(self) -> list[str]:
@@ -40,7 +50,7 @@ class Atlas(NamedTuple):
 
     @property
     def unserved(self) -> list[int]:
-        return sorted(set(range(1, len(self.points))).difference(*self.tours))
+        return sorted(set(range(self.plants, len(self.points))).difference(*self.tours))
 
     @property
     def straight_legs(self) -> int:
@@ -50,7 +60,9 @@ class Atlas(NamedTuple):
     def frame(self) -> "Frame":
         """On roads, it leaves out a stop that is off the map."""
         ways = [leg for legs in self.legs for leg in legs]
-        every = np.concatenate([self.points[:1], *ways] if self.kind == ROADS and ways else [self.points])
+        every = np.concatenate(
+            [self.points[: self.plants], *ways] if self.kind == ROADS and ways else [self.points]
+        )
         extent = np.ptp(every, axis=0)
         scale = (WIDTH - 2 * MARGIN) / (extent.max() or 1)
         height = round(max(LEAST_HEIGHT, extent[1] * scale + 2 * MARGIN))
@@ -79,17 +91,19 @@ class Frame(NamedTuple):
 def atlas(result: Result) -> Atlas:
     instance, trips = result.instance, result._lists.trips
     tours, degrees = tours_of(instance, trips), points_of(instance)
-    plane = np.array([(stop.x, stop.y) for stop in (instance.depot, *instance.orders)], float)
+    places: list[Plant | Order] = [*instance._plants, *instance.orders]
+    named = [place.id for place in places], len(instance._plants)
+    plane = np.array([(stop.x, stop.y) for stop in places], float)
     has_plane = not np.isnan(plane).any()
     if degrees and (_travels_on_globe(instance) or not has_plane):
         shapes, depot = result._shapes, degrees[0]
-        legs = [[_in_km(line, depot) for line in lines] for lines in lines_along(shapes, degrees, tours)]
+        legs = [[_in_km(line, depot) for line in lines] for lines in lines_along(shapes, instance, trips)]
         streets = shapes.streets if shapes else {}
         around = {kind: [_in_km(line, depot) for line in lines] for kind, lines in streets.items()}
-        return Atlas(ROADS if shapes else GLOBE, _in_km(degrees, depot), trips, tours, legs, around)
+        return Atlas(ROADS if shapes else GLOBE, _in_km(degrees, depot), trips, tours, legs, around, *named)
     points = plane if has_plane else _sketched(instance.travel_times)
     legs = [[points[list(leg)] for leg in pairwise(tour)] for tour in tours]
-    return Atlas(PLANE if has_plane else SKETCH, points, trips, tours, legs, {})
+    return Atlas(PLANE if has_plane else SKETCH, points, trips, tours, legs, {}, *named)
 
 
 def _travels_on_globe(instance: Instance) -> bool:

@@ -45,10 +45,12 @@ def order_names(ids: Sequence[str]) -> list[str]:
 
 
 def placed(names: Sequence[str], points: Sequence[Sequence[float]], width: float) -> list[Label]:
-    """Those of the orders' `names` that there is room for. `points` begin with the depot's."""
+    """Those of the `names` of the first `points` that there is room for."""
     boxes = [(x, y, CLEARANCE - 2.0, CLEARANCE - 2.0) for x, y in points]
     labels = []
-    for stop, text in enumerate(order_names(names), 1):
+    for stop, text in enumerate(order_names(names)):
+        if not text:
+            continue
         (x, y), half = points[stop], LETTER * columns_taken(text) / 2
         inside, tall = min(max(x, half), width - half) - x, CLEARANCE + LINE / 2
         for right, down in ((inside, -tall), (inside, tall), (half + CLEARANCE, 0), (-half - CLEARANCE, 0)):

@@ -25,7 +25,7 @@ from scheddeliv_deap.model.roads import CREDIT
 from scheddeliv_deap.report import palette, timeline
 from scheddeliv_deap.report.bar_label import BarLabel
 from scheddeliv_deap.report.geography import GLOBE, ROADS, SKETCH, WIDTH, atlas
-from scheddeliv_deap.report.labels import ORDERS_NAMED, order_names, placed
+from scheddeliv_deap.report.labels import ORDERS_NAMED, order_names
 from scheddeliv_deap.report.ticks import time_ticks
 from scheddeliv_deap.solving.result import Result, edited_result
 
@@ -49,6 +49,8 @@ HEIGHTS = {
     "unload": 0.45,
     "back": 0.05,
     "load": 0.3,
+    "park": 0.25,
+    "break": 0.6,
     "down": 0.9,
     "off": 0.9,
 }
@@ -61,6 +63,7 @@ STREETS: dict[str, dict[str, Any]] = {
 }
 DOWN: dict[str, Any] = {"facecolor": "#9AA3AE", "linewidth": 0}
 OFF: dict[str, Any] = {"facecolor": "#DDE1E6", "linewidth": 0}
+BREAK: dict[str, Any] = {"facecolor": "#D9F0DE", "edgecolor": "#1D6B35", "hatch": "....", "linewidth": 0.6}
 SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.SETUP, "hatch": "/////", "linewidth": 0}
 SCRAP: dict[str, Any] = SETUP | {"hatch": "xxxx"}
 LATE: dict[str, Any] = {
@@ -118,6 +121,7 @@ def plot_gantt(
         "setup": Patch(**SETUP),
         "scrap": Patch(**SCRAP),
         "down": Patch(**DOWN),
+        "break": Patch(**BREAK),
         "off": Patch(**OFF),
         "wait": Line2D([], [], color="0.3", linestyle=":"),
         "late": Line2D([], [], **LATE),
@@ -157,7 +161,7 @@ def plot_routes(
         ax.plot(*legs[0].T, alpha=1 if few else 0.35, **line)
         if count > 1:
             ax.plot(*np.concatenate(legs[1:count]).T, **line)
-        if trip.returns:
+        if trip.tour.returns:
             ax.plot(*legs[-1].T, linestyle=":", alpha=0.6, **line)
         stops = shown.points[tour[1 : count + 1]].T
         (by_vehicle[trip.number],) = ax.plot(*stops, style.marker, color=style.colour, ms=6 if few else 3)
@@ -169,7 +173,7 @@ def plot_routes(
             ax.legend(lines, ["?"] * len(lines)).get_texts(), shown.vehicles, strict=True
         ):
             text.set(text=vehicle, **as_text([vehicle]))
-    for label in placed([order.id for order in orders if few], frame.on_page(shown.points).tolist(), WIDTH):
+    for label in shown.labels(frame):
         offset = POINTS_PER_UNIT * label.right, -POINTS_PER_UNIT * label.down
         look = {
             "textcoords": "offset points",
@@ -179,7 +183,7 @@ def plot_routes(
             **as_text([label.text]),
         }
         ax.annotate(label.text, shown.points[label.stop], offset, **look)
-    ax.plot(*shown.points[0], marker="*", markersize=16, color="black", markeredgecolor="white")
+    ax.plot(*shown.points[: shown.plants].T, "*", markersize=16, color="black", markeredgecolor="white")
     ax.set(xticks=[], yticks=[], xlabel="sketched from the travel times" if shown.kind == SKETCH else "")
     ax.set_aspect("equal", "datalim")
     ax.margins(0.1)
@@ -287,7 +291,9 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
         else:
             colours = [palette.style(bar.vehicle).colour for bar in bars]
             coloured = {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
-            look = {"setup": SETUP, "scrap": SCRAP, "down": DOWN, "off": OFF}.get(kind, coloured)
+            look = {"setup": SETUP, "scrap": SCRAP, "down": DOWN, "break": BREAK, "off": OFF}.get(
+                kind, coloured
+            )
             outlines = [_outline(row, bar) for bar in bars]
             ax.add_collection(PolyCollection(outlines, **look))
 

@@ -5,10 +5,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from scheddeliv_deap.model import timetable
-from scheddeliv_deap.model.downtime import Downtime, latest_work
+from scheddeliv_deap.model.downtime import Downtime, around, latest_work
 from scheddeliv_deap.model.production import Making
-from scheddeliv_deap.model.records import Order
-from scheddeliv_deap.model.trips import Trip
+from scheddeliv_deap.model.trips import Trip, as_pauses
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.solving.result import Result
 
@@ -20,8 +19,10 @@ KINDS = {
     "wait": "waiting",
     "load": "loading",
     "drive": "driving",
+    "park": "parking",
     "unload": "unloading",
     "back": "driving back",
+    "break": "break",
     "off": "off duty",
     "stop": "delivery",
     "late": "late delivery",
@@ -53,7 +54,7 @@ class Lane(NamedTuple):
 def lanes(result: Result) -> list[Lane]:
     """The machines, then the vehicles in order of their first departure."""
     lists = result._lists
-    instance, trips, orders = lists.instance, lists.trips, lists.orders
+    instance, trips = lists.instance, lists.trips
     numbers = {trip.vehicle.id: trip.number for trip in trips}
     machines = {name: Lane(name, None, []) for name in instance.machines}
     carriers = {entry.order: numbers[entry.vehicle] for entry in lists.entries}
@@ -67,7 +68,7 @@ def lanes(result: Result) -> list[Lane]:
         machines[each.machine].bars.append(Bar("scrap", each.start, each.end, 0))
     vehicles = {name: Lane(name, number, []) for name, number in numbers.items()}
     for trip in trips:
-        vehicles[trip.vehicle.id].bars.extend(bar for bar in _delivering(trip, orders) if bar.end > bar.start)
+        vehicles[trip.vehicle.id].bars.extend(_around_breaks(trip))
         marks = (
             Bar("late" if lists.lateness(e) else "stop", e.delivery, e.delivery, trip.number, e.order)
             for e in trip.stops
@@ -110,16 +111,25 @@ def _making(
         yield Bar("make", own.start, own.finish, carriers[order], order, number, len(orders))
 
 
-def _delivering(trip: Trip, orders: dict[str, Order]) -> Iterator[Bar]:
+def _around_breaks(trip: Trip) -> Iterator[Bar]:
+    for bar in _delivering(trip):
+        for part in around(Downtime(bar.start, bar.end), trip.breaks):
+            yield bar._replace(start=part.start, end=part.end)
+    yield from (Bar("break", rest.start, rest.end, trip.number) for rest in trip.own_breaks)
+
+
+def _delivering(trip: Trip) -> Iterator[Bar]:
     clock, number = trip.stops[0].departure, trip.number
     yield Bar(
         "wait", max(trip.available, min(entry.finish for entry in trip.stops)), trip.loading_from, number
     )
     yield Bar("load", trip.loading_from, clock, number)
-    for entry in trip.stops:
-        yield Bar("drive", clock, entry.arrival, number, entry.order)
+    for position, (entry, order) in enumerate(zip(trip.stops, trip.tour.orders, strict=True)):
+        there, _ = latest_work(as_pauses(trip.breaks), entry.arrival, trip.tour.parking(position))
+        yield Bar("drive", clock, there, number, entry.order)
+        yield Bar("park", there, entry.arrival, number, entry.order)
         yield Bar("wait", entry.arrival, entry.delivery, number, entry.order)
-        clock = entry.delivery + orders[entry.order].unload
+        clock = entry.delivery + order.unload
         yield Bar("unload", entry.delivery, clock, number, entry.order)
-    if trip.returns:
+    if trip.tour.returns:
         yield Bar("back", clock, trip.back, number)

@@ -1,8 +1,10 @@
 """The shapes of the roads that a plan's trips take, and the streets around them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,16 +21,33 @@ SURROUNDINGS, LEAST_WIDTH = 1.5, 0.01
 
 
 def points_of(instance: Instance) -> list[Point] | None:
-    """Of the depot and each order, if all have a latitude and a longitude."""
-    stops = (instance.depot, *instance.orders)
+    """Of each plant and each order, if all have a latitude and a longitude."""
+    stops = (*instance._plants, *instance.orders)
     points = [(stop.lon, stop.lat) for stop in stops if stop.lon is not None and stop.lat is not None]
     return points if len(points) == len(stops) else None
 
 
 def tours_of(instance: Instance, trips: Sequence[Trip]) -> list[list[int]]:
-    """The stops of each trip, from the depot, and back to it if that drive counts."""
-    stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
-    return [[0, *(stop_of[entry.order] for entry in trip.stops), *[0] * trip.returns] for trip in trips]
+    """The places of each trip, from its plant, and back to it if that drive counts."""
+    return [
+        [plant, *(instance._places[entry.order] for entry in trip.stops), *[plant] * trip.tour.returns]
+        for trip in trips
+        for plant in [instance._plant_indices[trip.vehicle.plant]]
+    ]
+
+
+def _ways(instance: Instance, trips: Sequence[Trip]) -> list[tuple[str, list[Point]]]:
+    """For each trip: its own profile or a blank, and its points."""
+    points, tours = points_of(instance) or [], tours_of(instance, trips)
+    profiles = (name if (name := trip.vehicle.profile or "") in instance.profiles else "" for trip in trips)
+    return [(profile, [points[stop] for stop in tour]) for profile, tour in zip(profiles, tours, strict=True)]
+
+
+def _by_profile(shapes: Shapes | None) -> dict[str, dict[tuple[Point, Point], Line]]:
+    lines = defaultdict[str, dict[tuple[Point, Point], Line]](dict)
+    for leg in shapes.legs if shapes else ():
+        lines[leg.profile][leg.start, leg.end] = leg.line
+    return lines
 
 
 def shapes_for(instance: Instance, trips: Sequence[Trip]) -> Shapes | None:
@@ -36,27 +55,30 @@ def shapes_for(instance: Instance, trips: Sequence[Trip]) -> Shapes | None:
     roads, points = instance._origin.roads, points_of(instance)
     if roads is None or points is None:
         return None
-    stored = instance._origin.shapes or Shapes()
-    lines, streets = {(leg.start, leg.end): leg.line for leg in stored.legs}, stored.streets
-    tours = [[points[stop] for stop in tour] for tour in tours_of(instance, trips)]
-    needed = dict.fromkeys(leg for tour in tours for leg in pairwise(tour) if leg[0] != leg[1])
-    if roads.source and needed.keys() - lines.keys():
-        try:
-            with closing(router_for(roads)) as router:
-                for tour in tours:
-                    _add_lines(router, tour, lines)
-                streets = router.streets(*_surroundings(points[0], [lines[leg] for leg in needed]))
-        except (InputError, OSError) as error:
-            warn("the map of the routes has straight lines in place of roads", str(error))
-    return Shapes([Leg(*leg, lines[leg]) for leg in needed if leg in lines], streets)
+    stored, ways = instance._origin.shapes or Shapes(), _ways(instance, trips)
+    lines, streets = _by_profile(stored), stored.streets
+    needed = dict.fromkeys((name, leg) for name, tour in ways for leg in pairwise(tour) if leg[0] != leg[1])
+    lacking = sorted({name for name, leg in needed if leg not in lines[name]}, reverse=True)
+    try:
+        for profile in lacking if roads.source else ():
+            with closing(router_for(replace(roads, profile=profile or roads.profile))) as router:
+                for tour in (tour for name, tour in ways if name == profile):
+                    _add_lines(router, tour, lines[profile])
+                if profile == lacking[-1]:
+                    streets = router.streets(
+                        *_surroundings(points[0], [lines[name][leg] for name, leg in needed])
+                    )
+    except (InputError, OSError) as error:
+        warn("the map of the routes has straight lines in place of roads", str(error))
+    return Shapes([Leg(*leg, lines[name][leg], name) for name, leg in needed if leg in lines[name]], streets)
 
 
-def lines_along(shapes: Shapes | None, points: Sequence[Point], tours: list[list[int]]) -> list[list[Line]]:
-    """For each leg of each tour, from its start to its end. A leg without a shape is a straight line."""
-    lines = {(leg.start, leg.end): leg.line for leg in shapes.legs} if shapes else {}
+def lines_along(shapes: Shapes | None, instance: Instance, trips: Sequence[Trip]) -> list[list[Line]]:
+    """For each leg of each trip, from its start to its end. A leg without a shape is a straight line."""
+    lines = _by_profile(shapes)
     return [
-        [[*a, *lines.get((a, b), ()), *b] for a, b in pairwise(points[stop] for stop in tour)]
-        for tour in tours
+        [[*a, *lines[name].get((a, b), ()), *b] for a, b in pairwise(tour)]
+        for name, tour in _ways(instance, trips)
     ]
 
 

@@ -196,7 +196,7 @@ class Annealer:
         has_large_trips = size > large or (size >= small and rng.random() < 0.5)
         return (
             LOAD_TABLE
-            if has_large_trips and problem.has_time_costs and not scales.is_sequenced
+            if has_large_trips and problem.has_time_costs and not (scales.is_sequenced or problem.has_plants)
             else SEQUENCES
         )
 

@@ -16,7 +16,7 @@ from scheddeliv_deap.search.penalties import VIOLATIONS
 from scheddeliv_deap.search.placing import place_steps
 from scheddeliv_deap.search.scales import scales_of
 from scheddeliv_deap.search.state import Place, Search
-from scheddeliv_deap.timing.advance import advance_machine, departure_time
+from scheddeliv_deap.timing.advance import advance_machine, departure_time, is_at_plant
 from scheddeliv_deap.timing.edits import insert_operation, list_unserved, remove_stops
 from scheddeliv_deap.timing.estimates import update_prices
 from scheddeliv_deap.timing.filling import problem_of
@@ -179,8 +179,9 @@ def put_at(search: Search, place: Place) -> float:
     if place.is_new:
         open_trip(graph, index, place.row, place.at, place.made)
     insert(graph, 0, index, 0 if place.is_new else place.at)
-    if place.machine != NONE:
-        insert_operation(graph, graph.orders[place.order].first_step, place.machine, place.position, False)
+    step = graph.orders[place.order].first_step
+    if place.machine != NONE and is_at_plant(graph, step, place.machine):
+        insert_operation(graph, step, place.machine, place.position, False)
         return propagate(graph, NEVER)
     trip = graph.trips[index]
     trip.actual.departure = max(

@@ -82,6 +82,8 @@ def loaded(guide: Guide, genes: Genes, production: int, params: SearchParams, se
     )
     search.bounds_routes = (knows_departures and not problem.has_reloads) or not problem.has_time_costs
     search.bounds_blocks = scales.has_single_trips and not problem.has_deadlines
+    if problem.has_own_speeds and (problem.has_time_costs or instance.profiles):
+        search.bounds_routes = False
     if problem.weights.late_orders:
         # The bounds take costs to be convex.
         search.bounds_routes = search.bounds_blocks = False

@@ -13,7 +13,7 @@ from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.state import Search
 from scheddeliv_deap.timing.advance import advance_vehicle, time_warp
 from scheddeliv_deap.timing.estimates import new_estimates
-from scheddeliv_deap.timing.filling import once_per_instance, problem_of
+from scheddeliv_deap.timing.filling import once_per_instance, problem_of, times_by_plant
 from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.problem import NEVER, Problem
 
@@ -32,7 +32,7 @@ def new_search(instance: Instance, graph: Graph, params: SearchParams) -> Search
     return Search(
         **_neighbourhood(instance),
         graph=graph,
-        estimates=new_estimates(graph, _inbound(instance), is_metric(instance)),
+        estimates=new_estimates(graph, _inbound(instance), is_metric(instance) and not len(graph.parking)),
         focus=np.arange(len(graph.orders), dtype=GENE),
         orders_removed=params.orders_removed,
         longest_string=params.longest_string,
@@ -58,7 +58,9 @@ def neighbours_of(instance: Instance) -> Any:
 @once_per_instance
 def _neighbourhood(instance: Instance) -> dict[str, Any]:
     problem = problem_of(instance)
-    processing: Any = problem.processing
+    processing: Any = (
+        np.concatenate(list(times_by_plant(problem))) if problem.has_plants else problem.processing
+    )
     # Each step breaks ties its own way, or all would crowd onto the first of some identical machines.
     quickest = np.lexsort((np.random.RandomState(0).rand(*processing.shape), processing)).astype(GENE)
     # Where only some machines can do a step, they fill its row by turns.
@@ -76,9 +78,11 @@ def _neighbourhood(instance: Instance) -> dict[str, Any]:
 def _inbound(instance: Instance) -> Floats:
     """A symmetric matrix is shared, not copied."""
     travel: Any = problem_of(instance).travel
-    if isinstance(instance.travel, str) or np.array_equal(travel, travel.T):
+    by_profile = travel.reshape(-1, travel.shape[1], travel.shape[1])
+    transposed = by_profile.transpose(0, 2, 1)
+    if (isinstance(instance.travel, str) and not instance.profiles) or np.array_equal(by_profile, transposed):
         return travel
-    return np.ascontiguousarray(travel.T)
+    return np.ascontiguousarray(transposed).reshape(travel.shape)
 
 
 @routine

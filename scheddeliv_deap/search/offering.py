@@ -3,7 +3,7 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.randomness import below
 from scheddeliv_deap.search.state import Search
-from scheddeliv_deap.timing.advance import delivery_cost, departure_time
+from scheddeliv_deap.timing.advance import delivery_cost, departure_time, leg_time
 from scheddeliv_deap.timing.edits import insert_stops, move_trip, position_in_duty
 from scheddeliv_deap.timing.estimates import work_cost
 from scheddeliv_deap.timing.graph import LOAD_TABLE, Graph
@@ -21,7 +21,7 @@ def offer_to_trip(search: Search, order: int, index: int, seed: int) -> None:
     if search.trip_offers[index] != search.offer:
         graph, estimates, trip = search.graph, search.estimates, search.graph.trips[index]
         search.trip_offers[index] = search.offer
-        cost = joining_cost(graph, graph.orders[order], trip.vehicle, trip.load)
+        cost = joining_cost(graph, order, trip.vehicle, index)
         cost += graph.vehicles[trip.vehicle].fixed_cost * (graph.duties[trip.vehicle].used == 0)
         if graph.has_time_costs:
             cost += work_cost(graph, estimates, order, index)
@@ -49,12 +49,16 @@ def offer_new_trip(search: Search, order: int, ready: float, cost: float, is_fre
     vehicle, tried, is_cheapest = below(seed, 0, len(graph.vehicles)), 0, False
     for _ in range(min(len(graph.vehicles), VEHICLES_SCANNED * search.vehicles_tried)):
         own, used = graph.vehicles[vehicle], graph.duties[vehicle].used
-        if used < own.max_trips and search.vehicle_offers[vehicle] != search.offer:
+        is_able = not graph.has_plants or graph.can_make[own.plant][order]
+        if used < own.max_trips and search.vehicle_offers[vehicle] != search.offer and is_able:
             there, fixed = (
-                graph.travel[own.plant][data.place],
+                leg_time(graph, own, own.plant, data.place),
                 cost + own.fixed_cost * (used == 0 and not is_free),
             )
-            driving = there + estimates.inbound[own.plant][data.place] * graph.returns
+            driving = (
+                there
+                + estimates.inbound[own.first_row + own.plant][data.place] * own.travel_factor * graph.returns
+            )
             if (
                 fixed + own.travel_cost * driving + delivery_cost(graph, data, ready + there)
                 < estimates.cheapest.cost

@@ -3,7 +3,8 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.randomness import below, bits, fraction
 from scheddeliv_deap.search.metropolis import between
-from scheddeliv_deap.search.state import Search
+from scheddeliv_deap.search.state import Search, machine_row
+from scheddeliv_deap.timing.advance import is_at_plant, quickest_machine
 from scheddeliv_deap.timing.edits import insert_operation, remove_operation, remove_steps
 from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.journal import mark_operation
@@ -44,6 +45,8 @@ def place_steps(search: Search, seed: int) -> None:
         graph.edited_trips.count if (graph.is_timed or graph.has_time_costs) and not stay else 0
     ):
         remove_misplaced(graph, graph.edited_trips.items[index])
+    if graph.has_plants:
+        remove_strays(graph)
     mark_relaxed(graph)
     unplaced = graph.unplaced
     while unplaced.count:
@@ -87,6 +90,28 @@ def place_order(search: Search, order: int, seed: int) -> None:
             mark_operation(graph, graph.related[index])
 
 
+@routine
+def remove_strays(graph: Graph) -> None:
+    """The steps that an edit has left at another plant than their vehicle's."""
+    for number in range(graph.edited_machines.count):
+        machine = graph.edited_machines.items[number]
+        for position in range(graph.queues[machine].length - 1, -1, -1):
+            remove_if_stray(graph, graph.sequences[machine][position])
+    for number in range(graph.edited_trips.count):
+        index = graph.edited_trips.items[number]
+        for position in range(graph.trips[index].length):
+            order = graph.orders[graph.routes[index][position]]
+            for step in range(order.first_step, order.end_step):
+                remove_if_stray(graph, step)
+
+
+@inline
+def remove_if_stray(graph: Graph, step: int) -> None:
+    machine = graph.operations[step].machine
+    if machine != NONE and not is_at_plant(graph, step, machine):
+        remove_operation(graph, step)
+
+
 @inline
 def remove_misplaced(graph: Graph, index: int) -> None:
     trip = graph.trips[index]
@@ -115,15 +140,17 @@ def place_step(search: Search, step: int, seed: int) -> None:
     if graph.change_cost > 0 and graph.former_steps[step].machine != NONE:
         own = graph.former_steps[step].machine
         offer.change_time = CHANGE_TIME * fraction(seed, 1) * graph.processing[step][own]
+    if not is_at_plant(graph, step, own):
+        own = quickest_machine(graph, step)
     if graph.has_steps:
         bound_offer(graph, search.estimates, offer)
-    cheapest.cost, cheapest.row, cheapest.at, cheapest.joins = NEVER, graph.steps[step].quickest, 0, False
+    cheapest.cost, cheapest.row, cheapest.at, cheapest.joins = NEVER, quickest_machine(graph, step), 0, False
     stays = search.keeps_steps > 0 and fraction(seed, 0) < search.keeps_steps
     for number in range(
         -1, 0 if stays and graph.processing[step][own] < NEVER else min(search.machines_tried, count)
     ):
         rank = number if count <= search.machines_tried else int(fraction(seed, 6 + 2 * number) ** 2 * count)
-        machine = own if number < 0 else search.quickest[step][rank]
+        machine = own if number < 0 else search.quickest[machine_row(graph, step)][rank]
         needed, offer.noise = graph.processing[step][machine], 1 + NOISE * fraction(seed, 7 + 2 * number)
         if needed >= NEVER or (number >= 0 and machine == own):
             continue

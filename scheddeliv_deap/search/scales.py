@@ -35,6 +35,7 @@ class Scales:
         following = orders["place"][neighbours[:, min(neighbours.shape[1] - 1, 3)]]
         legs = data.travel[orders["place"], following] + orders["unload"] * orders["weight"].any()
         self.leg = typical(legs) or typical(data.travel[0])
+        self.leg *= data.vehicles["travel_factor"].mean()
 
         processing = typical(data.processing.min(axis=1)) or typical(data.processing)
         # With this softness, an uneven count of orders per machine costs about what it truly does.

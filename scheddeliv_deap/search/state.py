@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from scheddeliv_deap.compiled.decorators import routine
+from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.structs import Matrix, Record, Short, State, Vector
 from scheddeliv_deap.search.objective import CompiledObjective
 from scheddeliv_deap.search.penalties import PenaltyControl
+from scheddeliv_deap.timing.advance import plant_of
 from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph
 from scheddeliv_deap.timing.layers import Layers
@@ -47,7 +48,7 @@ class Place(Record):
 class Search(State):
     graph: Graph
     estimates: Estimates
-    # By order, the nearest orders. By step, its machines from the quickest on, and their ranks.
+    # By order, the nearest orders. By `machine_row`, machines from the quickest on, and their ranks.
     neighbours: Matrix[Short]
     quickest: Matrix[Short]
     ranks: Matrix[Short]
@@ -110,6 +111,12 @@ class Search(State):
     place: Place
     best_place: Place
     may_drop: Vector[bool]
+
+
+@inline
+def machine_row(graph: Graph, step: int) -> int:
+    """A step has one for each plant."""
+    return plant_of(graph, step) * len(graph.steps) + step
 
 
 class Traits(NamedTuple):

@@ -18,7 +18,6 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import NO_OBSTACLE, unserved_reasons
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.pricing import Pricing, priced
-from scheddeliv_deap.model.production import production
 from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
@@ -140,8 +139,8 @@ class Result:
     def _lists(self) -> Lists:
         record, changes = self._replanning or Replanning(), self.changes or Changes({}, {}, {})
         instance = with_limits(self.instance, record.true_limits)
-        breaches, making = (*self._overruns, *self._breaches), production(self.instance, self.plan)
-        return Lists(instance, self._entries, making, breaches, self.now, changes.machines, changes.vehicles)
+        breaches, pricing = (*self._overruns, *self._breaches), priced(instance, self.plan)
+        return Lists(instance, pricing, breaches, self.now, changes.machines, changes.vehicles)
 
     @cached_property
     def _overruns(self) -> tuple[Breach, ...]:
@@ -225,7 +224,7 @@ class Result:
                 str(overview(self._lists)),
                 *overrun_lines(self._overruns),
                 f"Made on the {listed('machine', self.instance.machines)}",
-                *trip_lines(self.instance, self._entries, self.now or 0),
+                *trip_lines(self.instance, self._lists.trips, self.now or 0),
                 *expiry_lines(self._lists),
             ]
         else:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from scheddeliv_deap.formats.lists import Lists
+from scheddeliv_deap.formats.stop_texts import plant_text
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.terms import MAXIMA, TERMS
-from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
+from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.wording import counted, figure, short
 
@@ -27,12 +28,14 @@ def term_text(instance: Instance, term: str, value: float) -> str:
     return _time(instance, value) if term in MAXIMA else str(value)
 
 
-def trip_lines(instance: Instance, entries: tuple[TimetableEntry, ...], now: float) -> list[str]:
+def trip_lines(instance: Instance, trips: Sequence[Trip], now: float) -> list[str]:
     lines = [
-        f"{trip_name(instance, stops[0])} {'left' if stops[0].departure < now else 'leaves'}"
-        f" at {_time(instance, stops[0].departure)} with {counted(len(stops), 'order')},"
-        f" and delivers the last at {_time(instance, stops[-1].delivery)}"
-        for stops in trips(entries)
+        f"{trip.name} {'left' if trip.stops[0].departure < now else 'leaves'}"
+        f"{plant_text(instance, trip.vehicle)}"
+        f" at {_time(instance, trip.stops[0].departure)} with {counted(len(trip.stops), 'order')},"
+        + "".join(f" takes a break at {_time(instance, rest.start)}," for rest in trip.own_breaks)
+        + f" and delivers the last at {_time(instance, trip.stops[-1].delivery)}"
+        for trip in trips
     ]
     return _section("Trips:", lines, TRIPS_LISTED, "the timetable")
 

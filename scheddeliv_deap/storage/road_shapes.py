@@ -8,11 +8,16 @@ from scheddeliv_deap.formats.documents import layout, read_document, typed
 from scheddeliv_deap.formats.files import write_text
 from scheddeliv_deap.model.roads import CREDIT, STREET_KINDS, Shapes
 
-NAME, FORMAT = "roads.json", 2
+NAME, FORMAT = "roads.json", 3
 
 
 def write_shapes(shapes: Shapes, folder: Path) -> None:
-    document = {"format": FORMAT, "attribution": CREDIT, "legs": list(map(asdict, shapes.legs))}
+    legs = [{name: value for name, value in asdict(leg).items() if value != ""} for leg in shapes.legs]
+    document = {
+        "format": 3 if any(leg.profile for leg in shapes.legs) else 2,
+        "attribution": CREDIT,
+        "legs": legs,
+    }
     write_text(folder / NAME, layout(document | {"streets": shapes.streets}), overwrite=True)
 
 

@@ -3,11 +3,14 @@
 The time graph and its estimates get their times from here. `model.pricing` and `model.downtime` define them.
 """
 
+from typing import Any
+
 from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.compiled.structs import Vector
 from scheddeliv_deap.model.downtime import LEAST_REMAINDER, TOLERANCE
-from scheddeliv_deap.timing.graph import Graph
+from scheddeliv_deap.timing.graph import Graph, Stop
 from scheddeliv_deap.timing.maxima import soft_cost, soft_slope
-from scheddeliv_deap.timing.problem import NONE, OrderData, Problem, VehicleData
+from scheddeliv_deap.timing.problem import LEEWAY, NONE, OrderData, Problem, VehicleData
 
 
 @inline
@@ -43,15 +46,24 @@ def arrival(graph: Graph, step: int) -> tuple[float, int]:
 @inline
 def earliest_work(graph: Graph, machine: int, clock: float, duration: float) -> tuple[float, float]:
     """The start and finish of work that may begin at `clock`."""
+    data = graph.machines[machine]
+    return work_around(graph.downtime, data.first_downtime, data.end_downtime, clock, duration, True)
+
+
+@inline
+def work_around(
+    downtime: Vector[Any], first: int, end: int, clock: float, duration: float, may_pause: bool
+) -> tuple[float, float]:
+    """The same for a range of downtime or of breaks."""
     start, left = clock, duration
-    for index in range(graph.machines[machine].first_downtime, graph.machines[machine].end_downtime):
-        stop = graph.downtime[index]
+    for index in range(first, end):
+        stop = downtime[index]
         if stop.end <= clock:
             continue
         if duration == 0 or clock + left <= stop.start + TOLERANCE:
             break
         is_under_way = clock < stop.start or left < duration
-        if stop.pause and is_under_way:
+        if may_pause and stop.pause and is_under_way:
             left -= max(0.0, stop.start - clock)
         else:
             start, left = stop.end, duration
@@ -118,9 +130,42 @@ def latest_ready(vehicle: VehicleData, departure: float) -> float:
 
 
 @inline
+def leg_time(graph: Graph, vehicle: VehicleData, origin: int, place: int) -> float:
+    return graph.travel[vehicle.first_row + origin][place] * vehicle.travel_factor
+
+
+@inline
+def with_parking(graph: Graph, origin: int, place: int, leg: float) -> float:
+    """The time from leaving one place until the vehicle is parked at the next."""
+    if len(graph.parking) and (leg > 0 or origin < len(graph.has_machine)):
+        return leg + graph.parking[place]
+    return leg
+
+
+@inline
+def way_time(graph: Graph, vehicle: VehicleData, origin: int, place: int) -> float:
+    return with_parking(graph, origin, place, leg_time(graph, vehicle, origin, place))
+
+
+@inline
+def approach(graph: Graph, stop: Stop) -> float:
+    return with_parking(graph, stop.origin, stop.place, stop.leg)
+
+
+@inline
 def advance_vehicle(order: OrderData, clock: float, span: float) -> float:
-    """When `order` is delivered. From `clock`, the unloading before and the drive take `span`."""
+    """When `order` is delivered, if its windows are taken as one. The way there from `clock` takes `span`."""
     return max(clock + span, order.earliest)
+
+
+@inline
+def delivery_time(graph: Graph, order: OrderData, clock: float, span: float) -> float:
+    """The same, with a wait for its next window."""
+    time = advance_vehicle(order, clock, span)
+    for index in range(order.first_gap, order.end_gap):
+        gap = graph.gaps[index]
+        time = max(time, gap.opens) if time > gap.closes + TOLERANCE else time
+    return time
 
 
 @inline
@@ -133,6 +178,16 @@ def time_warp(order: OrderData, delivery: float) -> float:
 def latest_delivery(order: OrderData, following: float, leg: float) -> float:
     """The latest time that adds no time warp, if the stop after the `leg` must be reached by `following`."""
     return max(min(following - leg - order.unload, order.latest), order.earliest)
+
+
+@inline
+def latest_in_window(graph: Graph, order: OrderData, following: float, leg: float) -> float:
+    """The same, and not between two of its windows."""
+    time = latest_delivery(order, following, leg)
+    for index in range(order.end_gap - 1, order.first_gap - 1, -1):
+        gap = graph.gaps[index]
+        time = min(time, gap.closes + LEEWAY) if time < gap.opens else time
+    return time
 
 
 @inline
@@ -169,3 +224,30 @@ def machine_cost(problem: Problem, step: int, machine: int) -> float:
 @inline
 def excess_load(vehicle: VehicleData, load: float) -> float:
     return max(0.0, load - vehicle.capacity)
+
+
+@inline
+def excess_orders(graph: Graph, vehicle: VehicleData, stops: int) -> float:
+    """Each order too many counts as an excess load of a usual size."""
+    return graph.size_unit * max(0.0, stops - vehicle.max_orders)
+
+
+@inline
+def plant_of(graph: Graph, step: int) -> int:
+    """That of its order's vehicle, or the first while the order is on no trip."""
+    index = graph.stops[graph.steps[step].order].trip if graph.has_plants else NONE
+    return 0 if index == NONE else graph.vehicles[graph.trips[index].vehicle].plant
+
+
+@inline
+def is_at_plant(graph: Graph, step: int, machine: int) -> bool:
+    """Whether the machine is at the plant of the step's vehicle. If that cannot make its order, any is."""
+    if not graph.has_plants:
+        return True
+    plant = plant_of(graph, step)
+    return graph.has_machine[plant][machine] or not graph.can_make[plant][graph.steps[step].order]
+
+
+@inline
+def quickest_machine(graph: Graph, step: int) -> int:
+    return graph.quickest[plant_of(graph, step)][step] if graph.has_plants else graph.steps[step].quickest

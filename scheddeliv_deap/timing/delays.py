@@ -1,8 +1,9 @@
 """Making steps later for their shelf lives, and for the `max_wait` of the steps after them."""
 
 from scheddeliv_deap.compiled.decorators import inline, routine
-from scheddeliv_deap.timing.advance import fresh_from
+from scheddeliv_deap.timing.advance import fresh_from, latest_ready
 from scheddeliv_deap.timing.batches import share_batch
+from scheddeliv_deap.timing.breaks import rest_between
 from scheddeliv_deap.timing.edits import position_in_duty
 from scheddeliv_deap.timing.graph import PREDECESSOR, SHELF_LIFE, Graph
 from scheddeliv_deap.timing.journal import keep
@@ -20,7 +21,35 @@ def keep_fresh(graph: Graph, index: int, may_delay: bool) -> None:
             wanted = fresh_from(graph.steps[step].shelf_life, graph.deliveries[route[position]])
             if is_too_early(graph, step, wanted):
                 is_futile = not may_delay or (follows and holds_up(graph, step, trip.held_by, index))
-                delay_or_book(graph, step, wanted, SHELF_LIFE if follows else NONE, is_futile)
+                later = past_break(graph, step, wanted) if is_futile and may_delay else 0.0
+                if later > 0:
+                    delay_or_book(graph, step, later, NONE, False)
+                else:
+                    delay_or_book(graph, step, wanted, SHELF_LIFE if follows else NONE, is_futile)
+
+
+@routine
+def past_break(graph: Graph, step: int, wanted: float) -> float:
+    """For a step that holds up its own delivery, and would keep but for a break on the way.
+
+    Returns the finish with which the break is over before the loading, or 0 if that does not help.
+    """
+    order, finish = graph.steps[step].order, graph.operations[step].finish
+    vehicle, delivery = graph.trips[graph.stops[order].trip].vehicle, graph.deliveries[order]
+    data, available = graph.vehicles[vehicle], 0.0
+    if wanted - finish > rest_between(graph, data, finish, delivery):
+        return 0.0
+    for position in range(graph.duties[vehicle].length):
+        trip = graph.trips[graph.duty_trips[vehicle][position]]
+        if trip.length == 0:
+            continue
+        loading, back = latest_ready(data, trip.actual.departure), trip.actual.end + trip.back
+        for index in range(data.first_break, data.end_break):
+            if max(loading, finish) <= graph.rests[index].start < min(delivery, back):
+                over = max(available, graph.breaks[index].earliest) + graph.breaks[index].duration
+                return max(wanted, finish + over - loading - LEEWAY)
+        available = back
+    return 0.0
 
 
 @inline

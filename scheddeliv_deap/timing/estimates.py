@@ -5,7 +5,14 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.structs import Matrix, Record, State, Vector
-from scheddeliv_deap.timing.advance import advance_vehicle, latest_delivery, setup_time, time_warp
+from scheddeliv_deap.timing.advance import (
+    advance_vehicle,
+    approach,
+    latest_delivery,
+    setup_time,
+    time_warp,
+    with_parking,
+)
 from scheddeliv_deap.timing.graph import SEQUENCES, Graph, Stack, Stop, new_stack
 from scheddeliv_deap.timing.problem import NEVER, NONE, START
 
@@ -24,6 +31,7 @@ class RouteSums(Record):
     load_sum: float
     # The same legs, driven the other way.
     back_time: float
+    back_distance: float
     back_latency_sum: float
     # With a departure at 0: the delivery, and the time warp up to here. And from here on: the latest
     # delivery, and the time warp that is left even so.
@@ -71,7 +79,7 @@ class Position(Record):
 
 
 class Estimates(State):
-    # The travel matrix, transposed.
+    # The travel matrix of each profile, transposed.
     inbound: Matrix[float]
     # Whether no detour is a short cut.
     is_metric: bool
@@ -90,6 +98,9 @@ class Estimates(State):
     keeps_departures: bool
     # It takes the order to be made no earlier than this.
     made_from: float
+    # With pickups, by position in a trip: the penalty for an insertion there, and room for the loads.
+    overloads: Vector[float]
+    peaks: Vector[float]
     cheapest: Position
     # It stands for the plant, before a route's first stop.
     start: Stop
@@ -104,6 +115,8 @@ def new_estimates(graph: Graph, inbound: Floats, is_metric: bool) -> Estimates:
         sequence_sums=SequenceSums.zeros(len(graph.steps)),
         tails=Tail.zeros(len(graph.steps)),
         critical=new_stack(len(graph.steps)),
+        overloads=np.zeros(len(graph.orders) + 1),
+        peaks=np.zeros(len(graph.orders) + 1),
         route_costs=np.zeros(trips),
         work_prices=np.zeros(trips),
         by_ready=graph.trips["ready"].argsort(kind="stable").astype(np.int64),
@@ -127,21 +140,28 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
     estimates.route_costs[index] = 0.0
     if trip.length == 0:
         return
-    distance = weight = latency = load = back_time = back_latency = clock = warp = unload = 0.0
+    distance = weight = latency = load = back_time = back_distance = back_latency = clock = warp = unload = (
+        0.0
+    )
+    vehicle = graph.vehicles[trip.vehicle]
     for position in range(trip.length):
         order, stop, sums = (
             graph.orders[route[position]],
             graph.stops[route[position]],
             estimates.route_sums[route[position]],
         )
-        back_time += estimates.inbound[stop.origin][order.place] + order.unload if position else 0.0
+        if position:
+            leg = estimates.inbound[vehicle.first_row + stop.origin][order.place] * vehicle.travel_factor
+            back_time += with_parking(graph, order.place, stop.origin, leg) + order.unload
+            back_distance += leg
+        sums.back_distance = back_distance
         distance, weight, load = distance + stop.leg, weight + order.weight, load + order.size
         latency, back_latency = latency + order.weight * stop.elapsed, back_latency + order.weight * back_time
         sums.place, sums.weight, sums.unload, sums.size = order.place, order.weight, order.unload, order.size
         sums.time, sums.distance, sums.weight_sum, sums.load_sum = stop.elapsed, distance, weight, load
         sums.latency_sum, sums.back_time, sums.back_latency_sum = latency, back_time, back_latency
         if graph.has_deadlines:
-            clock, unload = advance_vehicle(order, clock, stop.leg + unload), order.unload
+            clock, unload = advance_vehicle(order, clock, approach(graph, stop) + unload), order.unload
             clock, warp = clock - time_warp(order, clock), warp + time_warp(order, clock)
             sums.head_time, sums.head_warp = clock, warp
     latest, leg, warp = NEVER, 0.0, 0.0
@@ -149,9 +169,9 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
         order, sums = graph.orders[route[position]], estimates.route_sums[route[position]]
         sums.tail_latest = latest_delivery(order, latest, leg)
         warp += max(0.0, sums.tail_latest - (latest - leg - order.unload))
-        sums.tail_warp, latest, leg = warp, sums.tail_latest, graph.stops[route[position]].leg
+        sums.tail_warp, latest, leg = warp, sums.tail_latest, approach(graph, graph.stops[route[position]])
     driving = trip.driving + trip.back * graph.returns
-    estimates.route_costs[index] = trip.latency + graph.vehicles[trip.vehicle].travel_cost * driving
+    estimates.route_costs[index] = trip.latency + vehicle.travel_cost * driving
 
 
 @routine

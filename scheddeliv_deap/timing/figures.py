@@ -11,8 +11,9 @@ from scheddeliv_deap.compiled.structs import Record, State, Vector
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import most_trips
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.timing.advance import excess_load, fresh_finish, late_cost, time_warp
+from scheddeliv_deap.timing.advance import excess_orders, fresh_finish, late_cost, time_warp
 from scheddeliv_deap.timing.changes import duty_changes, queue_changes
+from scheddeliv_deap.timing.delays import holds_up, past_break
 from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.graph import Graph, new_graph, pop
 from scheddeliv_deap.timing.journal import mark_operation, mark_trip
@@ -20,7 +21,8 @@ from scheddeliv_deap.timing.layers import Layers, all_skip_costs, layers_of, loa
 from scheddeliv_deap.timing.machines import delay
 from scheddeliv_deap.timing.problem import NONE, Problem, Terms
 from scheddeliv_deap.timing.propagation import time_machines
-from scheddeliv_deap.timing.vehicles import made_by, sum_route, time_deliveries, time_duty
+from scheddeliv_deap.timing.trips import last_used, made_by, sum_route
+from scheddeliv_deap.timing.vehicles import time_deliveries, time_duty
 
 # The most rounds of timing for a plan that breaks another rule than a shelf life.
 ROUNDS_IF_INFEASIBLE = 3
@@ -130,8 +132,17 @@ def delay_stale_steps(graph: Graph) -> float:
             wanted = fresh_finish(graph, step, graph.deliveries[graph.steps[step].order])
             if wanted > graph.operations[step].finish:
                 total += wanted - graph.operations[step].finish
+                if len(graph.breaks) and holds_up_delivery(graph, step):
+                    wanted = max(wanted, past_break(graph, step, wanted))
                 delay(graph, step, wanted, NONE)
     return total
+
+
+@inline
+def holds_up_delivery(graph: Graph, step: int) -> bool:
+    stop = graph.stops[graph.steps[step].order]
+    trip = graph.trips[stop.trip]
+    return stop.position < trip.actual.first_wait and holds_up(graph, step, trip.held_by, stop.trip)
 
 
 @inline
@@ -154,9 +165,7 @@ def sum_figures(graph: Graph, prices: Problem, figures: Figures) -> None:
     delivery = lateness = missed = makespan = last_delivery = last_return = max_lateness = late_orders = 0.0
     figures.fixed = figures.driving_cost = figures.driving = figures.excess_load = figures.forbidden = 0.0
     for vehicle in range(len(graph.duties)):
-        data, driven, last = prices.vehicles[vehicle], 0.0, graph.duties[vehicle].length - 1
-        while last >= 0 and graph.trips[graph.duty_trips[vehicle][last]].length == 0:
-            last -= 1
+        data, driven, stops, last = prices.vehicles[vehicle], 0.0, 0, last_used(graph, vehicle)
         for number in range(last + 1):
             index = graph.duty_trips[vehicle][number]
             trip, route = graph.trips[index], graph.routes[index]
@@ -168,14 +177,15 @@ def sum_figures(graph: Graph, prices: Problem, figures: Figures) -> None:
                 max_lateness = max(max_lateness, time - order.due)
                 late_orders += time - order.due > TOLERANCE
             back = trip.back if graph.returns or number < last else 0.0
-            driven = driven + trip.driving + back
-            figures.excess_load += excess_load(data, trip.load)
+            driven, stops = driven + trip.driving + back, stops + trip.length
+            figures.excess_load += trip.excess_load
             makespan = max(makespan, made_by(graph, trip) * (trip.length > 0))
             if number == last:
                 cost += data.fixed_cost + data.travel_cost * driven
                 figures.fixed += data.fixed_cost
                 figures.driving_cost += data.travel_cost * driven
                 figures.driving += driven
+                figures.excess_load += excess_orders(graph, data, stops)
                 figures.forbidden += graph.duties[vehicle].actual.forbidden
                 missed += graph.duties[vehicle].actual.time_warp
                 last_return = max(last_return, trip.actual.end + back)

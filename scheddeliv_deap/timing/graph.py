@@ -12,7 +12,7 @@ import numpy as np
 from scheddeliv_deap.array_types import GENE, Genes
 from scheddeliv_deap.compiled.decorators import inline
 from scheddeliv_deap.compiled.structs import Index, Matrix, Record, Short, State, Vector
-from scheddeliv_deap.timing.problem import Problem
+from scheddeliv_deap.timing.problem import OrderData, Problem
 
 # Where a trip's ready time comes from: its orders' releases, the load table, or the machines' sequences.
 RELEASES, LOAD_TABLE, SEQUENCES = range(3)
@@ -56,7 +56,7 @@ class Stop(Record):
 
 class TripTimes(Record):
     departure: float
-    # Of the last unloading.
+    # Of the last unloading. A break on the way back counts as if it came before that.
     end: float
     cost: float
     time_warp: float
@@ -77,6 +77,7 @@ class Trip(Record):
     length: int
     # Sums along the route. `latency` is Σ weight × elapsed, and `duration` ends with the last unloading.
     load: float
+    excess_load: float
     weight: float
     latency: float
     driving: float
@@ -85,6 +86,8 @@ class Trip(Record):
     # The drive back, and whether it counts.
     back: float
     returns: bool
+    # With a `max_duration`: the work of the vehicle's trips before it.
+    work_before: float
     # When its orders are made: relaxed, and actually; and the step that is made last.
     soonest: float
     ready: float
@@ -112,17 +115,79 @@ class Trip(Record):
 
 
 class Duty(Record):
-    """A vehicle's trips. `used` counts those that are not empty."""
+    """A vehicle's trips. `used` counts those that are not empty, and `stops` their stops."""
 
     stamp: int
     trips_stamp: int
     length: int
     used: int
+    stops: int
     relaxed: Totals
     actual: Totals
     is_edited: bool
     is_relaxed: bool
     is_dirty: bool
+
+
+class Workday(Record):
+    """More of a duty, for a vehicle that `is_timed_whole`."""
+
+    stamp: int
+    # From the relaxed times: the time that it works, and that of the breaks which must fall within; its
+    # earliest end and its latest start; by how much it is too long; and its time warp with its breaks.
+    work: float
+    rest: float
+    end: float
+    latest_start: float
+    least_excess: float
+    least_warp: float
+    # Actually: its first loading is held until this time, and it is too long by so much even so.
+    not_before: float
+    excess: float
+
+
+class Rest(Record):
+    """When a break is taken. It is taken on arrival for the visit `before`, unless that would be too late.
+
+    A vehicle's *visits* are its loadings and its unloadings, counted from 0.
+    """
+
+    stamp: int
+    before: int
+    start: float
+    end: float
+    pause: bool
+
+
+class Walk(Record):
+    """Where a pass along a duty stands: its range of breaks, the first still to come, and the visit."""
+
+    first_break: int
+    end_break: int
+    pending: int
+    visit: int
+    # The break for which `may_rest` is being filled in.
+    watched: int
+    # The results: when the work begins and ends, and how much work that is.
+    start: float
+    end: float
+    work: float
+
+
+class Clocks(Record):
+    """Two times at a stop: with one break still to come, and with it taken. See `break_bounds`."""
+
+    unrested: float
+    rested: float
+    # Going forwards, that break; going backwards, the one after it.
+    index: int
+
+
+class BreakBounds(Record):
+    """The earliest that a vehicle can leave a stop, and the latest that it may arrive."""
+
+    soonest: Clocks
+    latest: Clocks
 
 
 class Operation(Record):
@@ -200,6 +265,12 @@ class Graph(Problem):
     stops: Vector[Stop]
     trips: Vector[Trip]
     duties: Vector[Duty]
+    workdays: Vector[Workday]
+    rests: Vector[Rest]
+    # With breaks: by order, and after those by trip, for leaving the plant and for coming back.
+    break_bounds: Vector[BreakBounds]
+    # With `has_loads`: by trip, its sizes in each unit, and then its pickups.
+    trip_loads: Matrix[float]
     operations: Vector[Operation]
     queues: Vector[Queue]
     # Each trip's orders, each duty's trips and each queue's steps; and by step, its position there.
@@ -264,10 +335,17 @@ class Graph(Problem):
     trial_ready: Vector[float]
     first_row: int
     end_row: int
+    # More of it, for breaks: a loading or a return, in the form of a stop; and by visit, whether it waits.
+    plant_visit: OrderData
+    walk: Walk
+    clocks: Clocks
+    may_rest: Vector[bool]
 
 
 # A delay passes through each trip once. Work that pauses for downtime can take many small steps more.
 ROUNDS_FOR_PAUSES = 200
+# So can a trip that is held for a break or for a `max_duration`.
+ROUNDS_FOR_WORKDAYS = 12
 
 
 def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Graph:
@@ -278,15 +356,36 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
     duty_length = min(trips, int(problem.vehicles["max_trips"].max())) + 1
     # A record is in the journal once, and a stop twice at most. Each is allowed six more words: its
     # address and size, and its share of the entry for its route, duty or queue. The ranking comes on top.
-    entries = (Stop, 2 * orders), (Trip, trips), (Duty, vehicles), (Operation, steps), (Queue, machines)
-    words = sum((kind.dtype.itemsize // 8 + 6) * count for kind, count in entries) + steps + 6
+    entries: tuple[tuple[type[Record], int], ...] = (
+        (Stop, 2 * orders),
+        (Trip, trips),
+        (Duty, vehicles),
+        (Operation, steps),
+        (Queue, machines),
+    )
+    breaks, bounds = len(problem.breaks), (orders + trips) * (len(problem.breaks) > 0)
+    entries += (Workday, vehicles), (Rest, breaks), (BreakBounds, 2 * bounds)
+    units = 2 * problem.sizes[:].shape[1]
+    words = (
+        (units + 2) * trips
+        + sum((kind.dtype.itemsize // 8 + 6) * count for kind, count in entries)
+        + steps
+        + 6
+    )
+    further_rounds = ROUNDS_FOR_PAUSES * problem.downtime["pause"].any()
+    further_rounds += ROUNDS_FOR_WORKDAYS * problem.vehicles["is_timed_whole"].any()
     return Graph(
         **{name: getattr(problem, name) for name in Problem.fields},
         production=production,
-        most_rounds=2 + 2 * len(problem.downtime) + ROUNDS_FOR_PAUSES * problem.downtime["pause"].any(),
+        most_rounds=2 + 2 * len(problem.downtime) + further_rounds,
         stops=Stop.zeros(orders),
         trips=Trip.zeros(trips),
         duties=Duty.zeros(vehicles),
+        workdays=Workday.zeros(vehicles),
+        rests=Rest.zeros(breaks),
+        break_bounds=BreakBounds.zeros(bounds),
+        trip_loads=np.zeros((trips, units)),
+        may_rest=np.zeros(bounds, bool),
         operations=Operation.zeros(steps),
         queues=Queue.zeros(machines),
         routes=_routes(trips, orders),
@@ -300,7 +399,7 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
         transfers=Transfer.zeros(orders + 1),
         edited_trips=new_stack(trips),
         edited_machines=new_stack(machines),
-        unplaced=new_stack(steps),
+        unplaced=new_stack(2 * steps),
         edited_vehicles=new_stack(vehicles),
         relaxed_vehicles=new_stack(vehicles),
         reset_steps=new_stack(steps),

@@ -3,31 +3,45 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.randomness import below
 from scheddeliv_deap.timing.advance import (
-    advance_vehicle,
+    approach,
     delay_price,
     delivery_cost,
+    delivery_time,
     departure_time,
     excess_load,
+    excess_orders,
     fresh_from,
+    latest_in_window,
     latest_ready,
+    leg_time,
     time_warp,
+    with_parking,
 )
+from scheddeliv_deap.timing.break_bounds import insertion_warp
 from scheddeliv_deap.timing.estimates import Estimates
 from scheddeliv_deap.timing.graph import Graph, Trip
+from scheddeliv_deap.timing.loads import least_excess, price_overloads
 from scheddeliv_deap.timing.maxima import ending_cost
 from scheddeliv_deap.timing.problem import NEVER, NONE, OrderData, VehicleData
+from scheddeliv_deap.timing.workdays import excess_duration
 
 # One in so many positions is overlooked, so that the same ruin does not always end alike.
 BLINK = 50
 
 
 @inline
-def joining_cost(graph: Graph, order: OrderData, vehicle: int, load: float) -> float:
-    """The penalties that an order adds at any position."""
-    data = graph.vehicles[vehicle]
-    excess = excess_load(data, load + order.size) - excess_load(data, load)
+def joining_cost(graph: Graph, order: int, vehicle: int, index: int) -> float:
+    """The penalties that an order adds at any position of a trip. `index` is NONE for a new one."""
+    data, record, stops = graph.vehicles[vehicle], graph.orders[order], graph.duties[vehicle].stops
+    load, before = (0.0, 0.0) if index == NONE else (graph.trips[index].load, graph.trips[index].excess_load)
+    after = (
+        least_excess(graph, order, vehicle, index)
+        if graph.has_loads
+        else excess_load(data, load + record.size)
+    )
+    excess = after - before + min(graph.size_unit, excess_orders(graph, data, stops + 1))
     return graph.penalties.excess_load * excess + graph.penalties.forbidden * (
-        not graph.can_carry[order.skills][vehicle]
+        not graph.can_carry[record.kind][vehicle]
     )
 
 
@@ -60,6 +74,8 @@ def cheapest_stop(
     estimates.start.place = vehicle.plant
     blink = NONE if seed == NONE else below(seed, 0, max(BLINK, trip.length + 1))
     if cost < estimates.cheapest.cost:
+        if graph.has_pickups:
+            price_overloads(graph, estimates, order, index, without)
         if graph.is_timed:
             scan_timed(graph, estimates, data, index, without, cost, departure, blink)
         else:
@@ -72,12 +88,13 @@ def shortcut(graph: Graph, index: int, without: int) -> tuple[float, float]:
     trip, route = graph.trips[index], graph.routes[index]
     if without == NONE:
         return 0.0, 0.0
-    gone = graph.stops[route[without]]
+    gone, vehicle = graph.stops[route[without]], graph.vehicles[trip.vehicle]
     if without + 1 == trip.length:
-        return graph.travel[gone.origin][graph.vehicles[trip.vehicle].plant] * trip.returns, 0.0
+        return leg_time(graph, vehicle, gone.origin, vehicle.plant) * trip.returns, 0.0
     kept = graph.stops[route[without + 1]]
-    leg = graph.travel[gone.origin][kept.place]
-    return leg, gone.leg + gone.unload + kept.leg - leg
+    leg = leg_time(graph, vehicle, gone.origin, kept.place)
+    saved = approach(graph, gone) + gone.unload + approach(graph, kept)
+    return leg, saved - with_parking(graph, gone.origin, kept.place, leg)
 
 
 @inline
@@ -86,10 +103,11 @@ def scan_untimed(
 ) -> None:
     """The gaps are taken from the last, so that what follows each is known. The costs are exact."""
     trip, route, vehicle = graph.trips[index], graph.routes[index], graph.vehicles[graph.trips[index].vehicle]
-    outbound, inbound, no_road = graph.travel[order.place], estimates.inbound[order.place], graph.no_road
+    row, factor, no_road = vehicle.first_row + order.place, vehicle.travel_factor, graph.no_road
+    outbound, inbound = graph.travel[row], estimates.inbound[row]
     spanning, saved = shortcut(graph, index, without)
     onward, direct, urgency = (
-        outbound[vehicle.plant] * trip.returns,
+        outbound[vehicle.plant] * factor * trip.returns,
         trip.back * trip.returns,
         trip.return_slope,
     )
@@ -99,15 +117,17 @@ def scan_untimed(
             direct, saved = spanning, 0.0
             continue
         stop = graph.stops[route[at - 1]] if at else estimates.start
-        there = inbound[stop.place]
+        there = inbound[stop.place] * factor
         detour = there + onward - direct
         cost = vehicle.travel_cost * detour + urgency * (detour + order.unload)
         cost += order.weight * (stop.elapsed + stop.unload - saved + there)
         if no_road < NEVER and max(there, onward) >= no_road:
             cost += graph.penalties.forbidden
+        if graph.has_pickups:
+            cost += estimates.overloads[at]
         cost = NEVER if at == blink else cost
         best, least = at if cost < least else best, min(cost, least)
-        onward, direct, urgency = outbound[stop.place], stop.leg, urgency + stop.weight
+        onward, direct, urgency = outbound[stop.place] * factor, stop.leg, urgency + stop.weight
     if best != NONE:
         estimates.cheapest.row, estimates.cheapest.at, estimates.cheapest.cost = index, best, fixed + least
 
@@ -123,38 +143,57 @@ def scan_timed(
     departure: float,
     blink: int,
 ) -> None:
-    """The same with windows, due times and shelf lives."""
+    """The same with windows, due times, shelf lives, parking, breaks and durations."""
     trip, route, vehicle = graph.trips[index], graph.routes[index], graph.vehicles[graph.trips[index].vehicle]
-    outbound, inbound, penalty = (
-        graph.travel[order.place],
-        estimates.inbound[order.place],
-        graph.penalties.time_warp,
-    )
+    row, factor, penalty = vehicle.first_row + order.place, vehicle.travel_factor, graph.penalties.time_warp
+    outbound, inbound = graph.travel[row], estimates.inbound[row]
     spanning, saved = shortcut(graph, index, without)
-    # Of the stop after the gap: the legs to it, its window, and what a delay there costs or spoils.
-    onward, direct = outbound[vehicle.plant] * trip.returns, trip.back * trip.returns
+    # Of the stop after the gap: its place, the legs to it, its window, and what a delay costs or spoils.
+    following, leg_on, old_leg = (
+        vehicle.plant,
+        outbound[vehicle.plant] * factor * trip.returns,
+        trip.back * trip.returns,
+    )
     earliest, latest, urgency, margin = 0.0, trip.latest_return, trip.return_slope, NEVER
     best, least = NONE, estimates.cheapest.cost - fixed
     for at in range(trip.length, -1, -1):
         if at and at - 1 == without:
-            direct, saved = spanning, 0.0
+            old_leg, saved = spanning, 0.0
             continue
         stop = graph.stops[route[at - 1]] if at else estimates.start
-        there, elapsed = inbound[stop.place], stop.elapsed + stop.unload - saved
-        clock, detour = max(departure + elapsed, stop.soonest + stop.unload - saved), there + onward - direct
-        delivery = advance_vehicle(order, clock, there)
+        leg, elapsed = inbound[stop.place] * factor, stop.elapsed + stop.unload - saved
+        there, onward = (
+            with_parking(graph, stop.place, order.place, leg),
+            with_parking(graph, order.place, following, leg_on),
+        )
+        direct = with_parking(graph, stop.place, following, old_leg)
+        clock = max(departure + elapsed, stop.soonest + stop.unload - saved)
+        delivery = delivery_time(graph, order, clock, there)
         warp = time_warp(order, delivery)
         old, new = clock + direct, delivery - warp + order.unload + onward
-        cost = vehicle.travel_cost * detour + penalty * (warp + (max(new, latest) - max(old, latest)))
+        added_warp = warp + (max(new, latest) - max(old, latest))
+        cost = vehicle.travel_cost * (leg + leg_on - old_leg) + penalty * added_warp
         if cost < least and at != blink:
+            added_work = there + onward - direct + order.unload
             cost += delivery_cost(graph, order, delivery) + urgency * max(0.0, new - max(old, earliest))
-            cost += graph.penalties.forbidden * (max(there, onward) >= graph.no_road)
+            cost += graph.penalties.forbidden * (max(leg, leg_on) >= graph.no_road)
+            if graph.has_pickups:
+                cost += estimates.overloads[at]
+            if vehicle.max_duration < NEVER:
+                span = delivery - warp, latest_in_window(graph, order, latest, onward)
+                work = added_work + vehicle.loading * (trip.length == 0)
+                before = trip.work_before + vehicle.loading + elapsed + there
+                cost += penalty * added_duration(graph, trip.vehicle, work, before, span)
+            if vehicle.first_break < vehicle.end_break and trip.length and without == NONE and cost < least:
+                cost += penalty * max(
+                    0.0, insertion_warp(graph, order, index, at, there, onward, direct) - added_warp
+                )
             if graph.has_shelf_lives:
                 last = departure_time(vehicle, 0.0, trip.deadline)
                 leave_by = max(
                     departure, min(min(order.latest, latest - onward - order.unload) - elapsed - there, last)
                 )
-                others = max(0.0, detour + order.unload - margin, min(trip.least_departure, last) - leave_by)
+                others = max(0.0, added_work - margin, min(trip.least_departure, last) - leave_by)
                 cost += graph.penalties.overdue * (
                     others + staleness(order, vehicle, max(elapsed + there, delivery - leave_by))
                 )
@@ -163,15 +202,26 @@ def scan_timed(
         if at == 0 or penalty * (order.earliest - stop.latest) > least:
             break
         if graph.has_time_costs or graph.has_shelf_lives:
-            before = graph.orders[route[at - 1]]
-            urgency = delay_price(graph, before, clock - stop.unload) + urgency * (old >= earliest)
+            previous = graph.orders[route[at - 1]]
+            urgency = delay_price(graph, previous, clock - stop.unload) + urgency * (old >= earliest)
             margin = min(
-                margin, max(0.0, latest_ready(vehicle, 0.0) - fresh_from(before.shelf_life, stop.elapsed))
+                margin, max(0.0, latest_ready(vehicle, 0.0) - fresh_from(previous.shelf_life, stop.elapsed))
             )
-            earliest = before.earliest
-        onward, direct, latest = outbound[stop.place], stop.leg, stop.latest
+            earliest = previous.earliest
+        following, leg_on, old_leg, latest = stop.place, outbound[stop.place] * factor, stop.leg, stop.latest
     if best != NONE:
         estimates.cheapest.row, estimates.cheapest.at, estimates.cheapest.cost = index, best, fixed + least
+
+
+@inline
+def added_duration(
+    graph: Graph, vehicle: int, added: float, before: float, span: tuple[float, float]
+) -> float:
+    """What so much more work adds to a day's excess. The new stop, within `span`, has so much `before`."""
+    workday, (soonest, latest) = graph.workdays[vehicle], span
+    work = workday.work + added
+    start, end = min(workday.latest_start, latest - before), max(workday.end, soonest + work - before)
+    return excess_duration(graph.vehicles[vehicle], work + workday.rest, start, end) - workday.least_excess
 
 
 @inline
@@ -186,10 +236,14 @@ def cheapest_trip(
 ) -> bool:
     """Offer `estimates.cheapest` each position of a new trip in a duty. True if one is cheaper."""
     record, data, duty = graph.orders[order], graph.vehicles[vehicle], graph.duties[vehicle]
-    there, back = graph.travel[data.plant][record.place], graph.travel[record.place][data.plant]
+    leg, back = (
+        leg_time(graph, data, data.plant, record.place),
+        leg_time(graph, data, record.place, data.plant),
+    )
+    there, work_before = with_parking(graph, data.plant, record.place, leg), 0.0
     fixed = (
         cost
-        + joining_cost(graph, record, vehicle, 0.0)
+        + joining_cost(graph, order, vehicle, NONE)
         + graph.penalties.overdue * staleness(record, data, there)
     )
     available, ending, is_cheaper = data.shift_start, 0.0, False
@@ -201,12 +255,16 @@ def cheapest_trip(
         if not is_last and trip.length == 0:
             continue
         onward = back if graph.returns or not is_last else 0.0
-        delivery = advance_vehicle(record, departure_time(data, available, ready), there)
+        delivery = delivery_time(graph, record, departure_time(data, available, ready), there)
         end = delivery - time_warp(record, delivery) + record.unload + onward
         warp = time_warp(record, delivery) + max(0.0, end - (data.shift_end if is_last else trip.deadline))
-        total = fixed + data.travel_cost * (there + onward) + delivery_cost(graph, record, delivery)
+        if data.max_duration < NEVER:
+            latest = latest_in_window(graph, record, data.shift_end if is_last else trip.deadline, onward)
+            work, span = data.loading + there + record.unload + onward, (min(delivery, latest), latest)
+            warp += added_duration(graph, vehicle, work, work_before + data.loading + there, span)
+        total = fixed + data.travel_cost * (leg + onward) + delivery_cost(graph, record, delivery)
         total += graph.penalties.time_warp * warp + graph.penalties.forbidden * (
-            max(there, onward) >= graph.no_road
+            max(leg, onward) >= graph.no_road
         )
         if is_last and graph.has_terms:
             total += ending_cost(graph, end - onward, onward) - ending
@@ -214,6 +272,7 @@ def cheapest_trip(
             departure = assumed_departure(estimates, trip)
             total += departure_price(graph, trip) * max(0.0, departure_time(data, end, 0.0) - departure)
             available = max(trip.relaxed.end, departure + trip.duration) + trip.back
+            work_before += data.loading + trip.duration + trip.back
             ending = ending_cost(graph, available - trip.back, trip.back * graph.returns)
         if total < estimates.cheapest.cost:
             estimates.cheapest.row, estimates.cheapest.at, estimates.cheapest.cost = vehicle, at, total

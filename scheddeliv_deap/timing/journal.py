@@ -3,7 +3,19 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.lowering import address_of, copy_bytes, size_of
 from scheddeliv_deap.compiled.structs import Short, Vector
-from scheddeliv_deap.timing.graph import LOAD_TABLE, Duty, Graph, Operation, Queue, Trip, add, clear, push
+from scheddeliv_deap.timing.graph import (
+    LOAD_TABLE,
+    Duty,
+    Graph,
+    Operation,
+    Queue,
+    Rest,
+    Trip,
+    Workday,
+    add,
+    clear,
+    push,
+)
 from scheddeliv_deap.timing.load_table import transfer_work
 from scheddeliv_deap.timing.problem import NONE
 
@@ -18,7 +30,7 @@ def keep_bytes(graph: Graph, address: int, size: int) -> None:
 
 
 @inline
-def keep(graph: Graph, record: Trip | Duty | Operation | Queue) -> None:
+def keep(graph: Graph, record: Trip | Duty | Workday | Rest | Operation | Queue) -> None:
     if record.stamp != graph.stamp:
         keep_bytes(graph, address_of(record), size_of(record))
         record.stamp = graph.stamp
@@ -32,6 +44,13 @@ def keep_row(graph: Graph, row: Vector[Short], length: int) -> None:
 @inline
 def keep_stop(graph: Graph, order: int) -> None:
     keep_bytes(graph, address_of(graph.stops[order]), size_of(graph.stops[order]))
+    keep_break_bounds(graph, order)
+
+
+@inline
+def keep_break_bounds(graph: Graph, index: int) -> None:
+    if len(graph.breaks):
+        keep_bytes(graph, address_of(graph.break_bounds[index]), size_of(graph.break_bounds[index]))
 
 
 @routine
@@ -43,6 +62,9 @@ def keep_stops(graph: Graph, index: int) -> None:
         trip.stops_stamp = graph.stamp
         push(graph.edited_trips, index)
         keep_row(graph, route, trip.length)
+        keep_break_bounds(graph, len(graph.orders) + index)
+        if graph.has_loads:
+            keep_bytes(graph, address_of(graph.trip_loads[index]), 8 * len(graph.trip_loads[index]))
         for position in range(trip.length):
             keep_stop(graph, route[position])
 

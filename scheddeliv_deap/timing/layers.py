@@ -5,6 +5,8 @@ the next separate the machines, and the rest end batches. In the vehicle layer, 
 followed by reloads, from `first_reload` on. The group after the last vehicle holds the unserved orders.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from scheddeliv_deap.array_types import Genes
@@ -12,8 +14,8 @@ from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.lowering import erase
 from scheddeliv_deap.compiled.structs import Matrix, Short, State, Vector
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, plan_from_trips, with_starts
-from scheddeliv_deap.timing.advance import machine_cost
+from scheddeliv_deap.model.plan import Plan, Route, plan_from_trips, with_starts
+from scheddeliv_deap.timing.advance import is_at_plant, machine_cost, quickest_machine
 from scheddeliv_deap.timing.batches import may_join
 from scheddeliv_deap.timing.edits import edit_duty
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES, Graph, clear
@@ -52,8 +54,9 @@ def load_layers(graph: Graph, layers: Layers, row: int) -> float:
 
     Any chromosome stands for a plan. A reload that opens no trip, or one too many, is ignored. An unserved
     order that must be served comes last on the last vehicle, and one that cannot be made is unserved. A step
-    that its machine cannot do comes last on its quickest machine. A step joins the batch before it if it
-    can, unless a gene ends that. Where steps would wait in a circle, their sequences are read as priorities.
+    that its machine cannot do, or that is at another plant than its vehicle, comes last on its quickest
+    machine there. A step joins the batch before it if it can, unless a gene ends that. Where steps would
+    wait in a circle, their sequences are read as priorities.
     """
     erase(graph.stops)
     erase(graph.trips)
@@ -89,10 +92,12 @@ def load_sequences(graph: Graph, genes: Vector[Short]) -> None:
                 machine, is_open = machine + (step < first_batch_end(graph)), False
             elif graph.stops[graph.steps[step].order].trip == NONE:
                 graph.operations[step].machine = NONE
-            elif (graph.processing[step][machine] >= NEVER) == is_misplaced:
+            elif (
+                graph.processing[step][machine] < NEVER and is_at_plant(graph, step, machine)
+            ) != is_misplaced:
                 last = graph.queues[machine].length - 1
                 joins = is_open and may_join(graph, step, graph.sequences[machine][last])
-                append_step(graph, graph.steps[step].quickest if is_misplaced else machine, step)
+                append_step(graph, quickest_machine(graph, step) if is_misplaced else machine, step)
                 graph.operations[step].joins, is_open = joins, graph.has_batches and not is_misplaced
     if graph.has_steps:
         rank_sequences(graph)
@@ -242,7 +247,7 @@ def write_sequences(graph: Graph) -> None:
     for rank in range(len(graph.steps) if graph.production == RELEASES else 0):
         step = graph.by_release[rank]
         if graph.stops[graph.steps[step].order].trip != NONE:
-            append_step(graph, graph.steps[step].quickest, step)
+            append_step(graph, quickest_machine(graph, step), step)
     for index in range(len(graph.trips) if graph.production == LOAD_TABLE else 0):
         for position in range(graph.trips[index].length):
             step = graph.orders[graph.routes[index][position]].first_step
@@ -250,15 +255,30 @@ def write_sequences(graph: Graph) -> None:
 
 
 def plan_of(instance: Instance, graph: Graph) -> Plan:
-    """The graph's plan, with the starts that its shelf lives and waits need."""
+    """The graph's plan, with its breaks, and the times that its shelf lives, waits and durations need."""
     queues = [graph.sequences[row, :length].tolist() for row, length in enumerate(graph.queues["length"])]
     lengths = graph.trips["length"].tolist()
-    trips = [
-        (vehicle, graph.routes[index][: lengths[index]].tolist())
+    used = [
+        (vehicle, index)
         for vehicle, count in enumerate(graph.duties["length"].tolist())
         for index in graph.duty_trips[vehicle][:count].tolist()
+        if lengths[index]
     ]
+    trips = [(vehicle, graph.routes[index][: lengths[index]].tolist()) for vehicle, index in used]
     not_before = graph.operations["not_before"] * (graph.operations["machine"] != NONE)
     starts = {key: time for key, time in zip(instance._steps, not_before.tolist(), strict=True) if time > 0}
     joining = set(np.flatnonzero(graph.operations["joins"]).tolist())
-    return with_starts(instance, plan_from_trips(instance, queues, trips, joining), starts)
+    plan = with_starts(instance, plan_from_trips(instance, queues, trips, joining), starts)
+    return _with_workdays(graph, plan, used) if graph.vehicles["is_timed_whole"].any() else plan
+
+
+def _with_workdays(graph: Graph, plan: Plan, used: list[tuple[int, int]]) -> Plan:
+    """`used` has the vehicle and the trip of each route."""
+    routes, breaks = list[Route](), {}
+    for route, (vehicle, index) in zip(plan.routes, used, strict=True):
+        data, departure = graph.vehicles[vehicle], float(graph.trips[index].actual.departure)
+        routes.append(replace(route, departure=departure) if data.is_timed_whole else route)
+        own = slice(data.first_break, data.end_break)
+        if starts := graph.rests["start"][own][graph.breaks["number"][own].argsort()].tolist():
+            breaks[route.vehicle] = starts
+    return replace(plan, routes=tuple(routes), breaks=breaks)

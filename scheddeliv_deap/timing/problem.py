@@ -1,7 +1,7 @@
 """An instance as the arrays that compiled code reads.
 
 Places, orders, steps, machines and vehicles each count from 0. An order is delivered at a place, and made in
-a range of steps. An instance gives each vehicle the place 0 as its plant.
+a range of steps. The plants are the first places.
 """
 
 from scheddeliv_deap.compiled.structs import Index, Matrix, Record, Short, State, Vector
@@ -20,10 +20,14 @@ LEEWAY = TOLERANCE / 2
 class OrderData(Record):
     place: int
     weight: float
+    # In the first unit; see `sizes`.
     size: float
     unload: float
+    # Of its first and its last window. Between those lies a range of `gaps`.
     earliest: float
     latest: float
+    first_gap: Index
+    end_gap: Index
     due: float
     late_cost: float
     # No plan has it made earlier. NEVER or more if it cannot be made.
@@ -34,9 +38,16 @@ class OrderData(Record):
     first_step: int
     end_step: int
     # Its row of `can_carry`.
-    skills: int
+    kind: int
     skip_cost: float
     is_optional: bool
+
+
+class Gap(Record):
+    """From one of an order's windows to the next."""
+
+    closes: float
+    opens: float
 
 
 class StepData(Record):
@@ -74,6 +85,24 @@ class VehicleData(Record):
     shift_start: float
     shift_end: float
     max_trips: int
+    # The row of `travel` at which its own times begin, and what they are multiplied by.
+    first_row: int
+    travel_factor: float
+    max_orders: float
+    max_duration: float
+    # A range of `breaks`, in the order of their latest starts.
+    first_break: int
+    end_break: int
+    # Whether it has breaks or a `max_duration`, so that all of its trips must be timed together.
+    is_timed_whole: bool
+
+
+class BreakData(Record):
+    earliest: float
+    latest: float
+    duration: float
+    # Its place among its vehicle's breaks in the instance.
+    number: int
 
 
 class MachineData(Record):
@@ -129,12 +158,24 @@ class Problem(State):
     processing: Matrix[float]
     # The same for what a step costs there, which only a guide's prices have. Otherwise it has no rows.
     machine_costs: Matrix[float]
-    # From place to place.
+    # From place to place. The rows of each further profile follow.
     travel: Matrix[float]
+    # By place. It is empty if nobody parks.
+    parking: Vector[float]
+    gaps: Vector[Gap]
+    breaks: Vector[BreakData]
+    # By order or by vehicle, and by unit. Units are scaled so that a usual order is alike in all.
+    sizes: Matrix[float]
+    pickups: Matrix[float]
+    capacities: Matrix[float]
+    # By plant: whether it has each machine; whether it can make each order; and each step's quickest machine.
+    has_machine: Matrix[bool]
+    can_make: Matrix[bool]
+    quickest: Matrix[Short]
     # By machine, and by the family before × `families` + the family after.
     setups: Matrix[float]
     families: int
-    # By set of skills and vehicle.
+    # By kind of order and vehicle: whether that has the skills, and a plant that can make the order.
     can_carry: Matrix[bool]
     # The steps by release, which is the best sequence where making takes no time.
     by_release: Vector[Short]
@@ -163,6 +204,14 @@ class Problem(State):
     has_delays: bool
     has_reloads: bool
     has_optional_orders: bool
+    # Whether some vehicle's plant lacks some machine.
+    has_plants: bool
+    # Whether vehicles differ in their times for a leg; and in those or in their plants.
+    has_own_speeds: bool
+    has_own_legs: bool
+    # Whether a trip's load takes more than one sum: with several units, or with pickups.
+    has_loads: bool
+    has_pickups: bool
     # Whether any window or shift closes.
     has_deadlines: bool
     # Whether the cost depends on when orders are delivered.

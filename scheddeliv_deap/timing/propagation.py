@@ -128,9 +128,12 @@ def reset_dependants(graph: Graph, step: int) -> None:
         reset_related(graph, step)
     if operation.has_held_trip and index != NONE and not graph.trips[index].is_reset:
         vehicle = graph.trips[index].vehicle
-        for position in range(position_in_duty(graph, index), graph.duties[vehicle].length):
+        is_whole = graph.vehicles[vehicle].is_timed_whole
+        for position in range(
+            0 if is_whole else position_in_duty(graph, index), graph.duties[vehicle].length
+        ):
             later = graph.duty_trips[vehicle][position]
-            if later != index and graph.trips[later].length and not graph.trips[later].was_held:
+            if later != index and graph.trips[later].length and not (graph.trips[later].was_held or is_whole):
                 break
             reset_trip(graph, later)
     operation.has_held_trip = False

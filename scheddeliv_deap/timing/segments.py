@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.structs import Record
-from scheddeliv_deap.timing.advance import advance_vehicle, departure_time, excess_load, time_warp
+from scheddeliv_deap.timing.advance import (
+    advance_vehicle,
+    departure_time,
+    excess_load,
+    excess_orders,
+    leg_time,
+    time_warp,
+    way_time,
+    with_parking,
+)
 from scheddeliv_deap.timing.edits import list_transfer
 from scheddeliv_deap.timing.estimates import Estimates, work_cost
 from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES, Graph, Trip
@@ -69,18 +78,38 @@ def segment(graph: Graph, estimates: Estimates, trip: int, first: int, end: int,
     if flip:
         back = z.back_time - a.back_time
         latency = rest * z.back_time - (z.back_latency_sum - a.back_latency_sum) + a.weight * back
-        distance += back + a.unload - duration
+        distance = z.back_distance - a.back_distance
         return Segment(z.place, a.place, back + a.unload, distance, rest + a.weight, latency, load)
     latency = z.latency_sum - a.latency_sum - rest * a.time
     return Segment(a.place, z.place, duration, distance, rest + a.weight, latency, load)
 
 
 @inline
-def merge(graph: Graph, a: Segment, b: Segment) -> Segment:
+def segment_for(
+    graph: Graph, estimates: Estimates, vehicle: VehicleData, trip: int, first: int, end: int, flip: bool
+) -> Segment:
+    """The same at this vehicle's speed. On another profile, and for the latency, that is an estimate."""
+    own = segment(graph, estimates, trip, first, end, flip)
+    if not graph.has_own_speeds or own.duration == 0:
+        return own
+    distance = own.distance * vehicle.travel_factor / graph.vehicles[graph.trips[trip].vehicle].travel_factor
+    duration = own.duration + distance - own.distance
+    latency = own.latency * duration / own.duration
+    return Segment(own.first, own.last, duration, distance, own.weight, latency, own.load)
+
+
+@inline
+def keeps_legs(graph: Graph, splice: Splice) -> bool:
+    """Whether the trip's legs take as long with the splice's vehicle."""
+    return not graph.has_own_legs or splice.vehicle == graph.trips[splice.row].vehicle
+
+
+@inline
+def merge(graph: Graph, vehicle: VehicleData, a: Segment, b: Segment) -> Segment:
     if b.first == NONE:
         return a
-    leg = graph.travel[a.last][b.first]
-    arrival = a.duration + leg
+    leg = leg_time(graph, vehicle, a.last, b.first)
+    arrival = a.duration + with_parking(graph, a.last, b.first, leg)
     latency, distance = a.latency + b.latency + b.weight * arrival, a.distance + leg + b.distance
     return Segment(
         a.first, b.last, arrival + b.duration, distance, a.weight + b.weight, latency, a.load + b.load
@@ -96,44 +125,58 @@ def route_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice,
     trip, vehicle = graph.trips[own.row], graph.vehicles[own.vehicle]
     kept, resumed, plant = min(own.at, own.first), max(own.at, own.end), vehicle.plant
     route = Segment(plant, plant, 0.0, 0.0, 0.0, 0.0, 0.0)
-    if kept:
+    if kept and not keeps_legs(graph, own):
+        route = merge(graph, vehicle, route, segment_for(graph, estimates, vehicle, own.row, 0, kept, False))
+    elif kept:
         z = estimates.route_sums[graph.routes[own.row][kept - 1]]
         route = Segment(
             plant, z.place, z.time + z.unload, z.distance, z.weight_sum, z.latency_sum, z.load_sum
         )
-    incoming, cost, load = segment(graph, estimates, other.row, other.first, other.end, other.flip), 0.0, 0.0
+    incoming, cost, load = (
+        segment_for(graph, estimates, vehicle, other.row, other.first, other.end, other.flip),
+        0.0,
+        0.0,
+    )
     if is_unplaced and incoming.first != NONE and trip.length > own.end - own.first:
-        cost, load = incoming.weight * graph.travel[plant][incoming.first], incoming.load
-        incoming = segment(graph, estimates, other.row, 0, 0, False)
+        cost, load = incoming.weight * leg_time(graph, vehicle, plant, incoming.first), incoming.load
+        incoming = segment_for(graph, estimates, vehicle, other.row, 0, 0, False)
     if own.at > own.end:
-        route = merge(graph, route, segment(graph, estimates, own.row, own.end, own.at, False))
-    route = merge(graph, route, incoming)
+        route = merge(
+            graph, vehicle, route, segment_for(graph, estimates, vehicle, own.row, own.end, own.at, False)
+        )
+    route = merge(graph, vehicle, route, incoming)
     if own.at < own.first:
-        route = merge(graph, route, segment(graph, estimates, own.row, own.at, own.first, False))
-    route = merge(graph, route, segment(graph, estimates, own.row, resumed, trip.length, False))
+        route = merge(
+            graph, vehicle, route, segment_for(graph, estimates, vehicle, own.row, own.at, own.first, False)
+        )
+    route = merge(
+        graph, vehicle, route, segment_for(graph, estimates, vehicle, own.row, resumed, trip.length, False)
+    )
 
     before, is_alone = graph.vehicles[trip.vehicle], graph.duties[trip.vehicle].used == (trip.length > 0)
     cost += (
         route.latency - estimates.route_costs[own.row] - before.fixed_cost * (is_alone and trip.length > 0)
     )
+    leg = estimates.inbound[vehicle.first_row + plant][route.last] * vehicle.travel_factor
     if route.last != plant:
-        back = estimates.inbound[plant][route.last] if graph.returns else 0.0
+        back = leg if graph.returns else 0.0
         cost += vehicle.travel_cost * (route.distance + back) + vehicle.fixed_cost * is_alone
         if graph.has_terms and own.departure != NONE:
             cost += ending_cost(graph, own.departure + route.duration, back)
     if graph.has_terms and own.departure == NONE:
-        back = estimates.inbound[plant][route.last] - trip.back if trip.returns else 0.0
+        back = leg - trip.back if trip.returns else 0.0
         cost += trip.return_slope * (route.duration - trip.duration + back)
-    return cost + graph.penalties.excess_load * (
-        excess_load(vehicle, route.load + load) - excess_load(before, trip.load)
-    )
+    return cost + graph.penalties.excess_load * (excess_load(vehicle, route.load + load) - trip.excess_load)
 
 
 @routine
 def least_warp(graph: Graph, estimates: Estimates, own: Splice, other: Splice, limit: float) -> float:
     """The time warp of `own`'s new route whenever it leaves. It may stop once that has passed `limit`."""
+    if not keeps_legs(graph, own):
+        return 0.0
     route, kept, resumed = graph.routes[own.row], min(own.at, own.first), max(own.at, own.end)
-    here, clock, unload, warp = graph.vehicles[own.vehicle].plant, 0.0, 0.0, 0.0
+    vehicle = graph.vehicles[own.vehicle]
+    here, clock, unload, warp = vehicle.plant, 0.0, 0.0, 0.0
     if kept:
         head = estimates.route_sums[route[kept - 1]]
         here, clock, unload, warp = head.place, head.head_time, head.unload, head.head_warp
@@ -148,14 +191,16 @@ def least_warp(graph: Graph, estimates: Estimates, own: Splice, other: Splice, l
             ]
         else:
             order = graph.orders[route[own.at + number - incoming]]
-        clock = advance_vehicle(order, clock, graph.travel[here][order.place] + unload)
+        clock = advance_vehicle(order, clock, way_time(graph, vehicle, here, order.place) + unload)
         clock, warp = clock - time_warp(order, clock), warp + time_warp(order, clock)
         here, unload = order.place, order.unload
         if warp > limit:
             return warp
     if resumed < graph.trips[own.row].length:
         tail = estimates.route_sums[route[resumed]]
-        warp += tail.tail_warp + max(0.0, clock + unload + graph.travel[here][tail.place] - tail.tail_latest)
+        warp += tail.tail_warp + max(
+            0.0, clock + unload + way_time(graph, vehicle, here, tail.place) - tail.tail_latest
+        )
     return warp
 
 
@@ -214,9 +259,16 @@ def place(graph: Graph, estimates: Estimates, own: Splice, other: Splice) -> flo
     order = graph.routes[other.row][other.first]
     cheapest_stop(graph, estimates, order, own.row, own.first if own.first < own.end else NONE, 0.0, NONE)
     own.at = estimates.cheapest.at
-    if graph.is_timed or graph.has_reloads or graph.has_terms or own.vehicle != trip.vehicle:
+    if (
+        graph.is_timed
+        or graph.has_reloads
+        or graph.has_terms
+        or graph.has_pickups
+        or own.vehicle != trip.vehicle
+    ):
         return 0.0
-    direct = graph.travel[graph.vehicles[own.vehicle].plant][graph.orders[order].place]
+    vehicle = graph.vehicles[own.vehicle]
+    direct = leg_time(graph, vehicle, vehicle.plant, graph.orders[order].place)
     return estimates.cheapest.cost - estimates.cheapest.waiting - graph.orders[order].weight * direct
 
 
@@ -251,6 +303,7 @@ def timing_cost(graph: Graph, estimates: Estimates, vehicle: int) -> float:
         cost
         + graph.penalties.time_warp * duty.actual.time_warp
         + graph.penalties.forbidden * duty.actual.forbidden
+        + graph.penalties.excess_load * excess_orders(graph, graph.vehicles[vehicle], duty.stops)
     )
 
 

@@ -6,7 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from days import cost_with_idle_time, day_instances, step_instances, with_terms
+from days import (
+    cost_with_idle_time,
+    day_instances,
+    fleet_instances,
+    step_instances,
+    with_fleet_rules,
+    with_terms,
+)
 from hypothesis import given, settings
 from replans import count_changes
 from support import base_instances, is_refused, mixed_instances, seeds
@@ -97,6 +104,7 @@ def is_varied(instance):
 base, mixed = base_instances(orders=12), mixed_instances(orders=14, machines=3, vehicles=6)
 days = day_instances(orders=12, machines=3, vehicles=4)
 shops = step_instances(orders=7, machines=3, vehicles=4)
+fleets = fleet_instances(orders=10, machines=3, vehicles=4)
 # Each kind of instance, with its production and its moves.
 KINDS = {
     "base, table": (base, LOAD_TABLE, ON_ROUTES + ON_TABLE),
@@ -112,10 +120,20 @@ KINDS = {
     "timeless day": (days.map(timeless), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
     "replanning": (days.map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
     "timeless replanning": (days.map(timeless).map(remaining), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "fleet": (fleets, SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "timeless fleet": (fleets.map(timeless), SEQUENCES, ON_ROUTES + ON_SEQUENCES),
+    "fleet, releases": (fleets.map(without_work).map(timeless), RELEASES, ON_ROUTES),
+    "timed fleet, releases": (fleets.map(without_work).map(unsequenced), RELEASES, ON_ROUTES),
+    "fleet, table": (
+        fleets.map(unsequenced).filter(lambda one: not one.plants),
+        LOAD_TABLE,
+        ON_ROUTES + ON_TABLE,
+    ),
 }
 # With steps, an early rejection goes by an estimate.
 WITH_STEPS = {
     "steps": (shops, SEQUENCES, ON_ROUTES + ON_STEPS),
+    "fleet with steps": (shops.map(with_fleet_rules), SEQUENCES, ON_ROUTES + ON_STEPS),
     "replanning with steps": (shops.map(timeless).map(remaining), SEQUENCES, ON_ROUTES + ON_STEPS),
 }
 # The graph's own prices for terms are soft, and so are not those of the plain pricing.

@@ -1,22 +1,37 @@
-"""A routing file's nodes as a depot and orders."""
+"""A routing file's nodes as depots and orders."""
+
+from collections.abc import Sequence
+from typing import Any
 
 from scheddeliv_deap.formats.draft import Draft, Extras
+from scheddeliv_deap.model.records import Plant
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
 
-def draft_of(source: str, nodes: dict[str, dict[str, float]], places: dict[str, str], depot: str) -> Draft:
-    """Each order has its node's number as its id."""
-    plant = nodes[depot]
-    orders = [{"id": name, **fields} for name, fields in nodes.items() if name != depot]
-    if opens := plant.get("earliest"):
-        for order, fields in zip(orders, (nodes[name] for name in nodes if name != depot), strict=True):
-            order["release"] = max(opens, fields.get("release", 0))
-    return Draft(
+def draft_of(
+    source: str, nodes: dict[str, dict[str, Any]], places: dict[str, str], depots: Sequence[str]
+) -> Draft:
+    """Each order has its node's number as its id, and so has each of several depots."""
+    orders = [{"id": name, **fields} for name, fields in nodes.items() if name not in depots]
+    points = {name: {k: v for k, v in nodes[name].items() if k in COORDINATE_LIMITS} for name in depots}
+    draft = Draft(
         source=source,
         orders=orders,
-        depot={axis: value for axis, value in plant.items() if axis in COORDINATE_LIMITS},
-        depot_name=depot,
-        closing_time=plant.get("latest"),
-        extras=[Extras() for _ in range(len(nodes) - 1)],
-        places=[places[depot], *(places[name] for name in nodes if name != depot)],
+        depot=points[depots[0]],
+        depot_name=depots[0],
+        extras=[Extras() for _ in orders],
+        places=[places[depots[0]], *(places[order["id"]] for order in orders)],
     )
+    keys: dict[str | None, str] = {None: depots[0]}
+    if len(depots) > 1:
+        keys |= {name: name for name in depots}
+        draft.plants = [Plant(id=name, machines=(), **points[name]) for name in depots]
+        draft.plant_places = [places[name] for name in depots]
+        draft.opening_times = {key: nodes[name].get("earliest", 0) for key, name in keys.items()}
+    elif opens := nodes[depots[0]].get("earliest"):
+        for order in orders:
+            order["release"] = max(opens, order.get("release", 0))
+    draft.closing_times = {
+        key: nodes[name]["latest"] for key, name in keys.items() if "latest" in nodes[name]
+    }
+    return draft

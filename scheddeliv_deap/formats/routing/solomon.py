@@ -31,7 +31,7 @@ def read_solomon(text: str, source: str) -> Draft:
         if (name := f"{number:.15g}") in nodes:
             raise line.error(f"customer {name} is listed twice")
         nodes[name], places[name] = dict(zip(FIELDS, values, strict=True)), line.place
-    draft = draft_of(source, nodes, places, depot=next(iter(nodes)))
+    draft = draft_of(source, nodes, places, list(nodes)[:1])
     draft.name = lines[0].text if start > 1 and lines[0].text.isprintable() else None
     draft.travel, draft.vehicle = "euclidean", Vehicle(id="", capacity=capacity)
     draft.vehicles = rows[0]._replace(text=f"{count:g}").whole("the number of vehicles", 1, MAX_VEHICLES)

@@ -9,14 +9,19 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.routing import distances
+from scheddeliv_deap.formats.routing.fleet import ALLOWED, VEHICLE_SECTIONS, add_fleet
 from scheddeliv_deap.formats.routing.lines import Line, lines_of
 from scheddeliv_deap.formats.routing.nodes import draft_of
-from scheddeliv_deap.limits import MAX_ORDERS, MAX_TRIPS, MAX_VALUES, MAX_VEHICLES
-from scheddeliv_deap.model.records import Vehicle
+from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES
 
 TYPES = ("TSP", "ATSP", "TRP", "MLP", "CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSPTW")
 MIXED_FLEET_TYPES = ("HFVRP", "HVRP", "HFVRPTW")
 DAY_TYPES = ("MTVRP", "MTVRPTW", "MTVRPTWR", "PCVRP", "PCVRPTW")
+FLEET_TYPES = ("MDVRP", "MDVRPTW", "SDVRPTW")
+# In other types, a PICKUP_AND_DELIVERY_SECTION pairs nodes, and backhauls must come last.
+PICKUP_TYPES = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW")
+# In that section, a window that closes so late stands for none.
+NO_WINDOW = 1e9
 # The sections with a line for each node, and the fields that follow the node's number.
 NODE_SECTIONS = {
     "DISPLAY_DATA": ("x", "y"),
@@ -26,15 +31,9 @@ NODE_SECTIONS = {
     "SERVICE_TIME": ("unload",),
     "RELEASE_TIME": ("release",),
     "PRIZE": ("skip_cost",),
-}
-# The sections with a line for each vehicle. A key of the same name gives one value for all.
-VEHICLE_SECTIONS = {
-    "CAPACITY": "capacity",
-    "VEHICLES_FIXED_COST": "fixed_cost",
-    "VEHICLES_UNIT_DISTANCE_COST": "travel_cost",
-    # Its value is the node at which the vehicle reloads, and it may then make any number of trips.
-    "VEHICLES_RELOAD_DEPOT": "reload_depot",
-    "VEHICLES_MAX_RELOADS": "reloads",
+    "LINEHAUL": ("size",),
+    "BACKHAUL": ("pickup",),
+    "PICKUP_AND_DELIVERY": ("demand", "earliest", "latest", "unload", "pickup", "size"),
 }
 KEYS_READ = {*VEHICLE_SECTIONS, "NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "SERVICE_TIME"}
 KEYS_READ |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
@@ -51,71 +50,34 @@ def read_tsplib(text: str, source: str) -> Draft:
     for needed in ("DIMENSION", "EDGE_WEIGHT_TYPE"):
         if needed not in keys:
             raise InputError(f"{source}: {needed} is missing")
-    if "TYPE" in keys and _word(keys["TYPE"]) not in (types := TYPES + MIXED_FLEET_TYPES + DAY_TYPES):
+    types = TYPES + MIXED_FLEET_TYPES + DAY_TYPES + FLEET_TYPES + PICKUP_TYPES
+    if "TYPE" in keys and _word(keys["TYPE"]) not in types:
         raise keys["TYPE"].error(f"TYPE must be one of {', '.join(types)}, not {keys['TYPE'].text!r}")
+    for name in sections.keys() & {"PICKUP_AND_DELIVERY", "BACKHAUL"}:
+        if "TYPE" not in keys or _word(keys["TYPE"]) not in PICKUP_TYPES:
+            raise sections[name][0].error(f"{name}_SECTION needs a TYPE among {', '.join(PICKUP_TYPES)}")
     for name in (name for name in keys if name not in KEYS_READ):
         warn(keys[name].place, f"{name} is ignored")
     size, rule = keys["DIMENSION"].whole("DIMENSION", 2, MAX_ORDERS + 1), _word(keys["EDGE_WEIGHT_TYPE"])
     nodes, places = _nodes(sections, size, rule, source)
-    depot = _depot(sections.get("DEPOT"), list(nodes))
+    depots = _depots(sections.get("DEPOT"), list(nodes))
     if "SERVICE_TIME" in keys:
         for fields in nodes.values():
             fields.setdefault("unload", keys["SERVICE_TIME"].numbers(1)[0])
-    travel = _travel(rule, keys, sections, nodes, list(nodes).index(depot))
+    travel = _travel(rule, keys, sections, nodes, [list(nodes).index(name) for name in depots])
     for fields in nodes.values():
         fields.pop("z", None)
+        if fields.pop("demand", None) is not None and fields["latest"] >= NO_WINDOW:
+            del fields["latest"]
         if rule == "GEO":
             fields["lat"], fields["lon"] = distances.degrees(
                 np.array([fields.pop("x"), fields.pop("y")])
             ).tolist()
-    draft = draft_of(source, nodes, places, depot)
+    draft = draft_of(source, nodes, places, depots)
     draft.name = keys["NAME"].text if "NAME" in keys and keys["NAME"].text.isprintable() else None
-    shared = {field: keys[name].numbers(1)[0] for name, field in VEHICLE_SECTIONS.items() if name in keys}
-    draft.travel, draft.vehicles = travel, _vehicles(keys)
-    draft.vehicle = _vehicle("", shared, depot, source)
-    draft.is_least_fleet = "CAPACITY" in keys and "VEHICLES" not in keys
-    draft.fleet = [
-        _vehicle(f"V{number}", shared | values, depot, source)
-        for number, values in _listed_vehicles(keys, sections).items()
-    ]
+    draft.travel = travel
+    add_fleet(draft, keys, sections, depots)
     return draft
-
-
-def _vehicle(name: str, values: dict[str, Any], depot: str, source: str) -> Vehicle:
-    fields = dict(values)
-    if (node := fields.pop("reload_depot", None)) is not None:
-        if f"{node:.15g}" != depot:
-            raise InputError(
-                f"{source}: VEHICLES_RELOAD_DEPOT names node {node:.15g}, and the depot is {depot}"
-            )
-        fields["max_trips"] = None
-    if (reloads := fields.pop("reloads", None)) is not None:
-        if not 0 <= reloads < MAX_TRIPS or reloads % 1:
-            raise InputError(f"{source}: VEHICLES_MAX_RELOADS must be a whole number, not {reloads:.15g}")
-        fields["max_trips"] = int(reloads) + 1
-    return Vehicle(id=name, **fields)
-
-
-def _listed_vehicles(keys: dict[str, Line], sections: dict[str, list[Line]]) -> dict[int, dict[str, Any]]:
-    """The values that sections give, by the vehicle's number."""
-    fleet: dict[int, dict[str, Any]] = {}
-    for name, field in VEHICLE_SECTIONS.items():
-        if name not in sections:
-            continue
-        title, *lines = sections[name]
-        count = (
-            keys["VEHICLES"].whole("VEHICLES", 1, MAX_VEHICLES) if "VEHICLES" in keys else len(fleet or lines)
-        )
-        if len(lines) != count or not lines:
-            raise title.error(
-                f"{name}_SECTION has {len(lines)} lines, and needs one for each vehicle: {count or 1}"
-            )
-        for expected, line in enumerate(lines, 1):
-            number, value = line.numbers(2)
-            if number != expected:
-                raise line.error(f"expected vehicle {expected}, and found {number:.15g}")
-            fleet.setdefault(expected, {})[field] = value
-    return fleet
 
 
 def _word(line: Line) -> str:
@@ -139,7 +101,7 @@ def _parts(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
             break
         if name.endswith("_SECTION") and not value:
             name = name.removesuffix("_SECTION")
-            if name not in (*NODE_SECTIONS, *VEHICLE_SECTIONS, "EDGE_WEIGHT", "DEPOT"):
+            if name not in (*NODE_SECTIONS, *VEHICLE_SECTIONS, ALLOWED, "EDGE_WEIGHT", "DEPOT"):
                 raise line.error(f"{name}_SECTION states something that cannot be planned for")
             if sections.setdefault(name, section := [line]) is not section:
                 raise line.error(f"{name}_SECTION stands twice")
@@ -184,13 +146,14 @@ def _nodes(
     return nodes, places
 
 
-def _depot(section: list[Line] | None, nodes: list[str]) -> str:
+def _depots(section: list[Line] | None, nodes: list[str]) -> list[str]:
     if section is None:
-        return nodes[0]
+        return nodes[:1]
     depots = [f"{number:.15g}" for line in section[1:] for number in line.numbers() if number != -1]
-    if len(depots) != 1 or depots[0] not in nodes:
-        raise section[0].error(f"DEPOT_SECTION must name one node, and has {' '.join(depots[:5]) or 'none'}")
-    return depots[0]
+    if not depots or not set(depots) < set(nodes) or len(set(depots)) < len(depots):
+        stated = " ".join(depots[:5]) or "none"
+        raise section[0].error(f"DEPOT_SECTION must name some of the nodes, each once, and has {stated}")
+    return depots
 
 
 def _travel(
@@ -198,9 +161,9 @@ def _travel(
     keys: dict[str, Line],
     sections: dict[str, list[Line]],
     nodes: dict[str, dict[str, float]],
-    depot: int,
+    depots: list[int],
 ) -> Any:
-    """The name of a rule, or a matrix with the depot first."""
+    """The name of a rule, or a matrix with the depots first."""
     known, line = ("EXPLICIT", *distances.NATIVE, *distances.RULES), keys["EDGE_WEIGHT_TYPE"]
     if rule not in known:
         raise line.error(f"EDGE_WEIGHT_TYPE must be one of {', '.join(known)}, not {line.text!r}")
@@ -221,8 +184,8 @@ def _travel(
         points = [[fields[axis] for axis in "xyz" if axis in fields] for fields in nodes.values()]
         matrix = distances.by_rule(rule, np.array(points))
     np.fill_diagonal(matrix, 0)
-    order = [depot, *range(depot), *range(depot + 1, len(nodes))]
-    return matrix[np.ix_(order, order)] if depot else matrix
+    order = list(dict.fromkeys([*depots, *range(len(nodes))]))
+    return matrix if order == sorted(order) else matrix[np.ix_(order, order)]
 
 
 def _explicit(layout_line: Line, section: list[Line], size: int) -> Floats:
@@ -234,16 +197,3 @@ def _explicit(layout_line: Line, section: list[Line], size: int) -> Floats:
             f"{layout} needs {needed} numbers for {size} nodes, and there are {len(numbers)}"
         )
     return distances.unpacked(layout, numbers, size)
-
-
-def _vehicles(keys: dict[str, Line]) -> int | None:
-    """From its key, or by custom from a name like A-n32-k5 or from the comment. A tour has one."""
-    if "VEHICLES" in keys:
-        return keys["VEHICLES"].whole("VEHICLES", 1, MAX_VEHICLES)
-    for key, pattern in (
-        ("NAME", r"-k([1-9][0-9]{0,3})\b"),
-        ("COMMENT", r"(?i)trucks: *([1-9][0-9]{0,3})\b"),
-    ):
-        if match := key in keys and re.search(pattern, keys[key].text):
-            return int(match[1])
-    return None if "CAPACITY" in keys else 1

@@ -19,9 +19,9 @@ from scheddeliv_deap.formats.sheets.table import Table, name_in, unformatted
 from scheddeliv_deap.limits import MAX_VEHICLES
 from scheddeliv_deap.model.clock import Clock, clock_from
 from scheddeliv_deap.model.day_options import trips_in
+from scheddeliv_deap.model.fleet_validation import validate_vehicle
 from scheddeliv_deap.model.record_fields import DURATIONS
 from scheddeliv_deap.model.records import Vehicle
-from scheddeliv_deap.model.validation import validate_vehicle
 from scheddeliv_deap.wording import counted
 
 
@@ -44,7 +44,7 @@ def read_fleet(table: Table, draft: Draft, conventions: Conventions) -> list[Veh
             stated["max_trips"] = None
         kind = replace(draft.vehicle or Vehicle(id=""), **stated)
         with recovering():
-            validate_vehicle(columns.place(row), kind, clock)
+            validate_vehicle(columns.place(row), kind, [None, *(plant.id for plant in draft.plants)], clock)
         with columns.at(row, "count"):
             if count % 1:
                 raise InputError(f"must be a whole number, not {count}")

@@ -76,7 +76,7 @@ def question_priority(columns: Columns, column: Column) -> None:
 def question_sizes(draft: Draft, fleet: Sequence[Vehicle]) -> None:
     """What an order weighs is its size, and capacities count nothing else."""
     has_sizes = any("size" in order for order in draft.orders)
-    is_limited = any(vehicle.capacity < math.inf for vehicle in fleet)
+    is_limited = any(vehicle.capacity != math.inf for vehicle in fleet)
     heaviest = max(order.get("weight", 0) for order in draft.orders)
     if draft.weight_place and (heaviest > LARGEST_IMPORTANCE or (is_limited and not has_sizes)):
         cause = "is read as how much an early delivery matters, and takes no room in a vehicle"

@@ -3,7 +3,7 @@
 from scheddeliv_deap.compiled.decorators import inline
 from scheddeliv_deap.compiled.randomness import below, bits, fraction
 from scheddeliv_deap.search.exchanges import between_routes, cut
-from scheddeliv_deap.search.state import ROUTES, Search
+from scheddeliv_deap.search.state import ROUTES, Search, machine_row
 from scheddeliv_deap.timing.graph import Graph, Stop
 from scheddeliv_deap.timing.problem import NONE
 from scheddeliv_deap.timing.segments import Splice
@@ -29,10 +29,10 @@ def near_stop(search: Search, order: int, seed: int) -> Stop:
 @inline
 def quick_machine(search: Search, step: int, own: int, seed: int) -> int:
     """A machine that can do the step. It is seldom the step's `own`, unless few others can."""
-    count = len(search.graph.machines)
+    count, row = len(search.graph.machines), machine_row(search.graph, step)
     rank = early_index(seed, count - 1)
-    rank += rank >= search.ranks[step][own]
-    return search.quickest[step][min(rank, count - 1)]
+    rank += rank >= search.ranks[row][own]
+    return search.quickest[row][min(rank, count - 1)]
 
 
 @inline
