@@ -44,7 +44,8 @@ DESCENT_MOVES = 50
 INNER_REGION = 0.5
 # Routes that were annealed alone stay as they are while steps are overdue, for up to this share of the rest.
 SCHEDULING_EFFORT = 0.7
-STEP_MOVES = ("reinsert_order", "shift_batch", "shift_step", "swap_steps")
+# Factors on the weights of its moves. A single step can seldom move without its order's others.
+SCHEDULING_MOVES = {"reinsert_order": 1, "shift_batch": 0.15, "shift_step": 0.03, "swap_steps": 0.03}
 Watch = Callable[[float], bool]
 
 
@@ -86,7 +87,8 @@ class Annealer:
         )
         if may_relax and rng.random() < params.relaxed_share:
             # Where the machines have time to spare, routes are found sooner without them.
-            (relaxed, rest), watch = annealing.effort.split(params.relaxed_effort), annealing.watch
+            share = params.relaxed_steps_effort if guide.problem.has_steps else params.relaxed_effort
+            (relaxed, rest), watch = annealing.effort.split(share), annealing.watch
             unscheduled = annealing._replace(effort=relaxed, watch=lambda _: watch(math.inf))
             routed = self._annealed(genes, RELEASES, unscheduled, rng)
             genes = np.concatenate([genes[: guide.problem.split], routed[guide.problem.split :]])
@@ -105,7 +107,7 @@ class Annealer:
         }
         moves = entries_of(weights)
         scheduling_moves = entries_of(
-            {name: weights[name] for name in STEP_MOVES}
+            {name: round(weights[name] * factor) for name, factor in SCHEDULING_MOVES.items()}
             | {"reinsert_steps": max(1, weights["reinsert_steps"])}
         )
         if not len(moves):

@@ -57,7 +57,7 @@ def draw_cooling(
         first *= (len(graph.orders) / trips / 10) ** params.stops_power
         last, pace = params.final_routing_temperature, params.routing_penalty_pace
         first *= params.guided_temperature if start == GUIDED else 1
-        if start in (OFFSPRING, GUIDED):
+        if start in (OFFSPRING, GUIDED) or (start == SCHEDULED and graph.has_steps):
             penalty, pace = params.region_penalty, params.region_penalty_pace
         phases = [Phase(1, (last if start == SCHEDULED else max(first, last), last), HARD)]
     rows = [(effort, *temperature, *softness) for effort, temperature, softness in phases]

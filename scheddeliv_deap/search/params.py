@@ -16,7 +16,7 @@ Span = tuple[float, float]
 LEAST, MOST_MOVE_FACTOR = 1e-6, 1000
 PARTS_OF_EFFORT = (
     *("reshaping_effort", "hard_effort", "relaxed_effort", "guided_effort", "fitted_effort"),
-    *("close_fit_effort", "tie_breaking_effort", "first_share"),
+    *("close_fit_effort", "tie_breaking_effort", "first_share", "relaxed_steps_effort"),
 )
 
 
@@ -92,9 +92,10 @@ class SearchParams:
     final_routing_temperature: float = 0.035
     # An offspring is annealed where it differs from its parent, and in so many orders around that.
     region_size: Span = (30, 120)
-    # This share of annealings leaves the machines out, for this share of its effort.
+    # This share of annealings leaves the machines out, for this share of its effort; with steps, for less.
     relaxed_share: float = 0.85
     relaxed_effort: float = 0.8
+    relaxed_steps_effort: float = 0.6
 
     # Penalties, in temperature scales per order's worth of violation; and how far their logarithms can rise
     # and fall in one annealing. Where production is no bottleneck they move slowly, and slowest in a region,
