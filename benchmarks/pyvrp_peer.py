@@ -7,7 +7,6 @@ from itertools import groupby
 
 import numpy as np
 import pyvrp
-from pyvrp.constants import MAX_VALUE
 from pyvrp.stop import MaxRuntime
 
 import scheddeliv_deap as sd
@@ -15,6 +14,7 @@ import scheddeliv_deap as sd
 # PyVRP counts in whole numbers. These are the factors of its own reader for each rounding rule.
 SCALES = {"euclidean-rounded": 1, "euclidean-truncated": 10}
 EXACT_SCALE = 1000
+BARRED = 100
 
 
 def solve_with_pyvrp(instance: sd.Instance, seconds: float, workers: int, seed: int) -> sd.Plan:
@@ -94,10 +94,11 @@ def problem_data(instance: sd.Instance, kinds: list[list[sd.Vehicle]]) -> pyvrp.
     matrix = np.round(scale * instance.travel_times).astype(np.int64)
     matrices = []
     for own in skills:
-        # As in PyVRP's reader, the way to a client that a vehicle may not serve is very long.
+        # As in PyVRP's reader, the way to a client that a vehicle may not serve is very long. With the
+        # reader's own length, 2**44, a run on one of these instances did not end.
         barred = [stop for stop, order in enumerate(instance.orders, plants) if set(order.skills) - set(own)]
         matrices.append(times := matrix.copy())
-        times[barred], times[:, barred] = MAX_VALUE, MAX_VALUE
+        times[barred] = times[:, barred] = BARRED * matrix.max()
         np.fill_diagonal(times, 0)
     depots = [pyvrp.Depot(location=place) for place in range(plants)]
     return pyvrp.ProblemData(locations, clients, depots, vehicle_types, matrices, matrices)
