@@ -38,10 +38,10 @@ def plant_visit(graph: Graph, earliest: float, latest: float, duration: float) -
 
 
 @routine
-def begin_visit(graph: Graph, visit: OrderData, arrival: float, is_loading: bool) -> float:
+def begin_visit(graph: Graph, visit: OrderData, arrival: float, is_held: bool) -> float:
     """Take the breaks that come before it, and return its start.
 
-    A loading waits for the end of such a break. A plan has no way to say that of an unloading.
+    If it `is_held`, it waits for their end even where it could come first. A plan can say that of a loading.
     """
     walk, start = graph.walk, service_start(graph, visit, arrival)
     while walk.pending < walk.end_break:
@@ -54,7 +54,7 @@ def begin_visit(graph: Graph, visit: OrderData, arrival: float, is_loading: bool
             start_rest(
                 graph, index, max(arrival, graph.rests[index - 1].end if index > walk.first_break else 0.0)
             )
-            start = service_start(graph, visit, max(arrival, rest.end) if is_loading else arrival)
+            start = service_start(graph, visit, max(arrival, rest.end) if is_held else arrival)
         walk.pending += 1
     walk.visit += 1
     return start

@@ -1,6 +1,7 @@
 """Timing one trip: its sums, its stops from a departure, and how late each may be."""
 
 from scheddeliv_deap.compiled.decorators import inline, routine
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.timing.advance import (
     approach,
     delay_price,
@@ -65,12 +66,9 @@ def time_stops(graph: Graph, index: int, times: TripTimes, takes_breaks: bool) -
     for position in range(trip.length):
         order, way = graph.orders[route[position]], approach(graph, graph.stops[route[position]])
         if takes_breaks:
-            arrival = arrival_time(graph, clock + unload, way)
-            delivery = begin_visit(graph, order, arrival, False)
-            waits = (
-                delivery
-                > arrival + rest_between(graph, graph.vehicles[trip.vehicle], arrival, delivery) + LEEWAY
-            )
+            delivery = begin_visit(graph, order, arrival_time(graph, clock + unload, way), False)
+            rest = rest_between(graph, graph.vehicles[trip.vehicle], clock + unload - TOLERANCE, delivery)
+            waits = delivery > clock + unload + way + rest + LEEWAY
         else:
             delivery = delivery_time(graph, order, clock, way + unload)
             waits = delivery > clock + (way + unload)

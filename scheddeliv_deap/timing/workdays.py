@@ -145,7 +145,10 @@ def walk_duty(graph: Graph, vehicle: int) -> float:
             continue
         is_first, back = walk.visit == 0, trip.back if graph.returns or position < last else 0.0
         loading = plant_visit(graph, max(ready, made_by(graph, trip)), NEVER, data.loading)
-        times.departure = departure_time(data, begin_visit(graph, loading, walk.end, True), 0.0)
+        # A delivery that takes no time at all may be made during a break.
+        takes_time = data.loading + graph.stops[graph.routes[row[position]][0]].elapsed > 0
+        is_held = takes_time or (is_first and data.max_duration < NEVER)
+        times.departure = departure_time(data, begin_visit(graph, loading, walk.end, is_held), 0.0)
         if is_first:
             walk.start, deadline = latest_ready(data, times.departure), trip.deadline
         if has_breaks:
