@@ -22,9 +22,11 @@ def making(result):
 
 
 def with_orders(instance, names):
-    stops = [0, *(stop for stop, order in enumerate(instance.orders, 1) if order.id in names)]
+    orders = [order for order in instance.orders if order.id in names]
+    stops = [*range(len(instance._plants)), *(instance._places[order.id] for order in orders)]
     travel = instance.travel if isinstance(instance.travel, str) else instance.travel[stops][:, stops]
-    return replace(instance, orders=[instance.orders[stop - 1] for stop in stops[1:]], travel=travel)
+    profiles = {name: times[stops][:, stops] for name, times in instance.profiles.items()}
+    return replace(instance, orders=orders, travel=travel, profiles=profiles)
 
 
 def some_time(result, rng):
@@ -53,6 +55,10 @@ def faults(before, after, now, delays=False):
     for name, was, row, kept in past if not delays else ():
         if row is None or any(getattr(row, field) != getattr(was, field) for field in kept):
             yield f"the past of {name} has changed, from {was} to {row}"
+    for vehicle, starts in before.plan.breaks.items():
+        for was, start in zip(starts, after.plan.breaks.get(vehicle, ()), strict=False):
+            if min(was, start) < now and start != was:
+                yield f"a break of {vehicle} has moved from {was} to {start}, before {now}"
     late = {mate.key for key in late for mate in new_steps[key].batch.steps}
     for key, step in new_steps.items():
         if (
@@ -153,7 +159,7 @@ def delayed_day_faults(whole, seed):
                 yield f"{row.order} is made during downtime"
         if job and "its times do not allow" in result.summary():
             yield f"the finish of {job.order} was not accepted"
-        windows = {order.id: min(order.latest, order.due) for order in whole.orders}
+        windows = {order.id: min(order._closes, order.due) for order in whole.orders}
         late = sum(row.delivery > windows[name] + 1e-6 for name, row in new.items())
         if new and f" {late} late" not in result.summary():
             yield f"{late} orders are late, and the summary differs"

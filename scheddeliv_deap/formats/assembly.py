@@ -25,8 +25,10 @@ from scheddeliv_deap.formats.sheets.downtime import read_downtime
 from scheddeliv_deap.formats.sheets.fleet import read_fleet
 from scheddeliv_deap.formats.sheets.header import NoHeaderError
 from scheddeliv_deap.formats.sheets.header_row import find_header
+from scheddeliv_deap.formats.sheets.load_columns import with_unit
 from scheddeliv_deap.formats.sheets.machines import add_machines
 from scheddeliv_deap.formats.sheets.orders import read_orders
+from scheddeliv_deap.formats.sheets.plants import add_plants
 from scheddeliv_deap.formats.sheets.routings import add_routings
 from scheddeliv_deap.formats.sheets.settings import speed_in
 from scheddeliv_deap.formats.sheets.setups import read_setups
@@ -92,6 +94,11 @@ def complete_draft(
     _add_lookups(draft, tables, conventions)
     with recovering():
         add_production(draft, options)
+    if "plants" in tables:
+        add_plants(draft, tables["plants"], conventions)
+    elif draft.plants:
+        # A routing file's depots share the machines.
+        draft.plants = [replace(plant, machines=tuple(draft.machines)) for plant in draft.plants]
     with recovering():
         locate(draft, settings, has_matrix="travel" in tables)
     if not (draft.machines and (draft.travel is not None or "travel" in tables)) and options.plant is None:
@@ -166,6 +173,11 @@ def _add_further_tables(draft: Draft, tables: dict[str, Table], conventions: Con
 
 def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Options) -> Instance:
     fleet = draft.fleet or _plain_fleet(draft, settings.get("vehicles"), options)
+    if draft.further_units:
+        fleet = [replace(each, capacity=with_unit(draft, each.capacity)) for each in fleet]
+        for order in draft.orders:
+            order["size"] = with_unit(draft, order.get("size", 1))
+            order["pickup"] = order.get("pickup", 0) and with_unit(draft, order["pickup"])
     fleet = [_within_hours(vehicle, draft, options.is_for_distance) for vehicle in fleet]
     if draft.closing_times and not options.is_for_distance:
         closing = figure(max(draft.closing_times.values()))
@@ -181,7 +193,7 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
         vehicles=tuple(fleet),
         orders=tuple(Order(**order) for order in draft.orders),
         depot=Location() if draft.plants else Location(**draft.depot),
-        plants=tuple(replace(each, machines=each.machines or tuple(draft.machines)) for each in draft.plants),
+        plants=tuple(draft.plants),
         travel=draft.travel,
         speed=speed,
         return_to_depot=settings.get("return_to_depot", False),

@@ -5,6 +5,7 @@ from typing import Any
 
 from scheddeliv_deap.formats.pins import Pin
 from scheddeliv_deap.formats.sheets.units import Unit
+from scheddeliv_deap.model.amounts import Amount
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.records import Plant, Vehicle
 
@@ -27,7 +28,7 @@ class Extras:
 
     times: dict[str, float] = field(default_factory=dict)
     unit_times: dict[str, float] = field(default_factory=dict)
-    unit_size: float | None = None
+    unit_size: Amount | None = None
     quantity: float | None = None
     batch_load: float | None = None
     unit_batch_load: float | None = None
@@ -50,7 +51,7 @@ class Draft:
     name: str | None = None
     orders: list[dict[str, Any]] = field(default_factory=list)
     depot: dict[str, float] = field(default_factory=dict)
-    # With these, `depot` is the first one's place. One without machines has all.
+    # With these, `depot` is the first one's place.
     plants: list[Plant] = field(default_factory=list)
     plant_places: list[str] = field(default_factory=list)
     refused_of_depot: set[str] = field(default_factory=set)
@@ -60,6 +61,7 @@ class Draft:
     places: list[str] = field(default_factory=list)
     # The units that the tables state. `length_unit` is that of x and y.
     size_unit: Unit | None = None
+    further_units: list[Unit] = field(default_factory=list)
     length_unit: Unit | None = None
     quantity_unit: Unit | None = None
     capacity_unit: Unit | None = None

@@ -198,6 +198,8 @@ def _notes(place: str, value: Any) -> dict[str, str]:
 def _stated_order(order: Order, machines: tuple[str, ...]) -> Document:
     """A step's times are written by machine, since most machines cannot do it."""
     document = _stated(order)
+    if order.windows:
+        document["windows"][-1][1] = min(document["windows"][-1][1], LARGEST)
     if order.steps:
         document["steps"] = [_stated(step) for step in order.steps]
         for step in document["steps"]:

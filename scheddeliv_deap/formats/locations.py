@@ -19,7 +19,7 @@ NO_DEPOT = "no row has the id 'depot'; add one for the plant, or give its place 
 
 def locate(draft: Draft, settings: dict[str, Any], has_matrix: bool) -> None:
     """Give the draft its depot and, unless a matrix will give the times, a rule of travel."""
-    if "depot" in settings and not draft.depot:
+    if "depot" in settings and not draft.depot and not draft.plants:
         _place_depot(draft, settings["depot"])
     if has_matrix:
         return
@@ -77,6 +77,9 @@ def _has_coordinates(draft: Draft, axes: tuple[str, ...]) -> bool:
         if place and set(missing) - known:
             verb = "is" if len(missing) == 1 else "are"
             refuse(place, f"{' and '.join(missing)} {verb} missing; each row needs {' and '.join(axes)}")
+    for place, plant in list(zip(draft.plant_places, draft.plants, strict=True))[1:]:
+        if any(getattr(plant, axis) is None for axis in axes):
+            refuse(place, f"each plant needs {' and '.join(axes)}")
     return is_complete
 
 

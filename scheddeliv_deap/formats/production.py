@@ -7,6 +7,7 @@ from scheddeliv_deap.formats.loads import making_fields
 from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.sheets.lookups import NAME_A_MACHINE
 from scheddeliv_deap.generators.random_instance import generate
+from scheddeliv_deap.model.amounts import by_unit, from_units
 from scheddeliv_deap.wording import listed
 
 SCENARIO_MACHINES = 4
@@ -51,11 +52,13 @@ def _apply_quantities(draft: Draft) -> list[float]:
         parts: list[Extras | RoutingStep] = [extras, *extras.routing]
         counts_units = any(each.unit_times or each.unit_batch_load for each in parts)
         if quantity is None and (counts_units or (extras.unit_size is not None and "size" not in order)):
-            quantity = 1 if has_quantities else order.get("size", 1)
+            size = order.get("size", 1)
+            quantity = 1 if has_quantities or isinstance(size, dict) else size
             guessed.append(f"{order['id']!r} ({quantity:g})")
         quantities.append(1 if quantity is None else quantity)
         if quantity is not None and extras.unit_size is not None:
-            order.setdefault("size", round(quantity * extras.unit_size, 9))
+            sizes = {unit: round(quantity * each, 9) for unit, each in by_unit(extras.unit_size).items()}
+            order.setdefault("size", from_units(sizes))
         elif extras.quantity is not None and not draft.has_sizes:
             order.setdefault("size", extras.quantity)
     if not draft.has_sizes:

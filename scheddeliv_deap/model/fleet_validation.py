@@ -93,7 +93,8 @@ def validate_delivery(place: str, order: Order) -> None:
             raise InputError(f"{own} must be a pair of times, like [60, 120], not {window!r:.40}")
         opens, closes = window
         require_number(f"{own}[0]", opens)
-        require_number(f"{own}[1]", closes)
+        if closes != math.inf:
+            require_number(f"{own}[1]", closes)
         if closes < opens:
             raise InputError(f"{own} closes at {closes}, before it opens at {opens}")
         if opens < closed:

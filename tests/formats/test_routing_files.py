@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import numpy as np
@@ -99,8 +100,9 @@ def test_a_fleet_that_is_not_stated_is_large_enough(caplog):
         (VRP.replace("3 1 1", "3 1 1,5"), "line 10: expected numbers"),
         (VRP.replace("3 6", "3 6 7"), "line 14: expected 2 numbers, and found 3"),
         (VRP.replace("3 6", "3 -6"), "size must not be negative"),
-        (VRP.replace("2\n-1", "2\n1\n-1"), "line 19: DEPOT_SECTION must name one node"),
-        (VRP.replace("DEMAND_", "BACKHAUL_"), "line 11: BACKHAUL_SECTION states something that cannot"),
+        (VRP.replace("2\n-1", "2\n2\n-1"), "line 19: DEPOT_SECTION must name some of the nodes, each once"),
+        (VRP.replace("DEMAND_", "BACKHAUL_"), "line 11: BACKHAUL_SECTION needs a TYPE among VRPSPD"),
+        (VRP.replace("DEMAND_", "DRAFT_LIMIT_"), "line 11: DRAFT_LIMIT_SECTION states something that cannot"),
         (VRP.replace("EUC_2D", "XRAY1"), "line 6: EDGE_WEIGHT_TYPE must be one of"),
         (VRP.replace("EUC_2D", "EXPLICIT"), "line 6: EXPLICIT needs the EDGE_WEIGHT_SECTION"),
         (VRP.replace("VRPTW", "SOP"), "line 2: TYPE must be one of"),
@@ -200,3 +202,81 @@ def test_a_customer_without_a_prize_must_be_served():
     instance = sd.load("a.vrp", objective="distance")
     assert [order.skip_cost for order in instance.orders] == [None, 50]
     assert sd.solve(instance, seed=1, generations=1, population=2).cost == 12
+
+
+FLEET = """TYPE: MDVRPTW
+EDGE_WEIGHT_TYPE: EUC_2D
+DIMENSION: 4
+VEHICLES: 2
+VEHICLES_MAX_DURATION: 45
+NODE_COORD_SECTION
+1 10 0
+2 0 0
+3 90 0
+4 100 0
+TIME_WINDOW_SECTION
+1 50 60
+2 0 200
+3 0 300
+4 20 300
+VEHICLES_DEPOT_SECTION
+1 2
+2 4
+VEHICLES_ALLOWED_CLIENTS_SECTION
+1 1
+2 1 3
+DEPOT_SECTION
+2
+4
+"""
+PICKUPS = """TYPE: VRPSPD
+EDGE_WEIGHT_TYPE: EUC_2D
+DIMENSION: 3
+CAPACITY: 10
+NODE_COORD_SECTION
+1 0 0
+2 1 0
+3 2 0
+"""
+
+
+def for_distance(text):
+    Path("day.vrp").write_text(text)
+    return sd.load("day.vrp", objective="distance")
+
+
+def test_depots_durations_and_allowed_clients_are_read():
+    instance = for_distance(FLEET)
+    assert [(plant.id, plant.x) for plant in instance.plants] == [("2", 0), ("4", 100)]
+    assert [(v.plant, v.shift_start, v.shift_end, v.max_duration, v.skills) for v in instance.vehicles] == [
+        ("2", 0, 200, 45, ()),
+        ("4", 20, 300, 45, ("site 1",)),
+    ]
+    assert [(order.id, order.skills) for order in instance.orders] == [("1", ()), ("3", ("site 1",))]
+    assert sd.solve(instance, seed=1, generations=1, workers=1).cost == 40
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        "PICKUP_AND_DELIVERY_SECTION\n1 0 0 1000000000 0 0 0\n"
+        "2 0 0 1000000000 0 7 3\n3 0 0 1000000000 0 1 6\n",
+        "LINEHAUL_SECTION\n1 0\n2 3\n3 6\nBACKHAUL_SECTION\n1 0\n2 7\n3 1\n",
+    ],
+)
+def test_pickups_are_read_in_both_dialects(sections):
+    instance = for_distance(PICKUPS + sections)
+    assert [(o.size, o.pickup, o.latest) for o in instance.orders] == [(3, 7, math.inf), (6, 1, math.inf)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (FLEET.replace("1 2\n2 4", "1 2\n2 3"), "VEHICLES_DEPOT names node 3, which is no depot"),
+        (FLEET.replace("2 1 3", "2 1 4"), "line 21: node 4 is no customer"),
+        (FLEET.replace("1 1\n2 1 3", "1 1"), "line 19: VEHICLES_ALLOWED_CLIENTS_SECTION has 1 lines"),
+    ],
+)
+def test_a_broken_fleet_is_refused(text, message):
+    with pytest.raises(sd.InputError, match=message):
+        for_distance(text)

@@ -13,6 +13,7 @@ from scheddeliv_deap.model.record_fields import DURATIONS
 
 # These are listed by what they are not, so that a field of a new type is tested too.
 NO_NUMBERS = ("id", "x", "y", "lat", "lon", "processing", "family", "skills", "notes", "steps")
+NO_NUMBERS += ("windows", "plant", "breaks", "profile")
 NUMBERS = {
     part.name: (group, part.default)
     for group, record in (("orders", sd.Order), ("vehicles", sd.Vehicle))

@@ -3,7 +3,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from days import day_instance, day_instances, step_instance
+from days import day_instance, day_instances, fleet_instance, step_instance, with_fleet_rules
 from hypothesis import assume, given, settings
 from replans import busy_day_faults, delayed_day_faults, first_plan, quiet_day_faults, with_orders
 from support import base_instances, is_refused, mixed_instances, seeds
@@ -36,8 +36,16 @@ def test_the_same_holds_with_steps_and_batches(seed):
     assert [*quiet_day_faults(instance, seed), *busy_day_faults(instance, seed)] == []
 
 
+@settings(max_examples=60)
+@given(seed=seeds)
+def test_the_same_holds_with_breaks_plants_and_the_other_rules_for_delivery(seed):
+    instance = fleet_instance(seed, 8, 3, 3) if seed % 4 else with_fleet_rules(step_instance(seed, 6, 3, 3))
+    assert [*quiet_day_faults(instance, seed), *busy_day_faults(instance, seed)] == []
+    assert seed % 4 == 0 or list(delayed_day_faults(instance, seed)) == []
+
+
 @pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults])
-@pytest.mark.parametrize("fields", [(), "all", "day", "shop"])
+@pytest.mark.parametrize("fields", [(), "all", "day", "shop", "whole"])
 def test_the_same_holds_on_generated_instances(faults, fields):
     assert list(faults(sd.generate(24, 3, 4, fields=fields), 1)) == []
 

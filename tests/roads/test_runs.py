@@ -169,3 +169,31 @@ def test_a_trip_with_more_stops_than_the_server_takes_is_drawn_in_parts(graph, c
             assert command(orders, "--roads", url, *FLAGS, "--out", folder)[0] == 0
     assert "straight lines" not in caplog.text
     assert Path("parts/roads.json").read_text() == Path("whole/roads.json").read_text()
+
+
+def test_each_vehicle_takes_the_roads_of_its_profile(town, command):
+    shutil.copy(town, ".")
+    Path("fleet.csv").write_text("id,profile,max_orders\nvan,,1\nwalker,foot,1\n")
+    orders = write_orders(depot=(5, 5), one=(10, 10), two=(10, 10))
+    assert command(orders, "--roads", town.name, "--fleet", "fleet.csv", *FLAGS[2:], "--out", "out")[0] == 0
+    result = sd.load_run("out")
+    assert result.instance.profiles["foot"][0, 1] > 2 * result.instance.travel[0, 1]
+    routes = {route["properties"]["vehicle"]: route for route in features("out", "route")}
+    assert (keeps_to_the_grid(routes["van"]), keeps_to_the_grid(routes["walker"])) == (True, False)
+    assert {leg.profile for leg in result.instance._origin.shapes.legs} == {"", "foot"}
+
+
+def test_several_plants_lie_on_the_roads(town, command):
+    plants = [
+        sd.Plant(id=name, lat=place(*at)[0], lon=place(*at)[1], machines=["M"])
+        for name, at in (("A", (1, 2)), ("B", (17, 2)))
+    ]
+    order = sd.Order(id="a", lat=place(15, 2)[0], lon=place(15, 2)[1], processing=[1])
+    fleet = [sd.Vehicle(id=name, plant=name) for name in "AB"]
+    sd.save(
+        sd.Instance(machines=["M"], plants=plants, vehicles=fleet, orders=[order], travel="great-circle"),
+        "day.json",
+    )
+    assert command("day.json", "--roads", town, *FLAGS[2:], "--out", "out")[0] == 0
+    assert [each["properties"]["plant"] for each in features("out", "depot")] == ["A", "B"]
+    assert features("out", "route")[0]["geometry"]["coordinates"][0] == list(place(17, 2)[::-1])

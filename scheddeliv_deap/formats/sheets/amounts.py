@@ -10,10 +10,10 @@ from scheddeliv_deap.formats.sheets import units
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.header import Column
 from scheddeliv_deap.formats.sheets.table import Shown, keyword
+from scheddeliv_deap.formats.sheets.titles import LOAD_FIELDS
 from scheddeliv_deap.formats.sheets.units import Unit
 from scheddeliv_deap.wording import listed
 
-SIZES = ("size", "unit_size", "capacity")
 RATES = ("late_cost", "travel_cost")
 RANK = "rank"
 LEVELS = {
@@ -49,7 +49,7 @@ def amounts(columns: Columns, column: Column, target: Unit | None = None) -> lis
         value, shown = units.split_unit(cell)
         if not (text := shown or usual):
             return number(value)
-        factor = _factor(column.field, text, target)
+        factor = _factor(column.field, text, target, is_named=bool(columns.further_units))
         if factor is None and shown and not isinstance(cell, Shown) and column.field != "quantity":
             raise InputError(f"the unit in {cell!r} is not understood here")
         if factor is None and not (column.field == "quantity" and column.is_confirmed and column.unit):
@@ -64,7 +64,7 @@ def amounts(columns: Columns, column: Column, target: Unit | None = None) -> lis
 
 def unit_of(columns: Columns, column: Column) -> Unit | None:
     """Of a size or a coordinate: that of its title, or else the one that most of its cells show."""
-    if column.field not in (*SIZES, "quantity", "x", "y"):
+    if column.field not in (*LOAD_FIELDS, "quantity", "x", "y"):
         return None
     if column.unit:
         return units.unit_in(column.unit)
@@ -89,14 +89,14 @@ def _question_mixed_units(columns: Columns, column: Column, own: Unit | None) ->
         warn(place, f"some cells have a unit, and those without one are read as {own.name}")
 
 
-def _factor(field: str, text: str, target: Unit | None) -> float | None:
-    """None if `text` is no unit of this field."""
+def _factor(field: str, text: str, target: Unit | None, is_named: bool) -> float | None:
+    """None if `text` is no unit of this field. Any word will do for a unit that `is_named` among several."""
     unit, (top, bottom) = units.unit_in(text), units.rate_in(text)
-    if field in (*SIZES, "x", "y"):
+    if field in (*LOAD_FIELDS, "x", "y"):
         factor = unit.factor_to(target or unit)
         if factor is None and target and units.UNKNOWN not in (unit.kind, target.kind):
             raise InputError(f"is in {unit.name}, and the others are in {target.name}; use one unit")
-        return None if unit.kind == units.UNKNOWN else factor
+        return None if unit.kind == units.UNKNOWN and not is_named else factor
     if field == "quantity":
         return None if unit.kind == units.UNKNOWN else unit.factor_to(target or unit) or 1
     if field in ("lat", "lon"):

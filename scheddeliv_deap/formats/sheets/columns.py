@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from typing import Any, TypeVar
@@ -23,6 +23,7 @@ Value = TypeVar("Value")
 TEXT_FIELDS = {
     *("id", "family", "machine", "from", "to", "window", "shift", "coordinates", "skills", "pause"),
     *("order", "vehicle", "pin_machine", "pin_vehicle", "daily", "working_hours", "product", "step", "after"),
+    *("windows", "plant", "profile", "machines", "break", "break_start"),
 }
 
 
@@ -57,10 +58,24 @@ class Columns(Header):
         for row in misaligned(table, self.header, self.rows):
             self._faulty[id(row)] = {None}
 
-    def alone(self, field: str) -> "Columns":
-        """A copy with one column, whose faults are its own."""
+    def alone(self, *fields: str) -> "Columns":
+        """A copy with those of these fields that it has, whose faults are its own."""
         other = copy(self)
-        other.fields, other._faulty, other.units = {field: self.fields[field]}, {}, {}
+        other.fields = {field: self.fields[field] for field in fields if field in self.fields}
+        other._faulty, other.units = {}, {}
+        return other
+
+    def with_cells(self, cells: Mapping[Column, Sequence[Any]]) -> "Columns":
+        """A copy with only these columns, and these cells in them: parts of the cells that they have here."""
+        other = self.alone()
+        other.fields, other.units = {column.field: column for column in cells}, self.units
+        other.rows = [Row(row.number, [*row.cells]) for row in self.rows]
+        for position, row in enumerate(other.rows):
+            parts = [own[position] for own in cells.values()]
+            for column in (column for column in cells if column.position < len(row.cells)):
+                row.cells[column.position] = (
+                    parts[0] if column.part is None else Pair(parts) if any(parts) else ""
+                )
         return other
 
     def cell(self, row: Row, column: Column) -> Any:

@@ -16,7 +16,7 @@ COLUMNS_LISTED = 30
 def explain_table(columns: Columns, content: str) -> None:
     """Once its columns have been read. `content` is what it holds, like "12 orders"."""
     fields: dict[int, list[str]] = {}
-    read = (*columns.fields.values(), *columns.id_parts, *columns.dates.values())
+    read = (*columns.fields.values(), *columns.id_parts, *columns.dates.values(), *columns.further_units)
     by_position = {column.position: column for column in read}
     for column in read:
         fields.setdefault(column.position, []).append(re.sub("^unit_(.*)", r"\1 per unit", column.field))

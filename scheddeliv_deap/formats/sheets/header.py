@@ -41,7 +41,8 @@ class Header:
     """Each column is in `fields`, in `machines` or `unit_times` by its machine, or in `others`.
 
     `id_parts` has the further columns that make up an id, and `ignored` those that the planner leaves out.
-    `dates` has a point in time's second column, where its date and its time stand apart.
+    `dates` has a point in time's second column, where its date and its time stand apart. `further_units` has
+    the other columns of a load that is given in several units.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class Header:
         self.others: list[Column] = []
         self.ignored: list[Column] = []
         self.dates: dict[str, Column] = {}
+        self.further_units: list[Column] = []
         self._sort_columns(role)
         if is_fleet_without_id:
             self._choose_id()
@@ -128,10 +130,28 @@ class Header:
             self.others.append(column._replace(field="", is_confirmed=True))
             return
         is_spare = column.field == "coordinates" or (column.field == "id" and column.role)
-        if not is_spare and (rank == rivals_rank or (rivals_rank > 0 and column.field != "id")):
+        is_rival = not is_spare and (rank == rivals_rank or (rivals_rank > 0 and column.field != "id"))
+        if is_rival and self._has_further_unit(column, rival):
+            self.further_units.append(column)
+            return
+        if is_rival and column.field in titles.FORMAT_3_FIELDS and not column.is_confirmed:
+            warn(
+                self.place(self.header, column),
+                f"is only a note, since {rival.title!r} is the {column.field}",
+            )
+        elif is_rival:
             advice = "rename one, or say what each means in a plant file"
             refuse(self.place(self.header, column), f"means the same as {rival.title!r}; {advice}")
         self.others.append(column._replace(field=""))
+
+    def _has_further_unit(self, column: Column, first: Column) -> bool:
+        others = [first, *(each for each in self.further_units if each.field == column.field)]
+        own = units.unit_in(column.unit)
+        return (
+            column.field in titles.LOAD_FIELDS
+            and all(each.unit for each in (column, *others))
+            and all(own.factor_to(units.unit_in(each.unit)) is None for each in others)
+        )
 
     def _settled(self, index: int, meaning: Meaning) -> Meaning:
         """What the unit and the cells show of a title that could mean two things."""

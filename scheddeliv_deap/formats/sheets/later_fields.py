@@ -14,6 +14,8 @@ from scheddeliv_deap.formats.sheets.times import moment_in
 from scheddeliv_deap.model.day_options import trips_in
 
 Reader = Callable[[Any], object]
+# These are read together.
+BREAK_FIELDS = ("break", "break_start")
 
 
 def free_text_as_notes(columns: Columns, has_start: bool = True) -> None:
@@ -46,7 +48,7 @@ def free_text_as_notes(columns: Columns, has_start: bool = True) -> None:
             and not column.is_confirmed
             and (fault := _fault(columns, column, readers[field]))
         ):
-            _make_note(columns, field, ": ".join(fault))
+            make_note(columns, field, ": ".join(fault))
 
 
 def faulty_as_notes(columns: Columns, read: Callable[[Columns], object]) -> bool:
@@ -56,16 +58,21 @@ def faulty_as_notes(columns: Columns, read: Callable[[Columns], object]) -> bool
         if field in columns.fields and not columns.fields[field].is_confirmed:
             try:
                 with collecting(Findings(columns.table.source)):
-                    read(columns.alone(field))
+                    read(columns.alone(field, *BREAK_FIELDS if field in BREAK_FIELDS else ()))
             except InputError as error:
-                _make_note(columns, field, str(error).splitlines()[:2][-1].strip())
+                make_note(columns, field, str(error).splitlines()[:2][-1].strip())
     return len(columns.fields) < count
 
 
-def _make_note(columns: Columns, field: str, fault: str) -> None:
+def make_note(columns: Columns, field: str, fault: str) -> None:
     place, _, cause = fault.partition(": ")
     warn(place, f"{cause}. So the whole column is only a note; correct it if the plan must keep to it")
-    columns.others.append(columns.fields.pop(field)._replace(field="", is_confirmed=True))
+    for column in (
+        columns.fields.pop(field),
+        *(each for each in columns.further_units if each.field == field),
+    ):
+        columns.others.append(column._replace(field="", is_confirmed=True))
+    columns.further_units = [each for each in columns.further_units if each.field != field]
 
 
 def _fault(columns: Columns, column: Column, read: Reader) -> tuple[str, str] | None:

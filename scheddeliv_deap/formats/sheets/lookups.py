@@ -63,6 +63,9 @@ def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
             and not re.search(r"(?i)(per.|/ ?)order", str(column.title))
         ):
             columns.fields[per_unit] = columns.fields.pop(field)._replace(field=per_unit)
+            columns.further_units = [
+                c._replace(field=per_unit) if c.field == field else c for c in columns.further_units
+            ]
     if "quantity" in columns.fields:
         columns.others.append(columns.fields.pop("quantity"))
     count, rows = len(columns.rows), _rows_for(draft, columns, PRODUCT)
@@ -194,9 +197,11 @@ def _fill(order: dict[str, Any], extras: Extras, stated: Stated, roles: dict[str
     if order.keys() & COORDINATE_LIMITS:
         fields = {name: value for name, value in fields.items() if name not in COORDINATE_LIMITS}
     window = fields | order
-    if window.get("latest", float("inf")) < window.get("earliest", 0):
-        # The order's own end of its window lies outside the usual one.
+    if "windows" in order or window.get("latest", float("inf")) < window.get("earliest", 0):
+        # The order has windows of its own, or an end of one that lies outside the usual window.
         fields = {name: value for name, value in fields.items() if name not in ("earliest", "latest")}
+    if order.keys() & {"earliest", "latest"}:
+        fields.pop("windows", None)
     notes = order.get("notes", {})
     for title, text in fields.pop("notes", {}).items():
         role = roles[title]

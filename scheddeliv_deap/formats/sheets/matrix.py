@@ -25,7 +25,7 @@ CELLS_SAMPLED = 2000
 
 def read_matrix(table: Table, draft: Draft, conventions: Conventions) -> tuple[Stops, Floats]:
     """From each row's stop to each column's. A blank leg is NaN."""
-    header, rows, side = _layout(table, {"depot", draft.depot_name})
+    header, rows, side = _layout(table, {"depot", draft.depot_name.casefold()})
     shifted = set(map(id, misaligned(table, header, rows)))
     top = _labels(table, ((header, column) for column in range(side + 1, len(header.cells))))
     stops = Stops(draft, {name for name, _, _ in top})

@@ -1,6 +1,7 @@
 """An order's fields from a row: of the orders, or of a table of processing times, products or customers."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError
@@ -14,8 +15,10 @@ from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.conventions import Conventions
 from scheddeliv_deap.formats.sheets.durations import durations
 from scheddeliv_deap.formats.sheets.header import Column
-from scheddeliv_deap.formats.sheets.later_fields import faulty_as_notes, free_text_as_notes
+from scheddeliv_deap.formats.sheets.later_fields import faulty_as_notes, free_text_as_notes, make_note
+from scheddeliv_deap.formats.sheets.load_columns import loads_in
 from scheddeliv_deap.formats.sheets.places import split_coordinates
+from scheddeliv_deap.formats.sheets.spans import has_several_windows, windows_in
 from scheddeliv_deap.formats.sheets.table import Names, Table, keyword, name_in
 from scheddeliv_deap.limits import MAX_MACHINES
 from scheddeliv_deap.model.clock import clock_from
@@ -49,6 +52,7 @@ def order_columns(
     free_text_as_notes(columns)
     split_coordinates(columns)
     moments.join_dates(columns)
+    _settle_windows(columns)
     moments.split_windows(columns)
     notes.take_notes(columns)
     for title in (title for title in columns.notes if role and keyword(title) == "name"):
@@ -56,10 +60,24 @@ def order_columns(
     return columns
 
 
+def _settle_windows(columns: Columns) -> None:
+    """A column in which some cell has several windows is read as `windows`."""
+    ends = columns.fields.keys() & {"earliest", "latest"}
+    if "windows" in columns.fields and (others := ends | (columns.fields.keys() & {"window"})):
+        place = columns.place(columns.header, columns.fields["windows"])
+        make_note(columns, "windows", f"{place}: there is a column for {min(others)} too")
+    if (
+        (column := columns.fields.get("window"))
+        and not ends
+        and any(map(has_several_windows, columns.filled(column)))
+    ):
+        columns.fields["windows"] = columns.fields.pop("window")._replace(field="windows", is_confirmed=True)
+
+
 def read_rows(draft: Draft, columns: Columns, day_first: bool | None, needs_quantity: bool) -> list[Stated]:
     """The table's machines, units and kinds of note are added to the `draft`."""
     clock = clock_from(draft.start_time)
-    if faulty_as_notes(columns, lambda alone: _values(draft, alone, day_first)):
+    if faulty_as_notes(columns, lambda alone: _values(replace(draft, further_units=[]), alone, day_first)):
         notes.take_notes(columns)
     for size in (columns.fields[field] for field in ("size", "unit_size") if field in columns.fields):
         if (
@@ -101,7 +119,10 @@ def read_rows(draft: Draft, columns: Columns, day_first: bool | None, needs_quan
 
 def _values(draft: Draft, columns: Columns, day_first: bool | None) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {**moments.read_moments(columns, clock_from(draft.start_time), day_first)}
-    for field, column in columns.fields.items():
+    if "windows" in columns.fields:
+        values |= windows_in(columns, clock_from(draft.start_time), day_first)
+    # A pickup is converted to the sizes' unit, so it comes after them.
+    for field, column in sorted(columns.fields.items(), key=lambda item: item[0] == "pickup"):
         if field != "id" and field not in values:
             values[field] = _column_values(draft, columns, column)
     return values
@@ -152,8 +173,8 @@ def _column_values(draft: Draft, columns: Columns, column: Column) -> list[Any]:
         plausibility.question_priority(columns, column)
         if keyword(column.title) == "weight" and not column.is_confirmed:
             draft.weight_place = columns.place(columns.header, column)
-    values = amounts(columns, column, draft.size_unit if field in ("size", "unit_size") else None)
-    if field in ("size", "quantity", "weight"):
+    values = loads_in(draft, columns, column) if field in titles.LOAD_FIELDS else amounts(columns, column)
+    if field in ("size", "quantity", "weight") and not draft.further_units:
         plausibility.question_outliers(columns, column, values, plausibility.AMOUNT_FACTOR)
     return values
 

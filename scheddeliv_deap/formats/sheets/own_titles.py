@@ -25,6 +25,7 @@ VOCABULARIES = (
     titles.DOWNTIME,
     titles.LEGS,
     titles.MACHINES,
+    titles.PLANTS,
     titles.ROUTINGS,
 )
 

@@ -26,6 +26,7 @@ PLANT_SHEETS = ("columns", "products", "customers")
 NEEDED_COLUMNS = {
     "routings": (titles.ROUTINGS, ("product", "step", "machine"), ("time", "unit_time")),
     "machines": (titles.MACHINES, ("machine",), ("batch_capacity", "working_hours")),
+    "plants": (titles.PLANTS, ("id",), ("machines",)),
 }
 
 

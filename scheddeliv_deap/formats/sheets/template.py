@@ -61,6 +61,9 @@ HELP = [
     ("orders", "shelf_life", "The most minutes from the end of its making to its delivery"),
     ("orders", "batch_load", "Add this column for how much of an oven's batch it takes"),
     ("orders", "used_at", "Add this column for when it is used, if its shelf life must last until then"),
+    ("orders", "window", "In place of earliest and latest, one or several, like 08:00-10:00; 14:00-16:00"),
+    ("orders", "parking", "Add this column for the minutes on arrival. Orders to one address share them"),
+    ("orders", "pickup", "Add this column for a load that is collected there, in the unit of size"),
     ("orders", "skills", "What its vehicle must have, such as fridge. Put commas between several"),
     ("orders", "skip_cost", "What it costs to leave it out. Blank means that it must be delivered"),
     (
@@ -79,6 +82,27 @@ HELP = [
     ),
     ("fleet", "shift_start, shift_end", "When its driver works"),
     ("fleet", "skills", "What it has, such as fridge"),
+    (
+        "fleet",
+        "break, break_start",
+        "Add these for a break's minutes and when it may start, like 11:30-13:00",
+    ),
+    (
+        "fleet",
+        "max_duration, max_orders",
+        "Add these for the most minutes that it works, and the most orders",
+    ),
+    (
+        "fleet",
+        "travel_factor, profile",
+        "Add these for a slower vehicle, like 1.5; and on roads, bicycle or foot",
+    ),
+    ("fleet", "plant", "With a sheet plants, add this for where its trips start and end"),
+    (
+        "plants",
+        "id, lat, lon, machines",
+        "Add this sheet for several plants. Put commas between the machines",
+    ),
     ("downtime", "machine, from, to", "When a machine cannot work. No machine means all"),
     ("downtime", "pause", "yes if work that is under way may wait and go on afterwards"),
     ("downtime", "daily", "In a column of this title, yes if it repeats each day"),
@@ -92,6 +116,7 @@ HELP = [
         "",
         "Minutes from each row to each column, with depot and every id along the top and down the side",
     ),
+    ("all", "size, capacity", "For several units, add a column for each, like size (kg) and size (crates)"),
     ("all", "", "Delete the columns and sheets that you have no use for, or leave them blank"),
 ]
 

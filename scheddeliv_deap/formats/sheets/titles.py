@@ -34,6 +34,9 @@ ORDERS = _vocabulary(
     earliest="earliest time, earliest delivery, window start, time window start, tw start, not before, opens",
     latest="latest time, latest delivery, window end, time window end, tw end, not after, closes",
     window="time window, delivery window",
+    windows="time windows, delivery windows",
+    parking="parking time",
+    pickup="",
     due="due time, due date, due by, deadline, 交期",
     late_cost="lateness cost, late penalty, tardiness cost, tardiness weight",
     skills="skill, skills needed, required skills",
@@ -57,7 +60,16 @@ FLEET = _vocabulary(
     shift_end="",
     shift="",
     skills="skill",
+    plant="",
+    **{"break": "breaks, break duration"},
+    break_start="break window",
+    max_duration="",
+    max_orders="",
+    travel_factor="",
+    profile="",
 )
+PLANTS = {"id": ("id", "plant", "name"), "machines": ("machines",)}
+PLANTS |= {field: ORDERS[field] for field in ("x", "y", "lat", "lon", "coordinates")}
 DOWNTIME = _vocabulary(
     machine="machine id", **{"from": "start"}, to="end, until", pause="", daily="every day"
 )
@@ -94,7 +106,12 @@ TIMETABLE = _vocabulary(
 FORMAT_2_FIELDS = {*DAY_FIELDS, "shift", "pin_machine", "pin_vehicle"}
 IN_FORMAT_1 = "since the workbook states format 1; to use it, change the setting `format` to 2"
 # A table of an earlier format may have these.
-FORMAT_3_FIELDS = ("used_at", "batch_load", "unit_batch_load", "daily")
+FORMAT_3_FIELDS = (
+    *("used_at", "batch_load", "unit_batch_load", "daily", "windows", "parking", "pickup"),
+    *("plant", "break", "break_start", "max_duration", "max_orders", "travel_factor", "profile"),
+)
+# These may have a column for each of several units.
+LOAD_FIELDS = ("size", "unit_size", "pickup", "capacity")
 # These could be either of two fields, and the wrong one would give a wrong plan.
 UNCLEAR = {
     "readytime": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
@@ -140,6 +157,7 @@ SHEETS = _vocabulary(
     products="",
     routings="routing",
     machines="",
+    plants="",
     customers="",
     help="",
 )
@@ -148,7 +166,7 @@ _FIELDS = {
         keyword(word): (field, rank) for field, words in vocabulary.items() for rank, word in enumerate(words)
     }
     for vocabulary in (
-        *(ORDERS, FLEET, SETUPS, DOWNTIME, MACHINES, ROUTINGS, LEGS),
+        *(ORDERS, FLEET, SETUPS, DOWNTIME, MACHINES, PLANTS, ROUTINGS, LEGS),
         *(OWN_TITLES, TIMETABLE, SETTINGS, SHEETS),
     )
 }
@@ -164,9 +182,11 @@ PER = re.compile(
 NAME_ENDINGS = re.compile(r"[A-Z]|(?i:d|days?|second|hour|std|tag|時|时|日)")
 # The kinds of unit that may follow a field's title without brackets.
 UNITS_AFTER = {
-    **dict.fromkeys((*DURATIONS, "processing", "time", "unit_time", "min_wait", "max_wait"), (units.TIME,)),
+    **dict.fromkeys(
+        (*DURATIONS, "processing", "time", "unit_time", "min_wait", "max_wait", "break"), (units.TIME,)
+    ),
     **dict.fromkeys(("release", "earliest", "latest", "due"), (units.TIME,)),
-    **dict.fromkeys(("size", "weight", "capacity"), (units.MASS, units.VOLUME)),
+    **dict.fromkeys(("size", "weight", "capacity", "pickup"), (units.MASS, units.VOLUME)),
     **dict.fromkeys(("x", "y"), (units.LENGTH,)),
 }
 # The rank of a title like `weight kg`. Beside another title for its field, it is a note.
