@@ -148,8 +148,9 @@ def way_time(graph: Graph, vehicle: VehicleData, origin: int, place: int) -> flo
 
 
 @inline
-def approach(graph: Graph, stop: Stop) -> float:
-    return with_parking(graph, stop.origin, stop.place, stop.leg)
+def leg_to(graph: Graph, vehicle: VehicleData, stop: Stop) -> float:
+    """Its way without the parking."""
+    return leg_time(graph, vehicle, stop.origin, stop.place) if len(graph.parking) else stop.way
 
 
 @inline

@@ -7,7 +7,7 @@ trips' deadlines, bound the time warp and guide insertions. `workdays` chooses t
 
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.model.downtime import TOLERANCE
-from scheddeliv_deap.timing.advance import approach, delivery_time, latest_in_window, latest_ready, time_warp
+from scheddeliv_deap.timing.advance import delivery_time, latest_in_window, latest_ready, time_warp
 from scheddeliv_deap.timing.breaks import plant_visit
 from scheddeliv_deap.timing.graph import Clocks, Graph
 from scheddeliv_deap.timing.problem import LEEWAY, NEVER, BreakData, OrderData, VehicleData
@@ -29,9 +29,7 @@ def bound_forwards(graph: Graph, vehicle: int) -> None:
         graph.break_bounds[len(graph.orders) + index].soonest = clocks
         for position in range(trip.length):
             order = route[position]
-            warp += advance_clocks(
-                graph, data, clocks, graph.orders[order], approach(graph, graph.stops[order])
-            )
+            warp += advance_clocks(graph, data, clocks, graph.orders[order], graph.stops[order].way)
             graph.break_bounds[order].soonest = clocks
         back = trip.back * trip.returns
     overtime = advance_clocks(graph, data, clocks, plant_visit(graph, 0.0, data.shift_end, 0.0), back)
@@ -53,7 +51,7 @@ def bound_backwards(graph: Graph, vehicle: int) -> None:
         for position in range(trip.length - 1, -1, -1):
             retreat_clocks(graph, data, clocks, graph.orders[route[position]], span)
             graph.break_bounds[route[position]].latest = clocks
-            span = approach(graph, graph.stops[route[position]])
+            span = graph.stops[route[position]].way
         soonest = max(trip.soonest, latest_ready(data, trip.relaxed.departure))
         retreat_clocks(graph, data, clocks, plant_visit(graph, soonest, NEVER, data.loading), span)
         trip.deadline = min(trip.deadline, max(soonest, clocks.rested))

@@ -7,8 +7,8 @@ from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.structs import Matrix, Record, State, Vector
 from scheddeliv_deap.timing.advance import (
     advance_vehicle,
-    approach,
     latest_delivery,
+    leg_to,
     setup_time,
     time_warp,
     with_parking,
@@ -155,13 +155,17 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
             back_time += with_parking(graph, order.place, stop.origin, leg) + order.unload
             back_distance += leg
         sums.back_distance = back_distance
-        distance, weight, load = distance + stop.leg, weight + order.weight, load + order.size
+        distance, weight, load = (
+            distance + leg_to(graph, vehicle, stop),
+            weight + order.weight,
+            load + order.size,
+        )
         latency, back_latency = latency + order.weight * stop.elapsed, back_latency + order.weight * back_time
         sums.place, sums.weight, sums.unload, sums.size = order.place, order.weight, order.unload, order.size
         sums.time, sums.distance, sums.weight_sum, sums.load_sum = stop.elapsed, distance, weight, load
         sums.latency_sum, sums.back_time, sums.back_latency_sum = latency, back_time, back_latency
         if graph.has_deadlines:
-            clock, unload = advance_vehicle(order, clock, approach(graph, stop) + unload), order.unload
+            clock, unload = advance_vehicle(order, clock, stop.way + unload), order.unload
             clock, warp = clock - time_warp(order, clock), warp + time_warp(order, clock)
             sums.head_time, sums.head_warp = clock, warp
     latest, leg, warp = NEVER, 0.0, 0.0
@@ -169,7 +173,7 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
         order, sums = graph.orders[route[position]], estimates.route_sums[route[position]]
         sums.tail_latest = latest_delivery(order, latest, leg)
         warp += max(0.0, sums.tail_latest - (latest - leg - order.unload))
-        sums.tail_warp, latest, leg = warp, sums.tail_latest, approach(graph, graph.stops[route[position]])
+        sums.tail_warp, latest, leg = warp, sums.tail_latest, graph.stops[route[position]].way
     driving = trip.driving + trip.back * graph.returns
     estimates.route_costs[index] = trip.latency + vehicle.travel_cost * driving
 

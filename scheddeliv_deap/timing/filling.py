@@ -13,7 +13,7 @@ from scheddeliv_deap.compiled.structs import Record
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.best_case import earliest_times, first_steps, least_tails
 from scheddeliv_deap.model.carrying import Loads, loads_of, machines_at_plants, orders_at_plants
-from scheddeliv_deap.model.features import has_time_costs
+from scheddeliv_deap.model.features import has_delivery_rules, has_time_costs
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import batches_of
 from scheddeliv_deap.model.steps import OrderStep
@@ -66,6 +66,7 @@ def problem_of(instance: Instance) -> Problem:
         has_terms=bool(instance.objective),
         has_time_costs=has_time_costs(instance),
         returns=instance.return_to_depot,
+        is_plain=not has_delivery_rules(instance),
     )
     for fill in (_fill_steps, _fill_machines, _fill_orders, _fill_vehicles, _fill_travel, _fill_plants):
         fill(problem, instance)

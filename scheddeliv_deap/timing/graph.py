@@ -40,8 +40,8 @@ class Stop(Record):
 
     trip: Index
     position: Index
-    # The drive to it, and the place that this starts from.
-    leg: float
+    # The drive to it with the parking, and the place that this starts from.
+    way: float
     origin: Index
     # Copies of the order's, so that a pass along a route reads little else.
     place: Index

@@ -3,7 +3,7 @@
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.compiled.randomness import below
 from scheddeliv_deap.timing.advance import (
-    approach,
+    advance_vehicle,
     delay_price,
     delivery_cost,
     delivery_time,
@@ -14,6 +14,7 @@ from scheddeliv_deap.timing.advance import (
     latest_in_window,
     latest_ready,
     leg_time,
+    leg_to,
     time_warp,
     with_parking,
 )
@@ -32,17 +33,24 @@ BLINK = 50
 @inline
 def joining_cost(graph: Graph, order: int, vehicle: int, index: int) -> float:
     """The penalties that an order adds at any position of a trip. `index` is NONE for a new one."""
-    data, record, stops = graph.vehicles[vehicle], graph.orders[order], graph.duties[vehicle].stops
-    load, before = (0.0, 0.0) if index == NONE else (graph.trips[index].load, graph.trips[index].excess_load)
-    after = (
-        least_excess(graph, order, vehicle, index)
-        if graph.has_loads
-        else excess_load(data, load + record.size)
-    )
-    excess = after - before + min(graph.size_unit, excess_orders(graph, data, stops + 1))
+    data, record = graph.vehicles[vehicle], graph.orders[order]
+    if graph.is_plain:
+        load = 0.0 if index == NONE else graph.trips[index].load
+        excess = excess_load(data, load + record.size) - excess_load(data, load)
+    else:
+        excess = added_excess(graph, order, vehicle, index)
     return graph.penalties.excess_load * excess + graph.penalties.forbidden * (
         not graph.can_carry[record.kind][vehicle]
     )
+
+
+@routine
+def added_excess(graph: Graph, order: int, vehicle: int, index: int) -> float:
+    """In all units, and in orders."""
+    data, size = graph.vehicles[vehicle], graph.orders[order].size
+    load, before = (0.0, 0.0) if index == NONE else (graph.trips[index].load, graph.trips[index].excess_load)
+    after = least_excess(graph, order, vehicle, index) if graph.has_loads else excess_load(data, load + size)
+    return after - before + min(graph.size_unit, excess_orders(graph, data, graph.duties[vehicle].stops + 1))
 
 
 @inline
@@ -73,13 +81,34 @@ def cheapest_stop(
     )
     estimates.start.place = vehicle.plant
     blink = NONE if seed == NONE else below(seed, 0, max(BLINK, trip.length + 1))
-    if cost < estimates.cheapest.cost:
-        if graph.has_pickups:
-            price_overloads(graph, estimates, order, index, without)
-        if graph.is_timed:
-            scan_timed(graph, estimates, data, index, without, cost, departure, blink)
-        else:
-            scan_untimed(graph, estimates, data, index, without, cost + data.weight * departure, blink)
+    if cost >= estimates.cheapest.cost:
+        return
+    if not graph.is_plain:
+        scan_with_all_rules(graph, estimates, order, index, without, cost, departure, blink)
+    elif graph.is_timed:
+        scan_timed(graph, estimates, data, index, without, cost, departure, blink, True)
+    else:
+        scan_untimed(graph, estimates, data, index, without, cost + data.weight * departure, blink, True)
+
+
+@routine
+def scan_with_all_rules(
+    graph: Graph,
+    estimates: Estimates,
+    order: int,
+    index: int,
+    without: int,
+    cost: float,
+    departure: float,
+    blink: int,
+) -> None:
+    data = graph.orders[order]
+    if graph.has_pickups:
+        price_overloads(graph, estimates, order, index, without)
+    if graph.is_timed:
+        scan_timed(graph, estimates, data, index, without, cost, departure, blink, False)
+    else:
+        scan_untimed(graph, estimates, data, index, without, cost + data.weight * departure, blink, False)
 
 
 @inline
@@ -93,17 +122,28 @@ def shortcut(graph: Graph, index: int, without: int) -> tuple[float, float]:
         return leg_time(graph, vehicle, gone.origin, vehicle.plant) * trip.returns, 0.0
     kept = graph.stops[route[without + 1]]
     leg = leg_time(graph, vehicle, gone.origin, kept.place)
-    saved = approach(graph, gone) + gone.unload + approach(graph, kept)
+    saved = gone.way + gone.unload + kept.way
     return leg, saved - with_parking(graph, gone.origin, kept.place, leg)
 
 
 @inline
 def scan_untimed(
-    graph: Graph, estimates: Estimates, order: OrderData, index: int, without: int, fixed: float, blink: int
+    graph: Graph,
+    estimates: Estimates,
+    order: OrderData,
+    index: int,
+    without: int,
+    fixed: float,
+    blink: int,
+    is_plain: bool,
 ) -> None:
     """The gaps are taken from the last, so that what follows each is known. The costs are exact."""
     trip, route, vehicle = graph.trips[index], graph.routes[index], graph.vehicles[graph.trips[index].vehicle]
-    row, factor, no_road = vehicle.first_row + order.place, vehicle.travel_factor, graph.no_road
+    row, factor, no_road = (
+        vehicle.first_row + order.place,
+        1.0 if is_plain else vehicle.travel_factor,
+        graph.no_road,
+    )
     outbound, inbound = graph.travel[row], estimates.inbound[row]
     spanning, saved = shortcut(graph, index, without)
     onward, direct, urgency = (
@@ -123,11 +163,11 @@ def scan_untimed(
         cost += order.weight * (stop.elapsed + stop.unload - saved + there)
         if no_road < NEVER and max(there, onward) >= no_road:
             cost += graph.penalties.forbidden
-        if graph.has_pickups:
+        if not is_plain and graph.has_pickups:
             cost += estimates.overloads[at]
         cost = NEVER if at == blink else cost
         best, least = at if cost < least else best, min(cost, least)
-        onward, direct, urgency = outbound[stop.place] * factor, stop.leg, urgency + stop.weight
+        onward, direct, urgency = outbound[stop.place] * factor, stop.way, urgency + stop.weight
     if best != NONE:
         estimates.cheapest.row, estimates.cheapest.at, estimates.cheapest.cost = index, best, fixed + least
 
@@ -142,10 +182,15 @@ def scan_timed(
     fixed: float,
     departure: float,
     blink: int,
+    is_plain: bool,
 ) -> None:
     """The same with windows, due times, shelf lives, parking, breaks and durations."""
     trip, route, vehicle = graph.trips[index], graph.routes[index], graph.vehicles[graph.trips[index].vehicle]
-    row, factor, penalty = vehicle.first_row + order.place, vehicle.travel_factor, graph.penalties.time_warp
+    row, factor, penalty = (
+        vehicle.first_row + order.place,
+        1.0 if is_plain else vehicle.travel_factor,
+        graph.penalties.time_warp,
+    )
     outbound, inbound = graph.travel[row], estimates.inbound[row]
     spanning, saved = shortcut(graph, index, without)
     # Of the stop after the gap: its place, the legs to it, its window, and what a delay costs or spoils.
@@ -156,19 +201,26 @@ def scan_timed(
     )
     earliest, latest, urgency, margin = 0.0, trip.latest_return, trip.return_slope, NEVER
     best, least = NONE, estimates.cheapest.cost - fixed
+    has_breaks = (
+        not is_plain and vehicle.first_break < vehicle.end_break and trip.length > 0 and without == NONE
+    )
     for at in range(trip.length, -1, -1):
         if at and at - 1 == without:
             old_leg, saved = spanning, 0.0
             continue
         stop = graph.stops[route[at - 1]] if at else estimates.start
         leg, elapsed = inbound[stop.place] * factor, stop.elapsed + stop.unload - saved
-        there, onward = (
-            with_parking(graph, stop.place, order.place, leg),
-            with_parking(graph, order.place, following, leg_on),
-        )
-        direct = with_parking(graph, stop.place, following, old_leg)
+        there, onward, direct = leg, leg_on, old_leg
+        if not is_plain:
+            there, onward = (
+                with_parking(graph, stop.place, order.place, leg),
+                with_parking(graph, order.place, following, leg_on),
+            )
+            direct = with_parking(graph, stop.place, following, old_leg)
         clock = max(departure + elapsed, stop.soonest + stop.unload - saved)
-        delivery = delivery_time(graph, order, clock, there)
+        delivery = (
+            advance_vehicle(order, clock, there) if is_plain else delivery_time(graph, order, clock, there)
+        )
         warp = time_warp(order, delivery)
         old, new = clock + direct, delivery - warp + order.unload + onward
         added_warp = warp + (max(new, latest) - max(old, latest))
@@ -177,14 +229,14 @@ def scan_timed(
             added_work = there + onward - direct + order.unload
             cost += delivery_cost(graph, order, delivery) + urgency * max(0.0, new - max(old, earliest))
             cost += graph.penalties.forbidden * (max(leg, leg_on) >= graph.no_road)
-            if graph.has_pickups:
+            if not is_plain and graph.has_pickups:
                 cost += estimates.overloads[at]
-            if vehicle.max_duration < NEVER:
+            if not is_plain and vehicle.max_duration < NEVER:
                 span = delivery - warp, latest_in_window(graph, order, latest, onward)
                 work = added_work + vehicle.loading * (trip.length == 0)
                 before = trip.work_before + vehicle.loading + elapsed + there
                 cost += penalty * added_duration(graph, trip.vehicle, work, before, span)
-            if vehicle.first_break < vehicle.end_break and trip.length and without == NONE and cost < least:
+            if has_breaks and cost < least:
                 cost += penalty * max(
                     0.0, insertion_warp(graph, order, index, at, there, onward, direct) - added_warp
                 )
@@ -208,7 +260,8 @@ def scan_timed(
                 margin, max(0.0, latest_ready(vehicle, 0.0) - fresh_from(previous.shelf_life, stop.elapsed))
             )
             earliest = previous.earliest
-        following, leg_on, old_leg, latest = stop.place, outbound[stop.place] * factor, stop.leg, stop.latest
+        following, leg_on, latest = stop.place, outbound[stop.place] * factor, stop.latest
+        old_leg = stop.way if is_plain else leg_to(graph, vehicle, stop)
     if best != NONE:
         estimates.cheapest.row, estimates.cheapest.at, estimates.cheapest.cost = index, best, fixed + least
 

@@ -35,8 +35,8 @@ class OrderData(Record):
     # The longest from when it is made until its delivery that its steps allow.
     shelf_life: float
     used_at: float
-    first_step: int
-    end_step: int
+    first_step: Index
+    end_step: Index
     # Its row of `can_carry`.
     kind: int
     skip_cost: float
@@ -212,6 +212,8 @@ class Problem(State):
     # Whether a trip's load takes more than one sum: with several units, or with pickups.
     has_loads: bool
     has_pickups: bool
+    # Whether it has none of format 3's rules for delivery. The hottest loops are compiled without those too.
+    is_plain: bool
     # Whether any window or shift closes.
     has_deadlines: bool
     # Whether the cost depends on when orders are delivered.

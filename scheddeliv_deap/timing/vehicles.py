@@ -63,8 +63,10 @@ def relax_duty(graph: Graph, vehicle: int) -> None:
         if trip.is_edited or latest != trip.latest_return or returns != trip.returns or has_breaks:
             keep_stops(graph, row[position])
             trip.latest_return, trip.returns = latest, returns
-            if graph.is_timed:
-                time_backwards(graph, row[position])
+            if graph.is_timed and graph.is_plain:
+                time_backwards(graph, row[position], True)
+            elif graph.is_timed:
+                time_backwards(graph, row[position], False)
             trip.is_edited = False
         if trip.length:
             latest, returns = trip.deadline, True

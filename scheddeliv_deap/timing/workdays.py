@@ -152,7 +152,7 @@ def walk_duty(graph: Graph, vehicle: int) -> float:
         if is_first:
             walk.start, deadline = latest_ready(data, times.departure), trip.deadline
         if has_breaks:
-            time_stops(graph, row[position], times, True)
+            time_stops(graph, row[position], times, False, True)
             times.end += arrival_time(graph, times.end, back) - (times.end + back)
         else:
             drive(graph, row[position], times)
