@@ -230,7 +230,7 @@ def test_a_file_that_is_not_the_instance_meant_is_refused(script, public_table, 
         row.load()
 
 
-@pytest.mark.parametrize("name", ["special_cases", "routing", "working_days", "shops"])
+@pytest.mark.parametrize("name", ["special_cases", "routing", "working_days", "shops", "fleets"])
 def test_each_row_of_our_tables_has_its_source_and_what_its_reader_needs(script, name):
     with (ROOT / f"benchmarks/known/{name}.csv").open() as file:
         rows = list(csv.DictReader(file))

@@ -47,15 +47,18 @@ CALLS = {
     " raise_on_interrupt evaluations",
     "EliteHallOfFame": "maxsize",
     "Instance": "* machines vehicles orders name depot travel speed return_to_depot setups start_time"
-    " downtime objective batch_capacity just_in_time",
+    " downtime objective batch_capacity just_in_time plants profiles",
+    "Break": "earliest latest duration",
+    "Plant": "* x y lat lon id machines",
     "Downtime": "start end pause",
     "Location": "* x y lat lon",
     "Order": "* x y lat lon id processing weight size family release unload earliest latest due late_cost"
-    " skills shelf_life skip_cost notes steps load used_at",
+    " skills shelf_life skip_cost notes steps load used_at pickup windows parking",
     "Step": "* processing name after min_wait max_wait family release load shelf_life",
-    "Plan": "machines routes cost starts unserved",
+    "Plan": "machines routes cost starts unserved breaks",
     "Route": "vehicle orders departure",
-    "Vehicle": "* id capacity fixed_cost travel_cost max_trips loading shift_start shift_end skills notes",
+    "Vehicle": "* id capacity fixed_cost travel_cost max_trips loading shift_start shift_end skills notes"
+    " plant breaks max_duration max_orders travel_factor profile",
 }
 CLASSES = {
     "Individual": "machines vehicles fitness",

@@ -23,7 +23,8 @@ def windows_text(clock: Clock, order: Order) -> str:
 
 def plant_text(instance: Instance, vehicle: Vehicle) -> str:
     """The name of its plant after a space, if there are plants."""
-    return f" {instance._plants[instance._plant_indices[vehicle.plant]].id}".rstrip()
+    name = instance._plants[instance._plant_indices[vehicle.plant]].id
+    return f" plant {name}" if name.isdigit() else f" {name}".rstrip()
 
 
 def same_stops(trip: Trip) -> set[int]:

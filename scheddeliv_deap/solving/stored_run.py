@@ -88,7 +88,7 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
         save_report()
     finally:
         # The report can be made again from the rest.
-        write_record(facts, folder, result.instance._has_steps)
+        write_record(facts, folder, result.instance)
 
 
 def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:

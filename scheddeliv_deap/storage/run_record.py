@@ -15,6 +15,8 @@ from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.documents import Document, layout, read_document
 from scheddeliv_deap.formats.files import read_bytes, write_text
 from scheddeliv_deap.formats.tables import csv_text
+from scheddeliv_deap.model.features import has_delivery_rules
+from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.storage.history import LOG_COLUMNS, History
 
 FORMAT = 3
@@ -23,11 +25,16 @@ TABLE_FORMATS = {"logbook.csv": 1, "timetable.csv": 2, "timetable.xlsx": 2}
 LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 
-def write_record(facts: Document, folder: Path, has_steps: bool) -> None:
-    """Only a replanning needs format 2, or with steps format 3."""
+def write_record(facts: Document, folder: Path, instance: Instance) -> None:
+    """Only a replanning needs format 2, or with steps or the rules for delivery format 3."""
+    has_steps = instance._has_steps
     timetables = {"timetable.csv": 3, "timetable.xlsx": 3} if has_steps else {}
     record = {
-        "format": 1 if "replanning" not in facts else FORMAT if has_steps else 2,
+        "format": 1
+        if "replanning" not in facts
+        else FORMAT
+        if has_steps or has_delivery_rules(instance)
+        else 2,
         **facts,
         "versions": versions(),
         "table_formats": TABLE_FORMATS | timetables | facts.get("table_formats", {}),
