@@ -6,6 +6,7 @@ share no batch.
 """
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats, Indices
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.best_case import by_order, first_steps
+from scheddeliv_deap.model.break_order import latest_starts
 from scheddeliv_deap.model.carrying import loads_of
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import is_sequenced
@@ -26,19 +28,24 @@ def wspt(instance: Instance) -> Plan:
     """Each vehicle delivers by a fixed ranking: the time from an order's nearest other stop, per weight."""
     queues, loads = _with_own_weights(instance)
     rank = _per_weight(travel.shortest_legs(instance), _weights(instance))
-    return plan_from_indices(instance, queues, [sorted(load, key=lambda i: rank[i]) for load in loads])
+    return _plan(instance, queues, [sorted(load, key=lambda i: rank[i]) for load in loads])
 
 
 def wspt_nearest(instance: Instance) -> Plan:
     """Each vehicle drives on to the order with the least time from where it stands, per weight."""
     queues, loads = _with_own_weights(instance)
-    return plan_from_indices(instance, queues, _routes(instance, loads, _weights(instance)))
+    return _plan(instance, queues, _routes(instance, loads, _weights(instance)))
 
 
 def nearest_first(instance: Instance, weights: Floats) -> tuple[list[list[int]], list[list[int]]]:
     """W_SPT-nearest's queues and routes, as indices, for any `weights`."""
     queues, loads = _production_and_loads(instance, weights)
     return queues, _routes(instance, loads, weights)
+
+
+def _plan(instance: Instance, queues: list[list[int]], routes: list[list[int]]) -> Plan:
+    breaks = {vehicle.id: latest_starts(vehicle.breaks) for vehicle in instance.vehicles if vehicle.breaks}
+    return replace(plan_from_indices(instance, queues, routes), breaks=breaks)
 
 
 @once_per_instance

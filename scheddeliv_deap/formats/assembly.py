@@ -4,11 +4,12 @@ import math
 import os
 from dataclasses import replace
 from itertools import cycle
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from scheddeliv_deap.errors import warn, within
+from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats import plant as plant_file
 from scheddeliv_deap.formats.daily_downtime import with_daily_downtime
 from scheddeliv_deap.formats.draft import Draft
@@ -174,6 +175,11 @@ def _add_further_tables(draft: Draft, tables: dict[str, Table], conventions: Con
 def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Options) -> Instance:
     fleet = draft.fleet or _plain_fleet(draft, settings.get("vehicles"), options)
     if draft.further_units:
+        if draft.size_unit is None and any(isinstance(order.get("size"), Real) for order in draft.orders):
+            units = " and ".join(unit.name for unit in draft.further_units)
+            raise InputError(
+                f"{draft.source}: there are loads in {units}, so the sizes need a unit, as in `size (kg)`"
+            )
         fleet = [replace(each, capacity=with_unit(draft, each.capacity)) for each in fleet]
         for order in draft.orders:
             order["size"] = with_unit(draft, order.get("size", 1))

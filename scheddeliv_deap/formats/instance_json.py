@@ -176,6 +176,10 @@ def _record(place: str, value: Any, kind: type) -> Any:
     if kind is Order:
         # A large instance has millions of times, and few different ones.
         apart.setdefault("processing", tuple(map(_shared, record.processing)))
+        if record.windows and record.windows[-1][-1:] == (LARGEST,):
+            apart["windows"] = (*record.windows[:-1], (*record.windows[-1][:-1], math.inf))
+    if kind is Step and record.shelf_life == LARGEST:
+        apart["shelf_life"] = math.inf
     for name, content in apart.items():
         object.__setattr__(record, name, content)
     return record
@@ -196,7 +200,7 @@ def _notes(place: str, value: Any) -> dict[str, str]:
 
 
 def _stated_order(order: Order, machines: tuple[str, ...]) -> Document:
-    """A step's times are written by machine, since most machines cannot do it."""
+    """A step's times are written by machine, since most machines cannot do it. LARGEST is no limit."""
     document = _stated(order)
     if order.windows:
         document["windows"][-1][1] = min(document["windows"][-1][1], LARGEST)
@@ -224,6 +228,5 @@ def _short(value: Any) -> Any:
         return list(map(_short, value))
     if isinstance(value, Break | Mapping):
         items = value.items() if isinstance(value, Mapping) else vars(value).items()
-        # A unit that is left out of a capacity is unlimited.
-        return {name: _short(item) for name, item in items if item != math.inf}
+        return {name: _short(item) for name, item in items}
     return value

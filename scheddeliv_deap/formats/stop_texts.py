@@ -1,5 +1,6 @@
 """What the lists say of a trip's stops, breaks and plant."""
 
+import math
 from bisect import bisect_right
 
 from scheddeliv_deap.model.clock import Clock
@@ -7,14 +8,13 @@ from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.model.trips import Trip
-from scheddeliv_deap.model.validation import LARGEST
 
 BREAK = "Break"
 
 
 def windows_text(clock: Clock, order: Order) -> str:
     def window(opens: float, closes: float) -> str:
-        if closes >= LARGEST:
+        if closes == math.inf:
             return f"from {clock.brief(opens)}" if opens else ""
         return (f"{clock.brief(opens)} to " if opens else "by ") + clock.brief(closes)
 

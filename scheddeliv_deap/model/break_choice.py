@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from scheddeliv_deap.model.break_order import in_turn, latest_starts
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
@@ -11,7 +12,7 @@ from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trip_breaches import duty_breaches
-from scheddeliv_deap.model.trips import Trip, break_starts, timed_trips
+from scheddeliv_deap.model.trips import Trip, timed_trips
 
 MOST_DELAYS = 8
 
@@ -25,7 +26,7 @@ def with_duties_timed(instance: Instance, plan: Plan, fixed_before: float = 0) -
     for vehicle in flexible:
         if trips := [trip for trip in pricing._trips if trip.vehicle.id == vehicle.id]:
             duty = _Duty(instance, trips, pricing._making, fixed_before)
-            starts = duty.best_starts(break_starts(vehicle, plan))
+            starts = duty.best_starts(plan.breaks.get(vehicle.id))
             first = duty.timed(starts)[0]
             departures[first.stops[0].order] = first.tour.not_before
             breaks |= {vehicle.id: starts} if starts else {}
@@ -46,21 +47,18 @@ class _Duty:
         self._instance, self._making, self._fixed_before = instance, making, fixed_before
         self._vehicle, self._tours = trips[0].vehicle, [trip.tour for trip in trips]
 
-    def best_starts(self, starts: tuple[float, ...]) -> tuple[float, ...]:
-        for index, rest in enumerate(self._vehicle.breaks):
+    def best_starts(self, stated: tuple[float, ...] | None) -> tuple[float, ...]:
+        breaks, end = in_turn(self._vehicle.breaks), self._fixed_before
+        starts = stated or latest_starts(self._vehicle.breaks)
+        for index, rest in breaks.items():
             if starts[index] >= self._fixed_before:
-                earliest = min(max(rest.earliest, self._fixed_before), rest.latest)
+                earliest = min(max(rest.earliest, end), rest.latest)
                 trips = self.timed(_with(starts, index, rest.latest))
-                times = [
-                    time for trip in trips for time in (trip.available, *(e.arrival for e in trip.stops))
-                ]
-                tried = [
-                    starts[index],
-                    rest.latest,
-                    earliest,
-                    *(t for t in times if earliest < t < rest.latest),
-                ]
+                times = [t for trip in trips for t in (trip.available, *(e.arrival for e in trip.stops))]
+                between = (time for time in times if earliest < time < rest.latest)
+                tried = [max(starts[index], earliest), rest.latest, earliest, *between]
                 starts = min((_with(starts, index, start) for start in tried), key=self._rank)
+            end = max(end, starts[index] + rest.duration)
         return starts
 
     def timed(self, starts: Sequence[float]) -> list[Trip]:

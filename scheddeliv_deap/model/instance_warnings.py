@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 from scheddeliv_deap.errors import suggestion
 from scheddeliv_deap.model.amounts import by_unit
+from scheddeliv_deap.model.break_order import apart
 from scheddeliv_deap.model.day_options import horizon_of
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import Order
@@ -47,8 +47,7 @@ def _fleet_warnings(instance: Instance) -> Iterator[str]:
     known = {None, *instance.profiles, instance._origin.roads and instance._origin.roads.profile}
     if lost := [repr(vehicle.id) for vehicle in fleet if vehicle.profile not in known]:
         yield f"a profile has no effect without --roads or its own matrix, as on {listed('vehicle', lost)}"
-    breaks = {vehicle.id: pairwise(sorted(vehicle.breaks, key=lambda rest: rest.latest)) for vehicle in fleet}
-    if close := [repr(v) for v in breaks if any(b.latest < a.earliest + a.duration for a, b in breaks[v])]:
+    if close := [repr(vehicle.id) for vehicle in fleet if apart(vehicle.breaks) is None]:
         yield f"two breaks cannot be taken one after the other, and overlap, on {listed('vehicle', close)}"
 
 

@@ -20,10 +20,9 @@ from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.model.steps import FullStep, OrderStep, step_label
 from scheddeliv_deap.wording import figure, figures
 
-SHORT_SHELF_LIFE = "the shelf life is shorter than the drive for {}"
 # For an order, the time in which each vehicle gets there.
 Drives = Callable[[Order], Floats]
-NO_ROOM = "no vehicle has room in every unit for {}"
+SHORT_SHELF_LIFE = "the shelf life is shorter than the drive for {}"
 NO_OBSTACLE = "the search found no place for it beside the other orders, or none that pays"
 
 
@@ -137,7 +136,9 @@ class _BestCase:
         if not fits.any():
             largest = dict(zip(loads.units, loads.capacities.max(axis=0).tolist(), strict=True))
             limits = amount_text({unit: room for unit, room in largest.items() if room < math.inf}, 10)
-            cause = f"no vehicle can carry {{}}: the largest capacity is {limits}" if limits else NO_ROOM
+            if not limits:
+                return Obstacle(order.id, "no vehicle has room in every unit for {}", _sizes(order))
+            cause = f"no vehicle can carry {{}}: the largest capacity is {limits}"
             return Obstacle(order.id, cause, _sizes(order))
         skilled, pin = self._skilled[order.skills], pinned_vehicle(order)
         if pin and not (skilled & fits).any():
@@ -236,9 +237,8 @@ class _BestCase:
 
 
 def _sizes(order: Order) -> str:
-    return f"size {amount_text(order.size, 10)}" + f"; pickup {amount_text(order.pickup, 10)}" * bool(
-        order.pickup
-    )
+    size = f"size {amount_text(order.size, 10)}"
+    return f"{size}; pickup {amount_text(order.pickup, 10)}" if order.pickup else size
 
 
 def _set_up_by(instance: Instance) -> dict[str, Floats]:

@@ -162,7 +162,8 @@ class Order(Location):
         _keep_times(self)
         _keep_as_tuple(self, "steps")
         _keep_skills_as_tuple(self)
-        _keep_amounts(self, "size", "pickup")
+        for name in ("size", "pickup"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
         if isinstance(self.windows, list | tuple) and self.windows != ():
             windows = (tuple(each) if isinstance(each, list) else each for each in self.windows)
             object.__setattr__(self, "windows", tuple(windows))
@@ -181,13 +182,19 @@ class Order(Location):
         return self._windows[-1][1]
 
     def _closing_at(self, time: float) -> Order:
-        """With no delivery after `time`. Its last window is cut or lengthened to that."""
-        kept = [window for window in self.windows if window[0] <= time]
-        if not kept:
-            return replace(self, earliest=self._opens, latest=time, windows=())
-        opens, closes = kept[-1]
-        closes = time if len(kept) == len(self.windows) else min(time, closes)
-        return replace(self, windows=(*kept[:-1], (opens, closes)))
+        """With no delivery after `time`, which is no later than it closes."""
+        kept = [(opens, min(closes, time)) for opens, closes in self.windows if opens <= time]
+        return (
+            replace(self, windows=tuple(kept))
+            if kept
+            else replace(self, earliest=self._opens, latest=time, windows=())
+        )
+
+    def _open_until(self, time: float) -> Order:
+        """With its last window ending at `time`, which is no earlier than that opens."""
+        if not self.windows:
+            return replace(self, latest=time)
+        return replace(self, windows=(*self.windows[:-1], (self.windows[-1][0], time)))
 
     @property
     def setup_family(self) -> str:
@@ -238,7 +245,9 @@ class Vehicle:
     def __post_init__(self) -> None:
         _keep_skills_as_tuple(self)
         _keep_as_tuple(self, "breaks")
-        _keep_amounts(self, "capacity")
+        if isinstance(self.capacity, Mapping):
+            limited = {unit: room for unit, room in self.capacity.items() if room != math.inf}
+            object.__setattr__(self, "capacity", frozen(limited or math.inf))
 
     @property
     def _kind(self) -> Vehicle:
@@ -255,11 +264,6 @@ def _keep_times(record: Order | Step) -> None:
 def _keep_as_tuple(record: object, name: str) -> None:
     if isinstance(value := getattr(record, name), list):
         object.__setattr__(record, name, tuple(value))
-
-
-def _keep_amounts(record: Order | Vehicle, *names: str) -> None:
-    for name in names:
-        object.__setattr__(record, name, frozen(getattr(record, name)))
 
 
 def _keep_skills_as_tuple(record: Order | Vehicle) -> None:

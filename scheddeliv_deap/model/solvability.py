@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.carrying import loads_of
 from scheddeliv_deap.model.downtime import TOLERANCE
@@ -41,30 +40,19 @@ def require_solvable(instance: Instance) -> None:
 def _shortages(instance: Instance, orders: Sequence[Order]) -> Iterator[str]:
     loads, rows = loads_of(instance), [order.skip_cost is None for order in instance.orders]
     trips = np.array([vehicle.max_trips or len(orders) for vehicle in instance.vehicles])
+    in_all, carrier = (" on all their trips", "trip") if instance._has_reloads else ("", "vehicle")
     for kind, amounts in (("size", loads.sizes), ("pickup", loads.pickups)) if orders else ():
         for unit, sizes, capacities in zip(loads.units, amounts[rows].T, loads.capacities.T, strict=True):
-            if sizes.max() <= capacities.max() + TOLERANCE:
-                yield from _shortage(instance, orders, kind, f" {unit}".rstrip(), sizes, capacities, trips)
-
-
-def _shortage(
-    instance: Instance,
-    orders: Sequence[Order],
-    kind: str,
-    unit: str,
-    sizes: Floats,
-    capacities: Floats,
-    trips: Floats,
-) -> Iterator[str]:
-    total, room = math.fsum(sizes), math.fsum(capacities * trips)
-    in_all = " on all their trips" * instance._has_reloads
-    if total > room + TOLERANCE * trips.sum():
-        needed, held = figures(total, room)
-        sums = f"the {kind}s of all {len(orders)} orders add up to {needed}{unit}"
-        yield f"{sums}, and the vehicles hold {held}{unit}{in_all}"
-    elif len(bulky := np.flatnonzero(sizes > capacities.max() / 2 + TOLERANCE)):
-        able = trips[capacities + TOLERANCE >= sizes[bulky].min()].sum()
-        if len(bulky) > able:
-            names = [f"{orders[k].id!r} ({kind} {figure(sizes[k], 10)}{unit})" for k in bulky.tolist()]
-            carrier = "trip" if in_all else "vehicle"
-            yield f"{listed('order', names)} each need a {carrier} of their own, and only {able} can take one"
+            if sizes.max() > capacities.max() + TOLERANCE:
+                continue
+            total, room, in_unit = math.fsum(sizes), math.fsum(capacities * trips), f" {unit}".rstrip()
+            if total > room + TOLERANCE * trips.sum():
+                needed, held = figures(total, room)
+                sums = f"the {kind}s of all {len(orders)} orders add up to {needed}{in_unit}"
+                yield f"{sums}, and the vehicles hold {held}{in_unit}{in_all}"
+            elif len(bulky := np.flatnonzero(sizes > capacities.max() / 2 + TOLERANCE)):
+                able = trips[capacities + TOLERANCE >= sizes[bulky].min()].sum()
+                names = [f"{orders[k].id!r} ({kind} {figure(sizes[k], 10)}{in_unit})" for k in bulky.tolist()]
+                if len(bulky) > able:
+                    need = f"each need a {carrier} of their own, and only {able} can take one"
+                    yield f"{listed('order', names)} {need}"

@@ -40,6 +40,24 @@ def refuse(faults: list[str]) -> None:
         raise InputError(fault_list("contradicts what has happened", tuple(faults)))
 
 
+def require_used_plants(old: Instance, new: Instance, past: Plan) -> None:
+    """A plant where work has begun stays. A machine or a vehicle that is deleted keeps its old plant."""
+    fleet, kept = {vehicle.id for vehicle in new.vehicles}, {plant.id for plant in new._plants}
+    drivers = {route.vehicle for route in past.routes} - fleet
+    homes = {vehicle.plant for vehicle in old.vehicles if vehicle.id in drivers}
+    placed = {name for plant in new._plants for name in plant.machines}
+    placed |= {name for p in old.plants if p.id in kept for name in p.machines if name not in new.machines}
+    strays = {name for name, queue in past.machines.items() if queue and name not in placed}
+    refuse(
+        [
+            f"work has begun at plant {plant.id!r}, so it must stay, with the machines that did it;"
+            " to close it, give --down for its machines and --off for its vehicles"
+            for plant in old.plants
+            if strays.intersection(plant.machines) or plant.id in homes - kept
+        ]
+    )
+
+
 def require_same_names(old: Instance, new: Instance) -> None:
     """A name that is only spelled anew would stand for a second machine, vehicle or order."""
     kinds: dict[str, tuple[Sequence[str], Sequence[str], Callable[[str], str]]] = {

@@ -5,6 +5,7 @@ the true limits, which later trips must keep, and which all that people read is 
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -24,11 +25,10 @@ STEP_LIMITS = ("shelf_life", "max_wait")
 
 
 def with_overruns(
-    old: Instance, new: Instance, past: Plan, record: Replanning
+    known: Iterable[Breach], new: Instance, past: Plan, record: Replanning
 ) -> tuple[Instance, Replanning]:
-    """Relax the limits of `new` that `past` exceeds. Refuse a breach that arises only under `new`."""
-    added = priced(old, past)._breaches
-    overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in added)]))
+    """Relax the limits of `new` that `past` exceeds. Refuse a breach that is not `known` from before."""
+    overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in known)]))
     breaches = priced(new, past)._breaches
     refuse(
         [f"{b.text}, and it has begun" for b in breaches if b.field in ("batch_capacity", "family", "plant")]
@@ -58,7 +58,7 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
     def changed(record: Any, names: set[str]) -> Any:
         own = {name: limits[name][record.id] for name in names if record.id in limits[name]}
         if "latest" in own:
-            record = record._closing_at(own.pop("latest"))
+            record = record._open_until(own.pop("latest"))
         return replace(record, **own) if own else record
 
     of_steps = {limit_parts(field): limits[field] for field in limits if limit_parts(field)[0] in STEP_LIMITS}

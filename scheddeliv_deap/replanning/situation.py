@@ -21,6 +21,7 @@ from scheddeliv_deap.replanning.contradictions import (
     require_same_names,
     require_same_past,
     require_same_steps,
+    require_used_plants,
 )
 from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.events import Events, back_at, with_outages
@@ -224,6 +225,7 @@ def _record(instance: Instance, earlier: Replanning, events: Events, delays: Del
 def _with_whole_instance(situation: Situation) -> Situation:
     old, updated, past, record = situation.old, situation.instance, situation.past, situation.record
     require_same_steps(old, updated, past)
+    require_used_plants(old, updated, past)
     instance = whole_instance.with_gone_records(updated, old, past)
     past = replace(past, breaks=whole_instance.fitted_breaks(instance, past))
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
@@ -260,5 +262,5 @@ def _with_whole_instance(situation: Situation) -> Situation:
         gone=(*still_gone, *machines),
         remarks=(*record.remarks, *remarks),
     )
-    instance, record = with_overruns(old, instance, past, record)
+    instance, record = with_overruns(priced(old, situation.past)._breaches, instance, past, record)
     return replace(situation, instance=instance, past=past, record=record)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from scheddeliv_deap.genetic.individual import Individual
+from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.solving.callbacks import Callbacks
 from scheddeliv_deap.storage.checkpointer import Checkpointer
 
@@ -13,6 +14,8 @@ class RunContext:
 
     started: float
     start: Individual | None = None
+    # An individual holds no times, so it may lose the choice of breaks that this has.
+    start_plan: Plan | None = None
     threads: int | None = None
     callbacks: Callbacks = field(default_factory=Callbacks)
     reserve: float = 0

@@ -25,6 +25,7 @@ from scheddeliv_deap.genetic.naming import (
 )
 from scheddeliv_deap.genetic.toolbox import WITHOUT_ARGUMENTS, Toolbox, make_toolbox
 from scheddeliv_deap.limits import MAX_GENES
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
@@ -83,7 +84,7 @@ def starting_from(
     context = compiled_for(
         instance, planner if isinstance(planner, str) else planner.method, settings, context
     )
-    return replace(context, start=encode_start(instance, plan))
+    return replace(context, start=encode_start(instance, plan), start_plan=plan)
 
 
 def compiled_for(instance: Instance, method: str, settings: Settings, context: RunContext) -> RunContext:
@@ -136,7 +137,11 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
     best = engine.best
     if context.start is not None:
         best = objective.best_or_start(best, context.start, settings.seed or 0)
-    plan = objective.plan_of(best)
+    plan, fitness = objective.plan_of(best), tuple(best.fitness.values)
+    if objective.is_cost and (given := context.start_plan) and given.breaks:
+        cost = check(instance, given)._feasible_cost
+        if cost < check(instance, plan)._feasible_cost - TOLERANCE:
+            plan, fitness = given, (cost,)
     if plan.unserved and toolbox._own:
         toolbox._own.warn_if_skipping_is_free()
     how = {
@@ -155,7 +160,7 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
         method=toolbox.method,
         objective=objective.name,
         weights=tuple(map(float, best.fitness.weights)),
-        fitness=tuple(best.fitness.values),
+        fitness=fitness,
         population=engine.population(),
         seed=settings.seed,
         generations=max(0, engine.history.generation - 1),

@@ -12,6 +12,7 @@ from scheddeliv_deap.array_types import GENE, Floats, Genes, Indices, Records
 from scheddeliv_deap.compiled.structs import Record
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.best_case import earliest_times, first_steps, least_tails
+from scheddeliv_deap.model.break_order import in_turn
 from scheddeliv_deap.model.carrying import Loads, loads_of, machines_at_plants, orders_at_plants
 from scheddeliv_deap.model.features import has_delivery_rules, has_time_costs
 from scheddeliv_deap.model.instance import Instance
@@ -154,7 +155,7 @@ def _fill_vehicles(problem: Any, instance: Instance) -> None:
         vehicles[name] += LEEWAY
     vehicles["max_trips"] = [min(vehicle.max_trips or count, count) for vehicle in fleet]
     problem.has_reloads = vehicles["max_trips"].max() > 1
-    breaks = [sorted(enumerate(vehicle.breaks), key=lambda pair: pair[1].latest) for vehicle in fleet]
+    breaks = [list(in_turn(vehicle.breaks).items()) for vehicle in fleet]
     problem.breaks = _copied(
         BreakData, [b for own in breaks for _, b in own], "earliest", "latest", "duration"
     )

@@ -106,6 +106,8 @@ def test_parking_and_a_pickup_are_read_in_their_units():
         ("Breaks,Break window", "15 min; 0:45,10:00; 12:00-13:00", [(120, 120, 15), (240, 300, 45)]),
         ("break", "12:00-12:30", [(240, 240, 30)]),
         ("break,break_start", ",", []),
+        ("break,break_start", "0,", []),
+        ("break", "0", []),
     ],
 )
 def test_breaks_are_read_with_their_starts(titles, cells, expected):
@@ -131,7 +133,13 @@ def test_an_older_table_of_orders_keeps_such_a_column_as_a_note(title, cell, cap
 @pytest.mark.parametrize(
     ("title", "cell"),
     [
-        *(("Break", "flexible"), ("Break", "30"), ("Break start", "12:00"), ("Plant", "Leeds")),
+        *(
+            ("Break", "flexible"),
+            ("Break", "30"),
+            ("Break (min)", "30-45"),
+            ("Break start", "12:00"),
+            ("Plant", "Leeds"),
+        ),
         *(("Profile", "Sprinter"), ("Max orders", "2.5"), ("Travel factor", "0"), ("Max duration", "long")),
     ],
 )
@@ -180,3 +188,19 @@ def test_an_older_sheet_of_that_name_is_ignored(caplog):
     book = write_workbook("nursery.xlsx", {"orders": orders, "plants": [["name", "price"], ["Fern", 4]]})
     assert sd.load(book, vehicles=1).plants == ()
     assert "ignored the sheet 'plants'" in caplog.text
+
+
+def test_a_break_without_its_start_makes_notes_of_both_columns_with_one_warning(caplog):
+    assert not loaded(fleet="id,break,break start\nvan,30,").vehicles[0].breaks
+    (warning,) = (message for message in caplog.messages if "only a note" in message)
+    assert "has 0 starts, for 1 break" in warning
+
+
+def test_a_size_needs_its_unit_beside_capacities_in_several():
+    with pytest.raises(sd.InputError, match="loads in kg and crates, so the sizes need a unit"):
+        loaded("size", "40", fleet="id,capacity (kg),capacity (crates)\nvan,10,3")
+
+
+def test_a_pickup_with_a_unit_beside_sizes_without_one_draws_a_warning(caplog):
+    assert loaded("size,pickup (crates)", "40,3").orders[0].pickup == 3
+    assert "the sizes have no unit, so they count as crates too" in caplog.text

@@ -280,3 +280,19 @@ def test_pickups_are_read_in_both_dialects(sections):
 def test_a_broken_fleet_is_refused(text, message):
     with pytest.raises(sd.InputError, match=message):
         for_distance(text)
+
+
+@pytest.mark.parametrize(
+    ("lines", "plants"),
+    [
+        ("", ["2", "4"]),
+        ("CAPACITY_SECTION\n1 5\n2 5\n", ["2", "4"]),
+        ("VEHICLES_RELOAD_DEPOT: 4\n", ["4", "4"]),
+        ("VEHICLES_RELOAD_DEPOT_SECTION\n1 4\n2 2\n", ["4", "2"]),
+    ],
+)
+def test_vehicles_without_a_depot_go_where_they_reload_or_by_turns(lines, plants):
+    text = FLEET.replace(
+        "VEHICLES_DEPOT_SECTION\n1 2\n2 4\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 1\n2 1 3\n", lines
+    )
+    assert [vehicle.plant for vehicle in for_distance(text).vehicles] == plants

@@ -5,6 +5,8 @@ import pickle
 from dataclasses import replace
 
 import pytest
+from days import fleet_instances
+from hypothesis import given
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.model.instance_warnings import warnings_about
@@ -245,6 +247,41 @@ def test_every_field_survives_a_file_and_a_pickle():
     assert instance != replace(instance, profiles={"foot": 2 * instance.travel_times})
 
 
-def test_an_open_last_window_can_be_saved():
-    sd.save(line({"windows": [(0, 5), (20, math.inf)]}), "day.json")
-    assert deliveries(sd.load("day.json")) == [20]
+@given(fleet_instances(orders=6))
+def test_any_mix_of_fields_survives_a_file(instance):
+    sd.save(instance, "day.json", overwrite=True)
+    assert sd.load("day.json") == instance
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        line({"windows": [(0, 5), (20, math.inf)]}),
+        line({"size": {"kg": 1}}, capacity={"kg": math.inf}),
+        line({"processing": (), "steps": [sd.Step(processing=[1], shelf_life=math.inf)], "shelf_life": 99}),
+    ],
+)
+def test_so_does_a_limit_that_is_left_open(instance):
+    sd.save(instance, "day.json")
+    assert sd.load("day.json") == replace(instance, name=sd.load("day.json").name)
+
+
+@pytest.mark.parametrize("method", ["memetic", "dispatch", "wspt"])
+def test_breaks_that_could_overlap_are_kept_apart(method):
+    instance = line({"x": 200}, breaks=[sd.Break(10, 40, 10), sd.Break(0, 40, 10)])
+    result = sd.solve(instance, method=method, **{"generations": 1} if method == "memetic" else {})
+    assert (result.cost, result.plan.breaks) == (220, {"V": (40, 30)})
+
+
+def test_breaks_are_taken_in_the_order_of_their_windows():
+    instance = line(
+        {"x": 40, "processing": [30], "latest": 70}, breaks=[sd.Break(10, 30, 10), sd.Break(0, 30, 20)]
+    )
+    assert sd.solve(instance, generations=1).plan.breaks == {"V": (20, 0)}
+
+
+def test_a_start_with_better_breaks_than_the_search_finds_is_kept():
+    instance = line({"x": 200}, breaks=[sd.Break(10, 40, 10), sd.Break(0, 40, 10)])
+    start = sd.Plan({"M": ["a"]}, [sd.Route("V", ["a"])], breaks={"V": [40, 40]})
+    result = sd.solve(instance, start=start, generations=1)
+    assert (result.cost, result.fitness) == (210, (210,))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
@@ -38,7 +39,10 @@ def add_fleet(
             fleet.setdefault(number, {})[VEHICLE_SECTIONS[name]] = line.numbers(2)[1]
     if ALLOWED in sections:
         _add_skills(draft, fleet, dict(_by_vehicle(ALLOWED, keys, sections[ALLOWED], fleet)))
-    draft.fleet = [_vehicle(f"V{n}", shared | values, depots, draft.source) for n, values in fleet.items()]
+    draft.fleet = [
+        _vehicle(f"V{number}", shared | values, depots, draft.source, turn)
+        for (number, values), turn in zip(fleet.items(), cycle(depots))
+    ]
 
 
 def _by_vehicle(
@@ -74,12 +78,18 @@ def _add_skills(draft: Draft, fleet: Fleet, lines: dict[int, Line]) -> None:
         )
 
 
-def _vehicle(name: str, values: dict[str, Any], depots: Sequence[str], source: str) -> Vehicle:
-    fields, depot = dict(values), depots[0]
+def _vehicle(
+    name: str, values: dict[str, Any], depots: Sequence[str], source: str, turn: str | None = None
+) -> Vehicle:
+    """Where neither its depot nor its reloads say where it is, it is at the depot whose `turn` it is."""
+    fields, depot = dict(values), turn
     if (node := fields.pop("depot", None)) is not None:
         if (depot := f"{node:.15g}") not in depots:
             raise InputError(f"{source}: VEHICLES_DEPOT names node {depot}, which is no depot")
-        fields["plant"] = depot if len(depots) > 1 else None
+    elif "reload_depot" in fields:
+        reloads_at = f"{fields['reload_depot']:.15g}"
+        depot = reloads_at if reloads_at in depots else depots[0]
+    fields["plant"] = depot if len(depots) > 1 else None
     if (node := fields.pop("reload_depot", None)) is not None:
         if f"{node:.15g}" != depot:
             raise InputError(

@@ -61,12 +61,18 @@ def faulty_as_notes(columns: Columns, read: Callable[[Columns], object]) -> bool
                     read(columns.alone(field, *BREAK_FIELDS if field in BREAK_FIELDS else ()))
             except InputError as error:
                 make_note(columns, field, str(error).splitlines()[:2][-1].strip())
+                for partner in columns.fields.keys() & BREAK_FIELDS if field in BREAK_FIELDS else ():
+                    _move_to_notes(columns, partner)
     return len(columns.fields) < count
 
 
 def make_note(columns: Columns, field: str, fault: str) -> None:
     place, _, cause = fault.partition(": ")
     warn(place, f"{cause}. So the whole column is only a note; correct it if the plan must keep to it")
+    _move_to_notes(columns, field)
+
+
+def _move_to_notes(columns: Columns, field: str) -> None:
     for column in (
         columns.fields.pop(field),
         *(each for each in columns.further_units if each.field == field),

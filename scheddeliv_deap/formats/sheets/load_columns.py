@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.sheets.amounts import amounts, unit_of
@@ -16,8 +17,14 @@ def loads_in(draft: Draft, columns: Columns, column: Column) -> list[Any]:
     group = [column, *(each for each in columns.further_units if each.field == column.field)]
     own, usual = unit_of(columns, column), draft.size_unit
     is_further = bool(own and usual and own.factor_to(usual) is None)
-    # With one column in each table, another unit is more likely a slip, and is refused.
-    if len(group) == 1 and not (is_further and (draft.further_units or column.field == "pickup")):
+    # With one column in each table, a capacity in another unit is more likely a slip, and is refused.
+    has_several = len(group) > 1 or (is_further and (bool(draft.further_units) or column.field == "pickup"))
+    if not has_several:
+        if own and not usual and column.field == "pickup":
+            warn(
+                columns.place(columns.header, column),
+                f"the sizes have no unit, so they count as {own.name} too",
+            )
         return amounts(columns, column, usual)
     values = {}
     for each in group:

@@ -11,9 +11,12 @@ from scheddeliv_deap.formats.sheets import moments
 from scheddeliv_deap.formats.sheets.columns import Columns
 from scheddeliv_deap.formats.sheets.durations import durations
 from scheddeliv_deap.formats.sheets.header import Column
+from scheddeliv_deap.formats.sheets.numbers import readings
+from scheddeliv_deap.formats.sheets.table import name_in
 from scheddeliv_deap.limits import MAX_BREAKS, MAX_WINDOWS
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.records import Break
+from scheddeliv_deap.wording import counted
 
 Span = tuple[float, float]
 BETWEEN = re.compile(
@@ -62,7 +65,7 @@ def breaks_in(columns: Columns, clock: Clock) -> list[list[Break] | None]:
         spans = _spans(columns, column, columns.read(column, _fixed_breaks), clock, None, MAX_BREAKS)
         return [[Break(start, start, end - start) for start, end in own] or None for own in spans]
     spans = _spans(columns, starts, columns.read(starts, _start_windows), clock, None, MAX_BREAKS)
-    parts = [own or [] for own in columns.read(column, _parts)]
+    parts = [own or [] for own in columns.read(column, _break_parts)]
     lengths = [
         durations(
             columns.with_cells({column: [own[index] if index < len(own) else "" for own in parts]}), column
@@ -72,18 +75,23 @@ def breaks_in(columns: Columns, clock: Clock) -> list[list[Break] | None]:
     breaks = []
     for position, (row, own) in enumerate(zip(columns.rows, spans, strict=True)):
         if len(own) != len(parts[position]) and not columns.is_faulty(row):
-            columns.refuse(
-                row, starts, f"needs a start for each of the {len(parts[position])} in {column.label}"
-            )
+            counts = f"has {counted(len(own), 'start')}, for {counted(len(parts[position]), 'break')}"
+            columns.refuse(row, starts, f"{counts} under {column.label}")
         breaks.append(
             [Break(*span, each[position] or 0) for span, each in zip(own, lengths, strict=False)] or None
         )
     return breaks
 
 
+def _break_parts(cell: Any) -> list[Any]:
+    return [] if name_in(cell) == "0" else _parts(cell)
+
+
 def _fixed_breaks(cell: Any) -> list[tuple[str, str]]:
+    """Two plain numbers, as in 30-45, may as well be its least and its greatest length."""
     with suppress(InputError):
-        if all(map(all, ends := [moments.ends_in(part, "break") for part in _parts(cell)])):
+        ends = [moments.ends_in(part, "break") for part in _break_parts(cell)]
+        if all(start and end and not (readings(start) and readings(end)) for start, end in ends):
             return ends
     raise InputError(
         f"{str(cell)[:40]!r} needs a column `break_start`, like 11:30-13:00; or write it like 12:00-12:30"
