@@ -17,6 +17,12 @@ def routing(path: Path, travel: str) -> sd.Instance:
     return sd.load(path, objective="distance", travel=travel)
 
 
+def fleet(path: Path) -> sd.Instance:
+    """The same with legs of three decimals, as the costs for several depots and allowed sites have them."""
+    instance = routing(path, "euclidean")
+    return replace(instance, travel=instance.travel_times.round(3))
+
+
 def cumulative(path: Path, travel: str, vehicles: int) -> sd.Instance:
     """A VRPLIB file whose cost is the sum of the arrival times."""
     return sd.load(path, travel=travel, vehicles=vehicles)
@@ -109,7 +115,7 @@ def shop(path: Path) -> sd.Instance:
 
 READERS = {
     read.__name__: read
-    for read in (routing, cumulative, repairmen, tardiness, setups, integrated, last_return, shop)
+    for read in (routing, fleet, cumulative, repairmen, tardiness, setups, integrated, last_return, shop)
 }
 
 
