@@ -54,18 +54,24 @@ def _plans(instance: Instance, seed: int, attempts: int) -> Dispatched:
         ranks = ranks + np.random.RandomState(seed).normal(0, NOISE * len(ranks), len(ranks))
     tries = TRIES_AMONG_MANY if instance._has_steps and len(instance._steps) > MANY_STEPS else TRIES
     tried: list[tuple[Construction, list[int]]] = []
-    for attempt in range(min(attempts, 1 + STEPS_RETRIED // len(instance._steps))):
+    attempts, is_optional = min(attempts, 1 + STEPS_RETRIED // len(instance._steps)), orders["is_optional"]
+    for attempt in range(attempts + 1):
         construction = Construction(instance, seed=seed + attempt * len(ranks))
         left = construction.add(ranks.argsort(kind="stable").tolist(), tries)
         tried.append((construction, [order for order in left if orders["soonest"][order] < NEVER]))
         if not tried[-1][1]:
             break
         ranks[left] -= len(ranks) / 4
-    best, left = min(tried, key=lambda each: ((~orders["is_optional"][each[1]]).sum(), len(each[1])))
+        if attempt == attempts - 1:
+            # If no attempt has served all that must be, a last one lets those go first.
+            if not is_optional.any() or any(is_optional[own].all() for _, own in tried):
+                break
+            ranks[is_optional] += 2 * np.ptp(ranks)
+    best, left = min(tried, key=lambda each: ((~is_optional[each[1]]).sum(), len(each[1])))
     full = plan_of(instance, best.graph)
     best.drop_unprofitable(range(len(ranks)))
     plan = plan_of(instance, best.graph)
-    if required := [order for order in left if not orders["is_optional"][order]]:
+    if required := [order for order in left if not is_optional[order]]:
         best.add(required, tries, may_break_rules=True)
         complete = plan_of(instance, best.graph)
         return Dispatched(plan, complete, complete)

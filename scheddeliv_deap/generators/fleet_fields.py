@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import RandomState
 
+from scheddeliv_deap.limits import MAX_PLANTS
 from scheddeliv_deap.model.amounts import PLAIN, Amount, by_unit, from_units
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
@@ -19,7 +20,8 @@ from scheddeliv_deap.model.trips import Trip
 
 # By vehicle id, the witness's trips.
 Duties = dict[str, list[Trip]]
-ORDERS_PER_PLANT = 60
+# A plant with fewer machines could seldom make another plant's orders.
+MACHINES_PER_PLANT = 6
 
 
 def _travel_factors(instance: Instance, rng: RandomState) -> Instance:
@@ -43,7 +45,7 @@ def _parking(instance: Instance, rng: RandomState) -> Instance:
 def with_plants(instance: Instance, trips: Sequence[tuple[int, list[int]]]) -> Instance:
     """Each lies amid the orders of its vehicles, and can make those. `trips` have vehicles and orders."""
     fleet, machines = instance.vehicles, instance.machines
-    count = min(2 + len(instance.orders) // ORDERS_PER_PLANT, len(fleet), len(machines))
+    count = min(max(2, len(machines) // MACHINES_PER_PLANT), len(fleet), len(machines), MAX_PLANTS)
     homes = [number * count // len(fleet) for number in range(len(fleet))]
     made_at = {order: homes[vehicle] for vehicle, route in trips for order in route}
 

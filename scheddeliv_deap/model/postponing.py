@@ -69,7 +69,8 @@ def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
         routes.append(replace(route, departure=departure) if departure > planned else route)
         ready_by |= dict.fromkeys(route.orders, departure - trip.vehicle.loading)
     later, movable = replace(plan, routes=tuple(routes)), _movable(before._making, fixed_before)
-    if late:
+    # Waits that cannot be kept would delay one another for all the rounds that are allowed.
+    if late and not any(limit_parts(each.field)[0] == "max_wait" for each in before._breaches):
         # Other steps wait only where one of these is ahead of them, or would wait too long for them.
         latest = _latest_starts(instance, plan, before._making, ready_by, movable)
         starts = {key: latest[key] for key in steps_in(plan) if key in late and key in movable}

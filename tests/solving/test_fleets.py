@@ -22,7 +22,7 @@ import scheddeliv_deap as sd
 from scheddeliv_deap.generators import fleet_fields
 from scheddeliv_deap.generators.optional_fields import with_fields
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.postponing import timed
+from scheddeliv_deap.model.postponing import postponed, timed
 
 
 @pytest.mark.parametrize("rule", FLEET_RULES)
@@ -125,3 +125,22 @@ def test_the_compiled_engine_prices_them_as_deap_does():
     instance = sd.generate(8, 2, 2, fields=["breaks", "plants", "parking", "travel-factors"])
     result = sd.solve(instance, method="paper", engine="compiled", seed=1, generations=30, workers=1)
     assert result.fitness == (pytest.approx(sd.check(instance, result.plan).cost),)
+
+
+def test_the_dispatching_rule_leaves_out_optional_orders_to_serve_the_others():
+    """The optional orders are the most urgent, and the instance is too large for the usual retries."""
+    orders = [
+        sd.Order(id=str(n), x=1, y=0, processing=[0], **{"due": 1, "skip_cost": 1e6} if n < 600 else {})
+        for n in range(1200)
+    ]
+    fleet = [sd.Vehicle(id=f"V{n}", max_orders=30) for n in range(20)]
+    instance = sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=sd.Location(x=0, y=0))
+    assert set(sd.solve(instance, method="dispatch").plan.unserved) == set(map(str, range(600)))
+
+
+def test_a_plan_whose_waits_cannot_be_kept_is_not_postponed():
+    steps = [sd.Step(processing=[5]), sd.Step(processing=[5], max_wait=0)]
+    orders = [sd.Order(id=name, x=1, y=0, steps=steps, shelf_life=900, earliest=99) for name in "ab"]
+    instance = sd.Instance(machines=["M"], vehicles=1, orders=orders, depot=sd.Location(x=0, y=0))
+    queue = [sd.OrderStep(name, step) for step in (1, 2) for name in "ab"]
+    assert postponed(instance, Plan({"M": queue}, [sd.Route("V1", ["a", "b"])])).starts == {}
