@@ -15,7 +15,7 @@ from support import ROOT
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.cli.arguments import COMMANDS
-from scheddeliv_deap.formats.sheets.titles import ORDERS
+from scheddeliv_deap.formats.tables.fields import ORDERS
 from scheddeliv_deap.solving.operator_names import BUILT_IN
 
 DOCS = ROOT / "docs"

@@ -29,7 +29,7 @@ CALLS = {
     "generate": "orders machines vehicles * scenario layout fields seed",
     "load": "source * vehicles fleet setups processing travel scenario machines scenario_seed"
     " start_time speed return_to_depot objective encoding decimal downtime trips allow_unserved"
-    " roads profile road_factor plant driver_columns operator_columns just_in_time",
+    " roads profile road_factor plant driver_columns operator_columns just_in_time geocoder addresses",
     "load_plan": "path * instance",
     "load_results": "folder * known",
     "load_run": "folder * plan",
@@ -95,7 +95,7 @@ OPERATORS = (
 READING = (
     "vehicles start-time speed return-to-depot fleet setups travel processing scenario machines scenario-seed"
     " objective encoding decimal downtime trips allow-unserved plant driver-columns operator-columns"
-    " roads profile road-factor just-in-time"
+    " roads profile road-factor just-in-time geocoder addresses"
 )
 FLAGS = {
     "solve": "method start resume bound-share seed out workers quiet version time-limit generations"

@@ -6,15 +6,15 @@ from pathlib import Path
 from scheddeliv_deap.cli.main import DONE, FAILED
 from scheddeliv_deap.cli.reading import read_instance, reading_options
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.lists import Lists
 from scheddeliv_deap.formats.plan_files import sheets_not_read
-from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.obstacles import unserved_reasons
 from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation
+from scheddeliv_deap.report.lists.listings import Lists
+from scheddeliv_deap.report.lists.timetable_files import write_timetable
 from scheddeliv_deap.solving.summary import expiry_lines, overrun_lines, term_lines
 from scheddeliv_deap.storage.run_folder import load_instance
 from scheddeliv_deap.wording import listed

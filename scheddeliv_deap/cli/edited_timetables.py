@@ -4,8 +4,8 @@ from pathlib import Path
 
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.plan_files import read_plan
-from scheddeliv_deap.formats.timetable_files import timetable_csv
 from scheddeliv_deap.model.plan import batches_of
+from scheddeliv_deap.report.lists.timetable_files import timetable_csv
 from scheddeliv_deap.solving.result import Result
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from scheddeliv_deap.formats.files import AnyPath
-from scheddeliv_deap.formats.options import TABLES, Options
+from scheddeliv_deap.formats.options import FILES, TABLES, Options
 from scheddeliv_deap.model.instance import Instance
 
 
@@ -45,9 +45,9 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add(
         "--objective",
         metavar="WHAT",
-        help="distance, as in routing benchmarks; makespan, last-delivery, last-return, max-lateness or"
-        " late-orders, with the usual cost to break ties; terms to add, like makespan=10,late-orders=500;"
-        " or for solve, module:function",
+        help="what matters: early-deliveries (default); little-driving, also called distance; makespan,"
+        " last-delivery, last-return, max-lateness or late-orders, with the usual cost to break ties;"
+        " terms to add, like makespan=10,late-orders=500; or for solve, module:function",
     )
 
     add = parser.add_argument_group(
@@ -57,6 +57,16 @@ def add_reading_flags(parser: ArgumentParser) -> None:
         "--plant",
         metavar="FILE",
         help="a workbook of what seldom changes: own titles, products, routings, customers, fleet",
+    )
+    add(
+        "--geocoder",
+        metavar="FILE|URL",
+        help="where to look addresses up: a map, or a Nominatim server (default: the map of --roads)",
+    )
+    add(
+        "--addresses",
+        metavar="FILE",
+        help="the CSV file that keeps their coordinates (default: beside the plant file or the orders)",
     )
     add("--fleet", metavar="FILE", help="the vehicles")
     add("--setups", metavar="FILE", help="the set-up times")
@@ -108,6 +118,6 @@ def flags_to_keep(options: Mapping[str, Any]) -> dict[str, Any]:
     stated = {name: value for name, value in options.items() if value is not None}
     return stated | {
         name: os.path.abspath(stated[name])
-        for name in (*TABLES, "plant", "roads")
-        if os.path.isfile(stated.get(name, ""))
+        for name in (*TABLES, "plant", *FILES)
+        if os.path.isfile(stated.get(name, "")) or (name == "addresses" and name in stated)
     }

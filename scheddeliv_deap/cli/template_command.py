@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from scheddeliv_deap.cli.main import DONE
-from scheddeliv_deap.formats.plant_draft import write_plant_draft
-from scheddeliv_deap.formats.sheets.template import write_template
+from scheddeliv_deap.formats.templates.example import write_template
+from scheddeliv_deap.formats.templates.plant_draft import write_plant_draft
 from scheddeliv_deap.wording import command_line
 
 

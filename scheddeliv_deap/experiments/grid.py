@@ -11,8 +11,8 @@ from scheddeliv_deap.experiments.grid_folder import GridFolder, opened
 from scheddeliv_deap.experiments.outcome import perform, unsolved
 from scheddeliv_deap.experiments.results_table import load_results
 from scheddeliv_deap.experiments.spec import Run, Spec, read_spec
+from scheddeliv_deap.formats.csv_output import csv_text
 from scheddeliv_deap.formats.files import AnyPath, write_text
-from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model.features import is_day, is_extended
 from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.parallel.pool import Lost, Task, spread

@@ -14,10 +14,10 @@ from scheddeliv_deap.experiments.measures import KNOWN
 from scheddeliv_deap.experiments.outcome import COLUMNS, FAILED, FURTHER_COLUMNS, OBJECTIVE_COLUMNS, Outcome
 from scheddeliv_deap.experiments.results_table import STAND_IN, read_rows, results_file
 from scheddeliv_deap.experiments.spec import Spec
+from scheddeliv_deap.formats.csv_output import csv_line, csv_lines, csv_text
 from scheddeliv_deap.formats.documents import Document, layout, read_document, typed
 from scheddeliv_deap.formats.files import locked, remove, write_text
 from scheddeliv_deap.formats.instance_json import instance_text
-from scheddeliv_deap.formats.tables import csv_line, csv_lines, csv_text
 from scheddeliv_deap.solving.operator_names import imported, is_imported
 from scheddeliv_deap.storage.run_record import versions
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.formats.csv_output import unescaped
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
-from scheddeliv_deap.formats.sheets.delimited import delimited_table
-from scheddeliv_deap.formats.sheets.numbers import choose_mark, marks_shown, number_in
-from scheddeliv_deap.formats.tables import unescaped
+from scheddeliv_deap.formats.tables.cells.numbers import choose_mark, marks_shown, number_in
+from scheddeliv_deap.formats.tables.delimited import delimited_table
 from scheddeliv_deap.storage.front_files import read_values
 from scheddeliv_deap.wording import listed
 

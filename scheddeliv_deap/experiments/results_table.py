@@ -16,8 +16,8 @@ from scheddeliv_deap.experiments.outcome import (
     INFEASIBLE,
     OBJECTIVE_COLUMNS,
 )
+from scheddeliv_deap.formats.csv_output import unescaped
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
-from scheddeliv_deap.formats.tables import unescaped
 
 if TYPE_CHECKING:
     import pandas as pd

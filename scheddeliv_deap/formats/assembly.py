@@ -2,7 +2,9 @@
 
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import replace
+from datetime import timezone
 from itertools import cycle
 from numbers import Real
 from typing import Any
@@ -11,34 +13,38 @@ import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats import plant as plant_file
+from scheddeliv_deap.formats.addresses import locate_addresses
 from scheddeliv_deap.formats.daily_downtime import with_daily_downtime
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import advise, recovering, refuse, stop_at_faults
-from scheddeliv_deap.formats.locations import locate, speed_for
-from scheddeliv_deap.formats.options import LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
+from scheddeliv_deap.formats.line_steps import join_lines
+from scheddeliv_deap.formats.locations import locate, place_depot, with_own_speeds
+from scheddeliv_deap.formats.options import FILES, LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
 from scheddeliv_deap.formats.pins import pinned
 from scheddeliv_deap.formats.plant import Sheets
 from scheddeliv_deap.formats.production import add_production
 from scheddeliv_deap.formats.road_times import on_roads, roads_in
-from scheddeliv_deap.formats.sheets import lookups, plausibility
-from scheddeliv_deap.formats.sheets.conventions import Conventions
-from scheddeliv_deap.formats.sheets.downtime import read_downtime
-from scheddeliv_deap.formats.sheets.fleet import read_fleet
-from scheddeliv_deap.formats.sheets.header import NoHeaderError
-from scheddeliv_deap.formats.sheets.header_row import find_header
-from scheddeliv_deap.formats.sheets.load_columns import with_unit
-from scheddeliv_deap.formats.sheets.machines import add_machines
-from scheddeliv_deap.formats.sheets.orders import read_orders
-from scheddeliv_deap.formats.sheets.plants import add_plants
-from scheddeliv_deap.formats.sheets.routings import add_routings
-from scheddeliv_deap.formats.sheets.settings import speed_in
-from scheddeliv_deap.formats.sheets.setups import read_setups
-from scheddeliv_deap.formats.sheets.sources import side_table
-from scheddeliv_deap.formats.sheets.table import Table
-from scheddeliv_deap.formats.sheets.times import start_time_in
-from scheddeliv_deap.formats.sheets.titles import DOWNTIME
-from scheddeliv_deap.formats.sheets.travel import read_travel
+from scheddeliv_deap.formats.tables.cells.clock_times import moment_in, start_time_in
+from scheddeliv_deap.formats.tables.cells.numbers import speed_in
+from scheddeliv_deap.formats.tables.columns import plausibility
+from scheddeliv_deap.formats.tables.columns.conventions import Conventions
+from scheddeliv_deap.formats.tables.columns.header import NoHeaderError
+from scheddeliv_deap.formats.tables.columns.header_row import find_header
+from scheddeliv_deap.formats.tables.columns.load_columns import with_unit
+from scheddeliv_deap.formats.tables.fields import DOWNTIME
+from scheddeliv_deap.formats.tables.rows import lookups
+from scheddeliv_deap.formats.tables.rows.downtime import read_downtime
+from scheddeliv_deap.formats.tables.rows.fleet import read_fleet
+from scheddeliv_deap.formats.tables.rows.machines import add_machines
+from scheddeliv_deap.formats.tables.rows.orders import read_orders
+from scheddeliv_deap.formats.tables.rows.plants import add_plants
+from scheddeliv_deap.formats.tables.rows.routings import add_routings
+from scheddeliv_deap.formats.tables.rows.setups import read_setups
+from scheddeliv_deap.formats.tables.rows.travel import read_travel
+from scheddeliv_deap.formats.tables.sources import side_table
+from scheddeliv_deap.formats.tables.table import Table
 from scheddeliv_deap.model.amounts import PLAIN, by_unit
+from scheddeliv_deap.model.clock import clock_from
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
@@ -60,7 +66,7 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     """An option overrides the sheets that came with `main`, its `own`, and those override the plant's."""
     draft, settings, roads = complete_draft(main, options, own, plant)
     with within(draft.source):
-        instance = with_daily_downtime(_instance(draft, name, settings, options), draft.daily_downtime)
+        instance = with_daily_downtime(_instance(draft, name, settings, options), draft)
     if roads:
         places = [*(draft.plant_places or draft.places[:1]), *draft.places[1:]]
         instance = on_roads(instance, roads, places, bool(options.allow_unserved))
@@ -74,12 +80,21 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
 
 
 def complete_draft(
-    main: Draft | Table, options: Options, own: Sheets, plant: Sheets
+    main: Draft | Table, options: Options, own: Sheets, plant: Sheets, is_trial: bool = False
 ) -> tuple[Draft, dict[str, Any], Roads | None]:
-    """All that the tables say, and the settings that hold. It raises if something is wrong or missing."""
-    own = _with_options(own, options)
-    plant, conventions = plant_file.usual(plant, own), own.conventions
+    """All that the tables say, and the settings that hold. It raises if something is wrong or missing.
+
+    A trial looks no address up.
+    """
+    own = _with_options(own, options, plant.settings | own.settings)
+    plant = plant_file.usual(plant, own)
     tables, settings = plant.tables | own.tables, plant.settings | own.settings
+    conventions = replace(
+        own.conventions,
+        day_first=settings.get("dates"),
+        time_zone=settings.get("time_zone"),
+        today=clock_from(settings.get("start_time")).day,
+    )
     if options.plant is None and options.downtime is None and _is_other_downtime(tables, conventions):
         warn(tables.pop("downtime").source, "is ignored, since it has no column 'from'")
     if "travel" in tables and "travel" in settings:
@@ -89,20 +104,31 @@ def complete_draft(
         refuse(main.source, "both `roads` and `travel` are stated; keep one of them")
     if isinstance(main, Table) and "fleet" not in tables and "vehicles" not in settings:
         refuse(main.source, NO_VEHICLES)
-    draft = _orders(main, options, own, plant)
+    draft = _orders(main, options, replace(own, conventions=conventions), plant)
+    conventions = replace(
+        conventions,
+        time_zone=draft.time_zone or conventions.time_zone,
+        today=clock_from(draft.start_time).day,
+    )
     if draft.machines and "processing" in plant.tables:
         warn(tables.pop("processing").source, f"is ignored, since {draft.source} has times of its own")
     _add_lookups(draft, tables, conventions)
     with recovering():
         add_production(draft, options)
+    join_lines(draft)
     if "plants" in tables:
         add_plants(draft, tables["plants"], conventions)
     elif draft.plants:
         # A routing file's depots share the machines.
         draft.plants = [replace(plant, machines=tuple(draft.machines)) for plant in draft.plants]
-    with recovering():
-        locate(draft, settings, has_matrix="travel" in tables)
-    if not (draft.machines and (draft.travel is not None or "travel" in tables)) and options.plant is None:
+    place_depot(draft, settings.get("depot"))
+    if "travel" not in tables:
+        if not is_trial:
+            locate_addresses(draft, settings)
+        with recovering():
+            locate(draft, settings)
+    is_placed = draft.travel is not None or "travel" in tables or any(each.address for each in draft.extras)
+    if not (draft.machines and is_placed) and options.plant is None:
         advise(DRAFT_A_PLANT)
     _add_further_tables(draft, tables, conventions)
     conventions.name_unseen()
@@ -115,8 +141,8 @@ def _is_other_downtime(tables: dict[str, Table], conventions: Conventions) -> bo
     return "downtime" in tables and find_header(tables["downtime"], DOWNTIME, "from", conventions) is None
 
 
-def _with_options(own: Sheets, options: Options) -> Sheets:
-    tables, settings = dict(own.tables), own.settings | stated_settings(options)
+def _with_options(own: Sheets, options: Options, usual: Mapping[str, Any]) -> Sheets:
+    tables, settings = dict(own.tables), own.settings | stated_settings(options, usual)
     if options.travel is not None:
         tables.pop("travel", None)
         settings.pop("roads", None)
@@ -188,11 +214,7 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
     if draft.closing_times and not options.is_for_distance:
         closing = figure(max(draft.closing_times.values()))
         warn(draft.source, f"the depot's closing time, {closing}, is ignored: vehicles need not be back")
-    speed = (
-        1
-        if "roads" in settings
-        else speed_for(draft.source, draft.travel, settings.get("speed"), draft.length_unit)
-    )
+    speed, fleet = with_own_speeds(draft, fleet, settings)
     instance = Instance(
         name=settings.get("name") or draft.name or name,
         machines=tuple(draft.machines),
@@ -238,17 +260,18 @@ def _require_reachable_shelf_lives(instance: Instance, draft: Draft) -> None:
             advise(ALLOW_UNSERVED)
 
 
-def stated_settings(options: Options) -> dict[str, Any]:
-    """The options that a sheet of settings can hold too."""
+def stated_settings(options: Options, usual: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that a sheet of settings can hold too. `usual` are the settings that they override."""
     settings = {
         name: getattr(options, name)
         for name in ("vehicles", "return_to_depot", "just_in_time", *ROAD_OPTIONS)
     }
-    if options.roads is not None:
-        settings["roads"] = os.fspath(options.roads)
+    settings |= {
+        name: os.fspath(getattr(options, name)) for name in FILES if getattr(options, name) is not None
+    }
     if options.start_time is not None:
         with within("--start-time"):
-            settings["start_time"] = start_time_in(options.start_time)
+            settings |= _start(options.start_time, usual)
     if options.speed is not None:
         with within("--speed"):
             settings["speed"] = speed_in(options.speed, options.decimal)
@@ -257,6 +280,17 @@ def stated_settings(options: Options) -> dict[str, Any]:
     if _is_rule(options.travel):
         settings["travel"] = options.travel
     return {name: value for name, value in settings.items() if value is not None}
+
+
+def _start(stated: Any, usual: Mapping[str, Any]) -> dict[str, Any]:
+    """A date alone is that day, at the usual time. A zone is the plant's, unless that has its own."""
+    day_first, zone = usual.get("dates"), usual.get("time_zone")
+    moment = moment_in(stated.strip(), day_first) if isinstance(stated, str) else moment_in(stated)
+    if moment and moment.minutes is None and usual.get("start_time"):
+        return {"start_time": start_time_in(usual["start_time"][-5:], day=moment.day)}
+    if moment and moment.offset is not None:
+        zone = zone or timezone(moment.offset)
+    return {"start_time": start_time_in(stated, day_first, zone), "time_zone": zone}
 
 
 def _is_rule(travel: object) -> bool:

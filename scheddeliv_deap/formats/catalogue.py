@@ -18,7 +18,7 @@ from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_text
 from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.fjsplib import is_fjsplib, read_fjsplib
 from scheddeliv_deap.formats.instance_json import instance_from, instance_text
-from scheddeliv_deap.formats.lists import unknown_titles
+from scheddeliv_deap.formats.list_columns import unknown_titles
 from scheddeliv_deap.formats.locations import speed_for
 from scheddeliv_deap.formats.options import LISTS, ROAD_OPTIONS, Options, flag
 from scheddeliv_deap.formats.plan_json import plan_text
@@ -26,10 +26,10 @@ from scheddeliv_deap.formats.plant import Sheets, read_plant, read_sheets
 from scheddeliv_deap.formats.road_times import on_roads, roads_in
 from scheddeliv_deap.formats.routing.solomon import is_solomon, read_solomon
 from scheddeliv_deap.formats.routing.tsplib import is_tsplib, read_tsplib
-from scheddeliv_deap.formats.sheets.delimited import delimited_table
-from scheddeliv_deap.formats.sheets.frames import frame_table, is_frame
-from scheddeliv_deap.formats.sheets.sources import PLANT_SHEETS, orders_table, sheet_names
-from scheddeliv_deap.formats.sheets.table import ORDER_ROWS, Table
+from scheddeliv_deap.formats.tables.delimited import delimited_table
+from scheddeliv_deap.formats.tables.frames import frame_table, is_frame
+from scheddeliv_deap.formats.tables.sources import PLANT_SHEETS, orders_table, sheet_names
+from scheddeliv_deap.formats.tables.table import ORDER_ROWS, Table
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.generators import thesis
 from scheddeliv_deap.model.day_options import allowing_unserved, trips_in, with_trips
@@ -72,6 +72,8 @@ def load(
     roads: AnyPath | None = None,
     profile: str | None = None,
     road_factor: float | None = None,
+    geocoder: AnyPath | None = None,
+    addresses: AnyPath | None = None,
     return_to_depot: bool | None = None,
     just_in_time: bool | None = None,
     objective: str | Mapping[str, float] | None = None,
@@ -106,11 +108,16 @@ def load(
         roads: An OpenStreetMap file, or the URL of your own OSRM server, to take travel times from.
         profile: For `roads`, "car" (the default), "bicycle" or "foot".
         road_factor: For `roads`, a factor on all times, from 0.1 to 10.
+        geocoder: Where to look up addresses without coordinates: a map, or a Nominatim server's URL. By
+            default it is the map of `roads`.
+        addresses: The CSV file that keeps their coordinates, for you to correct. By default it is written
+            beside the plant file, or else beside the source.
         return_to_depot: Whether each vehicle's last drive back counts.
         just_in_time: Whether everything is made as late as its departure allows.
-        objective: "distance", to minimise driving and vehicle costs as routing benchmarks do. Or one of
-            "makespan", "last-delivery", "last-return", "max-lateness" and "late-orders", for which the usual
-            cost then only breaks ties. Or terms to add to that cost, like `{"makespan": 10}`.
+        objective: "early-deliveries", which is the usual cost. Or "little-driving" or "distance", to minimise
+            driving and vehicle costs as routing benchmarks do. Or one of "makespan", "last-delivery",
+            "last-return", "max-lateness" and "late-orders", for which the usual cost then only breaks ties.
+            Or terms to add to that cost, like `{"makespan": 10}`.
         trips: How many trips each vehicle may make, or "any".
         allow_unserved: Whether orders that do not fit may be left out, as few as possible.
         encoding: The encoding of text files, like "cp1252". By default it is detected.
@@ -226,7 +233,7 @@ def _from_file(path: str, options: Options) -> Instance:
         with within(path):
             instance = instance_from(content, stem, is_for_roads=options.roads is not None)
         return _adjusted(instance, path, options)
-    plant = read_plant(options)
+    plant = read_plant(options, path)
     if is_workbook(content):
         return _from_workbook(Workbook(content, path), stem, options, plant)
     text = decode(content, path, options.encoding or plant.settings.get("encoding"))
@@ -247,7 +254,7 @@ def _from_workbook(workbook: Workbook, name: str, options: Options, plant: Sheet
 
     So without a plant file, such sheets are read only if the orders cannot do without them.
     """
-    names = sheet_names(workbook)
+    names = sheet_names(workbook, plant.settings.get("sheets"))
     older = {role: sheet for role, sheet in names.items() if role not in PLANT_SHEETS}
     if "orders" not in names and len(names) == len(workbook.visible):
         names = older
@@ -255,7 +262,9 @@ def _from_workbook(workbook: Workbook, name: str, options: Options, plant: Sheet
         with suppress(InputError):
             with collecting(Findings(workbook.source)):
                 own = read_sheets(workbook, older, plant.conventions)
-                complete_draft(orders_table(workbook, older, own.conventions), options, own, plant)
+                complete_draft(
+                    orders_table(workbook, older, own.conventions), options, own, plant, is_trial=True
+                )
             names = older
     own = read_sheets(workbook, names, plant.conventions)
     return assemble(orders_table(workbook, names, own.conventions), name, options, own, plant)
@@ -265,7 +274,8 @@ def _adjusted(instance: Instance, source: str, options: Options) -> Instance:
     for name in options.stated():
         if name not in ADJUSTMENTS:
             raise InputError(f"{source}: {flag(name)} is for tables and routing files, and this is neither")
-    changes = stated_settings(options)
+    changes = stated_settings(options, {"start_time": instance.start_time})
+    changes.pop("time_zone", None)
     if roads := roads_in(changes, options):
         places = [source] * (len(instance._plants) + len(instance.orders))
         instance = on_roads(instance, roads, places, bool(options.allow_unserved))

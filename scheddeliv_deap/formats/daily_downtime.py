@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.model.best_case import earliest_times
 from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, around, working_time
@@ -18,8 +20,9 @@ from scheddeliv_deap.wording import figure
 MOST_DAYS = 366
 
 
-def with_daily_downtime(instance: Instance, daily: Mapping[str, Sequence[Downtime]]) -> Instance:
-    """`daily` counts from midnight. Where two stops overlap, the instance's own holds."""
+def with_daily_downtime(instance: Instance, draft: Draft) -> Instance:
+    """Where two stops overlap, the instance's own holds."""
+    daily = _with_nights(instance, draft)
     if not daily:
         return instance
     usual = {machine: _repeated(stops, (), 0, 3) for machine, stops in daily.items()}
@@ -30,6 +33,34 @@ def with_daily_downtime(instance: Instance, daily: Mapping[str, Sequence[Downtim
         own = _repeated(stops, instance.downtime.get(machine, ()), midnight, days)
         downtime[machine] = [*own, *around(Downtime(end, end + MOST_DAYS * DAY), own)]
     return replace(instance, downtime=downtime)
+
+
+def _with_nights(instance: Instance, draft: Draft) -> dict[str, list[Downtime]]:
+    """The stops that repeat, from midnight. A night without a date does, if the work lasts into the next."""
+    daily, start = draft.daily_downtime, instance._clock.minutes or 0
+    if not draft.undated_stops:
+        return daily
+    times, finishes = instance._processing.min(axis=1), earliest_times(instance)[1]
+    work = max(
+        times[times < math.inf].sum() / len(instance.machines), finishes[finishes < math.inf].max(initial=0)
+    )
+    for stop, machines, place in draft.undated_stops:
+        opens, closes = stop.start + start, stop.end + start
+        if work + stop.end - stop.start <= stop.start + DAY:
+            continue
+        cause = "counts once, though the work lasts for days. To repeat it, say yes under `daily`"
+        if stop.start > 0 and opens < DAY <= closes < opens + DAY:
+            more = daily | {
+                name: [*daily.get(name, ()), Downtime(opens, closes, stop.pause)] for name in machines
+            }
+            with suppress(InputError):
+                _require_room(instance, {name: _repeated(stops, (), 0, 3) for name, stops in more.items()})
+                daily, cause = (
+                    more,
+                    "is a night without a date, so it repeats. If it does not, say no under `daily`",
+                )
+        warn(place, cause)
+    return daily
 
 
 def _repeated(

@@ -1,15 +1,25 @@
 """An instance while it is being put together from several tables and options."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import tzinfo
+from typing import Any, NamedTuple
 
 from scheddeliv_deap.formats.pins import Pin
-from scheddeliv_deap.formats.sheets.units import Unit
+from scheddeliv_deap.formats.tables.cells.numbers import Speed
+from scheddeliv_deap.formats.tables.cells.units import Unit
 from scheddeliv_deap.model.amounts import Amount
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.records import Plant, Vehicle
 
 Setups = dict[str, dict[str, dict[str, float]]]
+
+
+class UndatedStop(NamedTuple):
+    """Downtime with times of day only, of which its row does not say whether it repeats."""
+
+    stop: Downtime
+    machines: list[str]
+    place: str
 
 
 @dataclass
@@ -32,6 +42,12 @@ class Extras:
     quantity: float | None = None
     batch_load: float | None = None
     unit_batch_load: float | None = None
+    # How many units a time is for, and the set-up that is added to it.
+    batch_size: float | None = None
+    setup: float | None = None
+    address: str = ""
+    # Those of `size` and `pickup` that its own row states.
+    own_loads: set[str] = field(default_factory=set)
     routing: list[RoutingStep] = field(default_factory=list)
     # The name that its customer has in the table of customers, or else in its own row.
     customer: str | None = None
@@ -54,6 +70,9 @@ class Draft:
     # With these, `depot` is the first one's place.
     plants: list[Plant] = field(default_factory=list)
     plant_places: list[str] = field(default_factory=list)
+    # The addresses of the depot, and of the plants without coordinates, by their position.
+    depot_address: str = ""
+    plant_addresses: dict[int, str] = field(default_factory=dict)
     refused_of_depot: set[str] = field(default_factory=set)
     # What other tables may call the depot.
     depot_name: str = "depot"
@@ -76,7 +95,10 @@ class Draft:
     # Whether some table has a column of sizes, so that quantities are not the sizes.
     has_sizes: bool = False
     machines: list[str] = field(default_factory=list)
+    # The loads that the table gives for a whole order, and not for each of its lines.
+    loads_of_orders: set[str] = field(default_factory=set)
     start_time: str | None = None
+    time_zone: tzinfo | None = None
     travel: Any = None
     # A routing file has a kind of vehicle, and perhaps a number of them. It has no processing times.
     vehicle: Vehicle | None = None
@@ -85,10 +107,13 @@ class Draft:
     is_least_fleet: bool = False
     # Its vehicles, if they differ.
     fleet: list[Vehicle] = field(default_factory=list)
+    # By id, the vehicles' own speeds.
+    speeds: dict[str, Speed] = field(default_factory=dict)
     setups: Setups = field(default_factory=dict)
     downtime: dict[str, list[Downtime]] = field(default_factory=dict)
     # By machine, what repeats each day. Its times are minutes from midnight, and it may end on the next day.
     daily_downtime: dict[str, list[Downtime]] = field(default_factory=dict)
+    undated_stops: list[UndatedStop] = field(default_factory=list)
     batch_capacity: dict[str, float] = field(default_factory=dict)
     # By machine, the column that gives it a time per batch.
     batch_times: dict[str, str] = field(default_factory=dict)

@@ -1,7 +1,6 @@
 """An order's steps, from its routing or its own times. What is larger than any batch is split into loads."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +22,10 @@ def making_fields(draft: Draft, name: str, extras: Extras, quantity: float) -> d
         earlier = step.fields.get("after", [len(numbers)] if numbers else [])
         after = tuple(number for each in earlier for number in numbers[each - 1])
         subject = f"step {step.fields['name']!r} of {name!r}" if extras.routing else repr(name)
-        loads, first = _loads(draft, step, extras, quantity, subject), len(steps) + 1
+        loads, first = (
+            _loads(draft, step, extras, quantity, 0 if steps else extras.setup or 0, subject),
+            len(steps) + 1,
+        )
         for load in loads:
             is_usual = after == ((len(steps),) if steps else ())
             steps.append(replace(load, after=None if is_usual else after))
@@ -33,7 +35,9 @@ def making_fields(draft: Draft, name: str, extras: Extras, quantity: float) -> d
     return {"processing": steps[0].processing, "load": 1 if steps[0].load is None else steps[0].load}
 
 
-def _loads(draft: Draft, step: RoutingStep, extras: Extras, quantity: float, subject: str) -> list[Step]:
+def _loads(
+    draft: Draft, step: RoutingStep, extras: Extras, quantity: float, setup: float, subject: str
+) -> list[Step]:
     """Each but the last fills the largest machine, with whole units."""
     machines = {*step.times, *step.unit_times}
     unit, total = step.unit_batch_load, extras.batch_load
@@ -56,7 +60,10 @@ def _loads(draft: Draft, step: RoutingStep, extras: Extras, quantity: float, sub
         shares = [full / total] * (count - 1) + [1 - (count - 1) * full / total]
     steps = []
     for number, share in enumerate(shares, 1):
-        fields: dict[str, Any] = step.fields | {"processing": _times(draft.machines, step, share * quantity)}
+        fields: dict[str, Any] = step.fields | {
+            "processing": _times(draft, step, extras, share * quantity, setup)
+        }
+        setup = 0
         if machines & draft.batch_capacity.keys():
             fields["load"] = round(share * total, 9)
         if len(shares) > 1:
@@ -65,9 +72,16 @@ def _loads(draft: Draft, step: RoutingStep, extras: Extras, quantity: float, sub
     return steps
 
 
-def _times(machines: list[str], step: RoutingStep, quantity: float) -> tuple[float | None, ...]:
-    per_unit = step.unit_times.items()
-    times: Mapping[str, float] = step.times | {
-        m: round(step.times.get(m, 0) + t * quantity, 9) for m, t in per_unit
-    }
-    return tuple(map(times.get, machines))
+def _times(
+    draft: Draft, step: RoutingStep, extras: Extras, quantity: float, setup: float
+) -> tuple[float | None, ...]:
+    """A batch size counts for the times in a row of orders or products, where the machine has no capacity."""
+    has_size = extras.batch_size and not extras.routing
+    batches = max(1, math.ceil(quantity / (extras.batch_size or 1) - TOLERANCE)) if has_size else 1
+    times = dict(step.times)
+    for machine in (
+        m for m in {*step.times, *step.unit_times} if setup or batches > 1 or m in step.unit_times
+    ):
+        fixed = step.times.get(machine, 0) * (1 if machine in draft.batch_capacity else batches)
+        times[machine] = round(setup + fixed + step.unit_times.get(machine, 0) * quantity, 9)
+    return tuple(map(times.get, draft.machines))

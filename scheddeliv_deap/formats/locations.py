@@ -1,15 +1,18 @@
 """Where the depot and the customers are, and the rule and the speed of travel between them."""
 
+from dataclasses import replace
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.road_times import NEEDS_DEGREES
-from scheddeliv_deap.formats.sheets.places import axes_of
-from scheddeliv_deap.formats.sheets.plausibility import question_places
-from scheddeliv_deap.formats.sheets.settings import Depot, Speed
-from scheddeliv_deap.formats.sheets.units import Unit
+from scheddeliv_deap.formats.tables.cells.numbers import Speed
+from scheddeliv_deap.formats.tables.cells.places import axes_of
+from scheddeliv_deap.formats.tables.cells.units import Unit
+from scheddeliv_deap.formats.tables.columns.plausibility import question_places
+from scheddeliv_deap.formats.tables.rows.settings import Depot
+from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.travel import RULES
 
 # In km per minute. A higher speed was likely meant per hour.
@@ -17,12 +20,8 @@ FASTEST = 3
 NO_DEPOT = "no row has the id 'depot'; add one for the plant, or give its place as `depot` in the settings"
 
 
-def locate(draft: Draft, settings: dict[str, Any], has_matrix: bool) -> None:
-    """Give the draft its depot and, unless a matrix will give the times, a rule of travel."""
-    if "depot" in settings and not draft.depot and not draft.plants:
-        _place_depot(draft, settings["depot"])
-    if has_matrix:
-        return
+def locate(draft: Draft, settings: dict[str, Any]) -> None:
+    """Give the draft a rule of travel, where no matrix gives the times."""
     if not draft.places[0]:
         refuse(draft.source, NO_DEPOT)
     draft.travel = settings.get("travel", draft.travel)
@@ -41,8 +40,13 @@ def locate(draft: Draft, settings: dict[str, Any], has_matrix: bool) -> None:
         question_places(draft, draft.travel, is_chosen="travel" in settings)
 
 
-def _place_depot(draft: Draft, depot: Depot) -> None:
-    if isinstance(depot.place, dict):
+def place_depot(draft: Draft, depot: Depot | None) -> None:
+    """Where the settings say, unless a table does."""
+    if depot is None or draft.depot or draft.plants:
+        return
+    if isinstance(depot.place, str):
+        draft.depot_address = depot.place
+    elif isinstance(depot.place, dict):
         draft.depot = dict(depot.place)
     else:
         is_plane = any("x" in order and "lat" not in order for order in draft.orders)
@@ -55,6 +59,8 @@ def _rule(draft: Draft) -> str:
     stated = {axis for stop in (draft.depot, *draft.orders) for axis in stop}
     stated.update(*(extras.refused for extras in draft.extras))
     rules = [rule for rule in ("euclidean", "great-circle") if stated & set(RULES[rule])]
+    if not rules and "coordinates" in stated:
+        return "great-circle"
     if not rules:
         raise InputError(
             f"{draft.source}: nothing says where the customers are; add the columns x and y, or lat and lon,"
@@ -74,13 +80,41 @@ def _has_coordinates(draft: Draft, axes: tuple[str, ...]) -> bool:
     for place, stop, known in zip(draft.places, stops, refused, strict=True):
         missing = [axis for axis in axes if axis not in stop]
         is_complete &= not missing
-        if place and set(missing) - known:
+        if place and set(missing) - known and "coordinates" not in known:
             verb = "is" if len(missing) == 1 else "are"
             refuse(place, f"{' and '.join(missing)} {verb} missing; each row needs {' and '.join(axes)}")
     for place, plant in list(zip(draft.plant_places, draft.plants, strict=True))[1:]:
         if any(getattr(plant, axis) is None for axis in axes):
             refuse(place, f"each plant needs {' and '.join(axes)}")
     return is_complete
+
+
+def with_own_speeds(
+    draft: Draft, fleet: list[Vehicle], settings: dict[str, Any]
+) -> tuple[float, list[Vehicle]]:
+    """The instance's speed, and the fleet with a factor for each vehicle that has another."""
+    if "roads" in settings or not isinstance(draft.travel, str):
+        if draft.speeds:
+            advice = "give a slower vehicle a `travel_factor`"
+            warn(
+                draft.source, f"a vehicle's speed is only a note, since the travel times are given; {advice}"
+            )
+        return 1 if "roads" in settings else speed_for(
+            draft.source, draft.travel, settings.get("speed")
+        ), fleet
+    own = {
+        speed: speed_for(draft.source, draft.travel, speed, draft.length_unit)
+        for speed in {*draft.speeds.values()}
+    }
+    if "speed" in settings or not all(vehicle.id in draft.speeds for vehicle in fleet):
+        usual = speed_for(draft.source, draft.travel, settings.get("speed"), draft.length_unit)
+    else:
+        usual = max(own.values())
+    factors = {name: usual / own[speed] for name, speed in draft.speeds.items()}
+    return usual, [
+        replace(each, travel_factor=each.travel_factor * factors[each.id]) if each.id in factors else each
+        for each in fleet
+    ]
 
 
 def speed_for(source: str, travel: Any, speed: Speed | None, length: Unit | None = None) -> float:

@@ -1,22 +1,44 @@
-"""What a note is, as its title says: a customer, an address, a phone number or a product."""
+"""What a note is, as its title says: a customer, an address, a phone number, a product or a date."""
 
 import re
 from functools import lru_cache
 
-from scheddeliv_deap.formats.sheets.table import keyword
+from scheddeliv_deap.formats.tables.table import keyword
 
 CUSTOMER, ADDRESS, PHONE, PRODUCT, QUANTITY, REMARKS = ROLES = (
     *("customer", "address", "phone", "product", "quantity", "remarks"),
 )
+# It gives the unit of a number beside it. The lists show it among the remarks.
+UNIT = "unit"
 _NUMBER = "(id|no|nr|number|nummer|code|name|編號|代號|名稱)?"
+_DELIVERY = "(ship(ping|to)?|delivery?(to)?|site|liefer)?"
 _TITLES = {
     CUSTOMER: f"(customer|client|recipient|shipto|kunden?|empfänger|klant|cliente|客戶|客户|收件人){_NUMBER}",
-    ADDRESS: "(?!.*mail).*(address|adresse|anschrift|street|strasse|地址).*"
-    "|(post|postal|zip)code|zip|city|town|plz|ort|plzort|hausnr|hausnummer",
+    ADDRESS: "(?!.*(mail|bill|invoic|rechnung|^ip|web)).*(address|adresse|anschrift|street|strasse|地址).*"
+    f"|{_DELIVERY}((post|postal|zip)code|zip|city|town|plz|ort|plzort|haus(nr|nummer)|house(no|number))",
     PHONE: ".*(phone|telefon|電話|电话|手機).*|(tel|mobile?|handy|cell)(no|nr|number)?",
     PRODUCT: f"(product|article|item|dish|produkt|artikel|產品|产品|商品|品項){_NUMBER}|sku|品名|品號|料號",
     QUANTITY: "quantity|qty|menge|anzahl|數量|数量",
+    UNIT: "(.*lines?)?(quantity|qty|stock|sales|order|duration|time|weight|size|mengen|zeit|gewichts)?"
+    "(unit|uom|unitofmeasure(ment)?|einheit|單位)|me",
 }
+_PAST = re.compile(
+    "creat|order(ed|date|time)|dateorder|placed|received|paid|invoic|modif|updat|cancel|fulfilled|entered|booked"
+    "|postingdate|transactiondate|(bestell|auftrags|beleg|rechnungs|erfassungs)(datum|zeit)|erstellt|erfasst"
+)
+_DELIVERY_DATE = re.compile(
+    "(deliver|ship|d[ie]spatch|commit|^req|required|requested|need|want|schedul|liefer|wunsch|livraison|entrega|lever|配送|交貨|送貨)"
+    ".*(date|day|on|datum|tag|termin|日期?)|(date|fecha).*(deliver|required|livraison|entrega).*"
+)
+
+
+def is_past_date(title: str) -> bool:
+    """Whether it tells when something happened to an order, such as that it was placed."""
+    return bool(_PAST.search(keyword(title[:100])))
+
+
+def is_delivery_date(title: str) -> bool:
+    return bool(_DELIVERY_DATE.search(keyword(title[:100]))) and not is_past_date(title)
 
 
 @lru_cache(maxsize=1000)

@@ -9,13 +9,15 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, require_count, require_type, within
 from scheddeliv_deap.model.day_options import trips_in
 from scheddeliv_deap.model.objective_option import weights_in
-from scheddeliv_deap.model.roads import PROFILES
+from scheddeliv_deap.model.roads import MAP_ENDINGS, PROFILES, Roads
 
 # The options that are a path or a DataFrame. `travel` may be the name of a rule instead.
 TABLES = ("fleet", "setups", "downtime", "processing", "travel")
 # The options that choose the columns of the lists.
 LISTS = ("driver_columns", "operator_columns")
 ROAD_OPTIONS = ("roads", "profile", "road_factor")
+# The options and settings that name a file or a server.
+FILES = ("roads", "geocoder", "addresses")
 ROAD_FACTORS = (0.1, 10)
 
 
@@ -38,6 +40,8 @@ class Options:
     roads: Any = None
     profile: str | None = None
     road_factor: float | None = None
+    geocoder: Any = None
+    addresses: Any = None
     return_to_depot: bool | None = None
     just_in_time: bool | None = None
     objective: str | Mapping[str, float] | None = None
@@ -57,10 +61,18 @@ class Options:
         if self.trips is not None:
             with within("--trips"):
                 trips_in(self.trips)
-        if self.roads is not None:
-            require_type("roads", self.roads, str, os.PathLike)
-            if self.travel is not None:
-                raise InputError("give --roads or --travel, not both")
+        for name in (name for name in FILES if getattr(self, name) is not None):
+            require_type(name, getattr(self, name), str, os.PathLike)
+        if self.roads is not None and self.travel is not None:
+            raise InputError("give --roads or --travel, not both")
+        if (
+            self.geocoder is not None
+            and not Roads(source := str(self.geocoder).lower()).is_server
+            and not source.endswith(MAP_ENDINGS)
+        ):
+            raise InputError(f"--geocoder must be a map, as .osm.pbf, or a server's URL, not {self.geocoder}")
+        if self.addresses is not None and not str(self.addresses).lower().endswith(".csv"):
+            raise InputError(f"--addresses must name a file that ends in .csv, not {self.addresses}")
         if self.profile not in (None, *PROFILES):
             raise InputError(f"--profile must be one of {', '.join(PROFILES)}, not {self.profile!r}")
         if self.road_factor is not None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scheddeliv_deap.formats.findings import recovering
-from scheddeliv_deap.formats.sheets.table import Names
+from scheddeliv_deap.formats.tables.table import Names
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import pinned_to_machine, pinned_to_vehicle
 

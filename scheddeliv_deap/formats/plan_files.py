@@ -10,12 +10,12 @@ from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.plan_json import plan_from
-from scheddeliv_deap.formats.printed_sheets import differs_from
-from scheddeliv_deap.formats.sheets import titles
-from scheddeliv_deap.formats.sheets.columns import Columns
-from scheddeliv_deap.formats.sheets.conventions import Conventions
-from scheddeliv_deap.formats.sheets.delimited import delimited_table
-from scheddeliv_deap.formats.sheets.timetable import read_timetable
+from scheddeliv_deap.formats.tables.columns.conventions import Conventions
+from scheddeliv_deap.formats.tables.columns.reader import Columns
+from scheddeliv_deap.formats.tables.delimited import delimited_table
+from scheddeliv_deap.formats.tables.fields import TIMETABLE
+from scheddeliv_deap.formats.tables.rows.printed_lists import differs_from
+from scheddeliv_deap.formats.tables.rows.timetable import read_timetable
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
@@ -90,9 +90,7 @@ def _timetable_plan(content: bytes, source: str, instance: Instance | None) -> P
         warn(source, f"{read!r} does not match the {listed('sheet', other)}, and only {read!r} is read")
     if instance is None and "unserved" in names:
         served = {name for route in plan.routes for name in route.orders}
-        left_out = Columns(workbook.table("unserved"), titles.TIMETABLE, "order", Conventions()).names(
-            "order"
-        )
+        left_out = Columns(workbook.table("unserved"), TIMETABLE, "order", Conventions()).names("order")
         unserved = dict.fromkeys([*plan.unserved, *(name for name in left_out if name not in served)])
         plan = replace(plan, unserved=tuple(unserved))
     return plan

@@ -2,17 +2,19 @@
 
 import os
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_type, within
 from scheddeliv_deap.formats.files import read_bytes
 from scheddeliv_deap.formats.findings import explain
-from scheddeliv_deap.formats.options import Options
-from scheddeliv_deap.formats.sheets import sources, titles
-from scheddeliv_deap.formats.sheets.conventions import Conventions
-from scheddeliv_deap.formats.sheets.own_titles import read_own_titles
-from scheddeliv_deap.formats.sheets.settings import read_settings
-from scheddeliv_deap.formats.sheets.table import Table
+from scheddeliv_deap.formats.options import FILES, Options
+from scheddeliv_deap.formats.tables import sources
+from scheddeliv_deap.formats.tables.columns.conventions import Conventions
+from scheddeliv_deap.formats.tables.fields import SHEETS
+from scheddeliv_deap.formats.tables.rows.own_conventions import read_own_titles, read_rules
+from scheddeliv_deap.formats.tables.rows.settings import read_settings
+from scheddeliv_deap.formats.tables.table import Table
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 from scheddeliv_deap.model.roads import Roads
 
@@ -26,10 +28,12 @@ class Sheets:
     conventions: Conventions = field(default_factory=Conventions)
 
 
-def read_plant(options: Options) -> Sheets:
-    """They are empty if the options name no plant file."""
+def read_plant(options: Options, orders: str | None = None) -> Sheets:
+    """Addresses are kept beside it. If the options name none, they are kept beside the file of `orders`."""
     if options.plant is None:
-        return Sheets(conventions=Conventions(options.decimal))
+        return Sheets(
+            settings=_kept_beside(orders) if orders else {}, conventions=Conventions(options.decimal)
+        )
     require_type("plant", options.plant, str, os.PathLike)
     path = os.fspath(options.plant)
     with within(path):
@@ -39,27 +43,34 @@ def read_plant(options: Options) -> Sheets:
     workbook = Workbook(content, path)
     names = sources.sheet_names(workbook)
     if not names.keys() - {"orders", "help"}:
-        known = ", ".join(role for role in titles.SHEETS if role not in ("orders", "help"))
+        known = ", ".join(role for role in SHEETS if role not in ("orders", "help"))
         raise InputError(f"{path}: no sheet has the name of one in a plant file: {known}")
     sources.name_ignored_sheets(workbook, names.values(), names)
-    return read_sheets(workbook, names, Conventions(options.decimal))
+    sheets = read_sheets(workbook, names, Conventions(options.decimal))
+    return replace(sheets, settings=_kept_beside(path) | sheets.settings)
+
+
+def _kept_beside(path: str) -> dict[str, Any]:
+    return {"addresses": os.path.join(os.path.dirname(path), f"{Path(path).stem}-addresses.csv")}
 
 
 def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventions) -> Sheets:
-    """A sheet `columns` takes the place of the own titles in `conventions`.
+    """The sheets `columns` and `rules` take the place of those in `conventions`.
 
-    A map's path counts from the workbook's folder.
+    A file's path counts from the workbook's folder.
     """
     tables, settings = sources.further_tables(workbook, names), {}
     if table := tables.pop("settings", None):
         settings = read_settings(table, conventions.decimal)
         conventions = replace(conventions, decimal=conventions.decimal or settings.get("decimal"))
-        if "roads" in settings and not Roads(settings["roads"]).is_server:
-            settings["roads"] = os.path.join(os.path.dirname(workbook.source), settings["roads"])
+        for name in (name for name in FILES if name in settings and not Roads(settings[name]).is_server):
+            settings[name] = os.path.join(os.path.dirname(workbook.source), settings[name])
         if settings:
             explain(f"Read {table.source}: {', '.join(settings)}")
     if table := tables.pop("columns", None):
         conventions = replace(conventions, own=read_own_titles(table))
+    if table := tables.pop("rules", None):
+        conventions = replace(conventions, rules=read_rules(table))
     return Sheets(tables, settings, conventions)
 
 

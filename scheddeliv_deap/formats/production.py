@@ -5,7 +5,7 @@ from scheddeliv_deap.formats.draft import Draft, Extras, RoutingStep
 from scheddeliv_deap.formats.findings import recovering, refuse
 from scheddeliv_deap.formats.loads import making_fields
 from scheddeliv_deap.formats.options import Options
-from scheddeliv_deap.formats.sheets.lookups import NAME_A_MACHINE
+from scheddeliv_deap.formats.tables.rows.lookups import NAME_A_MACHINE
 from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.model.amounts import by_unit, from_units
 from scheddeliv_deap.wording import listed
@@ -29,7 +29,7 @@ def add_production(draft: Draft, options: Options) -> None:
         for extras in draft.extras:
             extras.times = {"M1": 0}
     for machine, place in draft.batch_times.items():
-        if machine not in draft.batch_capacity:
+        if machine not in draft.batch_capacity and not any(extras.batch_size for extras in draft.extras):
             refuse(place, f"a time per batch needs the batch capacity of {machine!r}, in a sheet 'machines'")
     rows = zip(draft.orders, draft.extras, draft.places[1:], quantities, strict=True)
     for order, extras, place, quantity in rows:
@@ -50,7 +50,7 @@ def _apply_quantities(draft: Draft) -> list[float]:
     for order, extras in zip(draft.orders, draft.extras, strict=True):
         quantity = extras.quantity
         parts: list[Extras | RoutingStep] = [extras, *extras.routing]
-        counts_units = any(each.unit_times or each.unit_batch_load for each in parts)
+        counts_units = extras.batch_size or any(each.unit_times or each.unit_batch_load for each in parts)
         if quantity is None and (counts_units or (extras.unit_size is not None and "size" not in order)):
             size = order.get("size", 1)
             quantity = 1 if has_quantities or isinstance(size, dict) else size

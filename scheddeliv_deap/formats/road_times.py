@@ -13,7 +13,7 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, suggestion, warn
 from scheddeliv_deap.formats.findings import advise, explain, refuse, stop_at_faults
 from scheddeliv_deap.formats.options import ROAD_OPTIONS, Options, flag
-from scheddeliv_deap.formats.sheets.table import require_room
+from scheddeliv_deap.formats.tables.table import require_room
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.roads import FAR, OFF_THE_MAP, PROFILES, Point, Roads
 from scheddeliv_deap.roads.choice import router_for

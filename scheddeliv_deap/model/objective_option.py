@@ -13,7 +13,10 @@ from scheddeliv_deap.model.terms import MAXIMA, TERMS
 from scheddeliv_deap.model.validation import LARGEST
 
 DISTANCE, COST = "distance", "cost"
-CHOICES = (DISTANCE, *(term.replace("_", "-") for term in TERMS), COST)
+TERM_NAMES = tuple(term.replace("_", "-") for term in TERMS)
+# What a planner calls the two.
+PLAIN_NAMES = {"little_driving": DISTANCE, "early_deliveries": COST}
+CHOICES = (DISTANCE, *TERM_NAMES, COST, "little-driving", "early-deliveries")
 # A maximum that is lower by this share of the longest possible day outweighs all of the usual cost.
 RESOLUTION = 1e-5
 # This leaves room for a skip cost that outweighs the term.
@@ -52,7 +55,7 @@ def weights_in(stated: object) -> dict[str, float | None]:
     text = str(stated)
     if isinstance(stated, Mapping):
         text = ",".join(f"{term}={weight}" for term, weight in stated.items()) or COST
-    name = _as_name(text)
+    name = PLAIN_NAMES.get(_as_name(text), _as_name(text))
     if name in (DISTANCE, COST):
         return {} if name == DISTANCE else dict.fromkeys(TERMS, 0.0)
     if name in TERMS:
@@ -71,7 +74,7 @@ def weights_in(stated: object) -> dict[str, float | None]:
         title, _, number = part.partition("=")
         term = _as_name(title)
         if term not in TERMS or term in weights:
-            cause = "is given twice" if term in weights else f"is no term{suggestion(term, CHOICES[1:-1])}"
+            cause = "is given twice" if term in weights else f"is no term{suggestion(term, TERM_NAMES)}"
             raise InputError(f"has {title.strip()!r:.40}, which {cause}")
         weights[term] = _weight(title.strip(), number.strip())
     return weights

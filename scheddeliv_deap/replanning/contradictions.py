@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from scheddeliv_deap.errors import InputError, fault_list
-from scheddeliv_deap.formats.sheets.table import keyword
+from scheddeliv_deap.formats.tables.table import keyword
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, steps_in

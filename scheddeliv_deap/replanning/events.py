@@ -7,9 +7,9 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, warn, within
-from scheddeliv_deap.formats.sheets.moments import since_start
-from scheddeliv_deap.formats.sheets.table import Names
-from scheddeliv_deap.formats.sheets.times import moment_in
+from scheddeliv_deap.formats.tables.cells.clock_times import moment_in
+from scheddeliv_deap.formats.tables.columns.clock_times import since_start
+from scheddeliv_deap.formats.tables.table import Names
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.steps import OrderStep
@@ -68,7 +68,9 @@ def time_in(value: Any, clock: Clock) -> float:
     if moment is not None:
         if clock.minutes is None:
             raise InputError(f"the run has no start time, so give a plain number, not {value}")
-        time = since_start(moment, "due", clock, ends_today=False)
+        if moment.minutes is None or moment.offset is not None:
+            raise InputError(f"{value} needs a time of day, in the plant's local time and without a zone")
+        time = since_start(moment, "due", clock, ends_soon=False)
     else:
         try:
             time = float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else math.nan

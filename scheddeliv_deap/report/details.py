@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scheddeliv_deap.formats.lists import Cell, Listing
-from scheddeliv_deap.formats.overview import overview
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.record import Changes
+from scheddeliv_deap.report.lists.listings import Cell, Listing
+from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
 from scheddeliv_deap.solving.result import COST, Result
 from scheddeliv_deap.solving.summary import term_text

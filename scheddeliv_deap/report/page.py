@@ -10,9 +10,9 @@ import jinja2
 from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import require_type
 from scheddeliv_deap.formats.files import AnyPath, write_text
-from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.report import drawings, labels, palette, timeline
 from scheddeliv_deap.report.details import Details
+from scheddeliv_deap.report.lists.timetable_files import write_timetable
 from scheddeliv_deap.report.ticks import time_ticks
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.summary import replanning_remarks

@@ -1,1 +1,1 @@
-"""Travel on real roads, by OSRM: from a map file, or from the user's own server."""
+"""Travel on real roads, and the places of addresses: from a map file, or from a server."""

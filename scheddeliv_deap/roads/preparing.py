@@ -4,7 +4,6 @@ A prepared map is known by its content, its profile and OSRM's version. It appea
 Its checksums are compared before each use, since OSRM crashes on damaged data.
 """
 
-import hashlib
 import json
 import os
 import re
@@ -15,21 +14,19 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 
 import filelock
 import osrm
 import psutil
-from platformdirs import user_cache_dir
 
 from scheddeliv_deap.errors import LOG, InputError, within
 from scheddeliv_deap.model.roads import MAP_ENDINGS
 from scheddeliv_deap.roads import streets
+from scheddeliv_deap.roads.cache import CACHE_VARIABLE, cache_folder, digest, map_digest
 from scheddeliv_deap.roads.renumbering import has_negative_ids, write_renumbered
 
-CACHE_VARIABLE = "SCHEDDELIV_MAP_CACHE"
 FORMAT = 1
 INPUTS, GRAPH, CHECKSUMS = "inputs", "map.osrm", "checksums.json"
 SECONDS_BETWEEN_LINES = 10
@@ -39,12 +36,7 @@ KILLED = 256 - 9
 
 def prepared(path: str, profile: str) -> Path:
     """The folder that holds the map at `path`, ready for routing."""
-    try:
-        status = os.stat(path)
-        content = _map_digest(os.path.abspath(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    cache = Path(os.environ.get(CACHE_VARIABLE) or Path(user_cache_dir("scheddeliv-deap"), "maps")).absolute()
+    content, cache = map_digest(path), cache_folder()
     folder = cache / f"{content[:32]}-{profile}-{version('osrm-bindings')}-{FORMAT}"
     if _is_whole(folder):
         return folder
@@ -60,19 +52,9 @@ def prepared(path: str, profile: str) -> Path:
     return folder
 
 
-@lru_cache(maxsize=8)
-def _map_digest(path: str, *_status: int) -> str:
-    return _digest(Path(path))
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _checksums(folder: Path) -> dict[str, object]:
     files = {
-        path.name: _digest(path) for path in folder.iterdir() if path.name.startswith(("map.", "streets."))
+        path.name: digest(path) for path in folder.iterdir() if path.name.startswith(("map.", "streets."))
     }
     return {"format": FORMAT, "files": files}
 

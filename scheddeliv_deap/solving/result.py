@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any
 from scheddeliv_deap.baselines.choice import LeftOut
 from scheddeliv_deap.bounds.vehicle_costs import forced_skip_costs
 from scheddeliv_deap.errors import InputError, fault_list
-from scheddeliv_deap.formats.lists import Lists
-from scheddeliv_deap.formats.overview import overview
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.cost_parts import CostParts
 from scheddeliv_deap.model.instance import Instance
@@ -22,9 +20,12 @@ from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Changes, Replanning
+from scheddeliv_deap.report.lists.listings import Lists
+from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.solving.comparison import Comparison
 from scheddeliv_deap.solving.summary import (
+    choice_lines,
     expiry_lines,
     overrun_lines,
     replanning_lines,
@@ -222,6 +223,7 @@ class Result:
         if self._entries:
             lines += [
                 str(overview(self._lists)),
+                *(choice_lines(self.instance) if self.objective == COST else ()),
                 *overrun_lines(self._overruns),
                 f"Made on the {listed('machine', self.instance.machines)}",
                 *trip_lines(self.instance, self._lists.trips, self.now or 0),

@@ -11,13 +11,13 @@ from scheddeliv_deap.errors import InputError, fault_list, within
 from scheddeliv_deap.formats.catalogue import save
 from scheddeliv_deap.formats.documents import Document, text, typed
 from scheddeliv_deap.formats.files import AnyPath, write_text
-from scheddeliv_deap.formats.geojson import geojson_text
 from scheddeliv_deap.formats.plan_files import load_plan
-from scheddeliv_deap.formats.timetable_files import write_timetable
 from scheddeliv_deap.genetic.naming import as_plain_data
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.report.lists.geojson import geojson_text
+from scheddeliv_deap.report.lists.timetable_files import write_timetable
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
 from scheddeliv_deap.solving.overruling import after_edit, overruled, with_plan
 from scheddeliv_deap.solving.result import COST, STOP_REASONS, Result

@@ -1,14 +1,15 @@
 """The lists in a result's summary: its trips, the orders left out, and what a replanning changed."""
 
+import math
 from collections.abc import Mapping, Sequence
 
-from scheddeliv_deap.formats.lists import Lists
-from scheddeliv_deap.formats.stop_texts import plant_text
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.terms import MAXIMA, TERMS
 from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.report.lists.listings import Lists
+from scheddeliv_deap.report.lists.stop_texts import plant_text
 from scheddeliv_deap.wording import counted, figure, short
 
 TRIPS_LISTED = UNSERVED_LISTED = 50
@@ -26,6 +27,22 @@ def term_text(instance: Instance, term: str, value: float) -> str:
     if term == "max_lateness":
         return instance._clock.lengths(value)[0]
     return _time(instance, value) if term in MAXIMA else str(value)
+
+
+def choice_lines(instance: Instance) -> list[str]:
+    """Where windows say when to deliver, a planner may not want each delivery as early as it can be."""
+    if instance.objective or all(order._closes == math.inf for order in instance.orders):
+        return []
+    how = "give --objective {}, or that as `objective` in the plant file's settings"
+    if any(order.weight for order in instance.orders):
+        return [
+            "This plan is made for early deliveries, even where that takes more vehicles and driving.",
+            f"  For little driving within the windows, {how.format('little-driving')}",
+        ]
+    return [
+        "This plan is made for little driving, so a delivery may come at any time in its window.",
+        f"  For early deliveries, {how.format('early-deliveries')}",
+    ]
 
 
 def trip_lines(instance: Instance, trips: Sequence[Trip], now: float) -> list[str]:

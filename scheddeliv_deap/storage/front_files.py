@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.csv_output import csv_text
 from scheddeliv_deap.formats.files import read_bytes, remove, write_text
 from scheddeliv_deap.formats.plan_files import load_plan
-from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model.plan import Plan
 
 TABLE, PLANS, PLOT = "front.csv", "front", "front.png"

@@ -12,9 +12,9 @@ from deap import tools
 
 from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.formats.csv_output import csv_text
 from scheddeliv_deap.formats.documents import Document, layout, read_document
 from scheddeliv_deap.formats.files import read_bytes, write_text
-from scheddeliv_deap.formats.tables import csv_text
 from scheddeliv_deap.model.features import has_delivery_rules
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.storage.history import LOG_COLUMNS, History

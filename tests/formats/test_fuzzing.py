@@ -28,7 +28,7 @@ from scheddeliv_deap.baselines.dispatch import dispatch
 from scheddeliv_deap.experiments.spec import read_spec
 from scheddeliv_deap.formats.json_limits import require_within_limits
 from scheddeliv_deap.formats.plan_json import plan_text
-from scheddeliv_deap.formats.plant_draft import write_plant_draft
+from scheddeliv_deap.formats.templates.plant_draft import write_plant_draft
 from scheddeliv_deap.report.page import page_text
 from scheddeliv_deap.solving.stored_run import save_run
 from scheddeliv_deap.storage.run_folder import new_folder

@@ -8,7 +8,7 @@ import pytest
 from small_day import DAY
 
 import scheddeliv_deap as sd
-from scheddeliv_deap.formats.sheets import template, titles
+from scheddeliv_deap.formats.tables.fields import TABLES
 from scheddeliv_deap.model.record_fields import DURATIONS
 
 # These are listed by what they are not, so that a field of a new type is tested too.
@@ -61,8 +61,8 @@ def test_a_duration_is_read_in_the_unit_after_its_title(name):
 
 @pytest.mark.parametrize("name", NUMBERS)
 def test_every_number_has_a_title_and_a_line_of_help(name):
-    sheet, known = ("orders", titles.ORDERS) if NUMBERS[name][0] == "orders" else ("fleet", titles.FLEET)
+    known = TABLES["orders" if NUMBERS[name][0] == "orders" else "fleet"]
     # In a table, `load` is the size.
-    title = "batch_load" if name == "load" else name
-    assert title in known
-    assert any(row[0] == sheet and title in row[1].split(", ") for row in template.HELP)
+    field = known["batch_load" if name == "load" else name]
+    assert field.help
+    assert (field.kind == "duration") == (name in DURATIONS)

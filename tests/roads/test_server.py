@@ -16,7 +16,7 @@ GOOD = {"code": "Ok", "durations": [[0, 60], [90, 0]], "sources": [{"distance": 
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr("scheddeliv_deap.roads.server.PAUSES", (0, 0, 0))
+    monkeypatch.setattr("scheddeliv_deap.roads.client.PAUSES", (0, 0, 0))
 
 
 def answer(content, status=200, header=""):
@@ -66,7 +66,7 @@ def test_a_server_that_is_down_is_named(command):
     "reply", [[1], [b"HTTP/1.0 200 OK\r\n\r\n", *[b" ", 0.05] * 100]], ids=["silent", "dripping"]
 )
 def test_a_slow_server_is_given_up(reply, monkeypatch):
-    monkeypatch.setattr("scheddeliv_deap.roads.server.ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr("scheddeliv_deap.roads.client.ANSWER_SECONDS", 0.2)
     with (
         serving(reply) as (url, _),
         pytest.raises(sd.InputError, match="after 3 tries, the server is too slow"),

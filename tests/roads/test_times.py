@@ -151,7 +151,7 @@ def test_a_place_that_is_moved_in_any_block_is_named(graph, caplog):
 
 
 def test_a_server_that_breaks_off_at_long_requests_gets_short_ones(town, graph, monkeypatch):
-    monkeypatch.setattr("scheddeliv_deap.roads.server.PAUSES", (0, 0, 0))
+    monkeypatch.setattr("scheddeliv_deap.roads.client.PAUSES", (0, 0, 0))
     write_orders(**{f"o{n}": (n % 19 + 0.5, n // 19 + 1) for n in range(95)})
     with routed(graph, "--max-header-size", "1500") as url:
         assert np.array_equal(load(url).travel, load(town).travel)

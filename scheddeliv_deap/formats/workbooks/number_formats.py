@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from scheddeliv_deap.formats.sheets.table import Padded, Shown, ShownWhole, Unreadable
+from scheddeliv_deap.formats.tables.table import Padded, Shown, ShownWhole, Unreadable
 from scheddeliv_deap.wording import figure
 
 # The formats that a file names by number alone. Those from 27 on are East Asian and Thai. Of these, 34, 35,

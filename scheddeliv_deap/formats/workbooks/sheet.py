@@ -3,7 +3,7 @@
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.sheets.table import MAX_COLUMNS, Row, Span, Table, Unreadable, require_room
+from scheddeliv_deap.formats.tables.table import MAX_COLUMNS, Row, Span, Table, Unreadable, require_room
 from scheddeliv_deap.limits import MAX_MACHINES, MAX_ROWS
 from scheddeliv_deap.wording import listed
 

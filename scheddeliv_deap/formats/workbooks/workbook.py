@@ -7,7 +7,7 @@ from typing import Protocol
 from zipfile import ZipFile
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.sheets.table import ORDER_ROWS, Table
+from scheddeliv_deap.formats.tables.table import ORDER_ROWS, Table
 from scheddeliv_deap.formats.workbooks.ods import OdsBook
 from scheddeliv_deap.formats.workbooks.sheet import Sheet
 from scheddeliv_deap.formats.workbooks.xlsx import XlsxBook

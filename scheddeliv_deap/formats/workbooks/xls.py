@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd
 
-from scheddeliv_deap.formats.sheets.table import Span, trimmed
+from scheddeliv_deap.formats.tables.table import Span, trimmed
 from scheddeliv_deap.formats.workbooks import number_formats as formats
 from scheddeliv_deap.formats.workbooks.sheet import Sheet, error_cell
 

@@ -14,7 +14,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from scheddeliv_deap.formats.sheets.table import MAX_COLUMNS, Span, require_room, trimmed
+from scheddeliv_deap.formats.tables.table import MAX_COLUMNS, Span, require_room, trimmed
 from scheddeliv_deap.formats.workbooks import number_formats as formats
 from scheddeliv_deap.formats.workbooks.sheet import NO_RESULT, Sheet, error_cell
 

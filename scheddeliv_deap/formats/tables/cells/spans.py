@@ -1,0 +1,125 @@
+"""A span of time in one cell, as people write it: a window, a shift or a break."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_in, moment_or_none, with_colon
+from scheddeliv_deap.formats.tables.cells.named_months import WEEKDAYS
+from scheddeliv_deap.formats.tables.cells.words import is_nothing
+from scheddeliv_deap.formats.tables.table import keyword
+
+# An open end is blank.
+Ends = tuple[Any, Any]
+LONGEST = 3000
+ANY_TIME = re.compile("any(time)?|allday|asap|assoonaspossible|flexible|nopreference|sofort|ganzt(ags|ägig)")
+ONE_END = re.compile(r"(?:(after|from|ab)|before|by|until|till|bis|vor) ([0-9][^ -]*(?: ?[ap]m| uhr)?)")
+BOTH_ENDS = re.compile(
+    r"(.*?[0-9mr.時點分半])\s*(?:\s-\s|(?<=:[0-9]{2})-|(?<=[ap]m)-|[–—~至到]|\s(?:to|until|till|bis)\s)\s*([0-9上下].*)"
+    r"|([^-]+)-([^-]+)"
+)
+BETWEEN = re.compile(
+    r"(?i)\s*[;|&\n\uff1b\uff0c\u3001]\s*|\s+(?:or|and|oder|und|/)\s+|(?<=:[0-9]{2})[,/]\s*|,\s+"
+)
+# A name before the times or after them, as in "Afternoon (12:00-16:00)".
+NAMED = re.compile(
+    r"(?P<name>[^\W\d][^(\[]*?) ?[(\[](?P<times>.*[0-9].*)[)\]]"
+    r"|(?P<name2>[a-zäöü][a-zäöü ]*?)(?: ?[:,-])? (?P<times2>[0-9].*)"
+    r"|(?P<times3>[0-9][^(]*?) ?\((?P<name3>[^0-9]+)\)"
+)
+# These say more than a name does.
+NO_NAME = re.compile(
+    r"\b(not?|except|closed|avoid|nicht|kein|au(ss|ß)er|geschlossen|pause|break|tomorrow|morgen|next|after"
+    rf"|before|by|until|till|from|ab|bis|vor|{WEEKDAYS})\b|[0-9]{{2}}"
+)
+
+
+def spans_in(cell: Any, noun: str) -> list[Ends]:
+    """One, or several with semicolons or words between them."""
+    if isinstance(cell, str) and len(cell) < LONGEST and len(parts := parts_of(cell)) > 1:
+        with suppress(InputError):
+            return [ends_in(part, noun) for part in parts]
+    return [ends_in(cell, noun)]
+
+
+def has_clock_time(cell: Any) -> bool:
+    """Whether it is a time of day, or a window of such."""
+    ends = [cell]
+    with suppress(InputError):
+        ends = [cell] if moment_or_none(cell) else list(spans_in(cell, "window")[0])
+    return any(moment and moment.minutes for moment in map(moment_or_none, ends))
+
+
+def parts_of(cell: Any) -> list[Any]:
+    if not isinstance(cell, str) or len(cell) >= LONGEST:
+        return [cell]
+    text = re.sub(r"(?i)\b(?:between|zwischen) (\S+(?: \S+)?) (?:and|und) ", r"\1 - ", cell)
+    return list(filter(None, BETWEEN.split(text)))
+
+
+def ends_in(cell: Any, noun: str) -> Ends:
+    """Each end is a cell of its own. A date stands for both ends of its day."""
+    if is_date(cell):
+        return cell, cell
+    if is_nothing(cell):
+        return "", ""
+    if isinstance(cell, str) and len(cell) < 100 and (ends := _ends(cell, noun)):
+        return ends
+    if len(re.findall("[0-9]:[0-9]{2} ?[-–]", str(cell)[:LONGEST])) > 1 and noun != "window":
+        raise InputError(f"{cell[:40]!r} holds several, and there can be one {noun}; choose one")
+    raise InputError(f"{str(cell)[:40]!r} is not a {noun}, like 08:00-10:00")
+
+
+@lru_cache(maxsize=1000)
+def _ends(cell: str, noun: str) -> Ends | None:
+    text, name = _without_name(unicodedata.normalize("NFKC", cell).lower())
+    if ANY_TIME.fullmatch(keyword(text)):
+        return "", ""
+    text = re.sub(r"^(?:between|zwischen) (.*) (?:and|und) ", r"\1 - ", text)
+    if end := ONE_END.fullmatch(text):
+        return (with_colon(end[2]), "") if end[1] else ("", with_colon(end[2]))
+    both = BOTH_ENDS.fullmatch(re.sub("^(from|von) ", "", text))
+    if (
+        not both
+        or (name and noun != "window" and ":" not in text)
+        or len(re.findall("[0-9]:[0-9]{2} ?[-–]", text)) > 1
+    ):
+        return None
+    opens, closes = (with_colon(end.strip()) for end in (both[1] or both[3], both[2] or both[4]))
+    if re.search("afternoon|evening", name) and re.fullmatch("([1-9]|1[01])([:.][0-9]{2})?", closes):
+        closes += " pm"
+    elif name and re.fullmatch("[0-9.]+", closes):
+        closes += " uhr"
+    if closes.endswith("uhr") and not opens.endswith("uhr"):
+        opens += " uhr"
+    if opens.startswith("下午") and closes[0].isdigit():
+        closes = f"下午{closes}"
+    return _with_halves_of_day(opens, closes)
+
+
+def _without_name(text: str) -> tuple[str, str]:
+    text = re.sub(r"(?:12 ?)?\b(?:noon|midday)\b(?! ?[(:]| [0-9])", "12pm", text)
+    text = re.sub(r"(?:12 ?)?\bmidnight\b", "12am", text)
+    if (named := NAMED.fullmatch(text)) and not re.search("[0-9]{4}|^(between|zwischen|von) ", text):
+        name = named["name"] or named["name2"] or named["name3"]
+        if not NO_NAME.search(name):
+            return named["times"] or named["times2"] or named["times3"], name
+    return text, ""
+
+
+def _with_halves_of_day(opens: str, closes: str) -> Ends:
+    """An end without am or pm gets the one that makes the span shorter, as in 1-3 pm and 11-1 pm."""
+    has_half = [end.endswith(("m", "m.")) for end in (opens, closes)]
+    if has_half[0] == has_half[1]:
+        return opens, closes
+    choices = [(opens, f"{closes} {h}") if has_half[0] else (f"{opens} {h}", closes) for h in ("am", "pm")]
+    lengths = {}
+    for choice in choices:
+        with suppress(InputError):
+            first, last = (moment_in(end, day_first=True) for end in choice)
+            if first and last and first.minutes is not None and last.minutes is not None:
+                lengths[choice] = (last.minutes - first.minutes) % (24 * 60)
+    return min(lengths, key=lengths.__getitem__, default=(opens, closes))

@@ -1,0 +1,1 @@
+"""What a title means, and the values under it."""

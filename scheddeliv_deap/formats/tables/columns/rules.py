@@ -1,0 +1,130 @@
+"""Applying the sheet `rules` to a table's rows: leaving some out, translating words, and setting fields."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.findings import recovering
+from scheddeliv_deap.formats.tables.cells import numbers
+from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_in
+from scheddeliv_deap.formats.tables.cells.spans import ends_in
+from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text, skills_in, words_in
+from scheddeliv_deap.formats.tables.columns.conventions import Rule, title_key
+from scheddeliv_deap.formats.tables.columns.header import Column, Header
+from scheddeliv_deap.formats.tables.columns.titles import without_brackets
+from scheddeliv_deap.formats.tables.table import Row, Unreadable, keyword
+
+LEAVE_OUT, KEEP, READ_AS = ACTIONS = ("leave out", "keep", "read as")
+TESTS = ("is", "is not", "contains", "does not contain", "is blank", "is not blank", "is before", "is after")
+TODAY = "today"
+
+
+def apply_rules(header: Header) -> None:
+    """In the order of the sheet, so each rule sees what those above it have done."""
+    kept = {id(row) for row in header.rows if header.is_depot(row)}
+    for rule in (rule for rule in header.conventions.rules if rule.sheet == header.sheet):
+        if (column := _column_of(header, rule)) is None:
+            continue
+        header.conventions.seen.add(rule)
+        with recovering():
+            holds = _test(header, rule, column)
+            rows = [row for row in header.rows if not header.is_depot(row) and holds(row)]
+            if rule.action == KEEP:
+                kept.update(map(id, rows))
+                header.accepted.update((id(row), column.position) for row in rows)
+            elif rule.action == LEAVE_OUT:
+                header.left_out[rule] = [row for row in rows if id(row) not in kept]
+                gone = set(map(id, header.left_out[rule]))
+                header.rows = [row for row in header.rows if id(row) not in gone]
+            elif rule.action == "skills":
+                for row in rows:
+                    header.added_skills.setdefault(id(row), []).extend(skills_in(rule.result))
+            else:
+                target = column if rule.action == READ_AS else _field_column(header, rule)
+                for row in rows:
+                    row.put(target.position, rule.result)
+
+
+def _column_of(header: Header, rule: Rule) -> Column | None:
+    titles = [note_text(cell)[:200] for cell in header.header.cells]
+    for spellings in (titles, [without_brackets(title)[0] for title in titles]):
+        for position, title in enumerate(spellings):
+            if title_key(title) == title_key(rule.title):
+                return Column(position, header.header.at(position), "")
+    return None
+
+
+def _field_column(header: Header, rule: Rule) -> Column:
+    """A table without one gets a column behind all others."""
+    if rule.action not in header.fields:
+        header.fields[rule.action] = Column(
+            header.width, rule.action, rule.action, is_confirmed=True, rule=rule
+        )
+        header.width += 1
+    return header.fields[rule.action]
+
+
+def _test(header: Header, rule: Rule, column: Column) -> Callable[[Row], bool]:
+    is_negated = "not" in rule.test.split()
+    words = [rule.value] if is_date(rule.value) else [rule.value, *words_in(rule.value)]
+    days = [_stated_day(header, rule, word) for word in words if keyword(word) == TODAY or is_date(word)]
+    amounts = [] if days else [amount for amount in map(_amount, words) if amount is not None]
+    keys = {title_key(word) for word in words if _amount(word) is None}
+
+    def holds(row: Row) -> bool:
+        cell = row.at(column.position)
+        if isinstance(cell, Unreadable):
+            raise InputError(f"{header.place(row, column)}: {cell.cause}")
+        if "blank" in rule.test:
+            return (cell == "" or is_nothing(cell)) != is_negated
+        if "contain" in rule.test:
+            return any(word.casefold() in note_text(cell).casefold() for word in words) != is_negated
+        own: Any = day_in(header, row, column) if days else _amount(cell)
+        if rule.test in ("is before", "is after"):
+            limit: Any = (days or amounts)[0]
+            return own is not None and (own < limit if rule.test == "is before" else own > limit)
+        if days:
+            # A row without a date is for any day.
+            return own is not None and (own in days) != is_negated
+        return (own in amounts or title_key(note_text(cell)) in keys) != is_negated
+
+    return holds
+
+
+def is_comparable(value: str) -> bool:
+    return keyword(value) == TODAY or is_date(value) or _amount(value) is not None
+
+
+def _amount(cell: Any) -> float | None:
+    if isinstance(cell, str):
+        return next(iter(numbers.readings(cell).values()), None)
+    return float(cell) if isinstance(cell, int | float) and abs(cell) < math.ldexp(1, 1000) else None
+
+
+def _stated_day(header: Header, rule: Rule, word: str) -> date | None:
+    if keyword(word) != TODAY:
+        try:
+            return (moment := moment_in(word, header.conventions.day_first)) and moment.day
+        except InputError as error:
+            raise InputError(f"{rule.place}: {error}") from None
+    if header.conventions.today is None:
+        raise InputError(f"{rule.place}: `today` is the plan's date; give it like --start-time 2026-03-02")
+    return header.conventions.today
+
+
+def day_in(header: Header, row: Row, column: Column) -> date | None:
+    """That of a date, of a time with a date, or of a window with one."""
+    cell, zone = row.at(column.position), header.conventions.time_zone
+    try:
+        moment = moment_in(cell, header.day_first)
+    except InputError as error:
+        if is_date(cell):
+            raise InputError(f"{header.place(row, column)}: {error}") from None
+        moment = None
+    if moment is None:
+        with suppress(InputError):
+            moment = moment_in(ends_in(cell, "window")[0], header.day_first)
+    return moment and (moment.in_zone(zone) if zone else moment).day

@@ -1,0 +1,1 @@
+"""The workbooks that a planner starts from."""

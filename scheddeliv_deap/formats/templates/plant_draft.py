@@ -1,0 +1,212 @@
+"""A plant file, drafted from an export: its titles with guesses, its rules, products and customers."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.formats.decoding import decode
+from scheddeliv_deap.formats.excel import workbook_bytes
+from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_bytes
+from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT
+from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_or_none
+from scheddeliv_deap.formats.tables.cells.statuses import SURE, status_in
+from scheddeliv_deap.formats.tables.cells.words import note_text, words_in
+from scheddeliv_deap.formats.tables.columns.conventions import title_key
+from scheddeliv_deap.formats.tables.columns.header_row import likely_header, units_in, with_subtitles
+from scheddeliv_deap.formats.tables.columns.rules import LEAVE_OUT, TODAY
+from scheddeliv_deap.formats.tables.columns.summary_rows import GROUP, SUMS
+from scheddeliv_deap.formats.tables.columns.titles import is_known
+from scheddeliv_deap.formats.tables.delimited import delimited_table
+from scheddeliv_deap.formats.tables.fields import FORMAT, SHEETS, TABLES
+from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER, PLACES
+from scheddeliv_deap.formats.tables.sources import sheet_names
+from scheddeliv_deap.formats.tables.table import Row, Table
+from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, help_sheet, settings_sheet
+from scheddeliv_deap.formats.templates.guesses import Guess, Sample, guess_columns
+from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
+
+SETTINGS = {
+    **dict.fromkeys(("depot", "start_time")),
+    "objective": "early deliveries",
+    **dict.fromkeys(("roads", "profile", "road_factor", "geocoder", "speed")),
+    "return_to_depot": "yes",
+    **dict.fromkeys(
+        ("just_in_time", "driver_columns", "operator_columns", "dates", "time_zone", "encoding", "name")
+    ),
+    "format": FORMAT,
+}
+ROUTINGS = (
+    *(PRODUCT, "step", "machine", "time", "time per unit"),
+    *("after", "min_wait", "max_wait", "family", "batch load", "shelf_life"),
+)
+TEXT_COLUMNS = (
+    "title",
+    "field",
+    "machine",
+    "column",
+    PRODUCT,
+    CUSTOMER,
+    "coordinates",
+    "window",
+    "id",
+    "value",
+)
+Columns = list[tuple[Sample, Guess]]
+
+
+def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> list[str]:
+    """Returns a line for each column and each rule."""
+    if Path(path).suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: a plant file's name must end in .xlsx")
+    tables, names = _export_tables(os.fspath(export), encoding)
+    columns = {}
+    for role, table in tables.items():
+        samples = _samples(table)
+        columns[role] = list(zip(samples, guess_columns(samples, TABLES[role]), strict=True))
+    if not columns["orders"]:
+        raise InputError(f"{tables['orders'].source}: no row of titles was found, with orders under it")
+    titles = [
+        (
+            sample.title,
+            *guess,
+            note_text(sample.cells[0])[:60] if sample.cells else "",
+            role * (len(tables) > 1),
+        )
+        for role, own in columns.items()
+        for sample, guess in own
+    ]
+    rules = [rule for sample, guess in columns["orders"] for rule in _rules(sample, guess)]
+    sheets: dict[str, Any] = {
+        "columns": [("title", "field", "machine", "unit", "guess", "example", "sheet"), *titles],
+        "rules": [("column", "if", "value", "then", "to", "guess", "sheet"), *rules],
+        "products": _products(columns["orders"]),
+        "routings": [ROUTINGS],
+        "machines": [("machine", "batch capacity", "working hours", "pause")],
+        "customers": _customers(columns["orders"]),
+        "fleet": [FLEET[0], *[("Van", 1)] * ("fleet" not in tables)],
+        "downtime": [(*DOWNTIME[0], "daily")],
+        "setups": [("machine", "from", "to", "time")],
+        "settings": settings_sheet({f"{role} sheet": name for role, name in names.items()} | SETTINGS),
+        "help": help_sheet(SHEETS),
+    }
+    write_bytes(path, workbook_bytes(sheets, text_columns=TEXT_COLUMNS))
+    lines = [
+        repr(title)
+        + f" in {role}" * (role not in ("", "orders"))
+        + f": {' on '.join(filter(None, (field, machine)))}"
+        + (f", in {unit}" if unit else "")
+        + (f" (a guess: {reason})" if reason else "")
+        for title, field, machine, unit, reason, _, role in titles
+    ]
+    for title, test, value, action, *_ in rules:
+        lines.append(f"Where {title!r} {test} {value}".strip() + f": {action or 'to be decided'}")
+    return lines
+
+
+def _export_tables(path: str, encoding: str | None) -> tuple[dict[str, Table], dict[str, str]]:
+    """By role, each table and its sheet's own name. The orders are the longest sheet without another role."""
+    Options(encoding=encoding)
+    with within(path):
+        content = read_bytes(path)
+    if not is_workbook(content):
+        return {"orders": delimited_table(decode(content, path, encoding), path)}, {}
+    workbook = Workbook(content, path)
+    known = sheet_names(workbook)
+    others = {name: workbook.table(name) for name in workbook.visible if name not in known.values()}
+    names = {
+        role: name
+        for name in reversed(others)
+        for role, field in SHEETS.items()
+        if field.hints
+        and re.search(field.hints, name.casefold())
+        and role not in known
+        and len(workbook.visible) > 1
+    }
+    spare = [name for name in others if name not in names.values()] or workbook.visible
+    orders = known.get("orders") or max(spare, key=lambda name: len(workbook.table(name).rows), default=None)
+    if orders is None:
+        return {"orders": Table(path, [])}, {}
+    names = {"orders": orders} | {role: name for role, name in names.items() if name != orders}
+    tables = {role: others.get(name) or workbook.table(name) for role, name in names.items()}
+    return tables, names if len(others) > 1 or len(names) > 1 else {}
+
+
+def _samples(table: Table) -> list[Sample]:
+    if (position := likely_header(table)) is None or position + 1 == len(table.rows):
+        return []
+    header, rows = table.rows[position], table.rows[position + 1 :]
+    if (
+        not units_in(rows[0])
+        and rows[0].at(0) in ("", header.at(0))
+        and (joined := with_subtitles(header, rows[0], is_known))
+    ):
+        header, rows = Row(header.number, joined), rows[1:]
+    under = units_in(rows[0]) if rows else {}
+    rows = [row for row in rows if _is_record(row.cells, header.cells) and not units_in(row)]
+    first: dict[str, Sample] = {}
+    for column, title in enumerate(map(note_text, header.cells)):
+        if title and title_key(title) not in first:
+            first[title_key(title)] = Sample(title, under.get(column, ""), [row.at(column) for row in rows])
+    return list(first.values())
+
+
+def _is_record(cells: list[Any], header: list[Any]) -> bool:
+    """The later lines of an order may be nearly blank."""
+    texts = [text for text in map(note_text, cells) if text]
+    is_full = 2 * len(texts) > len(header) - header.count("")
+    is_line = (
+        len(texts) > 1
+        and any(re.search(r"[^\W\d]{2}", text) for text in texts)
+        and (len(texts) > 3 or cells[0] == "")
+    )
+    if not (is_full or is_line) or cells == header:
+        return False
+    is_heading = not is_full and GROUP.fullmatch(texts[0][:100])
+    return not (is_heading or SUMS.fullmatch(texts[0][:100]) or texts[0].casefold() == "depot")
+
+
+def _rules(sample: Sample, guess: Guess) -> list[tuple[str, ...]]:
+    """A word that may mean several things gets a row without an action."""
+    cells = list(dict.fromkeys(sample.cells))
+    if guess.field in ("window", "due") and sample.has(is_date) and len(cells) > 1:
+        action = LEAVE_OUT * (guess.field == "window" or not sample.says(r"\bdue|\bby$|deadline|termin"))
+        return [
+            (sample.title, "is not", TODAY, action, "", "give the day to plan, like --start-time 2026-03-02")
+        ]
+    if guess.field == "quantity" and any(re.fullmatch("0+([.,]0*)?", note_text(cell)) for cell in cells):
+        return [(sample.title, "is", "0", LEAVE_OUT, "", "a refund leaves a quantity of 0")]
+    found = {
+        cell: status_in(sample.title, cell, True)
+        for cell in cells
+        if guess.field not in (CUSTOMER, PRODUCT, ADDRESS)
+    }
+    if any(found.values()) and all(moment_or_none(cell) for cell in found if found[cell]):
+        return [(sample.title, "is not blank", "", LEAVE_OUT, "", "such rows need no delivery")]
+    rules: list[tuple[str, ...]] = []
+    for cell in (cell for cell in found if found[cell]):
+        value, is_sure = note_text(cell), found[cell] == SURE
+        reason = "such rows need no delivery" if is_sure else f"write {LEAVE_OUT} or keep under `then`"
+        is_whole = words_in(value) == [value]
+        rules.append((sample.title, "is", value, LEAVE_OUT * (is_sure and is_whole), "", reason))
+    return rules[:20]
+
+
+def _names(role: str, columns: Columns) -> list[tuple[str]]:
+    """From the column that tells the most apart, as a building site does more than its owner."""
+    own = (dict.fromkeys(map(note_text, sample.cells)) for sample, guess in columns if guess.field == role)
+    return [(name,) for name in max(own, key=len, default={})]
+
+
+def _products(columns: Columns) -> list[Any]:
+    has_times = any(guess.machine or guess.field.startswith("processing") for _, guess in columns)
+    times = () if has_times else (f"time {PLACEHOLDER}", f"time {PLACEHOLDER} per unit")
+    sizes = () if any(guess.field.startswith("size") for _, guess in columns) else ("size per unit",)
+    return [(PRODUCT, *times, *sizes, "family", "shelf_life", "skills"), *_names(PRODUCT, columns)]
+
+
+def _customers(columns: Columns) -> list[Any]:
+    place = () if any(guess.field in PLACES for _, guess in columns) else ("coordinates",)
+    return [(CUSTOMER, *place, "window", "unload"), *_names(CUSTOMER, columns)]

@@ -1,0 +1,1 @@
+"""The drivers' and operators' lists, and the files that a run writes of them."""

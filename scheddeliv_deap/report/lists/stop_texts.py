@@ -1,0 +1,49 @@
+"""What the lists say of a trip's stops, breaks and plant."""
+
+import math
+from bisect import bisect_right
+
+from scheddeliv_deap.model.clock import Clock
+from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.trips import Trip
+
+
+def windows_text(clock: Clock, order: Order) -> str:
+    def window(opens: float, closes: float) -> str:
+        if closes == math.inf:
+            return f"from {clock.brief(opens)}" if opens else ""
+        return (f"{clock.brief(opens)} to " if opens else "by ") + clock.brief(closes)
+
+    return " or ".join(window(*each) for each in order._windows)
+
+
+def plant_text(instance: Instance, vehicle: Vehicle) -> str:
+    """The name of its plant after a space, if there are plants."""
+    name = instance._plants[instance._plant_indices[vehicle.plant]].id
+    return f" plant {name}" if name.isdigit() else f" {name}".rstrip()
+
+
+def same_stops(trip: Trip) -> set[int]:
+    """The positions, from 0, that are no drive away from the one before."""
+    return {position for position in range(1, len(trip.stops)) if not trip.tour.legs[position]}
+
+
+def breaks_before(clock: Clock, trip: Trip) -> dict[int, list[str]]:
+    """By the position of the next delivery, from 0: when and where each break is taken."""
+    stops, texts = trip.stops, dict[int, list[str]]()
+    for rest in trip.own_breaks:
+        position = bisect_right([entry.delivery for entry in stops], rest.start + TOLERANCE)
+        if rest.start <= stops[0].departure + TOLERANCE:
+            place = "at the plant"
+        elif position == len(stops):
+            place = "on the way back"
+        elif rest.start >= stops[position].arrival - TOLERANCE:
+            place = "at the next stop, before the delivery"
+        else:
+            place = "on the way to the next stop"
+        texts.setdefault(position, []).append(
+            f"{clock.brief(rest.start)} to {clock.brief(rest.end)}, {place}"
+        )
+    return texts

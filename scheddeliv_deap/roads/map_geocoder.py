@@ -1,0 +1,164 @@
+"""Finding an address among a map's houses. Street, number and town must all fit: nothing is guessed."""
+
+import difflib
+import re
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from scheddeliv_deap.roads.address_words import Word, key_of, words_of
+from scheddeliv_deap.roads.geocoder import CANDIDATES_SHOWN, Candidate, Found
+from scheddeliv_deap.roads.map_addresses import House, gazetteer
+
+# The most words in a name, and in a range of house numbers.
+LONGEST_NAME, LONGEST_RANGE = 7, 20
+# Comparing with every street is slow, so it is done for so many addresses.
+MISSPELLED = 50
+
+
+class Span(NamedTuple):
+    """The words from `first` up to `end`, joined as a `key`."""
+
+    key: str
+    first: int
+    end: int
+
+
+class MapGeocoder:
+    def __init__(self, path: str) -> None:
+        houses, regions = gazetteer(path)
+        self._streets: dict[str, list[House]] = {}
+        for house in houses:
+            self._streets.setdefault(key_of(house.street), []).append(house)
+        self._localities = {key for house in houses for key in _localities(house)}
+        self._postcodes = {key_of(house.postcode) for house in houses}
+        self._regions, self._misspelled = set(map(key_of, regions)), 0
+
+    def find(self, address: str) -> Found:
+        """The longest street that has a number beside it counts, since a town may be a street's name too."""
+        words = words_of(address)
+        streets = sorted(_spans(words, self._streets), key=lambda span: -len(span.key))
+        for street in (street for street in streets if self._stands_alone(words, street)):
+            if number := self._number_beside(words, street):
+                return self._house(words, street, number)
+        places = {span.key for span in _spans(words, self._localities)}
+        keys = [street.key for street in streets if street.key not in places] or self._close_streets(words)
+        numbers = {word.text for word in words}
+        houses = [house for key in dict.fromkeys(keys) for house in self._streets[key]]
+        houses.sort(key=lambda house: (not places & _localities(house), not numbers & _numbers(house)))
+        return Found([], _candidates(houses))
+
+    def close(self) -> None:
+        self._streets.clear()
+
+    def _stands_alone(self, words: list[Word], street: Span) -> bool:
+        """The Pradafant in Obere Pradafant is another street."""
+        first, end = street.first, street.end
+        begins = words[first].is_first or words[first - 1].is_number
+        begins = begins or (
+            first > 1
+            and len(words[first - 1].text) == 1
+            and words[first - 2].is_number
+            and words[first - 1].text not in "nsew"
+        )
+        ends = (
+            end == len(words)
+            or words[end].is_first
+            or words[end].is_number
+            or words[end].text in ("nr", "no")
+        )
+        return begins and (ends or any(span.first == end for span in _spans(words, self._localities)))
+
+    def _number_beside(self, words: list[Word], street: Span) -> Span | None:
+        """After the street, or else before it. It may have its letter apart, as in 14 a."""
+        after = street.end + (street.end < len(words) and words[street.end].text in ("nr", "no"))
+        before = street.first - 1 - (street.first > 1 and not words[street.first - 1].is_number)
+        found = []
+        for first in (n for n in (after, before) if 0 <= n < len(words) and words[n].is_number):
+            following = words[first + 1 : first + 2] if first + 1 != street.first else []
+            letters = [w.text for w in following if re.fullmatch("[a-z]", w.text) and not w.is_first]
+            number = Span("".join([words[first].text, *letters]), first, first + 1 + len(letters))
+            is_joined = first == after and not words[first].is_first
+            is_joined = is_joined or (number.end == street.first and not words[street.first].is_first)
+            if is_joined or number.end == street.first or first == after:
+                found.append((number.key in self._postcodes or len(number.key) > 4, not is_joined, number))
+        best = min(found, key=lambda each: each[:2], default=None)
+        return best[2] if best and not (best[0] and best[1]) else None
+
+    def _house(self, words: list[Word], street: Span, number: Span) -> Found:
+        used = {*range(street.first, street.end), *range(number.first, number.end)}
+        spans = [s for s in _spans(words, self._localities) if used.isdisjoint(range(s.first, s.end))]
+        # In Bad Ragaz, Ragaz is no second town.
+        spans = [s for s in spans if not any(o != s and o.first <= s.first and s.end <= o.end for o in spans)]
+        places, last = {span.key for span in spans}, max(used)
+        used.update(
+            n for span in (*spans, *_spans(words, self._regions)) for n in range(span.first, span.end)
+        )
+        unknown = [word for n, word in enumerate(words) if n > last and n not in used and len(word.text) > 2]
+        houses = self._streets[street.key]
+        numbered = [house for house in houses if number.key in _numbers(house)]
+        fit = max((len(places & _localities(house)) for house in numbered), default=0)
+        if numbered and (fit or not (places or unknown)):
+            best = [house for house in numbered if len(places & _localities(house)) == fit]
+            has_other_postcode = (
+                bool(best[0].postcode)
+                and not places & self._postcodes
+                and any(word.text.isdigit() and len(word.text) > 3 for word in unknown)
+            )
+            # The number may be missing from the map in another town's street of that name.
+            lacks_town = not places and any(
+                house.towns and not _localities(house) & _localities(best[0]) for house in houses
+            )
+            fits = fit == len(places) and not has_other_postcode and not lacks_town
+            return Found(list(map(_candidate, best)), fits=fits)
+        wanted = _digits(number.key)
+        local = [house for house in houses if places & _localities(house)] or houses
+        near = sorted(local, key=lambda house: (not house.number, abs(_digits(house.number) - wanted)))
+        return Found(
+            [], _candidates([*near[:3], *numbered] if local is not houses else [*numbered, *near[:3]])
+        )
+
+    def _close_streets(self, words: list[Word]) -> list[str]:
+        self._misspelled += 1
+        if self._misspelled > MISSPELLED:
+            return []
+        names = "".join("," if w.is_number else "," * w.is_first + w.text for w in words).split(",")
+        names = [name for name in names if len(name) > 3 and name not in self._localities]
+        return [key for name in names[:3] for key in difflib.get_close_matches(name, self._streets, 2, 0.8)]
+
+
+def _spans(words: list[Word], known: Container[str]) -> Iterator[Span]:
+    for first in range(len(words)):
+        key = ""
+        for end, word in enumerate(words[first : first + LONGEST_NAME], first + 1):
+            if key and word.is_first:
+                break
+            if (key := key + word.text) in known:
+                yield Span(key, first, end)
+
+
+def _localities(house: House) -> set[str]:
+    """A town like Buchs (SG) is also known without its brackets."""
+    return {key_of(name.partition("(")[0]) for name in (house.postcode, *house.towns)} - {""}
+
+
+def _numbers(house: House) -> set[str]:
+    """Such as 15;17;19, or 3-7 for one side of the street."""
+    numbers = set(re.split("[;,]", house.number.casefold().replace(" ", "")))
+    if ends := re.fullmatch("([0-9]{1,5})-([0-9]{1,5})", house.number):
+        numbers.update(map(str, range(int(ends[1]), int(ends[2]) + 1, 2)[:LONGEST_RANGE]))
+    return numbers
+
+
+def _digits(number: str) -> int:
+    return int(found[0]) if (found := re.search("[0-9]{1,9}", number)) else 0
+
+
+def _candidate(house: House) -> Candidate:
+    name = f"{house.street} {house.number}".strip()
+    town = " ".join([house.postcode, *house.towns[:1]]).strip()
+    return Candidate(", ".join(filter(None, (name, town))), house.lat, house.lon)
+
+
+def _candidates(houses: list[House]) -> list[Candidate]:
+    """A street in several parts is named once."""
+    return list({each.name: each for each in map(_candidate, houses[:100])}.values())[:CANDIDATES_SHOWN]
