@@ -5,6 +5,7 @@ import inspect
 import json
 import math
 import re
+import runpy
 import shlex
 import shutil
 from dataclasses import MISSING, fields
@@ -15,7 +16,6 @@ from support import ROOT
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.cli.arguments import COMMANDS
-from scheddeliv_deap.formats.tables.fields import ORDERS
 from scheddeliv_deap.solving.operator_names import BUILT_IN
 
 DOCS = ROOT / "docs"
@@ -121,15 +121,8 @@ def test_the_example_grid_runs():
     assert names["results"]["cost"].count() == 4 * 3 * 3
 
 
-def test_the_synonyms_are_those_in_the_docs():
-    documented = {
-        (field, word)
-        for title, words in rows("docs/spreadsheets.md", "Column", "Also titled")
-        # The other rows are patterns, such as `time NAME`.
-        for field in re.findall(r"^`(\w+)`$", title)
-        for word in (field, *filter(None, words.split(", ")))
-    }
-    assert documented == {(field, word) for field, words in ORDERS.items() for word in words}
+def test_the_page_of_fields_is_written_from_their_table():
+    assert read("docs/fields.md") == runpy.run_path(str(DOCS / "write_fields.py"))["page"]()
 
 
 def test_the_built_in_operators_are_those_in_the_docs():

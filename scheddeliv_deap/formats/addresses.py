@@ -22,7 +22,6 @@ from scheddeliv_deap.model.roads import CREDIT, Roads
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 from scheddeliv_deap.roads.choice import geocoder_for
 from scheddeliv_deap.roads.geocoder import Found
-from scheddeliv_deap.wording import listed
 
 TITLES = ("address", "coordinates", "remark")
 NEEDS_A_GEOCODER = (
@@ -100,8 +99,10 @@ def _wanted(draft: Draft) -> list[Wanted]:
 def _look_up(book: "AddressBook", addresses: list[str], source: str) -> None:
     """A server is asked for each address once, ever. A map is asked again for those that it lacked."""
     is_server = Roads(source).is_server
-    missing = {_key(each): each for each in addresses if book.place_of(each) is None}
-    missing = {key: each for key, each in missing.items() if not (is_server and key in book.remarks)}
+    missing: dict[str, str] = {}
+    for address in addresses:
+        if book.place_of(address) is None and not (is_server and _key(address) in book.remarks):
+            missing.setdefault(_key(address), address)
     if not missing:
         return
     if is_server and book.path is None:
@@ -143,9 +144,7 @@ class AddressBook:
             raise InputError(f"{path}: this release reads formats up to {FORMAT}, not {title[6:]}")
         if missing := [repr(title) for title in TITLES if title not in titles]:
             advice = "if it is no file of addresses, name another as --addresses"
-            raise InputError(
-                f"{table.place(table.rows[0])}: there is no {listed('column', missing)}; {advice}"
-            )
+            raise InputError(f"{table.place(table.rows[0])}: there is no column {missing[0]}; {advice}")
         self._table, self._delimiter, self._columns = (
             table.rows,
             table.delimiter or ",",

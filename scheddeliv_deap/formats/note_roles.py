@@ -23,11 +23,11 @@ _TITLES = {
     "(unit|uom|unitofmeasure(ment)?|einheit|單位)|me",
 }
 _PAST = re.compile(
-    "creat|order(ed|date|time)|dateorder|placed|received|paid|invoic|modif|updat|cancel|fulfilled|entered|booked"
+    "creat|order(ed|date|time)|dateorder|placed|received|paid|invoic|modif|updat|cancel|fulfilled|entered|booked|taken"
     "|postingdate|transactiondate|(bestell|auftrags|beleg|rechnungs|erfassungs)(datum|zeit)|erstellt|erfasst"
 )
 _DELIVERY_DATE = re.compile(
-    "(deliver|ship|d[ie]spatch|commit|^req|required|requested|need|want|schedul|liefer|wunsch|livraison|entrega|lever|配送|交貨|送貨)"
+    "(deliver|^del|ship|d[ie]spatch|commit|^req|required|requested|need|want|schedul|liefer|wunsch|livraison|entrega|lever|配送|交貨|送貨)"
     ".*(date|day|on|datum|tag|termin|日期?)|(date|fecha).*(deliver|required|livraison|entrega).*"
 )
 

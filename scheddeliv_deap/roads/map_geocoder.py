@@ -5,7 +5,7 @@ import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from scheddeliv_deap.roads.address_words import Word, key_of, words_of
+from scheddeliv_deap.roads.address_words import LONGEST, Word, key_of, words_of
 from scheddeliv_deap.roads.geocoder import CANDIDATES_SHOWN, Candidate, Found
 from scheddeliv_deap.roads.map_addresses import House, gazetteer
 
@@ -41,7 +41,7 @@ class MapGeocoder:
             if number := self._number_beside(words, street):
                 return self._house(words, street, number)
         places = {span.key for span in _spans(words, self._localities)}
-        keys = [street.key for street in streets if street.key not in places] or self._close_streets(words)
+        keys = [street.key for street in streets if street.key not in places] or self._close_streets(address)
         numbers = {word.text for word in words}
         houses = [house for key in dict.fromkeys(keys) for house in self._streets[key]]
         houses.sort(key=lambda house: (not places & _localities(house), not numbers & _numbers(house)))
@@ -117,13 +117,16 @@ class MapGeocoder:
             [], _candidates([*near[:3], *numbered] if local is not houses else [*numbered, *near[:3]])
         )
 
-    def _close_streets(self, words: list[Word]) -> list[str]:
+    def _close_streets(self, address: str) -> list[str]:
         self._misspelled += 1
         if self._misspelled > MISSPELLED:
             return []
-        names = "".join("," if w.is_number else "," * w.is_first + w.text for w in words).split(",")
-        names = [name for name in names if len(name) > 3 and name not in self._localities]
-        return [key for name in names[:3] for key in difflib.get_close_matches(name, self._streets, 2, 0.8)]
+        streets = {houses[0].street.casefold(): key for key, houses in self._streets.items()}
+        parts = map(str.strip, re.split(r",|[0-9]+\w*", address[:LONGEST].casefold()))
+        names = [name for name in parts if len(name) > 3 and key_of(name) not in self._localities]
+        return [
+            streets[each] for name in names[:3] for each in difflib.get_close_matches(name, streets, 2, 0.8)
+        ]
 
 
 def _spans(words: list[Word], known: Container[str]) -> Iterator[Span]:

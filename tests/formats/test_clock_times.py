@@ -30,6 +30,18 @@ def timed(start="08:00", **cells):
         ("2026-03-12 08:00", "13/03/2026 08:00", 1440),
         ("2026-03-12 08:00", "03/13/2026 8:00 AM", 1440),
         ("2026-03-02 08:00", "2026-03-01 09:00", 0),
+        ("2026-03-02 08:00", "2026-03-03", 2400),
+        ("2026-03-02 08:00", "02/03/2026 09:00", 60),
+        ("2026-03-02 08:00", "03/02/2026 09:00", 60),
+        ("2026-03-02 08:00", "2026-03-02 09:00+01", 60),
+        ("2026-03-02 08:00 +01:00", "2026-03-02T09:00:00Z", 120),
+        ("2026-03-02 08:00 -0500", "2026-03-02T09:00:00-06:00", 120),
+        ("2026-03-02 08:00", "Mon 2 Mar 2026 at 9.30am", 90),
+        ("2026-03-02 08:00", "2. März 2026 09:30 Uhr", 90),
+        ("2026-03-02 08:00", "02-Mar-26 09:30", 90),
+        ("2026-03-02 08:00", "2 de marzo de 2026 09:30", 90),
+        ("08:00", "12 noon", 240),
+        ("08:00", "midnight", 960),
     ],
 )
 def test_clock_times_count_from_the_start(start, cell, minutes):
@@ -41,11 +53,12 @@ def test_clock_times_count_from_the_start(start, cell, minutes):
     [
         ("22:00", "01:30", "01:30 is before the start, 22:00. For the next day write '01:30 +1d'"),
         ("08:00", "2026-03-02 09:00", "the start needs one too"),
-        ("2026-03-02 08:00", "2026-03-03", "has no time of day"),
         ("2026-03-02 08:00", "04/03/2026 09:00", "whether the day or the month comes first"),
         ("2026-03-02 08:00", "2026-02-30 09:00", "is no date"),
-        ("2026-03-02 08:00", "2026-03-02T09:00:00Z", "has a time zone"),
-        ("2026-03-02 08:00", "2026-03-02 09:00+01", "has a time zone"),
+        ("2026-03-02 08:00", "09:00Z", "is not a time with a zone"),
+        ("2026-03-02 08:00", "2026-03-02 09:00+25", "is not a time with a zone"),
+        ("2026-03-02 08:00", "2026-03-02 09:00-10:00", "is not a clock time"),
+        ("2026-03-02 08:00", "March 2026 09:00", "is not a clock time"),
         ("2026-03-02 08:00", "2026-03-02 07:00", "closes before the start"),
         ("08:00", "0830", "may be a clock time or minutes"),
         ("08:00", "8:75", "is not a clock time"),
@@ -62,8 +75,8 @@ def test_windows_may_open_before_the_start_and_may_stand_in_one_cell():
         assert (instance.orders[0].earliest, instance.orders[0].latest) == (0, 60)
     with pytest.raises(sd.InputError, match="closes at 09:00, before it opens at 10:00"):
         timed(window="10:00-09:00")
-    with pytest.raises(sd.InputError, match="needs am or pm at both ends"):
-        timed(window="1:00-3:00 pm")
+    with pytest.raises(sd.InputError, match="02:00 is before the start"):
+        timed(window="13:00-02:00")
     with pytest.raises(sd.InputError, match="02:00 is before the start"):
         timed("22:00", earliest="02:00", latest="04:00 +1d")
     assert timed("2026-03-02 08:00", window="2026-03-03 08:00 - 10:00").orders[0].latest == 1560

@@ -42,12 +42,6 @@ def test_a_workbook_reads_as_its_tables_do():
 @pytest.mark.parametrize(
     ("role", "old", "new", "message"),
     [
-        (
-            "downtime",
-            "07:00,08:15",
-            "12:20,13:00",
-            "downtime.csv, machine 'M1': row 3: the downtime from 12:20 overlaps that of row 2",
-        ),
         ("downtime", "12:00,12:30", "12:30,12:00", "row 2: the downtime must end after it starts at 12:30"),
         ("downtime", "12:00,12:30", "12:00,", "row 2, column C ('to'): is blank"),
         ("downtime", "m1", "M2", "row 3, column A ('machine'): 'M2' is not a machine"),

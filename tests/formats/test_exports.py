@@ -77,14 +77,20 @@ def test_an_unknown_unit_in_a_cell_is_refused():
         (PLAIN.replace(",5\n", ",5000\n"), "far from the usual 4"),
         (PLAIN.replace("size", "M2").replace(",2\n", ",0.5\n").replace(",5\n", ",0.7\n"), "check the units"),
         (PLAIN.replace(",2\n", ",2 t\n"), "those without one are read as t"),
-        (PLAIN.replace("size", "qty").replace(",2\n", ",2 dozen\n"), "the unit 'dozen' is not understood"),
+        (
+            PLAIN.replace("size", "qty").replace(",2\n", ",2 bundles\n"),
+            "the unit 'bundles' is not understood",
+        ),
         (PLAIN.replace("size", "priority (rank)").replace(",5\n", ",\n"), "a blank counts as rank 1"),
         (
             PLAIN.replace("size", "Status").replace(",5\n", ",Cancelled\n"),
             "the plan counts every row; delete row 4",
         ),
         (PLAIN.replace("size", "Gross (lbs)"), "If it limits the loads, make it `size`"),
-        ("id,x,y,M1,size,UOM\ndepot,0,0,,,\na,1,1,5,2,t\nb,1,1,5,300,kg\n", "holds several units (kg, t)"),
+        (
+            "id,x,y,M1,size,UOM\ndepot,0,0,,,\na,1,1,5,2,l\nb,1,1,5,300,kg\n",
+            "holds several units (kg, litres)",
+        ),
         (
             "id,x,y,M1,due,Date\ndepot,0,0,,,\na,1,1,5,9,2026-03-02\nb,1,1,5,9,2026-03-03\n",
             "holds several dates",

@@ -47,7 +47,7 @@ def test_one_window_among_several_is_an_earliest_and_a_latest():
     ("cell", "message"),
     [
         ("09:00-11:00; 10:00-12:00", "row 3.*its windows overlap"),
-        ("09:00-10:00; 12:00-11:00", "row 3.*it ends at 11:00, before it starts at 12:00"),
+        ("09:00-10:00; 12:00-11:00", "row 3.*closes at 11:00, before it opens at 12:00"),
         ("06:00-07:00; 09:00-10:00", "row 3.*before the start"),
     ],
 )

@@ -29,6 +29,7 @@ def edited_workbook(edit):
         (time(9, 15), 75),
         (timedelta(hours=25), 1020),
         (datetime(2026, 3, 3), 960),
+        (date(2026, 3, 3), 2400),
         (datetime(1900, 1, 1, 1), 1020),
     ],
 )
@@ -57,7 +58,6 @@ def test_a_workbook_is_read_as_it_looks(caplog):
         (lambda sheet: sheet.cell(3, 4, date(2026, 5, 1)), "where a length of time is needed"),
         (lambda sheet: sheet.cell(3, 4, True), "True is not a number"),
         (lambda sheet: sheet.cell(3, 1, date(2026, 5, 1)), "turned this name into the date"),
-        (lambda sheet: sheet.cell(3, 6, date(2026, 5, 1)), "has no time of day"),
         (lambda sheet: sheet.merge_cells("D3:E3"), "column E ('M2'): the cells D3:E3 are merged"),
     ],
 )

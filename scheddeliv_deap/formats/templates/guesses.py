@@ -5,6 +5,7 @@ A column gets a field only if its title and its values both speak for it. Any ot
 
 import re
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.formats.note_roles import (
@@ -18,7 +19,7 @@ from scheddeliv_deap.formats.note_roles import (
     role_of,
 )
 from scheddeliv_deap.formats.tables.cells import numbers, units
-from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_or_none
+from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first, is_date, moment_or_none
 from scheddeliv_deap.formats.tables.cells.places import is_pair
 from scheddeliv_deap.formats.tables.cells.spans import ANY_TIME, has_clock_time
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
@@ -34,14 +35,15 @@ UNUSED = (
     r"price|preis|betrag|umsatz|amount|prijs|prix|precio|金額|單價|價格|[$€£]|\b(eur|usd|gbp|chf)\b"
     r"|\bvalue|wert\b|^(sub|grand |order |line |net )?total$|\brate$|\btax|\bvat\b|mwst|discount|rabatt"
     r"|currency|\bpaid|payment|\bbill|invoic|rechnung|zahl(ung|art)|financial|e ?mail|\bcosts?$"
-    r"|^(ep |gp )?(netto|brutto)$|summe"
+    r"|^(ep |gp )?(netto|brutto)$|summe|^(re|rg|inv) |^(pos|position|line)( (no|nr|number))?$"
 )
 ROLE_HINTS = {
     PHONE: r"phone|telefon|\b(tel|mobile?|handy|cell)\b|contact (no|number)|電話|电话|手機",
     ADDRESS: r"addr|adress|anschrift|street|strasse|\bstr\b|post ?code|postal|\bzip|city|town|\bplz|\bort\b"
-    r"|lieferort|postleitzahl|stadt|suburb|ville|ciudad|plaats|straat|\b(rue|calle|cp)\b|haus ?n|house n|地址",
+    r"|lieferort|postleitzahl|stadt|suburb|ville|ciudad|plaats|straat|\b(rue|calle|cp)\b"
+    r"|haus ?n|house n|^p ?code|^(site|baustelle|destination|drop)$|地址",
     CUSTOMER: r"(ship\w*|deliver\w*|sold) (to|name|company)|customer|client|consignee|recipient|account"
-    r"|company|kunde|empfänger|auftraggeber|firma|liefer\w* an|收貨|客戶",
+    r"|company|debitor|debtor|buyer|kunde|empfänger|auftraggeber|firma|liefer\w* an|收貨|客戶",
     PRODUCT: r"product|produkt|item|artikel|article|\bsku\b|description|bezeichnung|goods|sorte$"
     r"|recipe|rezept|formula|gericht|^(ware|dish|what|menu|model|variety)$|品名",
 }
@@ -57,6 +59,13 @@ TIME_WORDS = r"(?i)\b(time|duration|run|est|\w*(zeit|dauer)|temps|tiempo)\b\.?|�
 STREET = re.compile(
     r"(?i)\b(street|st|road|rd|lane|avenue|ave|drive|way|square|park|\w*(stra(ss|ß)e|str|weg|gasse|platz))\b"
 )
+POSTCODE = re.compile(
+    r"[A-Z]{1,2}[0-9][A-Z0-9]? [0-9][A-Z]{2}|[0-9]{4} ?[A-Z]{2}|[A-Z][0-9][A-Z] [0-9][A-Z][0-9]"
+)
+# A planner's own sheet has a "tbc" here and there. The reader then names those cells.
+MOST = 0.7
+# An export holds the deliveries of so many days, at most.
+DAYS_AHEAD = 6
 SHARED = (NOTE, IGNORE, ADDRESS, PHONE, PRODUCT, UNIT, "time", "time per unit")
 
 
@@ -67,6 +76,9 @@ class Guess(NamedTuple):
     machine: str = ""
     unit: str = ""
     reason: str = ""
+
+
+OTHER_DATES = Guess(NOTE, reason="if these are the days of delivery, make it `window`")
 
 
 class Sample:
@@ -96,9 +108,10 @@ class Sample:
     def fits(self, field: Field) -> bool:
         """Whether the values could be those of that field."""
         if field.kind in ("opening", "closing"):
-            return self.has(lambda cell: moment_or_none(cell) or _is_any_time(cell))
+            return self.has(lambda cell: moment_or_none(cell) or _is_any_time(cell), MOST)
         if field.kind == "span":
-            return self.has(lambda cell: _is_span(cell) or _is_any_time(cell))
+            is_timed = self.has(lambda cell: has_clock_time(cell) or _is_any_time(cell), 0.5)
+            return is_timed and not self.has(moment_or_none, MOST) and any(map(_is_span, self.cells))
         if field.kind == "duration":
             return self.has(_is_length) and not self.has(_is_time_of_day)
         if field.kind == "degrees":
@@ -111,7 +124,7 @@ class Sample:
 def guess_columns(samples: Sequence[Sample], vocabulary: Vocabulary = ORDERS) -> list[Guess]:
     guesses = [_of_orders(each) if vocabulary is ORDERS else _by_hints(each, vocabulary) for each in samples]
     if vocabulary is ORDERS:
-        _settle_names(samples, guesses)
+        _settle_by_others(samples, guesses)
         _settle_partners(samples, guesses)
     taken: dict[str, list[Guess]] = {}
     for position in sorted(range(len(samples)), key=lambda n: _rank(samples[n], guesses[n])):
@@ -159,7 +172,7 @@ def _of_orders(sample: Sample) -> Guess:
     )
     if guess.field == "id" and (role == CUSTOMER or is_name):
         return Guess(CUSTOMER)
-    if sample.has(is_date):
+    if sample.has(is_date, MOST):
         return guess if guess.field == "release" else _of_dates(sample, guess)
     if guess.field in ("weight", "weight per unit", "size", "quantity", "processing"):
         return _of_amounts(sample, guess)
@@ -174,7 +187,7 @@ def _of_dates(sample: Sample, guess: Guess) -> Guess:
         return guess._replace(field="date due")
     if is_delivery_date(sample.title) or sample.says(r"^(delivery|going out|out|run date)$"):
         return Guess("date window", reason="it holds the days of delivery")
-    return Guess(NOTE, reason="if these are the days of delivery, make it `window`")
+    return OTHER_DATES
 
 
 def _of_amounts(sample: Sample, guess: Guess) -> Guess:
@@ -214,8 +227,10 @@ def _by_role(sample: Sample) -> Guess | None:
     for role in (role for role, hints in ROLE_HINTS.items() if sample.says(hints)):
         if role == PHONE or (role == ADDRESS and not sample.says("notes?|country|hinweis|name$")):
             return Guess(role, reason="from its title")
-        if not sample.says(ASIDE) and (sample.says(CODE) or not sample.has(_is_amount)):
+        if not sample.says(ASIDE) and (sample.says(f"{CODE}|debitor|account") or not sample.has(_is_amount)):
             return Guess(ADDRESS if is_street and role == CUSTOMER else role, reason="from its title")
+    if sample.has(lambda cell: POSTCODE.fullmatch(str(cell)), MOST):
+        return Guess(ADDRESS, reason="it holds postcodes")
     return Guess(ADDRESS, reason="it holds streets") if is_street and not sample.says(ASIDE) else None
 
 
@@ -235,7 +250,7 @@ def _by_values(sample: Sample) -> Guess:
             NOTE,
             reason="to plan by it, make it `weight`, and give each word a rule that reads it as a number",
         )
-    if sample.has(has_clock_time, 0.5):
+    if sample.has(has_clock_time, 0.2):
         return Guess(
             NOTE, reason="it holds clock times; if deliveries must keep them, make it `due` or `window`"
         )
@@ -250,29 +265,20 @@ def _by_values(sample: Sample) -> Guess:
     return Guess(NOTE)
 
 
-def _settle_names(samples: Sequence[Sample], guesses: list[Guess]) -> None:
-    """Each trade has its own words for customers and products. The plant file looks orders up by them."""
+def _settle_by_others(samples: Sequence[Sample], guesses: list[Guess]) -> None:
+    """What shows only beside the other columns."""
 
     def positions(field: str) -> list[int]:
         return [n for n, guess in enumerate(guesses) if guess.field == field]
 
-    def has_names(n: int) -> bool:
-        is_text = samples[n].has(lambda cell: re.search(r"[^\W\d]{3}", str(cell))) and not samples[n].says(
-            ASIDE
+    before_address = [n - 1 for n in positions(ADDRESS)[:1] if n]
+    for n in [n for n, sample in enumerate(samples) if sample.says("name$")] + before_address:
+        has_names = guesses[n] == Guess(NOTE) and samples[n].has(
+            lambda cell: re.search(r"[^\W\d]{3}", str(cell))
         )
-        return guesses[n] == Guess(NOTE) and is_text and len(set(samples[n].cells)) > 1
-
-    def beside(field: str) -> list[int]:
-        return [n for each in positions(field)[:1] for n in (each - 1, each + 1) if 0 <= n < len(guesses)]
-
-    named = [n for n, sample in enumerate(samples) if sample.says("name$")]
-    for role, near in (
-        (CUSTOMER, named + beside(ADDRESS)[:1]),
-        (PRODUCT, beside("quantity") + beside("size")),
-    ):
-        found = next(filter(has_names, near), None)
-        if found is not None and all(samples[n].says(CODE) for n in positions(role)):
-            guesses[found] = Guess(role, reason="it holds names, and stands where those usually do")
+        is_needed = all(samples[each].has(_is_code) for each in positions(CUSTOMER))
+        if has_names and is_needed and not samples[n].says(f"{ASIDE}|driver|sales|user"):
+            guesses[n] = Guess(CUSTOMER, reason="it holds names, and no other column has the customers'")
     for n in positions(IGNORE) if not positions(PHONE) else ():
         if samples[n].says(ROLE_HINTS[PHONE]):
             guesses[n] = Guess(PHONE, reason="it is the only phone number")
@@ -313,16 +319,29 @@ def _rank(sample: Sample, guess: Guess) -> tuple[bool, ...]:
     """Among columns with one field, the lowest gets it."""
     if guess.field == CUSTOMER:
         is_for_delivery = sample.says("ship|deliver|liefer|empfänger|consignee|recipient")
-        return sample.says(CODE), not sample.cells, not is_for_delivery, not sample.says("company|firma")
+        return (
+            sample.says(CODE) or sample.has(_is_code),
+            not sample.cells,
+            not is_for_delivery,
+            not sample.says("company|firma"),
+        )
     is_preferred = sample.says("gross|brutto|deliver|liefer|confirm|promis")
     return not sample.cells, keyword(sample.title) == "name", bool(guess.reason), not is_preferred
 
 
 def _settle_dates(samples: Sequence[Sample], guesses: list[Guess]) -> None:
-    dated = sorted(
-        (n for n, guess in enumerate(guesses) if guess.field.startswith("date ")),
-        key=lambda n: guesses[n].field,
-    )
+    """Where no title says which are the days of delivery, they are those that follow the others."""
+    days = {
+        n: _days(each) for n, each in enumerate(samples) if each.has(moment_or_none, MOST) and _days(each)
+    }
+    if len(days) > 1 and not any(guess.field.startswith("date ") for guess in guesses):
+        last = max(days, key=lambda n: days[n][len(days[n]) // 2])
+        if guesses[last] == OTHER_DATES and len(set(days[last])) <= DAYS_AHEAD:
+            guesses[last] = Guess("date window", reason="its few dates come after those of the other columns")
+    dated = [n for n, guess in enumerate(guesses) if guess.field.startswith("date ")]
+    dated.sort(key=lambda n: guesses[n].field)
+    for n in (n for n, guess in enumerate(guesses) if guess == OTHER_DATES and dated):
+        guesses[n] = Guess(IGNORE, reason="another column has the days of delivery")
     fields = {guess.field for guess in guesses}
     for n in dated[:-1]:
         guesses[n] = Guess(NOTE, reason="another column has the days of delivery")
@@ -331,13 +350,20 @@ def _settle_dates(samples: Sequence[Sample], guesses: list[Guess]) -> None:
         guesses[n] = guesses[n]._replace(field=field or guesses[n].field.removeprefix("date "))
 
 
+def _days(sample: Sample) -> list[date]:
+    day_first = day_comes_first(sample.cells) is not False
+    return sorted(
+        moment.day for cell in sample.cells if (moment := moment_or_none(cell, day_first)) and moment.day
+    )
+
+
 def _settle_id(samples: Sequence[Sample], guesses: list[Guess]) -> None:
     """The first column will do if it holds codes, or else any that tells the rows apart."""
     if any(guess.field == "id" for guess in guesses):
         return
     for n, sample in enumerate(samples):
         texts = list(map(note_text, sample.cells))
-        is_code = n == 0 and sample.has(lambda cell: re.fullmatch(r"\S*[0-9]{2}\S*", str(cell)))
+        is_code = n == 0 and sample.has(_is_code)
         if (
             guesses[n].field == NOTE
             and not sample.has(moment_or_none)
@@ -351,6 +377,10 @@ def _settle_id(samples: Sequence[Sample], guesses: list[Guess]) -> None:
 def _differ(one: Guess, other: Guess) -> bool:
     first, second = units.unit_in(one.unit), units.unit_in(other.unit)
     return bool(one.unit and other.unit) and first.factor_to(second) is None
+
+
+def _is_code(cell: Any) -> bool:
+    return bool(re.fullmatch(r"\S*[0-9]{2}\S*", str(cell)[:100]))
 
 
 def _is_amount(cell: Any) -> bool:

@@ -25,7 +25,7 @@ from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER, PLACES
 from scheddeliv_deap.formats.tables.sources import sheet_names
 from scheddeliv_deap.formats.tables.table import Row, Table
 from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, help_sheet, settings_sheet
-from scheddeliv_deap.formats.templates.guesses import Guess, Sample, guess_columns
+from scheddeliv_deap.formats.templates.guesses import MOST, Guess, Sample, guess_columns
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 
 SETTINGS = {
@@ -42,6 +42,7 @@ ROUTINGS = (
     *(PRODUCT, "step", "machine", "time", "time per unit"),
     *("after", "min_wait", "max_wait", "family", "batch load", "shelf_life"),
 )
+MOST_STATUSES = 12
 TEXT_COLUMNS = (
     "title",
     "field",
@@ -170,8 +171,8 @@ def _is_record(cells: list[Any], header: list[Any]) -> bool:
 
 def _rules(sample: Sample, guess: Guess) -> list[tuple[str, ...]]:
     """A word that may mean several things gets a row without an action."""
-    cells = list(dict.fromkeys(sample.cells))
-    if guess.field in ("window", "due") and sample.has(is_date) and len(cells) > 1:
+    cells = list({note_text(cell).casefold(): cell for cell in reversed(sample.cells)}.values())[::-1]
+    if guess.field in ("window", "due") and sample.has(is_date, MOST) and len(cells) > 1:
         action = LEAVE_OUT * (guess.field == "window" or not sample.says(r"\bdue|\bby$|deadline|termin"))
         return [
             (sample.title, "is not", TODAY, action, "", "give the day to plan, like --start-time 2026-03-02")
@@ -183,6 +184,9 @@ def _rules(sample: Sample, guess: Guess) -> list[tuple[str, ...]]:
         for cell in cells
         if guess.field not in (CUSTOMER, PRODUCT, ADDRESS)
     }
+    if sum(map(bool, found.values())) > 1 and len(cells) <= MOST_STATUSES and not sample.has(moment_or_none):
+        # Whatever its title, this is a column of statuses.
+        found = {cell: status_in(f"{sample.title} status", cell, True) for cell in found}
     if any(found.values()) and all(moment_or_none(cell) for cell in found if found[cell]):
         return [(sample.title, "is not blank", "", LEAVE_OUT, "", "such rows need no delivery")]
     rules: list[tuple[str, ...]] = []

@@ -53,6 +53,16 @@ def has_clock_time(cell: Any) -> bool:
     return any(moment and moment.minutes for moment in map(moment_or_none, ends))
 
 
+def as_hours(ends: Ends) -> Ends:
+    """Beside clock times, 7.30-9.00 and 10-2 are such too."""
+    found = [re.fullmatch("([01]?[0-9]|2[0-4])(?:[.]([0-5][0-9]))?", str(end)) for end in ends]
+    if not (found[0] and found[1]):
+        return ends
+    opens, closes = int(found[0][1]), int(found[1][1])
+    closes += 12 * (closes < opens <= 12)
+    return f"{opens}:{found[0][2] or '00'}", f"{closes}:{found[1][2] or '00'}"
+
+
 def parts_of(cell: Any) -> list[Any]:
     if not isinstance(cell, str) or len(cell) >= LONGEST:
         return [cell]

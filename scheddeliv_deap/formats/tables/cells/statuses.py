@@ -19,7 +19,10 @@ _COLLECTED = (
     "|will call|ex works|exw|(selbst)?abhol(ung|er)|ab werk|retrait|afhalen|自取"
 )
 # These may mean that, or only that the order is made or paid.
-_DOUBTFUL = "(on ?|credit )?hold|fehlgeschlagen|draft|quot(e|ation)|failed|completed?|closed|done|gesperrt|angebot|abgeschlossen|erledigt"
+_DOUBTFUL = (
+    "(on ?|credit )?hold|draft|quot(e|ation)|failed|completed?|closed|done"
+    "|gesperrt|angebot|fehlgeschlagen|abgeschlossen|erledigt"
+)
 _UNAVAILABLE = "unavailable|out of service|off road|on ?hold"
 _NEGATION = re.compile(r"\b(not?|non|nicht|kein|part\w*|teil\w*|to|be|awaiting|for|pending|due)\b")
 STATUS_TITLE = re.compile(

@@ -18,7 +18,14 @@ from scheddeliv_deap.formats.tables.cells.clock_times import (
     start_time_in,
     with_colon,
 )
-from scheddeliv_deap.formats.tables.cells.spans import ANY_TIME, Ends, ends_in, spans_in
+from scheddeliv_deap.formats.tables.cells.spans import (
+    ANY_TIME,
+    Ends,
+    as_hours,
+    ends_in,
+    has_clock_time,
+    spans_in,
+)
 from scheddeliv_deap.formats.tables.cells.units import CLOCK, unit_in
 from scheddeliv_deap.formats.tables.columns.date_warnings import question_dates, question_days
 from scheddeliv_deap.formats.tables.columns.durations import minutes_reader
@@ -133,6 +140,8 @@ def read_times(columns: Columns, clock: Clock) -> dict[str, list[Any]]:
     ends = columns.read(
         column, lambda cell: spans_in(cell, span) if span == "window" else [ends_in(cell, span)]
     )
+    if any(map(has_clock_time, columns.filled(column))):
+        ends = [own and list(map(as_hours, own)) for own in ends]
     times, found = read_spans(columns, column, ends, clock, MAX_WINDOWS, cells)
     for row, own in zip(columns.rows, found, strict=True):
         own.sort()
@@ -319,7 +328,8 @@ def _require_order(columns: Columns, row: Row, cells: Cells, own: dict[str, Any]
             column, (late, early) = cells[SPANS[span][1]][0], clock.texts(opens, closes)
             if column.field in ("window", "latest"):
                 columns.refuse(row, column, f"the window closes at {early}, before it opens at {late}")
-            elif column.field != "shift_end":
+            # A shift like 9-5 is free text. One of clock times is refused with its vehicle.
+            elif span == "window" or (column.field == span and ":" not in str(row.at(column.position))):
                 columns.refuse(row, column, f"it ends at {early}, before it starts at {late}")
 
 

@@ -84,11 +84,17 @@ def _warning(columns: Columns, column: Column, cells: list[Any]) -> str | None:
     words = [w for f in missing.values() for w, _, since in f.spellings() if len(w) > 2 and since == f.format]
     if title.casefold() not in words and (hint := suggestion(title, words, cutoff=0.8)):
         return f"is only a note{hint}"
-    if not is_past_date(title) and all(map(has_clock_time, cells)):
+    if not is_past_date(title) and 2 * sum(map(has_clock_time, cells[:100])) > len(cells[:100]):
         advice = "they are the shift, make it `shift_start`, `shift_end` or `shift`"
         advice = advice if is_fleet else "deliveries must keep them, make it `due` or `window`"
         return f"holds times, but is only a note. If {advice}"
-    if not is_past_date(title) and all(map(is_date, cells)) and len(set(cells)) > 1 and not is_fleet:
+    dates = set(filter(is_date, set(cells))) if any(map(is_date, cells[:10])) else set()
+    if (
+        not is_past_date(title)
+        and len(dates) > 1
+        and 2 * sum(map(is_date, cells)) > len(cells)
+        and not is_fleet
+    ):
         advice = "If they belong to the times, give both columns one field in a plant file"
         advice = advice if columns.fields.keys() & DATED else BY_A_RULE
         return f"holds several dates, but is only a note. {advice}"

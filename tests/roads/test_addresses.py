@@ -1,0 +1,237 @@
+"""Addresses without coordinates: in a map, from a server, and in the file that keeps them."""
+
+import json
+import threading
+import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from itertools import pairwise
+from pathlib import Path
+from urllib.parse import parse_qs, urlparse
+
+import pytest
+from spreadsheets import write_csv, write_workbook
+from town import map_text, place
+
+import scheddeliv_deap as sd
+
+# By their blocks. Those without a town have it from the boundary that they lie in, west or east of 10.
+HOUSES = {
+    (1, 1): ("Mühlstraße", "4", "1100", "Westheim"),
+    (2, 1): ("Mühlstraße", "4a", "", ""),
+    (3, 1): ("Mühlstraße", "6;8", "", ""),
+    (15, 1): ("Mühlstraße", "4", "1200", "Ostheim"),
+    (16, 1): ("Mühlstraße", "9", "", ""),
+    (4, 4): ("Saint Anne's Road", "12", "1100", "Westheim"),
+    (5, 5): ("Obere Gasse", "1", "1100", "Westheim"),
+    (6, 6): ("Gasse", "1", "1100", "Westheim"),
+}
+
+
+def tags(**values):
+    return "".join(
+        f'<tag k="{key.replace("__", ":")}" v="{value}"/>' for key, value in values.items() if value
+    )
+
+
+@pytest.fixture(scope="module")
+def village(town, tmp_path_factory):
+    """The town's map with houses, one of which is a building, and two boundaries."""
+    nodes, ways = [], []
+
+    def way(corners, content):
+        for corner in corners:
+            nodes.append('<node id="{}" lat="{}" lon="{}"/>'.format(1000 + len(nodes), *place(*corner)))
+        numbers = [*range(1000 + len(nodes) - 4, 1000 + len(nodes)), 1000 + len(nodes) - 4]
+        ways.append(
+            f'<way id="{1000 + len(ways)}">'
+            + "".join(f'<nd ref="{n}"/>' for n in numbers)
+            + f"{content}</way>"
+        )
+
+    for (east, north), (street, number, code, city) in HOUSES.items():
+        content = tags(addr__street=street, addr__housenumber=number, addr__postcode=code, addr__city=city)
+        if number == "12":
+            way(
+                [(east + e, north + n) for e, n in ((-0.1, -0.1), (0.1, -0.1), (0.1, 0.1), (-0.1, 0.1))],
+                content,
+            )
+        else:
+            nodes.append(
+                '<node id="{}" lat="{}" lon="{}">{}</node>'.format(
+                    1000 + len(nodes), *place(east, north), content
+                )
+            )
+    for name, west in (("Westheim", -5), ("Ostheim", 10)):
+        corners = [(west, -5), (west + 15, -5), (west + 15, 25), (west, 25)]
+        way(corners, tags(boundary="administrative", admin_level="8", name=name))
+    text = (
+        map_text()
+        .replace("<way ", "\n".join(nodes) + "\n<way ", 1)
+        .replace("</osm>", "\n".join(ways) + "\n</osm>")
+    )
+    (path := tmp_path_factory.mktemp("village") / "village.osm").write_text(text, encoding="utf-8")
+    return path
+
+
+def load(*addresses, **options):
+    rows = [["id", "M1", "address"], ["depot", "", "Obere Gasse 1, Westheim"]]
+    write_csv("orders.csv", rows + [[f"o{n}", 1, address] for n, address in enumerate(addresses)])
+    return sd.load("orders.csv", vehicles=1, speed="30km/h" if "roads" not in options else None, **options)
+
+
+def where(stop):
+    return pytest.approx((stop.lat, stop.lon), abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("address", "block"),
+    [
+        *(
+            (text, (1, 1))
+            for text in ("Mühlstraße 4, Westheim", "MUEHLSTR. 4, D-1100", "4 muhl strasse westheim")
+        ),
+        ("The Inn, Mühlstr. 4, 2nd floor, 1100 Westheim", (1, 1)),
+        *((text, (2, 1)) for text in ("Mühlstraße 4 A, Westheim", "Mühlstraße, 4a, 1100")),
+        ("Mühlstraße 8, Westheim", (3, 1)),
+        ("Mühlstraße 4, 1200", (15, 1)),
+        ("Mühlstraße 9, Ostheim", (16, 1)),
+        *((text, (4, 4)) for text in ("12 St Annes Rd", "12 St. Anne's Road 1100 Westheim")),
+        ("Gasse 1", (6, 6)),
+    ],
+)
+def test_an_address_is_found_however_it_is_spelled(address, block, village, caplog):
+    instance = load(address, geocoder=village)
+    assert (place(*block), place(5, 5)) == (where(instance.orders[0]), where(instance.depot))
+    assert "Warning" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("address", "message"),
+    [
+        ("Mühlstraße 4", "is ambiguous: Mühlstraße 4, 1100 Westheim .*; Mühlstraße 4, 1200 Ostheim"),
+        ("Mühlstraße 9, Westheim", "was not found. Candidates: .*Mühlstraße 9, 1200 Ostheim"),
+        ("Mühlstraße 5, Westheim", "was not found. Candidates: Mühlstraße 4, 1100 Westheim"),
+        ("Mühlstraße, 1100 Westheim", "was not found. Candidates: Mühlstraße"),
+        ("12 St Annes Rd, Leeds", "was not found. Candidates: Saint Anne's Road 12"),
+        ("Mühlstrase 4, Ostheim", "was not found. Candidates: Mühlstraße 4, 1200 Ostheim"),
+        ("Untere Gasse 1, Westheim", "was not found. Candidates: Gasse 1"),
+        ("Nowhere", "was not found"),
+    ],
+)
+def test_an_address_is_never_guessed(address, message, village):
+    with pytest.raises(sd.InputError, match=f"orders.csv, row 3: the address '{address}' {message}"):
+        load(address, geocoder=village)
+
+
+@pytest.mark.parametrize(
+    "address", ["Mühlstraße 4a, 1200 Westheim", "Mühlstraße 4a, 7777 Westheim", "Mühlstraße 9"]
+)
+def test_an_address_that_only_nearly_fits_is_named_in_every_run(address, village, caplog):
+    for _ in range(2):
+        caplog.clear()
+        load(address, geocoder=village)
+        assert "though it may not be the one" in caplog.text
+
+
+def test_the_planners_corrections_are_used_and_kept(village):
+    with pytest.raises(sd.InputError, match=r"paste its coordinates into orders-addresses\.csv"):
+        load("=Old barn", geocoder=village)
+    # As a German spreadsheet program would save it.
+    rows = ["address;coordinates;remark;Prüfer", "'=Old barn;0,501; 10,002;;ja", "Gasse 1;0.5, 10.003;;"]
+    kept = Path("orders-addresses.csv")
+    kept.write_bytes("\r\n".join(rows).replace("0,501; 10,002", '"0,501; 10,002"').encode("cp1252"))
+    orders = load("=old barn", "Gasse 1", "12 St Annes Rd", geocoder=village).orders
+    assert [(0.501, 10.002), (0.5, 10.003), place(4, 4)] == list(map(where, orders))
+    assert kept.read_text("utf-8-sig").splitlines()[:2] == [rows[0], '\'=Old barn;"0,501; 10,002";;ja']
+    assert load("=old barn", "Gasse 1", "12 St Annes Rd").orders == orders
+
+
+def test_another_file_is_not_overwritten(village):
+    Path("mine.csv").write_text("a,b\n1,2\n")
+    with pytest.raises(sd.InputError, match=r"mine\.csv, row 1: there is no column 'address'"):
+        load("Gasse 1", geocoder=village, addresses="mine.csv")
+    assert Path("mine.csv").read_text() == "a,b\n1,2\n"
+
+
+def test_without_a_map_the_message_says_how_to_look_addresses_up():
+    with pytest.raises(sd.InputError, match="To look addresses up, give a map as --roads or --geocoder"):
+        load("Gasse 1")
+
+
+def test_the_map_of_the_roads_places_an_export_with_its_plant_file(village):
+    titles = ["id", "customer", "M1", "Billing Street", "Shipping Street", "Shipping Zip"]
+    write_csv(
+        "day.csv",
+        [titles, [1, "Inn", 5, "Gasse 1", "Mühlstr. 4", "'1200"], [2, "Café", 5, "Gasse 1", "", ""]],
+    )
+    settings = [["depot", "Obere Gasse 1"], ["roads", str(village)], ["vehicles", 1]]
+    customers = [["customer", "address", "coordinates"], ["Café", "12 St Annes Rd"]]
+    instance = sd.load(
+        "day.csv", plant=write_workbook("shop.xlsx", {"settings": settings, "customers": customers})
+    )
+    assert [place(15, 1), place(4, 4)] == list(map(where, instance.orders))
+    assert 0 < instance.travel[0, 2] < instance.travel[0, 1]
+    assert len(Path("shop-addresses.csv").read_text("utf-8").splitlines()) == 4
+
+
+def house(number, lat=1.0, rank=30):
+    details = {"house_number": number} if number else {"road": "Gasse"}
+    return {
+        "lat": str(lat),
+        "lon": "2.0",
+        "display_name": f"{number} Gasse",
+        "place_rank": rank,
+        "address": details,
+    }
+
+
+@contextmanager
+def nominatim(answers):
+    """`answers` are by address: a list of places, or an HTTP status."""
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            address = parse_qs(urlparse(self.path).query)["q"][0]
+            asked.append((address, time.monotonic(), self.headers["User-Agent"]))
+            answer = answers.get(address, [house("1")])
+            self.send_response(answer if isinstance(answer, int) else 200)
+            self.end_headers()
+            self.wfile.write(json.dumps(answer).encode())
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", asked
+        finally:
+            server.shutdown()
+
+
+def test_a_server_is_asked_once_for_each_address_and_at_most_once_a_second():
+    with nominatim({"Gasse 7": [house("7", 1.01), house("", rank=26)]}) as (url, asked):
+        for _ in range(2):
+            assert [order.lat for order in load("Gasse 7", "GASSE 7", geocoder=url).orders] == [1.01, 1.01]
+    assert [(address.lower(), agent) for address, _, agent in asked] == [
+        ("obere gasse 1, westheim", "scheddeliv-deap"),
+        ("gasse 7", "scheddeliv-deap"),
+    ]
+    assert all(later[1] - earlier[1] >= 1 for earlier, later in pairwise(asked))
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ([house("7"), house("7", 1.1)], "is ambiguous: 7 Gasse"),
+        ([house("", rank=26)], "was not found. Candidates: Gasse"),
+        ([house("70")], "was not found. Candidates: 70 Gasse"),
+        ([], "was not found"),
+        ([{"lat": "nan", "lon": "2"}], "the answer is not Nominatim's"),
+        (403, "HTTP status 403"),
+    ],
+)
+def test_a_servers_doubtful_answer_is_refused_and_the_others_are_kept(answer, message, monkeypatch):
+    monkeypatch.setattr("scheddeliv_deap.roads.nominatim.GAP", 0)
+    with nominatim({"Gasse 7": answer}) as (url, _), pytest.raises(sd.InputError, match=message):
+        load("Gasse 7", geocoder=url)
+    assert "1.000000, 2.000000" in Path("orders-addresses.csv").read_text()
