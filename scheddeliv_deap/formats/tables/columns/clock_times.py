@@ -191,7 +191,7 @@ def _minutes(columns: Columns, cells: Cells, clock: Clock) -> dict[str, list[Any
     fields, overdue = sorted(cells, key=OPENINGS.__contains__), []
     for position, row in enumerate(columns.rows):
         own = {field: values[field][position] for field in fields}
-        ends_soon = _complete_spans(own, cells, clock)
+        ends_soon = bool(timed) and _complete_spans(own, cells, clock)
         for field, value in own.items():
             if isinstance(value, Moment):
                 try:

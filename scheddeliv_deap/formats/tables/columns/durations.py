@@ -46,7 +46,7 @@ def durations(columns: Columns, column: Column, cells: Sequence[Any] | None = No
 def minutes_reader(columns: Columns, column: Column) -> Number:
     """For the cells that are no clock times."""
     stated, number = _title_unit(columns, column), columns.number_reader(column)
-    place, cells = columns.place(columns.header, column), list(columns.filled(column))
+    place, cells = columns.place(columns.header, column), columns.filled(column)
     if stated is None and are_saved_as_days(cells):
         warn(place, SAVED_AS_DAYS)
         stated = DAYS
@@ -57,7 +57,7 @@ def minutes_reader(columns: Columns, column: Column) -> Number:
             columns.table.source,
             f"a title speaks of {above and above.name}, but a time without a unit is minutes",
         )
-    shown = {units.split_unit(cell)[1] for cell in cells if not isinstance(cell, int)} - {""}
+    shown = {units.split_unit(cell)[1] for cell in _with_text(cells)} - {""}
     bare = (cell for cell in cells if not isinstance(cell, Shown) and str(cell) != "0")
     has_other_unit = any(time_unit(text) not in (None, MINUTES) for text in shown)
     if stated is None and has_other_unit and any(numbers.readings(str(cell)) for cell in bare):
@@ -65,6 +65,11 @@ def minutes_reader(columns: Columns, column: Column) -> Number:
     names = {unit.name for unit in map(time_unit, shown) if unit} | ({stated.name} if stated else set())
     columns.units[column.position] = " or ".join(sorted(names)) or MINUTES.name
     return lambda cell: minutes_in(cell, number, stated, place)
+
+
+def _with_text(cells: list[Any]) -> list[Any]:
+    """Those that may show a unit."""
+    return [*{cell for cell in cells if type(cell) is str}, *(cell for cell in cells if type(cell) is Shown)]
 
 
 def _title_unit(columns: Columns, column: Column) -> Unit | None:

@@ -26,7 +26,7 @@ def explain_table(columns: Columns, content: str) -> None:
     unused = [
         column
         for column in (*columns.others, *columns.ignored)
-        if str(column.title) or next(columns.filled(column), None) is not None
+        if str(column.title) or columns.filled(column)
     ]
     parts = {
         "Fields": [_described(columns, by_position[n], " and ".join(fields[n])) for n in sorted(fields)],

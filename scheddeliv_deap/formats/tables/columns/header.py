@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -130,9 +129,13 @@ class Header:
                 return shown
         return None
 
-    def filled(self, column: Column) -> Iterator[Any]:
+    def cells(self, column: Column) -> list[Any]:
+        position = column.position
+        return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
+
+    def filled(self, column: Column) -> list[Any]:
         """Its cells that are not blank."""
-        return (cell for row in self.rows if (cell := row.at(column.position)) != "")
+        return [cell for cell in self.cells(column) if cell != ""]
 
     def _join_subtitles(self) -> None:
         """The row that has the id's title may be the upper or the lower of two."""

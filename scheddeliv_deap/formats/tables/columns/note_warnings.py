@@ -42,7 +42,7 @@ def question_notes(columns: Columns, today: date | None) -> None:
         ):
             continue
         is_stated = not title or column in columns.ignored or NOTE_TITLE.fullmatch(title)
-        if not is_stated and (warning := _warning(columns, column, list(columns.filled(column)))):
+        if not is_stated and (warning := _warning(columns, column, columns.filled(column))):
             warn(place, warning)
 
 

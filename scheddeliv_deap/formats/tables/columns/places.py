@@ -17,7 +17,7 @@ def settle_coordinates(columns: Columns) -> None:
     """A column like `location` is a note if the axes have their own, or if it holds words."""
     if (column := columns.fields.get("coordinates")) is None:
         return
-    are_pairs = 2 * sum(map(is_pair, columns.filled(column))) > sum(1 for _ in columns.filled(column))
+    are_pairs = 2 * sum(map(is_pair, columns.filled(column))) > len(columns.filled(column))
     is_meant = are_pairs or column.is_confirmed or keyword(column.title) == "coordinates"
     if columns.fields.keys() & COORDINATE_LIMITS or not is_meant:
         columns.others.append(columns.fields.pop("coordinates")._replace(field=""))

@@ -62,8 +62,9 @@ class Columns(Header):
         """In a column of numbers or times, a dash or a word like NULL is a blank."""
         spans = (c for field, c in self.fields.items() if self.vocabulary[field].kind in ("span", "breaks"))
         for column in (*self._numeric(), *spans, *self.dates.values()):
-            for row in (row for row in self.rows if is_nothing(row.at(column.position))):
-                row.put(column.position, "")
+            for row, is_blank in zip(self.rows, map(is_nothing, self.cells(column)), strict=True):
+                if is_blank:
+                    row.put(column.position, "")
 
     @property
     def has_times(self) -> bool:
@@ -91,9 +92,6 @@ class Columns(Header):
         cause = f"the rules leave out every {noun}: those {', and '.join(rules)}"
         return cause if rules else f"there is no {noun} under the header"
 
-    def cells(self, column: Column) -> list[Any]:
-        return [row.at(column.position) for row in self.rows]
-
     def is_faulty(self, row: Row, column: Column | None = None) -> bool:
         """Whether that cell was refused, or without a `column` any of the row's."""
         faults = self._faulty.get(id(row), set())
@@ -120,11 +118,16 @@ class Columns(Header):
     ) -> list[Value | None]:
         """A value for each row, or None for a cell that is blank or refused. `cells` are parts of its own."""
         values: list[Value | None] = []
+        # A column repeats its cells, and each is converted once.
+        known: dict[Any, Value] = {}
         for row, cell in zip(self.rows, self.cells(column) if cells is None else cells, strict=True):
             try:
-                values.append(
-                    None if cell == "" or (self._faulty and self.is_faulty(row, column)) else convert(cell)
-                )
+                if cell == "" or (self._faulty and self.is_faulty(row, column)):
+                    values.append(None)
+                elif type(cell) in (str, int, float):
+                    values.append(known[cell] if cell in known else known.setdefault(cell, convert(cell)))
+                else:
+                    values.append(convert(cell))
             except InputError as error:
                 advice = _advice(column) if str(error).endswith("is not a number") else ""
                 self.refuse(row, column, f"{error}{advice}")

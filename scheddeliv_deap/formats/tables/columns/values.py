@@ -60,9 +60,9 @@ def read_values(columns: Columns, draft: Draft) -> Values:
 
 def by_row(columns: Columns, values: Values) -> list[dict[str, Any]]:
     """For each row, the values that it states."""
+    rows = zip(*values.values(), strict=True) if values else [()] * len(columns.rows)
     return [
-        {name: each[position] for name, each in values.items() if each[position] is not None}
-        for position in range(len(columns.rows))
+        {name: value for name, value in zip(values, row, strict=True) if value is not None} for row in rows
     ]
 
 
@@ -94,7 +94,7 @@ def _is_free_text(columns: Columns, column: Column, faulty: list[Row]) -> bool:
     is_span = columns.vocabulary[column.field].kind == "span"
     # A number that is only out of range is refused later.
     texts = [c for c in cells if not isinstance(c, Unreadable) and (is_span or not numbers.readings(str(c)))]
-    is_whole = len(texts) == sum(1 for _ in columns.filled(column))
+    is_whole = len(texts) == len(columns.filled(column))
     return not faulty or (bool(texts) and (columns.table.format is None or is_whole))
 
 

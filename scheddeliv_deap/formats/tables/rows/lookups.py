@@ -77,7 +77,7 @@ def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
 def _drop_placeholder(columns: Columns) -> None:
     groups = (columns.machines, columns.unit_times)
     for group in (group for group in groups if PLACEHOLDER in group):
-        if next(columns.filled(group[PLACEHOLDER]), None) is None:
+        if not columns.filled(group[PLACEHOLDER]):
             del group[PLACEHOLDER]
     if PLACEHOLDER in columns.unit_times and columns.machines and PLACEHOLDER not in columns.machines:
         place = columns.place(columns.header, columns.unit_times[PLACEHOLDER])
