@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from scheddeliv_deap.cli.main import DONE
+from scheddeliv_deap.formats.tables.columns.rules import LEAVE_OUT, TODAY
 from scheddeliv_deap.formats.templates.example import write_template
 from scheddeliv_deap.formats.templates.plant_draft import write_plant_draft
 from scheddeliv_deap.wording import command_line
@@ -17,6 +18,8 @@ def execute(arguments: Namespace) -> int:
             f"Saved as {path}. Check the guesses in its sheet 'columns', fill in the other sheets, then run:"
         )
         words = [_as_argument(arguments.export), "--plant", _as_argument(path)]
+        if any(line.endswith(f"{TODAY}: {LEAVE_OUT}") for line in guesses):
+            words += ["--start-time", "YYYY-MM-DD"]
     else:
         path = arguments.file or "orders.xlsx"
         write_template(path)

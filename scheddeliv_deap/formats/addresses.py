@@ -12,7 +12,14 @@ from scheddeliv_deap.formats.csv_output import csv_line, csv_lines
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.files import read_bytes, write_text
-from scheddeliv_deap.formats.findings import advise, explain, recovering, refuse, stop_at_faults
+from scheddeliv_deap.formats.findings import (
+    advise,
+    explain,
+    recovering,
+    refuse,
+    rule_out_retries,
+    stop_at_faults,
+)
 from scheddeliv_deap.formats.tables.cells.places import pair_in
 from scheddeliv_deap.formats.tables.columns.reader import in_range
 from scheddeliv_deap.formats.tables.delimited import delimited_table
@@ -51,6 +58,7 @@ def locate_addresses(draft: Draft, settings: Mapping[str, Any]) -> None:
     # A server is slow to ask, and must not be asked for a table that is refused anyway.
     stop_at_faults()
     kept = sum(book.place_of(address) is not None for address in {each.address for each in wanted})
+    rule_out_retries()
     if source is not None:
         _look_up(book, [each.address for each in wanted], source)
     for each in wanted:
@@ -156,7 +164,11 @@ class AddressBook:
             key = _key(address)
             with recovering(table.place(row, self._columns[1], TITLES[1])):
                 if pair:
-                    point = tuple(map(in_range, ("lat", "lon"), pair_in(pair)))
+                    point = tuple(
+                        map(
+                            in_range, ("lat", "lon"), pair_in(re.sub(r".* \(([^()]*)\)$", r"\1", pair[-300:]))
+                        )
+                    )
                     if self._places.setdefault(key, (point[0], point[1])) != point:
                         raise InputError(f"{address!r} has other coordinates in row {self._rows[key].number}")
             self._rows[key], self.remarks[key] = row, remark or ("" if pair else "has no coordinates")

@@ -16,7 +16,7 @@ from scheddeliv_deap.formats import plant as plant_file
 from scheddeliv_deap.formats.addresses import locate_addresses
 from scheddeliv_deap.formats.daily_downtime import with_daily_downtime
 from scheddeliv_deap.formats.draft import Draft
-from scheddeliv_deap.formats.findings import advise, recovering, refuse, stop_at_faults
+from scheddeliv_deap.formats.findings import advise, recovering, refuse, rule_out_retries, stop_at_faults
 from scheddeliv_deap.formats.line_steps import join_lines
 from scheddeliv_deap.formats.locations import locate, place_depot, with_own_speeds
 from scheddeliv_deap.formats.options import FILES, LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
@@ -71,7 +71,7 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
         places = [*(draft.plant_places or draft.places[:1]), *draft.places[1:]]
         instance = on_roads(instance, roads, places, bool(options.allow_unserved))
     plausibility.question_sizes(draft, instance.vehicles)
-    instance = pinned(instance, draft.pins)
+    instance = pinned(instance, [extras.pins for extras in draft.extras])
     if "objective" in settings and options.objective is None:
         instance = with_objective(instance, settings["objective"])
     if not options.allow_unserved:
@@ -95,6 +95,8 @@ def complete_draft(
         time_zone=settings.get("time_zone"),
         today=clock_from(settings.get("start_time")).day,
     )
+    if conventions.rules or tables.keys() & {"routings", "machines", "plants"}:
+        rule_out_retries()
     if options.plant is None and options.downtime is None and _is_other_downtime(tables, conventions):
         warn(tables.pop("downtime").source, "is ignored, since it has no column 'from'")
     if "travel" in tables and "travel" in settings:

@@ -39,6 +39,7 @@ from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.plan import Plan
 
 DEFAULT_INSTANCE = "short-n40-m4"
+TITLES_RETRIED = 8
 # The options that can change an instance that is complete.
 ADJUSTMENTS = (
     "vehicles",
@@ -138,10 +139,11 @@ def read(source: Any, options: Options, show: Callable[[str], None] | None = Non
     """As `load`. Before any warning, `show` gets the lines on how the tables were understood."""
     findings = Findings(_name_of(source))
     try:
-        with collecting(findings):
-            instance = _with_changes(_as_stated(source, findings.source, options), options)
-            for warning in chain(warnings_about(instance), unknown_titles(instance)):
-                warn(findings.source, warning)
+        instance = _collected(source, options, findings)
+    except InputError as error:
+        if (retried := _without_a_later_title(source, options, findings, error)) is None:
+            raise
+        instance, findings = retried
     finally:
         if show and findings.understood:
             show("\n".join(findings.understood))
@@ -155,6 +157,28 @@ def read(source: Any, options: Options, show: Callable[[str], None] | None = Non
         )
     )
     return instance._with_origin(replace(origin, understood=understood, warnings=warnings))
+
+
+def _collected(source: Any, options: Options, findings: Findings) -> Instance:
+    with collecting(findings):
+        instance = _with_changes(_as_stated(source, findings.source, options), options)
+        for warning in chain(warnings_about(instance), unknown_titles(instance)):
+            warn(findings.source, warning)
+    return instance
+
+
+def _without_a_later_title(
+    source: Any, options: Options, first: Findings, error: InputError
+) -> tuple[Instance, Findings] | None:
+    """Tables that an earlier release opened must still open, even if a later field contradicts them."""
+    for title in list(dict.fromkeys(first.later_titles))[:TITLES_RETRIED] if first.may_retry else ():
+        findings = Findings(first.source, title_as_note=title)
+        with suppress(InputError):
+            instance = _collected(source, options, findings)
+            cause = " ".join(map(str.strip, str(error).splitlines()[:2]))
+            findings.warnings.append(f"{first.source}: {title!r} is only a note, since otherwise {cause}")
+            return instance, findings
+    return None
 
 
 def _name_of(source: Any) -> str:

@@ -46,7 +46,9 @@ def _with_nights(instance: Instance, draft: Draft) -> dict[str, list[Downtime]]:
     )
     for stop, machines, place in draft.undated_stops:
         opens, closes = stop.start + start, stop.end + start
-        if work + stop.end - stop.start <= stop.start + DAY:
+        # Work that cannot pause may leave the time before the stop unused.
+        idle = 0 if stop.pause else min(stop.start, times[times < math.inf].max(initial=0))
+        if work + idle + stop.end - stop.start <= stop.start + DAY:
             continue
         cause = "counts once, though the work lasts for days. To repeat it, say yes under `daily`"
         if stop.start > 0 and opens < DAY <= closes < opens + DAY:

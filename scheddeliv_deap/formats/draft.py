@@ -46,8 +46,9 @@ class Extras:
     batch_size: float | None = None
     setup: float | None = None
     address: str = ""
-    # Those of `size` and `pickup` that its own row states.
-    own_loads: set[str] = field(default_factory=set)
+    # Those of `size` and `pickup` that are the whole order's, and not this line's.
+    order_loads: set[str] = field(default_factory=set)
+    pins: list[Pin] = field(default_factory=list)
     routing: list[RoutingStep] = field(default_factory=list)
     # The name that its customer has in the table of customers, or else in its own row.
     customer: str | None = None
@@ -95,8 +96,6 @@ class Draft:
     # Whether some table has a column of sizes, so that quantities are not the sizes.
     has_sizes: bool = False
     machines: list[str] = field(default_factory=list)
-    # The loads that the table gives for a whole order, and not for each of its lines.
-    loads_of_orders: set[str] = field(default_factory=set)
     start_time: str | None = None
     time_zone: tzinfo | None = None
     travel: Any = None
@@ -117,7 +116,6 @@ class Draft:
     batch_capacity: dict[str, float] = field(default_factory=dict)
     # By machine, the column that gives it a time per batch.
     batch_times: dict[str, str] = field(default_factory=dict)
-    pins: list[Pin] = field(default_factory=list)
     # A routing file's depots' hours, by a vehicle's `plant`.
     opening_times: dict[str | None, float] = field(default_factory=dict)
     closing_times: dict[str | None, float] = field(default_factory=dict)

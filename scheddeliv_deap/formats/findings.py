@@ -24,6 +24,10 @@ class Findings:
     advice: str = ""
     # The names that are numbers in a format, each with its plain number: {"A-007": "7"}.
     plain_numbers: dict[str, str] = field(default_factory=dict)
+    # The titles that were read as fields, though an earlier release took them for notes; and one that is not.
+    later_titles: list[str] = field(default_factory=list)
+    title_as_note: str | None = None
+    may_retry: bool = True
 
     def show_warnings(self) -> None:
         for warning in dict.fromkeys(self.warnings):
@@ -63,6 +67,18 @@ def refuse(place: str, cause: str) -> None:
 def plain_numbers() -> dict[str, str]:
     """Those of the reading that is under way, if there is one."""
     return findings.plain_numbers if (findings := _CURRENT.get(None)) else {}
+
+
+def is_tried_as_field(title: str) -> bool:
+    if (findings := _CURRENT.get(None)) is None:
+        return True
+    findings.later_titles.append(title)
+    return title != findings.title_as_note
+
+
+def rule_out_retries() -> None:
+    """For tables that no earlier release can have read, and before a map or a server is asked."""
+    _CURRENT.get().may_retry = False
 
 
 def advise(advice: str) -> None:

@@ -5,15 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from scheddeliv_deap.formats.draft import Draft, Extras
-from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.findings import recovering, refuse
 from scheddeliv_deap.formats.note_roles import PRODUCT, QUANTITY, UNIT
 from scheddeliv_deap.formats.tables.columns.load_columns import with_unit
+from scheddeliv_deap.formats.tables.table import Names
 from scheddeliv_deap.limits import MAX_STEPS_OF_ORDER
 from scheddeliv_deap.model.amounts import total
-from scheddeliv_deap.model.records import Step
+from scheddeliv_deap.model.pins import pinned_to_machine
+from scheddeliv_deap.model.records import Order, Step
 
 # A line's, which its steps get. A shelf life goes to those that no other comes after.
 OF_STEPS = ("family", "release", "shelf_life")
+MAKING = ("processing", "steps", "load", *OF_STEPS)
 # Where the lines' products differ in these, the strictest holds.
 LEAST, MOST = (
     ("latest", "due"),
@@ -33,7 +36,6 @@ def join_lines(draft: Draft) -> None:
     draft.orders = [lines[0][0] if len(lines) == 1 else _joined(draft, lines) for lines in orders]
     draft.extras = [lines[0][1] for lines in orders]
     draft.places[1:] = [draft.places[own[0] + 1] for own in positions.values()]
-    draft.pins = list({(pin.order, pin.field): pin for pin in draft.pins}.values())
     for order, place in zip(draft.orders, draft.places[1:], strict=True):
         if (count := len(order.get("steps", ()))) > MAX_STEPS_OF_ORDER:
             refuse(place, f"{order['id']!r} has {count:,} steps, and the limit is {MAX_STEPS_OF_ORDER}")
@@ -41,27 +43,40 @@ def join_lines(draft: Draft) -> None:
 
 def _joined(draft: Draft, lines: list[Line]) -> dict[str, Any]:
     rows = [row for row, _ in lines]
+    for row, extras in lines:
+        _pin_to_machine(draft, row, extras)
+    pins = (pin for _, extras in lines for pin in extras.pins if pin.field == "pin_vehicle")
+    lines[0][1].pins = list({pin.name: pin for pin in pins}.values())
     order = {name: value for row in reversed(rows) for name, value in row.items()}
     for name in order.keys() & {*LEAST, *MOST}:
         order[name] = (min if name in LEAST else max)(row[name] for row in rows if name in row)
+    if not all("skip_cost" in row for row in rows):
+        order.pop("skip_cost", None)
     for name in order.keys() & {"size", "pickup"}:
         loads = [with_unit(draft, row[name]) for row in rows if name in row]
-        is_whole = name in draft.loads_of_orders and name in lines[0][1].own_loads
+        is_whole = name in lines[0][1].order_loads
         order[name] = loads[0] if is_whole else total(loads)
     order["skills"] = tuple(dict.fromkeys(skill for row in rows for skill in row.get("skills", ())))
     labels = [_label(draft, row) for row in rows]
     order["notes"] = _notes(draft, rows, labels)
     made = [(row, label) for (row, extras), label in zip(lines, labels, strict=True) if _is_made(extras)]
+    kept = {name: value for name, value in order.items() if name not in MAKING}
     if len(made) == 1:
-        making = ("processing", "steps", "load", *OF_STEPS)
-        return {k: v for k, v in order.items() if k not in making} | {
-            k: v for k, v in made[0][0].items() if k in making
-        }
+        return kept | {name: value for name, value in made[0][0].items() if name in MAKING}
     steps: list[Step] = []
     for number, (row, label) in enumerate(made, 1):
         steps += _steps(row, label or f"line {number}", len(steps))
-    kept = {name: value for name, value in order.items() if name not in ("processing", "load", *OF_STEPS)}
     return kept | {"steps": tuple(steps)}
+
+
+def _pin_to_machine(draft: Draft, row: dict[str, Any], extras: Extras) -> None:
+    """Each line may have a machine of its own."""
+    making = {name: row[name] for name in ("processing", "steps") if name in row}
+    for pin in (pin for pin in extras.pins if pin.field == "pin_machine" and making and extras.has_times):
+        with recovering(pin.place):
+            machine = Names(draft.machines).require(pin.name, "a machine")
+            line = pinned_to_machine(Order(id=row["id"], **making), machine, draft.machines)
+            row |= {name: getattr(line, name) for name in making}
 
 
 def _is_made(extras: Extras) -> bool:

@@ -9,6 +9,7 @@ from scheddeliv_deap.formats.draft import Draft, Extras, RoutingStep
 from scheddeliv_deap.limits import MAX_STEPS_OF_ORDER
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.records import Step
+from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.wording import figure
 
 
@@ -77,7 +78,9 @@ def _times(
 ) -> tuple[float | None, ...]:
     """A batch size counts for the times in a row of orders or products, where the machine has no capacity."""
     has_size = extras.batch_size and not extras.routing
-    batches = max(1, math.ceil(quantity / (extras.batch_size or 1) - TOLERANCE)) if has_size else 1
+    batches = (
+        max(1, math.ceil(min(quantity / (extras.batch_size or 1), LARGEST) - TOLERANCE)) if has_size else 1
+    )
     times = dict(step.times)
     for machine in (
         m for m in {*step.times, *step.unit_times} if setup or batches > 1 or m in step.unit_times

@@ -6,6 +6,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.note_roles import ADDRESS
 from scheddeliv_deap.formats.road_times import NEEDS_DEGREES
 from scheddeliv_deap.formats.tables.cells.numbers import Speed
 from scheddeliv_deap.formats.tables.cells.places import axes_of
@@ -82,7 +83,10 @@ def _has_coordinates(draft: Draft, axes: tuple[str, ...]) -> bool:
         is_complete &= not missing
         if place and set(missing) - known and "coordinates" not in known:
             verb = "is" if len(missing) == 1 else "are"
-            refuse(place, f"{' and '.join(missing)} {verb} missing; each row needs {' and '.join(axes)}")
+            needed = " and ".join(axes) + ", or an address" * (
+                ADDRESS in draft.roles.values() and "lat" in axes
+            )
+            refuse(place, f"{' and '.join(missing)} {verb} missing; each row needs {needed}")
     for place, plant in list(zip(draft.plant_places, draft.plants, strict=True))[1:]:
         if any(getattr(plant, axis) is None for axis in axes):
             refuse(place, f"each plant needs {' and '.join(axes)}")
@@ -102,6 +106,10 @@ def with_own_speeds(
         return 1 if "roads" in settings else speed_for(
             draft.source, draft.travel, settings.get("speed")
         ), fleet
+    for name, speed in draft.speeds.items():
+        if draft.travel == "great-circle" and not speed.in_km and speed.value > FASTEST:
+            warn(draft.source, "a vehicle's speed has no unit, and is read as km/h")
+            draft.speeds[name] = Speed(speed.value / 60, True)
     own = {
         speed: speed_for(draft.source, draft.travel, speed, draft.length_unit)
         for speed in {*draft.speeds.values()}

@@ -1,8 +1,10 @@
 """What a note is, as its title says: a customer, an address, a phone number, a product or a date."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
+from scheddeliv_deap.formats.tables.cells.words import is_nothing
 from scheddeliv_deap.formats.tables.table import keyword
 
 CUSTOMER, ADDRESS, PHONE, PRODUCT, QUANTITY, REMARKS = ROLES = (
@@ -46,3 +48,10 @@ def role_of(title: str) -> str:
     """REMARKS for any title that says nothing else."""
     word = keyword(title[:100])
     return next((role for role, titles in _TITLES.items() if re.fullmatch(titles, word)), REMARKS)
+
+
+def address_of(parts: Iterable[str | None]) -> str:
+    """An export may have the street twice, whole and in parts, and an apostrophe before a postcode."""
+    texts = list(dict.fromkeys(part.lstrip("'") for part in parts if part and not is_nothing(part)))
+    repeated = {text for text in texts for other in texts if text in other.split(", ") and text != other}
+    return ", ".join(text for text in texts if text not in repeated)

@@ -15,19 +15,21 @@ FIELDS = ("pin_machine", "pin_vehicle")
 class Pin(NamedTuple):
     """`field` is one of FIELDS, and `place` is the cell that holds `name`."""
 
-    order: str
     field: str
     name: str
     place: str
 
 
-def pinned(instance: Instance, pins: Sequence[Pin]) -> Instance:
-    if not pins:
+def pinned(instance: Instance, pins: Sequence[Sequence[Pin]]) -> Instance:
+    """`pins` are by order."""
+    if not any(pins):
         return instance
     orders, fleet = {o.id: o for o in instance.orders}, {v.id: v for v in instance.vehicles}
     machines, vehicles = Names(instance.machines), Names(fleet)
-    for pin in pins:
-        order = orders[pin.order]
+    for name, pin in (
+        (order.id, pin) for order, own in zip(instance.orders, pins, strict=True) for pin in own
+    ):
+        order = orders[name]
         with recovering(pin.place):
             if pin.field == "pin_machine":
                 orders[order.id] = pinned_to_machine(

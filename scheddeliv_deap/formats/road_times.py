@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, suggestion, warn
-from scheddeliv_deap.formats.findings import advise, explain, refuse, stop_at_faults
+from scheddeliv_deap.formats.findings import advise, explain, refuse, rule_out_retries, stop_at_faults
 from scheddeliv_deap.formats.options import ROAD_OPTIONS, Options, flag
 from scheddeliv_deap.formats.tables.table import require_room
 from scheddeliv_deap.model.instance import Instance
@@ -44,6 +44,7 @@ def on_roads(instance: Instance, roads: Roads, places: Sequence[str], allow_unse
     if (points := points_of(instance)) is None:
         raise InputError(f"{places[0]}: {NEEDS_DEGREES}")
     require_room(roads.source, 0, len(points) ** 2, 0)
+    rule_out_retries()
     used = _profiles(instance, roads)
     with ExitStack() as stack:
         routers = {

@@ -248,6 +248,12 @@ def _with_whole_instance(situation: Situation) -> Situation:
         f"{name!r} has gone from the instance, and is kept only for the work that it began"
         for name in (*machines, *(vehicle.id for vehicle in vehicles))
     ]
+    remarks += (
+        f"order {name!r} has gone from the instance, but is on {entry.vehicle!r} and stays on its list;"
+        " tell the driver if it is cancelled"
+        for name, entry in situation.entries.items()
+        if name in instance._steps_of and name not in updated._steps_of and entry.delivery > record.now
+    )
     waiting = [step for key, step in updated._steps.items() if key not in situation.begun]
     # A removed machine counts as present again once it can make a step that has not been begun.
     still_gone = [

@@ -6,11 +6,12 @@ The policy is at https://operations.osmfoundation.org/policies/nominatim/.
 import json
 import re
 from contextlib import suppress
+from itertools import combinations
 from typing import Any
 from urllib.parse import urlencode
 
 from scheddeliv_deap.errors import LOG, InputError
-from scheddeliv_deap.roads.address_words import words_of
+from scheddeliv_deap.roads.address_words import Word, key_of, words_of
 from scheddeliv_deap.roads.client import Client, base_url
 from scheddeliv_deap.roads.geocoder import CANDIDATES_SHOWN, Candidate, Found
 from scheddeliv_deap.wording import duration
@@ -20,6 +21,7 @@ PUBLIC_HOST = "nominatim.openstreetmap.org"
 GAP, PUBLIC_GAP = 1, 15
 # A place of a lower rank is a street or a town.
 HOUSE_RANK = 28
+TOWNS = {"postcode", "city", "town", "village", "municipality", "hamlet", "suburb"}
 
 
 class Nominatim:
@@ -45,7 +47,8 @@ class Nominatim:
 
 def _found(address: str, answer: list[Any]) -> Found:
     """Nominatim drops what it cannot match, so it may answer with the street, or with another town."""
-    words, matches, near, fits = {word.text for word in words_of(address)}, [], [], False
+    words = words_of(address)
+    exact, doubtful, near = (list[Candidate]() for _ in range(3))
     for place in answer:
         name = " ".join(str(place.get("display_name", "")).split())[:150]
         candidate = Candidate(
@@ -53,13 +56,42 @@ def _found(address: str, answer: list[Any]) -> Found:
         )
         if not (abs(candidate.lat) <= 90 and abs(candidate.lon) <= 180):
             raise ValueError(candidate)
-        details = place.get("address", {})
-        numbers = {word.text for word in words_of(str(details.get("house_number", ""))) if word.is_number}
-        is_house = int(place.get("place_rank", HOUSE_RANK if numbers or not details else 0)) >= HOUSE_RANK
-        spelled = re.sub(r"(?<=[0-9]) (?=[a-z]\b)", "", address.casefold())
-        if is_house and (not numbers or numbers & {*words, *(word.text for word in words_of(spelled))}):
-            matches.append(candidate)
-            fits = fits or bool(numbers) or not details
-        else:
+        details = {key: str(value) for key, value in place.get("address", {}).items()}
+        rank = int(place.get("place_rank", HOUSE_RANK if "house_number" in details or not details else 0))
+        if rank < HOUSE_RANK or not _has_number(words, details):
             near.append(candidate)
-    return Found(matches, near, fits)
+        else:
+            (exact if not details or _fits(words, details) else doubtful).append(candidate)
+    return Found(exact or doubtful, near, fits=bool(exact))
+
+
+def _has_number(words: list[Word], details: dict[str, str]) -> bool:
+    """Beside the street, if that is spelled as in the answer."""
+    numbers = [key_of(number) for number in re.split("[;,]", details.get("house_number", "")) if number]
+    runs, road = _runs(words), key_of(details.get("road", ""))
+    road = road if road in runs else ""
+    return not numbers or any({road + number, number + road} & runs for number in numbers)
+
+
+def _fits(words: list[Word], details: dict[str, str]) -> bool:
+    """Whether the address has the answer's street, and its town or postcode if it names any."""
+    runs, postcode = _runs(words), key_of(details.get("postcode", ""))
+    street = key_of(details.get("road", ""))
+    if "house_number" not in details or (street and street not in runs):
+        return False
+    parts = " ".join(details.get(key, "") for key in ("road", "house_number", "country", "country_code"))
+    others = {word.text for word in words if len(word.text) > 2} - {word.text for word in words_of(parts)}
+    has_other_postcode = (
+        postcode.isdigit()
+        and postcode not in runs
+        and any(word.isdigit() and len(word) == len(postcode) for word in others)
+    )
+    towns = {key_of(details[key]) for key in details.keys() & TOWNS}
+    is_local = not towns or bool(towns & runs) or all(word in street for word in others)
+    return is_local and not has_other_postcode
+
+
+def _runs(words: list[Word]) -> set[str]:
+    """Each run of words, joined."""
+    ends = combinations(range(len(words) + 1), 2)
+    return {"".join(word.text for word in words[first:end]) for first, end in ends}

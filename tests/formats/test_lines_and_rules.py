@@ -111,6 +111,8 @@ def test_times_by_order_id_count_once_for_all_its_lines():
         ([["Remark", "is blank", None, "leave out"]], ["7"]),
         ([["qty", "is above", 2, "leave out"]], ["8", "9"]),
         ([["customer", "is", "Inn", "keep"], ["State", "is", "open", "leave out"]], ["7", "8"]),
+        ([["Day", "is", "today, tbc", "leave out"]], ["9"]),
+        ([["qty", "is", "2,5", "leave out"], ["customer", "is", "Inn-", "leave out"]], ["7", "8", "9"]),
         ([["State", "is", "open", None]], ["7", "8", "9"]),
     ],
 )
@@ -172,6 +174,11 @@ def test_a_column_can_have_two_roles(rows):
             ["State", "is", "open", "unload", "ages"],
             "row 2, by the rule in plant.xlsx, sheet 'rules', row 2: 'ages'",
         ),
+        (
+            ["State", "is above", 3, "leave out"],
+            r"row 2, column E \('State'\): the rule in .* needs a number",
+        ),
+        (["id", "is", "today", "leave out"], "'7' is no date"),
         (["State", "is not blank", None, "leave out"], "the rules leave out every order"),
     ],
 )
@@ -258,3 +265,54 @@ def test_the_plant_file_says_what_matters(command):
         assert len(sd.load_run(choice).plan.routes) == vehicles
         assert f"This plan is made for {choice.lower()}" in out
         assert f"give --objective {other}" in out
+
+
+def test_a_status_on_the_first_line_holds_for_all_though_another_order_repeats_its_own():
+    export = EXPORT.replace("7,,Mug,4,,", "7,,Mug,4,open,")
+    assert ids(load(export, ["State", "is", "cancelled", "leave out"])) == ["7", "9"]
+
+
+@pytest.mark.parametrize("label", ["All products", "5 lines", "5", "Total"])
+def test_a_row_of_sums_with_its_label_under_the_products_is_no_line(label):
+    assert load(f"{EXPORT},,{label},15,,,\n").orders == load().orders
+
+
+def test_each_line_may_be_pinned_to_its_own_machine():
+    products = [
+        ["product", "M1", "M2", "pin machine", "skip cost"],
+        ["Jug", 1, 2, "M2", 9],
+        ["Mug", 3, 4, "M1"],
+    ]
+    order = load(products=products).orders[0]
+    assert ([step.processing for step in order.steps], order.skip_cost) == ([(None, 2), (3, None)], None)
+
+
+def test_what_is_given_once_for_an_order_counts_once_and_reaches_all_its_lines():
+    customers = [["customer", "x", "y", "pickup"], ["Inn", 1, 1, 4]]
+    export = "id,customer,product,qty,release\n7,Inn,Jug,3,08:00\n7,,Mug,4,\n"
+    (order,) = load(export, customers=customers).orders
+    assert (order.pickup, [step.release for step in order.steps]) == (4, [60, 60])
+
+
+@pytest.mark.parametrize(("day", "window"), [("2026-05-04", (360, 480)), ("2026-05-05", (1800, 1920))])
+def test_an_order_with_only_a_day_keeps_to_its_customers_hours(day, window):
+    customers = [["customer", "x", "y", "window"], ["Inn", 1, 1, "13:00-15:00"]]
+    (order,) = load(f"id,customer,product,qty,window\n7,Inn,Jug,3,{day}\n", customers=customers).orders
+    assert (order.earliest, order.latest) == window
+
+
+def test_a_draft_does_not_take_a_way_of_delivery_for_a_status(command):
+    Path("export.csv").write_text("Order no,Delivery method\nA1,Delivered\nA2,Collected\n")
+    command("template", "--from", "export.csv")
+    assert [row[2] for row in openpyxl.load_workbook("plant.xlsx")["rules"].values] == ["value", "Collected"]
+
+
+def test_a_replanning_names_an_order_that_is_cancelled_on_the_road(command):
+    export = "id,customer,product,qty,State\n7,Inn,Jug,1,open\n8,Café,Mug,1,open\n"
+    load(export, ["State", "is", "cancelled", "leave out"])
+    command("export.csv", "--plant", "plant.xlsx", "--generations", 1, "--seed", 1, "--out", "first")
+    Path("export.csv").write_text(export.replace("1,open", "1,cancelled", 1), encoding="utf-8")
+    status, out, _ = command(
+        "replan", "first", "export.csv", "--now", "07:10", "--generations", 1, "--out", "next"
+    )
+    assert (status, "order '7' has gone from the instance, but is on 'Van'" in out) == (0, True)

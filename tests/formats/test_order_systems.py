@@ -85,7 +85,7 @@ CASES = {
         SHOP,
         vehicles=3,
         start_time="07:00",
-    ),
+    )._replace(warning="its lines are one order"),
     "lines without an id": with_plant(f"{ERP_TITLES}S7|Café|Jug|3\n||Mug|4\nS8|Inn|Mug|25", 179, ERP),
     "groups": with_plant(
         f"{ERP_TITLES}May (2)|||30\nConfirmed (2)|||30\nS7|Café|Jug|5\nS8|Inn|Mug|25", 179, ERP
@@ -212,6 +212,8 @@ def one(title, cell, start="07:00"):
         *(("18:00-00:00", (18, 24)), ("22:00-02:00", (22, 26)), ("13:00-3pm", (13, 15))),
         *(
             ("Morning (9-12)", (9, 12)),
+            ("PM 1-3", (13, 15)),
+            ("Abend (8-10)", (20, 22)),
             ("Afternoon (1:00-4:00)", (13, 16)),
             ("Midday: 11:00-14:00", (11, 14)),
         ),
@@ -230,7 +232,15 @@ def test_a_slot_may_be_spelled_in_other_ways(cell, window):
 
 
 @pytest.mark.parametrize(
-    "cell", ["not 12:00-13:00", "closed (12:00-13:00)", "Tomorrow 9am-11am", "Fri 9am-11am"]
+    "cell",
+    [
+        "not 12:00-13:00",
+        "closed (12:00-13:00)",
+        "Mittagspause 12:00-13:00",
+        "12:00-13:00 (shut)",
+        "Tomorrow 9am-11am",
+        "Fri 9am-11am",
+    ],
 )
 def test_words_that_change_a_slots_meaning_are_not_dropped(cell):
     with pytest.raises(sd.InputError, match=r"row 4, column E"):
@@ -260,7 +270,9 @@ def test_a_row_that_needs_no_delivery_is_named(title, cell, is_named, caplog):
     assert ("the plan counts every row; delete row 4" in caplog.text) == is_named
 
 
-@pytest.mark.parametrize(("cell", "window"), [("10-2", (180, 420)), ("7.30-9.00", (30, 120))])
+@pytest.mark.parametrize(
+    ("cell", "window"), [("10-2", (180, 420)), ("by 4", (0, 540)), ("7.30-9.00", (30, 120))]
+)
 def test_bare_numbers_are_hours_among_clock_times(cell, window):
     order = load(two("window", "8-10am", cell, 0, "07:00"), SAVED_AS["plain"]).orders[1]
     assert (order.earliest, order.latest) == window
@@ -282,6 +294,8 @@ def test_a_window_on_another_day_than_the_rest_is_named(caplog):
         ("earliest", "1777885200", "look like Unix timestamps"),
         ("earliest", "2026-05-04T09:00:00Z", "times in UTC are taken as the plant's own"),
         ("time Van", "09:30", "they look like clock times"),
+        ("window", "Siesta 12:00-13:00", "read without the word 'siesta'"),
+        ("time on site", "09:30", "holds clock times. So the whole column is only a note"),
         ("Setup code", "B", "make it `setup`"),
         ("Machine", "Kiln", "make it `pin machine`"),
     ],
@@ -325,3 +339,62 @@ def test_vehicles_of_several_speeds_get_a_factor():
     Path("orders.csv").write_text("id,lat,lon,M1\ndepot,52,5,\na,52.1,5,1\n")
     fleet = sd.load("orders.csv", fleet="fleet.csv", speed="30 km/h").vehicles
     assert [each.travel_factor for each in fleet] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("titles", "first", "second"),
+    [
+        ("qty|unit", "2|days", "3|days"),
+        ("address|unit", "1 Row|D", "2 Row|H"),
+        ("size|qty|unit", "5|2|t", "6|300|kg"),
+    ],
+)
+def test_a_column_of_units_changes_no_other_column_than_its_own(titles, first, second):
+    found, plain = (
+        load(two(title, first, second, 0), SAVED_AS["plain"])
+        for title in (titles, titles.replace("unit", "note"))
+    )
+    assert [(o.processing, o.size) for o in found.orders] == [(o.processing, o.size) for o in plain.orders]
+
+
+def test_a_later_title_is_a_note_if_the_tables_would_not_open_otherwise(caplog):
+    case = beside(
+        "downtime", f"{STOPS}M1|5|9|no", 0, titles="Machine", cells=("A", "B"), machine="processing"
+    )
+    assert load(case, SAVED_AS["plain"]).machines == ("M1",)
+    assert "'Machine' is only a note, since otherwise downtime.csv, row 2" in caplog.text
+
+
+def test_a_machine_may_be_called_a_slot():
+    assert load(two("time Slot 2", 1, 1, 0), SAVED_AS["plain"]).machines == ("Kiln", "Slot 2")
+
+
+def test_a_note_does_not_turn_a_dotted_date_round():
+    case = two("due|ordered", "|", "05.04.2026 08:00|04/28/2026", 0, "2026-04-04 07:00")
+    assert load(case, SAVED_AS["plain"]).orders[1].due == 1500
+
+
+def test_a_year_of_two_digits_needs_the_setting_dates():
+    case = two("due", "", "05/04/26 08:00", 0, DATED)
+    with pytest.raises(sd.InputError, match="give the setting `dates`"):
+        load(case, SAVED_AS["plain"])
+    assert (
+        load(case._replace(plant={"settings": [["dates", "month first"]]}), SAVED_AS["plain"]).orders[1].due
+        == 60
+    )
+
+
+def test_a_date_holds_for_all_windows_in_its_cell():
+    assert one("window", "2026-05-05 08:00-09:00, 11:00-12:00", DATED).windows == ((1500, 1560), (1680, 1740))
+
+
+def test_a_night_repeats_where_work_that_cannot_pause_may_reach_it():
+    case = beside("downtime", f"{STOPS}Kiln|15:00|07:00|no", 0, DATED, times=(300, 300))
+    case = case._replace(orders=f"{case.orders}\nmill|1|1|300|Tan")
+    assert sd.Downtime(1920, 2880) in load(case, SAVED_AS["plain"]).downtime["Kiln"]
+
+
+@pytest.mark.parametrize("status", ["Sick", "on leave", "In workshop", "krank"])
+def test_an_absent_driver_is_named(status, caplog):
+    load(beside("fleet", f"id|Status\nVan|here\nBike|{status}", 0), SAVED_AS["plain"])
+    assert "the plan counts every row; delete row 3" in caplog.text

@@ -3,7 +3,7 @@
 import json
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import pairwise
 from pathlib import Path
@@ -14,6 +14,7 @@ from spreadsheets import write_csv, write_workbook
 from town import map_text, place
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.roads.nominatim import Nominatim
 
 # By their blocks. Those without a town have it from the boundary that they lie in, west or east of 10.
 HOUSES = {
@@ -235,3 +236,30 @@ def test_a_servers_doubtful_answer_is_refused_and_the_others_are_kept(answer, me
     with nominatim({"Gasse 7": answer}) as (url, _), pytest.raises(sd.InputError, match=message):
         load("Gasse 7", geocoder=url)
     assert "1.000000, 2.000000" in Path("orders-addresses.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("address", "remark"),
+    [
+        ("Mill Lane 7, 1100 Westheim", "was found as"),
+        ("7 Mill Ln", "was found as"),
+        ("Mill Lane 7, 1200 Ostheim", "though it may not be the one"),
+        ("Mill Lane 7, Ostheim", "though it may not be the one"),
+        ("Mill Road 7, Westheim", "though it may not be the one"),
+        ("Mill Lane 39, Unit 7, Westheim", "was not found"),
+    ],
+)
+def test_a_servers_answer_must_have_the_street_and_the_town(address, remark):
+    answer = house("7")
+    answer["address"] |= {"road": "Mill Lane", "postcode": "1100", "town": "Westheim"}
+    with nominatim({address: [answer]}) as (url, _), closing(Nominatim(url, 1)) as server:
+        assert remark in server.find(address).remark
+
+
+def test_a_whole_candidate_may_be_pasted():
+    rows = [
+        ["address", "coordinates", "remark"],
+        ["Obere Gasse 1, Westheim", "Gasse 1, 1100 Westheim (0.5, 10.1)", ""],
+    ]
+    write_csv("orders-addresses.csv", rows)
+    assert load("Obere Gasse 1, Westheim").depot == sd.Location(lat=0.5, lon=10.1)

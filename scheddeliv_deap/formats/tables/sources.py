@@ -29,7 +29,7 @@ NEEDED_COLUMNS = {
     "routings": (ROUTINGS, ("product", "step", "machine"), ("time", "unit_time")),
     "machines": (MACHINES, ("machine",), ("batch_capacity", "working_hours")),
     "plants": (PLANTS, ("id",), ("machines",)),
-    "rules": (RULES, ("column",), ("then",)),
+    "rules": (RULES, ("column", "if"), ("then",)),
 }
 
 
@@ -137,7 +137,9 @@ def _table(workbook: Workbook, name: str, role: str | None = None) -> Table:
     rows = workbook.table(settings).rows if settings else []
     pairs = (pair for row in rows for pair in pairwise(row.cells))
     stated = (
-        int(value) for title, value in pairs if keyword(title) == "format" and value in (1, "1", 2, "2")
+        int(value)
+        for title, value in pairs
+        if keyword(title) == "format" and value in (1, "1", 2, "2", 3, "3")
     )
     return workbook.table(name, role)._replace(format=next(stated, None))
 

@@ -22,11 +22,11 @@ from scheddeliv_deap.formats.tables.cells import numbers, units
 from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first, is_date, moment_or_none
 from scheddeliv_deap.formats.tables.cells.places import is_pair
 from scheddeliv_deap.formats.tables.cells.spans import ANY_TIME, has_clock_time
-from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
+from scheddeliv_deap.formats.tables.cells.words import ANSWERS, is_nothing, note_text
 from scheddeliv_deap.formats.tables.columns import titles
 from scheddeliv_deap.formats.tables.columns.amounts import LEVELS
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
-from scheddeliv_deap.formats.tables.columns.plausibility import EARLY_MORNING
+from scheddeliv_deap.formats.tables.columns.durations import EARLY_MORNING
 from scheddeliv_deap.formats.tables.fields import ORDERS, Field, Vocabulary
 from scheddeliv_deap.formats.tables.table import keyword
 
@@ -35,7 +35,7 @@ UNUSED = (
     r"price|preis|betrag|umsatz|amount|prijs|prix|precio|金額|單價|價格|[$€£]|\b(eur|usd|gbp|chf)\b"
     r"|\bvalue|wert\b|^(sub|grand |order |line |net )?total$|\brate$|\btax|\bvat\b|mwst|discount|rabatt"
     r"|currency|\bpaid|payment|\bbill|invoic|rechnung|zahl(ung|art)|financial|e ?mail|\bcosts?$"
-    r"|^(ep |gp )?(netto|brutto)$|summe|^(re|rg|inv) |^(pos|position|line)( (no|nr|number))?$"
+    r"|^(ep |gp )?(netto|brutto)$|summe|^(re|rg|inv) |^risk|^(pos|position|line)( (no|nr|number))?$"
 )
 ROLE_HINTS = {
     PHONE: r"phone|telefon|\b(tel|mobile?|handy|cell)\b|contact (no|number)|電話|电话|手機",
@@ -194,7 +194,8 @@ def _of_amounts(sample: Sample, guess: Guess) -> Guess:
     if guess.field == "processing":
         return _making(sample, guess) if guess.reason else guess
     if guess.field == "quantity":
-        return Guess(NOTE) if guess.reason and sample.says(NO_QUANTITY) else guess
+        unit = guess.unit if sample.kind != units.UNKNOWN else ""
+        return Guess(NOTE) if guess.reason and sample.says(NO_QUANTITY) else guess._replace(unit=unit)
     if guess.field == "weight" and sample.kind != units.MASS and not sample.says("weight"):
         return Guess(
             IGNORE, reason="make it `weight` if a higher number goes first; add the unit rank if 1 does"
@@ -221,6 +222,8 @@ def _making(sample: Sample, guess: Guess) -> Guess:
 
 def _by_role(sample: Sample) -> Guess | None:
     role = role_of(sample.title)
+    if sample.has(lambda cell: note_text(cell).lower() in ANSWERS.keys() - {"0", "1"}):
+        return None
     if role in ROLE_HINTS:
         return Guess(role)
     is_street = sample.has(lambda cell: STREET.search(str(cell)) and re.search("[0-9]", str(cell)), 0.6)
@@ -262,6 +265,8 @@ def _by_values(sample: Sample) -> Guess:
         lambda cell: re.fullmatch(r"[+0(][0-9 ()/-]{8,}", str(cell)) and re.search("[ +]", str(cell))
     ):
         return Guess(PHONE, reason="it holds phone numbers")
+    if sample.says("^(shipping|delivery|freight|versand)$") and sample.has(_is_amount):
+        return Guess(IGNORE)
     return Guess(NOTE)
 
 
@@ -326,13 +331,15 @@ def _rank(sample: Sample, guess: Guess) -> tuple[bool, ...]:
             not sample.says("company|firma"),
         )
     is_preferred = sample.says("gross|brutto|deliver|liefer|confirm|promis")
-    return not sample.cells, keyword(sample.title) == "name", bool(guess.reason), not is_preferred
+    # A database's own key is no number that people know an order by.
+    is_key = guess.field == "id" and sample.has(lambda cell: re.fullmatch("[0-9]{12,}", note_text(cell)))
+    return not sample.cells, is_key, keyword(sample.title) == "name", bool(guess.reason), not is_preferred
 
 
 def _settle_dates(samples: Sequence[Sample], guesses: list[Guess]) -> None:
     """Where no title says which are the days of delivery, they are those that follow the others."""
     days = {
-        n: _days(each) for n, each in enumerate(samples) if each.has(moment_or_none, MOST) and _days(each)
+        n: days_of(each) for n, each in enumerate(samples) if each.has(moment_or_none, MOST) and days_of(each)
     }
     if len(days) > 1 and not any(guess.field.startswith("date ") for guess in guesses):
         last = max(days, key=lambda n: days[n][len(days[n]) // 2])
@@ -350,7 +357,7 @@ def _settle_dates(samples: Sequence[Sample], guesses: list[Guess]) -> None:
         guesses[n] = guesses[n]._replace(field=field or guesses[n].field.removeprefix("date "))
 
 
-def _days(sample: Sample) -> list[date]:
+def days_of(sample: Sample) -> list[date]:
     day_first = day_comes_first(sample.cells) is not False
     return sorted(
         moment.day for cell in sample.cells if (moment := moment_or_none(cell, day_first)) and moment.day

@@ -2,6 +2,7 @@
 
 import os
 import re
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,12 @@ from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.excel import workbook_bytes
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_bytes
-from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT
+from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT, address_of, is_delivery_date
 from scheddeliv_deap.formats.options import Options
-from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_or_none
+from scheddeliv_deap.formats.tables.cells.clock_times import moment_or_none
 from scheddeliv_deap.formats.tables.cells.statuses import SURE, status_in
 from scheddeliv_deap.formats.tables.cells.words import note_text, words_in
-from scheddeliv_deap.formats.tables.columns.conventions import title_key
+from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE, title_key
 from scheddeliv_deap.formats.tables.columns.header_row import likely_header, units_in, with_subtitles
 from scheddeliv_deap.formats.tables.columns.rules import LEAVE_OUT, TODAY
 from scheddeliv_deap.formats.tables.columns.summary_rows import GROUP, SUMS
@@ -25,7 +26,7 @@ from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER, PLACES
 from scheddeliv_deap.formats.tables.sources import sheet_names
 from scheddeliv_deap.formats.tables.table import Row, Table
 from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, help_sheet, settings_sheet
-from scheddeliv_deap.formats.templates.guesses import MOST, Guess, Sample, guess_columns
+from scheddeliv_deap.formats.templates.guesses import Guess, Sample, days_of, guess_columns
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 
 SETTINGS = {
@@ -43,6 +44,7 @@ ROUTINGS = (
     *("after", "min_wait", "max_wait", "family", "batch load", "shelf_life"),
 )
 MOST_STATUSES = 12
+NOT_PLANNED = "such rows are not to be planned"
 TEXT_COLUMNS = (
     "title",
     "field",
@@ -79,7 +81,12 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
         for role, own in columns.items()
         for sample, guess in own
     ]
-    rules = [rule for sample, guess in columns["orders"] for rule in _rules(sample, guess)]
+    rules = [
+        (sample.title, test, value, action, "", reason, role * (role != "orders"))
+        for role, own in columns.items()
+        for sample, guess in own
+        for test, value, action, reason in _rules(sample, guess, role == "orders")
+    ]
     sheets: dict[str, Any] = {
         "columns": [("title", "field", "machine", "unit", "guess", "example", "sheet"), *titles],
         "rules": [("column", "if", "value", "then", "to", "guess", "sheet"), *rules],
@@ -169,33 +176,32 @@ def _is_record(cells: list[Any], header: list[Any]) -> bool:
     return not (is_heading or SUMS.fullmatch(texts[0][:100]) or texts[0].casefold() == "depot")
 
 
-def _rules(sample: Sample, guess: Guess) -> list[tuple[str, ...]]:
-    """A word that may mean several things gets a row without an action."""
+def _rules(sample: Sample, guess: Guess, is_order: bool) -> list[tuple[str, ...]]:
+    """Each is a test, a value, an action and a reason. A word that may mean several things gets no action."""
+    is_day = guess.field == "window" or (guess.field == "due" and is_delivery_date(sample.title))
+    if guess.field in ("window", "due") and len(set(days_of(sample))) > 1:
+        is_sure = is_day and not sample.says(r"\bdue|\bby$|deadline")
+        return [("is not", TODAY, LEAVE_OUT * is_sure, "give the day to plan, like --start-time 2026-03-02")]
+    if guess.field == "quantity" and any(
+        re.fullmatch("0+([.,]0*)?", note_text(cell)) for cell in sample.cells
+    ):
+        return [("is", "0", LEAVE_OUT, "a refund leaves a quantity of 0")]
+    if guess.field not in (NOTE, IGNORE):
+        return []
+    if is_order and status_in(sample.title, date.min, True) and all(map(moment_or_none, sample.cells)):
+        return [("is not blank", "", LEAVE_OUT, NOT_PLANNED)]
     cells = list({note_text(cell).casefold(): cell for cell in reversed(sample.cells)}.values())[::-1]
-    if guess.field in ("window", "due") and sample.has(is_date, MOST) and len(cells) > 1:
-        action = LEAVE_OUT * (guess.field == "window" or not sample.says(r"\bdue|\bby$|deadline|termin"))
-        return [
-            (sample.title, "is not", TODAY, action, "", "give the day to plan, like --start-time 2026-03-02")
-        ]
-    if guess.field == "quantity" and any(re.fullmatch("0+([.,]0*)?", note_text(cell)) for cell in cells):
-        return [(sample.title, "is", "0", LEAVE_OUT, "", "a refund leaves a quantity of 0")]
-    found = {
-        cell: status_in(sample.title, cell, True)
-        for cell in cells
-        if guess.field not in (CUSTOMER, PRODUCT, ADDRESS)
-    }
-    if sum(map(bool, found.values())) > 1 and len(cells) <= MOST_STATUSES and not sample.has(moment_or_none):
+    found = {cell: status_in(sample.title, cell, is_order) for cell in cells}
+    if sum(map(bool, found.values())) > 1 and len(cells) <= MOST_STATUSES:
         # Whatever its title, this is a column of statuses.
-        found = {cell: status_in(f"{sample.title} status", cell, True) for cell in found}
-    if any(found.values()) and all(moment_or_none(cell) for cell in found if found[cell]):
-        return [(sample.title, "is not blank", "", LEAVE_OUT, "", "such rows need no delivery")]
+        found = {cell: status_in(f"{sample.title} status", cell, is_order) for cell in found if found[cell]}
     rules: list[tuple[str, ...]] = []
-    for cell in (cell for cell in found if found[cell]):
-        value, is_sure = note_text(cell), found[cell] == SURE
-        reason = "such rows need no delivery" if is_sure else f"write {LEAVE_OUT} or keep under `then`"
-        is_whole = words_in(value) == [value]
-        rules.append((sample.title, "is", value, LEAVE_OUT * (is_sure and is_whole), "", reason))
-    return rules[:20]
+    for value, status in ((note_text(cell), status) for cell, status in found.items() if status):
+        if status == SURE and words_in(value) == [value]:
+            rules.append(("is", value, LEAVE_OUT, NOT_PLANNED))
+        else:
+            rules.append(("is", value, "", f"write {LEAVE_OUT} or keep under `then`"))
+    return rules[:MOST_STATUSES]
 
 
 def _names(role: str, columns: Columns) -> list[tuple[str]]:
@@ -212,5 +218,13 @@ def _products(columns: Columns) -> list[Any]:
 
 
 def _customers(columns: Columns) -> list[Any]:
-    place = () if any(guess.field in PLACES for _, guess in columns) else ("coordinates",)
-    return [(CUSTOMER, *place, "window", "unload"), *_names(CUSTOMER, columns)]
+    """With its usual address here, an order that goes elsewhere is noticed."""
+    if any(guess.field in PLACES for _, guess in columns):
+        return [(CUSTOMER, "window", "unload"), *_names(CUSTOMER, columns)]
+    parts = [sample.by_row for sample, guess in columns if guess.field == ADDRESS]
+    names = next((sample.by_row for sample, guess in columns if guess.field == CUSTOMER), [])
+    usual = {
+        name: address_of(own) for name, *own in reversed([*zip(names, *parts, strict=False)]) if any(own)
+    }
+    rows = ((name, usual.get(name)) for (name,) in _names(CUSTOMER, columns))
+    return [(CUSTOMER, ADDRESS, "coordinates", "window", "unload"), *rows]

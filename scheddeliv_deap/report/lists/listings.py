@@ -23,6 +23,7 @@ from scheddeliv_deap.formats.note_roles import (
     QUANTITY,
     REMARKS,
     ROLES,
+    address_of,
     role_of,
 )
 from scheddeliv_deap.formats.tables.table import keyword
@@ -304,6 +305,8 @@ class Lists:
         if len(titles) > 1 and titles[0] in self._notes[REMARKS]:
             return Cell("\n".join(f"{title}: {notes[title]}" for title in titles if notes.get(title)))
         text = ", ".join(notes[title] for title in titles if notes.get(title))
+        if len(titles) > 1 and titles[0] in self._notes[ADDRESS]:
+            return Cell(address_of(map(notes.get, titles)))
         if titles[0] in self._notes[PHONE] and _is_one_phone_number(text):
             return Cell(text, "tel:" + re.sub(r"[^+0-9]", "", text))
         return Cell(text)

@@ -17,7 +17,7 @@ CLOCK = (
     r"|(?= ?[ap]\.?m))(?: ?(?P<meridiem>[ap])\.?m\.?)?(?: ?\+(?P<days>[0-9]{1,4}) ?d)?"
 )
 DATE = r"(?P<a>[0-9]{1,4})(?P<mark>[-/.]) ?(?P<b>[0-9]{1,2})(?P=mark) ?(?P<c>[0-9]{1,4})"
-# It follows a date and a time. Without seconds or a T, -10:00 is more likely the end of a window.
+# It follows a date and a time. Without seconds, a T or a space, -10:00 is more likely the end of a window.
 ZONE = r" ?(?P<zone>z|(?:utc|gmt)?(?:[+-][0-9]{1,2}(?::?[0-5][0-9])?)|utc|gmt)"
 MOMENT = re.compile(rf"(?:{DATE}(?:$|(?P<t>t)|,? +))?(?:{CLOCK}(?:{ZONE})?)?")
 # Other ways to write a time, each with its plain form: as pandas does, in German, and in Chinese.
@@ -36,7 +36,7 @@ SPELLINGS: tuple[tuple[str, Any], ...] = (
 )
 # Taiwan counts its years from 1912.
 YEARS_BEFORE_REPUBLIC = 1911
-ISO_ADVICE = "write it like 2026-03-02 08:30"
+DATE_ADVICE = "write it like 2026-03-02 08:30, or give the setting `dates`"
 
 
 class Moment(NamedTuple):
@@ -80,7 +80,8 @@ def _of_datetime(cell: datetime | time) -> Moment:
 @lru_cache(maxsize=10_000)
 def _of_text(text: str, day_first: bool | None) -> Moment | None:
     parts = _parts(text)
-    if parts and not (re.fullmatch("-.*:.*", parts["zone"] or "") and not (parts["t"] or parts["second"])):
+    is_window = parts and re.search("(?<! )-[0-9]+:[0-9]+$", text) and not (parts["t"] or parts["second"])
+    if parts and not is_window:
         day = _day(text, parts, day_first) if parts["a"] else None
         return _zoned(
             text, Moment(day, _minutes(text, parts) if parts["hour"] else None, _offset(parts["zone"]))
@@ -126,11 +127,12 @@ def with_colon(text: str) -> str:
 def day_comes_first(cells: Iterable[Any], today: date | None = None) -> bool | None:
     """What dates like 21/12/2026 show of the others, or else one that is `today` if read one way."""
     texts = {cell for cell in cells if isinstance(cell, str)}
-    dates = [parts for parts in map(_parts, texts) if parts and parts["a"] and len(parts["a"]) <= 2]
-    pairs = {(int(parts["a"]), int(parts["b"])) for parts in dates}
-    shown = {first > 12 for first, second in pairs if max(first, second) > 12}
+    dates = [parts for parts in map(_parts, texts) if parts and parts["a"] and len(parts["c"]) == 4]
+    pairs = {(int(parts["a"]), int(parts["b"]), parts["mark"]) for parts in dates}
+    shown = {first > 12 for first, second, _ in pairs if max(first, second) > 12}
     if not shown and today and today.day != today.month:
-        shown = {pair[0] == today.day for pair in pairs if set(pair) == {today.day, today.month}}
+        # With dots, the day comes first unless a date shows otherwise.
+        shown = {a == today.day for a, b, mark in pairs if {a, b} == {today.day, today.month} and mark != "."}
     return shown.pop() if len(shown) == 1 else None
 
 
@@ -161,19 +163,22 @@ def _parts(text: str) -> re.Match[str] | None:
 
 def _day(text: str, parts: re.Match[str], day_first: bool | None) -> date:
     a, b, c = (int(parts[name]) for name in "abc")
-    if len(parts["a"]) == 4:
+    is_short = len(parts["c"]) == 2 and len(parts["a"]) <= 2 and day_first is not None
+    if is_short:
+        year, month, day = (2000 + c, b, a) if day_first else (2000 + c, a, b)
+    elif len(parts["a"]) == 4:
         year, month, day = a, b, c
     elif len(parts["a"]) == 3 and a >= 100:
         year, month, day = a + YEARS_BEFORE_REPUBLIC, b, c
     elif len(parts["c"]) != 4:
-        raise InputError(f"{text!r} does not show which part is the year; {ISO_ADVICE}")
+        raise InputError(f"{text!r} does not show which part is the year; {DATE_ADVICE}")
     elif a > 12 or a == b or (b <= 12 and (day_first or (day_first is None and parts["mark"] == "."))):
         year, month, day = c, b, a
     elif b > 12 or day_first is False:
         year, month, day = c, a, b
     else:
         cause = "does not show whether the day or the month comes first"
-        raise InputError(f"{text!r} {cause}; {ISO_ADVICE}, or give the setting `dates`")
+        raise InputError(f"{text!r} {cause}; {DATE_ADVICE}")
     try:
         return date(year, month, day)
     except ValueError as error:

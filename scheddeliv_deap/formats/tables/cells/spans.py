@@ -7,7 +7,13 @@ from functools import lru_cache
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_in, moment_or_none, with_colon
+from scheddeliv_deap.formats.tables.cells.clock_times import (
+    DATE,
+    is_date,
+    moment_in,
+    moment_or_none,
+    with_colon,
+)
 from scheddeliv_deap.formats.tables.cells.named_months import WEEKDAYS
 from scheddeliv_deap.formats.tables.cells.words import is_nothing
 from scheddeliv_deap.formats.tables.table import keyword
@@ -32,14 +38,29 @@ NAMED = re.compile(
 )
 # These say more than a name does.
 NO_NAME = re.compile(
-    r"\b(not?|except|closed|avoid|nicht|kein|au(ss|ß)er|geschlossen|pause|break|tomorrow|morgen|next|after"
+    r"pause|\b(not?|never|excl\w*|except|closed|shut|avoid|nicht|kein|au(ss|ß)er|geschlossen|break"
+    r"|tomorrow|morgen|demain|mañana|next|after"
     rf"|before|by|until|till|from|ab|bis|vor|{WEEKDAYS})\b|[0-9]{{2}}"
 )
+AFTER_NOON = re.compile("afternoon|evening|night|dinner|abend|nachmittag|soir|avond|tarde|\\bpm\\b")
+# Any other name is questioned.
+USUAL_NAME = re.compile(
+    "((early|mid|late|morning|afternoon|evening|night|day|noon|breakfast|brunch|lunch|dinner|time|slot|window"
+    "|delivery|standard|express|[ap]m|früh|spät|(vor|nach)?mittags?|abends?|matin|soir|[a-z0-9]\\b)[ -]?)*"
+)
+
+
+def odd_name(cell: Any) -> str:
+    """The words that a window's times are read without, unless they are a usual name."""
+    name = _without_name(cell.lower())[1] if isinstance(cell, str) and len(cell) < 100 else ""
+    return "" if USUAL_NAME.fullmatch(name) or len(parts_of(cell)) > 1 else name
 
 
 def spans_in(cell: Any, noun: str) -> list[Ends]:
     """One, or several with semicolons or words between them."""
     if isinstance(cell, str) and len(cell) < LONGEST and len(parts := parts_of(cell)) > 1:
+        if day := re.match(f"{DATE} (?=[0-9])", parts[0]):
+            parts = [part if re.match(DATE, part) else day[0] + part for part in parts]
         with suppress(InputError):
             return [ends_in(part, noun) for part in parts]
     return [ends_in(cell, noun)]
@@ -54,13 +75,20 @@ def has_clock_time(cell: Any) -> bool:
 
 
 def as_hours(ends: Ends) -> Ends:
-    """Beside clock times, 7.30-9.00 and 10-2 are such too."""
+    """Beside clock times, 7.30-9.00, 10-2 and "by 4" are such too."""
     found = [re.fullmatch("([01]?[0-9]|2[0-4])(?:[.]([0-5][0-9]))?", str(end)) for end in ends]
-    if not (found[0] and found[1]):
+    if not all(match or end == "" for match, end in zip(found, ends, strict=True)):
         return ends
-    opens, closes = int(found[0][1]), int(found[1][1])
-    closes += 12 * (closes < opens <= 12)
-    return f"{opens}:{found[0][2] or '00'}", f"{closes}:{found[1][2] or '00'}"
+    hours = [int(match[1]) if match else None for match in found]
+    if None in hours:
+        # By 4 is in the afternoon.
+        hours = [hour and hour + 12 * (hour < 7) for hour in hours]
+    elif (hours[1] or 0) < (hours[0] or 0) <= 12:
+        hours[1] = (hours[1] or 0) + 12
+    opens, closes = (
+        f"{hour}:{match[2] or '00'}" if match else "" for hour, match in zip(hours, found, strict=True)
+    )
+    return opens, closes
 
 
 def parts_of(cell: Any) -> list[Any]:
@@ -99,7 +127,7 @@ def _ends(cell: str, noun: str) -> Ends | None:
     ):
         return None
     opens, closes = (with_colon(end.strip()) for end in (both[1] or both[3], both[2] or both[4]))
-    if re.search("afternoon|evening", name) and re.fullmatch("([1-9]|1[01])([:.][0-9]{2})?", closes):
+    if AFTER_NOON.search(name) and re.fullmatch("([1-9]|1[01])([:.][0-9]{2})?", closes):
         closes += " pm"
     elif name and re.fullmatch("[0-9.]+", closes):
         closes += " uhr"

@@ -23,11 +23,17 @@ _DOUBTFUL = (
     "(on ?|credit )?hold|draft|quot(e|ation)|failed|completed?|closed|done"
     "|gesperrt|angebot|fehlgeschlagen|abgeschlossen|erledigt"
 )
-_UNAVAILABLE = "unavailable|out of service|off road|on ?hold"
-_NEGATION = re.compile(r"\b(not?|non|nicht|kein|part\w*|teil\w*|to|be|awaiting|for|pending|due)\b")
-STATUS_TITLE = re.compile(
-    r"(?i)stat(us|e|ut)|stage|estado|狀態|method|\bvia\b|\btype\b|\bmode\b|pick.?up|collect|fulfil"
-    r"|versand|lieferart|abhol|^(shipping|delivery|dispatch)$"
+_UNAVAILABLE = (
+    "unavailable|out of service|off( road| duty| sick)?|inactive|absent|sick|suspended"
+    "|(on )?(leave|holiday|vacation)|(in )?(workshop|repair|maintenance)|krank|urlaub|werkstatt|inaktiv"
+)
+_NEGATION = re.compile(
+    r"\b(not?|non|nicht|kein|part\w*|teil\w*|to|be|awaiting|for|pending|due|request\w*|reject\w*)\b"
+)
+_STATUS_TITLE = re.compile("stat(us|e|ut)|stage|stand|estado|狀態")
+# Under these, "delivered" says how an order is to leave.
+_METHOD_TITLE = re.compile(
+    r"method|\b(via|type|mode)\b|pick.?up|collect|fulfil|versand|lieferart|abhol|^(shipping|delivery|dispatch)$"
 )
 _MONEY_TITLE = re.compile("(?i)pay|financ|invoic|bill|zahl|rechnung")
 _FLAG_TITLE = re.compile(
@@ -48,20 +54,23 @@ def status_in(title: str, cell: Any, is_order: bool) -> str | None:
         is_flag = text in ("yes", "y", "x", "true", "1", "ja", "是") or re.search("[0-9]{4}", text)
         if is_flag and not re.fullmatch(f"({_COLLECTED}) .*", title):
             return SURE
-    is_status = bool(STATUS_TITLE.search(title))
-    is_of_goods = is_order and not _MONEY_TITLE.search(title)
-    sure = f"{_WITHDRAWN}|{_DELIVERED}|{_COLLECTED}" if is_of_goods else _WITHDRAWN
+    is_status, is_method = bool(_STATUS_TITLE.search(title)), bool(_METHOD_TITLE.search(title))
+    sure, doubtful = _WITHDRAWN, "on ?hold"
+    if not is_order:
+        sure = f"{_WITHDRAWN}|{_UNAVAILABLE}"
+    elif not _MONEY_TITLE.search(title):
+        sure = f"{_WITHDRAWN}|{_COLLECTED}|" + ("collected" if is_method and not is_status else _DELIVERED)
+        doubtful = _DOUBTFUL if is_status else "on ?hold|unavailable|out of service"
+    is_titled = is_status or is_method
     if re.fullmatch(f"([0-9]+ |wc )?({sure})", text):
-        return SURE if is_status else DOUBTFUL
-    if re.fullmatch(f"([0-9]+ |wc )?({_DOUBTFUL if is_of_goods and is_status else _UNAVAILABLE})", text):
-        return DOUBTFUL
+        return SURE if is_titled else DOUBTFUL
     # Among other words, as in "Cancelled by customer" and "Local pickup (free)".
     found = re.search(
-        rf"\b({sure})\b" if is_status else rf"^({_WITHDRAWN}|customer (collects|pick ?up))\b", text
+        rf"\b({sure})\b" if is_titled else rf"^({_WITHDRAWN}|customer (collects|pick ?up))\b", text
     )
     if found and not _NEGATION.search(text[: found.start()]):
-        return SURE if is_status and found.start() == 0 else DOUBTFUL
-    return None
+        return SURE if is_titled and found.start() == 0 and not _NEGATION.search(text) else DOUBTFUL
+    return DOUBTFUL if re.fullmatch(f"([0-9]+ |wc )?({doubtful})", text) else None
 
 
 def _plain(text: str) -> str:

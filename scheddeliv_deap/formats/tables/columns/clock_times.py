@@ -24,6 +24,7 @@ from scheddeliv_deap.formats.tables.cells.spans import (
     as_hours,
     ends_in,
     has_clock_time,
+    odd_name,
     spans_in,
 )
 from scheddeliv_deap.formats.tables.cells.units import CLOCK, unit_in
@@ -142,6 +143,8 @@ def read_times(columns: Columns, clock: Clock) -> dict[str, list[Any]]:
     )
     if any(map(has_clock_time, columns.filled(column))):
         ends = [own and list(map(as_hours, own)) for own in ends]
+    if names := sorted({repr(name) for cell in set(columns.filled(column)) if (name := odd_name(cell))}):
+        warn(columns.place(columns.header, column), f"the times are read without the {listed('word', names)}")
     times, found = read_spans(columns, column, ends, clock, MAX_WINDOWS, cells)
     for row, own in zip(columns.rows, found, strict=True):
         own.sort()

@@ -16,6 +16,8 @@ from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import Row, Shown, ShownWhole
 from scheddeliv_deap.model.clock import DAY
 
+# In minutes from midnight. Times from here on may be times of day.
+EARLY_MORNING = 300
 WITH_COLON = "hours:minutes"
 SAVED_AS_DAYS = "the numbers are fractions of a day, as pandas saves lengths of time, and are read so"
 LIKE_DAYS = "the numbers look like fractions of a day, but are read as minutes; if they are days, say (days)"
@@ -41,6 +43,12 @@ def durations(columns: Columns, column: Column, cells: Sequence[Any] | None = No
         return minutes
 
     return columns.read(column, duration, cells)
+
+
+def are_clock_times(columns: Columns, column: Column, times: Sequence[float | None]) -> bool:
+    """Whether the `times` that were read from a column look more like times of day."""
+    has_colons = columns.units.get(column.position) == WITH_COLON and not column.unit
+    return has_colons and all(EARLY_MORNING <= time <= DAY for time in times if time is not None)
 
 
 def minutes_reader(columns: Columns, column: Column) -> Number:

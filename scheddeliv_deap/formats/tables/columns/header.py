@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.findings import refuse
+from scheddeliv_deap.formats.findings import is_tried_as_field, refuse
 from scheddeliv_deap.formats.note_roles import role_of
 from scheddeliv_deap.formats.tables.cells import units
-from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first
+from scheddeliv_deap.formats.tables.cells.clock_times import DATE, day_comes_first
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns import titles
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE, Conventions, Rule
@@ -122,12 +122,16 @@ class Header:
             return self.conventions.day_first
         kinds = ("opening", "closing", "span")
         timed = [column for field, column in self.fields.items() if self.vocabulary[field].kind in kinds]
-        for columns in ([*timed, *self.dates.values()], [*self.notes.values(), *self.others, *self.ignored]):
-            cells = (row.at(column.position) for row in self.table.rows for column in columns)
-            dates = {str(cell).split()[0] for cell in cells if isinstance(cell, str) and cell[:1].isdigit()}
-            if (shown := day_comes_first(dates, self.conventions.today)) is not None:
-                return shown
-        return None
+        own = self._dates_in([*timed, *self.dates.values()])
+        shown = day_comes_first(own, self.conventions.today)
+        if shown is None and not any("." in text for text in own):
+            notes = self._dates_in([*self.notes.values(), *self.others, *self.ignored])
+            return day_comes_first((text for text in notes if "/" in text), self.conventions.today)
+        return shown
+
+    def _dates_in(self, columns: list[Column]) -> set[str]:
+        cells = {row.at(column.position) for row in self.table.rows for column in columns}
+        return {found[0] for cell in cells if isinstance(cell, str) and (found := re.match(DATE, cell))}
 
     def cells(self, column: Column) -> list[Any]:
         position = column.position
@@ -235,6 +239,8 @@ class Header:
         column = Column(index, self.header.at(index), "")
         if meaning.format > 1 and self.table.format == 1:
             warn(self.place(self.header, column), f"is only a note, {IN_FORMAT_1}")
+            return Meaning(NOTE, is_confirmed=True)
+        if meaning.format == 3 and self.table.format != 3 and not is_tried_as_field(str(column.title)):
             return Meaning(NOTE, is_confirmed=True)
         if self.vocabulary is not ORDERS:
             return meaning

@@ -3,7 +3,7 @@
 import re
 
 from scheddeliv_deap.errors import warn
-from scheddeliv_deap.formats.note_roles import UNIT, role_of
+from scheddeliv_deap.formats.note_roles import QUANTITY, UNIT, role_of
 from scheddeliv_deap.formats.tables.cells import numbers, units
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.header import Column
@@ -46,38 +46,41 @@ def read_notes(columns: Columns) -> list[dict[str, str] | None]:
 
 def apply_units(columns: Columns, counts_units: bool) -> None:
     """`counts_units` says that times or sizes are per unit of a quantity, which then keeps its own unit."""
-    for note in (note for note in columns.notes_of(UNIT) if note.role == UNIT or not note.is_confirmed):
+    for note in columns.notes_of(UNIT):
         if NOTE_TITLE.fullmatch(str(note.title)) or (note.is_confirmed and not _is_stated(columns, note)):
             continue
+        title, place = str(note.title).lower(), columns.place(columns.header, note)
         shown = {units.unit_in(note_text(cell)) for cell in columns.filled(note)}
         kinds, quantity = {unit.kind for unit in shown}, columns.fields.get("quantity")
         sizes = [columns.fields[field] for field in ("size", "unit_size") if field in columns.fields]
-        if quantity and re.search("(?i)weight|size|volume|gewicht", str(note.title)):
-            quantity = None
-        if kinds == {units.TIME}:
-            single = (columns.fields.get(field) for field in ("processing", "unit_processing"))
-            _add_unit(columns, note, [*columns.machines.values(), *columns.unit_times.values(), *single])
-        elif kinds in ({units.MASS}, {units.VOLUME}) and not (quantity and (counts_units or sizes)):
-            _add_unit(columns, note, [quantity] if quantity else [*sizes])
+        times = [*columns.machines.values(), *columns.unit_times.values()]
+        times += (
+            columns.fields[field] for field in ("processing", "unit_processing") if field in columns.fields
+        )
+        has_quantity = bool(quantity or columns.notes_of(QUANTITY))
+        if kinds == {units.TIME} and (note.is_confirmed or re.search("time|duration|zeit", title)):
+            _add_unit(columns, note, times)
+        elif kinds in ({units.MASS}, {units.VOLUME}):
+            if re.search("weight|size|gewicht", title) or not has_quantity:
+                _add_unit(columns, note, sizes)
+            elif quantity and not (counts_units or sizes):
+                _add_unit(columns, note, [quantity])
+            if note.position in columns.units and len(shown) > 1:
+                warn(place, "holds several units, which are converted to one; give the capacities a unit too")
         elif quantity and units.DOZENS in shown:
             _add_unit(columns, note, [quantity], only=units.DOZENS)
             if len(shown) == 1:
-                cause = (
-                    "a dozen counts as 12 units. If times and sizes are per dozen, make this column a note"
-                )
-                warn(columns.place(columns.header, note), cause)
+                warn(place, "a dozen counts as 12 units. If times are per dozen, make this column a note")
             elif any(unit != units.DOZENS and unit.kind != units.PIECES for unit in shown):
-                del columns.units[note.position]
+                columns.units.pop(note.position, None)
 
 
 def _is_stated(columns: Columns, note: Column) -> bool:
     return any(each.role == UNIT for each in columns.conventions.meanings(note.title, columns.vocabulary))
 
 
-def _add_unit(
-    columns: Columns, note: Column, targets: list[Column | None], only: units.Unit | None = None
-) -> None:
-    for column in (column for column in targets if column and not column.unit):
+def _add_unit(columns: Columns, note: Column, targets: list[Column], only: units.Unit | None = None) -> None:
+    for column in (column for column in targets if not column.unit):
         columns.units[note.position] = f"the unit of {column.label}"
         for row in columns.rows:
             cell, unit = row.at(column.position), note_text(row.at(note.position))

@@ -1,14 +1,19 @@
 """Finding the rows that are lines of one order, and giving each line the order's own cells."""
 
+import re
+
 from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.findings import refuse
-from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PHONE, PRODUCT, QUANTITY, UNIT
+from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT, QUANTITY, UNIT
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
 from scheddeliv_deap.formats.tables.table import Row
+from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
 # The lines' loads add up, unless the table gives them for the whole order.
 LOADS = ("size", "pickup")
+PLACES, WINDOWS = (*COORDINATE_LIMITS, "coordinates"), ("window", "earliest", "latest")
+OF_LINE = re.compile(r"(?i)\b(line|item|pos\b|position|artikel)")
 
 
 def find_lines(header: Header) -> list[list[Row]]:
@@ -23,9 +28,10 @@ def find_lines(header: Header) -> list[list[Row]]:
             groups.setdefault(name, []).append(row)
     own = _own_columns(header)
     orders = [rows for rows in groups.values() if len(rows) > 1 and _are_lines(header, rows, own)]
-    shared = [header.fields["id"], *own, *_given_once(header, orders)]
+    shared, notes = [header.fields["id"], *own, *_given_once(header, orders)], _notes_of_order(header)
     for rows in orders:
-        for column in shared:
+        on_first = [c for c in notes if all(row.at(c.position) == "" for row in rows[1:])]
+        for column in (*shared, *on_first):
             cell = next((cell for row in rows if (cell := row.at(column.position)) != ""), "")
             for row in (row for row in rows if row.at(column.position) == ""):
                 row.put(column.position, cell)
@@ -65,34 +71,44 @@ def _own_columns(header: Header) -> list[Column]:
 def _are_lines(header: Header, rows: list[Row], own: list[Column]) -> bool:
     """With an id of several columns, rows that are each complete are orders of their own."""
     first, key = rows[0], header.fields["id"].position
-    has_blanks = any(row.at(c.position) == "" != first.at(c.position) for row in rows[1:] for c in own)
-    agree = _conflict(rows, own) is None
+    blank = [c for c in own if any(row.at(c.position) == "" != first.at(c.position) for row in rows[1:])]
+    agree, has_products = _conflict(rows, own) is None, bool(header.notes_of(PRODUCT))
     if any(row.at(key) == "" for row in rows):
         return agree
-    if header.id_parts:
-        return agree and has_blanks
-    return bool(header.notes_of(PRODUCT)) or (agree and has_blanks)
+    if not header.id_parts:
+        return has_products or (agree and bool(blank))
+    if not (agree and has_products and any(column.field in ("", *PLACES, *WINDOWS) for column in blank)):
+        return False
+    if all(column.field not in ("", *PLACES) for column in blank):
+        cause = f"only its first line has {blank[0].label}, so its lines are one order, and travel together"
+        warn(header.place(first), f"{note_text(first.at(key))!r}: {cause}")
+    return True
 
 
 def _conflict(rows: list[Row], own: list[Column]) -> tuple[Row, Column] | None:
     for column in own:
         cells = [(row, text.casefold()) for row in rows if (text := note_text(row.at(column.position)))]
-        for row in (row for row, text in cells if text != cells[0][1]):
-            return row, column
+        if other := next((row for row, text in cells if text != cells[0][1]), None):
+            return other, column
     return None
 
 
 def _given_once(header: Header, orders: list[list[Row]]) -> list[Column]:
-    """The notes and loads that no order has on a later line."""
+    """The columns that could be a line's, but that no later line has. Such loads are the order's."""
+    later = [row for rows in orders for row in rows[1:]]
+    once = {
+        field
+        for field, column in header.fields.items()
+        if field in (*LOADS, "release", "shelf_life")
+        if column.is_per_order or (later and all(row.at(column.position) == "" for row in later))
+    }
+    header.fields |= {field: header.fields[field]._replace(is_per_order=True) for field in once}
+    return [column for column in (*header.fields.values(), *header.further_units) if column.field in once]
 
-    def is_once(column: Column) -> bool:
-        return bool(orders) and all(row.at(column.position) == "" for rows in orders for row in rows[1:])
 
-    for field in (field for field in LOADS if field in header.fields and is_once(header.fields[field])):
-        header.fields[field] = header.fields[field]._replace(is_per_order=True)
-    whole = {field for field in LOADS if field in header.fields and header.fields[field].is_per_order}
-    loads = [column for column in (*header.fields.values(), *header.further_units) if column.field in whole]
+def _notes_of_order(header: Header) -> list[Column]:
+    """Those that hold for all of an order's lines if only its first has them."""
     of_line = {column.position for role in (PRODUCT, QUANTITY, UNIT) for column in header.notes_of(role)}
     of_line.update(column.position for column in header.fields.values())
     notes = (column for column in (*header.others, *header.ignored) if column.position not in of_line)
-    return [*loads, *header.notes_of(PHONE), *filter(is_once, notes)]
+    return [column for column in notes if not OF_LINE.search(note_text(column.title))]

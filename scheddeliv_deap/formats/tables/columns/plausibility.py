@@ -10,11 +10,10 @@ import numpy as np
 from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.tables.columns.date_warnings import BY_A_RULE
-from scheddeliv_deap.formats.tables.columns.durations import WITH_COLON
+from scheddeliv_deap.formats.tables.columns.durations import are_clock_times
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import keyword
-from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.travel import EARTH_RADIUS_KM
 from scheddeliv_deap.wording import figure, listed
@@ -26,8 +25,6 @@ TIME_FACTOR, AMOUNT_FACTOR, DISTANCE_FACTOR = 25, 200, 30
 NEAR, FAR = 100, 2000
 # An importance above this is more likely kilograms.
 LARGEST_IMPORTANCE = 100
-# In minutes from midnight. Times from here on may be times of day.
-EARLY_MORNING = 300
 
 
 def question_values(draft: Draft, columns: Columns, values: Mapping[str, Values]) -> None:
@@ -39,6 +36,11 @@ def question_values(draft: Draft, columns: Columns, values: Mapping[str, Values]
             _question_outliers(columns, column, values[field], TIME_FACTOR)
         if field in ("size", "quantity", "weight") and not draft.further_units:
             _question_outliers(columns, column, values[field], AMOUNT_FACTOR)
+        if field == "pickup" and column.format == 3 and set(map(str, columns.filled(column))) == {"0", "1"}:
+            cause = (
+                "is read as a load to collect. If 1 means that the customer fetches the order, leave it out"
+            )
+            warn(columns.place(columns.header, column), f"{cause} by a rule in the plant file")
         if field == "weight" and not column.is_confirmed:
             _question_priority(draft, columns, column)
 
@@ -47,8 +49,7 @@ def question_times(columns: Columns, column: Column, times: Values) -> None:
     """Those of one machine."""
     question_merged(columns, column)
     _question_outliers(columns, column, times, TIME_FACTOR)
-    are_clock_times = columns.units.get(column.position) == WITH_COLON and not column.unit
-    if are_clock_times and all(EARLY_MORNING <= time <= DAY for time in times if time is not None):
+    if are_clock_times(columns, column, times):
         advice = "If they are, make it `due` or `window`; if not, give it the unit hh:mm"
         place = columns.place(columns.header, column)
         warn(place, f"is read as a machine's times, though they look like clock times. {advice}")

@@ -1,16 +1,16 @@
 """Applying the sheet `rules` to a table's rows: leaving some out, translating words, and setting fields."""
 
-import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 from typing import Any
 
-from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.findings import recovering
-from scheddeliv_deap.formats.tables.cells import numbers
-from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_in
-from scheddeliv_deap.formats.tables.cells.spans import ends_in
+from scheddeliv_deap.formats.tables.cells import numbers, units
+from scheddeliv_deap.formats.tables.cells.clock_times import DATE_ADVICE, is_date, moment_in, moment_or_none
+from scheddeliv_deap.formats.tables.cells.spans import spans_in
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text, skills_in, words_in
 from scheddeliv_deap.formats.tables.columns.conventions import Rule, title_key
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
@@ -69,39 +69,52 @@ def _field_column(header: Header, rule: Rule) -> Column:
 
 def _test(header: Header, rule: Rule, column: Column) -> Callable[[Row], bool]:
     is_negated = "not" in rule.test.split()
-    words = [rule.value] if is_date(rule.value) else [rule.value, *words_in(rule.value)]
+    is_one = is_date(rule.value) or numbers.readings(rule.value)
+    words = [rule.value] if is_one else [rule.value, *words_in(rule.value)]
     days = [_stated_day(header, rule, word) for word in words if keyword(word) == TODAY or is_date(word)]
-    amounts = [] if days else [amount for amount in map(_amount, words) if amount is not None]
-    keys = {title_key(word) for word in words if _amount(word) is None}
+    marks = numbers.marks_shown(units.split_unit(cell)[0] for cell in header.filled(column))
+    mark = header.conventions.decimal or numbers.choose_mark(marks, set(), header.table.delimiter)
+    amounts = [amount for word in words if (amount := _amount(word, mark)) is not None]
+    texts = set(map(_plain, words))
 
     def holds(row: Row) -> bool:
         cell = row.at(column.position)
         if isinstance(cell, Unreadable):
             raise InputError(f"{header.place(row, column)}: {cell.cause}")
+        is_blank = cell == "" or is_nothing(cell)
         if "blank" in rule.test:
-            return (cell == "" or is_nothing(cell)) != is_negated
+            return is_blank != is_negated
         if "contain" in rule.test:
-            return any(word.casefold() in note_text(cell).casefold() for word in words) != is_negated
-        own: Any = day_in(header, row, column) if days else _amount(cell)
+            return any(text in _plain(cell) for text in texts) != is_negated
+        if _plain(cell) in texts and rule.test in ("is", "is not"):
+            return not is_negated
+        own: Any = day_in(header, row, column) if days else _amount(cell, mark) if amounts else None
         if rule.test in ("is before", "is after"):
+            if own is None and not (days or is_blank):
+                raise InputError(f"{header.place(row, column)}: the rule in {rule.place} needs a number here")
             limit: Any = (days or amounts)[0]
             return own is not None and (own < limit if rule.test == "is before" else own > limit)
         if days:
             # A row without a date is for any day.
             return own is not None and (own in days) != is_negated
-        return (own in amounts or title_key(note_text(cell)) in keys) != is_negated
+        return (own in amounts) != is_negated
 
     return holds
 
 
 def is_comparable(value: str) -> bool:
-    return keyword(value) == TODAY or is_date(value) or _amount(value) is not None
+    return keyword(value) == TODAY or is_date(value) or len({*numbers.readings(value).values()}) == 1
 
 
-def _amount(cell: Any) -> float | None:
-    if isinstance(cell, str):
-        return next(iter(numbers.readings(cell).values()), None)
-    return float(cell) if isinstance(cell, int | float) and abs(cell) < math.ldexp(1, 1000) else None
+def _plain(cell: Any) -> str:
+    return " ".join(note_text(cell).casefold().split())
+
+
+def _amount(cell: Any, mark: str | None) -> float | None:
+    """Without its unit."""
+    with suppress(InputError, OverflowError):
+        return numbers.number_in(units.split_unit(cell)[0], mark)
+    return None
 
 
 def _stated_day(header: Header, rule: Rule, word: str) -> date | None:
@@ -118,13 +131,12 @@ def _stated_day(header: Header, rule: Rule, word: str) -> date | None:
 def day_in(header: Header, row: Row, column: Column) -> date | None:
     """That of a date, of a time with a date, or of a window with one."""
     cell, zone = row.at(column.position), header.conventions.time_zone
-    try:
-        moment = moment_in(cell, header.day_first)
-    except InputError as error:
-        if is_date(cell):
-            raise InputError(f"{header.place(row, column)}: {error}") from None
-        moment = None
-    if moment is None:
-        with suppress(InputError):
-            moment = moment_in(ends_in(cell, "window")[0], header.day_first)
+    ends = [cell]
+    with suppress(InputError):
+        ends += spans_in(cell, "window")[0]
+    moment = next(filter(None, (moment_or_none(end, header.day_first) for end in ends)), None)
+    if moment is None and re.search("[0-9]", note_text(cell)):
+        with within(header.place(row, column)):
+            moment_in(cell, header.day_first)
+            raise InputError(f"{note_text(cell)[:40]!r} is no date; {DATE_ADVICE}")
     return moment and (moment.in_zone(zone) if zone else moment).day

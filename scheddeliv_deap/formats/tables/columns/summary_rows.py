@@ -44,8 +44,13 @@ def drop_summary_rows(header: Header, key: Column, ids: Names | None) -> dict[st
         label = row.at(key.position) or next(iter(cells), "")
         text = label if isinstance(label, str) and len(label) < 100 else ""
         is_plain = keyword(text) in PLAIN_SUMS
-        is_line = row.at(key.position) == "" and not is_plain and any(row.at(c.position) for c in products)
-        if (is_line and not _repeats(row, header.header)) or (ids and ids.find(str(row.at(key.position)))):
+        goods = [str(row.at(c.position)) for c in products if row.at(c.position) != ""]
+        is_line = row.at(key.position) == "" and bool(goods) and not _counts_rows(goods[0], len(kept))
+        if goods and row.at(key.position) == "" and not is_line:
+            label, text, is_plain = goods[0], goods[0], True
+        if (is_line and not is_plain and not _repeats(row, header.header)) or (
+            ids and ids.find(str(row.at(key.position)))
+        ):
             kept.append(row)
             continue
         # A customer may be called "Total Fitness", but then the row has other words too.
@@ -83,6 +88,12 @@ def drop_summary_rows(header: Header, key: Column, ids: Names | None) -> dict[st
         is_after_sums |= kind == "sums"
     header.rows = kept
     return {kind: rows for kind, rows in dropped.items() if rows}
+
+
+def _counts_rows(text: str, rows: int) -> bool:
+    """Whether this is what a row of sums has in place of a product."""
+    things = "(products?|items?|lines?|orders?|artikel|produkte|positionen)"
+    return keyword(text) in PLAIN_SUMS or bool(re.fullmatch(f"(?i)(alle?|[0-9]+) {things}|{rows}", text))
 
 
 def _repeats(row: Row, header: Row) -> bool:

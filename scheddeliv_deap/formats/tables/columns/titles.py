@@ -24,7 +24,8 @@ UNCLEAR = {
 }
 # After `time`, these words speak of the order, and name no machine.
 NO_MACHINE = re.compile(
-    r"(?i)(of|to|for|at|in|on)[\s_]|(slots?|windows?)([\s_-]|$)|(frame|unit|limit|stamp|zone|due|ordered|placed|received|created"
+    r"(?i)(of|to|for|at|in|on)[\s_]|(slots?|windows?)([\s_-]+\d)?[\s_-]+(start|begin|from|end|to|until)$"
+    r"|(slots?|windows?|frame|unit|limit|stamp|zone|due|ordered|placed|received|created"
     r"|delivered|promised|requested|from|to|until|total)$"
 )
 BRACKETS = re.compile(r"(.*?)\s*[(\[\uff08\u3010]([^()\[\]]*)[)\]\uff09\u3011](.*)", re.DOTALL)

@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.tables.cells import numbers, words
 from scheddeliv_deap.formats.tables.columns.amounts import amounts, unit_of
 from scheddeliv_deap.formats.tables.columns.breaks import read_breaks
 from scheddeliv_deap.formats.tables.columns.clock_times import read_times
-from scheddeliv_deap.formats.tables.columns.durations import durations
+from scheddeliv_deap.formats.tables.columns.durations import are_clock_times, durations
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.load_columns import loads_in
 from scheddeliv_deap.formats.tables.columns.places import read_places
@@ -76,11 +76,19 @@ def unreadable_as_notes(columns: Columns, draft: Draft, formats: tuple[int, ...]
         if column.format == 2 and (start or columns.table.format):
             start = EARLIEST_START
         partners = [other for other in columns.fields if kind == columns.vocabulary[other].kind == "breaks"]
+        # A window's ends are read together, since one may lie past midnight.
         ends = ["earliest", "latest"] * (name in ("earliest", "latest"))
         alone, findings = columns.alone(name, *partners, *ends), Findings(columns.table.source)
         try:
             with collecting(findings):
-                read_values(alone, replace(draft, start_time=start, further_units=[]))
+                values = read_values(alone, replace(draft, start_time=start, further_units=[]))
+                if (
+                    kind == "duration"
+                    and name != "max_duration"
+                    and column.format == 3
+                    and are_clock_times(alone, column, values[name])
+                ):
+                    raise InputError(f"{columns.place(columns.header, column)}: holds clock times")
         except InputError as error:
             faulty = [row for row in columns.rows if alone.is_faulty(row, column)]
             if column.format == 3 or _is_free_text(columns, column, faulty):

@@ -1,5 +1,6 @@
 """The tables that add to the orders: processing times by id, and the plant's products and customers."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -17,6 +18,7 @@ from scheddeliv_deap.formats.tables.columns.values import unreadable_as_notes
 from scheddeliv_deap.formats.tables.rows.order_fields import EXTRA_FIELDS, Stated, order_columns, read_rows
 from scheddeliv_deap.formats.tables.rows.orders import read_depot, take_depot
 from scheddeliv_deap.formats.tables.table import Names, Row, Table, keyword, name_in
+from scheddeliv_deap.model.clock import DAY, clock_from
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 from scheddeliv_deap.wording import counted, listed
 
@@ -46,12 +48,13 @@ def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None
     used = set(map(id, found.values()))
     if spare := [str(row.number) for row in columns.rows if id(row) not in used]:
         warn(table.source, f"ignored {listed('row', spare)}, for which {draft.source} has no order")
-    count = len(found)
-    # Of an order's lines, the first gets its times.
-    rows = [[found.pop(order["id"])] if order["id"] in found else [] for order in draft.orders]
-    for extras in (extras for extras, own in zip(draft.extras, rows, strict=True) if not own):
-        extras.refused.add("processing")
-    _fill_blanks(draft, columns, rows, f"the times of {counted(count, 'order')}")
+    rows = [[found[order["id"]]] if order["id"] in found else [] for order in draft.orders]
+    _fill_blanks(draft, columns, rows, f"the times of {counted(len(found), 'order')}")
+    for order, extras in zip(draft.orders, draft.extras, strict=True):
+        # What is not per unit goes to the first of an order's lines.
+        if found.pop(order["id"], None) is None:
+            extras.times, extras.setup = {}, None
+            extras.refused.add("processing")
 
 
 def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
@@ -104,12 +107,12 @@ def _question_addresses(draft: Draft, columns: Columns, rows: list[list[Row]]) -
     """An order with an address but no coordinates of its own is driven to its customer's usual place."""
     if not columns.fields.keys() & PLACES:
         return
-    titles, usual = [title for title, role in draft.roles.items() if role == ADDRESS], dict[int, str]()
+    usual = dict[int, str]()
     stated = [column for column in columns.notes.values() if column.role == ADDRESS]
     located = [columns.fields[field].position for field in columns.fields.keys() & PLACES]
-    for order, found, place in zip(draft.orders, rows, draft.places[1:], strict=True):
+    for order, extras, found, place in zip(draft.orders, draft.extras, rows, draft.places[1:], strict=True):
         row = next((row for row in found if any(row.at(column) != "" for column in located)), None)
-        own = ", ".join(filter(None, map(order.get("notes", {}).get, titles)))
+        own = extras.address
         if row is None or not own or order.keys() & COORDINATE_LIMITS:
             continue
         known = ", ".join(filter(None, (note_text(row.at(column.position)) for column in stated)))
@@ -203,17 +206,37 @@ def _fill_blanks(draft: Draft, columns: Columns, rows: list[list[Row]], content:
     columns.rows = list({id(row): row for own in rows for row in own}.values())
     read = read_rows(draft, columns, needs_quantity=False)
     stated = dict(zip(map(id, columns.rows), read, strict=True))
-    pinned = {(pin.order, pin.field) for pin in draft.pins}
     for order, extras, own in zip(draft.orders, draft.extras, rows, strict=True):
         for row in own:
-            _fill(order, extras, stated[id(row)], draft.roles)
-            pins = (pin._replace(order=order["id"]) for pin in stated[id(row)].pins)
-            draft.pins += (pin for pin in pins if (pin.order, pin.field) not in pinned)
+            _fill(draft, order, extras, stated[id(row)])
     explain_table(columns, content)
 
 
-def _fill(order: dict[str, Any], extras: Extras, stated: Stated, roles: dict[str, str]) -> None:
-    fields = dict(stated.fields)
+def _keep_to_hours(draft: Draft, order: dict[str, Any], hours: dict[str, Any]) -> None:
+    """An order that names only its day keeps to its customer's hours on that day."""
+    start, closes = clock_from(draft.start_time).minutes, order.get("latest", math.inf)
+    if (
+        start is None
+        or closes == math.inf
+        or (closes + start) % DAY
+        or order.get("earliest") != max(0, closes - DAY)
+    ):
+        return
+    shift = closes + start - DAY
+    spans = hours.get("windows") or [(hours.get("earliest", -start), hours.get("latest", math.inf))]
+    spans = [(max(opens + shift, order["earliest"]), min(end + shift, closes)) for opens, end in spans]
+    if len(spans := [span for span in spans if span[0] <= span[1]]) == 1:
+        order["earliest"], order["latest"] = spans[0]
+    elif spans:
+        del order["earliest"], order["latest"]
+        order["windows"] = spans
+
+
+def _fill(draft: Draft, order: dict[str, Any], extras: Extras, stated: Stated) -> None:
+    fields, roles = dict(stated.fields), draft.roles
+    _keep_to_hours(draft, order, fields)
+    extras.order_loads |= stated.extras.order_loads - order.keys()
+    extras.pins += [pin for pin in stated.extras.pins if all(pin.field != own.field for own in extras.pins)]
     if order.keys() & COORDINATE_LIMITS:
         fields = {name: value for name, value in fields.items() if name not in COORDINATE_LIMITS}
     window = fields | order
@@ -226,7 +249,7 @@ def _fill(order: dict[str, Any], extras: Extras, stated: Stated, roles: dict[str
     for title, text in fields.pop("notes", {}).items():
         role = roles[title]
         alike = (each for each in notes if each == title or roles[each] == role != REMARKS)
-        if text not in map(notes.get, alike):
+        if text not in map(notes.get, alike) and not (role == ADDRESS and text == extras.address):
             # A remark on the order must not hide one on its customer or its product.
             notes[title] = (
                 f"{notes[title]}; {text}" if title in notes and role == REMARKS else notes.get(title, text)

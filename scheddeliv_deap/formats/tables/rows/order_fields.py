@@ -1,6 +1,5 @@
 """An order's fields from a row: of the orders, or of a table of processing times, products or customers."""
 
-import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -8,8 +7,8 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats import pins
 from scheddeliv_deap.formats.draft import Draft, Extras
 from scheddeliv_deap.formats.findings import refuse
-from scheddeliv_deap.formats.note_roles import ADDRESS, PRODUCT, QUANTITY
-from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
+from scheddeliv_deap.formats.note_roles import ADDRESS, PRODUCT, QUANTITY, address_of
+from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text, words_in
 from scheddeliv_deap.formats.tables.columns import notes, plausibility, titles
 from scheddeliv_deap.formats.tables.columns.amounts import unit_of
 from scheddeliv_deap.formats.tables.columns.clock_times import settle_spans
@@ -32,11 +31,10 @@ EXTRA_FIELDS = (*PER_UNIT, "quantity", "batch_load", "batch_size", "setup")
 
 
 class Stated(NamedTuple):
-    """What one row says. `pins` have no order yet."""
+    """What one row says."""
 
     fields: dict[str, Any]
     extras: Extras
-    pins: list[pins.Pin]
 
 
 def order_columns(
@@ -60,7 +58,7 @@ def _settle_machines(columns: Columns) -> None:
     named = set[str]()
     if column := columns.fields.get("machine"):
         timed = [row for row in columns.rows if any(row.at(each.position) != "" for each in singles)]
-        blank = next((row for row in timed if not note_text(row.at(column.position))), None)
+        blank = next((row for row in timed if not _machines_in(note_text(row.at(column.position)))), None)
         if not singles:
             cause = (
                 "is only a note, since no column is `processing`. To force an order, make it `pin machine`"
@@ -84,7 +82,7 @@ def _settle_machines(columns: Columns) -> None:
 
 
 def _machines_in(text: str) -> list[str]:
-    return list(filter(None, re.split(r"\s*[,;]\s*", text)))
+    return [name for name in words_in(text) if not is_nothing(name)]
 
 
 def read_rows(draft: Draft, columns: Columns, needs_quantity: bool) -> list[Stated]:
@@ -108,32 +106,30 @@ def read_rows(draft: Draft, columns: Columns, needs_quantity: bool) -> list[Stat
     times, unit_times = (_times(draft, columns, group) for group in (columns.machines, columns.unit_times))
     plausibility.question_machines(columns, times if not unit_times else {})
     addresses = [title for title, column in columns.notes.items() if column.role == ADDRESS]
+    whole = {
+        field
+        for field in columns.fields.keys() & {"size", "pickup"}
+        if columns.sheet != "products" and (columns.sheet != "orders" or columns.fields[field].is_per_order)
+    }
     rows = []
     for row, fields, own, per_unit in zip(
         columns.rows, *(by_row(columns, each) for each in (values, times, unit_times)), strict=True
     ):
         extras = Extras(own, per_unit, **{name: fields.pop(name, None) for name in EXTRA_FIELDS})
         extras.address = address_of(map(fields.get("notes", {}).get, addresses))
-        extras.own_loads = fields.keys() & {"size", "pickup"}
+        extras.order_loads = fields.keys() & whole
         if "machine" in columns.fields:
             _add_named_machines(draft, columns, row, fields, extras)
         if columns.is_faulty(row):
             read = [*columns.fields.values(), *columns.machines.values(), *columns.unit_times.values()]
             extras.refused = {c.field or "processing" for c in read if columns.is_faulty(row, c)}
-        pinned = [
-            pins.Pin("", field, fields.pop(field), columns.place(row, columns.fields[field]))
+        extras.pins = [
+            pins.Pin(field, fields.pop(field), columns.place(row, columns.fields[field]))
             for field in pins.FIELDS
             if field in fields
         ]
-        rows.append(Stated(fields, extras, pinned))
+        rows.append(Stated(fields, extras))
     return rows
-
-
-def address_of(parts: Iterable[str | None]) -> str:
-    """An export may have the street twice, whole and in parts, and an apostrophe before a postcode."""
-    texts = list(dict.fromkeys(part.lstrip("'") for part in parts if part and not is_nothing(part)))
-    repeated = {text for text in texts for other in texts if text in other.split(", ") and text != other}
-    return ", ".join(text for text in texts if text not in repeated)
 
 
 def _add_named_machines(

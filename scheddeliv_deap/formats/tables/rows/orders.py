@@ -5,14 +5,14 @@ from dataclasses import replace
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
-from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER
+from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, address_of
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.clock_times import dated_start, depot_start
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.places import read_places
 from scheddeliv_deap.formats.tables.columns.reader import Columns
-from scheddeliv_deap.formats.tables.rows.order_fields import address_of, order_columns, read_rows
+from scheddeliv_deap.formats.tables.rows.order_fields import order_columns, read_rows
 from scheddeliv_deap.formats.tables.rows.timetable import is_timetable
 from scheddeliv_deap.formats.tables.table import Row, Table
 from scheddeliv_deap.limits import MAX_ORDERS
@@ -52,12 +52,10 @@ def read_orders(
     for name, stated in zip(names, read_rows(draft, columns, has_products), strict=True):
         draft.orders.append({"id": name} | stated.fields)
         draft.extras.append(stated.extras)
-        draft.pins += (pin._replace(order=name) for pin in stated.pins)
         notes = stated.fields.get("notes", {})
         stated.extras.customer = next(
             (notes[title] for title in notes if draft.roles[title] == CUSTOMER), None
         )
-    draft.loads_of_orders = {field for field, column in columns.fields.items() if column.is_per_order}
     if depot:
         read_depot(draft, columns, depot)
     lines = f" in {len(names)} lines" if columns.lines else ""

@@ -1,6 +1,7 @@
 """The sheets `columns` and `rules`: what the planner's own titles and words mean."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, suggestion, warn
@@ -101,8 +102,8 @@ def _texts(columns: Columns) -> list[dict[str, Any]]:
 
 
 def _choice(text: str, choices: Any) -> str:
-    for choice in (choice for choice in choices if keyword(choice) == keyword(text)):
-        return choice
+    if found := next((choice for choice in choices if keyword(choice) == keyword(text)), None):
+        return found
     raise InputError(f"must be one of {', '.join(choices)}, not {text!r:.40}")
 
 
@@ -110,8 +111,8 @@ def _action(text: str, vocabulary: Vocabulary) -> str:
     field = titles.meaning(text, vocabulary)
     if field.field and not field.per_unit and not field.unit and vocabulary[field.field].kind != "id":
         return field.field
-    for action in (action for action in rules.ACTIONS if keyword(action) == keyword(text)):
-        return action
+    with suppress(InputError):
+        return _choice(text, rules.ACTIONS)
     hint = suggestion(text, [*rules.ACTIONS, *vocabulary])
     raise InputError(f"must be {', '.join(rules.ACTIONS)}, or a field such as skills, not {text!r:.40}{hint}")
 

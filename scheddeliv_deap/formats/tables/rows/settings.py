@@ -61,7 +61,7 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
         except InputError as error:
             if meaning.format == FORMAT:
                 # A workbook of an earlier format may have a row of that name that means something else.
-                warn(table.place(row), f"ignored {title!r}, since it {error}")
+                warn(table.place(row), f"ignored {title!r}, since it {re.sub('^--[a-z]+ ', '', str(error))}")
             else:
                 refuse(table.place(row, column + 1, name), str(error))
     if axes := [axis for axis in COORDINATE_LIMITS if f"depot_{axis}" in settings]:
