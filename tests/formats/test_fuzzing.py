@@ -119,6 +119,27 @@ def draft(path):
     write_plant_draft(path, "draft.xlsx", None)
 
 
+LINES = b"""id,x,y,product,qty,uom,time Kiln per unit,status,time slot,due
+depot,0,0,,,,,,,
+7,3,4,Jug,2,dozen,1,open,Morning (9-12),2026-03-02T11:00:00+01:00
+7,,,Mug,4,units,2,,,
+8,6,8,Mug,1,units,2,cancelled,noon-2pm,"March 3, 2026 10:00"
+"""
+
+
+def lines_with_rules(path):
+    rules = [["column", "if", "value", "then"], ["status", "is", "cancelled", "leave out"]]
+    rules += [["due", "is after", "today", "leave out"], ["qty", "is above", 100, "leave out"]]
+    plant = "rules.xlsx" if Path("rules.xlsx").exists() else write_workbook("rules.xlsx", {"rules": rules})
+    return instance_from(path, plant=plant, vehicles=1, start_time="2026-03-02 08:00")
+
+
+def kept_addresses(path):
+    Path("orders.csv").write_text("id,M1,address\ndepot,,Row 1\na,1,Row 2\n")
+    Path("orders-addresses.csv").write_bytes(Path(path).read_bytes())
+    return instance_from("orders.csv", vehicles=1)
+
+
 def legs(path):
     Path("orders.csv").write_text("id,M1\na,1\nb,1\n")
     return instance_from("orders.csv", vehicles=1, travel=path)
@@ -176,6 +197,12 @@ READERS = {
         lambda path: with_plant(plant=path),
     ),
     "export": (PLANT_EXPORT.encode, with_plant),
+    "lines": (LINES.strip, lines_with_rules),
+    "draft of lines": (LINES.strip, draft),
+    "addresses": (
+        b'address,coordinates,remark\nRow 1,"52.1, 5.1",\nRow 2,"52.2, 5.1",\n'.strip,
+        kept_addresses,
+    ),
     "draft": (shipped("instances/exports/german.csv"), draft),
     "legs": (b"from,to,time\ndepot,a,1\ndepot,b,2\na,b,3\nb,a,4\na,depot,1\nb,depot,2\n".strip, legs),
     "reading.json": (stored_reading, run_with_reading),

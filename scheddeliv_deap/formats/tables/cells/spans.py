@@ -99,8 +99,8 @@ def parts_of(cell: Any) -> list[Any]:
 
 
 def ends_in(cell: Any, noun: str) -> Ends:
-    """Each end is a cell of its own. A date stands for both ends of its day."""
-    if is_date(cell):
+    """Each end is a cell of its own. As a window, a date stands for both ends of its day."""
+    if is_date(cell) and noun == "window":
         return cell, cell
     if is_nothing(cell):
         return "", ""

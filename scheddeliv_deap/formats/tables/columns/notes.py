@@ -72,7 +72,7 @@ def apply_units(columns: Columns, counts_units: bool) -> None:
             if len(shown) == 1:
                 warn(place, "a dozen counts as 12 units. If times are per dozen, make this column a note")
             elif any(unit != units.DOZENS and unit.kind != units.PIECES for unit in shown):
-                columns.units.pop(note.position, None)
+                warn(place, "a dozen counts as 12 units, and the other units are not converted")
 
 
 def _is_stated(columns: Columns, note: Column) -> bool:
