@@ -39,8 +39,9 @@ def choice_lines(instance: Instance) -> list[str]:
             "This plan is made for early deliveries, even where that takes more vehicles and driving.",
             f"  For little driving within the windows, {how.format('little-driving')}",
         ]
+    late = ", or after its due time" * any(order.due < math.inf for order in instance.orders)
     return [
-        "This plan is made for little driving, so a delivery may come at any time in its window.",
+        f"This plan is made for little driving, so a delivery may come at any time in its window{late}.",
         f"  For early deliveries, {how.format('early-deliveries')}",
     ]
 
