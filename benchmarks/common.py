@@ -63,7 +63,8 @@ def read_known(table: Path, only: list[str] | None = None, instances: Path | Non
             folder, rows = instances or table.parent, list(csv.DictReader(file))
     rows = [row for row in rows if not only or any(word in _name(row) for word in only)]
     for row in rows if table.is_dir() else ():
-        row["cost"] = str(sd.load_plan(table / f"{_name(row)}.plan.json").cost)
+        plan = sd.load_plan(table / f"{_name(row)}.plan.json")
+        row["cost"] = str(confirmed_cost(sd.load(table / row["file"]), plan, None))
     return [
         Known(_name(row), _loader(row, folder, instances), float(row.get("reference") or row["cost"]))
         for row in rows
