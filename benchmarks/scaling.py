@@ -1,6 +1,6 @@
 """How the default method scales: with the size of the instance, with time, and with SCOOP's workers.
 
-    python benchmarks/scaling.py size largest day steps growth long workers
+    python benchmarks/scaling.py size largest day steps fleets growth long workers
 
 Exits 1 if a target is missed.
 """
@@ -62,6 +62,13 @@ def steps(targets: Targets, arguments: argparse.Namespace) -> None:
             targets.at_most("  memory (MB)", run.megabytes, 500)
 
 
+def fleets(targets: Targets, arguments: argparse.Namespace) -> None:
+    for fields in ("fleet", "whole"):
+        for seed in (31, 32, 33):
+            run = _feasible_run(sd.generate(1000, 24, fields=fields, seed=seed), 1, arguments)
+            targets.at_most("  first plan (s)", run.first_plan, 10)
+
+
 def _feasible_run(instance: sd.Instance, limit: float, arguments: argparse.Namespace) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         sd.save(instance, path := Path(folder, "instance.json"))
@@ -120,7 +127,7 @@ def workers(targets: Targets, _: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (size, largest, day, steps, growth, long, workers)}
+    parts = {part.__name__: part for part in (size, largest, day, steps, fleets, growth, long, workers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--checker", type=Path, help="an independent script that confirms each plan")

@@ -3,26 +3,33 @@
 The orders are taken by urgency, and each goes where it costs least and keeps the rules.
 """
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from scheddeliv_deap.model.best_case import by_order
+from scheddeliv_deap.model.day_options import most_cost
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed
-from scheddeliv_deap.search.construction import Construction
+from scheddeliv_deap.search.construction import MOST_TRIES, Construction
 from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.layers import plan_of
 from scheddeliv_deap.timing.problem import NEVER
 
 # The number of places that each order tries. Among many steps that wait for each other, each takes long.
 TRIES, TRIES_AMONG_MANY, MANY_STEPS = 4, 2, 1500
-# While orders are left over, the rule starts again with those counting as more urgent: the most attempts,
-# and the most steps that they place in all.
-MOST_ATTEMPTS, STEPS_RETRIED = 20, 1000
+# While orders are left over, the rule starts again: the most attempts of each kind, and the most steps that
+# they place in all.
+MOST_ATTEMPTS, STEPS_RETRIED, STEPS_RETRIED_BY_DRIVING = 20, 1000, 10_000
+# If more than so many needed orders are left over, a like attempt will not place them all.
+FEW = 20
 # With a seed, an order's rank in urgency varies by about this share of all.
 NOISE = 0.1
+# A plan, and the orders that it leaves over although they can be made.
+Attempt = tuple[Construction, list[int]]
 
 
 class Dispatched(NamedTuple):
@@ -48,34 +55,67 @@ def dispatched_with_noise(instance: Instance, seed: int) -> Plan:
     return _plans(instance, seed, 2).full
 
 
-def _plans(instance: Instance, seed: int, attempts: int) -> Dispatched:
-    ranks, orders = _urgency_ranks(instance), problem_of(instance).orders
+def _plans(instance: Instance, seed: int, most_attempts: int) -> Dispatched:
+    ranks, is_required = _urgency_ranks(instance), ~problem_of(instance).orders["is_optional"]
+    is_needed = _is_needed(instance)
     if seed:
         ranks = ranks + np.random.RandomState(seed).normal(0, NOISE * len(ranks), len(ranks))
     tries = TRIES_AMONG_MANY if instance._has_steps and len(instance._steps) > MANY_STEPS else TRIES
-    tried: list[tuple[Construction, list[int]]] = []
-    attempts, is_optional = min(attempts, 1 + STEPS_RETRIED // len(instance._steps)), orders["is_optional"]
-    for attempt in range(attempts + 1):
-        construction = Construction(instance, seed=seed + attempt * len(ranks))
-        left = construction.add(ranks.argsort(kind="stable").tolist(), tries)
-        tried.append((construction, [order for order in left if orders["soonest"][order] < NEVER]))
-        if not tried[-1][1]:
-            break
-        ranks[left] -= len(ranks) / 4
-        if attempt == attempts - 1:
-            # If no attempt has served all that must be, a last one lets those go first.
-            if not is_optional.any() or any(is_optional[own].all() for _, own in tried):
-                break
-            ranks[is_optional] += 2 * np.ptp(ranks)
-    best, left = min(tried, key=lambda each: ((~is_optional[each[1]]).sum(), len(each[1])))
+    count = min(most_attempts, 1 + STEPS_RETRIED // len(instance._steps))
+    tried = list(islice(_by_cost(instance, ranks, seed, tries), count))
+    if all(is_needed[left].any() for _, left in tried):
+        count = min(most_attempts, 1 + STEPS_RETRIED_BY_DRIVING // len(instance._steps))
+        tried += islice(_by_driving(instance, ranks, seed, tries), count)
+    best, left = min(
+        tried, key=lambda each: (is_required[each[1]].sum(), is_needed[each[1]].sum(), len(each[1]))
+    )
     full = plan_of(instance, best.graph)
     best.drop_unprofitable(range(len(ranks)))
     plan = plan_of(instance, best.graph)
-    if required := [order for order in left if not is_optional[order]]:
+    if required := [order for order in left if is_required[order]]:
         best.add(required, tries, may_break_rules=True)
         complete = plan_of(instance, best.graph)
         return Dispatched(plan, complete, complete)
     return Dispatched(plan, plan, full)
+
+
+def _by_cost(instance: Instance, ranks: np.ndarray, seed: int, tries: int) -> Iterator[Attempt]:
+    """For as long as orders are left over, which count as more urgent in the next attempt."""
+    ranks, can_be_made = ranks.copy(), problem_of(instance).orders["soonest"] < NEVER
+    while True:
+        construction, turns = Construction(instance, seed=seed), ranks.argsort(kind="stable").tolist()
+        left = construction.add(turns, tries, gives_up=lambda left: _is_needed(instance)[left].sum() > FEW)
+        yield construction, [order for order in left if can_be_made[order]]
+        if not can_be_made[left].any():
+            return
+        ranks[left] -= len(ranks) / 4
+        seed += len(ranks)
+
+
+def _by_driving(instance: Instance, ranks: np.ndarray, seed: int, tries: int) -> Iterator[Attempt]:
+    """The needed orders go first, those without a skip cost before all. A few left over lead the next."""
+    ranks, is_needed, orders = ranks.copy(), _is_needed(instance), problem_of(instance).orders
+    is_other = ~is_needed & (orders["soonest"] < NEVER)
+    while True:
+        construction, turns = Construction(instance, seed=seed), np.lexsort((ranks, orders["is_optional"]))
+        left = construction.add(turns[is_needed[turns]].tolist(), tries, by_driving=True)
+        if 0 < len(left) <= FEW:
+            left = construction.add(left, MOST_TRIES, by_driving=True)
+        yield construction, left + construction.add(turns[is_other[turns]].tolist(), tries, by_driving=True)
+        if not 0 < len(left) <= FEW:
+            return
+        ranks[left] -= len(ranks)
+        seed += len(ranks)
+
+
+@once_per_instance
+def _is_needed(instance: Instance) -> np.ndarray:
+    """The orders that can be made, and are left out only as a last resort or not at all."""
+    orders = problem_of(instance).orders
+    is_needed = ~orders["is_optional"]
+    if not is_needed.all():
+        is_needed |= orders["skip_cost"] > most_cost(instance, with_skip_costs=False)
+    return np.asarray(is_needed & (orders["soonest"] < NEVER))
 
 
 def _urgency_ranks(instance: Instance) -> np.ndarray:

@@ -72,12 +72,12 @@ def horizon_of(instance: Instance) -> tuple[float, float]:
     ), driving
 
 
-def most_cost(instance: Instance) -> float:
+def most_cost(instance: Instance, with_skip_costs: bool = True) -> float:
     """No feasible plan costs more, if all happens as early as it can."""
     orders, fleet, (horizon, driving) = instance.orders, instance.vehicles, horizon_of(instance)
     latest = np.minimum([order._closes for order in orders], min(horizon, max(v.shift_end for v in fleet)))
     cost = sum(
-        max(o.skip_cost or 0, o.weight * time + o.late_cost * max(0, time - o.due))
+        max((o.skip_cost or 0) * with_skip_costs, o.weight * time + o.late_cost * max(0, time - o.due))
         for o, time in zip(orders, latest.tolist(), strict=True)
     )
     cost += sum(w * (horizon if term in MAXIMA else len(orders)) for term, w in instance.objective.items())

@@ -1,6 +1,6 @@
 """Adding orders one by one, each where it costs least. This builds first plans, and completes others."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from scheddeliv_deap.timing.advance import advance_machine, departure_time, is_a
 from scheddeliv_deap.timing.edits import insert_operation, list_unserved, remove_stops
 from scheddeliv_deap.timing.estimates import update_prices
 from scheddeliv_deap.timing.filling import problem_of
-from scheddeliv_deap.timing.graph import Graph, new_graph, penalised
+from scheddeliv_deap.timing.graph import Graph, Totals, new_graph, penalised
 from scheddeliv_deap.timing.journal import commit, roll_back
 from scheddeliv_deap.timing.layers import layers_of, load_layers, retime
 from scheddeliv_deap.timing.machines import state_before
@@ -51,23 +51,38 @@ class Construction:
         graph.orders["is_optional"] = True
         load_layers(graph, layers_of(problem, genes[None], has_pool=True), 0)
         graph.orders, graph.warps = problem.orders, True
+        worth = scales.temperature(len(graph.trips), 0)
+        self._driving_price = worth / scales.time
         for kind, unit in zip(VIOLATIONS, scales.violations, strict=True):
-            setattr(graph.penalties, kind, PENALTY * scales.temperature(len(graph.trips), 0) / unit)
+            setattr(graph.penalties, kind, PENALTY * worth / unit)
         retime(graph)
         self._search = new_search(instance, graph, DEFAULT_PARAMS)
         self._search.machines_tried, self._search.vehicles_tried = MACHINES_TRIED, VEHICLES_TRIED
         self._search.trips_opened = int(np.count_nonzero(graph.trips["length"]))
 
-    def add(self, orders: Sequence[int], tries: int, may_break_rules: bool = False) -> list[int]:
+    def add(
+        self,
+        orders: Sequence[int],
+        tries: int,
+        may_break_rules: bool = False,
+        by_driving: bool = False,
+        gives_up: Callable[[list[int]], bool] = lambda left: False,
+    ) -> list[int]:
         """Insert each at the cheapest of so many places that keeps the rules. Returns those that fit nowhere.
 
         If `tries` is enough for that, and each order is made alone in one step, every place is tried.
+        With `by_driving`, driving is priced in place of delivery times, which leaves more room for others.
+        Once `gives_up` holds for the orders that fit nowhere, the rest are returned with them, untried.
         """
         graph, left, soonest = self.graph, [], self.graph.orders["soonest"]
         # A vehicle will also serve the orders that are still to come, and they share its fixed cost.
-        vehicles = graph.vehicles
+        vehicles, records = graph.vehicles, graph.orders
         graph.vehicles = vehicles[:].copy()
         graph.vehicles["fixed_cost"] /= max(1, len(orders) / len(vehicles))
+        if by_driving:
+            graph.orders = records[:].copy()
+            graph.orders["weight"] = graph.orders["late_cost"] = 0
+            graph.vehicles["travel_cost"], graph.vehicles["fixed_cost"] = self._driving_price, 0
         retime(graph)
         for number, order in enumerate(orders):
             if number % (1 + len(soonest) // 50) == 0:
@@ -76,7 +91,10 @@ class Construction:
                 self._search, order, tries, may_break_rules, self._seed + order
             ):
                 left.append(order)
-        graph.vehicles = vehicles
+                if gives_up(left):
+                    left += orders[number + 1 :]
+                    break
+        graph.vehicles, graph.orders = vehicles, records
         retime(graph)
         return left
 
@@ -120,22 +138,23 @@ def add_order(search: Search, order: int, tries: int, may_break_rules: bool, see
             continue
         place.row, place.at = cheapest.row, cheapest.at
         (search.vehicle_offers if place.is_new else search.trip_offers)[place.row] = search.offer
-        try_place(search)
+        try_place(search, may_break_rules)
         if search.best_place.rank == FITS and number + 1 >= min(tries, MOST_TRIES):
             break
     places = (len(graph.orders) + len(graph.vehicles)) * (len(graph.steps) + len(graph.machines))
     if tries >= places and not graph.has_steps:
-        try_every_place(search)
+        try_every_place(search, may_break_rules)
     if search.best_place.rank > (BREAKS_RULES if may_break_rules else FITS):
         return 0
-    put_at(search, search.best_place)
+    put_on_trip(search, search.best_place)
+    put_on_machines(search, search.best_place)
     commit(graph)
     search.trips_opened = max(search.trips_opened, graph.stops[order].trip + 1)
     return 1
 
 
 @inline
-def try_every_place(search: Search) -> None:
+def try_every_place(search: Search, may_break_rules: bool) -> None:
     graph, place = search.graph, search.place
     step = graph.orders[place.order].first_step
     for row in range(len(graph.trips) + len(graph.vehicles) * (place.empty != NONE)):
@@ -153,37 +172,45 @@ def try_every_place(search: Search) -> None:
                     graph.queues[machine].length + 1 if graph.processing[step][machine] < NEVER else 0
                 ):
                     place.at, place.machine, place.position = at, machine, position
-                    try_place(search)
+                    try_place(search, may_break_rules)
 
 
 @routine
-def try_place(search: Search) -> None:
+def try_place(search: Search, may_break_rules: bool) -> None:
     """Make `search.place` the best one if it is better."""
     graph, place, best = search.graph, search.place, search.best_place
-    place.change = put_at(search, place)
-    violation = penalised(graph, graph.actual_change) - graph.actual_change.cost
-    place.rank = (
-        FITS
-        if graph.actual_change.faults <= 0 and violation <= LEEWAY * graph.penalties.time_warp
-        else BREAKS_RULES
-    )
+    put_on_trip(search, place)
+    # Timing the machines takes far longer, and cannot mend a route.
+    if may_break_rules or keeps_rules(graph, graph.relaxed_change):
+        place.change = put_on_machines(search, place)
+        place.rank = FITS if keeps_rules(graph, graph.actual_change) else BREAKS_RULES
+        if place.rank < best.rank or (place.rank == best.rank and place.change < best.change):
+            search.best_place = place
     roll_back(graph)
-    if place.rank < best.rank or (place.rank == best.rank and place.change < best.change):
-        search.best_place = place
+
+
+@inline
+def keeps_rules(graph: Graph, change: Totals) -> bool:
+    return change.faults <= 0 and penalised(graph, change) - change.cost <= LEEWAY * graph.penalties.time_warp
 
 
 @routine
-def put_at(search: Search, place: Place) -> float:
+def put_on_trip(search: Search, place: Place) -> None:
     graph, index = search.graph, place.empty if place.is_new else place.row
     list_unserved(graph, place.order)
     if place.is_new:
         open_trip(graph, index, place.row, place.at, place.made)
     insert(graph, 0, index, 0 if place.is_new else place.at)
+
+
+@routine
+def put_on_machines(search: Search, place: Place) -> float:
+    graph = search.graph
     step = graph.orders[place.order].first_step
     if place.machine != NONE and is_at_plant(graph, step, place.machine):
         insert_operation(graph, step, place.machine, place.position, False)
         return propagate(graph, NEVER)
-    trip = graph.trips[index]
+    trip = graph.trips[graph.stops[place.order].trip]
     trip.actual.departure = max(
         trip.actual.departure, departure_time(graph.vehicles[trip.vehicle], 0.0, place.made)
     )

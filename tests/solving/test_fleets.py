@@ -19,8 +19,10 @@ from hypothesis import given, settings
 from support import is_refused, seeds
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.baselines.dispatch import dispatch
 from scheddeliv_deap.generators import fleet_fields
 from scheddeliv_deap.generators.optional_fields import with_fields
+from scheddeliv_deap.model.day_options import allowing_unserved
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed, timed
 
@@ -136,6 +138,17 @@ def test_the_dispatching_rule_leaves_out_optional_orders_to_serve_the_others():
     fleet = [sd.Vehicle(id=f"V{n}", max_orders=30) for n in range(20)]
     instance = sd.Instance(machines=["M"], vehicles=fleet, orders=orders, depot=sd.Location(x=0, y=0))
     assert set(sd.solve(instance, method="dispatch").plan.unserved) == set(map(str, range(600)))
+
+
+@pytest.mark.parametrize("allows_unserved", [False, True])
+@pytest.mark.parametrize(("fields", "orders"), [("fleet", 600), ("whole", 300)])
+def test_the_dispatching_rule_serves_a_tight_day_in_full(fields, orders, allows_unserved):
+    """Placed for early deliveries, a fifth of these orders find no room."""
+    instance = sd.generate(orders, 12, fields=fields, seed=11)
+    required = {order.id for order in instance.orders if order.skip_cost is None}
+    plan = dispatch(allowing_unserved(instance) if allows_unserved else instance)
+    assert not required & set(plan.unserved)
+    assert not sd.check(instance, plan).violations
 
 
 def test_a_plan_whose_waits_cannot_be_kept_is_not_postponed():

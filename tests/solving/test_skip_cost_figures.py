@@ -81,7 +81,7 @@ def test_skip_costs_that_the_capacity_forces_are_left_out_of_the_gap():
 
 
 def test_a_run_keeps_what_the_dispatching_rule_left_out(command):
-    instance = sd.load(sd.generate(36, 3, 3, fields="day", scenario="short", seed=4), allow_unserved=True)
+    instance = sd.load(sd.generate(36, 3, 3, fields="day", scenario="short", seed=15), allow_unserved=True)
     rule, result = sd.solve(instance, method="dispatch"), sd.solve(instance, **BRIEF)
     more, served = len(rule.unserved) - len(result.unserved), rule.cost - rule.parts.unserved
     saving = 100 * (1 - (result.cost - result.parts.unserved) / served)

@@ -211,7 +211,7 @@ def test_a_plan_with_nothing_new_is_still_format_one(example):
 
 
 def test_where_the_dispatching_rule_cannot_serve_every_order_the_result_says_so(command):
-    sd.save(instance := sd.generate(36, 3, 3, fields="day", scenario="short", seed=1), "a.json")
+    sd.save(instance := sd.generate(36, 3, 3, fields="day", scenario="short", seed=15), "a.json")
     status, out, _ = command("a.json", *FLAGS, "--out", "out")
     unserved = dispatch(instance).unserved
     count = sum(order.id in unserved and order.skip_cost is None for order in instance.orders)
