@@ -4,9 +4,8 @@ A column gets a field only if its title and its values both speak for it. Any ot
 """
 
 import re
-from collections.abc import Callable, Sequence
-from datetime import date
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from scheddeliv_deap.formats.note_roles import (
     ADDRESS,
@@ -18,17 +17,25 @@ from scheddeliv_deap.formats.note_roles import (
     is_past_date,
     role_of,
 )
-from scheddeliv_deap.formats.tables.cells import numbers, units
-from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first, is_date, moment_or_none
+from scheddeliv_deap.formats.tables.cells import units
+from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_or_none
 from scheddeliv_deap.formats.tables.cells.places import is_pair
-from scheddeliv_deap.formats.tables.cells.spans import ANY_TIME, has_clock_time
-from scheddeliv_deap.formats.tables.cells.words import ANSWERS, is_nothing, note_text
+from scheddeliv_deap.formats.tables.cells.spans import has_clock_time
+from scheddeliv_deap.formats.tables.cells.words import ANSWERS, note_text
 from scheddeliv_deap.formats.tables.columns import titles
 from scheddeliv_deap.formats.tables.columns.amounts import LEVELS
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
-from scheddeliv_deap.formats.tables.columns.durations import EARLY_MORNING
-from scheddeliv_deap.formats.tables.fields import ORDERS, Field, Vocabulary
+from scheddeliv_deap.formats.tables.fields import ORDERS, Vocabulary
 from scheddeliv_deap.formats.tables.table import keyword
+from scheddeliv_deap.formats.templates.samples import (
+    MOST,
+    Sample,
+    days_of,
+    is_amount,
+    is_code,
+    is_length,
+    is_span,
+)
 
 # Parts of titles, like the `hints` in the table of fields. The first are not for drivers' eyes.
 UNUSED = (
@@ -62,8 +69,6 @@ STREET = re.compile(
 POSTCODE = re.compile(
     r"[A-Z]{1,2}[0-9][A-Z0-9]? [0-9][A-Z]{2}|[0-9]{4} ?[A-Z]{2}|[A-Z][0-9][A-Z] [0-9][A-Z][0-9]"
 )
-# A planner's own sheet has a "tbc" here and there. The reader then names those cells.
-MOST = 0.7
 # An export holds the deliveries of so many days, at most.
 DAYS_AHEAD = 6
 SHARED = (NOTE, IGNORE, ADDRESS, PHONE, PRODUCT, UNIT, "time", "time per unit")
@@ -79,46 +84,6 @@ class Guess(NamedTuple):
 
 
 OTHER_DATES = Guess(NOTE, reason="if these are the days of delivery, make it `window`")
-
-
-class Sample:
-    """A column's title, its `words` in lower case, its `unit`, and the cells that are not blank."""
-
-    def __init__(self, title: str, shown_unit: str, cells: list[Any]) -> None:
-        self.title, self.cells = title, [cell for cell in cells if note_text(cell) and not is_nothing(cell)]
-        self.by_row = list(map(note_text, cells))
-        self.text, unit = titles.without_brackets(title[:200])
-        worded = (
-            "" if unit else titles.unit_among(title, (units.TIME, units.MASS, units.VOLUME, units.PACKAGES))
-        )
-        if worded:
-            self.text = " ".join(self.text.replace(worded, " ").split()).strip(" ,._-") or self.text
-        self.unit = unit or shown_unit or worded
-        self.kind = units.unit_in(self.unit).kind
-        spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", self.text if self.kind != units.UNKNOWN else title[:200])
-        self.words = " ".join(re.findall(r"[^\W_]+|[$€£]", spaced.casefold()))
-
-    def says(self, hints: str) -> bool:
-        return bool(hints and re.search(hints, self.words))
-
-    def has(self, test: Callable[[Any], object], share: float = 1) -> bool:
-        sample = self.cells[:200]
-        return bool(sample) and sum(bool(test(cell)) for cell in sample) >= share * len(sample)
-
-    def fits(self, field: Field) -> bool:
-        """Whether the values could be those of that field."""
-        if field.kind in ("opening", "closing"):
-            return self.has(lambda cell: moment_or_none(cell) or _is_any_time(cell), MOST)
-        if field.kind == "span":
-            is_timed = self.has(lambda cell: has_clock_time(cell) or _is_any_time(cell), 0.5)
-            return is_timed and not self.has(moment_or_none, MOST) and any(map(_is_span, self.cells))
-        if field.kind == "duration":
-            return self.has(_is_length) and not self.has(_is_time_of_day)
-        if field.kind == "degrees":
-            return self.has(lambda cell: _is_amount(cell) and re.search("[.,][0-9]{2}", str(cell)), 0.8)
-        if field.kind in ("id", "name", "text", "words", "trips", "plant", "profile", "breaks"):
-            return not self.has(moment_or_none)
-        return self.has(is_pair if field.kind == "place" else _is_amount)
 
 
 def guess_columns(samples: Sequence[Sample], vocabulary: Vocabulary = ORDERS) -> list[Guess]:
@@ -230,7 +195,7 @@ def _by_role(sample: Sample) -> Guess | None:
     for role in (role for role, hints in ROLE_HINTS.items() if sample.says(hints)):
         if role == PHONE or (role == ADDRESS and not sample.says("notes?|country|hinweis|name$")):
             return Guess(role, reason="from its title")
-        if not sample.says(ASIDE) and (sample.says(f"{CODE}|debitor|account") or not sample.has(_is_amount)):
+        if not sample.says(ASIDE) and (sample.says(f"{CODE}|debitor|account") or not sample.has(is_amount)):
             return Guess(ADDRESS if is_street and role == CUSTOMER else role, reason="from its title")
     if sample.has(lambda cell: POSTCODE.fullmatch(str(cell)), MOST):
         return Guess(ADDRESS, reason="it holds postcodes")
@@ -242,7 +207,7 @@ def _by_values(sample: Sample) -> Guess:
         return Guess("coordinates", reason="each cell is a pair of degrees")
     if (
         sample.fits(ORDERS["window"])
-        and sample.has(_is_span, 0.2)
+        and sample.has(is_span, 0.2)
         and not sample.says(ORDERS["processing"].hints)
     ):
         return Guess("window", reason="its cells hold two times")
@@ -257,15 +222,15 @@ def _by_values(sample: Sample) -> Guess:
         return Guess(
             NOTE, reason="it holds clock times; if deliveries must keep them, make it `due` or `window`"
         )
-    if sample.has(_is_amount) and sample.kind in (units.MASS, units.VOLUME, units.PACKAGES):
+    if sample.has(is_amount) and sample.kind in (units.MASS, units.VOLUME, units.PACKAGES):
         return _of_amounts(sample, Guess("size", unit=sample.unit, reason="from its unit"))
-    if sample.has(_is_length) and (sample.kind == units.TIME or re.search(TIME_WORDS, sample.text)):
+    if sample.has(is_length) and (sample.kind == units.TIME or re.search(TIME_WORDS, sample.text)):
         return Guess(NOTE, reason="if it is the time on a machine, make it `time`, and name the machine")
     if sample.has(
         lambda cell: re.fullmatch(r"[+0(][0-9 ()/-]{8,}", str(cell)) and re.search("[ +]", str(cell))
     ):
         return Guess(PHONE, reason="it holds phone numbers")
-    if sample.says("^(shipping|delivery|freight|versand)$") and sample.has(_is_amount):
+    if sample.says("^(shipping|delivery|freight|versand)$") and sample.has(is_amount):
         return Guess(IGNORE)
     return Guess(NOTE)
 
@@ -281,7 +246,7 @@ def _settle_by_others(samples: Sequence[Sample], guesses: list[Guess]) -> None:
         has_names = guesses[n] == Guess(NOTE) and samples[n].has(
             lambda cell: re.search(r"[^\W\d]{3}", str(cell))
         )
-        is_needed = all(samples[each].has(_is_code) for each in positions(CUSTOMER))
+        is_needed = all(samples[each].has(is_code) for each in positions(CUSTOMER))
         if has_names and is_needed and not samples[n].says(f"{ASIDE}|driver|sales|user"):
             guesses[n] = Guess(CUSTOMER, reason="it holds names, and no other column has the customers'")
     for n in positions(IGNORE) if not positions(PHONE) else ():
@@ -325,7 +290,7 @@ def _rank(sample: Sample, guess: Guess) -> tuple[bool, ...]:
     if guess.field == CUSTOMER:
         is_for_delivery = sample.says("ship|deliver|liefer|empfänger|consignee|recipient")
         return (
-            sample.says(CODE) or sample.has(_is_code),
+            sample.says(CODE) or sample.has(is_code),
             not sample.cells,
             not is_for_delivery,
             not sample.says("company|firma"),
@@ -357,26 +322,19 @@ def _settle_dates(samples: Sequence[Sample], guesses: list[Guess]) -> None:
         guesses[n] = guesses[n]._replace(field=field or guesses[n].field.removeprefix("date "))
 
 
-def days_of(sample: Sample) -> list[date]:
-    day_first = day_comes_first(sample.cells) is not False
-    return sorted(
-        moment.day for cell in sample.cells if (moment := moment_or_none(cell, day_first)) and moment.day
-    )
-
-
 def _settle_id(samples: Sequence[Sample], guesses: list[Guess]) -> None:
     """The first column will do if it holds codes, or else any that tells the rows apart."""
     if any(guess.field == "id" for guess in guesses):
         return
     for n, sample in enumerate(samples):
         texts = list(map(note_text, sample.cells))
-        is_code = n == 0 and sample.has(_is_code)
+        starts_with_codes = n == 0 and sample.has(is_code)
         if (
             guesses[n].field == NOTE
             and not sample.has(moment_or_none)
-            and (is_code or len(set(texts)) == len(texts) > 0)
+            and (starts_with_codes or len(set(texts)) == len(texts) > 0)
         ):
-            if is_code or not any(guess.field == CUSTOMER for guess in guesses[:n]):
+            if starts_with_codes or not any(guess.field == CUSTOMER for guess in guesses[:n]):
                 guesses[n] = Guess("id", reason="it tells the orders apart")
             return
 
@@ -384,36 +342,3 @@ def _settle_id(samples: Sequence[Sample], guesses: list[Guess]) -> None:
 def _differ(one: Guess, other: Guess) -> bool:
     first, second = units.unit_in(one.unit), units.unit_in(other.unit)
     return bool(one.unit and other.unit) and first.factor_to(second) is None
-
-
-def _is_code(cell: Any) -> bool:
-    return bool(re.fullmatch(r"\S*[0-9]{2}\S*", str(cell)[:100]))
-
-
-def _is_amount(cell: Any) -> bool:
-    value, unit = units.split_unit(cell)
-    if unit and units.unit_in(unit).kind == units.UNKNOWN:
-        return False
-    return (
-        bool(numbers.readings(value))
-        if isinstance(value, str)
-        else type(value) is not bool and isinstance(value, int | float)
-    )
-
-
-def _is_length(cell: Any) -> bool:
-    moment = moment_or_none(cell)
-    return _is_amount(cell) or (moment is not None and moment.day is None)
-
-
-def _is_time_of_day(cell: Any) -> bool:
-    moment = moment_or_none(cell)
-    return moment is not None and ((moment.minutes or 0) >= EARLY_MORNING or str(cell).lower().endswith("m"))
-
-
-def _is_span(cell: Any) -> bool:
-    return has_clock_time(cell) and not moment_or_none(cell)
-
-
-def _is_any_time(cell: Any) -> bool:
-    return bool(ANY_TIME.fullmatch(keyword(cell)))

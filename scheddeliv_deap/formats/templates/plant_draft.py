@@ -15,18 +15,16 @@ from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_or_none
 from scheddeliv_deap.formats.tables.cells.statuses import SURE, status_in
 from scheddeliv_deap.formats.tables.cells.words import note_text, words_in
-from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE, title_key
-from scheddeliv_deap.formats.tables.columns.header_row import likely_header, units_in, with_subtitles
+from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
 from scheddeliv_deap.formats.tables.columns.rules import LEAVE_OUT, TODAY
-from scheddeliv_deap.formats.tables.columns.summary_rows import GROUP, SUMS
-from scheddeliv_deap.formats.tables.columns.titles import is_known
 from scheddeliv_deap.formats.tables.delimited import delimited_table
 from scheddeliv_deap.formats.tables.fields import FORMAT, SHEETS, TABLES
 from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER, PLACES
 from scheddeliv_deap.formats.tables.sources import sheet_names
-from scheddeliv_deap.formats.tables.table import Row, Table
+from scheddeliv_deap.formats.tables.table import Table
 from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, help_sheet, settings_sheet
-from scheddeliv_deap.formats.templates.guesses import Guess, Sample, days_of, guess_columns
+from scheddeliv_deap.formats.templates.guesses import Guess, guess_columns
+from scheddeliv_deap.formats.templates.samples import Sample, days_of, samples_of
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 
 SETTINGS = {
@@ -67,7 +65,7 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
     tables, names = _export_tables(os.fspath(export), encoding)
     columns = {}
     for role, table in tables.items():
-        samples = _samples(table)
+        samples = samples_of(table)
         columns[role] = list(zip(samples, guess_columns(samples, TABLES[role]), strict=True))
     if not columns["orders"]:
         raise InputError(f"{tables['orders'].source}: no row of titles was found, with orders under it")
@@ -140,40 +138,6 @@ def _export_tables(path: str, encoding: str | None) -> tuple[dict[str, Table], d
     names = {"orders": orders} | {role: name for role, name in names.items() if name != orders}
     tables = {role: others.get(name) or workbook.table(name) for role, name in names.items()}
     return tables, names if len(others) > 1 or len(names) > 1 else {}
-
-
-def _samples(table: Table) -> list[Sample]:
-    if (position := likely_header(table)) is None or position + 1 == len(table.rows):
-        return []
-    header, rows = table.rows[position], table.rows[position + 1 :]
-    if (
-        not units_in(rows[0])
-        and rows[0].at(0) in ("", header.at(0))
-        and (joined := with_subtitles(header, rows[0], is_known))
-    ):
-        header, rows = Row(header.number, joined), rows[1:]
-    under = units_in(rows[0]) if rows else {}
-    rows = [row for row in rows if _is_record(row.cells, header.cells) and not units_in(row)]
-    first: dict[str, Sample] = {}
-    for column, title in enumerate(map(note_text, header.cells)):
-        if title and title_key(title) not in first:
-            first[title_key(title)] = Sample(title, under.get(column, ""), [row.at(column) for row in rows])
-    return list(first.values())
-
-
-def _is_record(cells: list[Any], header: list[Any]) -> bool:
-    """The later lines of an order may be nearly blank."""
-    texts = [text for text in map(note_text, cells) if text]
-    is_full = 2 * len(texts) > len(header) - header.count("")
-    is_line = (
-        len(texts) > 1
-        and any(re.search(r"[^\W\d]{2}", text) for text in texts)
-        and (len(texts) > 3 or cells[0] == "")
-    )
-    if not (is_full or is_line) or cells == header:
-        return False
-    is_heading = not is_full and GROUP.fullmatch(texts[0][:100])
-    return not (is_heading or SUMS.fullmatch(texts[0][:100]) or texts[0].casefold() == "depot")
 
 
 def _rules(sample: Sample, guess: Guess, is_order: bool) -> list[tuple[str, ...]]:
