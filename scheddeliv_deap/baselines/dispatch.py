@@ -24,8 +24,8 @@ TRIES, TRIES_AMONG_MANY, MANY_STEPS = 4, 2, 1500
 # While orders are left over, the rule starts again: the most attempts of each kind, and the most steps that
 # they place in all.
 MOST_ATTEMPTS, STEPS_RETRIED, STEPS_RETRIED_BY_DRIVING = 20, 1000, 10_000
-# If more than so many needed orders are left over, a like attempt will not place them all.
-FEW = 20
+# With more orders left over than this, of those served first, trying again the same way is of no use.
+MOST_LEFT_OVER = 20
 # With a seed, an order's rank in urgency varies by about this share of all.
 NOISE = 0.1
 # A plan, and the orders that it leaves over although they can be made.
@@ -57,17 +57,17 @@ def dispatched_with_noise(instance: Instance, seed: int) -> Plan:
 
 def _plans(instance: Instance, seed: int, most_attempts: int) -> Dispatched:
     ranks, is_required = _urgency_ranks(instance), ~problem_of(instance).orders["is_optional"]
-    is_needed = _is_needed(instance)
+    is_first = _is_served_first(instance)
     if seed:
         ranks = ranks + np.random.RandomState(seed).normal(0, NOISE * len(ranks), len(ranks))
     tries = TRIES_AMONG_MANY if instance._has_steps and len(instance._steps) > MANY_STEPS else TRIES
     count = min(most_attempts, 1 + STEPS_RETRIED // len(instance._steps))
     tried = list(islice(_by_cost(instance, ranks, seed, tries), count))
-    if all(is_needed[left].any() for _, left in tried):
+    if all(is_first[left].any() for _, left in tried):
         count = min(most_attempts, 1 + STEPS_RETRIED_BY_DRIVING // len(instance._steps))
         tried += islice(_by_driving(instance, ranks, seed, tries), count)
     best, left = min(
-        tried, key=lambda each: (is_required[each[1]].sum(), is_needed[each[1]].sum(), len(each[1]))
+        tried, key=lambda each: (is_required[each[1]].sum(), is_first[each[1]].sum(), len(each[1]))
     )
     full = plan_of(instance, best.graph)
     best.drop_unprofitable(range(len(ranks)))
@@ -80,11 +80,12 @@ def _plans(instance: Instance, seed: int, most_attempts: int) -> Dispatched:
 
 
 def _by_cost(instance: Instance, ranks: np.ndarray, seed: int, tries: int) -> Iterator[Attempt]:
-    """For as long as orders are left over, which count as more urgent in the next attempt."""
+    """Attempts by the instance's own costs. Orders that are left over count as more urgent in the next."""
     ranks, can_be_made = ranks.copy(), problem_of(instance).orders["soonest"] < NEVER
+    is_first = _is_served_first(instance)
     while True:
-        construction, turns = Construction(instance, seed=seed), ranks.argsort(kind="stable").tolist()
-        left = construction.add(turns, tries, gives_up=lambda left: _is_needed(instance)[left].sum() > FEW)
+        construction, sequence = Construction(instance, seed=seed), ranks.argsort(kind="stable").tolist()
+        left = construction.add(sequence, tries, gives_up=lambda left: is_first[left].sum() > MOST_LEFT_OVER)
         yield construction, [order for order in left if can_be_made[order]]
         if not can_be_made[left].any():
             return
@@ -93,29 +94,31 @@ def _by_cost(instance: Instance, ranks: np.ndarray, seed: int, tries: int) -> It
 
 
 def _by_driving(instance: Instance, ranks: np.ndarray, seed: int, tries: int) -> Iterator[Attempt]:
-    """The needed orders go first, those without a skip cost before all. A few left over lead the next."""
-    ranks, is_needed, orders = ranks.copy(), _is_needed(instance), problem_of(instance).orders
-    is_other = ~is_needed & (orders["soonest"] < NEVER)
+    """Attempts by least driving. Orders that are left over get more tries, and then go first in the next."""
+    ranks, is_first, orders = ranks.copy(), _is_served_first(instance), problem_of(instance).orders
+    is_other = ~is_first & (orders["soonest"] < NEVER)
     while True:
-        construction, turns = Construction(instance, seed=seed), np.lexsort((ranks, orders["is_optional"]))
-        left = construction.add(turns[is_needed[turns]].tolist(), tries, by_driving=True)
-        if 0 < len(left) <= FEW:
+        construction = Construction(instance, seed=seed)
+        sequence = np.lexsort((ranks, orders["is_optional"]))
+        left = construction.add(sequence[is_first[sequence]].tolist(), tries, by_driving=True)
+        if 0 < len(left) <= MOST_LEFT_OVER:
             left = construction.add(left, MOST_TRIES, by_driving=True)
-        yield construction, left + construction.add(turns[is_other[turns]].tolist(), tries, by_driving=True)
-        if not 0 < len(left) <= FEW:
+        others = sequence[is_other[sequence]].tolist()
+        yield construction, left + construction.add(others, tries, by_driving=True)
+        if not 0 < len(left) <= MOST_LEFT_OVER:
             return
         ranks[left] -= len(ranks)
         seed += len(ranks)
 
 
 @once_per_instance
-def _is_needed(instance: Instance) -> np.ndarray:
+def _is_served_first(instance: Instance) -> np.ndarray:
     """The orders that can be made, and are left out only as a last resort or not at all."""
     orders = problem_of(instance).orders
-    is_needed = ~orders["is_optional"]
-    if not is_needed.all():
-        is_needed |= orders["skip_cost"] > most_cost(instance, with_skip_costs=False)
-    return np.asarray(is_needed & (orders["soonest"] < NEVER))
+    is_first = ~orders["is_optional"]
+    if not is_first.all():
+        is_first |= orders["skip_cost"] > most_cost(instance, with_skip_costs=False)
+    return np.asarray(is_first & (orders["soonest"] < NEVER))
 
 
 def _urgency_ranks(instance: Instance) -> np.ndarray:

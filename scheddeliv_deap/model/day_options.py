@@ -76,9 +76,10 @@ def most_cost(instance: Instance, with_skip_costs: bool = True) -> float:
     """No feasible plan costs more, if all happens as early as it can."""
     orders, fleet, (horizon, driving) = instance.orders, instance.vehicles, horizon_of(instance)
     latest = np.minimum([order._closes for order in orders], min(horizon, max(v.shift_end for v in fleet)))
+    skip_costs = [(order.skip_cost or 0) if with_skip_costs else 0 for order in orders]
     cost = sum(
-        max((o.skip_cost or 0) * with_skip_costs, o.weight * time + o.late_cost * max(0, time - o.due))
-        for o, time in zip(orders, latest.tolist(), strict=True)
+        max(skip_cost, o.weight * time + o.late_cost * max(0, time - o.due))
+        for o, time, skip_cost in zip(orders, latest.tolist(), skip_costs, strict=True)
     )
     cost += sum(w * (horizon if term in MAXIMA else len(orders)) for term, w in instance.objective.items())
     return float(cost + sum(v.fixed_cost for v in fleet) + max(v.travel_cost for v in fleet) * driving)
