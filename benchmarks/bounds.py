@@ -16,7 +16,7 @@ from targets import Targets
 import scheddeliv_deap as sd
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-import days as small_days
+import brute_force
 from exhaustive import least_cost
 from proofs import faults, refined, routing_instance, small_instance
 from support import is_refused
@@ -51,7 +51,7 @@ def fleets(targets: Targets, _arguments: argparse.Namespace) -> None:
         is_day = seed % 2 == 1
         instance = routing_instance(seed, orders=3 if is_day else 5, working_day=is_day)
         if not is_refused(instance):
-            optimum = small_days.least_cost(instance) if is_day else least_cost(instance)
+            optimum = brute_force.least_cost(instance) if is_day else least_cost(instance)
             bound = refined(instance, math.inf)
             if optimum < math.inf:
                 shares.append(1.0 if bound == optimum else bound / max(optimum, 1e-300))
@@ -62,7 +62,7 @@ def fleets(targets: Targets, _arguments: argparse.Namespace) -> None:
 def days(targets: Targets, _arguments: argparse.Namespace) -> None:
     """The search and the bound against brute force with idle time."""
     cases = [(seed, 3) for seed in range(1000, 2500)] + [(seed, 4) for seed in range(3000, 3100)]
-    found = [f"{case}: {fault}" for case in cases for fault in small_days.faults(*case)]
+    found = [f"{case}: {fault}" for case in cases for fault in brute_force.faults(*case)]
     print(*found, sep="\n")
     targets.at_most(f"faults on {len(cases):,} small working days", len(found), 0)
 

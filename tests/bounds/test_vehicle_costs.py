@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-import days
+import brute_force
 import numpy as np
 import pytest
 from exhaustive import least_cost
@@ -29,7 +29,7 @@ def test_the_bound_is_just_below_brute_force():
 
 def test_so_it_is_with_several_trips_orders_left_out_and_missing_roads():
     instances = (routing_instance(seed, orders=4, working_day=True) for seed in range(30))
-    assert np.mean(shares_of_the_optimum(instances, days.least_cost)) > 0.9
+    assert np.mean(shares_of_the_optimum(instances, brute_force.least_cost)) > 0.9
 
 
 def test_coarse_sizes_and_travel_costs_keep_the_bound_true(monkeypatch):

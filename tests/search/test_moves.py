@@ -6,14 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from days import (
-    cost_with_idle_time,
-    day_instances,
-    fleet_instances,
-    step_instances,
-    with_fleet_rules,
-    with_terms,
-)
+from brute_force import cost_with_idle_time
+from days import day_instances, fleet_instances, step_instances, with_fleet_rules, with_terms
 from hypothesis import given, settings
 from replans import count_changes
 from support import base_instances, is_refused, mixed_instances, seeds

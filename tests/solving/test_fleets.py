@@ -5,16 +5,8 @@ import random
 from dataclasses import replace
 
 import pytest
-from days import (
-    FLEET_RULES,
-    cost_with_breaks,
-    faults_on,
-    fleet_instance,
-    fleet_instances,
-    step_instance,
-    with_fleet_rules,
-    with_terms,
-)
+from brute_force import cost_with_breaks, faults_on
+from days import FLEET_RULES, fleet_instance, fleet_instances, step_instance, with_fleet_rules, with_terms
 from hypothesis import given, settings
 from support import is_refused, seeds
 

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from days import all_plans
+from brute_force import all_plans
 from own_objectives import BRIEF, both, measures
 
 import scheddeliv_deap as sd

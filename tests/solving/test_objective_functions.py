@@ -10,7 +10,8 @@ from pathlib import Path
 import numba
 import numpy as np
 import pytest
-from days import all_plans, day_instances
+from brute_force import all_plans
+from days import day_instances
 from hypothesis import given
 from own_objectives import BRIEF, both, measures
 from support import seeds

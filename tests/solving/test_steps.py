@@ -5,7 +5,8 @@ import random
 from dataclasses import replace
 
 import pytest
-from days import cost_with_idle_time, faults_on, step_instance, step_instances, with_terms
+from brute_force import cost_with_idle_time, faults_on
+from days import step_instance, step_instances, with_terms
 from hypothesis import given, settings
 from small_bakery import QUICK, bakery, loaf, plan, times
 from support import read_json, seeds

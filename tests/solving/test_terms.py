@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from days import all_plans, day_instance, day_instances, faults_on, with_terms
+from brute_force import all_plans, faults_on
+from days import day_instance, day_instances, with_terms
 from hypothesis import given, settings
 from replans import busy_day_faults, quiet_day_faults
 from spreadsheets import PLANT, PLANT_EXPORT, write_workbook

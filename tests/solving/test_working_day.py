@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from days import cost_with_idle_time, day_instances, faults, least_cost
+from brute_force import cost_with_idle_time, faults, least_cost
+from days import day_instances
 from hypothesis import given, settings
 from support import read_json, seeds
 
