@@ -165,6 +165,63 @@ def delayed_day_faults(whole, seed):
             yield f"{late} orders are late, and the summary differs"
 
 
+def road_day_faults(whole, seed, confirm=lambda _result: None):
+    """Four replannings with new orders, news from the road, other speeds and locks."""
+    rng = random.Random(seed)
+    whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
+    names = [order.id for order in whole.orders]
+    known = len(names) // 2 + 1
+    result = first_plan(with_orders(whole, names[:known]))
+    for _ in range(4):
+        before, old, known = result, rows(result), known + rng.randint(0, 1)
+        now = some_time(before, rng) + rng.choice([0, 1, 10])
+        ahead = [row for row in old.values() if row.departure < now < row.delivery]
+        kind = rng.choice(["delivered", "absent", "broken", "speed"] if ahead else ["none"])
+        stop, news = ahead and rng.choice(ahead), {}
+        if kind == "speed":
+            factor = rng.choice([0.5, 2])
+            fleet = [replace(each, travel_factor=each.travel_factor * factor) for each in whole.vehicles]
+            whole = replace(whole, vehicles=fleet)
+        elif kind == "delivered":
+            news[kind] = {stop.order: stop.delivery + rng.uniform(1, 40)}
+        elif kind != "none":
+            news[kind] = [stop.order] if kind == "absent" else {stop.vehicle: rng.choice([None, now + 20])}
+        lock, until = rng.choice(whole.vehicles).id, now + rng.uniform(0, 60)
+        locks = rng.choice(
+            [{}, {"lock": [lock]}, {"lock_until": until}, {"lock": [lock], "lock_until": until}]
+        )
+        try:
+            result = sd.replan(before, with_orders(whole, names[:known]), now=now, **news, **locks, **BRIEF)
+        except sd.InputError as error:
+            if "no road leads back" not in str(error):
+                raise
+            return
+        confirm(result)
+        new, new_steps = rows(result), making(result)
+        yield from faults(before, result, now, delays=kind != "none")
+        for name, row in old.items():
+            is_locked = row.vehicle in locks.get("lock", ()) or row.departure < locks.get("lock_until", 0)
+            is_fixed = (row.departure < now and row.delivery <= now) or (is_locked and kind == "none")
+            is_fixed = is_fixed and (row.departure < now or "not allow the lock" not in result.summary())
+            times = [[getattr(each, part, 0) for part in DELIVERY[3:]] for each in (row, new.get(name))]
+            if is_fixed and not (all(map(math.isclose, *times)) and new[name].vehicle == row.vehicle):
+                yield f"{name} has changed, from {row} to {new.get(name)}"
+        if kind == "none" and "not allow the lock" in result.summary():
+            yield "a lock gave way without news"
+        old_starts = {key: step.start for key, step in making(before).items()}
+        for key, step in new_steps.items():
+            if now <= step.start < locks.get("lock_until", 0) and step.start != old_starts.get(key):
+                yield f"{key} begins at {step.start}, within the lock"
+        if (
+            kind == "delivered"
+            and new[stop.order].delivery <= stop.delivery
+            and "does not allow" not in result.summary()
+        ):
+            yield f"{stop.order} is not late"
+        if kind in ("absent", "broken") and stop.order in new and new[stop.order].departure < now:
+            yield f"{stop.order} is still delivered on its old trip"
+
+
 def first_plan(instance):
     try:
         return sd.solve(instance, **BRIEF)

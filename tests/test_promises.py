@@ -38,7 +38,7 @@ CALLS = {
     "plot_convergence": "result ax * by",
     "replan": "result instance * now down off finished left change_cost method start seed time_limit"
     " generations stall population crossover_rate mutation_rate engine bound_share workers progress"
-    " evaluations",
+    " evaluations delivered absent broken lock_until lock free_edits",
     "run_grid": "spec out * engine workers progress",
     "save": "content path * overwrite",
     **dict.fromkeys(("save_report", "save_timetable"), "result path * overwrite"),
@@ -103,7 +103,7 @@ FLAGS = {
     f" evaluations {READING}",
     "replan": "now down off finished left plan change-cost method start bound-share seed out workers quiet"
     " time-limit generations stall engine population crossover-rate mutation-rate mate mutate select evaluate"
-    f" improve fitness evaluations {READING}",
+    f" improve fitness evaluations delivered absent broken lock-until lock free-edits {READING}",
     "grid": "out engine workers quiet",
     "check": f"timetable {READING}",
     "generate": "orders machines vehicles scenario layout fields seed out",

@@ -66,7 +66,7 @@ def _replan(parser: argparse.ArgumentParser) -> None:
         help="the updated orders, read with that run's flags (default: unchanged)",
     )
     add = parser.add_argument_group(
-        "what has happened (--down, --off, --finished and --left can be repeated)"
+        "what has happened (each flag that takes a name can be repeated)"
     ).add_argument
     add("--now", required=True, metavar="TIME", help="like 10:30, or a number if the run has no start time")
     add(
@@ -89,11 +89,31 @@ def _replan(parser: argparse.ArgumentParser) -> None:
         help="its trip ran late, and left or will leave then",
     )
     add(
+        "--delivered",
+        action="append",
+        metavar="ORDER=TIME",
+        help="its trip runs late from this stop, reached then",
+    )
+    add(
+        "--absent",
+        action="append",
+        metavar="ORDER",
+        help="its customer is absent, so it comes back to the plant",
+    )
+    add(
+        "--broken",
+        action="append",
+        metavar="VEHICLE[=TIME]",
+        help="it has broken down; its load is made again, or is back at the plant at TIME",
+    )
+    add(
         "--plan", metavar="PLAN", help=f"what is being carried out in place of the folder's plan: {PLAN_HELP}"
     )
-    parser.add_argument(
-        "--change-cost", type=float, metavar="C", help="what each change to the old plan must save"
-    )
+    add = parser.add_argument_group("what may change").add_argument
+    add("--lock-until", metavar="TIME", help="the plan stays as it is until then")
+    add("--lock", action="append", metavar="VEHICLE", help="its trips stay as they are")
+    add("--free-edits", action="store_true", help="the search may undo what was edited or pinned by hand")
+    add("--change-cost", type=float, metavar="C", help="what each change to the old plan must save")
     _search(parser)
 
 

@@ -19,6 +19,9 @@ from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.replanning.events import NEWS
+from scheddeliv_deap.replanning.legs import with_travel_rule
+from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.remaining_search import Search
 from scheddeliv_deap.replanning.replan import replanned, situation_for
 from scheddeliv_deap.solving.overruling import with_plan
@@ -39,8 +42,8 @@ def execute(arguments: Namespace) -> int:
             "is not the folder's plan.json, and is not used. If it is being carried out, give it as --plan",
         )
     updated, reading = _updated(old, arguments)
-    events = {name: getattr(arguments, name) for name in ("down", "off", "finished", "left")}
-    situation = situation_for(old, updated, arguments.now, arguments.instance or arguments.folder, **events)
+    news, source = {name: getattr(arguments, name) for name in NEWS}, arguments.instance or arguments.folder
+    situation = situation_for(old, updated, arguments.now, source, arguments.free_edits, **news)
     start = None
     if arguments.start is not None:
         start, _ = read_plan(arguments.start, situation.instance)
@@ -82,7 +85,8 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
                 f"{flag(tables[0])} needs the table of orders too; give that after {arguments.folder}"
             )
         changes = usual_roads | given if given.keys() & ROAD_OPTIONS else given
-        return read_instance(old.instance, changes) if changes else old.instance, kept | given
+        stated = with_travel_rule(old.instance, old.instance, old._replanning or Replanning())
+        return read_instance(stated, changes) if changes else old.instance, kept | given
     used = kept
     if is_complete(arguments.instance):
         used = {
@@ -96,6 +100,6 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
     try:
         return read_instance(arguments.instance, used | {name: options[name] for name in given}), kept | given
     except InputError as error:
-        if not os.path.exists(arguments.instance) and (arguments.down or arguments.off or arguments.left):
+        if not os.path.exists(arguments.instance) and any(getattr(arguments, name) for name in NEWS):
             error.add_note('A name with a space needs quotation marks, like --down "Oven 2".')
         raise

@@ -218,8 +218,8 @@ class Instance:
         """In a replanning, the values that the past has given the objective's maxima."""
         return {}
 
-    @property
-    def _change_cost(self) -> float:
+    def _change_cost(self, subject: str | OrderStep) -> float:
+        """Of an order's delivery, or of a step."""
         return 0
 
     def _surcharge(self, order: str) -> float:

@@ -103,7 +103,7 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
     for entry in timetable:
         order = orders[entry.order]
         costs.append((order.weight * entry.delivery, order.late_cost * entry.late, 0, 0, 0))
-    terms = _term_values(timetable, ends_of_work)
+    terms = term_values(timetable, ends_of_work)
     for_terms = terms_cost(instance.objective, terms, instance._reached)
     cost = _total([*(part for row in costs for part in row), for_terms])
     violations = [each.text for each in breaches]
@@ -115,7 +115,7 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
     )
 
 
-def _term_values(entries: Sequence[TimetableEntry], ends_of_work: Sequence[float]) -> dict[str, float]:
+def term_values(entries: Sequence[TimetableEntry], ends_of_work: Sequence[float]) -> dict[str, float]:
     return {
         "makespan": max((entry.finish for entry in entries), default=0.0),
         "last_delivery": max((entry.delivery for entry in entries), default=0.0),

@@ -12,13 +12,14 @@ from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.steps import OrderStep, step_label
 from scheddeliv_deap.model.timetable import TimetableEntry, queues
 from scheddeliv_deap.replanning.record import Changes, Scrapped
-from scheddeliv_deap.replanning.situation import CUT_SHORT, SPOILED
+from scheddeliv_deap.replanning.situation import CUT_SHORT, SPOILED, STRANDED
 from scheddeliv_deap.wording import figure, listed
 
 Item = TypeVar("Item")
 REMADE = {
     CUT_SHORT: "made again, since the breakdown cut it short",
     SPOILED: "made again, since it would spoil",
+    STRANDED: "made again, since its vehicle broke down with it",
 }
 
 

@@ -33,7 +33,9 @@ PAST = "now"
 
 def situation_of(instance: Instance, plan: Plan, record: Replanning) -> Situation:
     """The situation of a replanned run, at the time of its replanning."""
-    return situation_at(instance, plan, record, instance, Events(record.now), "the instance")
+    situation = situation_at(instance, plan, record, instance, Events(record.now), "the instance")
+    # The instance may have limits relaxed for locked trips too.
+    return replace(situation, record=replace(situation.record, true_limits=record.true_limits))
 
 
 def stored_situation(folder: Path, instance: Instance) -> Situation | None:
@@ -56,6 +58,11 @@ def plan_in(path: AnyPath, instance: Instance, situation: Situation | None) -> P
     LOG.warning("%s: its sequences are read, and its times are worked out anew.", path)
     if is_workbook(read_bytes(path)):
         LOG.warning("  Changes in the drivers' and machines' sheets are not read.")
+    return retimed(instance, plan, situation)
+
+
+def retimed(instance: Instance, plan: Plan, situation: Situation | None) -> Plan:
+    """A plan of sequences, with the times that its rules and the past need."""
     instance = _with_trips_of(instance, plan)
     if situation is None:
         return timed(instance, plan)
@@ -102,11 +109,12 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
         if later and (free := situation.free_from(machine)) < math.inf:
             setup = situation.first_setups(machine).get(instance._steps[later[0]].setup_family, 0)
             starts[later[0]] = earliest_work(instance.downtime.get(machine, ()), free, setup)[1]
-    leaving = {v.id: situation.available_from(v) + v.loading for v in instance.vehicles}
+    fleet = {v.id: (situation.available_from(v), v.loading) for v in instance.vehicles}
     routes = []
     for route in plan.routes:
         left = [situation.entries[name].departure for name in route.orders if name in situation.departed]
-        soonest = leaving.get(route.vehicle, now)
+        available, loading = fleet.get(route.vehicle, (now, 0))
+        soonest = max([available, *map(situation.returns_at, route.orders)]) + loading
         routes.append(replace(route, departure=min(left, default=soonest if soonest < math.inf else now)))
     return with_starts(
         instance,
@@ -156,4 +164,6 @@ def _trip_fault(situation: Situation, name: str, entry: TimetableEntry | None) -
         return f"leaves at {time(entry.departure)}, before the replanning at {time(record.now)}"
     if entry.departure < back_at(record.off, entry.vehicle):
         return f"goes with {entry.vehicle!r}, which is off"
+    if entry.departure < (back := situation.returns_at(name)) - TOLERANCE:
+        return f"leaves at {time(entry.departure)}, and is back at the plant only at {time(back)}"
     return ""

@@ -20,9 +20,9 @@ LIKE_A_CLOCK_TIME = re.compile(r"0[0-9]{3}|([01]?[0-9]|2[0-3])\.[0-5][0-9]|\+.*"
 
 
 class Events(NamedTuple):
-    """`down` and `off` say until when, or None. `left` is by a vehicle, or by an order of the trip.
+    """The arguments of `replan` by these names. `finished` is by an order, or by one of the `step_names`.
 
-    `finished` is by an order, or by one of the `step_names`.
+    `absent` and `lock` have no times.
     """
 
     now: float
@@ -30,9 +30,18 @@ class Events(NamedTuple):
     off: Mapping[str, float | None] = {}
     finished: Mapping[str, float] = {}
     left: Mapping[str, float] = {}
+    delivered: Mapping[str, float] = {}
+    absent: Mapping[str, None] = {}
+    broken: Mapping[str, float | None] = {}
+    lock: Mapping[str, None] = {}
+    lock_until: float = 0
 
 
-def events_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> Events:
+# What is stated besides `now`.
+NEWS = Events._fields[1:]
+
+
+def events_from(old: Instance, updated: Instance, now: Any, lock_until: Any = None, **stated: Any) -> Events:
     """Each of `stated` is a mapping from names to times, or texts like NAME and NAME=TIME."""
     clock = old._clock if updated.start_time is None else updated._clock
     orders, vehicles = [order.id for order in old.orders], [vehicle.id for vehicle in old.vehicles]
@@ -41,16 +50,24 @@ def events_from(old: Instance, updated: Instance, now: Any, **stated: Any) -> Ev
         "off": ("a vehicle", [*(vehicle.id for vehicle in updated.vehicles), *vehicles]),
         "finished": ("an order of the plan", [*orders, *step_names(old)]),
         "left": ("a vehicle or an order of the plan", [*vehicles, *orders]),
+        **dict.fromkeys(("delivered", "absent"), ("an order of the plan", orders)),
+        **dict.fromkeys(("broken", "lock"), ("a vehicle of the plan", vehicles)),
     }
     with within("--now"):
         events: dict[str, Any] = {"now": time_in(now, clock)}
+    with within("--lock-until"):
+        events["lock_until"] = events["now"] if lock_until is None else time_in(lock_until, clock)
+        if events["lock_until"] < events["now"]:
+            raise InputError("{} is before now, {}".format(*clock.texts(events["lock_until"], events["now"])))
     for flag, value in stated.items():
         with within(f"--{flag}"):
             events[flag] = _times_by_name(() if value is None else value, *known[flag], clock)
             untimed = [name for name, time in events[flag].items() if time is None]
-            if untimed and flag in ("finished", "left"):
+            if untimed and flag in ("finished", "left", "delivered"):
                 example = f"{untimed[0]}={clock.text(events['now'])}"
                 raise InputError(f"{untimed[0]!r} needs its time; write it like {example}")
+            if len(untimed) < len(events[flag]) and flag in ("absent", "lock"):
+                raise InputError("takes a name, and no time")
     return Events(**events)
 
 

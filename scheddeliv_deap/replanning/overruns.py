@@ -101,11 +101,12 @@ def as_stated(updated: Instance, old: Instance, earlier: Replanning) -> Instance
 
 
 def past_breaches(instance: Instance, plan: Plan, record: Replanning) -> tuple[Breach, ...]:
-    """The true limits that the past exceeds."""
+    """The true limits that the past or a locked trip exceeds."""
     if not any(record.true_limits.values()):
         return ()
     departed = {entry.order for entry in priced(instance, plan).entries if entry.departure < record.now}
-    past = replace(restricted(plan, {order.id for order in instance.orders}, departed), unserved=())
+    fixed = departed.union(record.locked)
+    past = replace(restricted(plan, {order.id for order in instance.orders}, fixed), unserved=())
     breaches = priced(with_limits(instance, record.true_limits), past)._breaches
     return tuple(breach for breach in breaches if breach.owner in record.true_limits.get(breach.field, {}))
 

@@ -10,9 +10,11 @@ import msgspec
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.record_fields import NUMBER_FIELDS, TRIP_LIMITS
 from scheddeliv_deap.model.steps import OrderStep
+from scheddeliv_deap.model.travel import RULES
 
 # By field, and by the id of an order or a vehicle.
 Limits = dict[str, dict[str, int | float | tuple[str, ...] | dict[str, float]]]
+LATER_FIELDS = ("returned", "late_stops", "true_travel", "locked")
 DowntimeByMachine = dict[str, tuple[Downtime, ...]]
 
 
@@ -54,6 +56,44 @@ class Overtime:
 
 
 @dataclass(frozen=True)
+class Returned:
+    """An order that has left and was not delivered. It is `back` with that `trip` of the vehicle, if any."""
+
+    order: str
+    vehicle: str
+    trip: int
+    back: float
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What the planner has put in its place or pinned: steps, and the deliveries of orders.
+
+    `rules` are those that trips break on purpose, each as the `field` and the `owner` of its `Breach`.
+    """
+
+    steps: tuple[OrderStep, ...] = ()
+    orders: tuple[str, ...] = ()
+    rules: tuple[tuple[str, str], ...] = ()
+
+    def __or__(self, other: "Kept") -> "Kept":
+        return Kept(
+            tuple(dict.fromkeys(self.steps + other.steps)),
+            tuple(dict.fromkeys(self.orders + other.orders)),
+            tuple(dict.fromkeys(self.rules + other.rules)),
+        )
+
+    @property
+    def names(self) -> list[str]:
+        """The orders of which something is kept."""
+        return list(dict.fromkeys([*self.orders, *(key.order for key in self.steps)]))
+
+    def without(self, order: str) -> "Kept":
+        steps = tuple(key for key in self.steps if key.order != order)
+        return Kept(steps, tuple(name for name in self.orders if name != order), self.rules)
+
+
+@dataclass(frozen=True)
 class Changes:
     """What a replanning changed, in words. What did not change has no entry.
 
@@ -88,6 +128,11 @@ class Replanning:
     true_limits: Limits = field(default_factory=dict)
     # The machines that are in the instance only for their past.
     gone: tuple[str, ...] = ()
+    returned: tuple[Returned, ...] = ()
+    # The orders whose time of delivery was stated. No change of speed alters the legs to them.
+    late_stops: tuple[str, ...] = ()
+    # The rule of travel, where the instance has a matrix in its place for the legs that were driven.
+    true_travel: str | None = None
 
     # The rest is for showing, and is dropped if the plan is edited.
     cost_before: float | None = None
@@ -96,8 +141,12 @@ class Replanning:
     remarks: tuple[str, ...] = ()
     # Why no plan from now on serves an order.
     reasons: dict[str, str] = field(default_factory=dict)
+    # The orders of locked trips. Like the past, those may exceed a limit.
+    locked: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.true_travel not in (None, *RULES):
+            raise ValueError(f"true_travel: {self.true_travel!r} is no rule of travel")
         for name, limits in self.true_limits.items():
             is_number = name in NUMBER_FIELDS or re.fullmatch("(shelf_life|max_wait) [0-9]{1,9}", name)
             kind = tuple if name == "skills" else int | float if is_number else ()
@@ -106,8 +155,9 @@ class Replanning:
                 raise ValueError(f"true_limits: {name!r} is no limit, or has a value of the wrong kind")
 
     def as_document(self) -> dict[str, Any]:
-        """A first step goes unsaid, since format 2 has no steps."""
+        """What came with format 3 goes unsaid where it can: a first step, and the LATER_FIELDS."""
         document: dict[str, Any] = msgspec.to_builtins(self)
+        document = {name: value for name, value in document.items() if value or name not in LATER_FIELDS}
         for job in (*document["scrapped"], *document["overtime"]):
             if job.get("step") == 1:
                 del job["step"]

@@ -25,12 +25,18 @@ from scheddeliv_deap.model.plan import (
     with_batches,
     with_starts,
 )
-from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.pricing import priced, term_values
 from scheddeliv_deap.model.records import Break, Order, Step, Vehicle
-from scheddeliv_deap.model.steps import with_step_fields
+from scheddeliv_deap.model.steps import OrderStep, with_step_fields
 from scheddeliv_deap.model.terms import MAXIMA
 from scheddeliv_deap.replanning.delays import with_times_stated
 from scheddeliv_deap.replanning.events import back_at
+from scheddeliv_deap.replanning.locked_trips import (
+    stand_in_order,
+    stand_in_route,
+    stand_in_vehicle,
+    true_route,
+)
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.replanning.spoilage import latest_starts, made_perishables
@@ -40,15 +46,18 @@ from scheddeliv_deap.replanning.whole_instance import planned_downtime
 def remaining_day(situation: Situation) -> RemainingDay:
     """The instance for the rest of the day. It may have no orders, or no vehicles."""
     instance = situation.instance
-    orders = [order for order in instance.orders if order.id not in situation.departed]
+    settled = situation.departed.union(situation.kept_out)
+    orders = [order for order in instance.orders if order.id not in settled]
     free, made = [situation.free_from(machine) for machine in instance.machines], _made(instance)
-    places = [*range(len(made)), *(instance._places[order.id] for order in orders)]
-    past_terms = priced(instance, situation.past).terms if instance.objective else {}
+    places = [*range(len(made)), *(_place(situation, order.id) for order in orders)]
+    vehicles = filter(None, (_vehicle(situation, vehicle) for vehicle in instance.vehicles))
+    trips = [trip for vehicle in instance.vehicles for trip in situation.fixed_trips(vehicle)]
+    terms = term_values([entry for trip in trips for entry in trip.stops], [trip.end for trip in trips])
     day = RemainingDay(
         name=instance.name,
         machines=(*instance.machines, *made),
         free_from=(*(time if time < math.inf else 0.0 for time in free), *[0.0] * len(made)),
-        vehicles=tuple(filter(None, (_vehicle(situation, vehicle) for vehicle in instance.vehicles))),
+        vehicles=(*vehicles, *map(stand_in_vehicle, situation.locks.trips)),
         orders=tuple(_order(situation, order, free) for order in orders),
         depot=instance.depot,
         plants=tuple(
@@ -62,7 +71,7 @@ def remaining_day(situation: Situation) -> RemainingDay:
         start_time=instance.start_time,
         downtime=instance.downtime,
         objective=instance.objective,
-        reached={term: value for term, value in past_terms.items() if term in MAXIMA},
+        reached={term: value for term, value in terms.items() if term in MAXIMA and instance.objective},
         former=Plan({}, ()),
         batch_capacity=instance.batch_capacity,
         just_in_time=instance.just_in_time,
@@ -77,8 +86,14 @@ def _made(instance: Instance) -> list[str]:
     return [" " * index for index in range(len(instance._plants))]
 
 
+def _place(situation: Situation, order: str) -> int:
+    trip, instance = situation.locked_trip_of.get(order), situation.instance
+    return instance._places[order] if trip is None else instance._plant_indices[trip.vehicle.plant]
+
+
 def _between(times: Floats, places: list[int]) -> Floats:
     part = times[np.ix_(places, places)]
+    part[np.equal.outer(places, places)] = 0
     part.flags.writeable = False
     return part
 
@@ -87,8 +102,19 @@ def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float
     """A skip cost that outweighs the cost of serving all orders, as with --allow-unserved, is a last resort.
 
     The search raises such costs in proportion, until they also outweigh all changes and the time lost.
+    A change to what is kept is the last resort before that.
     """
-    day = replace(day, change_cost=change_cost)
+    # Each step and each delivery counts as one change at most, and as two if it is kept.
+    all_changes, kept = (
+        change_cost * (len(day._steps) + len(day.orders) + 1),
+        situation.kept | situation.locks.freed,
+    )
+    subjects: list[str | OrderStep] = [
+        *filter(day._steps.__contains__, kept.steps),
+        *filter(day._steps_of.__contains__, kept.orders),
+    ]
+    kept_cost = most_cost(day, with_skip_costs=False) + all_changes + 1 if subjects else 0
+    day = replace(day, change_cost=change_cost, kept_costs=dict.fromkeys(subjects, kept_cost))
     optional = [order for order in day.orders if order.skip_cost]
     if not optional:
         return day
@@ -100,8 +126,7 @@ def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float
     if not costs:
         return day
     others = tuple(replace(o, skip_cost=0) if o.id in costs or o.id in blocked else o for o in day.orders)
-    # Each step and each delivery counts as one change at most.
-    least = most_cost(replace(day, orders=others)) + change_cost * (len(day._steps) + len(others) + 1) + 1
+    least = most_cost(replace(day, orders=others)) + all_changes + 2 * kept_cost * len(subjects) + 1
     share = max(0, least / min(costs.values()) - 1)
     return replace(day, skip_surcharges={name: share * cost for name, cost in costs.items()})
 
@@ -125,14 +150,28 @@ def displaced(situation: Situation) -> set[str]:
     }
 
 
+def fixed_cost(situation: Situation) -> float:
+    """What the remaining day's cost lacks: the past, the locked trips, and what is kept out."""
+    cost = priced(situation.instance, situation.past).cost or 0
+    cost += sum(order.skip_cost or 0 for order in situation.instance.orders if order.id in situation.kept_out)
+    for trip in situation.locks.trips:
+        cost += sum(entry.cost for entry in trip.stops) + trip.vehicle.travel_cost * sum(trip.tour.driven)
+        cost += trip.vehicle.fixed_cost * (trip.stops[0].trip == 1)
+    return cost
+
+
 def whole_plan(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
-    """The past, and then `plan`, with every time stated. The past must lack what `plan` leaves out."""
+    """The past, the locked trips and `plan`, with all times. The past must lack what `plan` leaves out."""
     past, plan = situation.past, with_times_stated(day, plan)
     before, after = batches_of(past), batches_of(plan)
     batches = {m: [*before.get(m, ()), *after.get(m, ())] for m in situation.instance.machines}
     rank = {vehicle.id: number for number, vehicle in enumerate(situation.instance.vehicles)}
-    routes = sorted([*past.routes, *plan.routes], key=lambda route: rank[route.vehicle])
-    whole = Plan({}, tuple(routes), unserved=plan.unserved, breaks={**past.breaks, **plan.breaks})
+    locked, searched = map(true_route, situation.locks.trips), (r for r in plan.routes if r.vehicle in rank)
+    routes = sorted([*past.routes, *locked, *searched], key=lambda route: rank[route.vehicle])
+    drivers = {trip.vehicle.id for trip in situation.locks.trips}
+    breaks = {name: starts for name, starts in situation.breaks.items() if name in drivers}
+    unserved = (*plan.unserved, *situation.kept_out)
+    whole = Plan({}, tuple(routes), unserved=unserved, breaks={**past.breaks, **breaks, **plan.breaks})
     whole = with_batches(situation.instance, whole, batches)
     starts = starts_of(plan) | starts_of(past)
     return with_starts(situation.instance, whole, {key: starts[key] for key in steps_in(whole)})
@@ -155,7 +194,7 @@ def _order(situation: Situation, order: Order, free: list[float]) -> Order:
             is_there = (begun[step.key] in plant.machines for plant in plants)
             return own | {
                 "processing": (*[None] * len(free), *(0 if each else None for each in is_there)),
-                "release": finishes[step.key],
+                "release": max(finishes[step.key], situation.returns_at(order.id)),
                 "shelf_life": math.inf,
             }
         times = (time if end < math.inf else None for time, end in zip(step.processing, free, strict=True))
@@ -165,7 +204,8 @@ def _order(situation: Situation, order: Order, free: list[float]) -> Order:
         }
 
     expiries = [finishes[step.key] + step.shelf_life for step in steps if step.key in begun]
-    return with_step_fields(order, fields)._closing_at(min([order._closes, *expiries]))
+    rest = with_step_fields(order, fields)._closing_at(min([order._closes, *expiries]))
+    return stand_in_order(situation, rest) if order.id in situation.locked_trip_of else rest
 
 
 def _family(name: str) -> str:
@@ -180,20 +220,23 @@ def _setups(situation: Situation, machine: str) -> dict[str, dict[str, float]]:
 
 
 def _vehicle(situation: Situation, vehicle: Vehicle) -> Vehicle | None:
-    trips, available = situation.past_trips(vehicle), situation.available_from(vehicle)
+    trips, available = situation.fixed_trips(vehicle), situation.available_from(vehicle)
+    freed = (situation.entries[name].vehicle for name in situation.locks.freed.orders)
+    if vehicle.id in situation.locks.vehicles and vehicle.id not in freed:
+        return None
     changes: dict[str, Any] = {"shift_start": available, **situation.record.limits_of(vehicle.id)}
     if trips:
         # The drive back from a last trip may not count, and does once the vehicle goes out again.
         is_counted = situation.instance.return_to_depot
         changes |= {
             "fixed_cost": 0 if is_counted else vehicle.travel_cost * trips[-1].tour.legs[-1],
-            "max_trips": vehicle.max_trips and vehicle.max_trips - len(trips),
-            "max_orders": vehicle.max_orders - sum(len(trip.stops) for trip in trips),
+            "max_trips": vehicle.max_trips and max(0, vehicle.max_trips - len(trips)),
+            "max_orders": max(0, vehicle.max_orders - sum(len(trip.stops) for trip in trips)),
             "shift_end": min(vehicle.shift_end, trips[0].loading_from + vehicle.max_duration),
             "max_duration": math.inf,
         }
     if starts := situation.breaks.get(vehicle.id):
-        fixed_before = max([situation.record.now, *(trip.back for trip in trips)])
+        fixed_before = max([situation.open_from, *(trip.back for trip in trips)])
         changes["breaks"] = tuple(_breaks(vehicle, starts, fixed_before))
     rest = replace(vehicle, **changes)
     return None if rest.max_trips == 0 or available == math.inf or available > rest.shift_end else rest
@@ -212,7 +255,7 @@ def _with_scrap_costs(situation: Situation, day: RemainingDay) -> RemainingDay:
     """Making that has begun is given up only as a last resort, and only if it can spoil or be left out."""
     perishable, begun = {key.order for key in made_perishables(situation)}, situation.past.starts
     names = {o.id for o in day.orders if o.id in perishable or (o.id in begun and o.skip_cost is not None)}
-    if not names:
+    if not (names := names - situation.locked_trip_of.keys()):
         return day
     cost = prohibitive_cost(day)
     orders = (replace(o, skip_cost=cost + (o.skip_cost or 0)) if o.id in names else o for o in day.orders)
@@ -222,7 +265,7 @@ def _with_scrap_costs(situation: Situation, day: RemainingDay) -> RemainingDay:
 def _undisturbed_cost(situation: Situation, day: RemainingDay) -> float:
     """The most that serving the orders of `day` could have cost, from the start and without breakdowns."""
     instance, downtime = situation.instance, planned_downtime(situation.instance, situation.record)
-    orders = tuple(replace(o, skip_cost=0) for o in instance.orders if o.id not in situation.departed)
+    orders = tuple(replace(o, skip_cost=0) for o in instance.orders if o.id in day._steps_of)
     return most_cost(
         replace(instance, orders=orders, travel=day.travel, profiles=day.profiles, downtime=downtime)
     )
@@ -234,8 +277,8 @@ def _fitted(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
         {order.id: order for order in day.orders},
         {v.id: v.max_trips or math.inf for v in day.vehicles},
     )
-    routes = []
-    for route in restricted(plan, (), orders).routes:
+    routes = list(map(stand_in_route, situation.locks.trips))
+    for route in restricted(plan, (), orders.keys() - situation.locked_trip_of.keys()).routes:
         if trips.get(route.vehicle, 0) > 0:
             trips[route.vehicle] -= 1
             routes.append(replace(route, departure=None))

@@ -20,6 +20,8 @@ class RemainingDay(Instance):
     free_from: tuple[float, ...] = field(default=(), metadata=DAY_SEQUENCING)
     former: Plan
     change_cost: float = 0
+    # For the deliveries and steps that the planner has put in their place, a higher one.
+    kept_costs: Mapping[str | OrderStep, float] = field(default_factory=dict)
     # By order: what the search adds to a skip cost that is meant to outweigh all else.
     skip_surcharges: Mapping[str, float] = field(default_factory=dict)
     # The values that the past has given the objective's maxima.
@@ -45,9 +47,8 @@ class RemainingDay(Instance):
     def _reached(self) -> Mapping[str, float]:
         return self.reached
 
-    @property
-    def _change_cost(self) -> float:
-        return self.change_cost
+    def _change_cost(self, subject: str | OrderStep) -> float:
+        return self.kept_costs.get(subject, self.change_cost)
 
     def _surcharge(self, order: str) -> float:
         return self.skip_surcharges.get(order, 0)

@@ -11,9 +11,8 @@ from scheddeliv_deap.genetic.individual import Individual, clone
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, METHODS, Toolbox
 from scheddeliv_deap.model.cost_parts import cost_parts
 from scheddeliv_deap.model.plan import Plan, restricted
-from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED, MORE_TRIPS, require_solvable
-from scheddeliv_deap.replanning.remaining import displaced, start_for, with_change_cost
+from scheddeliv_deap.replanning.remaining import displaced, fixed_cost, start_for, with_change_cost
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.search.params import DEFAULT_PARAMS
@@ -27,6 +26,8 @@ from scheddeliv_deap.solving.runner import compiled_for, run
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.wording import listed
+
+LOCKS_ADVICE = "Part of the plan is locked, and a plan may exist without that."
 
 
 class Search(NamedTuple):
@@ -55,6 +56,8 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
         lines = [f"from {day._clock.text(record.now)} on: {error}"]
         if out := ", ".join(repr(each.name) for each in (*record.down, *record.off) if each.end is None):
             lines.append(f"Out until further notice: {out}. An order pinned to one needs its pin removed.")
+        if situation.locks.until > record.now or situation.locks.trips or situation.locks.vehicles:
+            lines.append(LOCKS_ADVICE)
         raise InputError("\n".join(lines)) from None
     if method not in METHODS:
         return run(day, planner_for(day, method, search.operators, "--"), search.settings, context)
@@ -68,7 +71,7 @@ def search_remaining(situation: Situation, day: RemainingDay, search: Search) ->
     if method == "memetic":
         toolbox.register("population", _copies, starts, toolbox.fitness)
     if (report := context.callbacks.progress) and Objective(toolbox).is_cost:
-        past_cost = priced(situation.instance, situation.past).cost or 0
+        past_cost = fixed_cost(situation)
 
         def report_whole(state: Progress) -> None:
             report(state._replace(cost=state.cost + past_cost))

@@ -15,15 +15,18 @@ from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import check, priced
+from scheddeliv_deap.model.pricing import check
 from scheddeliv_deap.model.validation import LARGEST
 from scheddeliv_deap.replanning import remaining
 from scheddeliv_deap.replanning.changes import changes_between
 from scheddeliv_deap.replanning.edits import PAST
 from scheddeliv_deap.replanning.events import events_from
-from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.kept import still_kept
+from scheddeliv_deap.replanning.locks import with_locks
+from scheddeliv_deap.replanning.overruns import with_limits, with_overruns
+from scheddeliv_deap.replanning.record import Kept, Replanning
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
-from scheddeliv_deap.replanning.remaining_search import Search, search_remaining
+from scheddeliv_deap.replanning.remaining_search import LOCKS_ADVICE, Search, search_remaining
 from scheddeliv_deap.replanning.scrapped import without_scrapped
 from scheddeliv_deap.replanning.situation import LEFT_OUT, SPOILED, Situation, situation_at
 from scheddeliv_deap.replanning.spoilage import made_perishables, surely_spoiled
@@ -32,7 +35,7 @@ from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.result import COST, EDITED, Result
 from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stored_run import stored_result, without_violations
-from scheddeliv_deap.wording import counted
+from scheddeliv_deap.wording import counted, listed
 
 
 def replan(
@@ -44,6 +47,12 @@ def replan(
     off: Any = None,
     finished: Any = None,
     left: Any = None,
+    delivered: Any = None,
+    absent: Any = None,
+    broken: Any = None,
+    lock_until: Any = None,
+    lock: Any = None,
+    free_edits: bool = False,
     change_cost: float | None = None,
     method: str | None = None,
     start: Plan | None = None,
@@ -74,6 +83,13 @@ def replan(
         finished: By order, the time at which a late job ends. That is its step begun last, unless the key
             names one, like "A7:bake" or "A7:2".
         left: By vehicle, or by an order of the trip, the time at which a late trip leaves.
+        delivered: By an order that has left, the time of its delivery. Its trip runs late from there.
+        absent: The orders whose customers are absent. They come back to the plant, and go out again.
+        broken: The vehicles that have broken down, as a list of names, so that their loads are made again.
+            Or a mapping from each name to the time when its load is back at the plant.
+        lock_until: A time until which the plan stays as it is.
+        lock: The vehicles whose trips stay as they are.
+        free_edits: Whether the search may undo what was edited or pinned by hand.
         change_cost: What each change to the old plan must save. With 0 the plan is the cheapest found. By
             default it is scaled to the instance.
         method: As for `solve`.
@@ -112,14 +128,16 @@ def replan(
         seed=seed, population=population, engine=engine, bound_share=bound_share, **limits, **rates
     )
     context = RunContext(started=started, threads=workers, callbacks=Callbacks(progress=progress))
-    situation = situation_for(
-        old, instance, now, "the instance", down=down, off=off, finished=finished, left=left
-    )
+    news = {"down": down, "off": off, "finished": finished, "left": left, "delivered": delivered}
+    news |= {"absent": absent, "broken": broken, "lock_until": lock_until, "lock": lock}
+    situation = situation_for(old, instance, now, "the instance", free_edits, **news)
     return replanned(old, situation, Search(method, {}, settings, context, start, change_cost))
 
 
-def situation_for(old: Result, updated: Instance | None, now: Any, source: str, **stated: Any) -> Situation:
-    """`stated` are `down`, `off`, `finished` and `left`, as for `replan`. `source` names `updated`."""
+def situation_for(
+    old: Result, updated: Instance | None, now: Any, source: str, free_edits: bool = False, **news: Any
+) -> Situation:
+    """`news` are the NEWS, as for `replan`. `source` names `updated`."""
     updated = old.instance if updated is None else updated
     require_type("the instance", updated, Instance, hint="; read one with load()")
     if faults := tuple(breach.text for breach in old._breaches if breach.field == PAST):
@@ -130,8 +148,10 @@ def situation_for(old: Result, updated: Instance | None, now: Any, source: str, 
         else:
             roads, shapes = old.instance._origin.roads, old.instance._origin.shapes
             updated = updated._with_origin(replace(updated._origin, roads=roads, shapes=shapes))
-    events = events_from(old.instance, updated, now, **stated)
-    return situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, events, source)
+    events = events_from(old.instance, updated, now, **news)
+    situation = situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, events, source)
+    kept = old._kept | Kept(rules=tuple((breach.field, breach.owner) for breach in old._breaches))
+    return with_locks(situation, events, Kept() if free_edits else kept)
 
 
 def replanned(old: Result, situation: Situation, search: Search) -> Result:
@@ -175,15 +195,25 @@ def _for_whole_day(error: InfeasibleError, situation: Situation, day: RemainingD
         return error
     situation, plan = _merged(situation, day, error.plan)
     pricing = check(situation.instance, plan)
-    return InfeasibleError(
+    whole = InfeasibleError(
         error.message, replace(plan, cost=pricing.cost), pricing.violations, error.interrupted
     )
+    if situation.locks.trips or situation.locks.steps:
+        whole.add_note(LOCKS_ADVICE)
+    return whole
 
 
 def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Result) -> Result:
     situation, plan = _merged(before, day, found.plan)
-    instance, record = situation.instance, situation.record
-    pricing = check(instance, plan)
+    instance, record, locks = situation.instance, situation.record, situation.locks
+    if locks.breaches:
+        instance, record = with_overruns(
+            locks.breaches, with_limits(instance, record.true_limits), plan, record
+        )
+        record = replace(record, locked=tuple(situation.locked_trip_of))
+    pricing, kept = check(instance, plan), still_kept(situation.kept, old.plan, plan)
+    rules = ((breach.field, breach.owner) for breach in locks.breaches)
+    kept |= Kept(rules=tuple(rule for rule in rules if rule in situation.kept.rules))
     if pricing.violations or pricing.cost is None or pricing.parts is None:
         raise InfeasibleError("the new plan does not fit its past", plan, pricing.violations)
     scrapped = record.scrapped[len(old._replanning.scrapped) if old._replanning else 0 :]
@@ -192,11 +222,12 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         cost_before=old.cost,
         change_cost=getattr(found.instance, "change_cost", 0) or None,
         changes=changes_between(old.instance, old.plan, instance, plan, scrapped),
-        remarks=(*record.remarks, *_remarks(old, before, found)),
+        remarks=(*record.remarks, *_remarks(old, before, found), *_remarks_on_edits(old, before, kept)),
         reasons=_reasons(before, found),
     )
-    past_cost, bound = priced(before.instance, before.past).cost or 0, None
-    if found.lower_bound is not None and situation.past is before.past:
+    past_cost, bound = remaining.fixed_cost(before), None
+    is_free = situation.open_from == record.now and not (locks.trips or locks.vehicles or situation.kept_out)
+    if found.lower_bound is not None and situation.past is before.past and is_free:
         bound = pricing.cost if found.gap == 0 else min(pricing.cost, found.lower_bound + past_cost)
     for row in found.logbook if found.objective == COST else ():
         row.update(best=row["best"] + past_cost, mean=row["mean"] + past_cost)
@@ -215,6 +246,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         _entries=pricing.entries,
         _replanning=record,
         _reading=old._reading,
+        _kept=kept,
     )
 
 
@@ -227,15 +259,28 @@ def _remarks(old: Result, situation: Situation, found: Result) -> Iterator[str]:
         yield "Every order had left by then"
     if found.objective == COST != old.objective:
         yield f"The search minimised the cost, and not the objective {old.objective} of the run before"
-    if old.method == EDITED:
-        yield "The search set out from the edited plan, and may have changed it; pin an order to hold it"
+
+
+def _remarks_on_edits(old: Result, situation: Situation, kept: Kept) -> Iterator[str]:
+    if old.method == EDITED and situation.kept == Kept():
+        yield "The search set out from the edited plan, and may have changed it"
+    asked, staying = situation.kept, situation.instance._steps_of.keys() - situation.departed
+    lost = Kept(
+        tuple(key for key in asked.steps if key not in kept.steps),
+        tuple(name for name in asked.orders if name not in kept.orders),
+    )
+    if names := [repr(name) for name in kept.names if name in staying and name not in lost.names]:
+        yield f"Kept as edited or pinned: {listed('order', names)}"
+    if names := [repr(name) for name in lost.names if name in staying]:
+        yield f"Edited or pinned, but could not be kept so: {listed('order', names)}"
     for breach in old._breaches:
-        if situation.departed.isdisjoint(breach.orders):
+        if situation.departed.isdisjoint(breach.orders) and (breach.field, breach.owner) not in kept.rules:
             yield f"The new plan keeps a rule that the edited one broke: {breach.text}"
 
 
 def _reasons(situation: Situation, found: Result) -> dict[str, str]:
-    if not found.instance.vehicles:
-        return dict.fromkeys(found.plan.unserved, "no vehicle can go out any more")
-    now = situation.instance._clock.text(situation.record.now, dated=False)
-    return {name: f"from {now} on, {reason}" for name, reason in found.unserved.items()}
+    by_hand = dict.fromkeys(situation.kept_out, "it was left out by hand")
+    if len(found.instance.vehicles) == len(situation.locks.trips):
+        return by_hand | dict.fromkeys(found.plan.unserved, "no vehicle can go out any more")
+    now = situation.instance._clock.text(situation.open_from, dated=False)
+    return by_hand | {name: f"from {now} on, {reason}" for name, reason in found.unserved.items()}

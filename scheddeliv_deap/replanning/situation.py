@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.downtime import TOLERANCE, latest_work, working_time
 from scheddeliv_deap.model.instance import Instance
@@ -25,16 +27,39 @@ from scheddeliv_deap.replanning.contradictions import (
 )
 from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.events import Events, back_at, with_outages
+from scheddeliv_deap.replanning.legs import (
+    leg_times,
+    legs_in,
+    with_leg_times,
+    with_same_ends,
+    with_travel_rule,
+)
 from scheddeliv_deap.replanning.overruns import as_stated, with_overruns
-from scheddeliv_deap.replanning.record import Replanning, Scrapped
+from scheddeliv_deap.replanning.record import Kept, Replanning, Scrapped
+from scheddeliv_deap.replanning.road_events import OnTheRoad
 from scheddeliv_deap.replanning.scrapped import without_scrapped
 
 CANCELLED, CUT_SHORT, SPOILED, LEFT_OUT = "cancelled", "cut short", "spoiled", "left out"
+STRANDED = "stranded"
+
+
+class Locks(NamedTuple):
+    """What is locked, and the `breaches` of those trips. `freed` could not be locked."""
+
+    until: float = 0
+    vehicles: tuple[str, ...] = ()
+    steps: frozenset[OrderStep] = frozenset()
+    trips: tuple[Trip, ...] = ()
+    breaches: tuple[Breach, ...] = ()
+    freed: Kept = Kept()
 
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """`former` is the old plan as it has run, and `past` its part that is fixed. Both state every time."""
+    """`former` is the old plan as it has run, and `past` its part that is fixed. Both state every time.
+
+    Locked steps count as begun. Locked trips are not in `past`, since their orders may be made anywhere.
+    """
 
     old: Instance
     former: Plan
@@ -43,6 +68,27 @@ class Situation:
     instance: Instance
     past: Plan
     record: Replanning
+    locks: Locks = field(default_factory=Locks)
+    kept: Kept = field(default_factory=Kept)
+
+    @property
+    def open_from(self) -> float:
+        """When the plan may first differ from the old one."""
+        return max(self.record.now, self.locks.until)
+
+    @cached_property
+    def locked_trip_of(self) -> dict[str, Trip]:
+        return {entry.order: trip for trip in self.locks.trips for entry in trip.stops}
+
+    @cached_property
+    def kept_out(self) -> tuple[str, ...]:
+        """The orders that the planner has left out."""
+        optional = {order.id for order in self.instance.orders if order.skip_cost is not None}
+        return tuple(name for name in self.former.unserved if name in self.kept.orders and name in optional)
+
+    def returns_at(self, order: str) -> float:
+        """When it is at the plant again, if it has left and was not delivered. Otherwise 0."""
+        return max((each.back for each in self.record.returned if each.order == order), default=0)
 
     @cached_property
     def departed(self) -> set[str]:
@@ -62,7 +108,7 @@ class Situation:
             if not lost.isdisjoint(self.old._steps[key].predecessors):
                 lost.add(key)
         scrapped = []
-        for key in (key for key in self.begun if key in lost):
+        for key in (key for key in self.begun if key in lost and key not in self.locks.steps):
             own, family = self.making[key], self.old._steps[key].setup_family
             times = min(own.start, now), min(own.finish, now)
             scrapped.append(Scrapped(key.order, own.machine, family, *times, cause, key.step))
@@ -81,7 +127,12 @@ class Situation:
                 else replace(job, end=min(job.end, now))
             )
             overtime += [job] if job.start < job.end else []
-        record = replace(self.record, scrapped=(*self.record.scrapped, *scrapped), overtime=tuple(overtime))
+        record = replace(
+            self.record,
+            scrapped=(*self.record.scrapped, *scrapped),
+            overtime=tuple(overtime),
+            returned=tuple(each for each in self.record.returned if each.order in past.starts),
+        )
         record = record.with_late(filter(None, map(heirs.get, record.late_steps)))
         instance = self.instance
         if record.true_downtime:
@@ -103,7 +154,7 @@ class Situation:
         if machine in self.record.gone:
             return math.inf
         finishes = [self.making[key].finish for key in self._last_made(machine)]
-        return max(self.record.now, back_at(self.record.down, machine), *finishes)
+        return max(self.open_from, back_at(self.record.down, machine), *finishes)
 
     def first_setups(self, machine: str) -> dict[str, float]:
         """By family, the set-up that the machine's next order needs. One that has begun goes on."""
@@ -124,15 +175,14 @@ class Situation:
 
     def available_from(self, vehicle: Vehicle) -> float:
         """When its next loading can begin, or began. Infinite if it cannot go out again."""
-        now, routes = self.record.now, [r for r in self.former.routes if r.vehicle == vehicle.id]
-        done = [route for route in routes if route.orders[0] in self.departed]
-        begun = [(route.departure or 0) - vehicle.loading for route in routes[len(done) : len(done) + 1]]
-        times = [min([now, *begun]), vehicle.shift_start, back_at(self.record.off, vehicle.id)]
-        return max([*times, *(trip.back for trip in self.past_trips(vehicle)[-1:])])
+        departures = (route.departure or 0 for route in self.former.routes if route.vehicle == vehicle.id)
+        loadings = (time - vehicle.loading for time in departures if time >= self.open_from)
+        times = [min([self.open_from, *loadings]), vehicle.shift_start, back_at(self.record.off, vehicle.id)]
+        return max([*times, *(trip.back for trip in self.fixed_trips(vehicle)[-1:])])
 
-    def past_trips(self, vehicle: Vehicle) -> list[Trip]:
-        """Those that have left."""
-        return [trip for trip in self._past_trips if trip.vehicle.id == vehicle.id]
+    def fixed_trips(self, vehicle: Vehicle) -> list[Trip]:
+        """Those that have left, and those that are locked."""
+        return [trip for trip in (*self._past_trips, *self.locks.trips) if trip.vehicle.id == vehicle.id]
 
     @cached_property
     def _past_trips(self) -> tuple[Trip, ...]:
@@ -162,7 +212,7 @@ def situation_at(
     """Refuses what contradicts the past. Messages name `updated` as `source`."""
     with within(source):
         require_same_names(old, updated)
-        updated = whole_instance.on_old_clock(as_stated(updated, old, earlier), old, earlier)
+        updated = whole_instance.on_old_clock(stated_instance(updated, old, earlier), old, earlier)
     now = events.now
     if now < earlier.now:
         given, last = updated._clock.texts(now, earlier.now)
@@ -171,8 +221,10 @@ def situation_at(
         )
     old = as_stated(old, old, earlier)
     delays = delayed(old, plan, events, earlier)
-    old, former = whole_instance.with_overtime(old, delays.overtime), delays.plan
-    pricing, record = priced(old, former), _record(updated, earlier, events, delays)
+    road = OnTheRoad(whole_instance.with_overtime(old, delays.overtime), delays.plan, now, earlier)
+    road.apply(events, with_travel_rule(old, old, earlier), updated)
+    old, former = road.instance, road.plan
+    pricing, record = priced(old, former), _record(updated, earlier, events, delays, road)
     entries, making = {entry.order: entry for entry in pricing.entries}, pricing._making
     begun = _begun(old, making, record)
     departed = {name for name, entry in entries.items() if entry.departure < now}
@@ -181,8 +233,16 @@ def situation_at(
     unfinished = {key for key in begun - cancelled if making[key].finish > now + TOLERANCE}
     cut_short = {key for key in unfinished if back_at(record.down, making[key].machine) > now}
     situation = Situation(old, former, entries, making, updated, past, record)
+    stranded = {key for key in begun - cancelled if key.order in road.stranded}
+    for keys, cause in ((cancelled, CANCELLED), (cut_short, CUT_SHORT), (stranded, STRANDED)):
+        situation = situation.scrapping(keys, cause)
     with within(source):
-        return _with_whole_instance(situation.scrapping(cancelled, CANCELLED).scrapping(cut_short, CUT_SHORT))
+        return _with_whole_instance(situation)
+
+
+def stated_instance(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+    """Without what was changed in `old` to fit its past, wherever `updated` has taken that over."""
+    return with_travel_rule(as_stated(updated, old, earlier), old, earlier)
 
 
 def _begun(instance: Instance, making: Mapping[OrderStep, Making], record: Replanning) -> set[OrderStep]:
@@ -200,7 +260,9 @@ def _begun(instance: Instance, making: Mapping[OrderStep, Making], record: Repla
     return begun
 
 
-def _record(instance: Instance, earlier: Replanning, events: Events, delays: Delays) -> Replanning:
+def _record(
+    instance: Instance, earlier: Replanning, events: Events, delays: Delays, road: OnTheRoad
+) -> Replanning:
     loading = {vehicle.id: vehicle.loading for vehicle in instance.vehicles}
     # A vehicle that is to leave late is off until its loading begins.
     held = {name: time - loading.get(name, 0) for name, time in delays.held.items()}
@@ -208,7 +270,7 @@ def _record(instance: Instance, earlier: Replanning, events: Events, delays: Del
     with within("--down"):
         down = with_outages(earlier.down, events.down, events.now, instance._clock)
     with within("--off"):
-        off = with_outages(earlier.off, {**held, **events.off}, events.now, instance._clock)
+        off = with_outages(earlier.off, {**held, **road.off, **events.off}, events.now, instance._clock)
     record = Replanning(
         now=events.now,
         down=down,
@@ -217,7 +279,9 @@ def _record(instance: Instance, earlier: Replanning, events: Events, delays: Del
         scrapped=earlier.scrapped,
         overruns=earlier.overruns,
         gone=earlier.gone,
-        remarks=tuple(delays.remarks),
+        returned=tuple(road.returned.values()),
+        late_stops=tuple(road.late_stops),
+        remarks=(*delays.remarks, *road.remarks),
     )
     return record.with_late([*earlier.late_steps, *delays.late])
 
@@ -227,6 +291,8 @@ def _with_whole_instance(situation: Situation) -> Situation:
     require_same_steps(old, updated, past)
     require_used_plants(old, updated, past)
     instance = whole_instance.with_gone_records(updated, old, past)
+    instance = with_leg_times(instance, leg_times(old, with_same_ends(old, instance, legs_in(past.routes))))
+    is_matrix_ours = isinstance(updated.travel, str) and not isinstance(instance.travel, str)
     past = replace(past, breaks=whole_instance.fitted_breaks(instance, past))
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
     added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
@@ -265,6 +331,7 @@ def _with_whole_instance(situation: Situation) -> Situation:
         record,
         added_downtime=added,
         true_downtime=true_downtime,
+        true_travel=str(updated.travel) if is_matrix_ours else None,
         gone=(*still_gone, *machines),
         remarks=(*record.remarks, *remarks),
     )

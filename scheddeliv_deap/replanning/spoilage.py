@@ -53,7 +53,8 @@ def surely_spoiled(situation: Situation, day: RemainingDay) -> list[OrderStep]:
 
 def _expiries(situation: Situation) -> dict[OrderStep, float]:
     needed_until = {order.id: max(order._closes, order.used_at) for order in situation.instance.orders}
-    staying = (key for key in situation.begun if key.order not in situation.departed)
+    fixed = situation.departed.union(situation.locked_trip_of)
+    staying = (key for key in situation.begun if key.order not in fixed)
     expiries = {
         key: situation.making[key].finish + situation.instance._steps[key].shelf_life for key in staying
     }

@@ -7,6 +7,7 @@ from scheddeliv_deap.formats.files import AnyPath
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.replanning.edits import checked, plan_in, situation_of
+from scheddeliv_deap.replanning.kept import moved_between
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.solving.result import Result, edited_result
@@ -23,7 +24,8 @@ def with_plan(run: Result, plan: Plan | AnyPath) -> Result:
             result = overruled(run.instance, read, situation)
     if sorted(result._entries) == sorted(run._entries):
         return run
-    return replace(result, _reading=run._reading, _replanning=after_edit(run._replanning))
+    kept = run._kept | moved_between(run.plan, result.plan)
+    return replace(result, _reading=run._reading, _replanning=after_edit(run._replanning), _kept=kept)
 
 
 def overruled(instance: Instance, plan: Plan, situation: Situation | None) -> Result:
@@ -33,5 +35,5 @@ def overruled(instance: Instance, plan: Plan, situation: Situation | None) -> Re
 def after_edit(record: Replanning | None) -> Replanning | None:
     """What still holds of a replanning once its plan is edited."""
     return record and replace(
-        record, cost_before=None, change_cost=None, changes=None, remarks=(), reasons={}
+        record, cost_before=None, change_cost=None, changes=None, remarks=(), reasons={}, locked=()
     )

@@ -19,7 +19,7 @@ from scheddeliv_deap.model.pricing import Pricing, priced
 from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
-from scheddeliv_deap.replanning.record import Changes, Replanning
+from scheddeliv_deap.replanning.record import Changes, Kept, Replanning
 from scheddeliv_deap.report.lists.listings import Lists
 from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.roads.shapes import shapes_for
@@ -113,6 +113,7 @@ class Result:
     _entries: tuple[TimetableEntry, ...] = field(repr=False)
     _breaches: tuple[Breach, ...] = field(repr=False, default=())
     _replanning: Replanning | None = field(repr=False, default=None)
+    _kept: Kept = field(repr=False, default_factory=Kept)
     # The flags that the instance was read with.
     _reading: Mapping[str, Any] = field(repr=False, default_factory=dict)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,7 +15,7 @@ from scheddeliv_deap.formats.plan_files import load_plan
 from scheddeliv_deap.genetic.naming import as_plain_data
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.record import LATER_FIELDS, Kept, Replanning
 from scheddeliv_deap.report.lists.geojson import geojson_text
 from scheddeliv_deap.report.lists.timetable_files import write_timetable
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
@@ -77,6 +77,8 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
         facts["reading"] = result._reading
     if result._replanning:
         facts["replanning"] = result._replanning.as_document()
+    if result._kept != Kept():
+        facts["kept"] = asdict(result._kept)
     if result.front:
         write_front(result.front, folder)
         facts["table_formats"] = {FRONT_TABLE: TABLE_FORMAT}
@@ -88,7 +90,11 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
         save_report()
     finally:
         # The report can be made again from the rest.
-        write_record(facts, folder, result.instance)
+        write_record(facts, folder, result.instance, _has_later_fields(facts))
+
+
+def _has_later_fields(facts: dict[str, Any]) -> bool:
+    return "kept" in facts or any(name in facts.get("replanning", ()) for name in LATER_FIELDS)
 
 
 def load_run(folder: AnyPath, *, plan: Plan | AnyPath | None = None) -> Result:
@@ -134,7 +140,8 @@ def stored_result(folder: Path, goes_on: bool = False) -> Result:
         facts["evaluations"] = facts["evaluations"] or max(evaluations_in(logbook), default=0)
         return replace(result, logbook=logbook, front=read_front(folder), **facts)
     # The instance may be what was edited, so nothing that the run found still holds.
-    return replace(result, _reading=facts["_reading"], _replanning=after_edit(facts["_replanning"]))
+    record = after_edit(facts["_replanning"])
+    return replace(result, _reading=facts["_reading"], _replanning=record, _kept=facts["_kept"])
 
 
 def _facts(folder: Path, instance: Instance) -> dict[str, Any]:
@@ -159,6 +166,7 @@ def _facts(folder: Path, instance: Instance) -> dict[str, Any]:
             "_by_dispatch": _by_dispatch(record, instance, facts["baselines"].get(DISPATCH) or 0),
             "_reading": typed("reading", record.get("reading", {}), dict[str, str | int | float | bool]),
             "_replanning": typed("replanning", record.get("replanning"), Replanning | None),
+            "_kept": typed("kept", record.get("kept", {}), Kept),
         }
 
 

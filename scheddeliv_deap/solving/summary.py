@@ -59,7 +59,7 @@ def trip_lines(instance: Instance, trips: Sequence[Trip], now: float) -> list[st
 
 
 def overrun_lines(overruns: Sequence[Breach]) -> list[str]:
-    title = "What has already happened breaks these rules, which instance.json relaxes to fit them:"
+    title = "What has happened or is locked breaks these rules, which instance.json relaxes to fit them:"
     return _section(title, [breach.text for breach in overruns], CHANGES_LISTED, "the report")
 
 

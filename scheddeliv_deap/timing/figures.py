@@ -12,7 +12,7 @@ from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import most_trips
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.timing.advance import excess_orders, fresh_finish, late_cost, time_warp
-from scheddeliv_deap.timing.changes import duty_changes, queue_changes
+from scheddeliv_deap.timing.changes import duty_change_cost, queue_change_cost
 from scheddeliv_deap.timing.delays import holds_up, past_break
 from scheddeliv_deap.timing.filling import once_per_instance, problem_of
 from scheddeliv_deap.timing.graph import Graph, new_graph, pop
@@ -146,13 +146,13 @@ def holds_up_delivery(graph: Graph, step: int) -> bool:
 
 
 @inline
-def count_changes(graph: Graph) -> int:
-    changes = 0
+def cost_of_changes(graph: Graph) -> float:
+    cost = 0.0
     for machine in range(len(graph.queues)):
-        changes += queue_changes(graph, machine)
+        cost += queue_change_cost(graph, machine)
     for vehicle in range(len(graph.duties)):
-        changes += duty_changes(graph, vehicle)
-    return changes
+        cost += duty_change_cost(graph, vehicle)
+    return cost
 
 
 @inline
@@ -195,7 +195,7 @@ def sum_figures(graph: Graph, prices: Problem, figures: Figures) -> None:
     figures.terms_cost = terms_cost(prices.weights, terms, prices.reached)
     figures.cost = cost + figures.terms_cost
     if graph.change_cost > 0:
-        figures.cost += graph.change_cost * count_changes(graph)
+        figures.cost += cost_of_changes(graph)
     figures.violation = figures.excess_load / graph.size_unit + (missed + figures.staleness) / graph.time_unit
     figures.violation += figures.forbidden
 

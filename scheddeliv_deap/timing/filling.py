@@ -86,11 +86,10 @@ def problem_of(instance: Instance) -> Problem:
     )
     if instance._former is not None:
         orders["skip_cost"] += [instance._surcharge(order.id) for order in instance.orders]
-        (problem.former, problem.former_steps), problem.change_cost = _former(instance), instance._change_cost
+        problem.former, problem.former_steps = former, steps = _former(instance)
+        problem.change_cost = max(former["change_cost"].max(), steps["change_cost"].max())
         # Leaving out an order that was to be served is a change too.
-        orders["skip_cost"] += (
-            instance._change_cost * (problem.former["vehicle"] != NONE) * orders["is_optional"]
-        )
+        orders["skip_cost"] += former["change_cost"] * (former["vehicle"] != NONE) * orders["is_optional"]
     return problem
 
 
@@ -298,4 +297,6 @@ def _former(instance: Instance) -> tuple[Records, Records]:
         stops = [index[order] for order in route.orders]
         former["vehicle"][stops], former["trip"][stops] = fleet[route.vehicle], trip
         former["stop"][stops] = range(len(stops))
-    return former, np.array([made.get(key, (NONE, NONE)) for key in instance._steps], FormerStep.dtype)
+    former["change_cost"] = list(map(instance._change_cost, index))
+    steps = [(*made.get(key, (NONE, NONE)), instance._change_cost(key)) for key in instance._steps]
+    return former, np.array(steps, FormerStep.dtype)

@@ -229,7 +229,7 @@ class Queue(Record):
     length: int
     dirty: int
     first_dirty: int
-    changes: int
+    change_cost: float
 
 
 class Transfer(Record):

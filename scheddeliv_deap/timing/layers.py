@@ -158,7 +158,7 @@ def retime(graph: Graph) -> None:
     graph.actual.cost += all_machine_costs(graph, graph) if graph.production != RELEASES else 0.0
     relax(graph)
     for machine in range(len(graph.queues) if graph.production == SEQUENCES else 0):
-        graph.queues[machine].changes = 0
+        graph.queues[machine].change_cost = 0.0
         graph.edited_machines.items[machine], graph.edited_machines.count = machine, machine + 1
         for position in range(graph.queues[machine].length):
             operation = graph.operations[graph.sequences[machine][position]]

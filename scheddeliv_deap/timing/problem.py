@@ -122,11 +122,12 @@ class DowntimeData(Record):
 
 
 class Former(Record):
-    """Where an order is in the plan that a replanning sets out from, or NONE."""
+    """Where an order is in the plan that a replanning sets out from, or NONE; and what a change costs."""
 
     vehicle: int
     trip: int
     stop: int
+    change_cost: float
 
 
 class FormerStep(Record):
@@ -134,6 +135,7 @@ class FormerStep(Record):
 
     machine: int
     position: int
+    change_cost: float
 
 
 class Terms(Record):
@@ -183,6 +185,7 @@ class Problem(State):
     split: int
     former: Vector[Former]
     former_steps: Vector[FormerStep]
+    # The highest of theirs.
     change_cost: float
     # The terms' weights, and the values from which they count.
     weights: Terms

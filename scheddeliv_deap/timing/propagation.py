@@ -7,7 +7,7 @@ that an edit may have caused is reset first.
 
 from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.timing.advance import fresh_finish
-from scheddeliv_deap.timing.changes import queue_changes
+from scheddeliv_deap.timing.changes import queue_change_cost
 from scheddeliv_deap.timing.delays import keep_fresh
 from scheddeliv_deap.timing.edits import position_in_duty
 from scheddeliv_deap.timing.graph import (
@@ -52,9 +52,9 @@ def propagate(graph: Graph, limit: float) -> float:
         take_table(graph)
     for index in range(graph.edited_machines.count if graph.change_cost > 0 else 0):
         machine = graph.edited_machines.items[index]
-        queue, changes = graph.queues[machine], queue_changes(graph, machine)
-        graph.actual_change.cost += graph.change_cost * (changes - queue.changes)
-        queue.changes = changes
+        queue, change_cost = graph.queues[machine], queue_change_cost(graph, machine)
+        graph.actual_change.cost += change_cost - queue.change_cost
+        queue.change_cost = change_cost
     skipping, rounds = skipping_change(graph), graph.most_rounds + len(graph.trips)
     time_machines(graph)
     while True:

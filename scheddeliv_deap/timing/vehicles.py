@@ -5,7 +5,7 @@ from scheddeliv_deap.timing.advance import (
     departure_time,
     excess_orders,
 )
-from scheddeliv_deap.timing.changes import duty_changes
+from scheddeliv_deap.timing.changes import duty_change_cost
 from scheddeliv_deap.timing.graph import (
     PREDECESSOR,
     RELEASES,
@@ -210,7 +210,7 @@ def sum_duty(graph: Graph, vehicle: int, totals: Totals, is_relaxed: bool) -> No
         is_last, following = False, times.departure
     totals.excess_load += excess_orders(graph, data, stops)
     if graph.change_cost > 0:
-        totals.cost += graph.change_cost * duty_changes(graph, vehicle)
+        totals.cost += duty_change_cost(graph, vehicle)
     if data.is_timed_whole:
         workday = graph.workdays[vehicle]
         if is_relaxed:

@@ -5,7 +5,14 @@ from dataclasses import replace
 import pytest
 from days import day_instance, day_instances, fleet_instance, step_instance, with_fleet_rules
 from hypothesis import assume, given, settings
-from replans import busy_day_faults, delayed_day_faults, first_plan, quiet_day_faults, with_orders
+from replans import (
+    busy_day_faults,
+    delayed_day_faults,
+    first_plan,
+    quiet_day_faults,
+    road_day_faults,
+    with_orders,
+)
 from support import base_instances, is_refused, mixed_instances, seeds
 
 import scheddeliv_deap as sd
@@ -44,7 +51,13 @@ def test_the_same_holds_with_breaks_plants_and_the_other_rules_for_delivery(seed
     assert seed % 4 == 0 or list(delayed_day_faults(instance, seed)) == []
 
 
-@pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults])
+@given(seed=seeds)
+def test_news_from_the_road_and_locks_change_only_what_they_may(seed):
+    instance = (day_instance, step_instance, fleet_instance)[seed % 3](seed, 8, 3, 3)
+    assert list(road_day_faults(instance, seed)) == []
+
+
+@pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults, road_day_faults])
 @pytest.mark.parametrize("fields", [(), "all", "day", "shop", "whole"])
 def test_the_same_holds_on_generated_instances(faults, fields):
     assert list(faults(sd.generate(24, 3, 4, fields=fields), 1)) == []

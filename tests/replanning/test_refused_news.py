@@ -27,7 +27,10 @@ import scheddeliv_deap as sd
         (changed("a", latest=30), "order 'a' is delivered at 08:35, after its window closes at 08:30"),
         (changed("a", skills=["fridge"]), "lacks the skill 'fridge' that order 'a' needs"),
         (replace(DAY, vehicles=[sd.Vehicle(id="Van", shift_start=30)]), "order 'a' left with 'Van' at 08:25"),
-        (replace(DAY, travel=[[None] * 4] * 4), "to order 'a', where there is no road"),
+        (
+            replace(DAY, travel=[[None] * 4] * 4),
+            "from 08:40 on: no plan can exist:\n  no road leads to orders 'b', 'c'",
+        ),
         (replace(DAY, machines=["Oven", "grill"]), "the machine 'grill' is spelled 'Grill' in the run"),
         (changed("a", id="A"), "the order 'A' is spelled 'a' in the run"),
         (replace(DAY, start_time="08:40"), "starts at 08:40, and the run at 08:00"),

@@ -128,7 +128,7 @@ def test_an_agreed_exception_may_be_in_the_past_and_holds_for_no_later_trip(van,
     routes = [sd.Route("Van", "ab"), sd.Route("Van", "c"), sd.Route("Van", "de", departure=50)]
     result = overruled(instance, sd.Plan({"Oven": "abcde"}, routes), None)
     for now, updated in ((20, None), (20, None), (20, instance)):
-        result = replan(now, updated, result)
+        result = replan(now, updated, result, free_edits=True)
         assert sd.check(result.instance, result.plan).violations == ()
         later = [route for route in result.plan.routes if route.departure >= 20]
         assert sd.check(with_orders(instance, "de"), sd.Plan({"Oven": "de"}, later)).violations == ()
@@ -232,7 +232,7 @@ def overloaded_morning():
 
 
 def test_a_limit_that_a_past_trip_has_passed_holds_for_later_trips_even_in_a_stored_run():
-    first = replan(60, None, overloaded_morning())
+    first = replan(60, None, overloaded_morning(), free_edits=True)
     Path("run").mkdir()
     sd.save(first.instance, "run/instance.json")
     save_run(first, Path("run"))

@@ -1,0 +1,91 @@
+"""Legs of trips that have left keep the times that they took. Where those differ, travel becomes a matrix."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from math import isclose, isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.limits import MAX_VALUES
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Route
+from scheddeliv_deap.model.records import Vehicle
+from scheddeliv_deap.replanning.record import Replanning
+
+
+class Leg(NamedTuple):
+    """Its ends are the ids of orders, or None for the vehicle's plant."""
+
+    vehicle: str
+    origin: str | None
+    destination: str | None
+
+
+def legs_of(vehicle: str, orders: Iterable[str]) -> list[Leg]:
+    """Those of one trip, with the drive back."""
+    return [Leg(vehicle, *ends) for ends in pairwise([None, *orders, None])]
+
+
+def legs_in(routes: Iterable[Route]) -> list[Leg]:
+    return [leg for route in routes for leg in legs_of(route.vehicle, route.orders)]
+
+
+def leg_times(instance: Instance, legs: Iterable[Leg]) -> dict[Leg, float]:
+    return {leg: float(travel.legs_of(instance, *located)) for leg, located in _located(instance, legs)}
+
+
+def with_leg_times(instance: Instance, times: Mapping[Leg, float]) -> Instance:
+    usual = leg_times(instance, times)
+    changed = [leg for leg, time in times.items() if not isclose(time, usual[leg], rel_tol=1e-12)]
+    if not changed:
+        return instance
+    if len(instance._plants) + len(instance.orders) > isqrt(MAX_VALUES):
+        raise InputError(
+            f"the legs of a trip that has left can change only with up to {isqrt(MAX_VALUES):,} places"
+        )
+    matrices = {}
+    for leg, (vehicle, origin, destination) in _located(instance, changed):
+        profile = vehicle.profile if vehicle.profile in instance.profiles else None
+        if profile not in matrices:
+            matrices[profile] = travel.times_of(instance, vehicle).copy()
+        matrices[profile][origin, destination] = times[leg] / vehicle.travel_factor
+    profiles = {name: matrices.get(name, own) for name, own in instance.profiles.items()}
+    return replace(instance, travel=matrices.get(None, instance.travel), profiles=profiles)
+
+
+def with_travel_rule(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+    """Set the rule back, if `updated` has the matrix that an earlier replanning put in its place."""
+    if earlier.true_travel and np.array_equal(updated.travel, old.travel):
+        return replace(updated, travel=earlier.true_travel)
+    return updated
+
+
+def with_same_ends(old: Instance, new: Instance, legs: Iterable[Leg]) -> list[Leg]:
+    """The legs whose vehicle and orders both instances have, with the same coordinates."""
+    fleet = {vehicle.id for vehicle in new.vehicles}
+    known = [leg for leg in legs if leg.vehicle in fleet and all(_has(new, end) for end in leg[1:])]
+    before, after = (_coordinates(each, known) for each in (old, new))
+    return [leg for leg in known if before[leg] == after[leg]]
+
+
+def _has(instance: Instance, end: str | None) -> bool:
+    return end is None or end in instance._places
+
+
+def _coordinates(instance: Instance, legs: list[Leg]) -> dict[Leg, list[tuple[float | None, ...]]]:
+    points = [(place.x, place.y, place.lat, place.lon) for place in (*instance._plants, *instance.orders)]
+    return {leg: [points[end] for end in ends] for leg, (_, *ends) in _located(instance, legs)}
+
+
+def _located(instance: Instance, legs: Iterable[Leg]) -> Iterator[tuple[Leg, tuple[Vehicle, int, int]]]:
+    """Each with its vehicle, and the places of its ends in a matrix."""
+    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    for leg in legs:
+        vehicle = fleet[leg.vehicle]
+        plant = instance._plant_indices[vehicle.plant]
+        origin, destination = (plant if end is None else instance._places[end] for end in leg[1:])
+        yield leg, (vehicle, origin, destination)

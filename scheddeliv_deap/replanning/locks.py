@@ -1,0 +1,141 @@
+"""What must stay though it has not begun: all until a time, a vehicle's trips, and agreed exceptions.
+
+A lock gives way where the news contradicts it. Its orders are then kept as edits are, and a remark says so.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from scheddeliv_deap.model.breach import Breach
+from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.plan import Plan, Route, restricted
+from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.production import production
+from scheddeliv_deap.model.records import Vehicle
+from scheddeliv_deap.model.steps import OrderStep
+from scheddeliv_deap.model.trip_breaches import duty_breaches, missing_roads
+from scheddeliv_deap.model.trips import Trip, break_starts, timed_trips, tours_by_vehicle
+from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.record import Kept
+from scheddeliv_deap.replanning.scrapped import without_scrapped
+from scheddeliv_deap.replanning.situation import Locks, Situation
+from scheddeliv_deap.wording import listed
+
+# The instance has no limit that could be relaxed for a breach of these.
+NEVER_AGREED = ("plant", "breaks", "travel")
+
+
+def with_locks(situation: Situation, events: Events, kept: Kept) -> Situation:
+    situation = replace(situation, kept=kept)
+    if events.lock_until <= events.now and not events.lock and not kept.rules:
+        return situation
+    situation = replace(situation, locks=Locks(events.lock_until, tuple(events.lock)))
+    hit = _hit_by_news(situation)
+    situation, freed_steps = _with_steps_locked(situation, hit)
+    hit |= {key.order for key in freed_steps}
+    known = [b for b in priced(situation.old, situation.former)._breaches if b.field not in NEVER_AGREED]
+    agreed = {name for b in known if (b.field, b.owner) in kept.rules for name in b.orders}
+    trips, breaches, freed = list[Trip](), list[Breach](), list[str]()
+    for vehicle in situation.instance.vehicles:
+        wanted = _wanted_routes(situation, vehicle, agreed)
+        own, own_breaches = _possible_trips(situation, vehicle, wanted, hit, known)
+        trips += own
+        breaches += own_breaches
+        freed += (name for route in wanted[len(own) :] for name in route.orders)
+    locks = situation.locks._replace(
+        trips=tuple(trips), breaches=tuple(breaches), freed=Kept(tuple(freed_steps), tuple(freed))
+    )
+    remarks = (*situation.record.remarks, *_remarks(situation, locks))
+    return replace(situation, locks=locks, record=replace(situation.record, remarks=remarks))
+
+
+def _hit_by_news(situation: Situation) -> set[str]:
+    """The orders with a step that cannot be made as the old plan has it."""
+    old, new, hit = situation.old, situation.instance, set[str]()
+    for name in new._steps_of.keys() & {key.order for key in situation.making}:
+        if [s.predecessors for s in old._steps_of[name]] != [s.predecessors for s in new._steps_of[name]]:
+            hit.add(name)
+            continue
+        for step in (step for step in new._steps_of[name] if step.key not in situation.begun):
+            own = situation.making[step.key]
+            time = dict(zip(new.machines, step.processing, strict=True)).get(own.machine)
+            soonest = max(situation.record.now, back_at(situation.record.down, own.machine), step.release)
+            if time is None or time > own.batch.duration or own.start < soonest:
+                hit.add(name)
+    return hit
+
+
+def _with_steps_locked(situation: Situation, hit: set[str]) -> tuple[Situation, list[OrderStep]]:
+    """Those that start before the lock ends join the past. The second result has those that cannot."""
+    instance, making, until = situation.instance, situation.making, situation.locks.until
+    wanted = [
+        key
+        for key, own in making.items()
+        if situation.record.now <= own.start < until and key not in situation.begun and key in instance._steps
+    ]
+    locked, lost = set(wanted), {key for key in wanted if key.order in hit}
+    while True:
+        locked -= lost
+        past = restricted(situation.former, locked | situation.begun.keys(), situation.departed)
+        past = replace(past, unserved=(), breaks=situation.past.breaks)
+        fitted = without_scrapped(instance, past, making, situation.record)
+        timed = production(fitted, past)
+        # One step that moves may move the others, so the first goes, with the rest of its order.
+        moved = (
+            key for key in timed if key in locked and abs(timed[key].finish - making[key].finish) > TOLERANCE
+        )
+        if (first := next(moved, None)) is None:
+            break
+        lost = {key for key in locked if key.order == first.order}
+    locks = situation.locks._replace(steps=frozenset(locked))
+    freed = [key for key in wanted if key not in locked]
+    return replace(situation, instance=fitted, past=past, locks=locks), freed
+
+
+def _wanted_routes(situation: Situation, vehicle: Vehicle, agreed: set[str]) -> list[Route]:
+    """Those that are to be locked, with all before them that have not left."""
+    staying, locks = situation.instance._steps_of.keys() - situation.departed, situation.locks
+    routes = [route for route in situation.former.routes if route.vehicle == vehicle.id]
+    routes = list(restricted(Plan({}, tuple(routes)), (), staying).routes)
+    while routes and vehicle.id not in locks.vehicles:
+        if (routes[-1].departure or 0) < locks.until or not agreed.isdisjoint(routes[-1].orders):
+            break
+        routes.pop()
+    return routes
+
+
+def _possible_trips(
+    situation: Situation, vehicle: Vehicle, wanted: Sequence[Route], hit: set[str], known: Sequence[Breach]
+) -> tuple[list[Trip], list[Breach]]:
+    """These routes as far as they can be driven and break no new rule, with the rules that they do break."""
+    instance, record = situation.instance, situation.record
+    past = [route for route in situation.past.routes if route.vehicle == vehicle.id]
+    starts = break_starts(vehicle, Plan({}, (), breaks=situation.breaks))
+    allowed = {(breach.field, breach.owner) for breach in known}
+    routes: list[Route] = []
+    for route in wanted:
+        soonest = max(back_at(record.off, vehicle.id), *map(situation.returns_at, route.orders))
+        if hit.intersection(route.orders) or (route.departure or 0) - vehicle.loading < soonest - TOLERANCE:
+            break
+        routes.append(route)
+    while routes:
+        (tours,) = tours_by_vehicle(instance, Plan({}, (*past, *routes))).values()
+        if not any(missing_roads(vehicle, tours)):
+            true_vehicle = replace(vehicle, **record.limits_of(vehicle.id))
+            trips = timed_trips(instance, true_vehicle, tours, starts, situation.making)
+            breaches = duty_breaches(instance, trips, starts, situation.making)
+            own = [breach for breach in breaches if not situation.departed.issuperset(breach.orders)]
+            if allowed.issuperset((breach.field, breach.owner) for breach in own):
+                return trips[len(past) :], own
+        routes.pop()
+    return [], []
+
+
+def _remarks(situation: Situation, locks: Locks) -> list[str]:
+    remarks = []
+    if locks.until > situation.record.now:
+        remarks.append(f"The plan is locked until {situation.instance._clock.text(locks.until)}")
+    remarks += (f"The trips of {name} are locked" for name in locks.vehicles)
+    if freed := dict.fromkeys([*(key.order for key in locks.freed.steps), *locks.freed.orders]):
+        remarks.append(f"The news does not allow the lock for {listed('order', list(map(repr, freed)))}")
+    return remarks

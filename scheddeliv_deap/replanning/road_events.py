@@ -1,0 +1,184 @@
+"""The trips that have left, as they really go: at another speed, late from a stop, or without some orders."""
+
+import math
+from dataclasses import replace
+
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.model.downtime import working_time
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.trips import Trip
+from scheddeliv_deap.replanning.delays import with_times_stated
+from scheddeliv_deap.replanning.events import Events
+from scheddeliv_deap.replanning.legs import Leg, leg_times, legs_of, with_leg_times, with_same_ends
+from scheddeliv_deap.replanning.record import Replanning, Returned
+from scheddeliv_deap.wording import counted, listed
+
+
+class OnTheRoad:
+    """Each event changes `instance` and `plan`. An order that is not delivered stays made, but is on no trip.
+
+    `off` says until when vehicles are out for these events, and `stranded` has the orders that are lost.
+    """
+
+    def __init__(self, instance: Instance, plan: Plan, now: float, earlier: Replanning) -> None:
+        self.instance, self.plan, self._now = instance, plan, now
+        self.returned = {each.order: each for each in earlier.returned}
+        self.late_stops = list(earlier.late_stops)
+        self.off: dict[str, float | None] = {}
+        self.stranded: list[str] = []
+        self.remarks: list[str] = []
+
+    def apply(self, events: Events, stated: Instance, updated: Instance) -> None:
+        """`stated` is the old instance with its own travel times, to compare `updated` with."""
+        before = self.instance, self.plan
+        for name in self._departed():
+            self.returned.pop(name, None)
+        self._change_speeds(stated, updated)
+        planned = {entry.order: entry.delivery for entry in priced(self.instance, self.plan).entries}
+        for name in sorted(events.delivered, key=lambda name: planned.get(name, 0)):
+            with within(f"--delivered: order {name!r}"):
+                self._deliver(name, events.delivered[name])
+        for name in events.absent:
+            with within(f"--absent: order {name!r}"):
+                self._bring_back(name)
+        for name, time in events.broken.items():
+            with within(f"--broken: {name!r}"):
+                self._break_down(name, time)
+        backs = {_key(trip): trip.back for trip in self._trips()}
+        for name, each in self.returned.items():
+            self.returned[name] = replace(each, back=backs.get((each.vehicle, each.trip), each.back))
+        self._remark_on_trips_under_way(events)
+        if self.instance is not before[0] or self.plan is not before[1]:
+            self.plan = with_times_stated(self.instance, self.plan)
+
+    def _trips(self) -> list[Trip]:
+        """Those that have left."""
+        return [
+            trip for trip in priced(self.instance, self.plan)._trips if trip.stops[0].departure < self._now
+        ]
+
+    def _departed(self) -> list[str]:
+        return [entry.order for trip in self._trips() for entry in trip.stops]
+
+    def _change_speeds(self, stated: Instance, updated: Instance) -> None:
+        """Only for the legs that have not begun."""
+        ahead = [
+            leg
+            for trip in self._trips()
+            for position, leg in enumerate(_legs(trip))
+            if _setting_out(trip, position) >= self._now and leg.destination not in self.late_stops
+        ]
+        ahead = with_same_ends(stated, updated, ahead)
+        before, after = leg_times(stated, ahead), leg_times(updated, ahead)
+        self._set({leg: time for leg, time in after.items() if before[leg] != time < math.inf})
+
+    def _deliver(self, name: str, time: float) -> None:
+        (trip, position), text = self._stop_of(name), self.instance._clock.text
+        if time < (setting_out := _setting_out(trip, position)):
+            origin = f"order {trip.stops[position - 1].order!r}" if position else "the plant"
+            raise InputError(f"{trip.name} sets out from {origin} only at {text(setting_out)}")
+        self._set({_legs(trip)[position]: _drive(trip, position, position, time)})
+        self.late_stops = list(dict.fromkeys([*self.late_stops, name]))
+        was, then = (text(each.stops[position].delivery) for each in (trip, self._stop_of(name)[0]))
+        cause = (
+            ""
+            if then == text(time)
+            else f", since its window, its parking or a break does not allow {text(time)}"
+        )
+        self.remarks.append(f"Order {name!r}: its delivery was to be {was}, and is {then}{cause}")
+
+    def _bring_back(self, name: str) -> None:
+        """If the vehicle has set out for the stop, the visit becomes part of the next leg."""
+        trip, position = self._stop_of(name)
+        if trip.back == math.inf:
+            raise InputError("no road leads back to the plant")
+        vehicle, legs = trip.vehicle.id, _legs(trip)
+        leg = Leg(vehicle, legs[position].origin, legs[position + 1].destination)
+        arrival = trip.stops[position + 1].arrival if leg.destination else trip.back
+        time = _drive(trip, position, position + 1, arrival)
+        if _setting_out(trip, position) >= self._now:
+            time = min(time, leg_times(self.instance, [leg])[leg])
+        self.returned[name] = Returned(name, vehicle, trip.stops[0].trip, trip.back)
+        self._take_off([name])
+        if len(trip.stops) > 1:
+            self._set({leg: time})
+        else:
+            self._detach(trip)
+            self.off |= {vehicle: trip.back} if trip.back > self._now else {}
+        self.remarks.append(f"Order {name!r}: its customer is absent, so it comes back with {trip.name}")
+
+    def _break_down(self, vehicle: str, load_back: float | None) -> None:
+        now, text = self._now, self.instance._clock.text
+        if load_back is not None and load_back < now:
+            raise InputError(f"its load cannot be back at {text(load_back)}, since that is before now")
+        self.off[vehicle] = None
+        aboard = [name for name, each in self.returned.items() if each.vehicle == vehicle and each.back > now]
+        for trip in (trip for trip in self._trips() if trip.vehicle.id == vehicle and trip.back > now):
+            done = sum(entry.delivery <= now for entry in trip.stops)
+            aboard += (undelivered := [entry.order for entry in trip.stops[done:]])
+            self._take_off(undelivered)
+            if done:
+                self._set(
+                    {Leg(vehicle, trip.stops[done - 1].order, None): _drive(trip, done, len(trip.stops), now)}
+                )
+        if load_back is None:
+            self.stranded += aboard
+            self.returned = {name: each for name, each in self.returned.items() if name not in aboard}
+        else:
+            self.returned |= {name: Returned(name, vehicle, 0, load_back) for name in aboard}
+        load = listed("order", list(map(repr, aboard))) if aboard else "nothing"
+        fate = "must be made again" if load_back is None else f"is back at the plant at {text(load_back)}"
+        self.remarks.append(
+            f"{vehicle} has broken down with {load} aboard" + f". That load {fate}" * bool(aboard)
+        )
+
+    def _remark_on_trips_under_way(self, events: Events) -> None:
+        for trip in (t for t in self._trips() if t.vehicle.id in events.off.keys() - events.broken.keys()):
+            if count := sum(entry.delivery > self._now for entry in trip.stops):
+                self.remarks.append(
+                    f"{trip.name} is under way, and is taken to deliver its last {counted(count, 'order')}."
+                    " If it cannot, report it as broken down (--broken)"
+                )
+
+    def _stop_of(self, name: str) -> tuple[Trip, int]:
+        for trip in self._trips():
+            if name in (orders := [entry.order for entry in trip.stops]):
+                return trip, orders.index(name)
+        raise InputError(f"it is on no trip that has left by {self.instance._clock.text(self._now)}")
+
+    def _set(self, times: dict[Leg, float]) -> None:
+        self.instance = with_leg_times(self.instance, times)
+
+    def _take_off(self, names: list[str]) -> None:
+        every = {order.id for order in self.instance.orders}
+        self.plan = restricted(self.plan, every, every.difference(names))
+        self.late_stops = [name for name in self.late_stops if name not in names]
+
+    def _detach(self, trip: Trip) -> None:
+        """A trip without a stop is in no plan, so what comes back with it keeps the time that it has."""
+        for name, each in self.returned.items():
+            if (each.vehicle, each.trip) == _key(trip):
+                self.returned[name] = replace(each, trip=0, back=trip.back)
+
+
+def _key(trip: Trip) -> tuple[str, int]:
+    return trip.vehicle.id, trip.stops[0].trip
+
+
+def _legs(trip: Trip) -> list[Leg]:
+    return legs_of(trip.vehicle.id, (entry.order for entry in trip.stops))
+
+
+def _setting_out(trip: Trip, position: int) -> float:
+    """When the leg begins that leads to the stop at this position, from 0, or back to the plant."""
+    if position == 0:
+        return trip.stops[0].departure
+    return trip.stops[position - 1].delivery + trip.tour.orders[position - 1].unload
+
+
+def _drive(trip: Trip, first: int, last: int, arrival: float) -> float:
+    """The time of one leg, which begins as the `first` does and ends where the `last` does, at `arrival`."""
+    parking = trip.tour.orders[last].parking if last < len(trip.stops) else 0
+    return max(0.0, working_time(trip.breaks, _setting_out(trip, first), arrival) - parking)
