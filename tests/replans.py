@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.model.day_options import without_orders
 from scheddeliv_deap.model.plan import batches_of
 
 BRIEF = {"seed": 1, "generations": 1, "population": 2, "workers": 1}
@@ -22,11 +23,7 @@ def making(result):
 
 
 def with_orders(instance, names):
-    orders = [order for order in instance.orders if order.id in names]
-    stops = [*range(len(instance._plants)), *(instance._places[order.id] for order in orders)]
-    travel = instance.travel if isinstance(instance.travel, str) else instance.travel[stops][:, stops]
-    profiles = {name: times[stops][:, stops] for name, times in instance.profiles.items()}
-    return replace(instance, orders=orders, travel=travel, profiles=profiles)
+    return without_orders(instance, {order.id for order in instance.orders if order.id not in names})
 
 
 def some_time(result, rng):

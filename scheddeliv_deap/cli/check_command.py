@@ -41,7 +41,7 @@ def execute(arguments: Namespace) -> int:
     lists = Lists(with_limits(instance, record.true_limits), pricing, breaches)
     for line in expiry_lines(lists):
         print(line)
-    if other := sheets_not_read(arguments.plan, plan):
+    if other := sheets_not_read(arguments.plan, plan, instance):
         print(f"Not read, and different from the timetable that was checked: the {listed('sheet', other)}")
     if arguments.timetable is not None and pricing.entries:
         write_timetable(lists, unserved_reasons(instance, plan.unserved), arguments.timetable)

@@ -4,12 +4,11 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
 from scheddeliv_deap.formats.files import AnyPath
-from scheddeliv_deap.formats.options import FILES, TABLES, Options
+from scheddeliv_deap.formats.options import FILES, FLAGS, TABLES, Options
 from scheddeliv_deap.model.instance import Instance
 
 
@@ -104,7 +103,7 @@ def read_instance(source: AnyPath | Instance, options: Mapping[str, Any]) -> Ins
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords for `load`."""
-    options = {part.name: getattr(arguments, part.name) for part in fields(Options)}
+    options = {name: getattr(arguments, name) for name in FLAGS}
     # A function changes the search, and not the instance.
     return (
         options | {"objective": None}

@@ -20,7 +20,7 @@ from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED
 from scheddeliv_deap.parallel.hook import under_scoop
-from scheddeliv_deap.report.page import save_report
+from scheddeliv_deap.report.driver_pages import save_pages
 from scheddeliv_deap.solving.callbacks import Callbacks, Progress
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.methods import SWAPPABLE, operators_among
@@ -31,7 +31,7 @@ from scheddeliv_deap.storage import front_files, run_folder
 from scheddeliv_deap.wording import counted
 
 # What the report and the timetables take, which is kept back from a time limit.
-WRITING_SECONDS, WRITING_SECONDS_PER_STEP = 0.15, 6e-4
+WRITING_SECONDS, WRITING_SECONDS_PER_STEP = 0.15, 7.5e-4
 TOLERATED_OVERRUN = 0.5
 # From so many orders on, a first plan and the writing each take seconds.
 MANY_ORDERS = 3000
@@ -111,7 +111,8 @@ def store(result: Result, folder: Path, arguments: Namespace) -> None:
         print(f"Before you use the plan, check the {counted(len(warnings), 'warning')} from reading")
     print(f"Saved in {folder}")
     print(
-        "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets.",
+        "  Open report.html to see the plan and print the lists; timetable.xlsx has them as sheets,"
+        " and each driver has a page.",
         flush=True,
     )
     if result.front:
@@ -123,7 +124,7 @@ def store(result: Result, folder: Path, arguments: Namespace) -> None:
 
 
 def _save_pictures(result: Result, folder: Path) -> None:
-    save_report(result, folder / "report.html", overwrite=True)
+    save_pages(result, folder)
     if result.front:
         # Matplotlib is slow to load.
         from scheddeliv_deap.report.plots import save_front_plot

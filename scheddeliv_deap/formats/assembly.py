@@ -48,7 +48,7 @@ from scheddeliv_deap.model.clock import clock_from
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
-from scheddeliv_deap.model.origin import Origin
+from scheddeliv_deap.model.origin import WORDS, Origin
 from scheddeliv_deap.model.records import Location, Order, Vehicle, identical_vehicles
 from scheddeliv_deap.model.roads import Roads
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED
@@ -89,8 +89,10 @@ def complete_draft(
     own = _with_options(own, options, plant.settings | own.settings)
     plant = plant_file.usual(plant, own)
     tables, settings = plant.tables | own.tables, plant.settings | own.settings
+    options.require_inside(main.source if options.plant is None else os.fspath(options.plant), settings)
     conventions = replace(
         own.conventions,
+        added_rows=options._added_rows,
         day_first=settings.get("dates"),
         time_zone=settings.get("time_zone"),
         today=clock_from(settings.get("start_time")).day,
@@ -235,7 +237,7 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
         _origin=Origin(
             roles=draft.roles,
             size_unit=draft.size_unit.name if draft.size_unit else "",
-            **{name: settings[name] for name in LISTS if name in settings},
+            **{name: settings[name] for name in (*LISTS, *WORDS) if name in settings},
         ),
     )
     return instance.with_vehicles(settings.get("vehicles", len(fleet)))

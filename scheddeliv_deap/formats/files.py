@@ -68,6 +68,13 @@ def write_bytes(path: AnyPath, content: bytes, *, overwrite: bool = False) -> No
             draft.unlink()
 
 
+def is_inside(path: AnyPath, folder: Path | None) -> bool:
+    """Once links are followed."""
+    with suppress(OSError, RuntimeError, ValueError):
+        return folder is not None and Path(path).resolve().is_relative_to(folder.resolve())
+    return False
+
+
 def remove(path: Path) -> None:
     """Delete a file, if it is there."""
     _unless_in_use(lambda: path.unlink(missing_ok=True), path)

@@ -4,9 +4,11 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 from scheddeliv_deap.errors import InputError, require_count, require_type, within
+from scheddeliv_deap.formats.files import is_inside
 from scheddeliv_deap.model.day_options import trips_in
 from scheddeliv_deap.model.objective_option import weights_in
 from scheddeliv_deap.model.roads import MAP_ENDINGS, PROFILES, Roads
@@ -51,6 +53,9 @@ class Options:
     decimal: str | None = None
     driver_columns: str | Sequence[str] | None = None
     operator_columns: str | Sequence[str] | None = None
+    # No flags. The folder within which the tables may name files; and further rows of orders, by title.
+    _folder: Path | None = None
+    _added_rows: Sequence[Mapping[str, str]] = ()
 
     def __post_init__(self) -> None:
         if self.objective is not None:
@@ -101,7 +106,19 @@ class Options:
         return self.objective is not None and not weights_in(self.objective)
 
     def stated(self) -> list[str]:
-        return [part.name for part in fields(self) if getattr(self, part.name) is not None]
+        return [name for name in FLAGS if getattr(self, name) is not None]
+
+    def require_inside(self, source: str, settings: Mapping[str, Any]) -> None:
+        """Refuse a setting that names a server, or a file outside `_folder`."""
+        for name in (name for name in FILES if self._folder and name in settings):
+            if Roads(settings[name]).is_server or not is_inside(settings[name], self._folder):
+                raise InputError(
+                    f"{source}: the setting `{name}` must name a file in the screen's folder, since the screen"
+                    " reads no other and asks no server"
+                )
+
+
+FLAGS = tuple(part.name for part in fields(Options) if not part.name.startswith("_"))
 
 
 def flag(name: str) -> str:

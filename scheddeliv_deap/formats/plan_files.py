@@ -9,6 +9,7 @@ from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.documents import is_json
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.findings import Findings, collecting
+from scheddeliv_deap.formats.list_columns import translator
 from scheddeliv_deap.formats.plan_json import plan_from
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.reader import Columns
@@ -58,18 +59,20 @@ def read_plan(path: AnyPath, instance: Instance | None) -> tuple[Plan, bool]:
     return plan, True
 
 
-def sheets_not_read(path: AnyPath, plan: Plan) -> list[str]:
+def sheets_not_read(path: AnyPath, plan: Plan, instance: Instance) -> list[str]:
     """If the file is a workbook, the drivers' and machines' sheets that differ from its `plan`."""
     content = read_bytes(path)
-    return _differing_sheets(Workbook(content, os.fspath(path)), plan) if is_workbook(content) else []
+    return (
+        _differing_sheets(Workbook(content, os.fspath(path)), plan, instance) if is_workbook(content) else []
+    )
 
 
-def _differing_sheets(workbook: Workbook, plan: Plan) -> list[str]:
+def _differing_sheets(workbook: Workbook, plan: Plan, instance: Instance | None) -> list[str]:
     found = []
     for name in (name for name in workbook.visible if name != _timetable_sheet(workbook)):
         # Neither the faults nor the warnings of a sheet that is not read are of interest.
         with suppress(InputError), collecting(Findings(name)):
-            if differs_from(plan, workbook.table(name)):
+            if differs_from(plan, workbook.table(name), translator(instance)):
                 found.append(repr(name))
     return found
 
@@ -86,7 +89,7 @@ def _timetable_plan(content: bytes, source: str, instance: Instance | None) -> P
     workbook = Workbook(content, source)
     names, read = [*workbook.visible, *workbook.hidden], _timetable_sheet(workbook)
     plan = read_timetable(workbook.table(read), instance)
-    if other := _differing_sheets(workbook, plan):
+    if other := _differing_sheets(workbook, plan, instance):
         warn(source, f"{read!r} does not match the {listed('sheet', other)}, and only {read!r} is read")
     if instance is None and "unserved" in names:
         served = {name for route in plan.routes for name in route.orders}

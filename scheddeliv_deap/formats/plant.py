@@ -12,6 +12,7 @@ from scheddeliv_deap.formats.options import FILES, Options
 from scheddeliv_deap.formats.tables import sources
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.fields import SHEETS
+from scheddeliv_deap.formats.tables.rows.headings import read_headings
 from scheddeliv_deap.formats.tables.rows.own_conventions import read_own_titles, read_rules
 from scheddeliv_deap.formats.tables.rows.settings import read_settings
 from scheddeliv_deap.formats.tables.table import Table
@@ -67,6 +68,8 @@ def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventi
             settings[name] = os.path.join(os.path.dirname(workbook.source), settings[name])
         if settings:
             explain(f"Read {table.source}: {', '.join(settings)}")
+    if (table := tables.pop("headings", None)) and (headings := read_headings(table)):
+        settings["headings"] = headings
     if table := tables.pop("columns", None):
         conventions = replace(conventions, own=read_own_titles(table))
     if table := tables.pop("rules", None):

@@ -1,6 +1,7 @@
-"""`--trips` and `--allow-unserved`, as changes to an instance. A run stores the changed instance."""
+"""`--trips`, `--allow-unserved` and cancellations, as changes to an instance. A run stores the changed instance."""
 
 import math
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,15 @@ def trips_in(value: object) -> int | None:
 
 def with_trips(instance: Instance, max_trips: int | None) -> Instance:
     return replace(instance, vehicles=tuple(replace(each, max_trips=max_trips) for each in instance.vehicles))
+
+
+def without_orders(instance: Instance, names: Container[str]) -> Instance:
+    orders = tuple(order for order in instance.orders if order.id not in names)
+    places = [*range(len(instance._plants)), *(instance._places[order.id] for order in orders)]
+    part = np.ix_(places, places)
+    travel = instance.travel if isinstance(instance.travel, str) else instance.travel[part]
+    profiles = {name: times[part] for name, times in instance.profiles.items()}
+    return replace(instance, orders=orders, travel=travel, profiles=profiles)
 
 
 def allowing_unserved(instance: Instance) -> Instance:

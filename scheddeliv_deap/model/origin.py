@@ -4,6 +4,9 @@ from dataclasses import dataclass, field, replace
 
 from scheddeliv_deap.model.roads import Roads, Shapes
 
+# The fields that came with format 3.
+WORDS = ("headings", "warning_words")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
@@ -16,6 +19,9 @@ class Origin:
     # The titles that the planner chose for the lists.
     driver_columns: tuple[str, ...] | None = None
     operator_columns: tuple[str, ...] | None = None
+    # By heading or phrase of the lists, its translation; and further words that make a remark a warning.
+    headings: dict[str, str] = field(default_factory=dict)
+    warning_words: tuple[str, ...] = ()
     # The roads that gave the travel times, and their shapes as far as a run's folder holds them.
     roads: Roads | None = None
     shapes: Shapes | None = None

@@ -43,7 +43,7 @@ class Trip(NamedTuple):
     back: float
     # All of the vehicle's, in order of time.
     breaks: Sequence[Downtime]
-    # The vehicle's place in the order of first departures, which gives it its colour.
+    # The vehicle's place among those that the lists show, which gives it its colour.
     number: int = 0
 
     @property
@@ -139,6 +139,4 @@ def _delivery(order: Order, arrival: float, breaks: Sequence[Downtime]) -> float
 
 
 def by_departure(trips: Iterable[Trip]) -> list[Trip]:
-    """Each gets its `number`."""
-    in_order, numbers = sorted(trips, key=lambda trip: trip.stops[0].departure), dict[str, int]()
-    return [trip._replace(number=numbers.setdefault(trip.vehicle.id, len(numbers))) for trip in in_order]
+    return sorted(trips, key=lambda trip: trip.stops[0].departure)

@@ -107,7 +107,7 @@ class OnTheRoad:
         else:
             self._detach(trip)
             self.off |= {vehicle: trip.back} if trip.back > self._now else {}
-        self.remarks.append(f"Order {name!r}: its customer is absent, so it comes back with {trip.name}")
+        self.remarks.append(f"Order {name!r} is not delivered, and comes back with {trip.name}")
 
     def _break_down(self, vehicle: str, load_back: float | None) -> None:
         now, text = self._now, self.instance._clock.text

@@ -10,7 +10,8 @@ from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.replanning.record import Changes
-from scheddeliv_deap.report.lists.listings import Cell, Listing
+from scheddeliv_deap.report.lists.listings import Listing
+from scheddeliv_deap.report.lists.notes import Cell
 from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
 from scheddeliv_deap.solving.result import COST, Result

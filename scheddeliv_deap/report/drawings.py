@@ -53,7 +53,7 @@ def route_map(result: Result) -> dict[str, Any] | None:
         "places": places,
         "plants": first,
         "routes": routes,
-        "vehicles": shown.vehicles,
+        "vehicles": {trip.number: trip.vehicle.id for trip in sorted(shown.trips, key=lambda t: t.number)},
         "unserved": [(stop - first, *places[stop]) for stop in shown.unserved],
         "note": _note(shown) + beyond,
         "streets": {

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.downtime import Downtime, around, latest_work
 from scheddeliv_deap.model.production import Making
+from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trips import Trip, as_pauses
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.solving.result import Result
@@ -41,6 +42,7 @@ class Bar(NamedTuple):
     # The steps of a batch share the height of their lane: this is the one of so many, from 0.
     part: int = 0
     parts: int = 1
+    step: int = 1
 
 
 class Lane(NamedTuple):
@@ -50,19 +52,25 @@ class Lane(NamedTuple):
     vehicle: int | None
     bars: list[Bar]
 
+    def delivery_names(self, end: float) -> dict[str | None, tuple[bool, float]]:
+        """They stand above and below by turns. By order: whether below, and until when there is room."""
+        stops = [bar for bar in self.bars if bar.kind in ("stop", "late")]
+        limits = [*(bar.start for bar in stops), end, end][2:]
+        return {bar.order: (number % 2 == 1, limits[number]) for number, bar in enumerate(stops)}
+
 
 def lanes(result: Result) -> list[Lane]:
-    """The machines, then the vehicles in order of their first departure."""
+    """The machines, then the vehicles."""
     lists = result._lists
     instance, trips = lists.instance, lists.trips
-    numbers = {trip.vehicle.id: trip.number for trip in trips}
+    numbers = {name: number for number, name in enumerate(lists.vehicles)}
     machines = {name: Lane(name, None, []) for name in instance.machines}
     carriers = {entry.order: numbers[entry.vehicle] for entry in lists.entries}
     for name, queue in timetable.queues(lists.making, instance.machines).items():
         for _, keys in groupby(queue, lambda key: lists.making[key].batch.place):
             batch = list(keys)
-            own, orders_made = lists.making[batch[0]], [key.order for key in batch]
-            machines[name].bars.extend(_making(own, instance.downtime.get(name, ()), orders_made, carriers))
+            downtime = instance.downtime.get(name, ())
+            machines[name].bars.extend(_making(lists.making[batch[0]], downtime, batch, carriers))
     record = result._replanning or Replanning()
     for each in (each for each in record.scrapped if each.machine in machines):
         machines[each.machine].bars.append(Bar("scrap", each.start, each.end, 0))
@@ -103,12 +111,14 @@ def _within(low: float, high: float, kind: str, times: list[tuple[float, float]]
 
 
 def _making(
-    own: Making, downtime: Sequence[Downtime], orders: list[str], carriers: dict[str, int]
+    own: Making, downtime: Sequence[Downtime], batch: list[OrderStep], carriers: dict[str, int]
 ) -> Iterator[Bar]:
     if own.setup:
-        yield Bar("setup", *latest_work(downtime, own.start, own.setup), carriers[orders[0]], orders[0])
-    for number, order in enumerate(orders):
-        yield Bar("make", own.start, own.finish, carriers[order], order, number, len(orders))
+        yield Bar(
+            "setup", *latest_work(downtime, own.start, own.setup), carriers[batch[0].order], batch[0].order
+        )
+    for number, (order, step) in enumerate(batch):
+        yield Bar("make", own.start, own.finish, carriers[order], order, number, len(batch), step)
 
 
 def _around_breaks(trip: Trip) -> Iterator[Bar]:

@@ -114,6 +114,7 @@ class Result:
     _breaches: tuple[Breach, ...] = field(repr=False, default=())
     _replanning: Replanning | None = field(repr=False, default=None)
     _kept: Kept = field(repr=False, default_factory=Kept)
+    _shows_fleet: bool = field(repr=False, default=False)
     # The flags that the instance was read with.
     _reading: Mapping[str, Any] = field(repr=False, default_factory=dict)
 
@@ -142,7 +143,9 @@ class Result:
         record, changes = self._replanning or Replanning(), self.changes or Changes({}, {}, {})
         instance = with_limits(self.instance, record.true_limits)
         breaches, pricing = (*self._overruns, *self._breaches), priced(instance, self.plan)
-        return Lists(instance, pricing, breaches, self.now, changes.machines, changes.vehicles)
+        return Lists(
+            instance, pricing, breaches, self.now, changes.machines, changes.vehicles, self._shows_fleet
+        )
 
     @cached_property
     def _overruns(self) -> tuple[Breach, ...]:

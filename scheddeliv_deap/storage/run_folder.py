@@ -18,7 +18,7 @@ from scheddeliv_deap.formats.files import DRAFTS, locked
 from scheddeliv_deap.formats.plan_json import plan_text
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.origin import Origin
+from scheddeliv_deap.model.origin import WORDS, Origin
 from scheddeliv_deap.model.roads import PROFILES
 from scheddeliv_deap.storage import checkpoint
 from scheddeliv_deap.storage.front_files import remove_front
@@ -27,11 +27,12 @@ from scheddeliv_deap.storage.road_shapes import read_shapes
 from scheddeliv_deap.storage.run_record import TABLE_FORMATS
 
 CLOSEST_PLAN, GEOJSON = "closest-plan.json", "routes.geojson"
-ORIGIN, ORIGIN_FORMAT = "reading.json", 2
+ORIGIN, ORIGIN_FORMAT = "reading.json", 3
 # An empty file that stays behind if a run is killed.
 UNFINISHED = ".unfinished"
 # What a run writes before run.json, its checkpoint aside.
 EARLY_FILES = {"instance.json", ORIGIN, "plan.json", "report.html", GEOJSON, SHAPES, *TABLE_FORMATS}
+DRIVER_PAGES = "driver-*.html"
 
 
 @contextmanager
@@ -45,13 +46,18 @@ def new_folder(wanted: str | None, instance: Instance, option: str = "--out") ->
         try:
             save(instance, folder / "instance.json")
             if instance._origin != Origin():
-                origin = asdict(replace(instance._origin, shapes=None))
-                stated = {name: value for name, value in origin.items() if value is not None}
-                files.write_text(folder / ORIGIN, layout({"format": ORIGIN_FORMAT} | stated))
+                _write_origin(instance._origin, folder)
         except BaseException:
             release(folder)
             raise
         yield folder
+
+
+def _write_origin(origin: Origin, folder: Path) -> None:
+    fields = asdict(replace(origin, shapes=None)).items()
+    stated = {name: value for name, value in fields if value or (value is not None and name not in WORDS)}
+    version = ORIGIN_FORMAT if stated.keys() & WORDS else 2
+    files.write_text(folder / ORIGIN, layout({"format": version} | stated))
 
 
 def load_instance(folder: Path, goes_on: bool = False, **options: Any) -> Instance:
@@ -84,8 +90,8 @@ def reopen(folder: Path) -> None:
     for name in (*reversed(TABLE_FORMATS), "run.json", "report.html", GEOJSON, CLOSEST_PLAN, UNFINISHED):
         files.remove(folder / name)
     remove_front(folder)
-    for draft in folder.glob(DRAFTS):
-        draft.unlink()
+    for path in (*folder.glob(DRAFTS), *folder.glob(DRIVER_PAGES)):
+        files.remove(path)
 
 
 def write_closest(error: InfeasibleError, folder: Path) -> None:
@@ -129,7 +135,7 @@ def _marked_unfinished(folder: Path, option: str, is_ours: bool) -> Iterator[Non
 
 def _is_abandoned(folder: Path) -> bool:
     """Whether it holds a run that has no end and no checkpoint, and nothing else."""
-    names = {path.name for path in folder.iterdir() if not path.match(DRAFTS)}
+    names = {path.name for path in folder.iterdir() if not (path.match(DRAFTS) or path.match(DRIVER_PAGES))}
     return names - EARLY_FILES == {UNFINISHED}
 
 

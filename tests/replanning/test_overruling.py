@@ -275,5 +275,5 @@ def test_a_timetable_gives_back_its_plan_whatever_the_ids(names, caplog):
     for path in ("timetable.xlsx", "timetable.csv"):
         sd.save_timetable(result, path, overwrite=True)
         assert sd.check(instance, sd.load_plan(path, instance=instance)).entries == result._entries
-    assert len(openpyxl.load_workbook("timetable.xlsx").sheetnames) == 7
+    assert len(openpyxl.load_workbook("timetable.xlsx").sheetnames) == 8
     assert "does not match" not in caplog.text

@@ -108,9 +108,9 @@ def test_plots_make_their_own_axes():
 
 
 @given(base_instances())
-def test_any_instance_has_a_page_with_each_order_in_both_lists(instance):
+def test_any_instance_has_a_page_with_each_order_in_all_three_lists(instance):
     page = page_text(sd.solve(instance, method="wspt"))
-    assert page.count("<tr data-order") == 2 * len(instance.orders)
+    assert page.count("<tr data-order") == 3 * len(instance.orders)
     assert not re.search(r"\b(nan|inf)\b", page)
 
 
@@ -155,7 +155,7 @@ def test_a_vehicle_has_one_lane_and_one_colour_and_each_trip_its_list():
     lanes, page = timeline.lanes(result), page_text(result)
     assert len(lanes) == len(instance.machines) + len(used) < len(instance.machines) + len(result.plan.routes)
     assert {"down", "load", "back", "off"} <= {bar.kind for lane in lanes for bar in lane.bars}
-    assert page.count("loads from") == len(result.plan.routes)
+    assert page.count("loads from") == 2 * len(result.plan.routes)
     assert ("<script>x" in page, "&lt;script&gt;x" in page, "keys: at reception" in page) == (
         False,
         True,

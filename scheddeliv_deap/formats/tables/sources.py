@@ -15,7 +15,7 @@ from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.header import IN_FORMAT_1
 from scheddeliv_deap.formats.tables.columns.header_row import find_header
 from scheddeliv_deap.formats.tables.delimited import delimited_table
-from scheddeliv_deap.formats.tables.fields import MACHINES, ORDERS, PLANTS, ROUTINGS, RULES, SHEETS
+from scheddeliv_deap.formats.tables.fields import MACHINES, ORDERS, PLANTS, ROUTINGS, RULES, SHEETS, TABLES
 from scheddeliv_deap.formats.tables.frames import frame_table, is_frame
 from scheddeliv_deap.formats.tables.rows.timetable import is_timetable
 from scheddeliv_deap.formats.tables.table import ROWS_ABOVE_HEADER, Names, Table, keyword
@@ -30,6 +30,7 @@ NEEDED_COLUMNS = {
     "machines": (MACHINES, ("machine",), ("batch_capacity", "working_hours")),
     "plants": (PLANTS, ("id",), ("machines",)),
     "rules": (RULES, ("column", "if"), ("then",)),
+    "headings": (TABLES["headings"], ("heading",), ("translation",)),
 }
 
 

@@ -10,6 +10,7 @@ from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.excel import workbook_bytes
 from scheddeliv_deap.formats.files import AnyPath, read_bytes, write_bytes
+from scheddeliv_deap.formats.list_columns import HEADINGS
 from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT, address_of, is_delivery_date
 from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_or_none
@@ -33,7 +34,16 @@ SETTINGS = {
     **dict.fromkeys(("roads", "profile", "road_factor", "geocoder", "speed")),
     "return_to_depot": "yes",
     **dict.fromkeys(
-        ("just_in_time", "driver_columns", "operator_columns", "dates", "time_zone", "encoding", "name")
+        (
+            "just_in_time",
+            "driver_columns",
+            "operator_columns",
+            "warning_words",
+            "dates",
+            "time_zone",
+            "encoding",
+            "name",
+        )
     ),
     "format": FORMAT,
 }
@@ -62,7 +72,23 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
     """Returns a line for each column and each rule."""
     if Path(path).suffix.lower() != ".xlsx":
         raise InputError(f"{path}: a plant file's name must end in .xlsx")
-    tables, names = _export_tables(os.fspath(export), encoding)
+    sheets = drafted_sheets(*export_tables(os.fspath(export), encoding))
+    write_bytes(path, workbook_bytes(sheets, text_columns=TEXT_COLUMNS))
+    lines = [
+        repr(title)
+        + f" in {role}" * (role not in ("", "orders"))
+        + f": {' on '.join(filter(None, (field, machine)))}"
+        + (f", in {unit}" if unit else "")
+        + (f" (a guess: {reason})" if reason else "")
+        for title, field, machine, unit, reason, _, role in sheets["columns"][1:]
+    ]
+    for title, test, value, action, *_ in sheets["rules"][1:]:
+        lines.append(f"Where {title!r} {test} {value}".strip() + f": {action or 'to be decided'}")
+    return lines
+
+
+def drafted_sheets(tables: dict[str, Table], names: dict[str, str]) -> dict[str, list[Any]]:
+    """The rows of each, for these `export_tables`."""
     columns = {}
     for role, table in tables.items():
         samples = samples_of(table)
@@ -85,7 +111,7 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
         for sample, guess in own
         for test, value, action, reason in _rules(sample, guess, role == "orders")
     ]
-    sheets: dict[str, Any] = {
+    return {
         "columns": [("title", "field", "machine", "unit", "guess", "example", "sheet"), *titles],
         "rules": [("column", "if", "value", "then", "to", "guess", "sheet"), *rules],
         "products": _products(columns["orders"]),
@@ -95,24 +121,13 @@ def write_plant_draft(export: AnyPath, path: AnyPath, encoding: str | None) -> l
         "fleet": [FLEET[0], *[("Van", 1)] * ("fleet" not in tables)],
         "downtime": [(*DOWNTIME[0], "daily")],
         "setups": [("machine", "from", "to", "time")],
+        "headings": [("heading", "translation"), *((heading,) for heading in HEADINGS)],
         "settings": settings_sheet({f"{role} sheet": name for role, name in names.items()} | SETTINGS),
         "help": help_sheet(SHEETS),
     }
-    write_bytes(path, workbook_bytes(sheets, text_columns=TEXT_COLUMNS))
-    lines = [
-        repr(title)
-        + f" in {role}" * (role not in ("", "orders"))
-        + f": {' on '.join(filter(None, (field, machine)))}"
-        + (f", in {unit}" if unit else "")
-        + (f" (a guess: {reason})" if reason else "")
-        for title, field, machine, unit, reason, _, role in titles
-    ]
-    for title, test, value, action, *_ in rules:
-        lines.append(f"Where {title!r} {test} {value}".strip() + f": {action or 'to be decided'}")
-    return lines
 
 
-def _export_tables(path: str, encoding: str | None) -> tuple[dict[str, Table], dict[str, str]]:
+def export_tables(path: str, encoding: str | None) -> tuple[dict[str, Table], dict[str, str]]:
     """By role, each table and its sheet's own name. The orders are the longest sheet without another role."""
     Options(encoding=encoding)
     with within(path):

@@ -1,31 +1,24 @@
 """The drivers' and the operators' lists, as the report and the timetable's workbook both show them."""
 
 import math
-import re
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
-from itertools import count, groupby
+from itertools import count, groupby, islice
 from typing import NamedTuple
 from urllib.parse import quote
 
 from scheddeliv_deap.formats.list_columns import (
     DRIVER_COLUMNS,
+    LOADING_COLUMNS,
     OPERATOR_COLUMNS,
     OWN_COLUMNS,
     STEP_COLUMNS,
     is_same_title,
+    translator,
 )
-from scheddeliv_deap.formats.note_roles import (
-    ADDRESS,
-    CUSTOMER,
-    PHONE,
-    QUANTITY,
-    REMARKS,
-    ROLES,
-    address_of,
-    role_of,
-)
+from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PHONE, ROLES
 from scheddeliv_deap.formats.tables.table import keyword
 from scheddeliv_deap.model import timetable
 from scheddeliv_deap.model.amounts import Amount, amount_text, total
@@ -39,21 +32,14 @@ from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.steps import FullStep, OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.model.trips import Trip, by_departure
+from scheddeliv_deap.report.lists.notes import Cell, Notes
 from scheddeliv_deap.report.lists.step_texts import StepTexts
 from scheddeliv_deap.report.lists.stop_texts import breaks_before, plant_text, same_stops, windows_text
 from scheddeliv_deap.wording import counted, short
 
-# More columns of remarks than this share one.
-REMARKS_APART = 2
-# Without the country's code.
-MOST_PHONE_DIGITS, MOST_AREA_DIGITS = 13, 5
+IDLE_SHOWN = 20
 # Phones open this in their navigation app. It is followed only when a driver taps it.
 NAVIGATION = "https://www.google.com/maps/dir/?api=1&destination="
-
-
-class Cell(NamedTuple):
-    text: str
-    link: str | None = None
 
 
 class Row(NamedTuple):
@@ -74,6 +60,9 @@ class Listing(NamedTuple):
     # On a trip: the rows, from 0, that share the stop of the row before; and by row, the breaks before it.
     same_stops: Container[int] = ()
     breaks: Mapping[int, list[str]] = {}
+    # The titles of the rows' numbers, and of the blank column that ends a printed list.
+    first: str = "No."
+    last: str = "Done"
 
     @property
     def numbers(self) -> list[str]:
@@ -84,7 +73,10 @@ class Listing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Lists:
-    """After a replanning at `now`, the last two say what changed for each machine and vehicle."""
+    """After a replanning at `now`, the two mappings say what changed for each machine and vehicle.
+
+    Titles are in English, and `word` translates them. All other text is translated already.
+    """
 
     instance: Instance
     pricing: Pricing
@@ -92,6 +84,8 @@ class Lists:
     now: float | None = None
     machine_changes: Mapping[str, str] = field(default_factory=dict)
     vehicle_changes: Mapping[str, str] = field(default_factory=dict)
+    # Whether idle vehicles are shown too, and all in the fleet's order, so that an edit changes no colour.
+    shows_fleet: bool = False
 
     @property
     def entries(self) -> Sequence[TimetableEntry]:
@@ -103,7 +97,33 @@ class Lists:
 
     @cached_property
     def trips(self) -> list[Trip]:
-        return by_departure(self.pricing._trips)
+        numbers = {name: number for number, name in enumerate(self.vehicles)}
+        return [trip._replace(number=numbers[trip.vehicle.id]) for trip in by_departure(self.pricing._trips)]
+
+    @cached_property
+    def vehicles(self) -> list[str]:
+        """Those that are shown, by the `number` of their trips."""
+        used = dict.fromkeys(trip.vehicle.id for trip in by_departure(self.pricing._trips))
+        if not self.shows_fleet:
+            return list(used)
+        fleet = [vehicle.id for vehicle in self.instance.vehicles]
+        idle = [name for name in fleet if name not in used][:IDLE_SHOWN]
+        return [name for name in fleet if name in used or name in idle]
+
+    @cached_property
+    def notes(self) -> Notes:
+        return Notes(self.instance)
+
+    @cached_property
+    def word(self) -> Callable[[str], str]:
+        return translator(self.instance)
+
+    @cached_property
+    def dateline(self) -> str:
+        """The plan's date, or today's if it has none; and the time of its replanning."""
+        day = self.instance._clock.day
+        text = f"{self.word('Date')} {day}" if day else f"{self.word('Printed')} {date.today()}"
+        return text if self.now is None else f"{text}. {self.word('Planned again')} {self.time(self.now)}"
 
     @cached_property
     def orders(self) -> dict[str, Order]:
@@ -133,16 +153,7 @@ class Lists:
         columns = self._columns(first, self.instance._origin.operator_columns, OPERATOR_COLUMNS)
         entries, listings = {entry.order: entry for entry in self.entries}, []
         for machine, queue in timetable.queues(self.making, self.instance.machines).items():
-            note = counted(len(queue), "step" if len(self.making) > len(entries) else "order")
-            if queue:
-                last = self.making[queue[-1]]
-                note += f" in {last.batch.place} batch{'es' * (last.batch.place > 1)}" * (
-                    machine in self.instance.batch_capacity
-                )
-                note += f", done at {self.time(last.finish)}"
-            if plants := [plant.id for plant in self.instance.plants if machine in plant.machines]:
-                note += f", at {' and '.join(plants)}"
-            note += _changed(self.machine_changes.get(machine))
+            note = self._about_machine(machine, queue) + self._changed(self.machine_changes.get(machine))
             own = [Row(self._of_step(entries[key.order], key), self.instance._steps[key]) for key in queue]
             titles, rows = self._rows(own, columns | {"State": "State"})
             listings.append(Listing(machine, None, note, titles, rows))
@@ -161,9 +172,29 @@ class Lists:
             for trip in trips:
                 own, rows, shared = rows[: len(trip.stops)], rows[len(trip.stops) :], self._same_stops(trip)
                 own = self._without_repeats(own, shared, [columns.get(title) for title in titles])
-                breaks = breaks_before(self.instance._clock, trip)
-                listings.append(Listing(trip.name, trip, self._about(trip), titles, own, shared, breaks))
+                breaks, name = breaks_before(self.instance._clock, trip, self.word), self._name(trip)
+                listings.append(
+                    Listing(name, trip, self._about(trip), titles, own, shared, breaks, last="Signature")
+                )
         return listings
+
+    @cached_property
+    def of_loading(self) -> list[Listing]:
+        """One for each trip, in order of departure. What is delivered last is loaded first."""
+        entries = [Row(entry) for trip in self.trips for entry in reversed(trip.stops)]
+        titles, rows = self._rows(entries, self._columns(("Stop",), None, LOADING_COLUMNS))
+        remaining = iter(rows)
+        return [
+            Listing(
+                self._name(trip),
+                trip,
+                self._about(trip),
+                titles,
+                list(islice(remaining, len(trip.stops))),
+                first="Load",
+            )
+            for trip in self.trips
+        ]
 
     def _same_stops(self, trip: Trip) -> set[int]:
         """Only where parking makes a stop of them."""
@@ -180,7 +211,7 @@ class Lists:
         about_place = {
             "Place",
             "Map",
-            *(title for role in (CUSTOMER, ADDRESS, PHONE) for title in self._notes[role]),
+            *(title for role in (CUSTOMER, ADDRESS, PHONE) for title in self.notes.titles[role]),
         }
         is_place = [(shown[0] if isinstance(shown, list) else shown) in about_place for shown in columns]
         brief = list(rows)
@@ -210,7 +241,7 @@ class Lists:
         return self.length(round(time) if self.instance._clock.shows(time) else time)
 
     def window(self, order: Order) -> str:
-        return windows_text(self.instance._clock, order)
+        return windows_text(self.instance._clock, order, self.word)
 
     def due(self, order: Order) -> str:
         return self.time(order.due) if order.due < math.inf else ""
@@ -245,14 +276,6 @@ class Lists:
             order.size != 1 or order.pickup for order in self.instance.orders
         )
 
-    @cached_property
-    def _notes(self) -> dict[str, list[str]]:
-        """By role, the titles of the orders' notes."""
-        found: dict[str, list[str]] = {role: [] for role in ROLES}
-        for title in timetable.note_titles(self.instance.orders):
-            found.get(self.instance._origin.roles.get(title) or role_of(title), found[REMARKS]).append(title)
-        return found
-
     def _columns(
         self, times: Sequence[str], chosen: Sequence[str] | None, usual: Sequence[str]
     ) -> dict[str, str | list[str]]:
@@ -261,30 +284,19 @@ class Lists:
         own = {keyword(title): title for title in self._own_columns}
         for name in usual if chosen is None else chosen:
             titled = [
-                t for titles in self._notes.values() for t in titles if chosen and is_same_title(t, name)
+                t
+                for titles in self.notes.titles.values()
+                for t in titles
+                if chosen and is_same_title(t, name)
             ]
             if titled or keyword(name) in ROLES:
-                for title, notes in self._note_columns(titled, keyword(name)):
+                for title, notes in self.notes.columns(titled, keyword(name)):
                     columns[
                         f"{title} (note)" if title in (*self._own_columns, "State", "Breach") else title
                     ] = notes
-            elif keyword(name) in own and (chosen or not self._is_said_by_notes(name)):
+            elif keyword(name) in own and (chosen or not self.notes.say(name)):
                 columns[own[keyword(name)]] = own[keyword(name)]
         return columns
-
-    def _note_columns(self, titled: list[str], role: str) -> Iterable[tuple[str, list[str]]]:
-        notes = titled or self._notes[role]
-        if not titled and len(notes) > {ADDRESS: 1, REMARKS: REMARKS_APART}.get(role, math.inf):
-            return [(role.capitalize(), notes)]
-        return ((title.capitalize() if title in ROLES else title, [title]) for title in notes)
-
-    def _is_said_by_notes(self, column: str) -> bool:
-        if column == "Place":
-            return all(order.notes.keys() & self._notes[ADDRESS] for order in self.instance.orders)
-        if column == "Size" and self._notes[QUANTITY]:
-            title = self._notes[QUANTITY][0]
-            return all(order.notes.get(title) == amount_text(order.size) for order in self.instance.orders)
-        return False
 
     def _rows(
         self, rows: Sequence[Row], columns: dict[str, str | list[str]]
@@ -292,7 +304,9 @@ class Lists:
         """The titles and rows, without the columns that are blank throughout."""
         cells = {
             title: [
-                self._own_cell(*row, shown) if isinstance(shown, str) else self._note_cell(row.entry, shown)
+                self._own_cell(*row, shown)
+                if isinstance(shown, str)
+                else self.notes.cell(self.orders[row.entry.order], shown)
                 for row in rows
             ]
             for title, shown in columns.items()
@@ -300,23 +314,14 @@ class Lists:
         cells = {title: column for title, column in cells.items() if any(cell.text for cell in column)}
         return list(cells), [(row.entry.order, own) for row, *own in zip(rows, *cells.values(), strict=True)]
 
-    def _note_cell(self, entry: TimetableEntry, titles: list[str]) -> Cell:
-        notes = self.orders[entry.order].notes
-        if len(titles) > 1 and titles[0] in self._notes[REMARKS]:
-            return Cell("\n".join(f"{title}: {notes[title]}" for title in titles if notes.get(title)))
-        text = ", ".join(notes[title] for title in titles if notes.get(title))
-        if len(titles) > 1 and titles[0] in self._notes[ADDRESS]:
-            return Cell(address_of(map(notes.get, titles)))
-        if titles[0] in self._notes[PHONE] and _is_one_phone_number(text):
-            return Cell(text, "tel:" + re.sub(r"[^+0-9]", "", text))
-        return Cell(text)
-
     def _own_cell(self, entry: TimetableEntry, step: FullStep | None, column: str) -> Cell:
         order = self.orders[entry.order]
         match column:
             case "Deliver" | "Start" | "Finish" | "Leaves":
                 name = {"Deliver": "delivery", "Leaves": "departure"}.get(column, column.lower())
                 return Cell(self.time(getattr(entry, name)))
+            case "Stop":
+                return Cell(self._stop_numbers[entry.order])
             case "Set-up":
                 return Cell(self.length(entry.setup))
             case "Late":
@@ -352,16 +357,65 @@ class Lists:
             case "Place":
                 return Cell(_pair(order.lat, order.lon) or _pair(order.x, order.y))
             case "Map":
-                address = ", ".join(order.notes[t] for t in self._notes[ADDRESS] if order.notes.get(t))
-                place = _pair(order.lat, order.lon).replace(" ", "") or address[:200]
-                return Cell("Navigate", NAVIGATION + quote(place, safe=",")) if place else Cell("")
+                place = _pair(order.lat, order.lon).replace(" ", "") or self.notes.text(order, ADDRESS)[:200]
+                return Cell(self.word("Navigate"), NAVIGATION + quote(place, safe=",")) if place else Cell("")
             case "State":
-                return Cell(
-                    "made" if self._is_past(entry.finish) else "begun" if self._is_past(entry.start) else ""
-                )
+                state = "made" if self._is_past(entry.finish) else "begun"
+                return Cell(self.word(state) if self._is_past(entry.start) else "")
         return Cell(self.breached.get(order.id, ""))
 
+    @cached_property
+    def _stop_numbers(self) -> dict[str, str]:
+        """By order, as its driver's list has them."""
+        numbers, number = {}, ""
+        for listing in self.of_drivers:
+            for own, (name, _) in zip(listing.numbers, listing.rows, strict=True):
+                numbers[name] = number = own or number
+        return numbers
+
+    def _name(self, trip: Trip) -> str:
+        is_own = self.word("Trip") != "Trip" and trip.name != trip.vehicle.id
+        return f"{trip.vehicle.id}, {self.word('Trip')} {trip.stops[0].trip}" if is_own else trip.name
+
+    def _labelled(self, figures: Mapping[str, object]) -> str:
+        """In place of a sentence, which could not be translated."""
+        return "; ".join(f"{self.word(title)} {figure}" for title, figure in figures.items() if figure)
+
+    def _changed(self, text: str | None) -> str:
+        return f". {self.word('Changed')}: {text}" if text else ""
+
+    def _about_machine(self, machine: str, queue: Sequence[OrderStep]) -> str:
+        last = self.making[queue[-1]] if queue else None
+        if self.instance._origin.headings:
+            orders = len({key.order for key in queue})
+            return self._labelled({"Orders": str(orders), "Finish": last and self.time(last.finish)})
+        note = counted(len(queue), "step" if len(self.making) > len(self.entries) else "order")
+        if last and machine in self.instance.batch_capacity:
+            note += f" in {last.batch.place} batch{'es' * (last.batch.place > 1)}"
+        if last:
+            note += f", done at {self.time(last.finish)}"
+        if plants := [plant.id for plant in self.instance.plants if machine in plant.machines]:
+            note += f", at {' and '.join(plants)}"
+        return note
+
     def _about(self, trip: Trip) -> str:
+        has_left = self._is_past(trip.stops[0].departure)
+        if self.instance._origin.headings:
+            note = self._labelled(
+                {
+                    "Loading": self.time(trip.loading_from),
+                    "Leaves": self.time(trip.stops[0].departure),
+                    "Orders": len(trip.stops),
+                    "Size": self.size(total(order.size for order in trip.tour.orders)),
+                    "Back": trip.back < math.inf and self.time(trip.back),
+                }
+            )
+        else:
+            note = self._in_a_sentence(trip) + ". It has left" * has_left
+        note = "; ".join([note, *map(": ".join, trip.vehicle.notes.items())])
+        return note if has_left else note + self._changed(self.vehicle_changes.get(trip.vehicle.id))
+
+    def _in_a_sentence(self, trip: Trip) -> str:
         stops = trip.stops
         note = f"loads from {self.time(trip.loading_from)}, " if trip.vehicle.loading else "loads and "
         note += f"leaves{plant_text(self.instance, trip.vehicle)} at {self.time(stops[0].departure)}"
@@ -372,28 +426,11 @@ class Lists:
             note += f", of size {self.size(total(order.size for order in trip.tour.orders))}"
         if trip.back < math.inf:
             note += f", and {'is' if trip.tour.returns else 'can be'} back at {self.time(trip.back)}"
-        has_left = self._is_past(stops[0].departure)
-        note = "; ".join([note + ". It has left" * has_left, *map(": ".join, trip.vehicle.notes.items())])
-        return note if has_left else note + _changed(self.vehicle_changes.get(trip.vehicle.id))
+        return note
 
     def _is_past(self, time: float) -> bool:
         return self.now is not None and time < self.now
 
 
-def _is_one_phone_number(text: str) -> bool:
-    """A slash or a dash may follow an area code. After more digits, it stands between two numbers."""
-    if not re.fullmatch(r"\+?[0-9][0-9 ./-]{4,24}|\([0-9]+\)[0-9 -]{4,20}", text):
-        return False
-    national = re.sub(r"^(\+|00)[0-9]{2}", "", text)
-    digits = [
-        len(re.sub("[^0-9]", "", part)) for part in re.split("/| - |(?<=[0-9]{6}) (?=[0-9]{6})", national)
-    ]
-    return sum(digits) <= MOST_PHONE_DIGITS and sum(digits[:-1]) <= MOST_AREA_DIGITS
-
-
 def _pair(first: float | None, second: float | None) -> str:
     return "" if first is None or second is None else f"{short(first, 6)}, {short(second, 6)}"
-
-
-def _changed(text: str | None) -> str:
-    return f". Changed: {text}" if text else ""

@@ -2,7 +2,9 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Callable
 
+from scheddeliv_deap.formats.list_columns import BREAK_PLACES
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
@@ -10,13 +12,13 @@ from scheddeliv_deap.model.records import Order, Vehicle
 from scheddeliv_deap.model.trips import Trip
 
 
-def windows_text(clock: Clock, order: Order) -> str:
+def windows_text(clock: Clock, order: Order, word: Callable[[str], str]) -> str:
     def window(opens: float, closes: float) -> str:
         if closes == math.inf:
-            return f"from {clock.brief(opens)}" if opens else ""
-        return (f"{clock.brief(opens)} to " if opens else "by ") + clock.brief(closes)
+            return f"{word('from')} {clock.brief(opens)}" if opens else ""
+        return (f"{clock.brief(opens)} {word('to')} " if opens else f"{word('by')} ") + clock.brief(closes)
 
-    return " or ".join(window(*each) for each in order._windows)
+    return f" {word('or')} ".join(window(*each) for each in order._windows)
 
 
 def plant_text(instance: Instance, vehicle: Vehicle) -> str:
@@ -30,20 +32,21 @@ def same_stops(trip: Trip) -> set[int]:
     return {position for position in range(1, len(trip.stops)) if not trip.tour.legs[position]}
 
 
-def breaks_before(clock: Clock, trip: Trip) -> dict[int, list[str]]:
+def breaks_before(clock: Clock, trip: Trip, word: Callable[[str], str]) -> dict[int, list[str]]:
     """By the position of the next delivery, from 0: when and where each break is taken."""
     stops, texts = trip.stops, dict[int, list[str]]()
+    at_plant, on_the_way, at_stop, on_the_way_back = map(word, BREAK_PLACES)
     for rest in trip.own_breaks:
         position = bisect_right([entry.delivery for entry in stops], rest.start + TOLERANCE)
         if rest.start <= stops[0].departure + TOLERANCE:
-            place = "at the plant"
+            place = at_plant
         elif position == len(stops):
-            place = "on the way back"
+            place = on_the_way_back
         elif rest.start >= stops[position].arrival - TOLERANCE:
-            place = "at the next stop, before the delivery"
+            place = at_stop
         else:
-            place = "on the way to the next stop"
+            place = on_the_way
         texts.setdefault(position, []).append(
-            f"{clock.brief(rest.start)} to {clock.brief(rest.end)}, {place}"
+            f"{clock.brief(rest.start)} {word('to')} {clock.brief(rest.end)}, {place}"
         )
     return texts

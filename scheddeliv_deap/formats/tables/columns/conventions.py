@@ -1,6 +1,7 @@
 """How a planner writes tables: own titles, rules for rows, and the form of numbers and dates."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
 from typing import NamedTuple
@@ -48,7 +49,8 @@ class Rule(NamedTuple):
 class Conventions:
     """`own` holds the planner's titles by their `title_key`. `seen` has those and the rules that were used.
 
-    `today` is the date of the plan's start, if a flag or a setting states it.
+    `today` is the date of the plan's start, if a flag or a setting states it. `added_rows` count as
+    rows of the orders, and have their cells by title.
     """
 
     decimal: str | None = None
@@ -57,6 +59,7 @@ class Conventions:
     today: date | None = None
     own: dict[str, list[OwnTitle]] = field(default_factory=dict)
     rules: tuple[Rule, ...] = ()
+    added_rows: Sequence[Mapping[str, str]] = ()
     seen: set[str | Rule] = field(default_factory=set)
 
     def meanings(self, title: object, vocabulary: Vocabulary, sheet: str = "") -> list[Meaning]:

@@ -11,7 +11,7 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.tables.cells import numbers
 from scheddeliv_deap.formats.tables.cells.units import split_unit
-from scheddeliv_deap.formats.tables.cells.words import is_nothing
+from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
 from scheddeliv_deap.formats.tables.columns.order_lines import find_lines, question_lines
@@ -47,6 +47,8 @@ class Columns(Header):
         self.dropped = drop_summary_rows(self, key, ids) if key else {}
         for row in misaligned(table, self.header, self.rows):
             self._faulty[id(row)] = {None}
+        for number, cells in enumerate(conventions.added_rows if self.sheet == "orders" else (), 1):
+            self.rows.append(Row(f"+{number}", [cells.get(note_text(t), "") for t in self.header.cells]))
         if self.sheet not in ("setups", "travel", "timetable"):
             self._blank_nothing()
         orders = find_lines(self) if self.sheet == "orders" else []

@@ -26,7 +26,9 @@ from scheddeliv_deap.formats.tables.table import Row, Table, keyword
 from scheddeliv_deap.wording import counted, listed
 
 # Those that an export's titles can be for. The others with a role have the orders' fields.
-OF_DATA = {name: each for name, each in TABLES.items() if name not in ("columns", "rules", "settings")}
+OF_DATA = {
+    name: each for name, each in TABLES.items() if name not in ("columns", "rules", "settings", "headings")
+}
 OTHER_TESTS = {"equals": "is", "isbelow": "is before", "isabove": "is after", "isempty": "is blank"}
 
 

@@ -1,6 +1,6 @@
 """A driver's or a machine's printed sheet, read back to see whether it has been edited."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,9 +9,9 @@ from scheddeliv_deap.formats.tables.table import Table, as_read
 from scheddeliv_deap.model.plan import Plan, batches_of
 
 
-def differs_from(plan: Plan, sheet: Table) -> bool:
+def differs_from(plan: Plan, sheet: Table, word: Callable[[str], str]) -> bool:
     """Whether this is a printed sheet, and lists other orders than `plan`, or in another sequence."""
-    headings, found = _read_back(sheet)
+    headings, found = _read_back(sheet, list(map(word, FIRST_TITLES)), word(BREAK))
     if not found:
         return False
     planned: list[tuple[str, Sequence[Sequence[str]]]] = [
@@ -28,19 +28,19 @@ def differs_from(plan: Plan, sheet: Table) -> bool:
     return all(not _is_same(shown, [orders for orders in lists if orders]) for lists in own)
 
 
-def _read_back(sheet: Table) -> tuple[list[str], list[list[tuple[Any, str]]]]:
+def _read_back(sheet: Table, titles: list[str], rest: str) -> tuple[list[str], list[list[tuple[Any, str]]]]:
     """The texts above a sheet's first list, and the number and the order of each row of each list."""
     headings: list[str] = []
     lists: list[list[tuple[Any, str]]] = []
     column, last = 0, 0
     for row in sheet.rows:
-        if FIRST_TITLES in map(list, pairwise(row.cells)):
-            column, last = row.cells.index(FIRST_TITLES[0]), row.number
+        if titles in map(list, pairwise(row.cells)):
+            column, last = row.cells.index(titles[0]), row.number
             lists.append([])
         elif not lists:
             headings += (as_read(cell) for cell in row.cells if isinstance(cell, str))
         elif isinstance(row.at(column), int | float) or row.number == last + 1:
-            lists[-1] += [(row.at(column), as_read(str(row.at(column + 1))))] * (row.at(column) != BREAK)
+            lists[-1] += [(row.at(column), as_read(str(row.at(column + 1))))] * (row.at(column) != rest)
             last = row.number
     return headings, lists
 

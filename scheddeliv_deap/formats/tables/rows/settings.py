@@ -124,7 +124,9 @@ def _depot(cell: Any) -> tuple[float, float] | str:
 
 
 READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("driver_columns", "operator_columns"), lambda cell: titles_in(name_in(cell))),
+    **dict.fromkeys(
+        ("driver_columns", "operator_columns", "warning_words"), lambda cell: titles_in(name_in(cell))
+    ),
     **dict.fromkeys(("return_to_depot", "just_in_time"), answer_in),
     **{name: _option(name) for name in ("encoding", "geocoder", "addresses")},
     "decimal": _option("decimal", lambda cell: MARKS.get(keyword(cell), name_in(cell))),

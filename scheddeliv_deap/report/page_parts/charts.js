@@ -1,0 +1,106 @@
+"use strict";
+// The timeline and the map: marking an order or a vehicle, finding an order, and zooming.
+// The screen replaces the charts as the plan changes, and then calls `showCharts` again.
+const byId = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const LETTER = 7.5; // About the width of a letter on a bar, in pixels.
+let facts = []; // For each order, its id and its details.
+let shown = null; // What is marked: "order:3", "vehicle:0" or null.
+let kept = false; // Whether a click or a search holds it.
+
+function element(tag, text = "", properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text }, properties);
+}
+
+function showCharts(zoom) {
+  facts = JSON.parse(byId("facts").textContent);
+  [shown, kept, byId("tip").hidden] = [null, false, true];
+  byId("zoom").value = zoom ?? legibleZoom();
+  zoomTo(byId("zoom").value);
+}
+
+// The least at which most bars have room for their names.
+function legibleZoom() {
+  const width = document.querySelector(".machine .track").clientWidth;
+  const needed = all(".machine .make")
+    .map((bar) => (LETTER * bar.firstChild.textContent.length + 4) / ((width * parseFloat(bar.style.width)) / 100))
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  const factors = [...byId("zoom").options].map((option) => option.value);
+  return factors.find((factor) => factor >= (needed[Math.floor(needed.length * 0.6)] ?? 1)) ?? factors.at(-1);
+}
+
+function zoomTo(factor) {
+  byId("lanes").style.setProperty("--zoom", factor);
+  for (const axis of all(".axis")) axis.hidden = axis.dataset.zoom !== factor;
+}
+
+function mark(order, vehicle) {
+  const wanted = order ? `order:${order}` : vehicle ? `vehicle:${vehicle}` : null;
+  if (wanted === shown) return;
+  shown = wanted;
+  for (const each of all(".marked, .kin")) each.classList.remove("marked", "kin");
+  byId("charts").classList.toggle("focused", shown !== null);
+  byId("tip").hidden = !order;
+  if (order) {
+    for (const each of all(`[data-order="${order}"]`)) each.classList.add("marked");
+    vehicle = document.querySelector(".vehicle .marked")?.closest(".vehicle").dataset.vehicle;
+    byId("tip").replaceChildren(element("strong", facts[order][0]), factList(order));
+    const stop = document.querySelector("use.marked");
+    if (stop) {
+      byId("ring").setAttribute("transform", `translate(${stop.getAttribute("x")} ${stop.getAttribute("y")})`);
+      byId("ring").classList.add("marked");
+    }
+  }
+  if (vehicle) for (const each of all(`#charts .t${vehicle}`)) each.classList.add("kin");
+}
+
+function factList(order) {
+  const list = element("dl");
+  for (const [title, fact] of Object.entries(facts[order][1])) list.append(element("dt", title), element("dd", fact));
+  return list;
+}
+
+// Above the pointer where there is room, since an order's delivery lies below its making.
+function placeTip(x, y) {
+  const tip = byId("tip");
+  const { width, height } = tip.getBoundingClientRect();
+  const room = document.documentElement;
+  tip.style.left = `${Math.max(0, x + width + 24 > room.clientWidth ? x - width - 16 : x + 16)}px`;
+  tip.style.top = `${Math.max(0, y > height + 16 ? y - height - 12 : y + 16)}px`;
+}
+
+function pointAt(event) {
+  // On a phone, the details would cover the list that a driver is reading.
+  if (event.pointerType === "touch" && event.target.closest(".lists")) return mark();
+  mark(event.target.closest("[data-order]")?.dataset.order, event.target.closest("[data-vehicle]")?.dataset.vehicle);
+  if (!byId("tip").hidden) placeTip(event.clientX, event.clientY);
+}
+
+function release() {
+  kept = false;
+  mark();
+}
+
+// The numbers of the orders that match: by the whole id, then by a part of it, then by a detail such as the customer.
+function ordersLike(text) {
+  const sought = text.trim().toLowerCase();
+  const ranks = facts.map(([id, details]) => {
+    const name = id.toLowerCase();
+    return [name === sought, name.includes(sought), Object.values(details).join("\n").toLowerCase().includes(sought)].indexOf(true);
+  });
+  return sought ? [...ranks.keys()].filter((order) => ranks[order] >= 0).sort((a, b) => ranks[a] - ranks[b]) : [];
+}
+
+function goTo(order) {
+  mark(String(order));
+  kept = true;
+  const bar = document.querySelector(".make.marked") ?? document.querySelector("use.marked") ?? byId("gantt");
+  bar.scrollIntoView({ block: "nearest", inline: "center" });
+  const { right, bottom } = bar.getBoundingClientRect();
+  placeTip(right, bottom);
+}
+
+document.addEventListener("pointermove", (event) => kept || pointAt(event));
+document.documentElement.addEventListener("pointerleave", () => kept || mark());
+document.addEventListener("change", (event) => event.target.id === "zoom" && zoomTo(event.target.value));
