@@ -41,7 +41,8 @@ CALLS = {
     " evaluations delivered absent broken lock_until lock free_edits",
     "run_grid": "spec out * engine workers progress",
     "save": "content path * overwrite",
-    **dict.fromkeys(("save_report", "save_timetable"), "result path * overwrite"),
+    "save_report": "result path * overwrite vehicle",
+    "save_timetable": "result path * overwrite",
     "solve": "instance * method toolbox start seed time_limit generations stall population crossover_rate"
     " mutation_rate engine bound_share workers progress callback stats halloffame checkpoint"
     " raise_on_interrupt evaluations",
@@ -110,6 +111,7 @@ FLAGS = {
     "report": "out driver-columns operator-columns",
     "template": "from encoding",
     "compile": "",
+    "serve": "port",
 }
 
 

@@ -43,8 +43,8 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     """Plan production and delivery together."""
     parser.usage = "scheddeliv [solve] [INSTANCE] [options]"
     parser.epilog = (
-        "Other commands, each with its own --help: template FILE; replan DIR; check DIR PLAN; report DIR;"
-        " grid SPEC; generate; compile."
+        "Other commands, each with its own --help: serve; template FILE; replan DIR; check DIR PLAN;"
+        " report DIR; grid SPEC; generate; compile."
         " Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."
     )
     add = parser.add_argument
@@ -242,6 +242,19 @@ def _generate(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="FILE", help="a new file (default: standard output)")
 
 
+def _serve(parser: argparse.ArgumentParser) -> None:
+    """Run the day on a screen, in a browser on this computer. It needs the extra `app`."""
+    add = parser.add_argument
+    add(
+        "folder",
+        nargs="?",
+        default="dispatch",
+        metavar="FOLDER",
+        help="where it keeps all (default: %(default)s)",
+    )
+    add("--port", type=int, default=0, metavar="N", help="default: any that is free")
+
+
 def _compile(_: argparse.ArgumentParser) -> None:
     """Compile all of the solver now, so that no run has to. NUMBA_CACHE_DIR can name the folder."""
 
@@ -255,4 +268,5 @@ COMMANDS = {
     "report": _report,
     "template": _template,
     "compile": _compile,
+    "serve": _serve,
 }

@@ -113,8 +113,8 @@ class Options:
         for name in (name for name in FILES if self._folder and name in settings):
             if Roads(settings[name]).is_server or not is_inside(settings[name], self._folder):
                 raise InputError(
-                    f"{source}: the setting `{name}` must name a file in the screen's folder, since the screen"
-                    " reads no other and asks no server"
+                    f"{source}: the setting `{name}` must name a file in the screen's folder, since the"
+                    " screen reads no other and asks no server"
                 )
 
 

@@ -1,4 +1,4 @@
-"""`--trips`, `--allow-unserved` and cancellations, as changes to an instance. A run stores the changed instance."""
+"""`--trips`, `--allow-unserved` and cancellations, as changes to an instance. A run stores the result."""
 
 import math
 from collections.abc import Container

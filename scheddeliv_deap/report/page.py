@@ -76,7 +76,9 @@ def page_text(result: Result) -> str:
     details, lists = Details(result), result._lists
     sections = {"Left out": details.unserved_lists()} | all_lists(lists)
     own = {"costs": details.costs(), "convergence": drawings.convergence(result), "sections": sections}
-    return _whole_page("report.html", ("charts.js", "report.js", "printing.js"), chart_values(result) | own)
+    return _whole_page(
+        "report.html", ("elements.js", "charts.js", "report.js", "printing.js"), chart_values(result) | own
+    )
 
 
 def all_lists(lists: Lists) -> dict[str, list[Listing]]:

@@ -1,16 +1,10 @@
 "use strict";
 // The timeline and the map: marking an order or a vehicle, finding an order, and zooming.
 // The screen replaces the charts as the plan changes, and then calls `showCharts` again.
-const byId = (id) => document.getElementById(id);
-const all = (selector) => [...document.querySelectorAll(selector)];
 const LETTER = 7.5; // About the width of a letter on a bar, in pixels.
 let facts = []; // For each order, its id and its details.
 let shown = null; // What is marked: "order:3", "vehicle:0" or null.
 let kept = false; // Whether a click or a search holds it.
-
-function element(tag, text = "", properties = {}) {
-  return Object.assign(document.createElement(tag), { textContent: text }, properties);
-}
 
 function showCharts(zoom) {
   facts = JSON.parse(byId("facts").textContent);
@@ -35,6 +29,27 @@ function zoomTo(factor) {
   for (const axis of all(".axis")) axis.hidden = axis.dataset.zoom !== factor;
 }
 
+// The map shows the `share` of its width whose middle is at x and y, as far as that lies within it.
+function showMapPart(share, x, y) {
+  const map = document.querySelector("#map svg"), sizes = map.dataset.size.split(" ").map(Number);
+  const corner = [x, y].map((middle, axis) => Math.max(0, Math.min(middle - (share * sizes[axis]) / 2, sizes[axis] * (1 - share))));
+  map.setAttribute("viewBox", [...corner, ...sizes.map((size) => share * size)].join(" "));
+  map.style.setProperty("--shrink", share);
+  byId("map").classList.toggle("zoomed", share < 1);
+}
+
+function mapPart() {
+  const map = document.querySelector("#map svg"), { x, y, width, height } = map.viewBox.baseVal;
+  return [width / parseFloat(map.dataset.size), x + width / 2, y + height / 2];
+}
+
+// Towards the marked order, if there is one.
+function zoomMap(factor) {
+  const [share, ...middle] = mapPart(), stop = document.querySelector("use.marked");
+  const centre = stop ? [stop.x.baseVal.value, stop.y.baseVal.value] : middle;
+  showMapPart(Math.max(1 / 32, Math.min(share / factor, 1)), ...centre);
+}
+
 function mark(order, vehicle) {
   const wanted = order ? `order:${order}` : vehicle ? `vehicle:${vehicle}` : null;
   if (wanted === shown) return;
@@ -48,7 +63,7 @@ function mark(order, vehicle) {
     byId("tip").replaceChildren(element("strong", facts[order][0]), factList(order));
     const stop = document.querySelector("use.marked");
     if (stop) {
-      byId("ring").setAttribute("transform", `translate(${stop.getAttribute("x")} ${stop.getAttribute("y")})`);
+      byId("ring").parentNode.setAttribute("transform", `translate(${stop.getAttribute("x")} ${stop.getAttribute("y")})`);
       byId("ring").classList.add("marked");
     }
   }
@@ -101,6 +116,13 @@ function goTo(order) {
   placeTip(right, bottom);
 }
 
-document.addEventListener("pointermove", (event) => kept || pointAt(event));
+document.addEventListener("pointermove", (event) => kept || (byId("charts") && pointAt(event)));
 document.documentElement.addEventListener("pointerleave", () => kept || mark());
+document.addEventListener("click", ({ target }) => target.dataset.mapZoom && zoomMap(target.dataset.mapZoom));
+document.addEventListener("pointermove", (event) => {
+  const map = event.buttons === 1 && event.target.closest("#map.zoomed svg");
+  if (!map) return;
+  const [share, x, y] = mapPart(), scale = map.getScreenCTM().a;
+  showMapPart(share, x - event.movementX / scale, y - event.movementY / scale);
+});
 document.addEventListener("change", (event) => event.target.id === "zoom" && zoomTo(event.target.value));

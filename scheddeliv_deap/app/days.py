@@ -1,0 +1,120 @@
+"""A day and its history. Each version is a run's folder that never changes, and the last one holds."""
+
+import os
+import re
+import shutil
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+
+from scheddeliv_deap.app.folder import ConflictError, Folder, MissingError, numbers_in
+from scheddeliv_deap.app.sources import Source
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.formats.documents import layout, read_document, typed
+from scheddeliv_deap.formats.files import is_inside, write_text
+from scheddeliv_deap.report.driver_pages import save_pages
+from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.stored_run import save_run, stored_result
+from scheddeliv_deap.storage.run_folder import new_folder
+
+NOTE, FORMAT = "version.json", 3
+RESULTS_KEPT = 4
+CHANGED_ELSEWHERE = "the plan has been changed in another tab. Look at it as it is now, and then try again"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Version:
+    """What a run's folder does not say: how the plan came about, and how the orders were read."""
+
+    what: str
+    source: Source
+    # The version that undoing this one goes back to, and the one whose lists are taken to be printed; or 0.
+    parent: int = 0
+    since: int = 0
+    is_by_hand: bool = False
+    saved: str = ""
+
+
+class Day:
+    def __init__(self, folder: Folder, name: str) -> None:
+        if not re.fullmatch(r"[\w-]{1,100}", name):
+            raise MissingError(f"there is no day {name!r}")
+        self.folder, self.name, self.path = folder, name, folder.file("days", name)
+
+    @property
+    def numbers(self) -> list[int]:
+        return numbers_in(self.path)
+
+    @property
+    def current(self) -> int:
+        """0 until it has a plan."""
+        return max(self.numbers, default=0)
+
+    def require_current(self, number: int) -> None:
+        if number != self.current:
+            raise ConflictError(CHANGED_ELSEWHERE)
+
+    def run_folder(self, number: int) -> Path:
+        if not (path := self.folder.file("days", self.name, f"{number:04}")).is_dir():
+            raise MissingError(f"the day {self.name} has no version {number}")
+        return path
+
+    def version(self, number: int) -> Version:
+        with within(path := self.run_folder(number) / NOTE):
+            return typed("the content", read_document(path, FORMAT), Version)
+
+    def result(self, number: int) -> Result:
+        path = self.run_folder(number)
+        return result_in(path, self.folder.path, path.stat().st_mtime_ns)
+
+    def add(self, base: int, result: Result, version: Version) -> int:
+        """The version after `base`. Returns its number."""
+        result = replace(result, _reading=version.source.flags(self.folder), _shows_fleet=False)
+
+        def write(draft: Path) -> None:
+            with new_folder(str(draft), result.instance):
+                save_run(result, draft, lambda: save_pages(result, draft))
+
+        return self._commit(base, replace(version, parent=base), write)
+
+    def restore(self, base: int, number: int, what: str, parent: int) -> int:
+        """A copy of an earlier version becomes the current one."""
+        version = replace(self.version(number), what=what, parent=parent, since=base, is_by_hand=False)
+        return self._commit(
+            base, version, lambda draft: shutil.copytree(self.run_folder(number), draft, symlinks=True)
+        )
+
+    def _commit(self, base: int, version: Version, write: Callable[[Path], object]) -> int:
+        """The folder gets its name only when it is whole, so a kill leaves all of it or nothing."""
+        self.require_current(base)
+        with self.folder.draft("version") as draft:
+            write(draft)
+            version = replace(version, saved=datetime.now().isoformat(" ", "seconds"))
+            write_text(draft / NOTE, layout({"format": FORMAT} | asdict(version)), overwrite=True)
+            self.path.mkdir(parents=True, exist_ok=True)
+            draft.rename(self.path / f"{base + 1:04}")
+        if hasattr(os, "O_DIRECTORY"):
+            os.fsync(handle := os.open(self.path, os.O_DIRECTORY))
+            os.close(handle)
+        return base + 1
+
+
+def days_in(folder: Folder) -> list[Day]:
+    """Those with a plan, the one changed last first."""
+    names = (path.name for path in folder.file("days").glob("*") if re.fullmatch(r"[\w-]{1,100}", path.name))
+    days = (Day(folder, name) for name in names if is_inside(folder.path / "days" / name, folder.path))
+    return sorted((day for day in days if day.current), key=lambda day: -day.path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=RESULTS_KEPT)
+def result_in(path: Path, folder: Path, _changed: int = 0) -> Result:
+    """As the screen shows it. Nothing outside the screen's `folder` is read, not even a map."""
+    if not all(is_inside(each, folder) for each in path.iterdir()):
+        raise InputError(f"{path}: has a link that leads out of the screen's folder")
+    result = stored_result(path)
+    instance, origin = result.instance, result.instance._origin
+    if origin.roads and not is_inside(origin.roads.source, folder):
+        instance = instance._with_origin(origin.without_source())
+    return replace(result, instance=instance, _shows_fleet=True)

@@ -1,0 +1,135 @@
+"""Moves by hand on one plan at one time: where an order can go, what that does, and the plan that results."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model.downtime import TOLERANCE
+from scheddeliv_deap.model.plan import Plan, batches_of
+from scheddeliv_deap.model.pricing import Pricing
+from scheddeliv_deap.model.steps import OrderStep
+from scheddeliv_deap.replanning import hand_moves
+from scheddeliv_deap.replanning.edits import PAST, checked, retimed
+from scheddeliv_deap.replanning.events import Events
+from scheddeliv_deap.replanning.hand_moves import LEFT_OUT, Place
+from scheddeliv_deap.replanning.record import Kept, Replanning
+from scheddeliv_deap.replanning.situation import situation_at
+from scheddeliv_deap.report.lists.listings import Lists
+from scheddeliv_deap.report.lists.overview import overview
+from scheddeliv_deap.solving.overruling import after_edit
+from scheddeliv_deap.solving.result import Result, edited_result
+
+
+class Verdict(NamedTuple):
+    """What a move would do. `cost` is how much it adds, skip costs aside. `broken` has only new breaches."""
+
+    is_possible: bool
+    broken: list[str]
+    cost: float = 0
+    late: int = 0
+    mended: int = 0
+    times: str = ""
+
+
+class Editor:
+    """A step of 0 stands for the order's delivery."""
+
+    def __init__(self, result: Result, now: float) -> None:
+        self._result, self._now, self._situation = result, now, None
+        self._instance, self._plan = result.instance, result.plan
+        if now or result._replanning:
+            record = result._replanning or Replanning()
+            self._situation = situation_at(
+                result.instance, result.plan, record, result.instance, Events(now), "the plan"
+            )
+            self._instance, self._plan = self._situation.instance, self._situation.former
+        self._pricing = checked(self._instance, self._plan, self._situation)
+
+    def places(self, order: str, step: int) -> list[Place]:
+        instance, pricing, time = self._instance, self._pricing, self._instance._clock.brief
+        if order not in instance._steps_of or not 0 <= step <= len(instance._steps_of[order]):
+            raise InputError(f"the plan has no order {order!r}, or that has no step {step}")
+        if step:
+            if (making := pricing._making.get(key := OrderStep(order, step))) is None:
+                raise InputError("it is left out, so give it a vehicle first")
+            if self._situation and key in self._situation.begun:
+                raise InputError(f"it was begun on {making.machine} at {time(making.start)}")
+            return list(hand_moves.step_places(instance, self._plan, pricing, key, self._now))
+        if self._situation and order in self._situation.departed:
+            entry = self._situation.entries[order]
+            raise InputError(f"it left with {entry.vehicle} at {time(entry.departure)}")
+        places, shown = list[Place](), set(self._result._lists.vehicles)
+        for vehicle in (vehicle for vehicle in instance.vehicles if vehicle.id in shown):
+            trips = [trip for trip in pricing._trips if trip.vehicle.id == vehicle.id]
+            places += hand_moves.stop_places(vehicle, trips, order, self._now)
+        return [*places, LEFT_OUT]
+
+    def present(self, order: str, step: int, places: list[Place]) -> int:
+        """The index of the place that it has."""
+        if step:
+            lines: dict[str, list] = batches_of(self._plan)
+        else:
+            lines = {}
+            for route in self._plan.routes:
+                lines.setdefault(route.vehicle, []).append(route.orders)
+        item = OrderStep(order, step) if step else order
+        own = LEFT_OUT[:3]
+        for line, groups in lines.items():
+            for number, group in (each for each in enumerate(groups) if item in each[1]):
+                own = line, number, None if len(group) == 1 else 0 if step else group.index(item)
+        return next((index for index, place in enumerate(places) if place[:3] == own), 0)
+
+    def verdict(self, order: str, step: int, place: Place) -> Verdict:
+        _, after = self._moved(order, step, place)
+        before = self._pricing
+        if faults := _faults(after):
+            return Verdict(False, faults)
+        assert before.parts
+        assert after.parts
+        known = {(breach.field, breach.owner) for breach in before._breaches}
+        broken = [b.text for b in after._breaches if b.text not in before.violations]
+        mended = known - {(breach.field, breach.owner) for breach in after._breaches}
+        cost = sum(after.parts) - after.parts.unserved - (sum(before.parts) - before.parts.unserved)
+        late = self._late(after) - self._late(before)
+        return Verdict(
+            True, broken, cost * (abs(cost) > TOLERANCE), late, len(mended), self._times(order, after)
+        )
+
+    def result(self, order: str, step: int, place: Place) -> Result:
+        plan, pricing = self._moved(order, step, place)
+        if faults := _faults(pricing):
+            raise InputError(faults[0])
+        kept = self._result._kept | (Kept(steps=(OrderStep(order, step),)) if step else Kept(orders=(order,)))
+        record = after_edit(self._situation.record) if self._situation else None
+        return replace(edited_result(self._instance, plan, pricing), _replanning=record, _kept=kept)
+
+    def _moved(self, order: str, step: int, place: Place) -> tuple[Plan, Pricing]:
+        if step:
+            plan = hand_moves.with_step_moved(self._instance, self._plan, OrderStep(order, step), place)
+        else:
+            plan = hand_moves.with_stop_moved(self._instance, self._plan, order, place)
+        plan = retimed(self._instance, plan, self._situation)
+        return plan, checked(self._instance, plan, self._situation)
+
+    def _late(self, pricing: Pricing) -> int:
+        return overview(Lists(pricing._instance or self._instance, pricing)).late
+
+    def _times(self, order: str, pricing: Pricing) -> str:
+        time = self._instance._clock.brief
+        for entry in (entry for entry in pricing.entries if entry.order == order):
+            times = map(time, (entry.finish, entry.departure, entry.delivery))
+            return "Made by {}, leaves at {}, delivered at {}".format(*times)
+        return "It is neither made nor delivered"
+
+
+@lru_cache(maxsize=2)
+def editor_for(result: Result, now: float) -> Editor:
+    return Editor(result, now)
+
+
+def _faults(pricing: Pricing) -> list[str]:
+    """Why the plan cannot be carried out, even as an exception."""
+    if pricing.cost is None:
+        return list(pricing.violations)
+    return [breach.text for breach in pricing._breaches if breach.field == PAST]

@@ -1,0 +1,234 @@
+"""A plant file as the screen edits it: sheets of text, beside the first rows of an export."""
+
+import math
+import re
+from contextlib import suppress
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scheddeliv_deap.app.folder import Folder
+from scheddeliv_deap.app.messages import Finding, findings_in, for_screen
+from scheddeliv_deap.app.sources import Source, read_source
+from scheddeliv_deap.errors import InputError, within
+from scheddeliv_deap.formats.excel import workbook_bytes
+from scheddeliv_deap.formats.files import read_bytes, write_bytes
+from scheddeliv_deap.formats.findings import Findings, collecting
+from scheddeliv_deap.formats.note_roles import CUSTOMER, PRODUCT, role_of
+from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.plant import Sheets, read_plant
+from scheddeliv_deap.formats.tables.cells.words import note_text
+from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
+from scheddeliv_deap.formats.tables.columns.header_row import likely_header
+from scheddeliv_deap.formats.tables.columns.rules import TODAY
+from scheddeliv_deap.formats.tables.fields import FORMAT, ORDERS, OWN_TITLES, SETTINGS, SHEETS
+from scheddeliv_deap.formats.tables.sources import sheet_names
+from scheddeliv_deap.formats.tables.table import Table, keyword
+from scheddeliv_deap.formats.templates.example import help_sheet
+from scheddeliv_deap.formats.templates.plant_draft import TEXT_COLUMNS, drafted_sheets, export_tables
+from scheddeliv_deap.formats.templates.samples import samples_of
+from scheddeliv_deap.formats.workbooks.workbook import Workbook
+from scheddeliv_deap.model.solvability import require_solvable
+
+Rows = list[list[str]]
+FIRST_ROWS, MOST_CHOICES = 6, 500
+COLUMN_TITLES = ["title", "field", "machine", "unit", "guess", "sheet"]
+
+
+class Check(NamedTuple):
+    """What reading an export found. `summary` is blank if it was refused. `rows` are those that are named."""
+
+    summary: str
+    understood: str
+    findings: list[Finding]
+    rows: dict[int, list[str]]
+
+
+class Entry(NamedTuple):
+    """A column of the export, in the form for a rush order."""
+
+    title: str
+    is_id: bool
+    choices: list[str]
+
+
+def editor_data(folder: Folder, export: Path | None) -> dict[str, Any]:
+    """The stored plant, with all that a draft for the export adds."""
+    plant, table, drafted = folder.plant_for(export), Table("", []), dict[str, Rows]()
+    sheets = _stored_sheets(plant) if plant.exists() else {}
+    if export is not None:
+        with suppress(InputError), collecting(Findings("")):
+            tables, names = export_tables(str(export), _plant(plant).settings.get("encoding"))
+            table = tables["orders"]
+            drafted = {name: _as_text(rows) for name, rows in drafted_sheets(tables, names).items()}
+    is_new = not sheets
+    for name, rows in drafted.items():
+        if is_new or name == "headings":
+            sheets.setdefault(name, rows)
+        elif name in ("products", "customers") and name in sheets:
+            sheets[name] += _missing(sheets[name], [row[:1] for row in rows[1:]])
+        elif name not in ("columns", "settings", "fleet"):
+            sheets.setdefault(name, rows[:1])
+    sheets.pop("help", None)
+    sheets["columns"] = _in_usual_order(sheets.get("columns", [COLUMN_TITLES]))
+    sheets["settings"] = _all_settings(sheets.get("settings", []))
+    header = likely_header(table) or 0
+    return {
+        "sheets": sheets,
+        "drafted": _in_usual_order(drafted.get("columns", [COLUMN_TITLES]))[1:],
+        "titles": [note_text(cell) for row in table.rows[header : header + 1] for cell in row.cells],
+        "rows": {
+            row.number: list(map(note_text, row.cells)) for row in table.rows[header + 1 :][:FIRST_ROWS]
+        },
+    }
+
+
+def plant_bytes(sheets: dict[str, Rows], is_checked: bool) -> bytes:
+    """Once it `is_checked`, no row is a guess any more."""
+    typed: dict[str, Any] = {}
+    for name, rows in sheets.items():
+        if rows and rows[0]:
+            guesses = [is_checked and title == "guess" for title in rows[0]]
+            is_text = [title in TEXT_COLUMNS and name != "settings" for title in rows[0]]
+            cells = (zip(row, guesses, is_text, strict=False) for row in rows[1:])
+            body = [
+                ["" if is_guess else text if as_text else _typed(text) for text, is_guess, as_text in row]
+                for row in cells
+            ]
+            typed[name] = [rows[0], *body]
+    return workbook_bytes(typed | {"help": help_sheet(SHEETS)}, TEXT_COLUMNS)
+
+
+def check(folder: Folder, source: Source, sheets: dict[str, Rows] | None) -> Check:
+    """With these sheets in place of the stored plant, if there are any."""
+    assert source.export is not None
+    warnings, understood, summary, faults = list[str](), list[str](), "", ""
+    with folder.draft("plant") as draft:
+        if sheets is not None:
+            write_bytes(draft, plant_bytes(sheets, is_checked=True))
+        try:
+            instance = read_source(
+                folder, source, warnings, understood.append, None if sheets is None else draft
+            )
+            require_solvable(instance)
+            summary = instance._sizes
+        except InputError as error:
+            faults = for_screen(str(error), folder.path)
+    told = (for_screen(warning, folder.path) for warning in warnings)
+    findings = [*findings_in(faults.splitlines(), True), *findings_in(told, False)]
+    export, rows = folder.export(source.export), {}
+    if named := {each.row for each in findings if each.file == export.name and each.row}:
+        with suppress(InputError), collecting(Findings("")):
+            table = export_tables(str(export), _plant(folder.plant_for(export)).settings.get("encoding"))[0][
+                "orders"
+            ]
+            rows = {row.number: list(map(note_text, row.cells)) for row in table.rows if row.number in named}
+    return Check(summary, for_screen("\n".join(understood), folder.path), findings, rows)
+
+
+def require_plant(folder: Folder, content: bytes) -> None:
+    with folder.draft("plant") as draft, collecting(Findings(str(draft))):
+        write_bytes(draft, content)
+        read_plant(Options(plant=draft))
+
+
+def needs_date(plant: Path) -> bool:
+    """Whether one of its rules asks which day is planned."""
+    return any(TODAY in rule.value.casefold() for rule in _plant(plant).conventions.rules)
+
+
+def rush_form(folder: Folder, source: Source) -> list[Entry]:
+    """It is empty if the day was not read from a table."""
+    with suppress(InputError), collecting(Findings("")):
+        if source.export is not None:
+            export = folder.export(source.export)
+            plant = _plant(folder.plant_for(export))
+            table = export_tables(str(export), plant.settings.get("encoding"))[0]["orders"]
+            return [
+                entry for sample in samples_of(table) if (entry := _entry(sample.title, sample.by_row, plant))
+            ]
+    return []
+
+
+def _entry(title: str, cells: list[str], plant: Sheets) -> Entry | None:
+    meaning = plant.conventions.meanings(title, ORDERS)[0]
+    if meaning.field == IGNORE:
+        return None
+    role = meaning.role or (role_of(title) if meaning.field in (None, NOTE) else "")
+    listed = plant.tables.get({CUSTOMER: "customers", PRODUCT: "products"}.get(role, ""))
+    names = [note_text(row.at(0)) for row in listed.rows[1:]] if listed else []
+    is_id = meaning.field == "id" and not role
+    return Entry(title, is_id, [] if is_id else sorted(set(filter(None, (*names, *cells))))[:MOST_CHOICES])
+
+
+def _plant(path: Path) -> Sheets:
+    """It is empty if there is none that can be read."""
+    with suppress(InputError), collecting(Findings("")):
+        return read_plant(Options(plant=path))
+    return Sheets()
+
+
+def _stored_sheets(path: Path) -> dict[str, Rows]:
+    """By their roles where they have any, and with a cell under each title."""
+    with collecting(Findings(str(path))):
+        with within(path):
+            content = read_bytes(path)
+        workbook = Workbook(content, str(path))
+        roles = {name: role for role, name in sheet_names(workbook).items()}
+        sheets = {}
+        for name in workbook.visible:
+            table = workbook.table(name)
+            header = 0 if roles.get(name) == "settings" else likely_header(table) or 0
+            if rows := _as_text([row.cells for row in table.rows[header:]]):
+                sheets[roles.get(name, name)] = rows
+    return sheets
+
+
+def _as_text(rows: list[Any]) -> Rows:
+    columns = zip_longest(*rows, fillvalue="")
+    return [
+        [
+            repr(c).removesuffix(".0") if type(c) is float else note_text(c or ("" if c is None else c))
+            for c in row
+        ]
+        for row in zip(*columns, strict=True)
+    ]
+
+
+def _typed(text: str) -> str | float:
+    """Text that is just how a number is shown becomes that number again, whatever the decimal mark is."""
+    is_number = (
+        re.fullmatch(r"-?[0-9.]{1,20}(e-[0-9]{1,3})?", text) and text.count(".") < 2 and text.strip("-.")
+    )
+    return (
+        float(text)
+        if is_number and math.isfinite(float(text)) and repr(float(text)).removesuffix(".0") == text
+        else text
+    )
+
+
+def _missing(own: Rows, drafted: Rows) -> Rows:
+    known = {keyword(row[0]) for row in own}
+    return [[*row, *[""] * (len(own[0]) - len(row))] for row in drafted if keyword(row[0]) not in known]
+
+
+def _in_usual_order(rows: Rows) -> Rows:
+    """The sheet `columns`, with just the COLUMN_TITLES."""
+    fields = [titles.meaning(title, OWN_TITLES).field or "" for title in rows[0]]
+    cells = (dict(zip(fields, row, strict=True)) for row in rows[1:])
+    return [COLUMN_TITLES, *([row.get(title, "") for title in COLUMN_TITLES] for row in cells)]
+
+
+def _all_settings(rows: Rows) -> Rows:
+    """A row for each that is stated or usual, with its help."""
+    stated = [[cell for cell in row if cell] if not row[0] else row for row in rows]
+    values = {
+        titles.meaning(row[0], SETTINGS).field or row[0]: [*row, ""][:2]
+        for row in stated
+        if keyword(row[0]) != "setting"
+    }
+    usual = {name: [name, ""] for name in SETTINGS if not name.startswith("depot_")} | values
+    usual["format"] = ["format", usual["format"][1] or str(FORMAT)]
+    helps = {name: SETTINGS[name].help if name in SETTINGS else "" for name in usual}
+    return [["setting", "value", "note"], *([*row, helps[name]] for name, row in usual.items())]

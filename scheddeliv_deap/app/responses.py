@@ -1,0 +1,101 @@
+"""From requests to plain functions, and from their results and errors to responses."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from scheddeliv_deap.app.dispatch import Dispatch
+from scheddeliv_deap.app.folder import ConflictError, MissingError
+from scheddeliv_deap.app.messages import for_screen
+from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.limits import MAX_FILE_BYTES
+from scheddeliv_deap.report.page import templates
+
+PAGES = Path(__file__).with_name("pages")
+MAX_JSON_BYTES = 50_000_000
+
+
+class Page(msgspec.Struct):
+    """A template, with its values."""
+
+    template: str
+    values: Mapping[str, Any]
+
+
+def route(method: str, path: str, function: Callable[..., Any]) -> Route:
+    """`function` takes the `Dispatch`, and then parts of the path and of the query by their names.
+
+    Its `body` is the request's bytes, or their JSON as the annotated type. It returns a `Page`, a `Response`,
+    or data for JSON.
+    """
+    parameters = dict(list(inspect.signature(function).parameters.items())[1:])
+    kind = parameters.pop("body").annotation if "body" in parameters else None
+
+    def respond(request: Request, body: bytes) -> Response:
+        given = {**request.query_params, **request.path_params}
+        try:
+            arguments = {
+                name: msgspec.convert(given.get(name), each.annotation, strict=False)
+                for name, each in parameters.items()
+                if name in given or each.default is each.empty
+            }
+            if kind is not None:
+                arguments["body"] = body if kind is bytes else msgspec.json.decode(body, type=kind)
+        except (msgspec.MsgspecError, UnicodeError) as error:
+            raise InputError(f"the request cannot be read: {error}") from None
+        result = function(request.app.state.dispatch, **arguments)
+        if isinstance(result, Page):
+            return _rendered(request, result)
+        return result if isinstance(result, Response) else JSONResponse(msgspec.to_builtins(result or {}))
+
+    async def endpoint(request: Request) -> Response:
+        body = await _body(request, MAX_FILE_BYTES if kind is bytes else MAX_JSON_BYTES) if kind else b""
+        return await run_in_threadpool(respond, request, body)
+
+    return Route(path, endpoint, methods=[method])
+
+
+async def _body(request: Request, most: int) -> bytes:
+    refusal = HTTPException(413, f"the file is larger than the limit of {most // 10**6} MB")
+    if int(request.headers.get("content-length", 0)) > most:
+        raise refusal
+    content = bytearray()
+    async for part in request.stream():
+        content += part
+        if len(content) > most:
+            raise refusal
+    return bytes(content)
+
+
+def _rendered(request: Request, page: Page, status: int = 200) -> Response:
+    text = templates(PAGES).get_template(page.template).render(page.values, root=request.app.state.root)
+    return HTMLResponse(text.encode(errors="replace"), status)
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    dispatch: Dispatch = request.app.state.dispatch
+    statuses = {ConflictError: 409, MissingError: 404, InputError: 400, ClientDisconnect: 400}
+    status, text = next((code for kind, code in statuses.items() if isinstance(error, kind)), 500), str(error)
+    if isinstance(error, HTTPException):
+        status, text = error.status_code, error.detail
+    elif isinstance(error, OSError):
+        text = f"{error.filename or 'the folder'}: {error.strerror}. The plan is as it was"
+    elif status == 500:
+        text = (
+            f"something went wrong ({type(error).__name__}), and the plan is as it was. The terminal has more"
+        )
+    text = for_screen(text, dispatch.folder.path).encode(errors="replace").decode()
+    if "text/html" in request.headers.get("accept", ""):
+        return _rendered(request, Page("error.html", {"message": text}), status)
+    return JSONResponse({"error": text}, status)
+
+
+ERROR_HANDLERS = dict.fromkeys((InputError, OSError, HTTPException, ClientDisconnect, Exception), _refusal)

@@ -1,0 +1,131 @@
+"""Moving one step or one stop by hand: the places that it can go to, and the sequences that result."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan, Route, batches_of, restricted, with_batches
+from scheddeliv_deap.model.pricing import Pricing
+from scheddeliv_deap.model.records import Vehicle
+from scheddeliv_deap.model.steps import OrderStep
+from scheddeliv_deap.model.trips import Trip
+
+NAMES_SHOWN = 3
+
+
+class Place(NamedTuple):
+    """In the `line` of a machine or a vehicle, once the step or the stop is taken out of it.
+
+    That is a `position` in the batch or trip of the index `group`, or with None a new one before that.
+    `time` is about where it lies in the present plan.
+    """
+
+    line: str
+    group: int
+    position: int | None
+    time: float
+    label: str
+
+
+LEFT_OUT = Place("", 0, None, 0, "leave it out")
+
+
+def step_places(
+    instance: Instance, plan: Plan, pricing: Pricing, key: OrderStep, now: float
+) -> Iterator[Place]:
+    """On each machine that can do it, after all that has begun."""
+    queues, making = batches_of(_without(plan, key)), pricing._making
+    for machine, time in zip(instance.machines, instance._steps[key].processing, strict=True):
+        if time is None:
+            continue
+        queue, free = queues.get(machine, []), now
+        for group, batch in enumerate(queue):
+            own, names = making[batch[0]], _names([each.order for each in batch])
+            if own.start >= now:
+                yield Place(machine, group, None, (min(free, own.start) + own.start) / 2, f"before {names}")
+            if own.start >= now and machine in instance.batch_capacity:
+                yield Place(machine, group, 0, (own.start + own.finish) / 2, f"in the batch of {names}")
+            free = max(free, own.finish)
+        yield Place(machine, len(queue), None, free, "last" if queue else "on its own")
+
+
+def stop_places(vehicle: Vehicle, trips: Sequence[Trip], order: str, now: float) -> Iterator[Place]:
+    """On the vehicle's trips that have not left, and on a new one if it may make another."""
+    others = [(trip, [entry for entry in trip.stops if entry.order != order]) for trip in trips]
+    others = [(trip, stops) for trip, stops in others if stops]
+    has_room = len(others) < max(vehicle.max_trips or len(others) + 1, len(trips))
+    free = max(now, vehicle.shift_start)
+    for group, (trip, stops) in enumerate(others):
+        name, time = f"trip {stops[0].trip}", stops[0].departure
+        if time >= now and has_room:
+            yield Place(
+                vehicle.id,
+                group,
+                None,
+                (min(free, time) + trip.loading_from) / 2,
+                f"a new trip before {name}",
+            )
+        for position, entry in enumerate(stops if time >= now else ()):
+            yield Place(
+                vehicle.id, group, position, (time + entry.delivery) / 2, f"{name}, before {entry.order}"
+            )
+            time = entry.delivery
+        if stops[0].departure >= now:
+            yield Place(vehicle.id, group, len(stops), (time + trip.end) / 2, f"{name}, last")
+        free = max(free, trip.end)
+    if has_room:
+        yield Place(vehicle.id, len(others), None, free, "a new trip" + ", last" * bool(others))
+
+
+def with_step_moved(instance: Instance, plan: Plan, key: OrderStep, place: Place) -> Plan:
+    batches = batches_of(_without(plan, key))
+    queue = batches.setdefault(place.line, [])
+    if place.position is None:
+        queue.insert(place.group, [])
+    queue[place.group].append(key)
+    return with_batches(instance, _sequences(plan), batches)
+
+
+def with_stop_moved(instance: Instance, plan: Plan, order: str, place: Place) -> Plan:
+    """An order that was left out is made last, on the machines that are quickest for it."""
+    others = instance._steps_of.keys() - {order}
+    if place == LEFT_OUT:
+        rest = _sequences(restricted(plan, others, others))
+        return replace(rest, unserved=(*rest.unserved, order))
+    rest = replace(_sequences(restricted(plan, instance._steps_of, others)), breaks=plan.breaks)
+    own = [list(route.orders) for route in rest.routes if route.vehicle == place.line]
+    if place.position is None:
+        own.insert(place.group, [])
+    own[place.group].insert(place.position or 0, order)
+    routes = [route for route in rest.routes if route.vehicle != place.line]
+    rest = replace(rest, routes=(*routes, *(Route(place.line, tuple(stops)) for stops in own)))
+    return _with_making(instance, rest, order, place.line) if order in plan.unserved else rest
+
+
+def _with_making(instance: Instance, plan: Plan, order: str, vehicle: str) -> Plan:
+    plant = next(
+        instance._plants[instance._plant_indices[v.plant]] for v in instance.vehicles if v.id == vehicle
+    )
+    batches = batches_of(plan)
+    for step in instance._steps_of[order]:
+        times = zip(instance.machines, step.processing, strict=True)
+        ranks = {name: (name not in plant.machines, time) for name, time in times if time is not None}
+        batches.setdefault(min(ranks, key=ranks.__getitem__, default=instance.machines[0]), []).append(
+            [step.key]
+        )
+    return with_batches(instance, plan, batches)
+
+
+def _without(plan: Plan, key: OrderStep) -> Plan:
+    keys = {each for queue in batches_of(plan).values() for batch in queue for each in batch}
+    return restricted(plan, keys - {key}, ())
+
+
+def _sequences(plan: Plan) -> Plan:
+    routes = tuple(replace(route, departure=None) for route in plan.routes)
+    return replace(plan, routes=routes, starts={}, cost=None)
+
+
+def _names(orders: Sequence[str]) -> str:
+    return ", ".join(orders[:NAMES_SHOWN]) + "…" * (len(orders) > NAMES_SHOWN)
