@@ -76,7 +76,7 @@ class Dispatch:
         if (steps := result.instance._steps_of.get(order)) is None:
             raise InputError(f"the plan has no order {order!r}")
         whole = Kept(tuple(step.key for step in steps if order not in result.plan.unserved), (order,))
-        kept = result._kept | whole if is_pinned else result._kept.without(order)
+        kept = result._kept | whole if is_pinned else _unpinned(result, order)
         self._add_by_hand(
             day, base, replace(result, _kept=kept), f"{'Pinned' if is_pinned else 'Unpinned'} {order}"
         )
@@ -159,5 +159,16 @@ class Dispatch:
 
     def _new_day(self, instance: Instance) -> Day:
         stem = f"{instance._clock.day or date.today()}-{plain_name(instance.name)}".rstrip("-")
-        days = (Day(self.folder, f"{stem}-{count}" if count > 1 else stem) for count in itertools.count(1))
-        return next(day for day in days if not day.path.exists() and day.name not in self.jobs)
+        taken = {
+            name.casefold() for name in (*self.jobs, *(p.name for p in self.folder.file("days").glob("*")))
+        }
+        names = (f"{stem}-{count}" if count > 1 else stem for count in itertools.count(1))
+        return Day(self.folder, next(name for name in names if name.casefold() not in taken))
+
+
+def _unpinned(result: Result, order: str) -> Kept:
+    """A broken rule is no longer agreed once no order of its vehicle is pinned."""
+    kept, carriers = result._kept.without(order), {entry.order: entry.vehicle for entry in result._entries}
+    pinned = {carriers.get(name) for name in kept.names}
+    agreed = {(b.field, b.owner) for b in result._lists.breaches if carriers.get(b.orders[0]) in pinned}
+    return replace(kept, rules=tuple(rule for rule in kept.rules if rule in agreed))

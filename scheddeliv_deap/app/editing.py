@@ -100,9 +100,10 @@ class Editor:
         plan, pricing = self._moved(order, step, place)
         if faults := _faults(pricing):
             raise InputError(faults[0])
-        kept = self._result._kept | (Kept(steps=(OrderStep(order, step),)) if step else Kept(orders=(order,)))
+        result, own = edited_result(self._instance, plan, pricing), (OrderStep(order, step),)
+        kept = self._result._kept | result._kept | (Kept(steps=own) if step else Kept(orders=(order,)))
         record = after_edit(self._situation.record) if self._situation else None
-        return replace(edited_result(self._instance, plan, pricing), _replanning=record, _kept=kept)
+        return replace(result, _replanning=record, _kept=kept)
 
     def _moved(self, order: str, step: int, place: Place) -> tuple[Plan, Pricing]:
         if step:

@@ -106,6 +106,7 @@ class Report:
     lock_until: str = ""
     lock: tuple[str, ...] = ()
     seconds: float | None = None
+    free_edits: bool = False
 
 
 def now_in(text: str, result: Result) -> float:
@@ -138,7 +139,7 @@ def replan_for(report: Report, old: Result, source: Source, folder: Folder) -> t
         "lock_until": report.lock_until.strip() or None,
         "lock": report.lock,
     }
-    situation = situation_for(old, reading.instance(), now, "the update", False, **news)
+    situation = situation_for(old, reading.instance(), now, "the update", report.free_edits, **news)
     details = [report.subject if kind.subject else reading.detail, *filter(None, (report.time, report.until))]
     what = f"{time_text(now, old)} {kind.title}" + f": {', '.join(filter(None, details))}" * any(details)
     return (

@@ -1,9 +1,7 @@
 """A plant file as the screen edits it: sheets of text, beside the first rows of an export."""
 
 import math
-import re
 from contextlib import suppress
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +17,7 @@ from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.plant import Sheets, read_plant
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns import titles
-from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
+from scheddeliv_deap.formats.tables.columns.conventions import IGNORE
 from scheddeliv_deap.formats.tables.columns.header_row import likely_header
 from scheddeliv_deap.formats.tables.columns.rules import TODAY
 from scheddeliv_deap.formats.tables.fields import FORMAT, ORDERS, OWN_TITLES, SETTINGS, SHEETS
@@ -77,6 +75,7 @@ def editor_data(folder: Folder, export: Path | None) -> dict[str, Any]:
     return {
         "sheets": sheets,
         "drafted": _in_usual_order(drafted.get("columns", [COLUMN_TITLES]))[1:],
+        "values": {each.title: list(dict.fromkeys(each.by_row))[:MOST_CHOICES] for each in samples_of(table)},
         "titles": [note_text(cell) for row in table.rows[header : header + 1] for cell in row.cells],
         "rows": {
             row.number: list(map(note_text, row.cells)) for row in table.rows[header + 1 :][:FIRST_ROWS]
@@ -84,19 +83,22 @@ def editor_data(folder: Folder, export: Path | None) -> dict[str, Any]:
     }
 
 
-def plant_bytes(sheets: dict[str, Rows], is_checked: bool) -> bytes:
-    """Once it `is_checked`, no row is a guess any more."""
-    typed: dict[str, Any] = {}
-    for name, rows in sheets.items():
-        if rows and rows[0]:
-            guesses = [is_checked and title == "guess" for title in rows[0]]
-            is_text = [title in TEXT_COLUMNS and name != "settings" for title in rows[0]]
-            cells = (zip(row, guesses, is_text, strict=False) for row in rows[1:])
-            body = [
-                ["" if is_guess else text if as_text else _typed(text) for text, is_guess, as_text in row]
-                for row in cells
-            ]
-            typed[name] = [rows[0], *body]
+def plant_bytes(sheets: dict[str, Rows]) -> bytes:
+    """The user has seen each guess, so it is none any more."""
+
+    def cell(sheet: str, title: str, text: str) -> str | float:
+        if title == "guess":
+            return ""
+        return text if title in TEXT_COLUMNS and sheet != "settings" else _typed(text)
+
+    typed: dict[str, Any] = {
+        name: [
+            rows[0],
+            *([cell(name, *pair) for pair in zip(rows[0], row, strict=False)] for row in rows[1:]),
+        ]
+        for name, rows in sheets.items()
+        if rows and rows[0]
+    }
     return workbook_bytes(typed | {"help": help_sheet(SHEETS)}, TEXT_COLUMNS)
 
 
@@ -106,7 +108,7 @@ def check(folder: Folder, source: Source, sheets: dict[str, Rows] | None) -> Che
     warnings, understood, summary, faults = list[str](), list[str](), "", ""
     with folder.draft("plant") as draft:
         if sheets is not None:
-            write_bytes(draft, plant_bytes(sheets, is_checked=True))
+            write_bytes(draft, plant_bytes(sheets))
         try:
             instance = read_source(
                 folder, source, warnings, understood.append, None if sheets is None else draft
@@ -155,10 +157,10 @@ def _entry(title: str, cells: list[str], plant: Sheets) -> Entry | None:
     meaning = plant.conventions.meanings(title, ORDERS)[0]
     if meaning.field == IGNORE:
         return None
-    role = meaning.role or (role_of(title) if meaning.field in (None, NOTE) else "")
+    role = meaning.role or role_of(title)
     listed = plant.tables.get({CUSTOMER: "customers", PRODUCT: "products"}.get(role, ""))
     names = [note_text(row.at(0)) for row in listed.rows[1:]] if listed else []
-    is_id = meaning.field == "id" and not role
+    is_id = meaning.field == "id" and role != CUSTOMER
     return Entry(title, is_id, [] if is_id else sorted(set(filter(None, (*names, *cells))))[:MOST_CHOICES])
 
 
@@ -186,26 +188,23 @@ def _stored_sheets(path: Path) -> dict[str, Rows]:
 
 
 def _as_text(rows: list[Any]) -> Rows:
-    columns = zip_longest(*rows, fillvalue="")
-    return [
-        [
-            repr(c).removesuffix(".0") if type(c) is float else note_text(c or ("" if c is None else c))
-            for c in row
-        ]
-        for row in zip(*columns, strict=True)
-    ]
+    """All of one width."""
+    width = max(map(len, rows), default=0)
+    return [[*map(_text, row), *[""] * (width - len(row))] for row in rows]
+
+
+def _text(cell: Any) -> str:
+    if type(cell) is float:
+        return repr(cell).removesuffix(".0")
+    return "" if cell is None else note_text(cell)
 
 
 def _typed(text: str) -> str | float:
     """Text that is just how a number is shown becomes that number again, whatever the decimal mark is."""
-    is_number = (
-        re.fullmatch(r"-?[0-9.]{1,20}(e-[0-9]{1,3})?", text) and text.count(".") < 2 and text.strip("-.")
-    )
-    return (
-        float(text)
-        if is_number and math.isfinite(float(text)) and repr(float(text)).removesuffix(".0") == text
-        else text
-    )
+    with suppress(ValueError):
+        if math.isfinite(number := float(text)) and _text(number) == text:
+            return number
+    return text
 
 
 def _missing(own: Rows, drafted: Rows) -> Rows:

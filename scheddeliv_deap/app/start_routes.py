@@ -149,9 +149,7 @@ def check(dispatch: Dispatch, export: int, body: Setup) -> dict[str, Any]:
 def save(dispatch: Dispatch, export: int, body: Setup) -> dict[str, str]:
     plant = dispatch.folder.plant_for(_export(dispatch, export))
     with dispatch.lock:
-        dispatch.folder.save_plant(
-            plant, plant_sheets.plant_bytes(body.sheets or {}, is_checked=True), body.digest
-        )
+        dispatch.folder.save_plant(plant, plant_sheets.plant_bytes(body.sheets or {}), body.digest)
         return {"digest": digest_of(plant)}
 
 

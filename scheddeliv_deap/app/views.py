@@ -14,6 +14,7 @@ from scheddeliv_deap.app.searches import Job
 from scheddeliv_deap.app.worker import FirstPlan
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.changes import changes_between
 from scheddeliv_deap.replanning.record import Changes, Replanning
 from scheddeliv_deap.report.details import Headline
@@ -96,21 +97,28 @@ def changed_lists(day: Day, number: int, since: int) -> tuple[Lists, dict[str, l
     result, changes = day.result(number), changes_since(day, number, since)
     lists = replace(result._lists, machine_changes=changes.machines, vehicle_changes=changes.vehicles)
 
+    printed = {_as_printed(lists, trip) for trip in day.result(since)._lists.trips}
+
     def is_changed(title: str, listing: Listing) -> bool:
-        if listing.trip is None:
+        if (trip := listing.trip) is None:
             return listing.name in changes.machines
-        time = listing.trip.stops[0].departure if title == "Loading" else listing.trip.end
-        return listing.trip.vehicle.id in changes.vehicles and time >= (result.now or 0)
+        is_over = (trip.stops[0].departure if title == "Loading" else trip.stops[-1].delivery) < (
+            result.now or 0
+        )
+        return not is_over and trip.vehicle.id in changes.vehicles and _as_printed(lists, trip) not in printed
 
     sections = {
         title: [each for each in own if is_changed(title, each)] for title, own in all_lists(lists).items()
     }
     drivers = {listing.trip.vehicle.id for listing in sections["Drivers"] if listing.trip}
-    idle = (name for name in changes.vehicles if name not in drivers)
-    sections["Drivers"] += (
-        Listing(name, None, f"has no further trip: {changes.vehicles[name]}", [], []) for name in idle
-    )
+    without_list = {name: text for name, text in changes.vehicles.items() if name not in drivers}
+    sections["Drivers"] += (Listing(name, None, text, [], []) for name, text in without_list.items())
     return lists, sections
+
+
+def _as_printed(lists: Lists, trip: Trip) -> tuple[str, ...]:
+    times = (trip.stops[0].departure, *(e.delivery for e in trip.stops), *(b.start for b in trip.own_breaks))
+    return trip.name, *(entry.order for entry in trip.stops), *map(lists.time, times)
 
 
 def event_values(day: Day) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from scheddeliv_deap.model.travel import RULES
 
 # By field, and by the id of an order or a vehicle.
 Limits = dict[str, dict[str, int | float | tuple[str, ...] | dict[str, float]]]
-LATER_FIELDS = ("returned", "late_stops", "true_travel", "locked")
+LATER_FIELDS = ("returned", "broken", "late_stops", "true_travel", "locked")
 DowntimeByMachine = dict[str, tuple[Downtime, ...]]
 
 
@@ -129,6 +129,8 @@ class Replanning:
     # The machines that are in the instance only for their past.
     gone: tuple[str, ...] = ()
     returned: tuple[Returned, ...] = ()
+    # Each trip that ended in a breakdown, as its vehicle and its number.
+    broken: tuple[tuple[str, int], ...] = ()
     # The orders whose time of delivery was stated. No change of speed alters the legs to them.
     late_stops: tuple[str, ...] = ()
     # The rule of travel, where the instance has a matrix in its place for the legs that were driven.

@@ -150,8 +150,7 @@ def situation_for(
             updated = updated._with_origin(replace(updated._origin, roads=roads, shapes=shapes))
     events = events_from(old.instance, updated, now, **news)
     situation = situation_at(old.instance, old.plan, old._replanning or Replanning(), updated, events, source)
-    kept = old._kept | Kept(rules=tuple((breach.field, breach.owner) for breach in old._breaches))
-    return with_locks(situation, events, Kept() if free_edits else kept)
+    return with_locks(situation, events, Kept() if free_edits else old._kept)
 
 
 def replanned(old: Result, situation: Situation, search: Search) -> Result:

@@ -25,7 +25,7 @@ class OnTheRoad:
     def __init__(self, instance: Instance, plan: Plan, now: float, earlier: Replanning) -> None:
         self.instance, self.plan, self._now = instance, plan, now
         self.returned = {each.order: each for each in earlier.returned}
-        self.late_stops = list(earlier.late_stops)
+        self.late_stops, self.broken = list(earlier.late_stops), list(earlier.broken)
         self.off: dict[str, float | None] = {}
         self.stranded: list[str] = []
         self.remarks: list[str] = []
@@ -120,6 +120,7 @@ class OnTheRoad:
             aboard += (undelivered := [entry.order for entry in trip.stops[done:]])
             self._take_off(undelivered)
             if done:
+                self.broken.append(_key(trip))
                 self._set(
                     {Leg(vehicle, trip.stops[done - 1].order, None): _drive(trip, done, len(trip.stops), now)}
                 )

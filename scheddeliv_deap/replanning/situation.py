@@ -280,6 +280,7 @@ def _record(
         overruns=earlier.overruns,
         gone=earlier.gone,
         returned=tuple(road.returned.values()),
+        broken=tuple(road.broken),
         late_stops=tuple(road.late_stops),
         remarks=(*delays.remarks, *road.remarks),
     )

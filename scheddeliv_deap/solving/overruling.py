@@ -24,7 +24,7 @@ def with_plan(run: Result, plan: Plan | AnyPath) -> Result:
             result = overruled(run.instance, read, situation)
     if sorted(result._entries) == sorted(run._entries):
         return run
-    kept = run._kept | moved_between(run.plan, result.plan)
+    kept = run._kept | result._kept | moved_between(run.plan, result.plan)
     return replace(result, _reading=run._reading, _replanning=after_edit(run._replanning), _kept=kept)
 
 

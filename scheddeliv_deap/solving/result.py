@@ -144,7 +144,14 @@ class Result:
         instance = with_limits(self.instance, record.true_limits)
         breaches, pricing = (*self._overruns, *self._breaches), priced(instance, self.plan)
         return Lists(
-            instance, pricing, breaches, self.now, changes.machines, changes.vehicles, self._shows_fleet
+            instance,
+            pricing,
+            breaches,
+            self.now,
+            changes.machines,
+            changes.vehicles,
+            self._shows_fleet,
+            record.broken,
         )
 
     @cached_property
@@ -287,4 +294,5 @@ def edited_result(instance: Instance, plan: Plan, pricing: Pricing) -> Result:
         logbook=History().logbook(),
         _entries=pricing.entries,
         _breaches=pricing._breaches,
+        _kept=Kept(rules=tuple(dict.fromkeys((each.field, each.owner) for each in pricing._breaches))),
     )

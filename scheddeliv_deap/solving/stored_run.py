@@ -77,7 +77,7 @@ def save_run(result: Result, folder: Path, save_report: Callable[[], None] = lam
         facts["reading"] = result._reading
     if result._replanning:
         facts["replanning"] = result._replanning.as_document()
-    if result._kept != Kept():
+    if result._kept != Kept() or result.violations:
         facts["kept"] = asdict(result._kept)
     if result.front:
         write_front(result.front, folder)
@@ -133,6 +133,7 @@ def stored_result(folder: Path, goes_on: bool = False) -> Result:
     with within(folder / "plan.json"):
         result = overruled(instance, plan, None)
     facts = _facts(folder, instance)
+    facts["_kept"] = facts["_kept"] or result._kept
     same_instance = facts.pop("instance_sha256") == instance_digest(folder)
     if math.isclose(facts.pop("cost"), result.cost, rel_tol=1e-9) and same_instance and not result.violations:
         logbook = read_logbook(folder / "logbook.csv")
@@ -166,7 +167,7 @@ def _facts(folder: Path, instance: Instance) -> dict[str, Any]:
             "_by_dispatch": _by_dispatch(record, instance, facts["baselines"].get(DISPATCH) or 0),
             "_reading": typed("reading", record.get("reading", {}), dict[str, str | int | float | bool]),
             "_replanning": typed("replanning", record.get("replanning"), Replanning | None),
-            "_kept": typed("kept", record.get("kept", {}), Kept),
+            "_kept": typed("kept", record.get("kept"), Kept | None),
         }
 
 

@@ -111,6 +111,7 @@ def test_the_load_of_a_broken_vehicle_is_made_again():
     assert [(name, row.vehicle, row.start >= 24) for name, row in sorted(new.items())] == [
         *(("a", "Van", False), ("b", "Bike", True), ("c", "Bike", True)),
     ]
+    assert "and broke down at 08:24" in result._lists.of_drivers[0].note
     assert "made again, since its vehicle broke down with it" in result.changes.orders["b"]
     assert deliveries(replan(25, ROUND, result)) == deliveries(result)
 

@@ -1,10 +1,6 @@
-"""The page in a real browser. CI must have one; elsewhere these tests skip without it."""
-
-import os
-import shutil
+"""The page in a real browser."""
 
 import pytest
-from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 from support import ROOT
@@ -12,24 +8,6 @@ from support import ROOT
 import scheddeliv_deap as sd
 
 CSS = "css selector"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program, driver = (
-        shutil.which("chromium") or shutil.which("chromium-browser"),
-        shutil.which("chromedriver"),
-    )
-    if not (program and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver on the PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--disable-background-networking"):
-        options.add_argument(flag)
-    options.add_argument("--window-size=1400,1100")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
-        yield session
 
 
 @pytest.fixture(params=["7 orders", "1200 orders"])
@@ -113,3 +91,26 @@ def test_a_drivers_list_fits_a_phone(browser, export, tmp_path):
         browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert len(overflows) > 3
     assert set(overflows) == {0}
+
+
+def test_the_timeline_opens_at_a_zoom_at_which_most_bars_can_be_read(browser, tmp_path):
+    sd.save_report(sd.solve(sd.generate(200, 4), method="wspt-nearest"), tmp_path / "report.html")
+    browser.get((tmp_path / "report.html").as_uri())
+    is_legible = (
+        "return [...document.querySelectorAll('.make b')]"
+        ".map(e => e.checkVisibility() && e.scrollWidth <= e.clientWidth)"
+    )
+    assert sum(browser.execute_script(is_legible)) > 100
+    Select(browser.find_element(CSS, "#zoom")).select_by_value("1")
+    assert sum(browser.execute_script(is_legible)) < 50
+
+
+def test_the_map_zooms_towards_the_marked_order(browser, shown):
+    browser.find_element(CSS, "#find").send_keys(shown.instance.orders[1].id)
+    whole = browser.find_element(CSS, "#map use.marked").rect
+    for _ in range(3):
+        browser.find_element(CSS, '[data-map-zoom="2"]').click()
+    frame, stop = (browser.find_element(CSS, selector) for selector in ("#map svg", "#map use.marked"))
+    assert frame.get_dom_attribute("viewBox").split()[2] == "62.5"
+    assert 0 < stop.rect["x"] - frame.rect["x"] < frame.rect["width"]
+    assert stop.rect["width"] == pytest.approx(whole["width"], abs=1)

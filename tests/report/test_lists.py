@@ -1,5 +1,6 @@
 """The drivers' and operators' lists, in the report and in the workbook."""
 
+import html
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,8 @@ import pytest
 from support import ROOT
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.formats.excel import workbook_bytes
+from scheddeliv_deap.report.driver_pages import page_names
 from scheddeliv_deap.report.labels import lane_names
 from scheddeliv_deap.report.page import page_text
 
@@ -133,3 +136,111 @@ def test_only_a_single_phone_number_is_a_link(phone, links):
     instance = sd.Instance(machines=["M"], vehicles=1, depot=sd.Location(x=0, y=0), orders=[order])
     page = page_text(sd.solve(instance, method="wspt"))
     assert (re.findall(r'"tel:([^"]*)"', page), phone in page) == (links, True)
+
+
+def test_each_driver_gets_a_page_with_no_other_drivers_customers(command):
+    flags = ("--plant", EXPORTS / "kitchen-plant.xlsx", "--generations", 1, "--seed", 1)
+    assert command(EXPORTS / "kitchen.xlsx", *flags, "--out", "out")[0] == 0
+    result = sd.load_run("out")
+    for vehicle in {route.vehicle for route in result.plan.routes}:
+        page = Path(f"out/driver-{vehicle.replace(' ', '-')}.html").read_text("utf-8")
+        own = {name for route in result.plan.routes if route.vehicle == vehicle for name in route.orders}
+        customers = {order.id: order.notes["Deliver to"] for order in result.instance.orders}
+        assert {name for name in customers if name in page} == own
+        assert {name for name in customers.values() if html.escape(name) in page} == set(
+            map(customers.get, own)
+        )
+        sd.save_report(result, "own.html", overwrite=True, vehicle=vehicle)
+        assert Path("own.html").read_text("utf-8") == page
+    with pytest.raises(sd.InputError, match="no trip for a vehicle 'Van 9'"):
+        sd.save_report(result, "other.html", vehicle="Van 9")
+
+
+def test_any_vehicle_has_a_page_of_its_own(example):
+    names = ["a/b", "A b", "..", "a-b2", "?"]
+    routes = [sd.Route(name, [order.id]) for name, order in zip(names, example.orders, strict=False)]
+    result = replace(sd.solve(example, method="wspt"), plan=sd.Plan({}, routes))
+    assert list(page_names(result).values()) == [
+        f"driver-{stem}.html" for stem in ("a-b", "A-b2", "3", "a-b24", "5")
+    ]
+
+
+def test_the_loading_list_begins_with_the_last_stop():
+    result = kitchen()
+    for listing in result._lists.of_loading:
+        stops = [(entry.order, str(entry.stop)) for entry in reversed(listing.trip.stops)]
+        assert [(name, cells[0].text) for name, cells in listing.rows] == stops
+    assert rows_of(workbook(result)["Loading"])["00412"]["Dish"].value == "Vegetable curry"
+
+
+@pytest.mark.parametrize(
+    ("start", "line"), [("2026-03-02 09:00", "Date 2026-03-02"), ("09:00", "Printed 20")]
+)
+def test_every_list_has_a_date_and_a_drivers_has_room_to_sign(start, line):
+    result = kitchen(start_time=start)
+    page, book = page_text(result), workbook(result)
+    assert page.count(f'<span class="date">{line}') == page.count("<summary>") > 8
+    assert all(line in sheet["A1"].value for sheet in book.worksheets[1:])
+    assert (page.count("printed signature"), "Signature" in rows_of(book["Van 1"])["Order"]) == (14, True)
+
+
+@pytest.mark.parametrize(
+    ("notes", "is_warning"),
+    [
+        ({"Remark": "Nut allergy"}, True),
+        ({"Allergens": "sesame"}, True),
+        ({"Allergens": "none"}, False),
+        ({"Fragile": "no"}, False),
+        ({"Remark": "Ring twice"}, False),
+        ({"Remark": "Mind the DOG"}, True),
+        ({"Customer": "Allergy Clinic"}, False),
+    ],
+)
+def test_a_warning_stands_out(notes, is_warning):
+    orders = [("id", "x", "y", "M1", *notes), ("depot", 0, 0), ("a", 1, 0, 1, *notes.values())]
+    settings = [("setting", "value"), ("vehicles", 1), ("warning words", "dog, gluten")]
+    Path("day.xlsx").write_bytes(workbook_bytes({"orders": orders, "settings": settings}))
+    result = sd.solve(sd.load("day.xlsx"), method="wspt")
+    cell = rows_of(workbook(result)["V1"])["a"][next(iter(notes))]
+    assert (page_text(result).count('class="warning"'), bool(cell.font.b)) == (3 * is_warning, is_warning)
+
+
+def test_the_plant_file_translates_the_headings_and_a_run_keeps_them(command, caplog):
+    plant = openpyxl.load_workbook(EXPORTS / "kitchen-plant.xlsx")
+    sheet = plant.create_sheet("headings")
+    words = {
+        "No.": "Nr.",
+        "order": "Auftrag",
+        "Deliver": "Liefern",
+        "to": "bis",
+        "Leaves": "Abfahrt",
+        "Dish": "Gericht",
+    }
+    for row in (("heading", "translation"), *words.items(), ("Window", ""), ("Signatur", "<b>")):
+        sheet.append(row)
+    plant.save("plant.xlsx")
+    command(EXPORTS / "kitchen.xlsx", "--plant", "plant.xlsx", "--generations", 1, "--out", "out")
+    assert "no heading 'Signatur' (did you mean 'Signature'?)" in caplog.text
+    page, book = page_text(sd.load_run("out")), openpyxl.load_workbook("out/timetable.xlsx")
+    assert all(
+        text in page
+        for text in ("<th>Nr.<th>Auftrag<th>Liefern", "<th>Gericht", "11:00 bis 11:45", "; Abfahrt 1")
+    )
+    assert [cell.value for cell in book["Van 1"][4][:3]] == ["Nr.", "Auftrag", "Liefern"]
+    book["Van 1"]["B5"] = "other"
+    book.save("edited.xlsx")
+    assert "that was checked: the sheet 'Van 1'" in command("check", "out", "edited.xlsx")[1]
+
+
+def test_a_sheet_of_several_trips_repeats_its_titles_and_the_searchs_graph_comes_last():
+    result = sd.solve(sd.load("lunch-day"), seed=1, generations=1)
+    busiest = max(
+        result.plan.routes, key=lambda route: sum(r.vehicle == route.vehicle for r in result.plan.routes)
+    )
+    sheet, page = workbook(result)[busiest.vehicle], page_text(result)
+    assert (sheet.print_title_rows, sheet["B4"].value, busiest.vehicle in sheet.oddHeader.left.text) == (
+        "$4:$4",
+        "Order",
+        True,
+    )
+    assert page.index('id="convergence"') > page.index('id="machines"')

@@ -2,7 +2,7 @@
 // The export's first rows, under what each column is taken to mean. That is the plant's sheet `columns`.
 const [TITLE, FIELD, MACHINE, UNIT, GUESS, SHEET] = [0, 1, 2, 3, 4, 5];
 const USUAL_MEANINGS = {
-  id: "The order's number", customer: "Customer", product: "Product", quantity: "Quantity", due: "Due time", window: "Delivery window",
+  id: "Order number", customer: "Customer", product: "Product", quantity: "Quantity", due: "Due time", window: "Delivery window",
   address: "Address", coordinates: "Coordinates", phone: "Phone", size: "Size or load", weight: "Priority", time: "Time on a machine",
   "time per unit": "Time per unit on a machine", note: "A note for the lists", ignore: "Ignore",
 };
@@ -17,6 +17,14 @@ function rowFor(title, rows) {
 // If the plant knows none of the export's titles, the draft's guesses are a better start than nothing.
 function takeDraftedColumns() {
   if (!data.titles.some((title) => rowFor(title, sheets.columns.slice(1)))) sheets.columns.push(...data.drafted);
+}
+
+// Each name gets a row. One that has only another name came from a wrong guess, and goes.
+function listNames(rows, names) {
+  const kept = rows.filter((row, index) => index === 0 || names.includes(row[0]) || row.slice(1).some(Boolean));
+  const known = new Set(kept.map(([name]) => titleKey(name)));
+  const added = names.filter((name) => name && !known.has(titleKey(name))).map((name) => rows[0].map((_, column) => (column ? "" : name)));
+  rows.splice(0, rows.length, ...kept, ...added);
 }
 
 function columnHead(title) {
@@ -45,6 +53,7 @@ function columnHead(title) {
     if (!select.value.startsWith("time")) row[MACHINE] = machine.value = "";
     if (!sheets.columns.includes(row)) sheets.columns.push(row);
     head.dataset.row = sheets.columns.indexOf(row) + 1;
+    if (["customer", "product"].includes(select.value)) listNames(sheets[`${select.value}s`], data.values[title] ?? []);
     show();
     edited();
   });

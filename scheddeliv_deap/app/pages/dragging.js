@@ -50,7 +50,7 @@ document.addEventListener("pointerdown", (event) => {
   drag = { fromX: event.clientX, fromY: event.clientY, x: event.clientX, y: event.clientY, hasMoved: false };
   // The details would cover the lanes, so they wait until the pointer is up.
   document.body.classList.toggle("dragging", byId("order").hidden);
-  drag.chosen = choose(Number(item.dataset.order), step);
+  drag.chosen = choose(Number(item.dataset.order), step).then(() => void (drag?.hasMoved && move && followPointer()));
 });
 
 document.addEventListener("pointermove", (event) => {

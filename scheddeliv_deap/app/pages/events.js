@@ -34,7 +34,7 @@ function showEventFault(text) {
 async function sendEvent(form, base) {
   const values = new FormData(form);
   const { file, percent, seconds, ...texts } = Object.fromEntries(values);
-  const body = { ...texts, base, lock: values.getAll("lock") };
+  const body = { ...texts, base, lock: values.getAll("lock"), free_edits: values.has("free_edits") };
   if (percent) body.percent = Number(percent);
   if (seconds) body.seconds = Number(seconds);
   if (body.kind === "rush") body.row = Object.fromEntries(all("#event [data-title]").map((input) => [input.dataset.title, input.value]));

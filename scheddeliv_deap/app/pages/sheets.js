@@ -1,6 +1,12 @@
 "use strict";
 // A sheet of the plant file as a table of inputs, and its settings as a form. Each input writes to `sheets`.
 const FIRST_SETTINGS = { name: "Name", depot: "Where the plant is", start_time: "Work starts at", speed: "Speed", objective: "What matters", roads: "Map file" };
+const SETTING_HELP = {
+  depot: "Its coordinates as copied from a map, like 53.7960, -1.5470. With a map file, its address will do",
+  objective: "With early deliveries, each order arrives as soon as it can. With little driving, it only keeps its window",
+  roads: "For times on real roads: a map in the screen's folder, like town.osm.pbf. Without one, drives are straight lines",
+  geocoder: "Another map in the screen's folder, to look addresses up in",
+};
 const SETTING_CHOICES = { objective: ["early deliveries", "little driving"], return_to_depot: ["yes", "no"], just_in_time: ["yes", "no"], dates: ["day first", "month first"], profile: ["car", "bicycle", "foot"] };
 const SHEET_HELP = {
   products: "For each product, the minutes that it takes on each machine that can make it: a fixed time for each order, and a time for each unit. Leave a machine's cells blank if it cannot.",
@@ -103,7 +109,7 @@ function settingsForm() {
     const input = cellInput(row, 1, label, { id: `setting-${name}` });
     input.setAttribute("list", `choices-${name}`);
     const choices = choiceList(`choices-${name}`, SETTING_CHOICES[name] ?? []);
-    const line = holding("label", [element("strong", label), input, element("small", help, { className: "note" }), choices, element("div", "", { className: "beside" })]);
+    const line = holding("label", [element("strong", label), input, element("small", SETTING_HELP[name] ?? help, { className: "note" }), choices, element("div", "", { className: "beside" })]);
     line.dataset.row = index + 1;
     return [name, line];
   });

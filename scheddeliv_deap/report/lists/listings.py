@@ -86,6 +86,8 @@ class Lists:
     vehicle_changes: Mapping[str, str] = field(default_factory=dict)
     # Whether idle vehicles are shown too, and all in the fleet's order, so that an edit changes no colour.
     shows_fleet: bool = False
+    # The trips that ended in a breakdown, each as its vehicle and its number.
+    broken: Container[tuple[str, int]] = ()
 
     @property
     def entries(self) -> Sequence[TimetableEntry]:
@@ -424,7 +426,9 @@ class Lists:
             note += f" for {counted(len(stops) - len(shared), 'stop')}"
         if self._is_sized:
             note += f", of size {self.size(total(order.size for order in trip.tour.orders))}"
-        if trip.back < math.inf:
+        if (trip.vehicle.id, stops[0].trip) in self.broken:
+            note += f", and broke down at {self.time(trip.back)}"
+        elif trip.back < math.inf:
             note += f", and {'is' if trip.tour.returns else 'can be'} back at {self.time(trip.back)}"
         return note
 

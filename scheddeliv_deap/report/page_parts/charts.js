@@ -2,6 +2,7 @@
 // The timeline and the map: marking an order or a vehicle, finding an order, and zooming.
 // The screen replaces the charts as the plan changes, and then calls `showCharts` again.
 const LETTER = 7.5; // About the width of a letter on a bar, in pixels.
+const LETTERS_UPRIGHT = 5; // So many fit a narrow bar from top to bottom.
 let facts = []; // For each order, its id and its details.
 let shown = null; // What is marked: "order:3", "vehicle:0" or null.
 let kept = false; // Whether a click or a search holds it.
@@ -16,8 +17,10 @@ function showCharts(zoom) {
 // The least at which most bars have room for their names.
 function legibleZoom() {
   const width = document.querySelector(".machine .track").clientWidth;
+  const isTall = byId("charts").classList.contains("few");
+  const room = (letters) => (isTall && letters <= LETTERS_UPRIGHT ? 2 * LETTER : LETTER * letters + 4);
   const needed = all(".machine .make")
-    .map((bar) => (LETTER * bar.firstChild.textContent.length + 4) / ((width * parseFloat(bar.style.width)) / 100))
+    .map((bar) => room(bar.firstChild.textContent.length) / ((width * parseFloat(bar.style.width)) / 100))
     .filter(Number.isFinite)
     .sort((a, b) => a - b);
   const factors = [...byId("zoom").options].map((option) => option.value);
