@@ -1,11 +1,10 @@
 import os
-import shutil
 import signal
 import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
-from selenium import webdriver
+from screens import open_browser
 from support import spawn
 
 import scheddeliv_deap as sd
@@ -64,21 +63,9 @@ def command(capsys):
 @pytest.fixture(scope="module")
 def browser():
     """CI must have one. Elsewhere, its tests skip without it."""
-    program, driver = (
-        shutil.which("chromium") or shutil.which("chromium-browser"),
-        shutil.which("chromedriver"),
-    )
-    if not (program and driver):
+    if (session := open_browser()) is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver on the PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    for flag in ("--headless", "--disable-dev-shm-usage", "--disable-background-networking"):
-        options.add_argument(flag)
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.add_argument("--window-size=1400,1100")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+    with session:
         yield session
 
 

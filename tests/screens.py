@@ -1,7 +1,9 @@
-"""A screen's server as a process of its own, and a client for its routes. It needs no pytest."""
+"""A screen's server, a client for its routes, and a browser. A benchmark uses them too."""
 
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -9,8 +11,28 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import urllib3
+from selenium import webdriver
 
 EXPORTS = Path(__file__).resolve().parents[1] / "instances/exports"
+
+
+def open_browser():
+    """None if there is none."""
+    program, driver = (
+        shutil.which("chromium") or shutil.which("chromium-browser"),
+        shutil.which("chromedriver"),
+    )
+    if not (program and driver):
+        return None
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    for flag in ("--headless", "--disable-dev-shm-usage", "--disable-background-networking"):
+        options.add_argument(flag)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.add_argument("--window-size=1400,1100")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    return webdriver.Chrome(options, webdriver.ChromeService(driver))
 
 
 class Screen:

@@ -70,7 +70,12 @@ def state(dispatch: Dispatch, day: str, now: str = "") -> dict[str, Any]:
     search = (
         job
         and job.is_running
-        and {"done": job.done, "costs": job.costs, "isCompiling": not dispatch.searches.is_ready}
+        and {
+            "done": job.done,
+            "costs": job.costs,
+            "isStopping": job.is_stopping,
+            "isCompiling": not dispatch.searches.is_ready,
+        }
     )
     return {"version": number, "picture": _picture(number, job), "search": search or None, "now": time}
 

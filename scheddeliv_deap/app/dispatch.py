@@ -119,7 +119,7 @@ class Dispatch:
         with self.lock:
             own = self._job(day, job)
             del self.jobs[day.name]
-        self.searches.stop(own)
+        self.searches.cancel(own)
 
     def _job(self, day: Day, job: str) -> Job:
         if (own := self.jobs.get(day.name)) is None or own.id != job:

@@ -6,6 +6,7 @@ import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 
 from scheddeliv_deap.app import worker
 from scheddeliv_deap.app.days import Version
@@ -14,6 +15,8 @@ from scheddeliv_deap.app.worker import Failure, FirstPlan, Replan
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.solving.callbacks import Progress
 from scheddeliv_deap.solving.result import Result
+
+DIED = Failure("the search's process ended without a plan. The terminal may say why")
 
 
 @dataclass(eq=False)
@@ -30,6 +33,7 @@ class Job:
     costs: list[tuple[float, float]] = field(default_factory=list)
     plan: Plan | None = None
     plans_seen: int = 0
+    is_stopping: bool = False
     result: Result | None = None
     error: str = ""
 
@@ -52,48 +56,59 @@ class Searches:
                 raise ConflictError(
                     f"a search is under way for {self._job.day}; wait for it, or stop it there"
                 )
-            if not self._process.is_alive():
+            if not self._is_alive or not self._process.is_alive():
                 self._launch()
             self._job = job
             if self.is_ready:
                 self._connection.send(job.task)
 
     def stop(self, job: Job) -> None:
-        """A search ends with its best plan. One that waits for the compiler is given up."""
+        """It ends with its best plan, as soon as it has one."""
         with self._lock:
-            if self._job is job and self.is_ready:
-                self._connection.send(worker.STOP)
-                return
-            is_waiting = self._job is job
-        if is_waiting:
-            self._end(Failure("the search was stopped before it began"))
+            if self._job is job and not job.is_stopping:
+                job.is_stopping = True
+                if self.is_ready:
+                    self._connection.send(worker.STOP)
+
+    def cancel(self, job: Job) -> None:
+        """A first plan can take minutes and heeds no signal, so a search goes with its process."""
+        with self._lock:
+            if self._job is job:
+                self._job = None
+                if self.is_ready:
+                    self.close()
+                    self._launch()
 
     def close(self) -> None:
         self._process.terminate()
         self._process.join()
 
     def _launch(self) -> None:
-        context, self.is_ready = multiprocessing.get_context("spawn"), False
+        context, self._is_alive, self.is_ready = multiprocessing.get_context("spawn"), True, False
         self._connection, theirs = context.Pipe()
         self._process = context.Process(target=worker.work, args=(theirs,))
         self._process.start()
         theirs.close()
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._listen, args=(self._connection,), daemon=True).start()
 
-    def _listen(self) -> None:
-        connection, process = self._connection, self._process
-        try:
-            while True:
-                self._take(connection.recv())
-        except (EOFError, OSError):
-            process.join()
-            if process is self._process:
-                self._end(Failure("the search's process ended without a plan. The terminal may say why"))
+    def _listen(self, connection: Connection) -> None:
+        message: object = None
+        while message is not DIED:
+            try:
+                message = connection.recv()
+            except (EOFError, OSError):
+                message = DIED
+            with self._lock:
+                if connection is not self._connection:
+                    return
+                job = self._job
+                self._take(message, job)
+            if job and isinstance(message, Result | Failure):
+                self._on_end(job, message)
 
-    def _take(self, message: object) -> None:
-        job = self._job
+    def _take(self, message: object, job: Job | None) -> None:
         if isinstance(message, Result | Failure):
-            self._end(message)
+            self._job, self._is_alive = None, message is not DIED
         elif isinstance(message, Plan) and job:
             job.plan, job.plans_seen = message, job.plans_seen + 1
         elif isinstance(message, Progress) and job:
@@ -101,13 +116,6 @@ class Searches:
             if message.cost < (job.costs[-1][1] if job.costs else math.inf):
                 job.costs.append((message.seconds, message.cost))
         elif message == worker.READY:
-            with self._lock:
-                self.is_ready = True
-                if self._job:
-                    self._connection.send(self._job.task)
-
-    def _end(self, outcome: Result | Failure) -> None:
-        with self._lock:
-            job, self._job = self._job, None
-        if job:
-            self._on_end(job, outcome)
+            self.is_ready = True
+            for waiting in (job.task, *[worker.STOP] * job.is_stopping) if job else ():
+                self._connection.send(waiting)

@@ -51,6 +51,9 @@ def serve(path: Path, port: int, announce: Callable[[str], None]) -> None:
 
 def _listening(port: int) -> socket.socket:
     try:
-        return socket.create_server((LOOPBACK, port))
+        listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
         raise InputError(f"--port: {port} cannot be used: {os.strerror(error.errno or 0)}") from None
+    # Otherwise the end of each answer waits 40 ms for the browser to acknowledge its beginning.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -6,6 +6,8 @@ With `just_in_time`, all orders are.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
+from typing import Any, NamedTuple
 
 from scheddeliv_deap.model.breach import limit_parts
 from scheddeliv_deap.model.break_choice import with_duties_timed
@@ -18,9 +20,10 @@ from scheddeliv_deap.model.downtime import (
 )
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, starts_of, steps_in, with_starts
-from scheddeliv_deap.model.pricing import Pricing, check
+from scheddeliv_deap.model.pricing import Pricing, check, priced
 from scheddeliv_deap.model.production import Making, production, timing_order
-from scheddeliv_deap.model.steps import OrderStep
+from scheddeliv_deap.model.records import Order, Step
+from scheddeliv_deap.model.steps import OrderStep, with_step_fields
 from scheddeliv_deap.model.trips import Trip, as_pauses
 
 # A delay passes through each trip and each wait once. Downtime can start it anew, and paused work many times.
@@ -28,12 +31,35 @@ FURTHER_ROUNDS = 200
 Makings = Mapping[OrderStep, Making]
 
 
+class _Delayed(NamedTuple):
+    """There is no `plan` if the delays broke another rule, or did not end."""
+
+    plan: Plan | None
+    is_circle: bool = False
+
+
 def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     """`plan` with its breaks, and the earliest times that keep its rules, if any do; then postponed."""
-    trial = plan = with_duties_timed(instance, plan, fixed_before)
-    pricing = check(instance, plan)
-    used_at = {order.id: order.used_at for order in instance.orders}
+    plan = with_duties_timed(instance, plan, fixed_before)
+    delayed = _delayed(instance, plan, fixed_before)
+    # Downtime, breaks and windows can make a circle that ends. One that runs without them never does.
+    if (
+        delayed.is_circle
+        and not _delayed(_unhindered(instance), replace(plan, breaks={}), fixed_before).is_circle
+    ):
+        delayed = _delayed(instance, plan, fixed_before, stops_at_circle=False)
+    return postponed(instance, delayed.plan or plan, fixed_before)
+
+
+def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circle: bool = True) -> _Delayed:
+    """Round by round, the steps that would spoil or wait too long are delayed.
+
+    Each round's delays cause the next's. So they run in a circle once all steps of a round are delayed again.
+    """
+    pricing, used_at = check(instance, plan), {order.id: order.used_at for order in instance.orders}
     others, movable = _other_breaches(pricing), _movable(pricing._making, fixed_before)
+    # By round, the steps that it was the last to delay.
+    rounds: list[set[OrderStep]] = []
     for _ in range(_most_rounds(instance, plan)):
         if pricing.cost is None or _other_breaches(pricing) > others:
             break
@@ -43,12 +69,30 @@ def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
                 fresh_from = max(entry.delivery, used_at[entry.order]) - step.shelf_life
                 finishes[step.key] = max(fresh_from, finishes.get(step.key, 0))
         if not (starts := _later_starts(instance, pricing._making, finishes, movable)):
-            return postponed(instance, trial, fixed_before)
-        trial = with_duties_timed(
-            instance, with_starts(instance, trial, starts_of(trial) | starts), fixed_before
+            return _Delayed(plan)
+        rounds = [*(keys - starts.keys() for keys in rounds), set(starts)]
+        if stops_at_circle and not all(rounds):
+            return _Delayed(None, is_circle=True)
+        plan = with_duties_timed(
+            instance, with_starts(instance, plan, starts_of(plan) | starts), fixed_before
         )
-        pricing = check(instance, trial)
-    return postponed(instance, plan, fixed_before)
+        pricing = priced(instance, plan)
+    return _Delayed(None)
+
+
+def _unhindered(instance: Instance) -> Instance:
+    """Without downtime, breaks or windows. A step that can pause may begin sooner, so it may wait at will."""
+    pausing = [any(stop.pause for stop in instance.downtime.get(name, ())) for name in instance.machines]
+
+    def wait(_: int, record: Order | Step) -> dict[str, Any]:
+        may_pause = any(time is not None for time in compress(record.processing, pausing))
+        return {"max_wait": math.inf} if may_pause and isinstance(record, Step) else {}
+
+    orders = (
+        replace(with_step_fields(o, wait), earliest=0, latest=math.inf, windows=()) for o in instance.orders
+    )
+    vehicles = (replace(v, breaks=(), shift_end=math.inf, max_duration=math.inf) for v in instance.vehicles)
+    return replace(instance, orders=tuple(orders), vehicles=tuple(vehicles), downtime={})
 
 
 def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:

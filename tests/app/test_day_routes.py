@@ -227,3 +227,12 @@ def test_a_day_without_clock_times_or_a_plant_file_works_too(screen):
     day.accept("off", now="1", subject="Van")
     assert {row.vehicle for row in rows(plan_of(day)).values()} == {"Bike"}
     assert "not read from a table" in day.send("events", 400, kind="rush")["error"]
+
+
+def test_a_search_that_is_cancelled_makes_room_for_the_next_at_once(own_screen):
+    day = own_screen.example()
+    day.send("events", kind="improve", seconds=300)
+    assert "a search is under way" in own_screen.ask("examples", {"name": "kitchen.xlsx"}, 409)["error"]
+    day.ask("discard", {"job": day.job})
+    day.accept("rush", row=RUSH)
+    assert (day.version, "Rush" in rows(plan_of(day))) == (2, True)

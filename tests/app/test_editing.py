@@ -11,6 +11,8 @@ from support import seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.app.editing import Editor
+from scheddeliv_deap.model import postponing
+from scheddeliv_deap.model.break_choice import with_duties_timed
 from scheddeliv_deap.model.day_options import allowing_unserved
 from scheddeliv_deap.model.plan import batches_of
 
@@ -49,3 +51,16 @@ def test_each_place_gives_another_plan_whose_verdict_is_true_and_whose_past_stay
             if now and not after.violations:
                 assert list(faults(before, after, now)) == []
         assert len(set(seen)) == len(seen)
+
+
+@given(seed=seeds)
+def test_stopping_at_a_circle_of_delays_changes_no_times(seed):
+    rng = random.Random(seed)
+    instance = allowing_unserved((day_instance, step_instance, fleet_instance)[seed % 3](seed, 6, 3, 3))
+    plan = first_plan(instance).plan
+    queues = {machine: rng.sample(queue, len(queue)) for machine, queue in plan.machines.items()}
+    routes = [sd.Route(route.vehicle, rng.sample(route.orders, len(route.orders))) for route in plan.routes]
+    plan = sd.Plan(queues, routes, unserved=plan.unserved)
+    earliest = with_duties_timed(instance, plan)
+    patient = postponing._delayed(instance, earliest, 0, stops_at_circle=False).plan
+    assert postponing.timed(instance, plan) == postponing.postponed(instance, patient or earliest)

@@ -71,13 +71,14 @@ function change(path, body) {
   });
 }
 
-function showSearch({ done, costs, isCompiling }) {
+function showSearch({ done, costs, isCompiling, isStopping }) {
   if (!byId("searching")) return;
   const [first, last] = [costs[0], costs.at(-1)];
   const gain = last && first[1] > last[1] ? ` It is ${(100 * (1 - last[1] / first[1])).toFixed(1)}% better than the first.` : "";
   byId("search-text").textContent = isCompiling
     ? "Getting the solver ready. After installing, that takes about half a minute."
-    : last ? `Searching. The best plan so far was found after ${last[0].toFixed(1)} s.${gain}` : "Searching…";
+    : last ? `Searching. The best plan so far was found after ${last[0].toFixed(1)} s.${gain}` : "Making a first plan…";
+  document.querySelector("[data-answer=stop]").disabled = isStopping;
   if (isCompiling) byId("search-done").removeAttribute("value");
   else byId("search-done").value = done;
   if (!last) return;
