@@ -36,9 +36,9 @@ def open_browser():
 
 
 class Screen:
-    def __init__(self, folder):
+    def __init__(self, folder, python=sys.executable):
         self.folder = Path(folder).absolute()
-        words = [sys.executable, "-m", "scheddeliv_deap.run", "serve", str(self.folder)]
+        words = [python, "-m", "scheddeliv_deap.run", "serve", str(self.folder)]
         self.process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True)
         self.url = re.search(r"http://\S+", self.process.stdout.readline())[0]
 

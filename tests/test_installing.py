@@ -8,6 +8,7 @@ import venv
 from pathlib import Path
 
 import pytest
+from screens import Screen
 from support import ROOT, read_json, spawn
 
 SOURCES = (
@@ -61,3 +62,6 @@ def test_the_headline_command_runs_after_an_install(tmp_path, kind):
     built_in = "from scheddeliv_deap.experiments.spec import *; print(len(read_spec('thesis').runs()))"
     assert succeed(python, "-c", built_in) == "216\n"
     assert "17288.00" in succeed(tmp_path / "env/bin/scheddeliv", "worked-example", "--method", "wspt")
+    with Screen("desk", python) as screen:
+        assert ("Drop your orders here" in screen.ask(""), screen.ask("static/day.js") != "") == (True, True)
+        assert screen.ask("examples", {"name": "kitchen.xlsx"})["url"].startswith("days/")

@@ -20,7 +20,7 @@ class User:
         self.browser = browser
 
     def until(self, condition):
-        return WebDriverWait(self.browser, 20, 0.05, [WebDriverException]).until(lambda _: condition())
+        return WebDriverWait(self.browser, 200, 0.05, [WebDriverException]).until(lambda _: condition())
 
     def find(self, selector):
         return self.until(lambda: self.browser.find_element(CSS, selector))

@@ -9,11 +9,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from screens import Day, Screen
 from spreadsheets import write_workbook
 from support import spawn
 from town import place, routed, write_orders
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.formats.excel import workbook_bytes
 
 BLOCKS = {"west": (0.5, 0), "north": (6, 8.5), "again": (6, 8.5), "east": (12.5, 4)}
 FLAGS = ("--vehicles", 1, "--return-to-depot", "--start-time", "08:00", "--seed", 1, "--generations", 1)
@@ -197,3 +199,21 @@ def test_several_plants_lie_on_the_roads(town, command):
     assert command("day.json", "--roads", town, *FLAGS[2:], "--out", "out")[0] == 0
     assert [each["properties"]["plant"] for each in features("out", "depot")] == ["A", "B"]
     assert features("out", "route")[0]["geometry"]["coordinates"][0] == list(place(17, 2)[::-1])
+
+
+def test_the_screen_drives_on_a_map_in_its_folder_and_on_no_other(town, run, monkeypatch):
+    monkeypatch.delenv("SCHEDDELIV_MAP_CACHE")
+    with Screen("desk") as screen:
+        shutil.copy(town, screen.folder)
+        settings = [("setting", "value"), ("vehicles", 2), ("roads", town.name), ("start_time", "08:00")]
+        screen.ask("plant", workbook_bytes({"settings": settings}))
+        day = screen.day_of("orders.csv", Path("orders.csv").read_bytes())
+        day.send("move", order="east", place=day.place("east", "V2"))
+        day.accept("cancel", subject="west")
+        assert all(map(keeps_to_the_grid, features(day.run(), "route")))
+        assert "Trips follow their roads" in day.ask("plan")
+        assert list((screen.folder / ".maps").iterdir())
+
+        shutil.copytree(run, screen.folder / "copied")
+        other = Day(screen, screen.ask("runs", {"name": "copied"})["url"])
+        assert sd.load_run(other.run()).instance._origin.roads.source == ""
