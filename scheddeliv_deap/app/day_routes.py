@@ -7,6 +7,7 @@ from typing import Any
 from starlette.responses import FileResponse, HTMLResponse, Response
 
 from scheddeliv_deap.app import views
+from scheddeliv_deap.app.days import Day
 from scheddeliv_deap.app.dispatch import Dispatch
 from scheddeliv_deap.app.editing import Editor, editor_for
 from scheddeliv_deap.app.folder import MissingError
@@ -38,8 +39,8 @@ class Pin:
 
 
 @dataclass(frozen=True)
-class Undo:
-    """With a `number`, the day goes back to that version."""
+class OnVersion:
+    """An undo with a `number` goes back to that version."""
 
     base: int
     number: int | None = None
@@ -57,7 +58,7 @@ def page(dispatch: Dispatch, day: str) -> Page:
 def plan(dispatch: Dispatch, day: str) -> Page:
     with dispatch.lock:
         own, job = dispatch.day(day), dispatch.jobs.get(day)
-        picture = _picture(own.current, job)
+        picture = _picture(own, own.current, job)
         return Page("plan.html", views.plan_values(own, job) | {"picture": picture})
 
 
@@ -67,21 +68,15 @@ def state(dispatch: Dispatch, day: str, now: str = "") -> dict[str, Any]:
     if number := own.current:
         with suppress(InputError):
             time = now_in(now, own.result(number))
-    search = (
-        job
-        and job.is_running
-        and {
-            "done": job.done,
-            "costs": job.costs,
-            "isStopping": job.is_stopping,
-            "isCompiling": not dispatch.searches.is_ready,
-        }
-    )
-    return {"version": number, "picture": _picture(number, job), "search": search or None, "now": time}
+    search = None
+    if job and job.is_running:
+        search = {"done": job.done, "costs": job.costs, "isStopping": job.is_stopping}
+        search["isCompiling"] = not dispatch.searches.is_ready
+    return {"version": number, "picture": _picture(own, number, job), "search": search, "now": time}
 
 
-def _picture(number: int, job: Job | None) -> str:
-    return f"{number} {job.id} {job.plans_seen} {job.is_running}" if job else str(number)
+def _picture(day: Day, number: int, job: Job | None) -> str:
+    return f"{number} {job.id} {job.plans_seen} {job.is_running}" if job else f"{number}/{day.printed}"
 
 
 def places(dispatch: Dispatch, day: str, body: Move) -> dict[str, Any]:
@@ -122,11 +117,16 @@ def pin(dispatch: Dispatch, day: str, body: Pin) -> None:
     dispatch.pin(dispatch.day(day), body.base, body.order, body.is_pinned)
 
 
-def undo(dispatch: Dispatch, day: str, body: Undo) -> None:
+def undo(dispatch: Dispatch, day: str, body: OnVersion) -> None:
     if body.number is None:
         dispatch.undo(dispatch.day(day), body.base)
     else:
         dispatch.restore(dispatch.day(day), body.base, body.number)
+
+
+def printed(dispatch: Dispatch, day: str, body: OnVersion) -> None:
+    with dispatch.lock:
+        dispatch.day(day).mark_printed(body.base)
 
 
 def event_form(dispatch: Dispatch, day: str) -> Page:
@@ -187,6 +187,6 @@ ROUTES = [
     route("POST", "/days/{day}/events", report),
     *(
         route("POST", f"/days/{{day}}/{each.__name__}", each)
-        for each in (places, check, move, pin, undo, stop, accept, discard)
+        for each in (places, check, move, pin, undo, printed, stop, accept, discard)
     ),
 ]

@@ -19,7 +19,8 @@ from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.stored_run import save_run, stored_result
 from scheddeliv_deap.storage.run_folder import new_folder
 
-NOTE, FORMAT = "version.json", 3
+NOTE, PRINTED, FORMAT = "version.json", "printed.json", 3
+NAME = re.compile(r"[\w-]{1,100}")
 RESULTS_KEPT = 4
 CHANGED_ELSEWHERE = "the plan has been changed in another tab. Look at it as it is now, and then try again"
 
@@ -30,16 +31,14 @@ class Version:
 
     what: str
     source: Source
-    # The version that undoing this one goes back to, and the one whose lists are taken to be printed; or 0.
+    # The version that undoing this one goes back to, or 0.
     parent: int = 0
-    since: int = 0
-    is_by_hand: bool = False
     saved: str = ""
 
 
 class Day:
     def __init__(self, folder: Folder, name: str) -> None:
-        if not re.fullmatch(r"[\w-]{1,100}", name):
+        if not NAME.fullmatch(name):
             raise MissingError(f"there is no day {name!r}")
         self.folder, self.name, self.path = folder, name, folder.file("days", name)
 
@@ -51,6 +50,18 @@ class Day:
     def current(self) -> int:
         """0 until it has a plan."""
         return max(self.numbers, default=0)
+
+    @property
+    def printed(self) -> int:
+        """The version whose lists were handed out last. Until any were, that is the first."""
+        if not (path := self.folder.file("days", self.name, PRINTED)).exists():
+            return 1
+        with within(path):
+            return typed("version", read_document(path, FORMAT).get("version"), int)
+
+    def mark_printed(self, number: int) -> None:
+        path = self.run_folder(number).with_name(PRINTED)
+        write_text(path, layout({"format": FORMAT, "version": number}), overwrite=True)
 
     def require_current(self, number: int) -> None:
         if number != self.current:
@@ -81,7 +92,7 @@ class Day:
 
     def restore(self, base: int, number: int, what: str, parent: int) -> int:
         """A copy of an earlier version becomes the current one."""
-        version = replace(self.version(number), what=what, parent=parent, since=base, is_by_hand=False)
+        version = replace(self.version(number), what=what, parent=parent)
         return self._commit(
             base, version, lambda draft: shutil.copytree(self.run_folder(number), draft, symlinks=True)
         )
@@ -103,7 +114,7 @@ class Day:
 
 def days_in(folder: Folder) -> list[Day]:
     """Those with a plan, the one changed last first."""
-    names = (path.name for path in folder.file("days").glob("*") if re.fullmatch(r"[\w-]{1,100}", path.name))
+    names = (path.name for path in folder.file("days").glob("*") if NAME.fullmatch(path.name))
     days = (Day(folder, name) for name in names if is_inside(folder.path / "days" / name, folder.path))
     return sorted((day for day in days if day.current), key=lambda day: -day.path.stat().st_mtime_ns)
 

@@ -11,7 +11,7 @@ from scheddeliv_deap.app.folder import ConflictError, Folder, MissingError, plai
 from scheddeliv_deap.app.messages import for_screen
 from scheddeliv_deap.app.news import Report, now_in, replan_for
 from scheddeliv_deap.app.searches import Job, Searches
-from scheddeliv_deap.app.sources import Source, read_source
+from scheddeliv_deap.app.sources import Source, orders_without_machine, read_source
 from scheddeliv_deap.app.worker import Failure, FirstPlan
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.day_options import allowing_unserved
@@ -40,9 +40,12 @@ class Dispatch:
             raise MissingError(f"there is no day {name!r}")
         return day
 
-    def plan(self, source: Source) -> Day:
-        """A new day, whose first search is under way."""
+    def plan(self, source: Source, is_checked: bool = False) -> Day:
+        """A new day, whose first search is under way. Unless it `is_checked`, each order needs a machine."""
+        source = source.with_present_plant(self.folder)
         instance = read_source(self.folder, source)
+        if not is_checked and (names := orders_without_machine(instance)):
+            raise InputError(f"no machine can make order {names[0]!r}")
         with self.lock:
             day = self._new_day(instance)
             self._start(
@@ -95,14 +98,15 @@ class Dispatch:
 
     def report(self, day: Day, report: Report) -> None:
         """Its outcome is only a proposal, until it is accepted."""
-        self._require_free(day, report.base)
+        with self.lock:
+            self._require_free(day, report.base)
         Settings(time_limit=report.seconds)
         task, what, source = replan_for(
             report, day.result(report.base), day.version(report.base).source, self.folder
         )
         with self.lock:
             self._require_free(day, report.base)
-            version = Version(what=what, source=source, since=report.base)
+            version = Version(what=what, source=source)
             self._start(Job(day.name, report.base, version, task._replace(old=replace(task.old))))
 
     def stop(self, day: Day, job: str) -> None:
@@ -147,9 +151,7 @@ class Dispatch:
     def _add_by_hand(self, day: Day, base: int, result: Result, what: str) -> None:
         with self.lock:
             self._require_free(day, base)
-            before = day.version(base)
-            since = before.since if before.is_by_hand else base
-            day.add(base, result, Version(what=what, source=before.source, since=since, is_by_hand=True))
+            day.add(base, result, Version(what=what, source=day.version(base).source))
 
     def _require_free(self, day: Day, base: int) -> None:
         day.require_current(base)

@@ -13,6 +13,7 @@ from scheddeliv_deap.replanning import hand_moves
 from scheddeliv_deap.replanning.edits import PAST, checked, retimed
 from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.hand_moves import LEFT_OUT, Place
+from scheddeliv_deap.replanning.overruns import NEVER_RELAXED
 from scheddeliv_deap.replanning.record import Kept, Replanning
 from scheddeliv_deap.replanning.situation import situation_at
 from scheddeliv_deap.report.lists.listings import Lists
@@ -133,4 +134,4 @@ def _faults(pricing: Pricing) -> list[str]:
     """Why the plan cannot be carried out, even as an exception."""
     if pricing.cost is None:
         return list(pricing.violations)
-    return [breach.text for breach in pricing._breaches if breach.field == PAST]
+    return [breach.text for breach in pricing._breaches if breach.field in (PAST, *NEVER_RELAXED)]

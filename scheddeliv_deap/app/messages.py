@@ -22,6 +22,8 @@ IN_OTHER_WORDS = {
     "give --encoding": "give its encoding under Plant, More settings",
     "say --decimal . or --decimal ,": "give the decimal mark under Plant, More settings",
     "give --vehicles N for another": "give another under Fleet",
+    "keep the run's, and give the present time as --now": "it must be an export of this day",
+    "; to hold it back, give it a release": ", so it cannot be late yet",
     " (--broken)": "",
     "give --finished": "report a late job",
     "give --down": "report the machine as down",

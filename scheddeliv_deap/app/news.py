@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.app.folder import Folder
-from scheddeliv_deap.app.sources import Source, as_stated_since, read_source
+from scheddeliv_deap.app.sources import Source, as_stated_since, orders_without_machine, read_source
 from scheddeliv_deap.app.worker import Replan
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.catalogue import is_complete
@@ -16,6 +16,7 @@ from scheddeliv_deap.replanning.situation import stated_instance
 from scheddeliv_deap.solving.result import Result
 
 TRAFFIC_RANGE = (10, 1000)
+PLANT_CHANGED = "The plant was edited since this day was read, and those edits now count for it too"
 
 
 class Kind(NamedTuple):
@@ -42,7 +43,12 @@ KINDS = {
         "Production", "A machine is down", "What it was making is made again.", "machine", "Back at, if known"
     ),
     "finished": Kind(
-        "Production", "A job runs late", "For its step that began last.", "order", "Finished at", True
+        "Production",
+        "A job runs late",
+        "For its step that began last, which is then drawn as ending at that time.",
+        "order",
+        "Finished at",
+        True,
     ),
     "left": Kind(
         "Vehicles",
@@ -139,7 +145,14 @@ def replan_for(report: Report, old: Result, source: Source, folder: Folder) -> t
         "lock_until": report.lock_until.strip() or None,
         "lock": report.lock,
     }
-    situation = situation_for(old, reading.instance(), now, "the update", report.free_edits, **news)
+    remarks = (PLANT_CHANGED,) if reading.source.plant != source.plant else ()
+    try:
+        situation = situation_for(old, reading.instance(), now, "the update", report.free_edits, **news)
+    except InputError as error:
+        raise InputError("\n".join([str(error), *remarks])) from None
+    situation = replace(
+        situation, record=replace(situation.record, remarks=(*remarks, *situation.record.remarks))
+    )
     details = [report.subject if kind.subject else reading.detail, *filter(None, (report.time, report.until))]
     what = f"{time_text(now, old)} {kind.title}" + f": {', '.join(filter(None, details))}" * any(details)
     return (
@@ -157,6 +170,8 @@ def _news(report: Report, reading: "_Reading", now: float) -> dict[str, Any]:
             reading.add(report.row)
         case "export":
             reading.take(report.export)
+        case "improve":
+            reading.take_plant()
         case "traffic":
             reading.set_traffic(report.percent)
         case "cancel":
@@ -173,7 +188,7 @@ def _news(report: Report, reading: "_Reading", now: float) -> dict[str, Any]:
 
 
 class _Reading:
-    """The day's orders as a report changes them. The export is read again only for a new order."""
+    """The day's orders as a report changes them. The export is read again only if it must be."""
 
     def __init__(self, old: Result, source: Source, folder: Folder) -> None:
         self.old, self.source, self.detail, self._folder = old, source, "", folder
@@ -193,6 +208,8 @@ class _Reading:
             raise InputError(
                 "that is no new order. Its id is taken, or one of the plant's rules leaves it out"
             )
+        if new[0] in orders_without_machine(self._instance):
+            raise InputError("no machine has a time for that order; name a product whose times the plant has")
         self.source, self.detail = replace(self.source, added=self.source.added | {new[0]: row}), new[0]
 
     def take(self, export: int | None) -> None:
@@ -203,10 +220,16 @@ class _Reading:
         source = replace(self.source, export=export, date=self.source.date and str(clock.day or ""))
         present = self._read(replace(source, added={}))._steps_of
         self.source = replace(
-            source, added={name: row for name, row in source.added.items() if name not in present}
+            source,
+            plant=self.source.plant,
+            added={name: row for name, row in source.added.items() if name not in present},
         )
         self.detail = self._folder.export(export).name
         if self.source.added:
+            self._read(self.source)
+
+    def take_plant(self) -> None:
+        if self.source.with_present_plant(self._folder) != self.source:
             self._read(self.source)
 
     def set_traffic(self, percent: float) -> None:
@@ -236,4 +259,5 @@ class _Reading:
 
     def _read(self, source: Source) -> Instance:
         self._instance, self._traffic = read_source(self._folder, source), 1
+        self.source = self.source.with_present_plant(self._folder)
         return self._instance

@@ -5,29 +5,29 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scheddeliv_deap.app.folder import Folder
+from scheddeliv_deap.app.folder import PLANT, Folder
 from scheddeliv_deap.app.messages import Finding, findings_in, for_screen
-from scheddeliv_deap.app.sources import Source, read_source
+from scheddeliv_deap.app.sources import Source, orders_without_machine, read_source
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.excel import workbook_bytes
 from scheddeliv_deap.formats.files import read_bytes, write_bytes
 from scheddeliv_deap.formats.findings import Findings, collecting
-from scheddeliv_deap.formats.note_roles import CUSTOMER, PRODUCT, role_of
 from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.plant import Sheets, read_plant
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns import titles
-from scheddeliv_deap.formats.tables.columns.conventions import IGNORE
 from scheddeliv_deap.formats.tables.columns.header_row import likely_header
 from scheddeliv_deap.formats.tables.columns.rules import TODAY
 from scheddeliv_deap.formats.tables.fields import FORMAT, ORDERS, OWN_TITLES, SETTINGS, SHEETS
+from scheddeliv_deap.formats.tables.rows.lookups import PLACES
 from scheddeliv_deap.formats.tables.sources import sheet_names
 from scheddeliv_deap.formats.tables.table import Table, keyword
 from scheddeliv_deap.formats.templates.example import help_sheet
 from scheddeliv_deap.formats.templates.plant_draft import TEXT_COLUMNS, drafted_sheets, export_tables
 from scheddeliv_deap.formats.templates.samples import samples_of
 from scheddeliv_deap.formats.workbooks.workbook import Workbook
-from scheddeliv_deap.model.solvability import require_solvable
+from scheddeliv_deap.model.day_options import ANY
+from scheddeliv_deap.wording import listed
 
 Rows = list[list[str]]
 FIRST_ROWS, MOST_CHOICES = 6, 500
@@ -43,21 +43,13 @@ class Check(NamedTuple):
     rows: dict[int, list[str]]
 
 
-class Entry(NamedTuple):
-    """A column of the export, in the form for a rush order."""
-
-    title: str
-    is_id: bool
-    choices: list[str]
-
-
 def editor_data(folder: Folder, export: Path | None) -> dict[str, Any]:
     """The stored plant, with all that a draft for the export adds."""
     plant, table, drafted = folder.plant_for(export), Table("", []), dict[str, Rows]()
     sheets = _stored_sheets(plant) if plant.exists() else {}
     if export is not None:
         with suppress(InputError), collecting(Findings("")):
-            tables, names = export_tables(str(export), _plant(plant).settings.get("encoding"))
+            tables, names = export_tables(str(export), readable_plant(plant).settings.get("encoding"))
             table = tables["orders"]
             drafted = {name: _as_text(rows) for name, rows in drafted_sheets(tables, names).items()}
     is_new = not sheets
@@ -69,6 +61,12 @@ def editor_data(folder: Folder, export: Path | None) -> dict[str, Any]:
         elif name not in ("columns", "settings", "fleet"):
             sheets.setdefault(name, rows[:1])
     sheets.pop("help", None)
+    for row in sheets.get("fleet", [])[1:] if is_new else ():
+        row[sheets["fleet"][0].index("max_trips")] = ANY
+    if (rows := sheets.get("customers", [])) and set(PLACES).isdisjoint(
+        titles.meaning(t, ORDERS).field for t in rows[0]
+    ):
+        sheets["customers"] = [[*row, "coordinates" if row is rows[0] else ""] for row in rows]
     sheets["columns"] = _in_usual_order(sheets.get("columns", [COLUMN_TITLES]))
     sheets["settings"] = _all_settings(sheets.get("settings", []))
     header = likely_header(table) or 0
@@ -105,7 +103,7 @@ def plant_bytes(sheets: dict[str, Rows]) -> bytes:
 def check(folder: Folder, source: Source, sheets: dict[str, Rows] | None) -> Check:
     """With these sheets in place of the stored plant, if there are any."""
     assert source.export is not None
-    warnings, understood, summary, faults = list[str](), list[str](), "", ""
+    warnings, understood, unmade, summary, faults = list[str](), list[str](), list[str](), "", ""
     with folder.draft("plant") as draft:
         if sheets is not None:
             write_bytes(draft, plant_bytes(sheets))
@@ -113,18 +111,20 @@ def check(folder: Folder, source: Source, sheets: dict[str, Rows] | None) -> Che
             instance = read_source(
                 folder, source, warnings, understood.append, None if sheets is None else draft
             )
-            require_solvable(instance)
-            summary = instance._sizes
+            summary, unmade = instance._sizes, list(map(repr, orders_without_machine(instance)))
         except InputError as error:
             faults = for_screen(str(error), folder.path)
     told = (for_screen(warning, folder.path) for warning in warnings)
     findings = [*findings_in(faults.splitlines(), True), *findings_in(told, False)]
+    if unmade:
+        text = f"No machine has a time for {listed('order', unmade)}. Fill that in, or it is left out"
+        findings.append(Finding(text, False, PLANT, "products"))
     export, rows = folder.export(source.export), {}
     if named := {each.row for each in findings if each.file == export.name and each.row}:
         with suppress(InputError), collecting(Findings("")):
-            table = export_tables(str(export), _plant(folder.plant_for(export)).settings.get("encoding"))[0][
-                "orders"
-            ]
+            table = export_tables(
+                str(export), readable_plant(folder.plant_for(export)).settings.get("encoding")
+            )[0]["orders"]
             rows = {row.number: list(map(note_text, row.cells)) for row in table.rows if row.number in named}
     return Check(summary, for_screen("\n".join(understood), folder.path), findings, rows)
 
@@ -137,34 +137,10 @@ def require_plant(folder: Folder, content: bytes) -> None:
 
 def needs_date(plant: Path) -> bool:
     """Whether one of its rules asks which day is planned."""
-    return any(TODAY in rule.value.casefold() for rule in _plant(plant).conventions.rules)
+    return any(TODAY in rule.value.casefold() for rule in readable_plant(plant).conventions.rules)
 
 
-def rush_form(folder: Folder, source: Source) -> list[Entry]:
-    """It is empty if the day was not read from a table."""
-    with suppress(InputError), collecting(Findings("")):
-        if source.export is not None:
-            export = folder.export(source.export)
-            plant = _plant(folder.plant_for(export))
-            table = export_tables(str(export), plant.settings.get("encoding"))[0]["orders"]
-            return [
-                entry for sample in samples_of(table) if (entry := _entry(sample.title, sample.by_row, plant))
-            ]
-    return []
-
-
-def _entry(title: str, cells: list[str], plant: Sheets) -> Entry | None:
-    meaning = plant.conventions.meanings(title, ORDERS)[0]
-    if meaning.field == IGNORE:
-        return None
-    role = meaning.role or role_of(title)
-    listed = plant.tables.get({CUSTOMER: "customers", PRODUCT: "products"}.get(role, ""))
-    names = [note_text(row.at(0)) for row in listed.rows[1:]] if listed else []
-    is_id = meaning.field == "id" and role != CUSTOMER
-    return Entry(title, is_id, [] if is_id else sorted(set(filter(None, (*names, *cells))))[:MOST_CHOICES])
-
-
-def _plant(path: Path) -> Sheets:
+def readable_plant(path: Path) -> Sheets:
     """It is empty if there is none that can be read."""
     with suppress(InputError), collecting(Findings("")):
         return read_plant(Options(plant=path))

@@ -1,5 +1,6 @@
 """From requests to plain functions, and from their results and errors to responses."""
 
+import errno
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -86,6 +87,8 @@ def _refusal(request: Request, error: Exception) -> Response:
     status, text = next((code for kind, code in statuses.items() if isinstance(error, kind)), 500), str(error)
     if isinstance(error, HTTPException):
         status, text = error.status_code, error.detail
+    elif isinstance(error, OSError) and error.errno == errno.ENAMETOOLONG:
+        status, text = 404, "there is nothing of that name"
     elif isinstance(error, OSError):
         text = f"{error.filename or 'the folder'}: {error.strerror}. The plan is as it was"
     elif status == 500:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from scheddeliv_deap.app.folder import Folder
+from scheddeliv_deap.app.folder import Folder, digest_of
 from scheddeliv_deap.app.messages import for_screen
 from scheddeliv_deap.errors import HELD_WARNINGS
 from scheddeliv_deap.formats.catalogue import is_complete, read
@@ -20,6 +20,8 @@ class Source:
 
     export: int | None = None
     date: str = ""
+    # The digest of the plant file that it was last read with.
+    plant: str = ""
     # By the id of each rush order, its row.
     added: dict[str, dict[str, str]] = field(default_factory=dict)
     cancelled: tuple[str, ...] = ()
@@ -27,6 +29,11 @@ class Source:
     windows: dict[str, tuple[float, float | None]] = field(default_factory=dict)
     # What all drives are multiplied by.
     traffic: float = 1
+
+    def with_present_plant(self, folder: Folder) -> "Source":
+        return replace(
+            self, plant=digest_of(Path(str(path))) if (path := self.flags(folder).get("plant")) else ""
+        )
 
     def flags(self, folder: Folder) -> dict[str, str | bool]:
         """With these, the command line reads the export as the screen does."""
@@ -88,3 +95,9 @@ def as_stated_since(instance: Instance, source: Source, traffic: float = 1) -> I
     ]
     fleet = instance.vehicles if traffic == source.traffic else tuple(vehicles)
     return allowing_unserved(replace(instance, orders=tuple(orders), vehicles=fleet))
+
+
+def orders_without_machine(instance: Instance) -> list[str]:
+    """Such as those of a product whose times are not filled in."""
+    steps = (step for step in instance._steps.values() if all(time is None for time in step.processing))
+    return list(dict.fromkeys(step.key.order for step in steps))

@@ -59,6 +59,7 @@ class Setup:
     date: str = ""
     sheets: dict[str, Rows] | None = None
     digest: str = ""
+    is_checked: bool = False
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ def plan(dispatch: Dispatch, export: int, body: Setup) -> dict[str, str]:
     """An export that cannot be read leads to the page that shows why."""
     dispatch.folder.export(export)
     try:
-        return _leading_to(dispatch.plan(Source(export=export, date=body.date)))
+        return _leading_to(dispatch.plan(Source(export=export, date=body.date), body.is_checked))
     except ConflictError:
         raise
     except InputError:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from scheddeliv_deap.app.days import Day
 from scheddeliv_deap.app.messages import for_screen
 from scheddeliv_deap.app.news import KINDS, time_text
-from scheddeliv_deap.app.plant_sheets import rush_form
+from scheddeliv_deap.app.rush_form import rush_form
 from scheddeliv_deap.app.searches import Job
 from scheddeliv_deap.app.worker import FirstPlan
 from scheddeliv_deap.errors import InputError
@@ -54,11 +54,12 @@ def plan_values(day: Day, job: Job | None) -> dict[str, Any]:
     if result is None:
         return values | {"data": {"version": 0}}
     lists, values = result._lists, values | chart_values(result)
-    changed = changes_since(day, number, version.since) if version and version.since and not job else None
+    printed = day.printed
+    changed = changes_since(day, number, printed) if number and printed != number and not job else None
     cost = Headline(
         "Cost",
         f"{_cost(result):,.0f}",
-        "without the orders left out" if result.unserved else "lower is better",
+        "without the orders left out" if result.unserved else "a score; less is better",
     )
     data = {
         "version": number,
@@ -82,6 +83,11 @@ def plan_values(day: Day, job: Job | None) -> dict[str, Any]:
         "concerns": _concerns(result),
         "comparison": _comparison(day.result(job.base), result) if job and job.base and job.result else [],
         "changed": changed and [*changed.vehicles, *changed.machines],
+        "printed": printed,
+        "facts": [
+            [name, {title: text for title, text in own.items() if title != "Skip cost"}]
+            for name, own in values["facts"]
+        ],
         "driver_pages": page_names(result),
         "data": data,
     }
@@ -159,9 +165,11 @@ def _concerns(result: Result) -> list[Concern]:
     for entry in (entry for entry in lists.entries if lists.lateness(entry)):
         order, time = lists.orders[entry.order], lists.time
         limit = (
-            f"is due at {lists.due(order)}" if entry.late else f"its window closes at {time(order._closes)}"
+            f"it is due at {lists.due(order)}"
+            if entry.late
+            else f"its window closes at {time(order._closes)}"
         )
-        text = f"By {lists.length(lists.lateness(entry))}: it arrives at {time(entry.delivery)}, and {limit}."
+        text = f"It arrives at {time(entry.delivery)}, {lists.length(lists.lateness(entry))} late: {limit}."
         text += f" It is made by {time(entry.finish)}, leaves with {entry.vehicle} at {time(entry.departure)}"
         concerns.append(Concern("late", entry.order, f"{text}, and is stop {entry.stop}"))
     return concerns
@@ -170,10 +178,13 @@ def _concerns(result: Result) -> list[Concern]:
 def _comparison(old: Result, new: Result) -> list[tuple[str, str, str, bool]]:
     """Each figure's title, its value before and after, and whether that is worse."""
     before, after = overview(old._lists), overview(new._lists)
-    return [
+    figures = [
         ("On time", str(before.on_time), str(after.on_time), False),
         ("Late", str(before.late), str(after.late), after.late > before.late),
         ("Left out", str(before.unserved), str(after.unserved), after.unserved > before.unserved),
         ("Driving", before.driving, after.driving, False),
-        ("Cost", f"{_cost(old):,.0f}", f"{_cost(new):,.0f}", False),
     ]
+    # An order that is left out costs nothing here, so fewer deliveries would seem a saving.
+    if before.unserved == after.unserved:
+        figures.append(("Cost", f"{_cost(old):,.0f}", f"{_cost(new):,.0f}", False))
+    return figures

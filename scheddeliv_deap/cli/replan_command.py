@@ -20,7 +20,7 @@ from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.replanning.events import NEWS
-from scheddeliv_deap.replanning.legs import with_travel_rule
+from scheddeliv_deap.replanning.legs import with_stated_travel
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.remaining_search import Search
 from scheddeliv_deap.replanning.replan import replanned, situation_for
@@ -85,7 +85,7 @@ def _updated(old: Result, arguments: Namespace) -> tuple[Instance, dict[str, Any
                 f"{flag(tables[0])} needs the table of orders too; give that after {arguments.folder}"
             )
         changes = usual_roads | given if given.keys() & ROAD_OPTIONS else given
-        stated = with_travel_rule(old.instance, old.instance, old._replanning or Replanning())
+        stated = with_stated_travel(old.instance, old.instance, old._replanning or Replanning())
         return read_instance(stated, changes) if changes else old.instance, kept | given
     used = kept
     if is_complete(arguments.instance):

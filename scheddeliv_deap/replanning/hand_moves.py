@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, Route, batches_of, restricted, with_batches
+from scheddeliv_deap.model.plan import Plan, Route, batches_of, restricted, steps_in, with_batches
 from scheddeliv_deap.model.pricing import Pricing
 from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.steps import OrderStep
@@ -34,10 +34,12 @@ LEFT_OUT = Place("", 0, None, 0, "leave it out")
 def step_places(
     instance: Instance, plan: Plan, pricing: Pricing, key: OrderStep, now: float
 ) -> Iterator[Place]:
-    """On each machine that can do it, after all that has begun."""
+    """On each machine of its plant that can do it, after all that has begun."""
     queues, making = batches_of(_without(plan, key)), pricing._making
     for machine, time in zip(instance.machines, instance._steps[key].processing, strict=True):
-        if time is None:
+        if time is None or not any(
+            {machine, making[key].machine} <= set(p.machines) for p in instance._plants
+        ):
             continue
         queue, free = queues.get(machine, []), now
         for group, batch in enumerate(queue):
@@ -88,7 +90,7 @@ def with_step_moved(instance: Instance, plan: Plan, key: OrderStep, place: Place
 
 
 def with_stop_moved(instance: Instance, plan: Plan, order: str, place: Place) -> Plan:
-    """An order that was left out is made last, on the machines that are quickest for it."""
+    """An order that is not made at the vehicle's plant goes last on the quickest machines there."""
     others = instance._steps_of.keys() - {order}
     if place == LEFT_OUT:
         rest = _sequences(restricted(plan, others, others))
@@ -100,15 +102,18 @@ def with_stop_moved(instance: Instance, plan: Plan, order: str, place: Place) ->
     own[place.group].insert(place.position or 0, order)
     routes = [route for route in rest.routes if route.vehicle != place.line]
     rest = replace(rest, routes=(*routes, *(Route(place.line, tuple(stops)) for stops in own)))
-    return _with_making(instance, rest, order, place.line) if order in plan.unserved else rest
+    return _with_making(instance, rest, order, place.line)
 
 
 def _with_making(instance: Instance, plan: Plan, order: str, vehicle: str) -> Plan:
     plant = next(
         instance._plants[instance._plant_indices[v.plant]] for v in instance.vehicles if v.id == vehicle
     )
-    batches = batches_of(plan)
-    for step in instance._steps_of[order]:
+    made_on, steps = steps_in(plan), instance._steps_of[order]
+    if all(made_on.get(step.key) in plant.machines for step in steps):
+        return plan
+    batches = batches_of(restricted(plan, instance._steps_of.keys() - {order}, ()))
+    for step in steps:
         times = zip(instance.machines, step.processing, strict=True)
         ranks = {name: (name not in plant.machines, time) for name, time in times if time is not None}
         batches.setdefault(min(ranks, key=ranks.__getitem__, default=instance.machines[0]), []).append(
@@ -118,8 +123,7 @@ def _with_making(instance: Instance, plan: Plan, order: str, vehicle: str) -> Pl
 
 
 def _without(plan: Plan, key: OrderStep) -> Plan:
-    keys = {each for queue in batches_of(plan).values() for batch in queue for each in batch}
-    return restricted(plan, keys - {key}, ())
+    return restricted(plan, steps_in(plan).keys() - {key}, ())
 
 
 def _sequences(plan: Plan) -> Plan:

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from math import isclose, isqrt
-from typing import NamedTuple
+from math import inf, isclose, isqrt
 
 import numpy as np
 
@@ -12,17 +11,9 @@ from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.limits import MAX_VALUES
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Route
+from scheddeliv_deap.model.plan import Plan, Route
 from scheddeliv_deap.model.records import Vehicle
-from scheddeliv_deap.replanning.record import Replanning
-
-
-class Leg(NamedTuple):
-    """Its ends are the ids of orders, or None for the vehicle's plant."""
-
-    vehicle: str
-    origin: str | None
-    destination: str | None
+from scheddeliv_deap.replanning.record import Leg, Replanning
 
 
 def legs_of(vehicle: str, orders: Iterable[str]) -> list[Leg]:
@@ -39,8 +30,7 @@ def leg_times(instance: Instance, legs: Iterable[Leg]) -> dict[Leg, float]:
 
 
 def with_leg_times(instance: Instance, times: Mapping[Leg, float]) -> Instance:
-    usual = leg_times(instance, times)
-    changed = [leg for leg, time in times.items() if not isclose(time, usual[leg], rel_tol=1e-12)]
+    changed = _differing(times, leg_times(instance, times))
     if not changed:
         return instance
     if len(instance._plants) + len(instance.orders) > isqrt(MAX_VALUES):
@@ -57,11 +47,36 @@ def with_leg_times(instance: Instance, times: Mapping[Leg, float]) -> Instance:
     return replace(instance, travel=matrices.get(None, instance.travel), profiles=profiles)
 
 
-def with_travel_rule(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
-    """Set the rule back, if `updated` has the matrix that an earlier replanning put in its place."""
-    if earlier.true_travel and np.array_equal(updated.travel, old.travel):
-        return replace(updated, travel=earlier.true_travel)
-    return updated
+def with_driven_legs(
+    instance: Instance, old: Instance, past: Plan, record: Replanning
+) -> tuple[Instance, Replanning]:
+    """The legs of `past` get the times that they have in `old`. The record keeps what those replace."""
+    driven = leg_times(old, with_same_ends(old, instance, legs_in(past.routes)))
+    stated, fitted = leg_times(instance, driven), with_leg_times(instance, driven)
+    rule = (
+        instance.travel if isinstance(instance.travel, str) and not isinstance(fitted.travel, str) else None
+    )
+    changed = _differing(driven, stated) if rule is None or instance.profiles else []
+    legs = tuple((leg, None if stated[leg] == inf else stated[leg]) for leg in changed)
+    return fitted, replace(record, true_travel=rule, true_legs=legs)
+
+
+def with_stated_travel(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+    """Undo `with_driven_legs`, if `updated` has taken the travel times of `old` over."""
+    if not (earlier.true_travel or earlier.true_legs) or not _has_same_travel(updated, old):
+        return updated
+    stated = {leg: inf if time is None else time for leg, time in earlier.true_legs}
+    own = with_leg_times(old, {leg: stated[leg] for leg in with_same_ends(old, old, stated)})
+    return replace(updated, travel=earlier.true_travel or own.travel, profiles=own.profiles)
+
+
+def _has_same_travel(one: Instance, other: Instance) -> bool:
+    mine, theirs = ({None: each.travel, **each.profiles} for each in (one, other))
+    return mine.keys() == theirs.keys() and all(np.array_equal(mine[name], theirs[name]) for name in mine)
+
+
+def _differing(times: Mapping[Leg, float], others: Mapping[Leg, float]) -> list[Leg]:
+    return [leg for leg, time in times.items() if not isclose(time, others[leg], rel_tol=1e-12)]
 
 
 def with_same_ends(old: Instance, new: Instance, legs: Iterable[Leg]) -> list[Leg]:

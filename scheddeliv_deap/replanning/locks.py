@@ -6,6 +6,7 @@ A lock gives way where the news contradicts it. Its orders are then kept as edit
 from collections.abc import Sequence
 from dataclasses import replace
 
+from scheddeliv_deap.model.amounts import by_unit
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.plan import Plan, Route, restricted
@@ -16,13 +17,14 @@ from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trip_breaches import duty_breaches, missing_roads
 from scheddeliv_deap.model.trips import Trip, break_starts, timed_trips, tours_by_vehicle
 from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.overruns import NEVER_RELAXED
 from scheddeliv_deap.replanning.record import Kept
 from scheddeliv_deap.replanning.scrapped import without_scrapped
 from scheddeliv_deap.replanning.situation import Locks, Situation
 from scheddeliv_deap.wording import listed
 
-# The instance has no limit that could be relaxed for a breach of these.
-NEVER_AGREED = ("plant", "breaks", "travel")
+# These are rules of production, or have no limit that the instance could relax.
+NEVER_AGREED = (*NEVER_RELAXED, "max_wait", "breaks", "travel")
 
 
 def with_locks(situation: Situation, events: Events, kept: Kept) -> Situation:
@@ -33,7 +35,9 @@ def with_locks(situation: Situation, events: Events, kept: Kept) -> Situation:
     hit = _hit_by_news(situation)
     situation, freed_steps = _with_steps_locked(situation, hit)
     hit |= {key.order for key in freed_steps}
-    known = [b for b in priced(situation.old, situation.former)._breaches if b.field not in NEVER_AGREED]
+    known = [
+        b for b in priced(situation.old, situation.former)._breaches if not b.field.startswith(NEVER_AGREED)
+    ]
     agreed = {name for b in known if (b.field, b.owner) in kept.rules for name in b.orders}
     trips, breaches, freed = list[Trip](), list[Breach](), list[str]()
     for vehicle in situation.instance.vehicles:
@@ -111,7 +115,6 @@ def _possible_trips(
     instance, record = situation.instance, situation.record
     past = [route for route in situation.past.routes if route.vehicle == vehicle.id]
     starts = break_starts(vehicle, Plan({}, (), breaks=situation.breaks))
-    allowed = {(breach.field, breach.owner) for breach in known}
     routes: list[Route] = []
     for route in wanted:
         soonest = max(back_at(record.off, vehicle.id), *map(situation.returns_at, route.orders))
@@ -125,10 +128,29 @@ def _possible_trips(
             trips = timed_trips(instance, true_vehicle, tours, starts, situation.making)
             breaches = duty_breaches(instance, trips, starts, situation.making)
             own = [breach for breach in breaches if not situation.departed.issuperset(breach.orders)]
-            if allowed.issuperset((breach.field, breach.owner) for breach in own):
+            if all(any(_is_no_worse(breach, other) for other in known) for breach in own):
                 return trips[len(past) :], own
         routes.pop()
     return [], []
+
+
+def _is_no_worse(breach: Breach, other: Breach) -> bool:
+    if (breach.field, breach.owner) != (other.field, other.owner):
+        return False
+    before = by_unit(other.needed)
+    return not any(
+        amount > before.get(unit, 0) + TOLERANCE for unit, amount in by_unit(breach.needed).items()
+    )
+
+
+def without_agreed_trips(situation: Situation) -> Situation | None:
+    """With its trips no longer locked, if that was only because they break a rule on purpose."""
+    locks = situation.locks
+    if not locks.trips or locks.vehicles or situation.open_from > situation.record.now:
+        return None
+    locks = Locks(freed=Kept(orders=tuple(situation.locked_trip_of)))
+    remarks = (*situation.record.remarks, *_remarks(situation, locks))
+    return replace(situation, locks=locks, record=replace(situation.record, remarks=remarks))
 
 
 def _remarks(situation: Situation, locks: Locks) -> list[str]:

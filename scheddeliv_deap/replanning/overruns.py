@@ -22,6 +22,8 @@ from scheddeliv_deap.replanning.record import Limits, Replanning
 # A limit of any other name is a vehicle's. Both have skills, but it is the order's that a trip can lack.
 ORDER_FIELDS = {part.name for part in fields(Order)}
 STEP_LIMITS = ("shelf_life", "max_wait")
+# Work that breaks one of these rules cannot be in the past of a replanning.
+NEVER_RELAXED = ("batch_capacity", "family", "plant")
 
 
 def with_overruns(
@@ -30,9 +32,7 @@ def with_overruns(
     """Relax the limits of `new` that `past` exceeds. Refuse a breach that is not `known` from before."""
     overruns = tuple(dict.fromkeys([*record.overruns, *((breach.field, breach.owner) for breach in known)]))
     breaches = priced(new, past)._breaches
-    refuse(
-        [f"{b.text}, and it has begun" for b in breaches if b.field in ("batch_capacity", "family", "plant")]
-    )
+    refuse([f"{b.text}, and it has begun" for b in breaches if b.field in NEVER_RELAXED])
     arising = [breach for breach in breaches if (breach.field, breach.owner) not in overruns]
     refuse(
         [("" if b.field.startswith("max_wait") else "on a trip that has left, ") + b.text for b in arising]
@@ -61,14 +61,12 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
             record = record._open_until(own.pop("latest"))
         return replace(record, **own) if own else record
 
-    of_steps = {limit_parts(field): limits[field] for field in limits if limit_parts(field)[0] in STEP_LIMITS}
-    others = {field for field in limits if limit_parts(field) not in of_steps}
+    of_steps = [field for field in limits if limit_parts(field)[0] in STEP_LIMITS]
+    others = limits.keys() - of_steps
 
     def with_step_limits(order: Order) -> Order:
         own = [
-            (name, step, by_order[order.id])
-            for (name, step), by_order in of_steps.items()
-            if order.id in by_order
+            (*limit_parts(field), limits[field][order.id]) for field in of_steps if order.id in limits[field]
         ]
         return (
             with_step_fields(order, lambda n, _: {name: limit for name, step, limit in own if step == n})

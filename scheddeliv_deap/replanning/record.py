@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -14,8 +14,16 @@ from scheddeliv_deap.model.travel import RULES
 
 # By field, and by the id of an order or a vehicle.
 Limits = dict[str, dict[str, int | float | tuple[str, ...] | dict[str, float]]]
-LATER_FIELDS = ("returned", "broken", "late_stops", "true_travel", "locked")
+LATER_FIELDS = ("returned", "broken", "empty_trips", "late_stops", "true_travel", "true_legs", "locked")
 DowntimeByMachine = dict[str, tuple[Downtime, ...]]
+
+
+class Leg(NamedTuple):
+    """Its ends are the ids of orders, or None for the vehicle's plant."""
+
+    vehicle: str
+    origin: str | None
+    destination: str | None
 
 
 @dataclass(frozen=True)
@@ -131,10 +139,14 @@ class Replanning:
     returned: tuple[Returned, ...] = ()
     # Each trip that ended in a breakdown, as its vehicle and its number.
     broken: tuple[tuple[str, int], ...] = ()
+    # Each trip whose only customer was absent, which no plan has: its vehicle, and when its loading began.
+    empty_trips: tuple[tuple[str, float], ...] = ()
     # The orders whose time of delivery was stated. No change of speed alters the legs to them.
     late_stops: tuple[str, ...] = ()
     # The rule of travel, where the instance has a matrix in its place for the legs that were driven.
     true_travel: str | None = None
+    # Or the legs that it has changed in a matrix, each with its stated time. That is None for no road.
+    true_legs: tuple[tuple[Leg, float | None], ...] = ()
 
     # The rest is for showing, and is dropped if the plan is edited.
     cost_before: float | None = None

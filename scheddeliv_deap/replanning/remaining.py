@@ -230,9 +230,13 @@ def _vehicle(situation: Situation, vehicle: Vehicle) -> Vehicle | None:
         is_counted = situation.instance.return_to_depot
         changes |= {
             "fixed_cost": 0 if is_counted else vehicle.travel_cost * trips[-1].tour.legs[-1],
-            "max_trips": vehicle.max_trips and max(0, vehicle.max_trips - len(trips)),
             "max_orders": max(0, vehicle.max_orders - sum(len(trip.stops) for trip in trips)),
-            "shift_end": min(vehicle.shift_end, trips[0].loading_from + vehicle.max_duration),
+        }
+    loadings = [time for name, time in situation.record.empty_trips if name == vehicle.id]
+    if loadings := loadings + [trip.loading_from for trip in trips]:
+        changes |= {
+            "max_trips": vehicle.max_trips and max(0, vehicle.max_trips - len(loadings)),
+            "shift_end": min(vehicle.shift_end, min(loadings) + vehicle.max_duration),
             "max_duration": math.inf,
         }
     if starts := situation.breaks.get(vehicle.id):

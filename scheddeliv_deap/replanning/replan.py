@@ -22,7 +22,7 @@ from scheddeliv_deap.replanning.changes import changes_between
 from scheddeliv_deap.replanning.edits import PAST
 from scheddeliv_deap.replanning.events import events_from
 from scheddeliv_deap.replanning.kept import still_kept
-from scheddeliv_deap.replanning.locks import with_locks
+from scheddeliv_deap.replanning.locks import with_locks, without_agreed_trips
 from scheddeliv_deap.replanning.overruns import with_limits, with_overruns
 from scheddeliv_deap.replanning.record import Kept, Replanning
 from scheddeliv_deap.replanning.remaining_day import RemainingDay
@@ -160,8 +160,13 @@ def replanned(old: Result, situation: Situation, search: Search) -> Result:
         raise InputError(f"the change cost must be a number of 0 or more, not {cost!r}")
     if search.start is not None:
         require_fitting(situation.instance, search.start)
-    result = _whole_result(old, *_search_until_fresh(situation, search))
-    return replace(result, seconds=time.perf_counter() - search.context.started)
+    try:
+        found = _search_until_fresh(situation, search)
+    except (InputError, InfeasibleError) as error:
+        if getattr(error, "interrupted", False) or (freer := without_agreed_trips(situation)) is None:
+            raise
+        found = _search_until_fresh(freer, _anew(search))
+    return replace(_whole_result(old, *found), seconds=time.perf_counter() - search.context.started)
 
 
 def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation, RemainingDay, Result]:
@@ -178,8 +183,11 @@ def _search_until_fresh(situation: Situation, search: Search) -> tuple[Situation
         return situation, day, found
     if found.stopped == "interrupted":
         raise KeyboardInterrupt
-    anew = search._replace(context=replace(search.context, started=time.perf_counter()))
-    return _search_until_fresh(situation.scrapping(dropped, SPOILED), anew)
+    return _search_until_fresh(situation.scrapping(dropped, SPOILED), _anew(search))
+
+
+def _anew(search: Search) -> Search:
+    return search._replace(context=replace(search.context, started=time.perf_counter()))
 
 
 def _merged(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Situation, Plan]:
@@ -222,7 +230,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
         change_cost=getattr(found.instance, "change_cost", 0) or None,
         changes=changes_between(old.instance, old.plan, instance, plan, scrapped),
         remarks=(*record.remarks, *_remarks(old, before, found), *_remarks_on_edits(old, before, kept)),
-        reasons=_reasons(before, found),
+        reasons=_reasons(old, before, found),
     )
     past_cost, bound = remaining.fixed_cost(before), None
     is_free = situation.open_from == record.now and not (locks.trips or locks.vehicles or situation.kept_out)
@@ -277,9 +285,13 @@ def _remarks_on_edits(old: Result, situation: Situation, kept: Kept) -> Iterator
             yield f"The new plan keeps a rule that the edited one broke: {breach.text}"
 
 
-def _reasons(situation: Situation, found: Result) -> dict[str, str]:
+def _reasons(old: Result, situation: Situation, found: Result) -> dict[str, str]:
     by_hand = dict.fromkeys(situation.kept_out, "it was left out by hand")
     if len(found.instance.vehicles) == len(situation.locks.trips):
         return by_hand | dict.fromkeys(found.plan.unserved, "no vehicle can go out any more")
     now = situation.instance._clock.text(situation.open_from, dated=False)
-    return by_hand | {name: f"from {now} on, {reason}" for name, reason in found.unserved.items()}
+    undelivered = {entry.order for entry in old._entries} - situation.entries.keys()
+    causes = dict.fromkeys(undelivered, "it was not delivered on its trip, and ")
+    return by_hand | {
+        name: f"{causes.get(name, '')}from {now} on, {why}" for name, why in found.unserved.items()
+    }

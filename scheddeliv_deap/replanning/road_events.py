@@ -6,13 +6,13 @@ from dataclasses import replace
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model.downtime import working_time
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, restricted
+from scheddeliv_deap.model.plan import Plan, Route, restricted
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.delays import with_times_stated
-from scheddeliv_deap.replanning.events import Events
-from scheddeliv_deap.replanning.legs import Leg, leg_times, legs_of, with_leg_times, with_same_ends
-from scheddeliv_deap.replanning.record import Replanning, Returned
+from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.legs import leg_times, legs_of, with_leg_times, with_same_ends
+from scheddeliv_deap.replanning.record import Leg, Replanning, Returned
 from scheddeliv_deap.wording import counted, listed
 
 
@@ -23,8 +23,12 @@ class OnTheRoad:
     """
 
     def __init__(self, instance: Instance, plan: Plan, now: float, earlier: Replanning) -> None:
-        self.instance, self.plan, self._now = instance, plan, now
-        self.returned = {each.order: each for each in earlier.returned}
+        self.instance, self.plan, self._now, self._earlier = instance, plan, now, earlier
+        gone = {
+            name for route in plan.routes if (route.departure or 0) < earlier.now for name in route.orders
+        }
+        self.returned = {each.order: each for each in earlier.returned if each.order not in gone}
+        self.empty_trips = list(earlier.empty_trips)
         self.late_stops, self.broken = list(earlier.late_stops), list(earlier.broken)
         self.off: dict[str, float | None] = {}
         self.stranded: list[str] = []
@@ -33,8 +37,6 @@ class OnTheRoad:
     def apply(self, events: Events, stated: Instance, updated: Instance) -> None:
         """`stated` is the old instance with its own travel times, to compare `updated` with."""
         before = self.instance, self.plan
-        for name in self._departed():
-            self.returned.pop(name, None)
         self._change_speeds(stated, updated)
         planned = {entry.order: entry.delivery for entry in priced(self.instance, self.plan).entries}
         for name in sorted(events.delivered, key=lambda name: planned.get(name, 0)):
@@ -42,7 +44,7 @@ class OnTheRoad:
                 self._deliver(name, events.delivered[name])
         for name in events.absent:
             with within(f"--absent: order {name!r}"):
-                self._bring_back(name)
+                self._bring_back(name, updated)
         for name, time in events.broken.items():
             with within(f"--broken: {name!r}"):
                 self._break_down(name, time)
@@ -51,16 +53,22 @@ class OnTheRoad:
             self.returned[name] = replace(each, back=backs.get((each.vehicle, each.trip), each.back))
         self._remark_on_trips_under_way(events)
         if self.instance is not before[0] or self.plan is not before[1]:
-            self.plan = with_times_stated(self.instance, self.plan)
+            routes = tuple(map(self._after_returns, self.plan.routes))
+            self.plan = with_times_stated(self.instance, replace(self.plan, routes=routes))
+
+    def _after_returns(self, route: Route) -> Route:
+        """A trip cannot have left with an order that was not back."""
+        backs = [self.returned[name].back for name in route.orders if name in self.returned]
+        if not backs:
+            return route
+        loading = next(vehicle.loading for vehicle in self.instance.vehicles if vehicle.id == route.vehicle)
+        return replace(route, departure=max(route.departure or 0, max(backs) + loading))
 
     def _trips(self) -> list[Trip]:
         """Those that have left."""
         return [
             trip for trip in priced(self.instance, self.plan)._trips if trip.stops[0].departure < self._now
         ]
-
-    def _departed(self) -> list[str]:
-        return [entry.order for trip in self._trips() for entry in trip.stops]
 
     def _change_speeds(self, stated: Instance, updated: Instance) -> None:
         """Only for the legs that have not begun."""
@@ -89,7 +97,7 @@ class OnTheRoad:
         )
         self.remarks.append(f"Order {name!r}: its delivery was to be {was}, and is {then}{cause}")
 
-    def _bring_back(self, name: str) -> None:
+    def _bring_back(self, name: str, updated: Instance) -> None:
         """If the vehicle has set out for the stop, the visit becomes part of the next leg."""
         trip, position = self._stop_of(name)
         if trip.back == math.inf:
@@ -99,14 +107,17 @@ class OnTheRoad:
         arrival = trip.stops[position + 1].arrival if leg.destination else trip.back
         time = _drive(trip, position, position + 1, arrival)
         if _setting_out(trip, position) >= self._now:
-            time = min(time, leg_times(self.instance, [leg])[leg])
+            speeds = updated if with_same_ends(self.instance, updated, [leg]) else self.instance
+            time = min(time, leg_times(speeds, [leg])[leg])
         self.returned[name] = Returned(name, vehicle, trip.stops[0].trip, trip.back)
         self._take_off([name])
         if len(trip.stops) > 1:
             self._set({leg: time})
         else:
             self._detach(trip)
-            self.off |= {vehicle: trip.back} if trip.back > self._now else {}
+            self.empty_trips.append((vehicle, trip.loading_from))
+            if trip.back > max(self._now, back_at(self._earlier.off, vehicle)):
+                self.off[vehicle] = trip.back
         self.remarks.append(f"Order {name!r} is not delivered, and comes back with {trip.name}")
 
     def _break_down(self, vehicle: str, load_back: float | None) -> None:

@@ -22,7 +22,7 @@ def without_scrapped(
         if machine in instance.batch_capacity:
             instance = _with_batch_times(instance, plan, planned, own, set(record.late_steps))
         if machine in instance.setups:
-            instance = _with_setups(instance, plan, own)
+            instance = _with_setups(instance, plan, planned, own)
     return instance
 
 
@@ -48,7 +48,9 @@ def _with_batch_times(
     return instance
 
 
-def _with_setups(instance: Instance, plan: Plan, scrapped: list[Scrapped]) -> Instance:
+def _with_setups(
+    instance: Instance, plan: Plan, planned: Mapping[OrderStep, Making], scrapped: list[Scrapped]
+) -> Instance:
     """A set-up counts from the batch before the scrapped jobs. One that does not fit gets its true time."""
     machine, starts, free, before = scrapped[0].machine, starts_of(plan), 0.0, list[OrderStep]()
     column, downtime = instance.machines.index(machine), instance.downtime.get(machine, ())
@@ -65,6 +67,9 @@ def _with_setups(instance: Instance, plan: Plan, scrapped: list[Scrapped]) -> In
                 for each in between
                 if each.start == last
             )
+            if last == start and (was := planned.get(batch[0])) and was.start == start:
+                # The scrapped job shared this batch, and may have been the one that it was set up for.
+                true = min(true, was.setup)
             instance = _with_setup(instance, machine, before, family, min(setup, true))
         free, before = earliest_work(downtime, start, _duration(instance, batch, column))[1], batch
     return instance

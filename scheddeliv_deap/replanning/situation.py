@@ -27,13 +27,7 @@ from scheddeliv_deap.replanning.contradictions import (
 )
 from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.events import Events, back_at, with_outages
-from scheddeliv_deap.replanning.legs import (
-    leg_times,
-    legs_in,
-    with_leg_times,
-    with_same_ends,
-    with_travel_rule,
-)
+from scheddeliv_deap.replanning.legs import with_driven_legs, with_stated_travel
 from scheddeliv_deap.replanning.overruns import as_stated, with_overruns
 from scheddeliv_deap.replanning.record import Kept, Replanning, Scrapped
 from scheddeliv_deap.replanning.road_events import OnTheRoad
@@ -222,7 +216,7 @@ def situation_at(
     old = as_stated(old, old, earlier)
     delays = delayed(old, plan, events, earlier)
     road = OnTheRoad(whole_instance.with_overtime(old, delays.overtime), delays.plan, now, earlier)
-    road.apply(events, with_travel_rule(old, old, earlier), updated)
+    road.apply(events, with_stated_travel(old, old, earlier), updated)
     old, former = road.instance, road.plan
     pricing, record = priced(old, former), _record(updated, earlier, events, delays, road)
     entries, making = {entry.order: entry for entry in pricing.entries}, pricing._making
@@ -242,7 +236,7 @@ def situation_at(
 
 def stated_instance(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
     """Without what was changed in `old` to fit its past, wherever `updated` has taken that over."""
-    return with_travel_rule(as_stated(updated, old, earlier), old, earlier)
+    return with_stated_travel(as_stated(updated, old, earlier), old, earlier)
 
 
 def _begun(instance: Instance, making: Mapping[OrderStep, Making], record: Replanning) -> set[OrderStep]:
@@ -281,6 +275,7 @@ def _record(
         gone=earlier.gone,
         returned=tuple(road.returned.values()),
         broken=tuple(road.broken),
+        empty_trips=tuple(road.empty_trips),
         late_stops=tuple(road.late_stops),
         remarks=(*delays.remarks, *road.remarks),
     )
@@ -292,8 +287,7 @@ def _with_whole_instance(situation: Situation) -> Situation:
     require_same_steps(old, updated, past)
     require_used_plants(old, updated, past)
     instance = whole_instance.with_gone_records(updated, old, past)
-    instance = with_leg_times(instance, leg_times(old, with_same_ends(old, instance, legs_in(past.routes))))
-    is_matrix_ours = isinstance(updated.travel, str) and not isinstance(instance.travel, str)
+    instance, record = with_driven_legs(instance, old, past, record)
     past = replace(past, breaks=whole_instance.fitted_breaks(instance, past))
     last = max([record.now, *(entry.delivery for entry in situation.entries.values())])
     added = whole_instance.breakdown_downtime(updated, record.down, math.ceil(last + DAY))
@@ -332,7 +326,6 @@ def _with_whole_instance(situation: Situation) -> Situation:
         record,
         added_downtime=added,
         true_downtime=true_downtime,
-        true_travel=str(updated.travel) if is_matrix_ours else None,
         gone=(*still_gone, *machines),
         remarks=(*record.remarks, *remarks),
     )

@@ -96,6 +96,10 @@ def test_from_an_example_through_a_rush_order_to_the_lists_that_changed(screen, 
 
 def test_a_proposal_that_is_discarded_leaves_the_plan(kitchen, user):
     user.open(kitchen)
+    user.report("rush", "09:10", {"Deliver to": "Hilltop Academy"})
+    user.sees("#event-fault", "No machine has a time for that order")
+    assert user.find('[data-title="Tel."]').get_attribute("value") == "0113 496 0249"
+    user.click("#event [data-close]")
     user.report("off", "09:10", {"subject": "Van 1"})
     user.sees("#changes", "Van 1 is off until further notice")
     user.click("#proposal [data-answer=discard]")
@@ -121,6 +125,8 @@ def test_a_dragged_order_shows_its_cost_and_its_broken_rule_before_it_is_moved(k
     user.click("#move")
     user.sees("#concerns", "00412")
     assert plan_rows(kitchen)["00412"].vehicle == f"Van {(own + 1) % 3 + 1}"
+    user.press("/", "hilltop", Keys.ENTER)
+    user.sees("#order-label", "Hilltop Academy")
     user.click("#undo")
     user.sees(".saved", "version 3")
     assert plan_rows(kitchen)["00412"].vehicle == f"Van {own + 1}"

@@ -138,6 +138,10 @@ def test_only_the_lists_that_changed_are_printed(kitchen):
     names = re.findall(r"<summary><strong.*?>(.*?)<", kitchen.ask("2/lists?since=1"))
     assert names == [f"{last.vehicle}, trip {last.trip}"] * 2 + [last.machine]
     assert kitchen.ask("2/lists").count("<summary>") >= 9
+    kitchen.send("pin", order=next(iter(rows(plan_of(kitchen)))), is_pinned=True)
+    assert 'href="3/lists?since=1"' in kitchen.ask("plan")
+    kitchen.send("printed")
+    assert "lists?since" not in kitchen.ask("plan")
 
 
 def test_each_event_on_the_road_reaches_the_plan(kitchen):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from days import day_instance, fleet_instance, step_instance
 from hypothesis import given, settings
-from replans import faults, first_plan, some_time
+from replans import BRIEF, faults, first_plan, some_time
 from support import seeds
 
 import scheddeliv_deap as sd
@@ -50,6 +50,9 @@ def test_each_place_gives_another_plan_whose_verdict_is_true_and_whose_past_stay
             assert verdict.cost == pytest.approx(costs[0] - costs[1], abs=1e-2)
             if now and not after.violations:
                 assert list(faults(before, after, now)) == []
+            if index % 4 == 0:
+                # Whatever was agreed to, the day can go on.
+                sd.replan(after, now=max(now, some_time(after, rng)), **BRIEF)
         assert len(set(seen)) == len(seen)
 
 

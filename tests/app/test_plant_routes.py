@@ -9,6 +9,7 @@ from screens import EXPORTS
 import scheddeliv_deap as sd
 from scheddeliv_deap.app import plant_sheets
 from scheddeliv_deap.app.folder import Folder
+from scheddeliv_deap.formats.excel import workbook_bytes
 
 EXPORT = b"Order,Bread,Loaves,lat,lon\nA1,Rye,3,52.1,5.1\nA2,Rye,4,52.0,5.2\n"
 
@@ -46,6 +47,26 @@ def test_a_plant_is_filled_in_once_and_the_next_export_needs_only_the_drop(own_s
         ("B2", (32,)),
     ]
 
+    workbook = workbook_bytes(
+        {"Orders": [("Order", "Bread", "Loaves", "lat", "lon"), ("A", "Spelt", 1, 52, 5)]}
+    )
+    assert "'Spelt'" in str(
+        screen.ask(f"exports/{screen.upload('spelt.xlsx', workbook)}/check", {})["findings"]
+    )
+    edited = filled_in(setup_data(screen, number))
+    edited["sheets"]["products"].append(["Spelt", "20", ""])
+    screen.ask(f"exports/{number}/save", edited)
+    day.propose("rush", row={"Order": "R", "Bread": "Spelt", "Loaves": "1", "lat": "52", "lon": "5"})
+    assert "The plant was edited since this day was read" in day.ask("plan")
+
+    day.ask("discard", {"job": day.job})
+    edited = filled_in(setup_data(screen, number))
+    edited["sheets"]["products"].append(["Bagel", "", ""])
+    screen.ask(f"exports/{number}/save", edited)
+    blank = screen.upload("bagel.csv", EXPORT + b"A3,Bagel,1,52,5\n")
+    assert screen.ask(f"exports/{blank}/plan", {}) == {"url": f"exports/{blank}/"}
+    assert "No machine has a time for order 'A3'" in str(screen.ask(f"exports/{blank}/check", {})["findings"])
+
     bad = screen.upload(
         "bad.csv", EXPORT + b"".join(b"C%d,Rye,1,52,5\n" % n for n in range(9)) + b"D,Rye,many,52,5\n"
     )
@@ -60,7 +81,7 @@ def test_a_plant_is_filled_in_once_and_the_next_export_needs_only_the_drop(own_s
     path = f"plant?digest={setup_data(screen, 0)['digest']}"
     assert "a plant file is a workbook" in screen.ask(path, EXPORT, 400)["error"]
     screen.ask(path, (EXPORTS / "kitchen-plant.xlsx").read_bytes())
-    assert [each.read_bytes() for each in (screen.folder / "earlier-plants").iterdir()] == [before]
+    assert before in [each.read_bytes() for each in (screen.folder / "earlier-plants").iterdir()]
 
 
 @pytest.mark.parametrize("content", [b"", b"\0\xff\xfe\1", b"PK\3\4", b'{"format": 9}', b"one line"])

@@ -82,6 +82,7 @@ def test_no_path_leads_out_of_the_folder(screen, kitchen, tmp_path):
         "days/%2E%2E/plan",
         "static/..%2Fserver.py",
         "static/day.html",
+        f"{kitchen.url}{'9' * 300}/lists",
     )
     assert {screen.request(path).status for path in paths} == {404}
     assert kitchen.folder.name not in re.findall(r'href="days/(.*?)/"', screen.ask(""))

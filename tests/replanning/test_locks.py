@@ -126,6 +126,25 @@ def test_a_trip_that_breaks_a_rule_on_purpose_stays_and_is_marked(command):
     assert sd.check(small, sd.load_run("free").plan).violations == ()
 
 
+def overloaded():
+    small = replace(
+        DAY, vehicles=[replace(DAY.vehicles[0], capacity=2), sd.Vehicle(id="Bike", fixed_cost=900)]
+    )
+    return with_plan(morning(small), EDITS["trip"])
+
+
+def test_an_agreed_breach_may_not_grow():
+    result = freely(10, changed("c", overloaded().instance, size=50), overloaded())
+    assert (rows(result)["c"].vehicle, result._overruns) == ("Bike", ())
+
+
+def test_an_agreed_trip_gives_way_if_it_leaves_no_plan():
+    instance = overloaded().instance
+    rush = order("rush", 10, processing=[30, None], latest=60)
+    result = freely(10, replace(instance, orders=[*instance.orders, rush]), overloaded())
+    assert (rows(result)["rush"].delivery, "does not allow the lock" in result.summary()) == (60, True)
+
+
 @pytest.mark.parametrize(
     ("routes", "moved"),
     [

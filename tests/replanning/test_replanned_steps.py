@@ -10,6 +10,7 @@ from support import read_json
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.solving.overruling import overruled
+from scheddeliv_deap.solving.result import edited_result
 
 
 def replanned(now, instance=None, **events):
@@ -67,3 +68,34 @@ def test_a_replanning_with_steps_is_stored_and_goes_on(command):
     )
     assert command("replan", "second", "--now", "09:00", "--out", "third", *FLAGS)[0] == 0
     assert sd.load_run("third").cost == sd.load_run("second").cost
+
+
+def test_a_batch_keeps_its_start_when_the_order_that_it_was_set_up_for_is_cancelled():
+    orders = [sd.Order(id=name, x=1, y=0, processing=[10]) for name in "ab"]
+    setups = {"Oven": {"start": {"a": 0, "b": 4}, "a": {"b": 3}}}
+    instance = sd.Instance(
+        machines=["Oven"],
+        vehicles=1,
+        depot=sd.Location(x=0, y=0),
+        orders=orders,
+        setups=setups,
+        batch_capacity={"Oven": 2},
+    )
+    plan = sd.Plan({"Oven": [("a", "b")]}, [sd.Route("V1", "ab")])
+    old = edited_result(instance, plan, sd.check(instance, plan))
+    result = sd.replan(old, replace(instance, orders=orders[1:]), now=5, **BRIEF)
+    assert sd.check(result.instance, result.plan).entries[0].start == 0
+
+
+def test_a_late_trip_may_pass_the_shelf_lives_of_a_first_step_and_of_a_whole_order():
+    steps = [sd.Step(processing=[1], shelf_life=20), sd.Step(processing=[1])]
+    orders = [
+        sd.Order(id="a", x=5, y=0, steps=steps),
+        sd.Order(id="b", x=5, y=0, processing=[1], shelf_life=20),
+    ]
+    instance = sd.Instance(machines=["Oven"], vehicles=1, depot=sd.Location(x=0, y=0), orders=orders)
+    plan = sd.Plan({"Oven": [("a", 1), ("a", 2), "b"]}, [sd.Route("V1", "ab")])
+    result = sd.replan(
+        edited_result(instance, plan, sd.check(instance, plan)), now=4, delivered={"a": 50}, **BRIEF
+    )
+    assert [breach.owner for breach in result._overruns] == ["a", "b"]

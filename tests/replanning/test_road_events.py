@@ -94,10 +94,41 @@ def test_a_vehicle_whose_only_customer_is_absent_is_still_away():
     assert "Van is off until 08:45" in result.summary()
 
 
+@pytest.mark.parametrize("limit", [{"max_trips": 1}, {"max_duration": 39}, "off"])
+def test_a_trip_that_delivered_nothing_frees_its_vehicle_of_no_limit(limit):
+    van = replace(DAY.vehicles[0], **{} if limit == "off" else limit)
+    old = morning(
+        replace(without("bc"), vehicles=[van, DAY.vehicles[1]]),
+        sd.Plan({"Oven": "a"}, [sd.Route("Van", "a")]),
+    )
+    old = replan(26, None, old, off=["Van"] if limit == "off" else None)
+    assert rows(replan(30, None, old, absent=["a"]))["a"].vehicle == "Bike"
+
+
+def test_an_order_has_not_left_again_if_its_vehicle_turns_out_not_to_be_back():
+    fleet = [replace(ROUND.vehicles[0], max_trips=1), sd.Vehicle(id="Bike")]
+    first = on_the_road(31, replace(ROUND, vehicles=fleet), absent=["b"])
+    assert rows(replan(80, None, first, delivered={"c": 90}))["b"].departure == 122
+
+
+def test_a_late_leg_is_not_slow_for_a_later_trip():
+    first = on_the_road(10, replace(ROUND, travel=ROUND.travel_times), delivered={"a": 100})
+    assert deliveries(replan(11, None, first, broken={"Van": 20})) == {"a": 30, "b": 42, "c": 54}
+
+
+def test_a_stop_is_passed_at_the_new_speed():
+    assert deliveries(on_the_road(10, updated=replace(ROUND, speed=0.5), absent=["b"]))["c"] == 60
+
+
 def test_an_order_that_comes_back_is_made_again_if_it_would_spoil():
     result = on_the_road(31, changed("b", ROUND, shelf_life=40), absent=["b"])
     assert rows(result)["b"].start >= 31
     assert "made again, since it would spoil" in result.changes.orders["b"]
+
+
+def test_the_reason_says_that_an_order_was_not_delivered():
+    result = on_the_road(31, changed("b", ROUND, latest=40, skip_cost=1e4), absent=["b"])
+    assert result.unserved["b"].startswith("it was not delivered on its trip, and from 08:31 on")
 
 
 def test_an_absent_customers_order_can_be_cancelled():

@@ -107,7 +107,7 @@ function percentAt(time) {
 function showNow(time) {
   const isWrong = plan.version > 0 && time === null;
   byId("now").classList.toggle("wrong", isWrong);
-  byId("now").title = isWrong ? `Give a time from ${plan.now} on` : "";
+  byId("now-fault").textContent = isWrong ? `Give a time from ${plan.now} on` : "";
   if (!byId("lanes") || time === null || plan.isFixed) return;
   for (const marker of all(".now")) marker.remove();
   for (const track of time > 0 ? all(".axis .track") : []) {
@@ -170,6 +170,7 @@ document.addEventListener("click", ({ target }) => {
   const { answer, restore, base } = target.dataset;
   if (answer === "discard" && !plan.version) act(() => ask("discard", { job: plan.job }).then(() => location.assign(ROOT)));
   else if (answer) change(answer, { job: plan.job });
+  if ("printed" in target.dataset) change("printed", { base: plan.version });
   if (restore) change("undo", { base: Number(base), number: Number(restore) });
   if (restore || "close" in target.dataset) byId("dialog").close();
 });

@@ -35,6 +35,12 @@ function scrollAtEdges() {
   requestAnimationFrame(scrollAtEdges);
 }
 
+// From under the order's details, as far as its top stays in view.
+function uncoverTimeline() {
+  const { top, bottom } = byId("window").getBoundingClientRect();
+  scrollBy(0, Math.max(0, Math.min(bottom - byId("order").getBoundingClientRect().top, top - byId("bar").offsetHeight)));
+}
+
 function endDrag() {
   drag = null;
   document.body.classList.remove("dragging");
@@ -42,7 +48,6 @@ function endDrag() {
 }
 
 document.addEventListener("pointerdown", (event) => {
-  wasDragged = false;
   const item = event.target.closest("#lanes [data-order], .unplaced");
   if (event.button !== 0 || !event.target.closest("#charts, .unplaced")) return;
   if (!item) return event.target.closest("#lanes") && closeOrder();
@@ -70,10 +75,12 @@ document.addEventListener("pointerup", async () => {
   const own = drag, dragged = move;
   if (!own) return;
   wasDragged = own.hasMoved;
+  setTimeout(() => (wasDragged = false));
   await own.chosen;
   const checked = drag === own && own.hasMoved && move === dragged && followPointer();
   if (drag === own) endDrag();
   byId("order").focus({ preventScroll: true });
+  if (!own.hasMoved && move) uncoverTimeline();
   await checked;
   if (own.hasMoved && move === dragged && move.verdict?.broken.length === 0) applyMove();
 });

@@ -15,11 +15,19 @@ async function openEventForm(kind, file) {
   showKind();
   document.querySelector("#kinds :checked").focus();
   byId("kinds").addEventListener("change", showKind);
+  byId("customer")?.addEventListener("input", ({ target }) => fillInCustomer(target.value));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     byId("event-fault").hidden = true;
     act(() => sendEvent(form, base), showEventFault);
   });
+}
+
+function fillInCustomer(name) {
+  for (const input of all("#event [data-by-customer]")) {
+    const cells = JSON.parse(input.dataset.byCustomer);
+    if (Object.hasOwn(cells, name)) input.value = cells[name];
+  }
 }
 
 function showKind() {

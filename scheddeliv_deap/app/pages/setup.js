@@ -3,7 +3,7 @@
 const data = JSON.parse(byId("setup-data").textContent);
 const { sheets } = data;
 const TITLES = { columns: "Columns", settings: "Plant", products: "Products", customers: "Customers", fleet: "Fleet", rules: "Rules", setups: "Set-ups" };
-const CHECK_DELAY = 500, PLANT = "plant.xlsx", FAULTS_LISTED = 6;
+const CHECK_DELAY = 500, PLANT = "plant.xlsx";
 const tabs = [...new Set([...Object.keys(TITLES), ...data.order])].filter((name) => name in sheets);
 let tab = tabs[0], found = { findings: [], rows: {} }, isEdited = false, checkTimer, checks = 0;
 
@@ -15,7 +15,7 @@ function showTabs() {
   byId("tabs").replaceChildren(
     ...tabs.map((name) => {
       const button = element("button", titleOf(name), { role: "tab", ariaSelected: String(name === tab), id: `tab-${name}` });
-      const faults = found.findings.filter((each) => each.is_fault && tabOf(each) === name).length;
+      const faults = found.findings.filter((each) => (each.is_fault || !each.row) && tabOf(each) === name).length;
       if (faults) button.append(element("span", faults, { className: "chip bad" }));
       button.addEventListener("click", () => openTab(name));
       return button;
@@ -31,6 +31,12 @@ function openTab(name) {
   const parts = name === "settings" ? settingsForm() : name === "columns" && data.titles.length ? columnsTable() : sheetTable(name);
   byId("sheet").replaceChildren(...parts);
   showBesideRows();
+}
+
+function openSetting(name) {
+  openTab("settings");
+  byId(`setting-${name}`)?.closest("details")?.setAttribute("open", "");
+  byId(`setting-${name}`)?.focus();
 }
 
 function edited() {
@@ -57,17 +63,18 @@ async function check() {
 function showStatus() {
   const groups = Map.groupBy(found.findings, (each) => `${each.is_fault} ${each.sheet} ${(each.cause || each.text).replace(/'[^']*'|[0-9]+/g, "")}`);
   const list = element("ul");
-  for (const [first, ...others] of [...groups.values()].slice(0, FAULTS_LISTED)) {
+  for (const [first, ...others] of groups.values()) {
     const item = element("li", first.text + (others.length ? ` (and ${others.length} more like it) ` : " "), { className: first.is_fault ? "broken" : "" });
+    const setting = /setting `(\w+)`/.exec(first.text)?.[1];
+    if (setting) item.append(element("button", "Set it", { className: "link", onclick: () => openSetting(setting) }), " ");
     if (tabOf(first)) item.append(element("button", "Show", { className: "link", onclick: () => openTab(tabOf(first)) }));
     list.append(item);
   }
-  if (groups.size > FAULTS_LISTED) list.append(element("li", `and ${groups.size - FAULTS_LISTED} more`));
   const title = found.summary ? `Ready to plan: ${found.summary}` : "Not ready yet. Go through the tabs, and fill in what is missing";
   const text = element("div");
   text.append(element("h2", title), list);
   byId("status").replaceChildren(text);
-  byId("status").className = `banner ${found.summary ? "done" : "proposal"}`;
+  byId("status").className = `banner ${found.summary && !found.findings.length ? "done" : "proposal"}`;
 }
 
 function showBesideRows() {
@@ -90,7 +97,7 @@ byId("save").addEventListener("click", () => act(() => save().then(() => toast("
 byId("plan-day")?.addEventListener("click", () =>
   act(async () => {
     await save();
-    const { url } = await ask("plan", { date: byId("date").value });
+    const { url } = await ask("plan", { date: byId("date").value, is_checked: true });
     if (url.startsWith("days")) location.assign(ROOT + url);
     else await check();
   }),

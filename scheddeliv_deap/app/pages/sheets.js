@@ -11,7 +11,7 @@ const SETTING_CHOICES = { objective: ["early deliveries", "little driving"], ret
 const SHEET_HELP = {
   products: "For each product, the minutes that it takes on each machine that can make it: a fixed time for each order, and a time for each unit. Leave a machine's cells blank if it cannot.",
   customers: "For each customer, its coordinates as copied from a map, like 53.7985, -1.5760; the hours in which it takes deliveries, like 11:00-11:45; and the minutes for unloading.",
-  fleet: "A row for each vehicle, or for each kind with its count. Blank cells mean no limit.",
+  fleet: "A row for each vehicle, or for each kind with its count. A blank capacity or shift means no limit, but a blank number of trips means one.",
 };
 const PLACEHOLDER = "Machine 1";
 
@@ -72,6 +72,7 @@ function sheetTable(name) {
     element("p", `${SHEET_HELP[name] ?? (data.help[name] ? `${data.help[name]}.` : "")} You can paste cells from a spreadsheet.`, { className: "note" }),
     holding("div", [table], { className: "scrolls" }),
     holding("p", tools, { className: "row" }),
+    holding("ul", titles.filter((title) => helps[title] && title !== titles[0]).map((title) => element("li", `${title}: ${helps[title]}`)), { id: "legend", className: "note" }),
     choiceList("known-titles", Object.keys(helps)),
   ];
 }

@@ -21,7 +21,7 @@ from scheddeliv_deap.formats.list_columns import (
 from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PHONE, ROLES
 from scheddeliv_deap.formats.tables.table import keyword
 from scheddeliv_deap.model import timetable
-from scheddeliv_deap.model.amounts import Amount, amount_text, total
+from scheddeliv_deap.model.amounts import Amount, amount_text
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, working_time
 from scheddeliv_deap.model.instance import Instance
@@ -32,10 +32,11 @@ from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.steps import FullStep, OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.model.trips import Trip, by_departure
+from scheddeliv_deap.report.lists.captions import Captions
 from scheddeliv_deap.report.lists.notes import Cell, Notes
 from scheddeliv_deap.report.lists.step_texts import StepTexts
-from scheddeliv_deap.report.lists.stop_texts import breaks_before, plant_text, same_stops, windows_text
-from scheddeliv_deap.wording import counted, short
+from scheddeliv_deap.report.lists.stop_texts import breaks_before, same_stops, windows_text
+from scheddeliv_deap.wording import short
 
 IDLE_SHOWN = 20
 # Phones open this in their navigation app. It is followed only when a driver taps it.
@@ -155,7 +156,7 @@ class Lists:
         columns = self._columns(first, self.instance._origin.operator_columns, OPERATOR_COLUMNS)
         entries, listings = {entry.order: entry for entry in self.entries}, []
         for machine, queue in timetable.queues(self.making, self.instance.machines).items():
-            note = self._about_machine(machine, queue) + self._changed(self.machine_changes.get(machine))
+            note = self._captions.of_machine(machine, queue, self.machine_changes.get(machine))
             own = [Row(self._of_step(entries[key.order], key), self.instance._steps[key]) for key in queue]
             titles, rows = self._rows(own, columns | {"State": "State"})
             listings.append(Listing(machine, None, note, titles, rows))
@@ -174,7 +175,7 @@ class Lists:
             for trip in trips:
                 own, rows, shared = rows[: len(trip.stops)], rows[len(trip.stops) :], self._same_stops(trip)
                 own = self._without_repeats(own, shared, [columns.get(title) for title in titles])
-                breaks, name = breaks_before(self.instance._clock, trip, self.word), self._name(trip)
+                breaks, name = breaks_before(self.instance._clock, trip, self.word), self._captions.name(trip)
                 listings.append(
                     Listing(name, trip, self._about(trip), titles, own, shared, breaks, last="Signature")
                 )
@@ -188,7 +189,7 @@ class Lists:
         remaining = iter(rows)
         return [
             Listing(
-                self._name(trip),
+                self._captions.name(trip),
                 trip,
                 self._about(trip),
                 titles,
@@ -375,62 +376,13 @@ class Lists:
                 numbers[name] = number = own or number
         return numbers
 
-    def _name(self, trip: Trip) -> str:
-        is_own = self.word("Trip") != "Trip" and trip.name != trip.vehicle.id
-        return f"{trip.vehicle.id}, {self.word('Trip')} {trip.stops[0].trip}" if is_own else trip.name
-
-    def _labelled(self, figures: Mapping[str, object]) -> str:
-        """In place of a sentence, which could not be translated."""
-        return "; ".join(f"{self.word(title)} {figure}" for title, figure in figures.items() if figure)
-
-    def _changed(self, text: str | None) -> str:
-        return f". {self.word('Changed')}: {text}" if text else ""
-
-    def _about_machine(self, machine: str, queue: Sequence[OrderStep]) -> str:
-        last = self.making[queue[-1]] if queue else None
-        if self.instance._origin.headings:
-            orders = len({key.order for key in queue})
-            return self._labelled({"Orders": str(orders), "Finish": last and self.time(last.finish)})
-        note = counted(len(queue), "step" if len(self.making) > len(self.entries) else "order")
-        if last and machine in self.instance.batch_capacity:
-            note += f" in {last.batch.place} batch{'es' * (last.batch.place > 1)}"
-        if last:
-            note += f", done at {self.time(last.finish)}"
-        if plants := [plant.id for plant in self.instance.plants if machine in plant.machines]:
-            note += f", at {' and '.join(plants)}"
-        return note
+    @cached_property
+    def _captions(self) -> Captions:
+        return Captions(self.instance, self.making, self.size, self.broken)
 
     def _about(self, trip: Trip) -> str:
-        has_left = self._is_past(trip.stops[0].departure)
-        if self.instance._origin.headings:
-            note = self._labelled(
-                {
-                    "Loading": self.time(trip.loading_from),
-                    "Leaves": self.time(trip.stops[0].departure),
-                    "Orders": len(trip.stops),
-                    "Size": self.size(total(order.size for order in trip.tour.orders)),
-                    "Back": trip.back < math.inf and self.time(trip.back),
-                }
-            )
-        else:
-            note = self._in_a_sentence(trip) + ". It has left" * has_left
-        note = "; ".join([note, *map(": ".join, trip.vehicle.notes.items())])
-        return note if has_left else note + self._changed(self.vehicle_changes.get(trip.vehicle.id))
-
-    def _in_a_sentence(self, trip: Trip) -> str:
-        stops = trip.stops
-        note = f"loads from {self.time(trip.loading_from)}, " if trip.vehicle.loading else "loads and "
-        note += f"leaves{plant_text(self.instance, trip.vehicle)} at {self.time(stops[0].departure)}"
-        note += f" with {counted(len(stops), 'order')}"
-        if shared := self._same_stops(trip):
-            note += f" for {counted(len(stops) - len(shared), 'stop')}"
-        if self._is_sized:
-            note += f", of size {self.size(total(order.size for order in trip.tour.orders))}"
-        if (trip.vehicle.id, stops[0].trip) in self.broken:
-            note += f", and broke down at {self.time(trip.back)}"
-        elif trip.back < math.inf:
-            note += f", and {'is' if trip.tour.returns else 'can be'} back at {self.time(trip.back)}"
-        return note
+        has_left, change = self._is_past(trip.stops[0].departure), self.vehicle_changes.get(trip.vehicle.id)
+        return self._captions.of_trip(trip, len(self._same_stops(trip)), has_left, change)
 
     def _is_past(self, time: float) -> bool:
         return self.now is not None and time < self.now

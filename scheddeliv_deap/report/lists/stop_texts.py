@@ -16,7 +16,9 @@ def windows_text(clock: Clock, order: Order, word: Callable[[str], str]) -> str:
     def window(opens: float, closes: float) -> str:
         if closes == math.inf:
             return f"{word('from')} {clock.brief(opens)}" if opens else ""
-        return (f"{clock.brief(opens)} {word('to')} " if opens else f"{word('by')} ") + clock.brief(closes)
+        return (f"{clock.brief(opens)} {word('to')} " if opens else f"{word('by')} ") + clock.brief(
+            closes
+        ).replace("00:00 +1d", "24:00")
 
     return f" {word('or')} ".join(window(*each) for each in order._windows)
 

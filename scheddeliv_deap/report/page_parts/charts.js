@@ -102,10 +102,11 @@ function release() {
 
 // The numbers of the orders that match: by the whole id, then by a part of it, then by a detail such as the customer.
 function ordersLike(text) {
-  const sought = text.trim().toLowerCase();
+  const plain = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const sought = plain(text.trim());
   const ranks = facts.map(([id, details]) => {
-    const name = id.toLowerCase();
-    return [name === sought, name.includes(sought), Object.values(details).join("\n").toLowerCase().includes(sought)].indexOf(true);
+    const name = plain(id);
+    return [name === sought, name.includes(sought), plain(Object.values(details).join("\n")).includes(sought)].indexOf(true);
   });
   return sought ? [...ranks.keys()].filter((order) => ranks[order] >= 0).sort((a, b) => ranks[a] - ranks[b]) : [];
 }
