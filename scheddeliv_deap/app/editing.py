@@ -111,7 +111,7 @@ class Editor:
             plan = hand_moves.with_step_moved(self._instance, self._plan, OrderStep(order, step), place)
         else:
             plan = hand_moves.with_stop_moved(self._instance, self._plan, order, place)
-        plan = retimed(self._instance, plan, self._situation)
+        plan = retimed(self._instance, plan, self._situation, is_patient=False)
         return plan, checked(self._instance, plan, self._situation)
 
     def _late(self, pricing: Pricing) -> int:

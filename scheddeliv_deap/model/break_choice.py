@@ -1,15 +1,16 @@
 """Break starts and first departures for a plan that states none, by trying them in the plain pricing."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from scheddeliv_deap.model.break_order import in_turn, latest_starts
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.model.pricing import check
+from scheddeliv_deap.model.pricing import Pricing, check
 from scheddeliv_deap.model.production import Making
+from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trip_breaches import duty_breaches
 from scheddeliv_deap.model.trips import Trip, timed_trips
@@ -19,11 +20,17 @@ MOST_DELAYS = 8
 
 def with_duties_timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     """Each break is tried wherever its vehicle arrives. Nothing that begins before `fixed_before` changes."""
-    flexible = [each for each in instance.vehicles if each.breaks or each.max_duration < math.inf]
-    if not flexible:
+    if not any(map(_is_flexible, instance.vehicles)):
         return plan
-    pricing, breaks, departures = check(instance, plan), dict(plan.breaks), {}
-    for vehicle in flexible:
+    return with_duties_retimed(instance, plan, check(instance, plan), instance.vehicles, fixed_before)
+
+
+def with_duties_retimed(
+    instance: Instance, plan: Plan, pricing: Pricing, vehicles: Iterable[Vehicle], fixed_before: float
+) -> Plan:
+    """The same for only these vehicles. `pricing` is the plan's."""
+    breaks, departures = dict(plan.breaks), {}
+    for vehicle in filter(_is_flexible, vehicles):
         if trips := [trip for trip in pricing._trips if trip.vehicle.id == vehicle.id]:
             duty = _Duty(instance, trips, pricing._making, fixed_before)
             starts = duty.best_starts(plan.breaks.get(vehicle.id))
@@ -34,6 +41,10 @@ def with_duties_timed(instance: Instance, plan: Plan, fixed_before: float = 0) -
         replace(r, departure=departures.get(r.orders[0]) or r.departure) for r in plan.routes if r.orders
     )
     return replace(plan, routes=tuple(routes), breaks=breaks) if departures else plan
+
+
+def _is_flexible(vehicle: Vehicle) -> bool:
+    return bool(vehicle.breaks) or vehicle.max_duration < math.inf
 
 
 class _Duty:

@@ -10,7 +10,7 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.model.breach import limit_parts
-from scheddeliv_deap.model.break_choice import with_duties_timed
+from scheddeliv_deap.model.break_choice import with_duties_retimed, with_duties_timed
 from scheddeliv_deap.model.downtime import (
     TOLERANCE,
     Downtime,
@@ -32,23 +32,29 @@ Makings = Mapping[OrderStep, Making]
 
 
 class _Delayed(NamedTuple):
-    """There is no `plan` if the delays broke another rule, or did not end."""
+    """Unless the delays `have_ended` and broke no other rule, `plan` is the one that broke the fewest."""
 
-    plan: Plan | None
+    plan: Plan
+    have_ended: bool = False
     is_circle: bool = False
 
 
-def timed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
-    """`plan` with its breaks, and the earliest times that keep its rules, if any do; then postponed."""
+def timed(instance: Instance, plan: Plan, fixed_before: float = 0, is_patient: bool = True) -> Plan:
+    """`plan` with its breaks, and the earliest times that keep its rules, if any do; then postponed.
+
+    Downtime, breaks and windows can make a circle of delays that ends. One that runs without them never does.
+    Following a circle can take seconds, and only a call that `is_patient` does so.
+    """
     plan = with_duties_timed(instance, plan, fixed_before)
     delayed = _delayed(instance, plan, fixed_before)
-    # Downtime, breaks and windows can make a circle that ends. One that runs without them never does.
-    if (
-        delayed.is_circle
-        and not _delayed(_unhindered(instance), replace(plan, breaks={}), fixed_before).is_circle
-    ):
-        delayed = _delayed(instance, plan, fixed_before, stops_at_circle=False)
-    return postponed(instance, delayed.plan or plan, fixed_before)
+    if is_patient and delayed.is_circle:
+        is_endless = _delayed(_unhindered(instance), replace(plan, breaks={}), fixed_before).is_circle
+        if (
+            not is_endless
+            and (further := _delayed(instance, plan, fixed_before, stops_at_circle=False)).have_ended
+        ):
+            delayed = further
+    return postponed(instance, delayed.plan, fixed_before)
 
 
 def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circle: bool = True) -> _Delayed:
@@ -58,9 +64,12 @@ def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circl
     """
     pricing, used_at = check(instance, plan), {order.id: order.used_at for order in instance.orders}
     others, movable = _other_breaches(pricing), _movable(pricing._making, fixed_before)
+    best, fewest = plan, len(pricing._breaches)
     # By round, the steps that it was the last to delay.
     rounds: list[set[OrderStep]] = []
     for _ in range(_most_rounds(instance, plan)):
+        if len(pricing._breaches) < fewest:
+            best, fewest = plan, len(pricing._breaches)
         if pricing.cost is None or _other_breaches(pricing) > others:
             break
         finishes = _finishes_for_waits(instance, pricing._making)
@@ -69,15 +78,24 @@ def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circl
                 fresh_from = max(entry.delivery, used_at[entry.order]) - step.shelf_life
                 finishes[step.key] = max(fresh_from, finishes.get(step.key, 0))
         if not (starts := _later_starts(instance, pricing._making, finishes, movable)):
-            return _Delayed(plan)
+            return _Delayed(plan, have_ended=True)
         rounds = [*(keys - starts.keys() for keys in rounds), set(starts)]
         if stops_at_circle and not all(rounds):
-            return _Delayed(None, is_circle=True)
-        plan = with_duties_timed(
-            instance, with_starts(instance, plan, starts_of(plan) | starts), fixed_before
-        )
-        pricing = priced(instance, plan)
-    return _Delayed(None)
+            return _Delayed(best, is_circle=True)
+        plan, pricing = _with_later_starts(instance, plan, pricing, starts, fixed_before)
+    return _Delayed(best)
+
+
+def _with_later_starts(
+    instance: Instance, plan: Plan, before: Pricing, starts: Mapping[OrderStep, float], fixed_before: float
+) -> tuple[Plan, Pricing]:
+    """Only a vehicle that leaves later for them gets its breaks and its start anew."""
+    plan = with_starts(instance, plan, starts_of(plan) | starts)
+    pricing = priced(instance, plan)
+    pairs = zip(before._trips, pricing._trips, strict=True)
+    later = dict.fromkeys(new.vehicle for old, new in pairs if new.loading_from != old.loading_from)
+    retimed = with_duties_retimed(instance, plan, pricing, later, fixed_before)
+    return retimed, pricing if retimed == plan else priced(instance, retimed)
 
 
 def _unhindered(instance: Instance) -> Instance:

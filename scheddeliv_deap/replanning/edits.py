@@ -61,12 +61,12 @@ def plan_in(path: AnyPath, instance: Instance, situation: Situation | None) -> P
     return retimed(instance, plan, situation)
 
 
-def retimed(instance: Instance, plan: Plan, situation: Situation | None) -> Plan:
-    """A plan of sequences, with the times that its rules and the past need."""
+def retimed(instance: Instance, plan: Plan, situation: Situation | None, is_patient: bool = True) -> Plan:
+    """A plan of sequences, with the times that its rules and the past need, as by `timed`."""
     instance = _with_trips_of(instance, plan)
     if situation is None:
-        return timed(instance, plan)
-    return timed(instance, _not_before_now(situation, plan), fixed_before=situation.record.now)
+        return timed(instance, plan, 0, is_patient)
+    return timed(instance, _not_before_now(situation, plan), situation.record.now, is_patient)
 
 
 def checked(instance: Instance, plan: Plan, situation: Situation | None) -> Pricing:

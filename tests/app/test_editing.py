@@ -65,5 +65,9 @@ def test_stopping_at_a_circle_of_delays_changes_no_times(seed):
     routes = [sd.Route(route.vehicle, rng.sample(route.orders, len(route.orders))) for route in plan.routes]
     plan = sd.Plan(queues, routes, unserved=plan.unserved)
     earliest = with_duties_timed(instance, plan)
-    patient = postponing._delayed(instance, earliest, 0, stops_at_circle=False).plan
-    assert postponing.timed(instance, plan) == postponing.postponed(instance, patient or earliest)
+    patient = postponing._delayed(instance, earliest, 0, stops_at_circle=False)
+    found = postponing.timed(instance, plan)
+    if patient.have_ended:
+        assert found == postponing.postponed(instance, patient.plan)
+    else:
+        assert len(sd.check(instance, found).violations) <= len(sd.check(instance, earliest).violations)
