@@ -87,7 +87,7 @@ def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circl
 
 
 def _with_later_starts(
-    instance: Instance, plan: Plan, before: Pricing, starts: Mapping[OrderStep, float], fixed_before: float
+    instance: Instance, plan: Plan, before: Pricing, starts: dict[OrderStep, float], fixed_before: float
 ) -> tuple[Plan, Pricing]:
     """Only a vehicle that leaves later for them gets its breaks and its start anew."""
     plan = with_starts(instance, plan, starts_of(plan) | starts)
