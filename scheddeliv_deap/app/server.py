@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import signal
 import socket
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -27,7 +28,7 @@ def serve(path: Path, port: int, announce: Callable[[str], None]) -> None:
     """Until Ctrl-C. `announce` is given the address, once that can be opened."""
     folder, secret = Folder(path), secrets.token_urlsafe(24)
     os.environ.setdefault(CACHE_VARIABLE, str(folder.maps))
-    with locked(folder.path), _listening(port) as listener, closing(Dispatch(folder)) as dispatch:
+    with locked(folder.path), _listening(port) as listener, closing(_started(folder)) as dispatch:
         folder.clear_drafts()
         port = listener.getsockname()[1]
         app = Starlette(
@@ -47,6 +48,15 @@ def serve(path: Path, port: int, announce: Callable[[str], None]) -> None:
         with suppress(KeyboardInterrupt):
             announce(f"http://{LOOPBACK}:{port}/{secret}/")
             uvicorn.Server(config).run([listener])
+
+
+def _started(folder: Folder) -> Dispatch:
+    """The searches' process starts with Ctrl-C ignored, which would end its imports with a traceback."""
+    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return Dispatch(folder)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _listening(port: int) -> socket.socket:

@@ -1,7 +1,10 @@
 """Whom the screen answers, what it reads and writes, and what a kill leaves."""
 
+import os
 import re
+import signal
 import socket
+import subprocess
 import threading
 import time
 from contextlib import suppress
@@ -12,7 +15,7 @@ import psutil
 import pytest
 import urllib3
 from screens import EXPORTS, Day, Screen
-from support import is_alive, wait_until
+from support import PLAIN, is_alive, wait_until
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.formats.excel import workbook_bytes
@@ -142,6 +145,15 @@ def test_a_second_screen_is_refused_its_folder_and_its_port(screen, command):
     assert (status, "another run is going on in this folder" in errors) == (2, True)
     status, _, errors = command("serve", "other", "--port", urlsplit(screen.url).port)
     assert (status, "cannot be used: Address already in use" in errors) == (2, True)
+
+
+def test_ctrl_c_just_after_the_start_ends_it_quietly():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*PLAIN, "serve"], text=True, start_new_session=True, **pipes) as server:
+        server.stdout.readline()
+        time.sleep(0.1)
+        os.killpg(server.pid, signal.SIGINT)
+        assert ("Traceback" in server.communicate(timeout=60)[1], server.returncode) == (False, 0)
 
 
 def test_a_kill_loses_no_accepted_plan_and_leaves_no_process(tmp_path):
