@@ -123,13 +123,18 @@ def busy_day_faults(whole, seed, confirm=lambda _result: None):
         yield from faults(before, result, now, delays="finished" in news or "left" in news)
 
 
-def delayed_day_faults(whole, seed):
-    """A chain of five replannings with new orders, late jobs, and vehicles that are to leave late."""
-    rng = random.Random(seed)
+def half_known(whole):
+    """The day with all orders optional, their ids, how many are known at first, and a plan for those."""
     whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
     names = [order.id for order in whole.orders]
     known = len(names) // 2 + 1
-    result = first_plan(with_orders(whole, names[:known]))
+    return whole, names, known, first_plan(with_orders(whole, names[:known]))
+
+
+def delayed_day_faults(whole, seed):
+    """A chain of five replannings with new orders, late jobs, and vehicles that are to leave late."""
+    rng = random.Random(seed)
+    whole, names, known, result = half_known(whole)
     for _ in range(5):
         before, old, known = result, rows(result), known + rng.randint(0, 1)
         now = some_time(before, rng) + rng.choice([0, 0, 100])
@@ -165,10 +170,7 @@ def delayed_day_faults(whole, seed):
 def road_day_faults(whole, seed, confirm=lambda _result: None):
     """Four replannings with new orders, news from the road, other speeds and locks."""
     rng = random.Random(seed)
-    whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
-    names = [order.id for order in whole.orders]
-    known = len(names) // 2 + 1
-    result = first_plan(with_orders(whole, names[:known]))
+    whole, names, known, result = half_known(whole)
     for _ in range(4):
         before, old, known = result, rows(result), known + rng.randint(0, 1)
         now = some_time(before, rng) + rng.choice([0, 1, 10])

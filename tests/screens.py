@@ -93,7 +93,7 @@ class Day:
 
     @property
     def job(self):
-        return [*self.ask("state")["picture"].split(), None][1]
+        return [*self.ask("state")["revision"].split(), None][1]
 
     def run(self, number=None):
         return self.folder / f"{number or self.version:04}"

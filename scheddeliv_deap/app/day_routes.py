@@ -58,12 +58,12 @@ def page(dispatch: Dispatch, day: str) -> Page:
 def plan(dispatch: Dispatch, day: str) -> Page:
     with dispatch.lock:
         own, job = dispatch.day(day), dispatch.jobs.get(day)
-        picture = _picture(own, own.current, job)
-        return Page("plan.html", views.plan_values(own, job) | {"picture": picture})
+        revision = _revision(own, own.current, job)
+        return Page("plan.html", views.plan_values(own, job) | {"revision": revision})
 
 
 def state(dispatch: Dispatch, day: str, now: str = "") -> dict[str, Any]:
-    """`picture` changes whenever the plan's page does. `now` is that time as a number, if it is one."""
+    """`revision` changes whenever the plan's page does. `now` is that time as a number, if it is one."""
     own, job, time = dispatch.day(day), dispatch.jobs.get(day), None
     if number := own.current:
         with suppress(InputError):
@@ -72,10 +72,10 @@ def state(dispatch: Dispatch, day: str, now: str = "") -> dict[str, Any]:
     if job and job.is_running:
         search = {"done": job.done, "costs": job.costs, "isStopping": job.is_stopping}
         search["isCompiling"] = not dispatch.searches.is_ready
-    return {"version": number, "picture": _picture(own, number, job), "search": search, "now": time}
+    return {"version": number, "revision": _revision(own, number, job), "search": search, "now": time}
 
 
-def _picture(day: Day, number: int, job: Job | None) -> str:
+def _revision(day: Day, number: int, job: Job | None) -> str:
     return f"{number} {job.id} {job.plans_seen} {job.is_running}" if job else f"{number}/{day.printed}"
 
 

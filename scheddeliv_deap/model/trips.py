@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work
+from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, earliest_work, working_time
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.production import Making
@@ -49,7 +49,18 @@ class Trip(NamedTuple):
     @property
     def end(self) -> float:
         """Of its work."""
-        return self.back if self.tour.returns else self.stops[-1].delivery + self.tour.orders[-1].unload
+        return self.back if self.tour.returns else self.leg_start(len(self.stops))
+
+    def leg_start(self, position: int) -> float:
+        """Of the leg to the stop at this position, from 0. After the last stop, that is the drive back."""
+        if position == 0:
+            return self.stops[0].departure
+        return self.stops[position - 1].delivery + self.tour.orders[position - 1].unload
+
+    def leg_time(self, first: int, last: int, arrival: float) -> float:
+        """What one leg must take, if it starts as the `first` does and ends as the `last`, at `arrival`."""
+        parking = self.tour.orders[last].parking if last < len(self.stops) else 0
+        return max(0.0, working_time(self.breaks, self.leg_start(first), arrival) - parking)
 
     @property
     def own_breaks(self) -> list[Downtime]:

@@ -152,12 +152,10 @@ def displaced(situation: Situation) -> set[str]:
 
 def fixed_cost(situation: Situation) -> float:
     """What the remaining day's cost lacks: the past, the locked trips, and what is kept out."""
-    cost = priced(situation.instance, situation.past).cost or 0
-    cost += sum(order.skip_cost or 0 for order in situation.instance.orders if order.id in situation.kept_out)
-    for trip in situation.locks.trips:
-        cost += sum(entry.cost for entry in trip.stops) + trip.vehicle.travel_cost * sum(trip.tour.driven)
-        cost += trip.vehicle.fixed_cost * (trip.stops[0].trip == 1)
-    return cost
+    made = restricted(situation.former, {*situation.begun, *situation.locked_trip_of}, ())
+    routes = (*situation.past.routes, *map(true_route, situation.locks.trips))
+    fixed = replace(made, routes=routes, unserved=situation.kept_out, breaks=situation.breaks)
+    return priced(situation.instance, fixed).cost or 0
 
 
 def whole_plan(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from scheddeliv_deap.errors import InputError, within
-from scheddeliv_deap.model.downtime import working_time
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, Route, restricted
 from scheddeliv_deap.model.pricing import priced
@@ -76,7 +75,7 @@ class OnTheRoad:
             leg
             for trip in self._trips()
             for position, leg in enumerate(_legs(trip))
-            if _setting_out(trip, position) >= self._now and leg.destination not in self.late_stops
+            if trip.leg_start(position) >= self._now and leg.destination not in self.late_stops
         ]
         ahead = with_same_ends(stated, updated, ahead)
         before, after = leg_times(stated, ahead), leg_times(updated, ahead)
@@ -84,10 +83,10 @@ class OnTheRoad:
 
     def _deliver(self, name: str, time: float) -> None:
         (trip, position), text = self._stop_of(name), self.instance._clock.text
-        if time < (setting_out := _setting_out(trip, position)):
+        if time < (start := trip.leg_start(position)):
             origin = f"order {trip.stops[position - 1].order!r}" if position else "the plant"
-            raise InputError(f"{trip.name} sets out from {origin} only at {text(setting_out)}")
-        self._set({_legs(trip)[position]: _drive(trip, position, position, time)})
+            raise InputError(f"{trip.name} sets out from {origin} only at {text(start)}")
+        self._set({_legs(trip)[position]: trip.leg_time(position, position, time)})
         self.late_stops = list(dict.fromkeys([*self.late_stops, name]))
         was, then = (text(each.stops[position].delivery) for each in (trip, self._stop_of(name)[0]))
         cause = (
@@ -105,8 +104,8 @@ class OnTheRoad:
         vehicle, legs = trip.vehicle.id, _legs(trip)
         leg = Leg(vehicle, legs[position].origin, legs[position + 1].destination)
         arrival = trip.stops[position + 1].arrival if leg.destination else trip.back
-        time = _drive(trip, position, position + 1, arrival)
-        if _setting_out(trip, position) >= self._now:
+        time = trip.leg_time(position, position + 1, arrival)
+        if trip.leg_start(position) >= self._now:
             speeds = updated if with_same_ends(self.instance, updated, [leg]) else self.instance
             time = min(time, leg_times(speeds, [leg])[leg])
         self.returned[name] = Returned(name, vehicle, trip.stops[0].trip, trip.back)
@@ -133,7 +132,11 @@ class OnTheRoad:
             if done:
                 self.broken.append(_key(trip))
                 self._set(
-                    {Leg(vehicle, trip.stops[done - 1].order, None): _drive(trip, done, len(trip.stops), now)}
+                    {
+                        Leg(vehicle, trip.stops[done - 1].order, None): trip.leg_time(
+                            done, len(trip.stops), now
+                        )
+                    }
                 )
         if load_back is None:
             self.stranded += aboard
@@ -181,16 +184,3 @@ def _key(trip: Trip) -> tuple[str, int]:
 
 def _legs(trip: Trip) -> list[Leg]:
     return legs_of(trip.vehicle.id, (entry.order for entry in trip.stops))
-
-
-def _setting_out(trip: Trip, position: int) -> float:
-    """When the leg begins that leads to the stop at this position, from 0, or back to the plant."""
-    if position == 0:
-        return trip.stops[0].departure
-    return trip.stops[position - 1].delivery + trip.tour.orders[position - 1].unload
-
-
-def _drive(trip: Trip, first: int, last: int, arrival: float) -> float:
-    """The time of one leg, which begins as the `first` does and ends where the `last` does, at `arrival`."""
-    parking = trip.tour.orders[last].parking if last < len(trip.stops) else 0
-    return max(0.0, working_time(trip.breaks, _setting_out(trip, first), arrival) - parking)

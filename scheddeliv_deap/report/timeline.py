@@ -134,12 +134,12 @@ def _delivering(trip: Trip) -> Iterator[Bar]:
         "wait", max(trip.available, min(entry.finish for entry in trip.stops)), trip.loading_from, number
     )
     yield Bar("load", trip.loading_from, clock, number)
-    for position, (entry, order) in enumerate(zip(trip.stops, trip.tour.orders, strict=True)):
+    for position, entry in enumerate(trip.stops):
         there, _ = latest_work(as_pauses(trip.breaks), entry.arrival, trip.tour.parking(position))
         yield Bar("drive", clock, there, number, entry.order)
         yield Bar("park", there, entry.arrival, number, entry.order)
         yield Bar("wait", entry.arrival, entry.delivery, number, entry.order)
-        clock = entry.delivery + order.unload
+        clock = trip.leg_start(position + 1)
         yield Bar("unload", entry.delivery, clock, number, entry.order)
     if trip.tour.returns:
         yield Bar("back", clock, trip.back, number)

@@ -242,3 +242,25 @@ def test_a_bad_new_export_gets_the_readers_message_and_leaves_the_plan(kitchen, 
     user.report("export", "09:10", {"file": str(EXPORTS / "german.csv")})
     user.sees("#event-fault", "german.csv")
     assert (kitchen.version, kitchen.job) == (1, None)
+
+
+def test_a_file_that_is_dropped_on_the_page_is_planned(screen, user, tmp_path):
+    sd.save(sd.load("worked-example"), tmp_path / "day.json")
+    user.browser.get(screen.url)
+    data = {"items": [], "files": [str(tmp_path / "day.json")], "dragOperationsMask": 1}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        user.browser.execute_cdp_cmd(
+            "Input.dispatchDragEvent", {"type": kind, "x": 600, "y": 200, "data": data}
+        )
+    user.sees(".saved", "version 1")
+    user.sees(".title", "7 orders")
+
+
+def test_an_order_that_is_left_out_can_be_dragged_onto_a_vehicle(screen, user):
+    day = small_day(screen, "ab")
+    day.send("move", order="a", place=day.place("a", ""))
+    user.open(day)
+    row, lane = user.find(".unplaced"), user.find(".vehicle .track")
+    ActionChains(user.browser, duration=0).click_and_hold(row).move_to_element(lane).release().perform()
+    user.sees(".saved", "Moved a to b")
+    assert plan_rows(day)["a"].vehicle == "b"

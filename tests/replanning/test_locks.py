@@ -44,6 +44,12 @@ def test_a_locked_vehicle_keeps_its_trips_while_their_orders_may_be_made_elsewhe
     assert (rows(result)["b"].machine, result.lower_bound) == ("Grill", None)
 
 
+def test_the_progress_of_a_search_counts_the_locked_trips():
+    costs = []
+    result = freely(30, RUSHED, lock=["Van"], progress=lambda progress: costs.append(progress.cost))
+    assert costs[-1] == result.logbook[-1]["best"] == result.cost
+
+
 def test_a_cancelled_order_leaves_its_locked_trip():
     old = morning(DAY, sd.Plan({"Oven": "abc"}, [sd.Route("Van", "abc")]))
     result = freely(10, replace(DAY, orders=[DAY.orders[0], DAY.orders[2]]), old, lock=["Van"])

@@ -1,7 +1,7 @@
 "use strict";
 // The day's page: keeping the plan up to date, the time now, finding an order, and the history.
 const SEARCHING_POLL = 300, IDLE_POLL = 1500, MATCHES_SHOWN = 8;
-let plan = { version: null, picture: null };
+let plan = { version: null, revision: null };
 let isOwnChange = false; // Whether this tab has caused the next version.
 let pollTimer, polls = 0;
 
@@ -13,7 +13,7 @@ async function refresh() {
     if (byId("follow").ariaPressed === "true") byId("now").value = new Date().toTimeString().slice(0, 5);
     const now = byId("now").value;
     const state = await ask(`state?${new URLSearchParams({ now })}`);
-    const page = state.picture === plan.picture ? null : await ask("plan");
+    const page = state.revision === plan.revision ? null : await ask("plan");
     if (turn !== polls) return;
     if (page) draw(page);
     if (now === byId("now").value) showNow(state.now);

@@ -83,9 +83,6 @@ class Notes:
         """What it is and who gets it, as far as its notes say."""
         return " for ".join(filter(None, (self.text(order, PRODUCT), self.text(order, CUSTOMER))))
 
-    def warnings(self, order: Order) -> list[str]:
-        return [text for title, text in order.notes.items() if self._is_warning(title, text)]
-
     def _is_warning(self, title: str, text: str) -> bool:
         if (
             title not in self.titles[REMARKS]
