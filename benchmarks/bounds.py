@@ -1,12 +1,13 @@
 """The exact method and the lower bound. Exits 1 if a target is missed.
 
-python benchmarks/bounds.py exact small fleets days known stated [--table TABLE --instances FOLDER]
+python benchmarks/bounds.py exact small fleets days shops known stated [--table TABLE --instances FOLDER]
 """
 
 import argparse
 import math
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from statistics import mean
 
@@ -18,7 +19,7 @@ import scheddeliv_deap as sd
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import brute_force
 from exhaustive import least_cost
-from proofs import faults, refined, routing_instance, small_instance
+from proofs import faults, refined, routing_instance, shop_instance, small_instance
 from support import is_refused
 
 
@@ -67,6 +68,18 @@ def days(targets: Targets, _arguments: argparse.Namespace) -> None:
     targets.at_most(f"faults on {len(cases):,} small working days", len(found), 0)
 
 
+def shops(targets: Targets, _arguments: argparse.Namespace) -> None:
+    """Against the search's plans, where only the machines decide the cost."""
+    shares = []
+    for seed in range(1000, 2000):
+        instance = shop_instance(seed, orders=2 + seed % 7, steps=1 + seed % 3)
+        with suppress(sd.InputError, sd.InfeasibleError):
+            cost = sd.solve(instance, seed=1, generations=1, population=2, bound_share=0).cost
+            shares.append(refined(instance, math.inf) / cost if cost else 1 + refined(instance, math.inf))
+    print(f"bound / the search's cost on {len(shares)} small shops: mean {mean(shares):.1%}")
+    targets.at_most("  the highest", max(shares), 1)
+
+
 def known(targets: Targets, arguments: argparse.Namespace) -> None:
     """Each bound is refined to its end, since that is where a wrong one would show."""
     for row in read_known(arguments.table, arguments.only, arguments.instances):
@@ -84,7 +97,7 @@ def stated(targets: Targets, arguments: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (exact, small, fleets, days, known, stated)}
+    parts = {part.__name__: part for part in (exact, small, fleets, days, shops, known, stated)}
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("parts", nargs="+", choices=parts)

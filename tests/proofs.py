@@ -76,6 +76,41 @@ def routing_instance(seed, orders=6, working_day=False):
     )
 
 
+def shop_instance(seed, orders=4, steps=2):
+    """Nothing is driven and each order has a vehicle, so only the machines decide the cost."""
+    rng = random.Random(seed)
+    machines, has_families = ["M1", "M2"][: rng.randint(1, 2)], rng.random() < 0.3
+
+    def step(number):
+        times = [rng.choice([None, rng.randint(0, 20), rng.uniform(1, 20)]) for _ in machines]
+        times[rng.randrange(len(times))] = rng.randint(1, 20)
+        wait, family = rng.choice([0, 0, 4]) * (number > 0), rng.choice("ab") if has_families else None
+        return sd.Step(processing=times, load=rng.randint(1, 2), min_wait=wait, family=family)
+
+    def order(name):
+        return sd.Order(
+            id=name,
+            steps=[step(number) for number in range(rng.randint(1, steps))],
+            weight=rng.choice([0, 0, 1, 2.5]),
+            release=rng.choice([0, 0, rng.randint(0, 20)]),
+            due=rng.randint(0, 12 * orders),
+            late_cost=rng.randint(1, 5),
+            latest=rng.choice([math.inf, math.inf, rng.randint(40, 40 + 20 * orders)]),
+            skip_cost=rng.choice([None] * 7 + [60]),
+        )
+
+    downtime = sd.Downtime(rng.randint(0, 20), rng.randint(21, 35), rng.random() < 0.5)
+    return sd.Instance(
+        machines=machines,
+        vehicles=[sd.Vehicle(id=f"V{number}", capacity=1) for number in range(orders)],
+        orders=[order(str(number)) for number in range(orders)],
+        travel=np.zeros((orders + 1, orders + 1)),
+        batch_capacity={name: rng.randint(2, 4) for name in machines if rng.random() < 0.3},
+        downtime={name: [downtime] for name in machines if rng.random() < 0.3},
+        setups={"M1": {"a": {"b": 3}, "b": {"a": 1}}} if has_families else {},
+    )
+
+
 def refined(instance, ceiling):
     bound = LowerBound(instance)
     while bound.refine(math.inf, ceiling):

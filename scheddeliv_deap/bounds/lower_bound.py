@@ -3,22 +3,24 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.bounds import exact
+from scheddeliv_deap.bounds.alone import Alone
 from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
 from scheddeliv_deap.bounds.driving import driving_bounds
+from scheddeliv_deap.bounds.machine_time import machine_time_bounds
 from scheddeliv_deap.bounds.makespan import least_makespan
 from scheddeliv_deap.bounds.relaxation import relaxed
 from scheddeliv_deap.bounds.trip_costs import trip_cost_bounds
-from scheddeliv_deap.bounds.vehicle_costs import least_fixed_costs, travel_cost_shares
+from scheddeliv_deap.bounds.vehicle_costs import least_fixed_costs, radial_cost, travel_cost_shares
 from scheddeliv_deap.generators.random_instance import generate
-from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.best_case import by_order, earliest_times, first_steps, least_work
+from scheddeliv_deap.model.best_case import first_steps, least_work
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.features import has_optional_orders, is_extended, most_trips
 from scheddeliv_deap.model.instance import Instance
@@ -30,8 +32,6 @@ from scheddeliv_deap.wording import rounded
 QUICK_ORDERS, QUICK_MACHINES = 12, 4
 # Up to so many orders, the bounds over ng-routes are worth their time.
 MOST_ORDERS = 300
-# A weight below this counts as none, since dividing by it could overflow.
-LIGHTEST = 1e-100
 # A bound is lowered by this share, which is far more than rounding can have added.
 MARGIN = 1e-9
 
@@ -48,33 +48,29 @@ class LowerBound:
         instance = relaxed(instance)
         self._instance, self._ceiling = instance, math.inf
         orders = instance.orders
-        weight, earliest, due, late_cost = np.array(
-            [(order.weight, order.earliest, order.due, order.late_cost) for order in orders],
-            float,
-        ).T
-        weight = np.where(weight < LIGHTEST, 0.0, weight)
+        self._alone = alone = Alone(instance, blocked)
+        weight, ready, soonest = alone.weight, alone.ready, alone.delivery(0)
         skip_cost = np.array([math.inf if order.skip_cost is None else order.skip_cost for order in orders])
-        drive = travel.quickest_drives(instance)[1:]
-        ready = by_order(instance, np.maximum, earliest_times(instance)[1])
-        is_servable, is_required = ready + drive < math.inf, skip_cost == math.inf
-        is_servable &= np.array([order.id not in blocked for order in orders])
-        drive = np.where(is_servable, drive, 0)
-        leaving = np.maximum(np.where(is_servable, ready, 0), min(v.shift_start for v in instance.vehicles))
-        soonest = np.maximum(leaving + min(v.loading for v in instance.vehicles) + drive, earliest)
-        lateness = late_cost * (soonest - due).clip(0)
+        is_required, lateness = alone.is_required, alone.lateness(soonest)
         # An optional order is charged the least that it costs on its own, served or not.
-        optional = np.minimum(skip_cost, np.where(is_servable, weight * soonest + lateness, math.inf))
-        self._extras = float(np.where(is_required, lateness, optional).sum())
+        optional = np.minimum(skip_cost, np.where(alone.is_servable, weight * soonest + lateness, math.inf))
+        self._lateness, self._extras = float(lateness @ is_required), float(optional[~is_required].sum())
         if instance.objective and is_required.any():
-            least = _least_terms(least_makespan(instance), *(x[is_required] for x in (ready, soonest, due)))
+            times = (each[is_required] for each in (ready, soonest, alone.due))
+            least = _least_terms(least_makespan(instance), *times)
             self._extras += terms_cost(instance.objective, least, instance._reached)
         # What is left of its skip cost is the most that it can add to the vehicles' costs.
         self._skip_cost = skip_cost - np.where(is_required, 0, optional)
         self._shares, self._fixed_costs = travel_cost_shares(instance), least_fixed_costs(instance)
         travel_costs = max(np.minimum(shares, self._skip_cost).sum() for shares in self._shares)
-        self._vehicle_costs = self._fixed_costs + float(travel_costs)
+        self._vehicle_costs = self._fixed_costs + max(float(travel_costs), radial_cost(instance))
         self._weight = weight = weight * is_required
-        self._whole, self._departure, self._driving = float(weight @ soonest), 0.0, float(weight @ drive)
+        self._whole, self._departure, self._driving = (
+            float(weight @ soonest),
+            0.0,
+            float(weight @ alone.drive),
+        )
+        self._with_lateness = 0.0
         self._steps: Iterator[object] | None = self._refinements()
         if _is_refinable(instance):
             # Each trip is given a vehicle of its own, which can only lower the cost.
@@ -84,7 +80,8 @@ class LowerBound:
 
     @property
     def _value(self) -> float:
-        return float(max(self._whole, self._departure + self._driving) + self._extras + self._vehicle_costs)
+        apart = max(self._whole, self._departure + self._driving) + self._lateness
+        return float(max(apart, self._with_lateness) + self._extras + self._vehicle_costs)
 
     def is_met(self, cost: float) -> bool:
         """Whether a plan of this cost is optimal, to the last digit that is shown."""
@@ -112,7 +109,7 @@ class LowerBound:
         if self.has_quick_proof:
             yield from self._proof()
             return
-        yield from zip_longest(self._delivery_steps(), self._vehicle_steps())
+        yield from zip_longest(self._delivery_steps(), self._vehicle_steps(), self._machine_time_steps())
         if self._is_provable:
             yield from self._proof()
 
@@ -141,6 +138,20 @@ class LowerBound:
         if any(vehicle.travel_cost for vehicle in instance.vehicles):
             for bound in trip_cost_bounds(instance, start, self._skip_cost, with_fixed_costs=False):
                 self._vehicle_costs = max(self._vehicle_costs, bound + self._fixed_costs)
+                yield None
+
+    def _machine_time_steps(self) -> Iterator[None]:
+        """Two passes: one for lateness alone, and one for delivery time and lateness together."""
+        instance, alone = self._instance, self._alone
+        if not is_extended(instance) or not alone.is_required.any():
+            return
+        if alone.late_cost.any():
+            for bound in machine_time_bounds(instance, partial(alone.costs_at, with_weights=False)):
+                self._lateness = max(self._lateness, bound)
+                yield None
+        if self._weight.any():
+            for bound in machine_time_bounds(instance, partial(alone.costs_at, with_weights=True)):
+                self._with_lateness = max(self._with_lateness, bound)
                 yield None
 
     def _proof(self) -> Iterator[object]:

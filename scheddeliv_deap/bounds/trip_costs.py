@@ -12,12 +12,14 @@ from scheddeliv_deap.bounds import ng_routes
 from scheddeliv_deap.bounds.load_units import best_unit, in_units
 from scheddeliv_deap.bounds.vehicle_costs import capacities_of, sizes_of
 from scheddeliv_deap.bounds.volume import ascent
+from scheddeliv_deap.model import travel
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 
-# Sizes are rounded so that the tables hold about so many pairs of a load and an order.
-STATES = 40_000
-# A small instance needs no more loads than this for each of its orders.
-LOADS_PER_ORDER = 20
+# Sizes are rounded so that the tables hold at most about so many pairs of a load and an order.
+STATES = 500_000
+# Coarser sizes are quicker. They will do if a trip then seems to hold at most this share more than it does.
+ROUNDED_ROOM = 0.01
 # Each travel cost needs a table of its own, so the fleet's are rounded down to at most so many.
 MOST_RATES = 10
 # With more kinds of trip, one step would take too much of a brief run.
@@ -54,11 +56,11 @@ def trip_cost_bounds(
     capacities: dict[CostProfile, float] = {}
     for kind in kinds:
         capacities[kind.profile] = max(kind.capacity, capacities.get(kind.profile, 0))
-    units = _units(sizes, sum(capacities.values()))
-    networks = {}
+    units = _units(sizes, list(capacities.values()))
+    networks, times = {}, _usable_legs(instance)
     for profile, capacity in capacities.items():
         yield 0.0
-        net = ng_routes.network(units, _leg_costs(instance.travel_times, profile), by_load=False)
+        net = ng_routes.network(units, _leg_costs(times, profile), by_load=False)
         networks[profile] = net, ng_routes.tables(net, _most_units(sizes, units, capacity))
     trips = Trips(
         kinds, [_most_units(sizes, units, kind.capacity) for kind in kinds], networks, units, skip_costs
@@ -74,7 +76,7 @@ def _trip_kinds(instance: Instance, sizes: Floats, with_fixed_costs: bool) -> Co
     count, capacities, kinds = len(sizes), capacities_of(instance), Counter[TripKind]()
     # However sizes are rounded, a table has a load for each order of the longest trip.
     most_stops = max(1, _most_units(sizes, np.ones(count, np.int64), capacities.max()))
-    most_rates = min(MOST_RATES, 1 + math.ceil(2 * STATES / (count * most_stops)))
+    most_rates = min(MOST_RATES, 1 + math.ceil(STATES / (count * most_stops)))
     rates = np.unique([vehicle.travel_cost for vehicle in instance.vehicles])
     rates = rates[:: math.ceil(len(rates) / most_rates)]
     for vehicle, capacity in zip(instance.vehicles, capacities.tolist(), strict=True):
@@ -87,10 +89,15 @@ def _trip_kinds(instance: Instance, sizes: Floats, with_fixed_costs: bool) -> Co
     return kinds
 
 
-def _units(sizes: Floats, capacity: float) -> Indices:
-    """Each order's load, in tables that together hold so much `capacity`. It is at least 1, so routes end."""
-    loads = min(STATES / len(sizes), LOADS_PER_ORDER * len(sizes))
-    return in_units(sizes, best_unit(sizes, max(capacity, sizes.max()) / loads)).clip(1)
+def _units(sizes: Floats, capacities: list[float]) -> Indices:
+    """Each order's load, in tables of these `capacities`. It is at least 1, so routes end."""
+    finest = max(sum(capacities), sizes.max()) / (STATES / len(sizes))
+    for unit in finest * 1.5 ** np.arange(24)[::-1]:
+        units = in_units(sizes, best_unit(sizes, unit)).clip(1)
+        room = sum(_most_units(sizes, units, capacity) for capacity in capacities) / units.sum()
+        if room * sizes.sum() <= (1 + ROUNDED_ROOM) * sum(capacities):
+            break
+    return units
 
 
 def _most_units(sizes: Floats, units: Indices, capacity: float) -> int:
@@ -98,6 +105,14 @@ def _most_units(sizes: Floats, units: Indices, capacity: float) -> int:
     order = np.argsort(sizes / units, kind="stable")
     loaded, counted = np.append(0, sizes[order].cumsum()), np.append(0, units[order].cumsum())
     return int(np.interp(capacity, loaded, counted) + 1e-6)
+
+
+def _usable_legs(instance: Instance) -> Floats:
+    """The travel times. A leg is infinite if it misses its end's window, however early it starts."""
+    opens, closes, unload = np.array([(o.earliest, o.latest, o.unload) for o in instance.orders], float).T
+    leaving, times = np.maximum(opens, travel.quickest_drives(instance)[1:]) + unload, instance.travel_times
+    is_late = leaving[:, None] + times[1:, 1:] > closes + 2 * TOLERANCE
+    return np.where(np.pad(is_late, (1, 0)), math.inf, times)
 
 
 def _leg_costs(times: Floats, profile: CostProfile) -> Floats:

@@ -10,6 +10,7 @@ from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.carrying import loads_of
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.timing.filling import once_per_instance
 
 
 def sizes_of(instance: Instance) -> Floats:
@@ -43,11 +44,35 @@ def travel_cost_shares(instance: Instance) -> list[Floats]:
     if not rates.all():
         return [np.zeros(len(instance.orders))]
     sizes = sizes_of(instance)
-    reach = travel.least_driving(instance, instance.return_to_depot)[1:]
     # A trip is at least as long as the way to its farthest order, and so as the mean way, by size.
-    radial = np.where(reach < math.inf, reach, 0) * sizes * (rates / capacities_of(instance)).min()
+    radial = _reach(instance) * sizes * (rates / capacities_of(instance)).min()
     legs = travel.shortest_legs(instance)
     return [radial, np.where(legs < math.inf, legs, 0) * rates.min()]
+
+
+def radial_cost(instance: Instance) -> float:
+    """The radial shares of the orders that must be served, where the cheapest vehicles cannot carry them all.
+
+    The farthest loads go to the vehicles with the lowest travel cost for their capacity.
+    """
+    capacities = capacities_of(instance)
+    rates = np.array([vehicle.travel_cost for vehicle in instance.vehicles], float) / capacities
+    if rates.min() == rates.max():
+        return 0.0
+    sizes = sizes_of(instance) * [order.skip_cost is None for order in instance.orders]
+    reach = _reach(instance)
+    room = capacities * [vehicle.max_trips or len(sizes) for vehicle in instance.vehicles]
+    cheapest, farthest = np.argsort(rates), np.argsort(-reach)
+    filled, paid = np.append(0, room[cheapest].cumsum()), np.append(0, (room * rates)[cheapest].cumsum())
+    per_time = np.diff(np.interp(np.append(0, sizes[farthest].cumsum()), filled, paid))
+    return float(per_time @ reach[farthest])
+
+
+@once_per_instance
+def _reach(instance: Instance) -> Floats:
+    """By order, the least driving of a trip that serves it; or 0 if none can."""
+    reach = travel.least_driving(instance, instance.return_to_depot)[1:]
+    return np.where(reach < math.inf, reach, 0)
 
 
 def forced_skip_costs(instance: Instance, left_out: Container[str]) -> float:

@@ -3,18 +3,26 @@
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
+from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.steps import OrderStep
 
 
-def least_work(instance: Instance) -> Floats:
-    """By step and machine: its time, or in a batch its share of that if the batch is full."""
-    work = instance._processing.copy() if instance.batch_capacity else instance._processing
+def batch_shares(instance: Instance) -> Floats:
+    """By step and machine: how much of the machine it takes, which is all of it unless that makes batches."""
+    shares = np.ones(instance._processing.shape)
     loads = np.array([step.load for step in instance._steps.values()], float)
     for machine, capacity in instance.batch_capacity.items():
-        times = work[:, instance.machines.index(machine)]
-        np.multiply(times, np.minimum(1, loads / (capacity or 1)), out=times, where=times < np.inf)
-    return work
+        shares[:, instance.machines.index(machine)] = np.minimum(1, loads / (capacity + TOLERANCE))
+    return shares
+
+
+def least_work(instance: Instance) -> Floats:
+    """By step and machine: its time, or in a batch its share of that if the batch is full."""
+    times = instance._processing
+    if not instance.batch_capacity:
+        return times
+    return np.multiply(times, batch_shares(instance), out=times.copy(), where=times < np.inf)
 
 
 def earliest_times(instance: Instance) -> tuple[Floats, Floats]:

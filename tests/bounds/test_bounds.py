@@ -140,8 +140,11 @@ def test_the_gap_is_rounded_up_in_the_terminal_and_the_report(command):
 
 
 def test_a_bound_that_is_too_loose_is_called_so_and_gives_no_percentage(command):
-    # Lateness is all of the cost, and each order would be on time on its own.
-    sd.save(sd.from_arrays([[10]] * 6, 6, travel=np.ones((7, 7)), weight=0.01, due=11), "late.json")
+    # Set-ups, which the bound leaves out, are nearly all of the cost.
+    instance = sd.from_arrays([[1]] * 6, 6, travel=np.ones((7, 7)))
+    ids = [order.id for order in instance.orders]
+    setups = {instance.machines[0]: {name: dict.fromkeys(set(ids) - {name}, 50) for name in ids}}
+    sd.save(replace(instance, setups=setups), "late.json")
     out = command("late.json", "--generations", 1, "--seed", 1, "--out", "out")[1]
     result = sd.load_run("out")
     assert 0 < result.lower_bound < result.cost / 2

@@ -53,6 +53,34 @@ def test_the_quick_bound_counts_the_trips_that_the_capacity_forces(count):
     assert LowerBound(full_loads(count)).stated_for(math.inf) == pytest.approx(count / 4 * 207, rel=1e-5)
 
 
+def test_the_quick_bound_knows_that_the_cheap_vehicles_cannot_carry_all():
+    instance = full_loads(400)
+    fleet = [
+        replace(each, fixed_cost=0, travel_cost=1 + (n >= 40)) for n, each in enumerate(instance.vehicles)
+    ]
+    assert LowerBound(replace(instance, vehicles=fleet)).stated_for(math.inf) == pytest.approx(
+        16_000, rel=1e-5
+    )
+
+
+def test_sizes_are_not_rounded_so_far_that_a_mixed_fleet_seems_larger():
+    drawn, rng = sd.generate(60, 1, 9, fields=["return"]), np.random.RandomState(1)
+    sizes = np.where(rng.rand(60) < 0.8, rng.randint(1, 11, 60), rng.randint(50, 101, 60)).tolist()
+    instance = replace(
+        drawn,
+        orders=[replace(order, weight=0, size=size) for order, size in zip(drawn.orders, sizes, strict=True)],
+        vehicles=[replace(v, capacity=100 + 20 * n, travel_cost=5 + n) for n, v in enumerate(drawn.vehicles)],
+    )
+    cost = sd.solve(instance, seed=1, generations=1, population=2, bound_share=0).cost
+    assert 0.9 * cost < refined(instance, cost) <= cost
+
+
+def test_orders_whose_windows_keep_them_apart_share_no_trip():
+    instance = full_loads(4)
+    orders = [replace(order, latest=55, unload=6) for order in instance.orders]
+    assert refined(replace(instance, orders=orders), math.inf) == pytest.approx(4 * 207, rel=1e-3)
+
+
 def test_refining_counts_the_way_between_the_orders():
     drawn = sd.generate(40, 1, 8, fields=["capacity", "return"])
     instance = replace(
