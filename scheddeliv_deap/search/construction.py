@@ -182,7 +182,9 @@ def try_place(search: Search, may_break_rules: bool) -> None:
     put_on_trip(search, place)
     # Timing the machines takes far longer, and cannot mend a route.
     if may_break_rules or keeps_rules(graph, graph.relaxed_change):
+        graph.stops_at_fault = not may_break_rules
         place.change = put_on_machines(search, place)
+        graph.stops_at_fault = False
         place.rank = FITS if keeps_rules(graph, graph.actual_change) else BREAKS_RULES
         if place.rank < best.rank or (place.rank == best.rank and place.change < best.change):
             search.best_place = place

@@ -262,6 +262,8 @@ class Graph(Problem):
     # Whether a vehicle that misses a window goes on as if it had not.
     warps: bool
     most_rounds: int
+    # Whether the edits will be undone if they break a rule, so that timing may stop at the first.
+    stops_at_fault: bool
     stops: Vector[Stop]
     trips: Vector[Trip]
     duties: Vector[Duty]
@@ -462,3 +464,8 @@ def penalised(graph: Graph, totals: Totals) -> float:
     penalties = graph.penalties
     cost = totals.cost + penalties.excess_load * totals.excess_load + penalties.time_warp * totals.time_warp
     return cost + penalties.overdue * totals.overdue + penalties.forbidden * totals.forbidden
+
+
+@inline
+def is_abandoned(graph: Graph) -> bool:
+    return graph.stops_at_fault and graph.actual_change.faults > 0

@@ -14,6 +14,7 @@ from scheddeliv_deap.timing.graph import (
     LOAD_TABLE,
     SEQUENCES,
     Graph,
+    is_abandoned,
     penalised,
     pop,
     push,
@@ -64,7 +65,7 @@ def propagate(graph: Graph, limit: float) -> float:
         while graph.unchecked_trips.count:
             keep_fresh(graph, pop(graph.unchecked_trips), rounds > 0)
         change = penalised(graph, graph.actual_change) + skipping
-        if graph.dirty_machines.count + graph.dirty_steps == 0 or change > limit:
+        if graph.dirty_machines.count + graph.dirty_steps == 0 or change > limit or is_abandoned(graph):
             return change
         time_machines(graph)
 

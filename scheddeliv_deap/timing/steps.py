@@ -4,7 +4,7 @@ from scheddeliv_deap.compiled.decorators import inline, routine
 from scheddeliv_deap.timing.advance import arrival, earliest_work, set_up_by, setup_time
 from scheddeliv_deap.timing.batches import batch_of
 from scheddeliv_deap.timing.delays import keep_wait
-from scheddeliv_deap.timing.graph import Graph
+from scheddeliv_deap.timing.graph import Graph, is_abandoned
 from scheddeliv_deap.timing.journal import keep, mark_step, mark_trip
 from scheddeliv_deap.timing.machines import book_overdue, state_before
 from scheddeliv_deap.timing.problem import NEVER, NONE
@@ -28,7 +28,7 @@ def time_steps(graph: Graph) -> None:
             continue
         if operation.machine != NONE:
             timings -= 1
-            time_batch(graph, step, timings > 0)
+            time_batch(graph, step, timings > 0 and not is_abandoned(graph))
         elif graph.stops[graph.steps[step].order].trip != NONE:
             start, operation.held_by = arrival(graph, step)
             operation.has_awaited_step = True
