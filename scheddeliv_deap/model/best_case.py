@@ -5,7 +5,6 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.steps import OrderStep
 
 
 def batch_shares(instance: Instance) -> Floats:
@@ -28,9 +27,8 @@ def least_work(instance: Instance) -> Floats:
 def earliest_times(instance: Instance) -> tuple[Floats, Floats]:
     """By step: no plan starts it earlier, and none finishes it earlier. Set-ups and downtime do not count."""
     steps, times, free = instance._steps.values(), instance._processing, np.array(instance._free_from, float)
-    used_at = {order.id: order.used_at for order in instance.orders}
     starts = np.array([step.release for step in steps], float)
-    fresh = np.array([used_at[step.key.order] - step.shelf_life for step in steps])
+    fresh = np.array([instance._orders_by_id[step.key.order].used_at - step.shelf_life for step in steps])
     finishes = np.maximum((np.maximum(starts[:, None], free) + times).min(axis=1), fresh)
     by_step = dict(zip(instance._steps, finishes.tolist(), strict=True))
     for index, step in enumerate(steps):
@@ -46,7 +44,9 @@ def least_tails(instance: Instance) -> Floats:
     steps, quickest = list(instance._steps.values()), instance._processing.min(axis=1)
     tails = np.zeros(len(steps))
     for index, step in reversed(list(enumerate(steps))):
-        for other in (_index(index, step.key, key) for key in step.predecessors):
+        for key in step.predecessors:
+            # An order's steps have consecutive indices.
+            other = index + key.step - step.key.step
             tails[other] = max(tails[other], step.min_wait + quickest[index] + tails[index])
     return tails
 
@@ -59,8 +59,3 @@ def first_steps(instance: Instance) -> list[int]:
 def by_order(instance: Instance, operation: np.ufunc, values: Floats) -> Floats:
     """The values of each order's steps, combined by `np.maximum`, `np.add` or the like."""
     return operation.reduceat(values, first_steps(instance))
-
-
-def _index(index: int, key: OrderStep, other: OrderStep) -> int:
-    """Of `other`, a step of the same order as the step `key`, which has this `index`."""
-    return index + other.step - key.step

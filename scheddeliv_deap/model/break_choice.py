@@ -76,7 +76,7 @@ class _Duty:
         """The first trip leaves later for as long as that shortens a day which is too long."""
         vehicle, (first, *others) = self._vehicle, self._tours
         earliest = timed_trips(self._instance, vehicle, self._tours, starts, self._making)
-        is_free = earliest[0].stops[0].departure >= self._fixed_before and vehicle.max_duration < math.inf
+        is_free = earliest[0].departure >= self._fixed_before and vehicle.max_duration < math.inf
         for held in (0, *(rest.end + vehicle.loading for rest in earliest[0].breaks)) if is_free else ():
             departure = max(first.not_before, held)
             for _ in range(MOST_DELAYS):
@@ -84,7 +84,7 @@ class _Duty:
                 trips = timed_trips(self._instance, vehicle, tours, starts, self._making)
                 if (excess := trips[-1].end - trips[0].loading_from - vehicle.max_duration) <= TOLERANCE:
                     return trips
-                departure = trips[0].stops[0].departure + excess
+                departure = trips[0].departure + excess
         return earliest
 
     def _rank(self, starts: Sequence[float]) -> tuple[int, int, float, float]:

@@ -156,6 +156,17 @@ class Instance:
         """By a vehicle's `plant`. That index is also the plant's place in a matrix."""
         return {None: 0} | {plant.id: index for index, plant in enumerate(self.plants)}
 
+    def _plant_of(self, vehicle: Vehicle) -> Plant:
+        return self._plants[self._plant_indices[vehicle.plant]]
+
+    @cached_property
+    def _orders_by_id(self) -> dict[str, Order]:
+        return {order.id: order for order in self.orders}
+
+    @cached_property
+    def _vehicles_by_id(self) -> dict[str, Vehicle]:
+        return {vehicle.id: vehicle for vehicle in self.vehicles}
+
     @cached_property
     def _places(self) -> dict[str, int]:
         """By order id, its place in a matrix."""
@@ -301,16 +312,13 @@ class Instance:
             return True
         mine, theirs = self.__getstate__(), other.__getstate__()
         for state in (mine, theirs):
-            del state["_origin"]
+            del state["_origin"], state["travel"], state["profiles"]
             # An empty row or table says nothing, and a table file has no way to hold one.
             tables = state["setups"].items()
             state["setups"] = {
                 (m, family): row for m, table in tables for family, row in table.items() if row
             }
-        one, two = ({None: state.pop("travel"), **state.pop("profiles")} for state in (mine, theirs))
-        return (
-            one.keys() == two.keys() and all(np.array_equal(one[n], two[n]) for n in one) and mine == theirs
-        )
+        return mine == theirs and travel.has_same_times(self, other)
 
     def __hash__(self) -> int:
         # Each annealing looks its instance up, so this must not read every order.

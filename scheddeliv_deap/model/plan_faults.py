@@ -24,8 +24,7 @@ def structural_faults(instance: Instance, plan: Plan) -> list[str]:
 
 
 def _listing_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    orders = {order.id: order for order in instance.orders}
-    left_out = Counter(plan.unserved)
+    orders, left_out = instance._orders_by_id, Counter(plan.unserved)
     for name, count in left_out.items():
         if name not in orders:
             yield f"order {name!r} is listed as unserved, but is not in the instance"
@@ -76,7 +75,7 @@ def _unable_machines(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def vehicle_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    fleet = instance._vehicles_by_id
     trips = Counter(route.vehicle for route in plan.routes if route.orders)
     for name in dict.fromkeys(route.vehicle for route in plan.routes):
         if name not in fleet:
@@ -89,13 +88,12 @@ def vehicle_faults(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _break_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    counts = {vehicle.id: len(vehicle.breaks) for vehicle in instance.vehicles if plan.breaks}
+    fleet = instance._vehicles_by_id
     for name, starts in plan.breaks.items():
-        if name not in counts:
+        if name not in fleet:
             yield f"vehicle {name!r} has breaks, but is not in the instance"
-        elif starts and len(starts) != counts[name]:
-            stated = counted(len(starts), "start")
-            yield f"vehicle {name!r} has {counted(counts[name], 'break')}, and {stated}"
+        elif starts and len(starts) != (count := len(fleet[name].breaks)):
+            yield f"vehicle {name!r} has {counted(count, 'break')}, and {counted(len(starts), 'start')}"
         elif not all(map(_is_time, starts)):
             yield f"the breaks of vehicle {name!r} must start at finite numbers, not {starts!r}"
 

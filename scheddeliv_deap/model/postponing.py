@@ -62,7 +62,7 @@ def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circl
 
     Each round's delays cause the next's. So they run in a circle once all steps of a round are delayed again.
     """
-    pricing, used_at = check(instance, plan), {order.id: order.used_at for order in instance.orders}
+    pricing = check(instance, plan)
     others, movable = _other_breaches(pricing), _movable(pricing._making, fixed_before)
     best, fewest = plan, len(pricing._breaches)
     # By round, the steps that it was the last to delay.
@@ -74,9 +74,9 @@ def _delayed(instance: Instance, plan: Plan, fixed_before: float, stops_at_circl
             break
         finishes = _finishes_for_waits(instance, pricing._making)
         for entry in pricing.entries:
+            needed = max(entry.delivery, instance._orders_by_id[entry.order].used_at)
             for step in instance._steps_of[entry.order]:
-                fresh_from = max(entry.delivery, used_at[entry.order]) - step.shelf_life
-                finishes[step.key] = max(fresh_from, finishes.get(step.key, 0))
+                finishes[step.key] = max(needed - step.shelf_life, finishes.get(step.key, 0))
         if not (starts := _later_starts(instance, pricing._making, finishes, movable)):
             return _Delayed(plan, have_ended=True)
         rounds = [*(keys - starts.keys() for keys in rounds), set(starts)]
@@ -126,7 +126,7 @@ def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     trips, routes, ready_by = {trip.stops[0].order: trip for trip in before._trips}, [], dict[str, float]()
     for route in (route for route in plan.routes if route.orders):
         trip = trips[route.orders[0]]
-        planned = trip.stops[0].departure
+        planned = trip.departure
         departure = _later(planned, _latest_departure(trip)) if planned >= fixed_before else planned
         routes.append(replace(route, departure=departure) if departure > planned else route)
         ready_by |= dict.fromkeys(route.orders, departure - trip.vehicle.loading)

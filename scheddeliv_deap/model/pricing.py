@@ -53,6 +53,10 @@ class Pricing:
         return math.inf if self.violations or self.cost is None else self.cost
 
     @cached_property
+    def _entries_by_order(self) -> dict[str, TimetableEntry]:
+        return {entry.order: entry for entry in self.entries}
+
+    @cached_property
     def timetable(self) -> "pd.DataFrame":
         """A row per order or step, by vehicle and stop. It is empty if the plan cannot be carried out."""
         return as_frame(self.entries, self._instance, self._making)
@@ -86,7 +90,7 @@ def priced(instance: Instance, plan: Plan) -> Pricing:
     days = tours_by_vehicle(instance, plan)
     if no_roads := tuple(breach for day in days.items() for breach in missing_roads(*day)):
         return Pricing(None, tuple(breach.text for breach in no_roads), _breaches=no_roads)
-    orders, making = {order.id: order for order in instance.orders}, production(instance, plan)
+    orders, making = instance._orders_by_id, production(instance, plan)
 
     trips: list[Trip] = []
     breaches = list(production_breaches(instance, making))

@@ -99,6 +99,12 @@ def matrix(network: Network) -> Floats:
     return times
 
 
+def has_same_times(one: Network, other: Network) -> bool:
+    """Whether they state the same rule or matrix, and the same profiles."""
+    mine, theirs = ({None: each.travel, **each.profiles} for each in (one, other))
+    return mine.keys() == theirs.keys() and all(np.array_equal(mine[name], theirs[name]) for name in mine)
+
+
 def is_metric(network: Network) -> bool:
     """Whether no detour is a short cut."""
     return not network.profiles and isinstance(network.travel, str) and network.travel in METRIC_RULES

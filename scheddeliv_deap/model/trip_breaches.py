@@ -88,7 +88,7 @@ def _wrong_vehicle(
         if (pin := pinned_vehicle(order)) not in (None, vehicle.id):
             text = f"order {name!r} is pinned to {pin!r}, and goes with vehicle {vehicle.id!r}"
         yield Breach(text, "wrong vehicle", (name,), name, "skills")
-    plant = instance._plants[instance._plant_indices[vehicle.plant]]
+    plant = instance._plant_of(vehicle)
     for step in instance._steps_of[name] if instance.plants else ():
         if (machine := making[step.key].machine) not in plant.machines:
             text = f"{step} is made on {machine!r}, and vehicle {vehicle.id!r} loads at plant {plant.id!r}"

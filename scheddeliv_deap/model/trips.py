@@ -47,6 +47,14 @@ class Trip(NamedTuple):
     number: int = 0
 
     @property
+    def order_ids(self) -> tuple[str, ...]:
+        return tuple(entry.order for entry in self.stops)
+
+    @property
+    def departure(self) -> float:
+        return self.stops[0].departure
+
+    @property
     def end(self) -> float:
         """Of its work."""
         return self.back if self.tour.returns else self.leg_start(len(self.stops))
@@ -54,7 +62,7 @@ class Trip(NamedTuple):
     def leg_start(self, position: int) -> float:
         """Of the leg to the stop at this position, from 0. After the last stop, that is the drive back."""
         if position == 0:
-            return self.stops[0].departure
+            return self.departure
         return self.stops[position - 1].delivery + self.tour.orders[position - 1].unload
 
     def leg_time(self, first: int, last: int, arrival: float) -> float:
@@ -72,19 +80,17 @@ class Trip(NamedTuple):
 
 
 def tours_by_vehicle(instance: Instance, plan: Plan) -> dict[Vehicle, list[Tour]]:
-    fleet, places, first = (
-        {each.id: each for each in instance.vehicles},
-        instance._places,
-        len(instance._plants),
-    )
     routes = [route for route in plan.routes if route.orders]
     lasts = {route.vehicle: number for number, route in enumerate(routes)}
     days = defaultdict(list)
     for number, route in enumerate(routes):
-        vehicle, stops = fleet[route.vehicle], [places[name] for name in route.orders]
+        vehicle, stops = (
+            instance._vehicles_by_id[route.vehicle],
+            [instance._places[name] for name in route.orders],
+        )
         plant = instance._plant_indices[vehicle.plant]
         legs = travel.legs_of(instance, vehicle, [plant, *stops], [*stops, plant]).tolist()
-        orders = [instance.orders[stop - first] for stop in stops]
+        orders = [instance._orders_by_id[name] for name in route.orders]
         returns = instance.return_to_depot or number != lasts[vehicle.id]
         days[vehicle].append(Tour(orders, legs, route.departure or 0, returns))
     return days
@@ -150,4 +156,4 @@ def _delivery(order: Order, arrival: float, breaks: Sequence[Downtime]) -> float
 
 
 def by_departure(trips: Iterable[Trip]) -> list[Trip]:
-    return sorted(trips, key=lambda trip: trip.stops[0].departure)
+    return sorted(trips, key=lambda trip: trip.departure)

@@ -43,11 +43,8 @@ def changes_between(
     Orders that come or go stand first, and those with only a new time last.
     """
     before, after, clock = _side(old, old_plan), _side(new, new_plan), new._clock
-    causes, known, kept = (
-        {OrderStep(each.order, each.step): each.cause for each in scrapped},
-        old._steps_of,
-        new._steps_of,
-    )
+    causes = {OrderStep(each.order, each.step): each.cause for each in scrapped}
+    known, kept = old._orders_by_id, new._orders_by_id
     were_begun = {key.order for key in causes}
     orders, moved, retimed = {}, {}, {}
     for name in dict.fromkeys([*kept, *known]):
@@ -77,12 +74,11 @@ def _side(instance: Instance, plan: Plan) -> _Side:
     for route in plan.routes:
         stops[route.vehicle] += route.orders
     pricing = priced(instance, plan)
-    entries = {entry.order: entry for entry in pricing.entries}
     breaks: dict[str, list[str]] = {name: [] for name in stops}
     for trip in pricing._trips:
         breaks[trip.vehicle.id] += (_time(instance._clock, rest.start) for rest in trip.own_breaks)
     made = queues(pricing._making, instance.machines)
-    return _Side(instance, entries, pricing._making, made, stops, breaks)
+    return _Side(instance, pricing._entries_by_order, pricing._making, made, stops, breaks)
 
 
 def _making_changes(before: _Side, after: _Side, name: str, causes: Mapping[OrderStep, str]) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The ways in which an updated instance can contradict what has happened."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 
 from scheddeliv_deap.errors import InputError, fault_list
 from scheddeliv_deap.formats.tables.table import keyword
@@ -42,8 +42,8 @@ def refuse(faults: list[str]) -> None:
 
 def require_used_plants(old: Instance, new: Instance, past: Plan) -> None:
     """A plant where work has begun stays. A machine or a vehicle that is deleted keeps its old plant."""
-    fleet, kept = {vehicle.id for vehicle in new.vehicles}, {plant.id for plant in new._plants}
-    drivers = {route.vehicle for route in past.routes} - fleet
+    kept = {plant.id for plant in new._plants}
+    drivers = {route.vehicle for route in past.routes} - new._vehicles_by_id.keys()
     homes = {vehicle.plant for vehicle in old.vehicles if vehicle.id in drivers}
     placed = {name for plant in new._plants for name in plant.machines}
     placed |= {name for p in old.plants if p.id in kept for name in p.machines if name not in new.machines}
@@ -60,10 +60,10 @@ def require_used_plants(old: Instance, new: Instance, past: Plan) -> None:
 
 def require_same_names(old: Instance, new: Instance) -> None:
     """A name that is only spelled anew would stand for a second machine, vehicle or order."""
-    kinds: dict[str, tuple[Sequence[str], Sequence[str], Callable[[str], str]]] = {
+    kinds: dict[str, tuple[Iterable[str], Iterable[str], Callable[[str], str]]] = {
         "machine": (old.machines, new.machines, keyword),
-        "vehicle": ([each.id for each in old.vehicles], [each.id for each in new.vehicles], keyword),
-        "order": ([each.id for each in old.orders], [each.id for each in new.orders], str.casefold),
+        "vehicle": (old._vehicles_by_id, new._vehicles_by_id, keyword),
+        "order": (old._orders_by_id, new._orders_by_id, str.casefold),
     }
     for kind, (before, after, plain) in kinds.items():
         gone = {plain(name): name for name in sorted(set(before) - set(after))}
@@ -123,8 +123,8 @@ def _making_cause(new: Instance, was: Making, now: Making, key: OrderStep) -> st
 
 def _trip_fault(old: Instance, new: Instance, was: TimetableEntry, now: TimetableEntry) -> str:
     clock, name = new._clock, was.order
-    breaks = [next(v.breaks for v in each.vehicles if v.id == was.vehicle) for each in (old, new)]
-    a_break = ", a break" * (breaks[0] != breaks[1])
+    has_same_breaks = old._vehicles_by_id[was.vehicle].breaks == new._vehicles_by_id[was.vehicle].breaks
+    a_break = "" if has_same_breaks else ", a break"
     if not _is_same(was.departure, now.departure):
         left, possible = clock.texts(was.departure, now.departure)
         return (
@@ -133,10 +133,13 @@ def _trip_fault(old: Instance, new: Instance, was: TimetableEntry, now: Timetabl
         )
     if _is_same(was.delivery, now.delivery):
         return ""
-    orders = (next(order for order in each.orders if order.id == name) for each in (old, new))
-    opens = [[start for start, _ in order._windows] for order in orders]
-    cause = "its window opens at another time" if opens[0] != opens[1] else "the way there takes another time"
-    cause = "its vehicle's breaks have changed" if a_break else cause
+    opens = [[start for start, _ in each._orders_by_id[name]._windows] for each in (old, new)]
+    if not has_same_breaks:
+        cause = "its vehicle's breaks have changed"
+    elif opens[0] != opens[1]:
+        cause = "its window opens at another time"
+    else:
+        cause = "the way there takes another time"
     planned, changed = clock.texts(was.delivery, now.delivery)
     return (
         f"order {name!r} has left, for delivery at {planned}, but {cause}, which makes that {changed}."

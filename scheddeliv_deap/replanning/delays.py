@@ -8,7 +8,6 @@ from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, steps_in, with_starts
 from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.production import production
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry, trip_name, trips
 from scheddeliv_deap.model.trips import break_starts
@@ -31,13 +30,10 @@ class Delays(NamedTuple):
 def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning) -> Delays:
     """Apply the delays in `events`. `instance` has all of its downtime, whatever overtime was worked."""
     before = priced(with_overtime(instance, earlier.overtime), plan)
-    planned, finishes = (
-        {e.order: e for e in before.entries},
-        late_finishes(instance, before._making, events, earlier),
-    )
+    planned, finishes = before._entries_by_order, late_finishes(instance, before._making, events, earlier)
     plan, overtime = with_late_jobs(instance, plan, before._making, finishes, earlier)
     instance, time, now = with_overtime(instance, overtime), instance._clock.text, events.now
-    entries, departures, held, remarks = _entries(instance, plan), {}, {}, []
+    entries, departures, held, remarks = priced(instance, plan)._entries_by_order, {}, {}, []
     for name, departure in events.left.items():
         with within(f"--left: {name!r}"):
             first, passed_over = _late_trip(instance, entries, name, departure, now, earlier.now)
@@ -55,13 +51,11 @@ def delayed(instance: Instance, plan: Plan, events: Events, earlier: Replanning)
     routes = [replace(r, departure=departures.get(r.orders[0], r.departure)) for r in plan.routes if r.orders]
     plan = with_times_stated(instance, replace(plan, routes=tuple(routes)))
 
-    entries, making = _entries(instance, plan), production(instance, plan)
+    after = priced(instance, plan)
+    entries, making = after._entries_by_order, after._making
     for key, finish in finishes.items():
-        was, then, step = (
-            time(before._making[key].finish),
-            time(making[key].finish),
-            str(instance._steps[key]),
-        )
+        was, then = time(before._making[key].finish), time(making[key].finish)
+        step = str(instance._steps[key])
         remark = f"{step[0].upper()}{step[1:]}: its finish was to be {was}, and is {then}"
         if then != time(finish):
             remark += f", since its times do not allow {time(finish)}"
@@ -87,10 +81,6 @@ def with_times_stated(instance: Instance, plan: Plan) -> Plan:
     return with_starts(instance, replace(plan, routes=tuple(routes), breaks=breaks, cost=None), starts)
 
 
-def _entries(instance: Instance, plan: Plan) -> dict[str, TimetableEntry]:
-    return {entry.order: entry for entry in priced(instance, plan).entries}
-
-
 def _late_trip(
     instance: Instance,
     entries: Mapping[str, TimetableEntry],
@@ -108,7 +98,7 @@ def _late_trip(
     own = [stops[0] for stops in every if stops[0].vehicle == name]
     if not own and name in entries:
         return next(stops[0] for stops in every if entries[name] in stops), None
-    if not own and (departure < now or all(vehicle.id != name for vehicle in instance.vehicles)):
+    if not own and (departure < now or name not in instance._vehicles_by_id):
         raise InputError("it is on no trip of the plan")
     left = [first for first in own if first.departure < now]
     if departure >= now:
@@ -134,14 +124,11 @@ def _require_possible(
 ) -> None:
     """`name` is the first order of a trip that is `stated` to leave then."""
     entry, time = entries[name], instance._clock.text
-    trip, advice = (
-        trip_name(instance, entry),
-        "For another trip, name one of its orders in place of the vehicle",
-    )
+    trip = trip_name(instance, entry)
     if stated < now and stated < entry.departure and time(stated) != time(entry.departure):
         raise InputError(
             f"{trip} cannot have left at {time(stated)}: its orders and its vehicle are ready only at"
-            f" {time(entry.departure)}. {advice}"
+            f" {time(entry.departure)}. For another trip, name one of its orders in place of the vehicle"
         )
     earlier = (each for each in entries.values() if each.vehicle == entry.vehicle and each.trip < entry.trip)
     if stated >= now and any(each.departure >= now for each in earlier):

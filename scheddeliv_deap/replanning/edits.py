@@ -125,7 +125,7 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
 
 def _changes_to_the_past(situation: Situation, pricing: Pricing) -> Iterator[Breach]:
     """Where a plan changes the past, or uses a machine or a vehicle that is out."""
-    by_order = {entry.order: entry for entry in pricing.entries}
+    by_order = pricing._entries_by_order
     for name, steps in situation.instance._steps_of.items():
         faults = [
             (str(step), _making_fault(situation, step.key, pricing._making.get(step.key))) for step in steps

@@ -44,10 +44,10 @@ NEWS = Events._fields[1:]
 def events_from(old: Instance, updated: Instance, now: Any, lock_until: Any = None, **stated: Any) -> Events:
     """Each of `stated` is a mapping from names to times, or texts like NAME and NAME=TIME."""
     clock = old._clock if updated.start_time is None else updated._clock
-    orders, vehicles = [order.id for order in old.orders], [vehicle.id for vehicle in old.vehicles]
+    orders, vehicles = list(old._orders_by_id), list(old._vehicles_by_id)
     known = {
         "down": ("a machine", [*updated.machines, *old.machines]),
-        "off": ("a vehicle", [*(vehicle.id for vehicle in updated.vehicles), *vehicles]),
+        "off": ("a vehicle", [*updated._vehicles_by_id, *vehicles]),
         "finished": ("an order of the plan", [*orders, *step_names(old)]),
         "left": ("a vehicle or an order of the plan", [*vehicles, *orders]),
         **dict.fromkeys(("delivered", "absent"), ("an order of the plan", orders)),

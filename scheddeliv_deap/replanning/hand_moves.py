@@ -106,9 +106,7 @@ def with_stop_moved(instance: Instance, plan: Plan, order: str, place: Place) ->
 
 
 def _with_making(instance: Instance, plan: Plan, order: str, vehicle: str) -> Plan:
-    plant = next(
-        instance._plants[instance._plant_indices[v.plant]] for v in instance.vehicles if v.id == vehicle
-    )
+    plant = instance._plant_of(instance._vehicles_by_id[vehicle])
     made_on, steps = steps_in(plan), instance._steps_of[order]
     if all(made_on.get(step.key) in plant.machines for step in steps):
         return plan

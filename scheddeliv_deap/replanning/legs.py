@@ -5,24 +5,18 @@ from dataclasses import replace
 from itertools import pairwise
 from math import inf, isclose, isqrt
 
-import numpy as np
-
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.limits import MAX_VALUES
 from scheddeliv_deap.model import travel
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, Route
+from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.replanning.record import Leg, Replanning
 
 
-def legs_of(vehicle: str, orders: Iterable[str]) -> list[Leg]:
-    """Those of one trip, with the drive back."""
+def trip_legs(vehicle: str, orders: Iterable[str]) -> list[Leg]:
+    """With the drive back."""
     return [Leg(vehicle, *ends) for ends in pairwise([None, *orders, None])]
-
-
-def legs_in(routes: Iterable[Route]) -> list[Leg]:
-    return [leg for route in routes for leg in legs_of(route.vehicle, route.orders)]
 
 
 def leg_times(instance: Instance, legs: Iterable[Leg]) -> dict[Leg, float]:
@@ -51,7 +45,8 @@ def with_driven_legs(
     instance: Instance, old: Instance, past: Plan, record: Replanning
 ) -> tuple[Instance, Replanning]:
     """The legs of `past` get the times that they have in `old`. The record keeps what those replace."""
-    driven = leg_times(old, with_same_ends(old, instance, legs_in(past.routes)))
+    past_legs = (leg for route in past.routes for leg in trip_legs(route.vehicle, route.orders))
+    driven = leg_times(old, with_same_ends(old, instance, past_legs))
     stated, fitted = leg_times(instance, driven), with_leg_times(instance, driven)
     rule = (
         instance.travel if isinstance(instance.travel, str) and not isinstance(fitted.travel, str) else None
@@ -63,16 +58,11 @@ def with_driven_legs(
 
 def with_stated_travel(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
     """Undo `with_driven_legs`, if `updated` has taken the travel times of `old` over."""
-    if not (earlier.true_travel or earlier.true_legs) or not _has_same_travel(updated, old):
+    if not (earlier.true_travel or earlier.true_legs) or not travel.has_same_times(updated, old):
         return updated
     stated = {leg: inf if time is None else time for leg, time in earlier.true_legs}
     own = with_leg_times(old, {leg: stated[leg] for leg in with_same_ends(old, old, stated)})
     return replace(updated, travel=earlier.true_travel or own.travel, profiles=own.profiles)
-
-
-def _has_same_travel(one: Instance, other: Instance) -> bool:
-    mine, theirs = ({None: each.travel, **each.profiles} for each in (one, other))
-    return mine.keys() == theirs.keys() and all(np.array_equal(mine[name], theirs[name]) for name in mine)
 
 
 def _differing(times: Mapping[Leg, float], others: Mapping[Leg, float]) -> list[Leg]:
@@ -81,14 +71,10 @@ def _differing(times: Mapping[Leg, float], others: Mapping[Leg, float]) -> list[
 
 def with_same_ends(old: Instance, new: Instance, legs: Iterable[Leg]) -> list[Leg]:
     """The legs whose vehicle and orders both instances have, with the same coordinates."""
-    fleet = {vehicle.id for vehicle in new.vehicles}
-    known = [leg for leg in legs if leg.vehicle in fleet and all(_has(new, end) for end in leg[1:])]
+    ends = {None, *new._orders_by_id}
+    known = [leg for leg in legs if leg.vehicle in new._vehicles_by_id and ends.issuperset(leg[1:])]
     before, after = (_coordinates(each, known) for each in (old, new))
     return [leg for leg in known if before[leg] == after[leg]]
-
-
-def _has(instance: Instance, end: str | None) -> bool:
-    return end is None or end in instance._places
 
 
 def _coordinates(instance: Instance, legs: list[Leg]) -> dict[Leg, list[tuple[float | None, ...]]]:
@@ -98,9 +84,8 @@ def _coordinates(instance: Instance, legs: list[Leg]) -> dict[Leg, list[tuple[fl
 
 def _located(instance: Instance, legs: Iterable[Leg]) -> Iterator[tuple[Leg, tuple[Vehicle, int, int]]]:
     """Each with its vehicle, and the places of its ends in a matrix."""
-    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
     for leg in legs:
-        vehicle = fleet[leg.vehicle]
+        vehicle = instance._vehicles_by_id[leg.vehicle]
         plant = instance._plant_indices[vehicle.plant]
         origin, destination = (plant if end is None else instance._places[end] for end in leg[1:])
         yield leg, (vehicle, origin, destination)

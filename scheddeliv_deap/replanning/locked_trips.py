@@ -26,17 +26,17 @@ def stand_in_vehicle(trip: Trip) -> Vehicle:
 
 
 def stand_in_route(trip: Trip) -> Route:
-    return Route(_name(trip), tuple(entry.order for entry in trip.stops))
+    return Route(_name(trip), trip.order_ids)
 
 
 def true_route(trip: Trip) -> Route:
-    return Route(trip.vehicle.id, tuple(entry.order for entry in trip.stops), trip.stops[0].departure)
+    return Route(trip.vehicle.id, trip.order_ids, trip.departure)
 
 
 def stand_in_order(situation: Situation, order: Order) -> Order:
     """It must last until its true delivery, or be no older then than the old plan has it."""
-    trip, instance = situation.locked_trip_of[order.id], situation.instance
-    plant = instance._plants[instance._plant_indices[trip.vehicle.plant]]
+    trip = situation.locked_trip_of[order.id]
+    plant = situation.instance._plant_of(trip.vehicle)
     used_at = max(order.used_at, next(entry.delivery for entry in trip.stops if entry.order == order.id))
 
     def shelf_life(number: int, record: Order | Step) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from scheddeliv_deap.model.breach import Breach, limit_parts
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted
 from scheddeliv_deap.model.pricing import priced
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.model.steps import OrderStep, with_step_fields
 from scheddeliv_deap.replanning.contradictions import refuse
 from scheddeliv_deap.replanning.record import Limits, Replanning
@@ -37,8 +37,7 @@ def with_overruns(
     refuse(
         [("" if b.field.startswith("max_wait") else "on a trip that has left, ") + b.text for b in arising]
     )
-    fleet = {vehicle.id: vehicle for vehicle in new.vehicles}
-    carriers = {name: fleet[route.vehicle] for route in past.routes for name in route.orders}
+    carriers = {name: new._vehicles_by_id[route.vehicle] for route in past.routes for name in route.orders}
     true: Limits = defaultdict(dict)
     relaxed: dict[str, dict[str, Any]] = defaultdict(dict)
     for breach in breaches:
@@ -104,7 +103,7 @@ def past_breaches(instance: Instance, plan: Plan, record: Replanning) -> tuple[B
         return ()
     departed = {entry.order for entry in priced(instance, plan).entries if entry.departure < record.now}
     fixed = departed.union(record.locked)
-    past = replace(restricted(plan, {order.id for order in instance.orders}, fixed), unserved=())
+    past = replace(restricted(plan, instance._orders_by_id, fixed), unserved=())
     breaches = priced(with_limits(instance, record.true_limits), past)._breaches
     return tuple(breach for breach in breaches if breach.owner in record.true_limits.get(breach.field, {}))
 
@@ -114,6 +113,5 @@ def _limit(instance: Instance, field: str, owner: str) -> Any:
     name, number = limit_parts(field)
     if name in STEP_LIMITS:
         return getattr(instance._steps.get(OrderStep(owner, number)), name, None)
-    records: tuple[Order | Vehicle, ...] = instance.orders if field in ORDER_FIELDS else instance.vehicles
-    field = "_closes" if field == "latest" else field
-    return next((getattr(record, field, None) for record in records if record.id == owner), None)
+    records = instance._orders_by_id if field in ORDER_FIELDS else instance._vehicles_by_id
+    return getattr(records.get(owner), "_closes" if field == "latest" else field, None)

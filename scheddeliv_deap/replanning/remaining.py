@@ -105,10 +105,8 @@ def with_change_cost(situation: Situation, day: RemainingDay, change_cost: float
     A change to what is kept is the last resort before that.
     """
     # Each step and each delivery counts as one change at most, and as two if it is kept.
-    all_changes, kept = (
-        change_cost * (len(day._steps) + len(day.orders) + 1),
-        situation.kept | situation.locks.freed,
-    )
+    all_changes = change_cost * (len(day._steps) + len(day.orders) + 1)
+    kept = situation.kept | situation.locks.freed
     subjects: list[str | OrderStep] = [
         *filter(day._steps.__contains__, kept.steps),
         *filter(day._steps_of.__contains__, kept.orders),
@@ -275,10 +273,7 @@ def _undisturbed_cost(situation: Situation, day: RemainingDay) -> float:
 
 def _fitted(situation: Situation, day: RemainingDay, plan: Plan) -> Plan:
     """Without times, and without the orders, machines and trips that `day` has no room for."""
-    orders, trips = (
-        {order.id: order for order in day.orders},
-        {v.id: v.max_trips or math.inf for v in day.vehicles},
-    )
+    orders, trips = day._orders_by_id, {v.id: v.max_trips or math.inf for v in day.vehicles}
     routes = list(map(stand_in_route, situation.locks.trips))
     for route in restricted(plan, (), orders.keys() - situation.locked_trip_of.keys()).routes:
         if trips.get(route.vehicle, 0) > 0:

@@ -92,7 +92,7 @@ def _starts(situation: Situation, day: RemainingDay, plan: Plan) -> tuple[Indivi
     plan = start_for(situation, day, plan)
     kept = freed = completed(day, plan)
     if names := displaced(situation):
-        everyone = {order.id for order in day.orders}
+        everyone = day._orders_by_id.keys()
         freed = completed(day, restricted(plan, everyone, everyone - names))
     return kept, repaired_start(day, freed)
 

@@ -259,7 +259,7 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
 
 def _remarks(old: Result, situation: Situation, found: Result) -> Iterator[str]:
     """Remarks on inputs that may be mistakes."""
-    present = {order.id for order in situation.instance.orders}
+    present = situation.instance._orders_by_id.keys()
     if cancelled := sum(order.id not in present for order in old.instance.orders):
         yield f"Cancelled, since the instance no longer has a row: {counted(cancelled, 'order')}"
     if not present - situation.departed:

@@ -10,7 +10,7 @@ from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning.delays import with_times_stated
 from scheddeliv_deap.replanning.events import Events, back_at
-from scheddeliv_deap.replanning.legs import leg_times, legs_of, with_leg_times, with_same_ends
+from scheddeliv_deap.replanning.legs import leg_times, trip_legs, with_leg_times, with_same_ends
 from scheddeliv_deap.replanning.record import Leg, Replanning, Returned
 from scheddeliv_deap.wording import counted, listed
 
@@ -60,14 +60,12 @@ class OnTheRoad:
         backs = [self.returned[name].back for name in route.orders if name in self.returned]
         if not backs:
             return route
-        loading = next(vehicle.loading for vehicle in self.instance.vehicles if vehicle.id == route.vehicle)
+        loading = self.instance._vehicles_by_id[route.vehicle].loading
         return replace(route, departure=max(route.departure or 0, max(backs) + loading))
 
     def _trips(self) -> list[Trip]:
         """Those that have left."""
-        return [
-            trip for trip in priced(self.instance, self.plan)._trips if trip.stops[0].departure < self._now
-        ]
+        return [trip for trip in priced(self.instance, self.plan)._trips if trip.departure < self._now]
 
     def _change_speeds(self, stated: Instance, updated: Instance) -> None:
         """Only for the legs that have not begun."""
@@ -127,7 +125,7 @@ class OnTheRoad:
         aboard = [name for name, each in self.returned.items() if each.vehicle == vehicle and each.back > now]
         for trip in (trip for trip in self._trips() if trip.vehicle.id == vehicle and trip.back > now):
             done = sum(entry.delivery <= now for entry in trip.stops)
-            aboard += (undelivered := [entry.order for entry in trip.stops[done:]])
+            aboard += (undelivered := list(trip.order_ids[done:]))
             self._take_off(undelivered)
             if done:
                 self.broken.append(_key(trip))
@@ -159,16 +157,16 @@ class OnTheRoad:
 
     def _stop_of(self, name: str) -> tuple[Trip, int]:
         for trip in self._trips():
-            if name in (orders := [entry.order for entry in trip.stops]):
-                return trip, orders.index(name)
+            if name in trip.order_ids:
+                return trip, trip.order_ids.index(name)
         raise InputError(f"it is on no trip that has left by {self.instance._clock.text(self._now)}")
 
     def _set(self, times: dict[Leg, float]) -> None:
         self.instance = with_leg_times(self.instance, times)
 
     def _take_off(self, names: list[str]) -> None:
-        every = {order.id for order in self.instance.orders}
-        self.plan = restricted(self.plan, every, every.difference(names))
+        every = self.instance._orders_by_id.keys()
+        self.plan = restricted(self.plan, every, every - names)
         self.late_stops = [name for name in self.late_stops if name not in names]
 
     def _detach(self, trip: Trip) -> None:
@@ -183,4 +181,4 @@ def _key(trip: Trip) -> tuple[str, int]:
 
 
 def _legs(trip: Trip) -> list[Leg]:
-    return legs_of(trip.vehicle.id, (entry.order for entry in trip.stops))
+    return trip_legs(trip.vehicle.id, trip.order_ids)

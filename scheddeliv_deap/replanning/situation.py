@@ -219,7 +219,7 @@ def situation_at(
     road.apply(events, with_stated_travel(old, old, earlier), updated)
     old, former = road.instance, road.plan
     pricing, record = priced(old, former), _record(updated, earlier, events, delays, road)
-    entries, making = {entry.order: entry for entry in pricing.entries}, pricing._making
+    entries, making = pricing._entries_by_order, pricing._making
     begun = _begun(old, making, record)
     departed = {name for name, entry in entries.items() if entry.departure < now}
     past = replace(restricted(former, begun, departed), unserved=())
@@ -301,10 +301,8 @@ def _with_whole_instance(situation: Situation) -> Situation:
     instance = without_scrapped(instance, past, situation.making, record)
     require_same_past(old, instance, past, situation.entries, situation.making)
 
-    machines, vehicles = (
-        instance.machines[len(updated.machines) :],
-        instance.vehicles[len(updated.vehicles) :],
-    )
+    machines = instance.machines[len(updated.machines) :]
+    vehicles = instance.vehicles[len(updated.vehicles) :]
     remarks = [
         f"{name!r} has gone from the instance, and is kept only for the work that it began"
         for name in (*machines, *(vehicle.id for vehicle in vehicles))
