@@ -14,14 +14,15 @@ from scheddeliv_deap.formats.workbooks.workbook import is_workbook
 from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.downtime import TOLERANCE, earliest_work
 from scheddeliv_deap.model.instance import Instance
-from scheddeliv_deap.model.plan import Plan, batches_of, starts_of, with_starts
+from scheddeliv_deap.model.plan import Plan, Route, batches_of, starts_of, with_starts
 from scheddeliv_deap.model.plan_faults import structural_faults, too_many_trips
 from scheddeliv_deap.model.postponing import timed
 from scheddeliv_deap.model.pricing import Pricing, priced
 from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
-from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.availability import back_at, earliest_departure
+from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation, situation_at
@@ -109,18 +110,24 @@ def _not_before_now(situation: Situation, plan: Plan) -> Plan:
         if later and (free := situation.free_from(machine)) < math.inf:
             setup = situation.first_setups(machine).get(instance._steps[later[0]].setup_family, 0)
             starts[later[0]] = earliest_work(instance.downtime.get(machine, ()), free, setup)[1]
-    fleet = {v.id: (situation.available_from(v), v.loading) for v in instance.vehicles}
-    routes = []
-    for route in plan.routes:
-        left = [situation.entries[name].departure for name in route.orders if name in situation.departed]
-        available, loading = fleet.get(route.vehicle, (now, 0))
-        soonest = max([available, *map(situation.returns_at, route.orders)]) + loading
-        routes.append(replace(route, departure=min(left, default=soonest if soonest < math.inf else now)))
+    routes = [replace(route, departure=_departure(situation, route)) for route in plan.routes]
     return with_starts(
         instance,
         replace(plan, routes=tuple(routes), breaks=situation.breaks),
         starts | starts_of(situation.past),
     )
+
+
+def _departure(situation: Situation, route: Route) -> float:
+    """A trip that cannot go out at all gets the present time, and the check then says why."""
+    if left := [situation.entries[name].departure for name in route.orders if name in situation.departed]:
+        return min(left)
+    record, vehicle = situation.record, situation.instance._vehicles_by_id.get(route.vehicle)
+    if vehicle is None:
+        return record.now
+    loaded = situation.available_from(vehicle) + vehicle.loading
+    earliest = max(loaded, earliest_departure(vehicle, route.orders, record.returned))
+    return earliest if earliest < math.inf else record.now
 
 
 def _changes_to_the_past(situation: Situation, pricing: Pricing) -> Iterator[Breach]:
@@ -162,8 +169,10 @@ def _trip_fault(situation: Situation, name: str, entry: TimetableEntry | None) -
         return ""
     if entry.departure < record.now - TOLERANCE:
         return f"leaves at {time(entry.departure)}, before the replanning at {time(record.now)}"
-    if entry.departure < back_at(record.off, entry.vehicle):
-        return f"goes with {entry.vehicle!r}, which is off"
-    if entry.departure < (back := situation.returns_at(name)) - TOLERANCE:
-        return f"leaves at {time(entry.departure)}, and is back at the plant only at {time(back)}"
+    vehicle = situation.instance._vehicles_by_id[entry.vehicle]
+    if entry.departure < earliest_departure(vehicle, (), (), record.off) - TOLERANCE:
+        return f"is loaded on {entry.vehicle!r} while that is off"
+    if entry.departure < (earliest := earliest_departure(vehicle, [name], record.returned)) - TOLERANCE:
+        leaves, loaded = situation.instance._clock.texts(entry.departure, earliest)
+        return f"leaves at {leaves}, and is back at the plant and loaded only at {loaded}"
     return ""

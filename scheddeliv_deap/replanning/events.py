@@ -14,7 +14,6 @@ from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.validation import LARGEST
-from scheddeliv_deap.replanning.record import Outage
 
 LIKE_A_CLOCK_TIME = re.compile(r"0[0-9]{3}|([01]?[0-9]|2[0-3])\.[0-5][0-9]|\+.*")
 
@@ -109,32 +108,6 @@ def time_in(value: Any, clock: Clock) -> float:
     if time < 0:
         raise InputError(f"{value} is before the start, {clock.text(0)}")
     return time
-
-
-def with_outages(
-    earlier: Sequence[Outage], stated: Mapping[str, float | None], now: float, clock: Clock
-) -> tuple[Outage, ...]:
-    """Add the `stated` outages. For a machine or vehicle that is already out, only the end changes."""
-    outages = list(earlier)
-    for name, until in stated.items():
-        own = [each for each in outages if each.name == name and (each.end is None or each.end >= now)]
-        if not own and until is not None and until <= now:
-            ends, shown = clock.texts(until, now)
-            raise InputError(
-                f"{name!r} is out from now, {shown}, so that cannot end at {ends}. To lengthen an outage"
-                " whose end has passed, first replan with that end as --now"
-            )
-        start = own[0].start if own else now
-        outages = [each for each in outages if each not in own]
-        outages.append(Outage(name, start, None if until is None else max(start, until)))
-    return tuple(outages)
-
-
-def back_at(outages: Sequence[Outage], name: str) -> float:
-    """When the last of its outages ends: 0 without any, and infinity until further notice."""
-    return max(
-        (math.inf if each.end is None else each.end for each in outages if each.name == name), default=0
-    )
 
 
 def _times_by_name(stated: Any, kind: str, known: Sequence[str], clock: Clock) -> dict[str, float | None]:

@@ -16,7 +16,8 @@ from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trip_breaches import duty_breaches, missing_roads
 from scheddeliv_deap.model.trips import Trip, break_starts, timed_trips, tours_by_vehicle
-from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.availability import back_at, earliest_departure
+from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.overruns import NEVER_RELAXED
 from scheddeliv_deap.replanning.record import Kept
 from scheddeliv_deap.replanning.scrapped import without_scrapped
@@ -117,8 +118,8 @@ def _possible_trips(
     starts = break_starts(vehicle, Plan({}, (), breaks=situation.breaks))
     routes: list[Route] = []
     for route in wanted:
-        soonest = max(back_at(record.off, vehicle.id), *map(situation.returns_at, route.orders))
-        if hit.intersection(route.orders) or (route.departure or 0) - vehicle.loading < soonest - TOLERANCE:
+        earliest = earliest_departure(vehicle, route.orders, record.returned, record.off)
+        if hit.intersection(route.orders) or (route.departure or 0) < earliest - TOLERANCE:
             break
         routes.append(route)
     while routes:

@@ -29,8 +29,8 @@ from scheddeliv_deap.model.pricing import priced, term_values
 from scheddeliv_deap.model.records import Break, Order, Step, Vehicle
 from scheddeliv_deap.model.steps import OrderStep, with_step_fields
 from scheddeliv_deap.model.terms import MAXIMA
+from scheddeliv_deap.replanning.availability import back_at, returns_at
 from scheddeliv_deap.replanning.delays import with_times_stated
-from scheddeliv_deap.replanning.events import back_at
 from scheddeliv_deap.replanning.locked_trips import (
     stand_in_order,
     stand_in_route,
@@ -190,7 +190,7 @@ def _order(situation: Situation, order: Order, free: list[float]) -> Order:
             is_there = (begun[step.key] in plant.machines for plant in plants)
             return own | {
                 "processing": (*[None] * len(free), *(0 if each else None for each in is_there)),
-                "release": max(finishes[step.key], situation.returns_at(order.id)),
+                "release": max(finishes[step.key], returns_at(situation.record.returned, [order.id])),
                 "shelf_life": math.inf,
             }
         times = (time if end < math.inf else None for time, end in zip(step.processing, free, strict=True))

@@ -8,8 +8,9 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, Route, restricted
 from scheddeliv_deap.model.pricing import priced
 from scheddeliv_deap.model.trips import Trip
+from scheddeliv_deap.replanning.availability import back_at, earliest_departure
 from scheddeliv_deap.replanning.delays import with_times_stated
-from scheddeliv_deap.replanning.events import Events, back_at
+from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.legs import leg_times, trip_legs, with_leg_times, with_same_ends
 from scheddeliv_deap.replanning.record import Leg, Replanning, Returned
 from scheddeliv_deap.wording import counted, listed
@@ -57,11 +58,9 @@ class OnTheRoad:
 
     def _after_returns(self, route: Route) -> Route:
         """A trip cannot have left with an order that was not back."""
-        backs = [self.returned[name].back for name in route.orders if name in self.returned]
-        if not backs:
-            return route
-        loading = self.instance._vehicles_by_id[route.vehicle].loading
-        return replace(route, departure=max(route.departure or 0, max(backs) + loading))
+        vehicle = self.instance._vehicles_by_id[route.vehicle]
+        earliest = earliest_departure(vehicle, route.orders, self.returned.values())
+        return replace(route, departure=max(route.departure or 0, earliest))
 
     def _trips(self) -> list[Trip]:
         """Those that have left."""

@@ -19,6 +19,7 @@ from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.timetable import TimetableEntry
 from scheddeliv_deap.model.trips import Trip
 from scheddeliv_deap.replanning import whole_instance
+from scheddeliv_deap.replanning.availability import back_at, with_outages
 from scheddeliv_deap.replanning.contradictions import (
     require_same_names,
     require_same_past,
@@ -26,7 +27,7 @@ from scheddeliv_deap.replanning.contradictions import (
     require_used_plants,
 )
 from scheddeliv_deap.replanning.delays import Delays, delayed
-from scheddeliv_deap.replanning.events import Events, back_at, with_outages
+from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.legs import with_driven_legs, with_stated_travel
 from scheddeliv_deap.replanning.overruns import as_stated, with_overruns
 from scheddeliv_deap.replanning.record import Kept, Replanning, Scrapped
@@ -79,10 +80,6 @@ class Situation:
         """The orders that the planner has left out."""
         optional = {order.id for order in self.instance.orders if order.skip_cost is not None}
         return tuple(name for name in self.former.unserved if name in self.kept.orders and name in optional)
-
-    def returns_at(self, order: str) -> float:
-        """When it is at the plant again, if it has left and was not delivered. Otherwise 0."""
-        return max((each.back for each in self.record.returned if each.order == order), default=0)
 
     @cached_property
     def departed(self) -> set[str]:

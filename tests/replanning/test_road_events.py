@@ -9,6 +9,7 @@ from small_day import DAY, changed, morning, order, replan, without
 from support import read_json
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.solving.overruling import with_plan
 from scheddeliv_deap.solving.stored_run import save_run
 
 # a, b and c are made by 3, and leave at 8. They are delivered at 18, 30 and 42, and the van is back at 74.
@@ -85,6 +86,23 @@ def test_an_order_that_comes_back_waits_for_a_trip_that_runs_late_since():
     first = on_the_road(31, replace(ROUND, vehicles=fleet), absent=["b"])
     assert rows(first)["b"].departure == 74
     assert rows(replan(35, None, first, delivered={"c": 52}))["b"].departure == 84
+
+
+@pytest.mark.parametrize(
+    ("news", "back", "fault"),
+    [
+        ({"absent": ["b"]}, 74, "leaves at 09:18, and is back at the plant and loaded only at 09:19"),
+        ({"absent": ["b"], "off": {"Bike": 90}}, 90, "is loaded on 'Bike' while that is off"),
+    ],
+)
+def test_an_edited_trip_is_loaded_only_once_its_order_and_its_vehicle_are_back(news, back, fault):
+    fleet = [replace(ROUND.vehicles[0], max_trips=1), sd.Vehicle(id="Bike", loading=5)]
+    result = on_the_road(31, replace(ROUND, vehicles=fleet), **news)
+    gone, again = result.plan.routes
+    assert again == sd.Route("Bike", "b", departure=back + 5)
+    assert with_plan(result, result.plan).violations == ()
+    hasty = replace(result.plan, routes=[gone, replace(again, departure=back + 4)])
+    assert with_plan(result, hasty).violations == (f"order 'b' {fault}",)
 
 
 def test_a_vehicle_whose_only_customer_is_absent_is_still_away():
