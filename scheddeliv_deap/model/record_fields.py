@@ -5,21 +5,7 @@ from dataclasses import fields
 from typing import get_type_hints
 
 from scheddeliv_deap.model.amounts import Amount
-from scheddeliv_deap.model.records import (
-    DAY,
-    DAY_SEQUENCING,
-    DURATION,
-    TRIP_LIMIT,
-    Location,
-    Order,
-    Step,
-    Vehicle,
-)
-
-
-def _marked(mark: dict[str, str]) -> tuple[str, ...]:
-    parts = *fields(Order), *fields(Vehicle)
-    return tuple(part.name for part in parts if mark.items() <= part.metadata.items())
+from scheddeliv_deap.model.records import Location, Order, Step, Vehicle
 
 
 def fields_of_type(record: type, *types: object) -> tuple[str, ...]:
@@ -36,5 +22,3 @@ NUMBER_FIELDS = {
     for record in (Order, Vehicle)
     for name in fields_of_type(record, float, float | None, int, int | None, Amount)
 }
-DAY_FIELDS = {*_marked(DAY), *_marked(DAY_SEQUENCING)}
-DURATIONS, TRIP_LIMITS = _marked(DURATION), _marked(TRIP_LIMIT)

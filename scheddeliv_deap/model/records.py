@@ -22,9 +22,6 @@ DAY, DAY_SEQUENCING = ({"rule": name} for name in ("day", "day sequencing"))
 STEPS = {"rule": "steps"}
 # Format 3's rules for delivery, which are those of a working day too.
 DELIVERY = {"rule": "delivery"}
-# These may be joined to a rule with `|`; `record_fields` reads them. A DURATION is a length of time, and no
-# time of day. A TRIP_LIMIT is a vehicle's upper limit that holds anew for each trip.
-DURATION, TRIP_LIMIT = {"measures": "duration"}, {"limits": "trip"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,13 +139,13 @@ class Order(Location):
     size: Amount = field(default=1, metadata=NO_RULE)
     family: str | None = field(default=None, metadata=NO_RULE)
     release: float = field(default=0, metadata=SEQUENCING)
-    unload: float = field(default=0, metadata=NO_RULE | DURATION)
+    unload: float = field(default=0, metadata=NO_RULE)
     earliest: float = field(default=0, metadata=TIMING)
     latest: float = field(default=math.inf, metadata=TIMING)
     due: float = field(default=math.inf, metadata=TIMING)
     late_cost: float = field(default=1, metadata=NO_RULE)
     skills: tuple[str, ...] = field(default=(), metadata=DAY)
-    shelf_life: float = field(default=math.inf, metadata=DAY_SEQUENCING | DURATION)
+    shelf_life: float = field(default=math.inf, metadata=DAY_SEQUENCING)
     skip_cost: float | None = field(default=None, metadata=DAY)
     notes: Mapping[str, str] = field(default_factory=dict, hash=False, metadata=NO_RULE)
     steps: tuple[Step, ...] = field(default=(), metadata=STEPS)
@@ -156,7 +153,7 @@ class Order(Location):
     used_at: float = field(default=0, metadata=NO_RULE)
     pickup: Amount = field(default=0, metadata=DELIVERY)
     windows: tuple[tuple[float, float], ...] = field(default=(), metadata=DELIVERY)
-    parking: float = field(default=0, metadata=DELIVERY | DURATION)
+    parking: float = field(default=0, metadata=DELIVERY)
 
     def __post_init__(self) -> None:
         _keep_times(self)
@@ -180,21 +177,6 @@ class Order(Location):
     @property
     def _closes(self) -> float:
         return self._windows[-1][1]
-
-    def _closing_at(self, time: float) -> Order:
-        """With no delivery after `time`, which is no later than it closes."""
-        kept = [(opens, min(closes, time)) for opens, closes in self.windows if opens <= time]
-        return (
-            replace(self, windows=tuple(kept))
-            if kept
-            else replace(self, earliest=self._opens, latest=time, windows=())
-        )
-
-    def _open_until(self, time: float) -> Order:
-        """With its last window ending at `time`, which is no earlier than that opens."""
-        if not self.windows:
-            return replace(self, latest=time)
-        return replace(self, windows=(*self.windows[:-1], (self.windows[-1][0], time)))
 
     @property
     def setup_family(self) -> str:
@@ -226,18 +208,18 @@ class Vehicle:
     """
 
     id: str
-    capacity: Amount = field(default=math.inf, metadata=FLEET | TRIP_LIMIT)
+    capacity: Amount = field(default=math.inf, metadata=FLEET)
     fixed_cost: float = field(default=0, metadata=FLEET)
     travel_cost: float = field(default=0, metadata=FLEET)
     max_trips: int | None = field(default=1, metadata=DAY)
-    loading: float = field(default=0, metadata=DAY | DURATION)
+    loading: float = field(default=0, metadata=DAY)
     shift_start: float = field(default=0, metadata=DAY)
     shift_end: float = field(default=math.inf, metadata=DAY)
     skills: tuple[str, ...] = field(default=(), metadata=NO_RULE)
     notes: Mapping[str, str] = field(default_factory=dict, hash=False, metadata=NO_RULE)
     plant: str | None = field(default=None, metadata=DELIVERY)
     breaks: tuple[Break, ...] = field(default=(), metadata=DELIVERY)
-    max_duration: float = field(default=math.inf, metadata=DELIVERY | DURATION)
+    max_duration: float = field(default=math.inf, metadata=DELIVERY)
     max_orders: float = field(default=math.inf, metadata=DELIVERY)
     travel_factor: float = field(default=1, metadata=DELIVERY)
     profile: str | None = field(default=None, metadata=DELIVERY)

@@ -57,7 +57,7 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
     def changed(record: Any, names: set[str]) -> Any:
         own = {name: limits[name][record.id] for name in names if record.id in limits[name]}
         if "latest" in own:
-            record = record._open_until(own.pop("latest"))
+            record = _open_until(record, own.pop("latest"))
         return replace(record, **own) if own else record
 
     of_steps = [field for field in limits if limit_parts(field)[0] in STEP_LIMITS]
@@ -76,6 +76,13 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
     orders = tuple(with_step_limits(changed(order, others & ORDER_FIELDS)) for order in instance.orders)
     vehicles = tuple(changed(vehicle, others - ORDER_FIELDS) for vehicle in instance.vehicles)
     return replace(instance, orders=orders, vehicles=vehicles)
+
+
+def _open_until(order: Order, time: float) -> Order:
+    """With its last window ending at `time`, which is no earlier than that opens."""
+    if not order.windows:
+        return replace(order, latest=time)
+    return replace(order, windows=(*order.windows[:-1], (order.windows[-1][0], time)))
 
 
 def as_stated(updated: Instance, old: Instance, earlier: Replanning) -> Instance:

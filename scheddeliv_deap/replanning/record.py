@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import msgspec
 
 from scheddeliv_deap.model.downtime import Downtime
-from scheddeliv_deap.model.record_fields import NUMBER_FIELDS, TRIP_LIMITS
+from scheddeliv_deap.model.record_fields import NUMBER_FIELDS
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.travel import RULES
 
 # By field, and by the id of an order or a vehicle.
 Limits = dict[str, dict[str, int | float | tuple[str, ...] | dict[str, float]]]
 LATER_FIELDS = ("returned", "broken", "empty_trips", "late_stops", "true_travel", "true_legs", "locked")
+# A vehicle's limits that hold anew for each trip, so that a later trip must keep the true one.
+TRIP_LIMITS = ("capacity",)
 DowntimeByMachine = dict[str, tuple[Downtime, ...]]
 
 

@@ -200,8 +200,15 @@ def _order(situation: Situation, order: Order, free: list[float]) -> Order:
         }
 
     expiries = [finishes[step.key] + step.shelf_life for step in steps if step.key in begun]
-    rest = with_step_fields(order, fields)._closing_at(min([order._closes, *expiries]))
+    rest = _closing_at(with_step_fields(order, fields), min([order._closes, *expiries]))
     return stand_in_order(situation, rest) if order.id in situation.locked_trip_of else rest
+
+
+def _closing_at(order: Order, time: float) -> Order:
+    """With no delivery after `time`, which is no later than it closes."""
+    if windows := tuple((opens, min(closes, time)) for opens, closes in order.windows if opens <= time):
+        return replace(order, windows=windows)
+    return replace(order, earliest=order._opens, latest=time, windows=())
 
 
 def _family(name: str) -> str:
