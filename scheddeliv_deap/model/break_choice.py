@@ -13,7 +13,7 @@ from scheddeliv_deap.model.production import Making
 from scheddeliv_deap.model.records import Vehicle
 from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trip_breaches import duty_breaches
-from scheddeliv_deap.model.trips import Trip, timed_trips
+from scheddeliv_deap.model.trips import Trip, duty_duration, timed_trips
 
 MOST_DELAYS = 8
 
@@ -36,7 +36,8 @@ def with_duties_retimed(
             starts = duty.best_starts(plan.breaks.get(vehicle.id))
             first = duty.timed(starts)[0]
             departures[first.stops[0].order] = first.tour.not_before
-            breaks |= {vehicle.id: starts} if starts else {}
+            if starts:
+                breaks[vehicle.id] = starts
     routes = (
         replace(r, departure=departures.get(r.orders[0]) or r.departure) for r in plan.routes if r.orders
     )
@@ -76,13 +77,14 @@ class _Duty:
         """The first trip leaves later for as long as that shortens a day which is too long."""
         vehicle, (first, *others) = self._vehicle, self._tours
         earliest = timed_trips(self._instance, vehicle, self._tours, starts, self._making)
-        is_free = earliest[0].departure >= self._fixed_before and vehicle.max_duration < math.inf
-        for held in (0, *(rest.end + vehicle.loading for rest in earliest[0].breaks)) if is_free else ():
+        if earliest[0].departure < self._fixed_before or vehicle.max_duration == math.inf:
+            return earliest
+        for held in (0, *(rest.end + vehicle.loading for rest in earliest[0].breaks)):
             departure = max(first.not_before, held)
             for _ in range(MOST_DELAYS):
                 tours = [first._replace(not_before=departure), *others]
                 trips = timed_trips(self._instance, vehicle, tours, starts, self._making)
-                if (excess := trips[-1].end - trips[0].loading_from - vehicle.max_duration) <= TOLERANCE:
+                if (excess := duty_duration(trips) - vehicle.max_duration) <= TOLERANCE:
                     return trips
                 departure = trips[0].departure + excess
         return earliest

@@ -63,33 +63,29 @@ def horizon_of(instance: Instance) -> tuple[float, float]:
     orders, fleet, plants = instance.orders, instance.vehicles, len(instance._plants)
     matrices = instance.travel_times, *instance.profiles.values()
     legs = np.max([times.max(axis=0, where=times < math.inf, initial=0) for times in matrices], axis=0)
-    driving = float(legs[plants:].sum() + len(orders) * legs[:plants].max()) * max(
-        v.travel_factor for v in fleet
-    )
+    slowest = max(vehicle.travel_factor for vehicle in fleet)
+    driving = float(legs[plants:].sum() + len(orders) * legs[:plants].max()) * slowest
     work = float(instance._processing.max(axis=1, where=instance._processing < math.inf, initial=0).sum())
     setups = [time for table in instance.setups.values() for row in table.values() for time in row.values()]
     steps = instance._steps.values()
     work += sum(step.min_wait for step in steps) + max(setups, default=0) * len(steps)
-    waits = [max(order.used_at, order._windows[-1][0]) for order in orders] + [
-        each.shift_start for each in fleet
-    ]
+    waits = [max(order.used_at, order._windows[-1][0]) for order in orders]
+    waits += [vehicle.shift_start for vehicle in fleet]
     waits += [step.release for step in steps]
     waits += [rest.latest + rest.duration for vehicle in fleet for rest in vehicle.breaks]
     waits += [*instance._free_from, *(stops[-1].end for stops in instance.downtime.values())]
     loading = max(vehicle.loading for vehicle in fleet)
-    return max(waits) + work + driving + sum(
-        order.unload + order.parking + loading for order in orders
-    ), driving
+    handling = sum(order.unload + order.parking + loading for order in orders)
+    return max(waits) + work + driving + handling, driving
 
 
 def most_cost(instance: Instance, with_skip_costs: bool = True) -> float:
     """No feasible plan costs more, if all happens as early as it can."""
     orders, fleet, (horizon, driving) = instance.orders, instance.vehicles, horizon_of(instance)
     latest = np.minimum([order._closes for order in orders], min(horizon, max(v.shift_end for v in fleet)))
-    skip_costs = [(order.skip_cost or 0) if with_skip_costs else 0 for order in orders]
     cost = sum(
-        max(skip_cost, o.weight * time + o.late_cost * max(0, time - o.due))
-        for o, time, skip_cost in zip(orders, latest.tolist(), skip_costs, strict=True)
+        max((order.skip_cost or 0) if with_skip_costs else 0, order._cost_at(time))
+        for order, time in zip(orders, latest.tolist(), strict=True)
     )
     cost += sum(w * (horizon if term in MAXIMA else len(orders)) for term, w in instance.objective.items())
     return float(cost + sum(v.fixed_cost for v in fleet) + max(v.travel_cost for v in fleet) * driving)

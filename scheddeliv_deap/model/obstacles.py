@@ -83,12 +83,11 @@ class _BestCase:
         self._times = dict(zip(instance._steps, instance._processing, strict=True))
         self._tails = dict(zip(instance._steps, least_tails(instance).tolist(), strict=True))
         fleet = instance.vehicles
-        limits = [(v.loading, v.shift_start, v.shift_end, v.max_duration, v.max_orders) for v in fleet]
-        self._loading, self._shift_start, self._shift_end, self._max_duration, most = np.array(
-            limits, float
-        ).T
+        limits = np.array([(v.loading, v.shift_start, v.shift_end, v.max_duration) for v in fleet], float)
+        self._loading, self._shift_start, self._shift_end, self._max_duration = limits.T
+        self._least_parking = min((order.parking for order in instance.orders), default=0)
         self._has_shifts = np.isfinite([self._shift_end, self._max_duration]).any()
-        self._loads, self._takes_orders = loads_of(instance), most > 0
+        self._loads, self._takes_orders = loads_of(instance), np.array([v.max_orders > 0 for v in fleet])
         self._plants = [instance._plant_indices[vehicle.plant] for vehicle in fleet]
         self._is_made_at = orders_at_plants(instance)
         self._skilled = {
@@ -110,15 +109,8 @@ class _BestCase:
         rows = {kind: row for row, kind in enumerate(examples)}
         table = np.array([times(vehicle, kind[0])[first:] for kind, vehicle in examples.items()])
         own_rows = np.array([rows[kind] for kind in kinds])
-        return lambda order: table[own_rows, self._indices[order.id]] + self._parking(order)
-
-    def _parking(self, order: Order) -> float:
-        """Another order at its place may spare it some."""
-        return min(order.parking, self._least_parking)
-
-    @cached_property
-    def _least_parking(self) -> float:
-        return min(order.parking for order in self._instance.orders)
+        # Another order at its place may spare an order its own parking.
+        return lambda order: table[own_rows, self._indices[order.id]] + self._least_parking
 
     def obstacle(self, order: Order, drives: Drives) -> Obstacle | None:
         steps = self._instance._steps_of[order.id]
@@ -126,7 +118,8 @@ class _BestCase:
             detail = "" if step.is_only else step_label(step.key.step, step.name)
             if step.processing.count(None) == len(step.processing):
                 return Obstacle(order.id, "no machine can make {}", detail)
-            detail = f"{detail} has a load of {figure(step.load, 10)}".removeprefix(" has ")
+            load = f"a load of {figure(step.load, 10)}"
+            detail = load if step.is_only else f"{detail} has {load}"
             return Obstacle(order.id, "no machine's batch has room for {}", detail)
         if self.overdue_steps(order):
             return Obstacle(order.id, "a max_wait cannot be kept for {}")
@@ -167,14 +160,17 @@ class _BestCase:
         """Of its own delivery time and lateness. It must have no obstacle."""
         if not order.weight and order.due == math.inf:
             return 0.0
-        leaving = np.maximum(self._earliest_finish(order), self._shift_start) + self._loading
-        delivery = max(float((leaving + self.quickest(order)).min()), order._opens)
-        return order.weight * delivery + order.late_cost * max(0, delivery - order.due)
+        arrivals = self._departures(self._earliest_finish(order)) + self.quickest(order)
+        return order._cost_at(max(float(arrivals.min()), order._opens))
+
+    def _departures(self, made: float) -> Floats:
+        """By vehicle, the earliest with an order that is `made` then."""
+        return np.maximum(made, self._shift_start) + self._loading
 
     def _timing_obstacle(self, order: Order, drive: Floats, vehicles: Indices) -> Obstacle | None:
         loading, shift_end = self._loading[vehicles], self._shift_end[vehicles]
         made, clock = self._earliest_finish(order), self._instance._clock
-        arrivals = np.maximum(made, self._shift_start[vehicles]) + loading + drive
+        arrivals = self._departures(made)[vehicles] + drive
         if self._passes(arrivals.min(), order._closes):
             times = clock.texts(order._closes, made, arrivals.min())
             detail = "latest {}; made by {} and there by {} at best".format(*times)

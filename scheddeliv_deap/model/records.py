@@ -178,6 +178,9 @@ class Order(Location):
     def _closes(self) -> float:
         return self._windows[-1][1]
 
+    def _cost_at(self, delivery: float) -> float:
+        return self.weight * delivery + self.late_cost * max(0.0, delivery - self.due)
+
     @property
     def setup_family(self) -> str:
         """The family that set-ups are looked up by. It is the order's `id` unless `family` is given."""

@@ -10,9 +10,9 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.pins import pinned_vehicle
 from scheddeliv_deap.model.plan_faults import too_many_trips
 from scheddeliv_deap.model.production import Making
-from scheddeliv_deap.model.records import Order, Vehicle
+from scheddeliv_deap.model.records import Break, Order, Vehicle
 from scheddeliv_deap.model.steps import OrderStep
-from scheddeliv_deap.model.trips import Tour, Trip
+from scheddeliv_deap.model.trips import Tour, Trip, duty_duration
 from scheddeliv_deap.wording import figure, figures, listed
 
 
@@ -31,7 +31,7 @@ def duty_breaches(
 ) -> Iterator[Breach]:
     """Of all of one vehicle's trips. Its breaks have these `starts`."""
     vehicle, clock, end = trips[0].vehicle, instance._clock, trips[-1].end
-    subject, names = f"vehicle {vehicle.id!r}", tuple(entry.order for trip in trips for entry in trip.stops)
+    subject, names = f"vehicle {vehicle.id!r}", tuple(name for trip in trips for name in trip.order_ids)
     for trip in trips:
         yield from _overloads(vehicle, trip.tour.orders)
         for order, entry in zip(trip.tour.orders, trip.stops, strict=True):
@@ -40,23 +40,27 @@ def duty_breaches(
     if end > vehicle.shift_end + TOLERANCE:
         text = "works until {}, after its shift ends at {}".format(*clock.texts(end, vehicle.shift_end))
         yield Breach(f"{subject} {text}", "after the shift", names[-1:], vehicle.id, "shift_end", end)
-    if (duration := end - trips[0].loading_from) > vehicle.max_duration + TOLERANCE:
+    if (duration := duty_duration(trips)) > vehicle.max_duration + TOLERANCE:
         text = "works for {}, over its max_duration of {}".format(
             *clock.lengths(duration, vehicle.max_duration)
         )
         yield Breach(f"{subject} {text}", "day too long", names[-1:], vehicle.id, "max_duration", duration)
     if text := too_many_trips(vehicle, len(trips)):
-        extra = tuple(entry.order for trip in trips[vehicle.max_trips :] for entry in trip.stops)
+        extra = tuple(name for trip in trips[vehicle.max_trips :] for name in trip.order_ids)
         yield Breach(text, "a trip too many", extra, vehicle.id, "max_trips", len(trips))
     if len(names) > vehicle.max_orders:
         text = f"{subject} delivers {len(names)} orders, over its max_orders of {figure(vehicle.max_orders)}"
         extra = names[int(vehicle.max_orders) :]
         yield Breach(text, "an order too many", extra, vehicle.id, "max_orders", len(names))
     for start, rest in zip(starts, vehicle.breaks, strict=True):
-        if not rest.earliest - TOLERANCE <= start <= rest.latest + TOLERANCE:
+        if not may_start(rest, start):
             times = clock.texts(start, rest.earliest, rest.latest)
             text = "starts a break at {}, and must start it between {} and {}".format(*times)
             yield Breach(f"{subject} {text}", "break at the wrong time", names, vehicle.id, "breaks")
+
+
+def may_start(rest: Break, time: float) -> bool:
+    return rest.earliest - TOLERANCE <= time <= rest.latest + TOLERANCE
 
 
 def _overloads(vehicle: Vehicle, orders: Sequence[Order]) -> Iterator[Breach]:

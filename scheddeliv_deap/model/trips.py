@@ -123,9 +123,7 @@ def timed_trips(
         for position, order in enumerate(tour.orders):
             _, arrival = earliest_work(pauses, clock, tour.legs[position] + tour.parking(position))
             delivery = _delivery(order, arrival, breaks)
-            late = max(0.0, delivery - order.due)
-            cost = order.weight * delivery + order.late_cost * late
-            times = departure, arrival, delivery, late, cost
+            times = departure, arrival, delivery, max(0.0, delivery - order.due), order._cost_at(delivery)
             stops.append(TimetableEntry(order.id, *made[position], vehicle.id, position + 1, *times, number))
             clock = delivery + order.unload
         _, back = earliest_work(pauses, clock, tour.legs[-1])
@@ -133,6 +131,11 @@ def timed_trips(
         trips.append(Trip(name, vehicle, tour, stops, available, loading_from, back, breaks))
         available = back
     return trips
+
+
+def duty_duration(trips: Sequence[Trip]) -> float:
+    """What a vehicle's `max_duration` limits."""
+    return trips[-1].end - trips[0].loading_from
 
 
 def as_pauses(breaks: Sequence[Downtime]) -> list[Downtime]:

@@ -9,11 +9,12 @@ import numpy as np
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.model import travel
-from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, around
+from scheddeliv_deap.model.downtime import Downtime, around
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, steps_in
 from scheddeliv_deap.model.records import Break, Order, Plant, Step, Vehicle
 from scheddeliv_deap.model.steps import OrderStep, with_step_fields
+from scheddeliv_deap.model.trip_breaches import may_start
 from scheddeliv_deap.replanning.record import DowntimeByMachine, Outage, Overtime, Replanning
 
 
@@ -117,9 +118,7 @@ def fitted_breaks(instance: Instance, plan: Plan) -> dict[str, tuple[float, ...]
     """The plan's, for breaks that may have changed since. One that none of its starts suits is the latest."""
 
     def start(rest: Break, stated: Sequence[float]) -> float:
-        return next(
-            (t for t in stated if rest.earliest - TOLERANCE <= t <= rest.latest + TOLERANCE), rest.latest
-        )
+        return next((time for time in stated if may_start(rest, time)), rest.latest)
 
     return {
         vehicle.id: tuple(start(rest, own[index:] + own[:index]) for index, rest in enumerate(vehicle.breaks))
@@ -147,10 +146,6 @@ def with_overtime(instance: Instance, overtime: Sequence[Overtime]) -> Instance:
     """Without the downtime that these jobs overlap."""
     downtime = dict(instance.downtime)
     for job in (job for job in overtime if job.machine in downtime):
-        pieces = (
-            replace(stop, start=start, end=end)
-            for stop in downtime[job.machine]
-            for start, end in ((stop.start, min(stop.end, job.start)), (max(stop.start, job.end), stop.end))
-        )
-        downtime[job.machine] = tuple(piece for piece in pieces if piece.start < piece.end)
+        worked = [Downtime(job.start, job.end)]
+        downtime[job.machine] = tuple(part for stop in downtime[job.machine] for part in around(stop, worked))
     return replace(instance, downtime=downtime) if overtime else instance
