@@ -12,6 +12,7 @@ from scheddeliv_deap.model.record_fields import UNLIMITED_FIELDS, fields_of_type
 from scheddeliv_deap.model.records import Break, Location, Order, Plant, Vehicle
 from scheddeliv_deap.model.validation import (
     next_day_hint,
+    require_machine,
     require_names,
     require_number,
     require_numbers,
@@ -38,8 +39,8 @@ def validate_plants(
         place = f"plants[{index}] (id {plant.id!r})"
         validate_location(place, plant, axes)
         require_type(f"{place}: machines", plant.machines, tuple, list)
-        for name in (name for name in plant.machines if name not in machines):
-            raise InputError(f"{place}: {name!r} is not a machine{suggestion(str(name), machines)}")
+        for name in plant.machines:
+            require_machine(place, name, machines)
 
 
 def validate_vehicle(place: str, vehicle: Vehicle, plants: Collection[str | None], clock: Clock) -> None:
@@ -55,8 +56,9 @@ def validate_vehicle(place: str, vehicle: Vehicle, plants: Collection[str | None
         raise InputError(
             f"{place}: the shift ends at {end}, before it starts at {start}{next_day_hint(clock)}"
         )
-    for name in (name for name in ("plant", "profile") if getattr(vehicle, name) is not None):
-        require_type(f"{place}: {name}", getattr(vehicle, name), str)
+    for name in ("plant", "profile"):
+        if (value := getattr(vehicle, name)) is not None:
+            require_type(f"{place}: {name}", value, str)
     if vehicle.plant not in plants:
         known = [name for name in plants if name]
         hint = suggestion(str(vehicle.plant), known) if known else "; there are no plants, only a depot"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_type
-from scheddeliv_deap.limits import MAX_STEPS
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_STEPS, MAX_VEHICLES
 from scheddeliv_deap.model import travel, validation
 from scheddeliv_deap.model.amounts import by_unit
 from scheddeliv_deap.model.clock import Clock, clock_from
@@ -93,6 +93,7 @@ class Instance:
         if isinstance(self.vehicles, int):
             object.__setattr__(self, "vehicles", identical_vehicles(self.vehicles))
         for name in ("machines", "vehicles", "orders", "plants"):
+            require_type(name, getattr(self, name), Iterable)
             object.__setattr__(self, name, tuple(getattr(self, name)))
         require_type("depot", self.depot, Location)
         for name, kind in (("vehicles", Vehicle), ("orders", Order), ("plants", Plant)):
@@ -113,8 +114,11 @@ class Instance:
 
     def _validate(self) -> None:
         """Raise an InputError for the first thing that is wrong, a travel matrix aside."""
-        validation.validate_ids(self.machines, self.vehicles, self.orders)
-        validation.validate_speed(self.speed)
+        validation.require_names("machines", self.machines, MAX_MACHINES)
+        validation.require_names("vehicles", [vehicle.id for vehicle in self.vehicles], MAX_VEHICLES)
+        validation.require_names("orders", [order.id for order in self.orders], MAX_ORDERS)
+        validation.require_label("name", self.name)
+        validation.require_number("speed", self.speed, least=1 / validation.LARGEST)
         axes, clock = validation.axes_for(self.travel), clock_from(self.start_time)
         validate_plants(self.plants, self.depot, self.machines, axes)
         require_type("profiles", self.profiles, Mapping)
@@ -328,7 +332,8 @@ class Instance:
     def _sizes(self) -> str:
         sizes = {"order": len(self.orders), "machine": len(self.machines), "vehicle": len(self.vehicles)}
         texts = [counted(n, noun) for noun, n in sizes.items()]
-        texts += [counted(len(self.plants), "plant")] * (len(self.plants) > 1)
+        if len(self.plants) > 1:
+            texts.append(counted(len(self.plants), "plant"))
         if len(self._steps) > len(self.orders):
             texts[0] += f" of {len(self._steps)} steps"
         return ", ".join(texts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from scheddeliv_deap.errors import require_count
@@ -242,7 +242,7 @@ class Vehicle:
 
 def _keep_times(record: Order | Step) -> None:
     """Times by name stay so until an instance, which knows the machines, puts them in their order."""
-    if not isinstance(record.processing, Mapping):
+    if isinstance(record.processing, Iterable) and not isinstance(record.processing, Mapping):
         object.__setattr__(record, "processing", tuple(record.processing))
 
 

@@ -9,17 +9,20 @@ from scheddeliv_deap.limits import MAX_STEPS_OF_ORDER
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.records import Order, Step
 from scheddeliv_deap.model.steps import step_label
-from scheddeliv_deap.model.validation import LARGEST, require_number, require_numbers
+from scheddeliv_deap.model.validation import (
+    LARGEST,
+    require_label,
+    require_machine,
+    require_number,
+    require_numbers,
+)
 from scheddeliv_deap.wording import figure, figures
 
 
 def validate_batch_capacity(capacities: Mapping[str, float], machines: Sequence[str]) -> None:
     require_type("batch_capacity", capacities, Mapping)
     for machine, capacity in capacities.items():
-        if machine not in machines:
-            raise InputError(
-                f"batch_capacity: {machine!r} is not a machine{suggestion(str(machine), machines)}"
-            )
+        require_machine("batch_capacity", machine, machines)
         require_number(f"batch_capacity.{machine}", capacity)
 
 
@@ -28,11 +31,12 @@ def validate_production(
 ) -> None:
     """An order that may be left out may have a load that fits no machine."""
     require_type(f"{place}: steps", order.steps, tuple, list)
-    if order.steps and len(order.processing):
+    if order.steps and order.processing:
         raise InputError(f"{place}: has both processing and steps; give each step its own processing")
     if len(order.steps) > MAX_STEPS_OF_ORDER:
         raise InputError(f"{place}: has {len(order.steps)} steps, and the limit is {MAX_STEPS_OF_ORDER}")
     require_number(f"{place}: load", order.load)
+    require_label(f"{place}: family", order.family)
     records: dict[str, Order | Step] = {} if order.steps else {place: order}
     for number, step in enumerate(order.steps, 1):
         require_type(f"{place}, step {number}", step, Step)
@@ -47,10 +51,8 @@ def validate_production(
 
 
 def _validate_step(place: str, number: int, step: Step) -> None:
-    require_numbers(place, step, ("min_wait",), ("release", "load"))
-    for name in ("max_wait", "shelf_life"):
-        if (limit := getattr(step, name)) != math.inf and (limit is not None or name == "max_wait"):
-            require_number(f"{place}: {name}", limit)
+    require_numbers(place, step, ("min_wait", "max_wait"), ("release", "load", "shelf_life"))
+    require_label(f"{place}: family", step.family)
     if step.max_wait < step.min_wait:
         most, least = figures(step.max_wait, step.min_wait)
         raise InputError(f"{place}: max_wait ({most}) is below min_wait ({least})")
@@ -66,9 +68,14 @@ def _validate_step(place: str, number: int, step: Step) -> None:
 def _validate_times(place: str, times: Any, machines: Sequence[str]) -> list[str]:
     """Returns the machines that have a time."""
     if isinstance(times, Mapping):
-        for machine in (machine for machine in times if machine not in machines):
-            hint = suggestion(str(machine), machines)
-            raise InputError(f"{place}: processing names {machine!r}, which is not a machine{hint}")
+        for machine in times:
+            if machine not in machines:
+                hint = suggestion(str(machine), machines)
+                raise InputError(f"{place}: processing names {machine!r}, which is not a machine{hint}")
+    elif not isinstance(times, tuple):
+        raise InputError(
+            f"{place}: processing must be a list with a time for each machine, not {times!r:.40}"
+        )
     elif len(times) != len(machines):
         raise InputError(
             f"{place}: processing needs one time per machine, {len(machines)} in all, and has {len(times)}"

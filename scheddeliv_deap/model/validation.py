@@ -1,7 +1,7 @@
 """The rules that make an instance well formed. Places are named as in an instance file."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -10,27 +10,17 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError, require_type, suggestion
-from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_VALUES, MAX_VEHICLES
+from scheddeliv_deap.limits import MAX_VALUES
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.record_fields import UNLIMITED_FIELDS
-from scheddeliv_deap.model.records import Location, Order, Vehicle
+from scheddeliv_deap.model.records import Location
 from scheddeliv_deap.model.terms import TERMS
 from scheddeliv_deap.model.travel import RULES
 
 # No sum of products of such numbers overflows.
 LARGEST = 1e15
 COORDINATE_LIMITS = {"x": LARGEST, "y": LARGEST, "lat": 90, "lon": 360}
-
-
-def validate_ids(machines: Sequence[str], vehicles: Sequence[Vehicle], orders: Sequence[Order]) -> None:
-    require_names("machines", machines, MAX_MACHINES)
-    require_names("vehicles", [vehicle.id for vehicle in vehicles], MAX_VEHICLES)
-    require_names("orders", [order.id for order in orders], MAX_ORDERS)
-
-
-def validate_speed(speed: float) -> None:
-    require_number("speed", speed, least=1 / LARGEST)
 
 
 def validate_objective(weights: Mapping[str, float]) -> None:
@@ -50,8 +40,7 @@ def validate_all_downtime(
 ) -> None:
     require_type("downtime", downtime, Mapping)
     for machine, stops in downtime.items():
-        if machine not in machines:
-            raise InputError(f"downtime: {machine!r} is not a machine")
+        require_machine("downtime", machine, machines)
         require_type(f"downtime.{machine}", stops, list, tuple)
         validate_downtime([(f"downtime.{machine}[{i}]", stop) for i, stop in enumerate(stops)], clock)
 
@@ -78,6 +67,8 @@ def square_matrix(place: str, rows: Any, plants: int, orders: int) -> Floats:
     """A read-only copy of a travel matrix, once it is known to hold a time for each pair of places."""
     size = plants + orders
     needed = f"needs {size}: {'the depot' if plants == 1 else 'each plant'}, then each order"
+    if not hasattr(rows, "__len__") or not all(hasattr(row, "__len__") for row in rows):
+        raise InputError(f"{place}: a matrix must be a list of rows of times, not {rows!r:.40}")
     if len(rows) != size:
         raise InputError(f"{place}: the matrix has {len(rows)} rows and {needed}")
     if size * size > MAX_VALUES:
@@ -111,6 +102,17 @@ def require_names(place: str, names: Sequence[str], most: int) -> None:
             raise InputError(f"{place}[{index}]: an id must be text and not blank, not {name!r}")
         if first_use.setdefault(name, index) != index:
             raise InputError(f"{place}[{index}]: duplicate id {name!r}, as in {place}[{first_use[name]}]")
+
+
+def require_machine(place: str, name: object, machines: Sequence[str]) -> None:
+    if name not in machines:
+        raise InputError(f"{place}: {name!r} is not a machine{suggestion(str(name), machines)}")
+
+
+def require_label(place: str, label: object) -> None:
+    """Programs may use a number for a name or a family."""
+    if not isinstance(label, Hashable):
+        raise InputError(f"{place} must be text, not {label!r:.40}")
 
 
 def require_number(place: str, value: Any, least: float = 0, most: float = LARGEST) -> None:
@@ -157,9 +159,11 @@ def validate_location(place: str, location: Location, axes: tuple[str, ...]) -> 
 
 
 def validate_setups(setups: Mapping[str, Mapping[str, Mapping[str, float]]], machines: Sequence[str]) -> None:
+    require_type("setups", setups, Mapping)
     for machine, table in setups.items():
-        if machine not in machines:
-            raise InputError(f"setups: {machine!r} is not a machine")
+        require_machine("setups", machine, machines)
+        require_type(f"setups.{machine}", table, Mapping)
         for before, row in table.items():
+            require_type(f"setups.{machine}.{before}", row, Mapping)
             for after, time in row.items():
                 require_number(f"setups.{machine}.{before}.{after}", time)

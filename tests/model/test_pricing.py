@@ -85,6 +85,29 @@ def test_a_wrong_stated_cost_is_a_violation(example):
     )
 
 
-def test_an_instance_made_in_python_is_checked_too(example):
-    with pytest.raises(sd.InputError, match=r"orders\[0\] \(id '1'\): weight must be a number"):
-        replace(example, orders=[replace(example.orders[0], weight="3")])
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"weight": "3"}, "weight must be a number"),
+        ({"processing": 5}, "processing must be a list with a time for each machine, not 5"),
+        ({"family": ["rye"]}, "family must be text"),
+    ],
+)
+def test_an_order_made_in_python_is_checked_too(example, fields, message):
+    with pytest.raises(sd.InputError, match=rf"orders\[0\] \(id '1'\): {message}"):
+        replace(example, orders=[replace(example.orders[0], **fields)])
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"machines": 2}, "machines must be of the type Iterable, not 2"),
+        ({"travel": None}, "travel: a matrix must be a list of rows of times, not None"),
+        ({"profiles": {"foot": [1] * 8}}, "profiles.foot: a matrix must be a list of rows"),
+        ({"setups": {"M1": {"rye": 5}}}, "setups.M1.rye must be of the type Mapping, not 5"),
+        ({"downtime": {"m1": []}}, r"downtime: 'm1' is not a machine \(did you mean 'M1'"),
+    ],
+)
+def test_so_is_an_instance(example, fields, message):
+    with pytest.raises(sd.InputError, match=message):
+        replace(example, **fields)
