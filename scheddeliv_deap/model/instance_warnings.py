@@ -33,11 +33,12 @@ def warnings_about(instance: Instance) -> Iterator[str]:
 def _unmatched_units(instance: Instance) -> Iterator[str]:
     amounts = (amount for order in instance.orders for amount in (order.size, order.pickup) if amount)
     loaded = {unit for amount in amounts for unit in by_unit(amount)}
-    for unit in (unit for unit in instance._units if loaded and unit not in loaded):
-        limit, others = f"in {unit!r}" if unit else "without a unit", ", ".join(sorted(filter(None, loaded)))
-        yield f"a capacity {limit} has no effect, since the sizes " + (
-            f"are in {others}" if others else "have none"
-        )
+    others = ", ".join(sorted(filter(None, loaded)))
+    sizes = f"are in {others}" if others else "have none"
+    for unit in instance._units:
+        if loaded and unit not in loaded:
+            limit = f"in {unit!r}" if unit else "without a unit"
+            yield f"a capacity {limit} has no effect, since the sizes {sizes}"
 
 
 def _fleet_warnings(instance: Instance) -> Iterator[str]:
@@ -56,11 +57,11 @@ def _keeps(instance: Instance, order: Order) -> float:
 
 
 def _idle_terms(instance: Instance) -> Iterator[str]:
-    if all(order.due == math.inf for order in instance.orders):
-        for term in (term for term in ("max_lateness", "late_orders") if term in instance.objective):
-            yield f"the objective's {term} has no effect, since no order has a due time"
     if not instance.objective:
         return
+    for term in ("max_lateness", "late_orders"):
+        if term in instance.objective and all(order.due == math.inf for order in instance.orders):
+            yield f"the objective's {term} has no effect, since no order has a due time"
     time = horizon_of(instance)[0] / len(instance.orders)
     slight = max(w * (time if term in MAXIMA else 1) for term, w in instance.objective.items()) / OUTWEIGHED
     if cheap := [repr(o.id) for o in instance.orders if o.skip_cost is not None and o.skip_cost < slight]:

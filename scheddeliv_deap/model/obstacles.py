@@ -68,8 +68,8 @@ def unserved_reasons(instance: Instance, names: Sequence[str]) -> dict[str, str]
     orders = [order for order in instance.orders if order.id in reasons]
     reasons |= {obstacle.order: str(obstacle) for obstacle in obstacles(instance, orders)}
     best = _BestCase(instance)
-    for order in (order for order in orders if reasons[order.id] == NO_OBSTACLE):
-        if (least := best.least_cost(order)) > (order.skip_cost or 0):
+    for order in orders:
+        if reasons[order.id] == NO_OBSTACLE and (least := best.least_cost(order)) > (order.skip_cost or 0):
             cost, skip_cost = figures(least, order.skip_cost or 0)
             reasons[order.id] = f"delivering it costs at least {cost}, and leaving it out {skip_cost}"
     return reasons
@@ -114,13 +114,9 @@ class _BestCase:
 
     def obstacle(self, order: Order, drives: Drives) -> Obstacle | None:
         steps = self._instance._steps_of[order.id]
-        for step in (step for step in steps if self._times[step.key].min() == math.inf):
-            detail = "" if step.is_only else step_label(step.key.step, step.name)
-            if step.processing.count(None) == len(step.processing):
-                return Obstacle(order.id, "no machine can make {}", detail)
-            load = f"a load of {figure(step.load, 10)}"
-            detail = load if step.is_only else f"{detail} has {load}"
-            return Obstacle(order.id, "no machine's batch has room for {}", detail)
+        for step in steps:
+            if self._times[step.key].min() == math.inf:
+                return _without_machine(step)
         if self.overdue_steps(order):
             return Obstacle(order.id, "a max_wait cannot be kept for {}")
         index, loads = self._indices[order.id], self._loads
@@ -230,6 +226,16 @@ class _BestCase:
             downtime = instance.downtime.get(instance.machines[machine], ())
             finish = min(finish, earliest_work(downtime, start, time)[1])
         return float(starts.min(where=times < math.inf, initial=math.inf)), finish
+
+
+def _without_machine(step: FullStep) -> Obstacle:
+    name, label = step.key.order, step_label(step.key.step, step.name)
+    if all(time is None for time in step.processing):
+        return Obstacle(name, "no machine can make {}", "" if step.is_only else label)
+    load = f"a load of {figure(step.load, 10)}"
+    return Obstacle(
+        name, "no machine's batch has room for {}", load if step.is_only else f"{label} has {load}"
+    )
 
 
 def _sizes(order: Order) -> str:

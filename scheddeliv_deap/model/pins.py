@@ -25,9 +25,8 @@ def skills_without_pin(order: Order) -> list[str]:
 
 def pinned_to_vehicle(order: Order, vehicle: Vehicle) -> tuple[Order, Vehicle]:
     pin = PREFIX + vehicle.id
-    return replace(order, skills=(*order.skills, pin)), replace(
-        vehicle, skills=tuple(dict.fromkeys((*vehicle.skills, pin)))
-    )
+    skills = tuple(dict.fromkeys((*vehicle.skills, pin)))
+    return replace(order, skills=(*order.skills, pin)), replace(vehicle, skills=skills)
 
 
 def pinned_to_machine(order: Order, machine: str, machines: Sequence[str]) -> Order:

@@ -106,8 +106,10 @@ def steps_on_able_machines(instance: Instance, plan: Plan) -> set[OrderStep]:
 
 def starts_of(plan: Plan) -> dict[OrderStep, float]:
     """Those that the plan states, of the steps that it makes."""
+    if not plan.starts:
+        return {}
     starts = {}
-    for key in steps_in(plan) if plan.starts else ():
+    for key in steps_in(plan):
         start = plan.starts.get(key.order)
         if isinstance(start, tuple):
             start = start[key.step - 1] if key.step <= len(start) else None

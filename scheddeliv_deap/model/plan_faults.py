@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from numbers import Real
 
 from scheddeliv_deap.model.instance import Instance
@@ -69,8 +70,8 @@ def machine_faults(instance: Instance, plan: Plan) -> Iterator[str]:
 def _unable_machines(instance: Instance, plan: Plan) -> Iterator[str]:
     queues = batches_of(plan)
     for column, machine in enumerate(instance.machines):
-        for key in (key for batch in queues.get(machine, ()) for key in batch if key in instance._steps):
-            if instance._steps[key].processing[column] is None:
+        for key in chain.from_iterable(queues.get(machine, ())):
+            if key in instance._steps and instance._steps[key].processing[column] is None:
                 yield f"machine {machine!r} cannot make {instance._steps[key]}"
 
 

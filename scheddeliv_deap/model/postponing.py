@@ -49,11 +49,9 @@ def timed(instance: Instance, plan: Plan, fixed_before: float = 0, is_patient: b
     delayed = _delayed(instance, plan, fixed_before)
     if is_patient and delayed.is_circle:
         is_endless = _delayed(_unhindered(instance), replace(plan, breaks={}), fixed_before).is_circle
-        if (
-            not is_endless
-            and (further := _delayed(instance, plan, fixed_before, stops_at_circle=False)).have_ended
-        ):
-            delayed = further
+        if not is_endless:
+            further = _delayed(instance, plan, fixed_before, stops_at_circle=False)
+            delayed = further if further.have_ended else delayed
     return postponed(instance, delayed.plan, fixed_before)
 
 
@@ -134,7 +132,7 @@ def postponed(instance: Instance, plan: Plan, fixed_before: float = 0) -> Plan:
     # Waits that cannot be kept would delay one another for all the rounds that are allowed.
     if late and not any(limit_parts(each.field)[0] == "max_wait" for each in before._breaches):
         # Other steps wait only where one of these is ahead of them, or would wait too long for them.
-        latest = _latest_starts(instance, plan, before._making, ready_by, movable)
+        latest = _postponed_starts(instance, plan, before._making, ready_by, movable)
         starts = {key: latest[key] for key in steps_in(plan) if key in late and key in movable}
         later = _with_waits_kept(instance, with_starts(instance, later, starts_of(plan) | starts), movable)
     # With times so large that their rounding passes the tolerance, the later times can break a rule.
@@ -162,9 +160,8 @@ def _movable(making: Makings, fixed_before: float) -> set[OrderStep]:
 
 
 def _most_rounds(instance: Instance, plan: Plan) -> int:
-    return (
-        len(plan.routes) + FURTHER_ROUNDS + sum(step.max_wait < math.inf for step in instance._steps.values())
-    )
+    waits = sum(step.max_wait < math.inf for step in instance._steps.values())
+    return len(plan.routes) + waits + FURTHER_ROUNDS
 
 
 def _finishes_for_waits(instance: Instance, making: Makings) -> dict[OrderStep, float]:
@@ -199,7 +196,7 @@ def _with_waits_kept(instance: Instance, plan: Plan, movable: set[OrderStep]) ->
     return plan
 
 
-def _latest_starts(
+def _postponed_starts(
     instance: Instance, plan: Plan, making: Makings, ready_by: Mapping[str, float], movable: set[OrderStep]
 ) -> dict[OrderStep, float]:
     """The latest that keep the departures. A wait that grows too long brings its step forward again."""
@@ -220,15 +217,12 @@ def _latest_starts(
             free_by[batch.machine], _ = latest_work(downtime, start, own.setup)
             starts |= dict.fromkeys(keys, start)
             finishes |= dict.fromkeys(keys, earliest_work(downtime, start, batch.duration)[1])
-        too_late = {
-            key: limit
-            for key, step in instance._steps.items()
-            if step.predecessors
-            and key in starts
-            and starts[key] > making[key].start
-            and (limit := min(map(finishes.__getitem__, step.predecessors)) + step.max_wait)
-            < starts[key] - TOLERANCE / 10
-        }
+        too_late = {}
+        for key, step in instance._steps.items():
+            if step.predecessors and key in starts and starts[key] > making[key].start:
+                limit = min(finishes[other] for other in step.predecessors) + step.max_wait
+                if limit < starts[key] - TOLERANCE / 10:
+                    too_late[key] = limit
         if not too_late:
             break
         limits |= too_late

@@ -38,10 +38,12 @@ def require_solvable(instance: Instance) -> None:
 
 
 def _shortages(instance: Instance, orders: Sequence[Order]) -> Iterator[str]:
+    if not orders:
+        return
     loads, rows = loads_of(instance), [order.skip_cost is None for order in instance.orders]
     trips = np.array([vehicle.max_trips or len(orders) for vehicle in instance.vehicles])
     in_all, carrier = (" on all their trips", "trip") if instance._has_reloads else ("", "vehicle")
-    for kind, amounts in (("size", loads.sizes), ("pickup", loads.pickups)) if orders else ():
+    for kind, amounts in (("size", loads.sizes), ("pickup", loads.pickups)):
         for unit, sizes, capacities in zip(loads.units, amounts[rows].T, loads.capacities.T, strict=True):
             if sizes.max() > capacities.max() + TOLERANCE:
                 continue

@@ -92,8 +92,10 @@ def _wrong_vehicle(
         if (pin := pinned_vehicle(order)) not in (None, vehicle.id):
             text = f"order {name!r} is pinned to {pin!r}, and goes with vehicle {vehicle.id!r}"
         yield Breach(text, "wrong vehicle", (name,), name, "skills")
+    if not instance.plants:
+        return
     plant = instance._plant_of(vehicle)
-    for step in instance._steps_of[name] if instance.plants else ():
+    for step in instance._steps_of[name]:
         if (machine := making[step.key].machine) not in plant.machines:
             text = f"{step} is made on {machine!r}, and vehicle {vehicle.id!r} loads at plant {plant.id!r}"
             yield Breach(f"{text}, where that machine is not", "wrong plant", (name,), vehicle.id, "plant")

@@ -75,17 +75,20 @@ def require_same_names(old: Instance, new: Instance) -> None:
                 )
 
 
+def has_same_steps(old: Instance, new: Instance, order: str) -> bool:
+    """Whether it has as many in both, and each comes after the same ones."""
+    before, after = ([step.predecessors for step in each._steps_of[order]] for each in (old, new))
+    return before == after
+
+
 def require_same_steps(old: Instance, new: Instance, past: Plan) -> None:
-    """An order that is begun keeps the number of its steps, and what they come after."""
+    """An order that is begun keeps them."""
     faults = []
-    for name in (name for name in past.starts if name in new._steps_of):
-        before, after = ([step.predecessors for step in each._steps_of[name]] for each in (old, new))
-        if before != after:
-            change = (
-                f"{counted(len(after), 'step')}, not {len(before)}"
-                if len(before) != len(after)
-                else "its steps in another sequence"
-            )
+    for name in past.starts:
+        if name in new._steps_of and not has_same_steps(old, new, name):
+            before, after = len(old._steps_of[name]), len(new._steps_of[name])
+            count = f"{counted(after, 'step')}, not {before}"
+            change = "its steps in another sequence" if before == after else count
             faults.append(f"order {name!r} is begun, but now has {change}; make the change a new order")
     refuse(faults)
 

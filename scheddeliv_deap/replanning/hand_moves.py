@@ -37,9 +37,8 @@ def step_places(
     """On each machine of its plant that can do it, after all that has begun."""
     queues, making = batches_of(_without(plan, key)), pricing._making
     for machine, time in zip(instance.machines, instance._steps[key].processing, strict=True):
-        if time is None or not any(
-            {machine, making[key].machine} <= set(p.machines) for p in instance._plants
-        ):
+        shares_plant = any({machine, making[key].machine} <= set(p.machines) for p in instance._plants)
+        if time is None or not shares_plant:
             continue
         queue, free = queues.get(machine, []), now
         for group, batch in enumerate(queue):
@@ -59,25 +58,18 @@ def stop_places(vehicle: Vehicle, trips: Sequence[Trip], order: str, now: float)
     has_room = len(others) < max(vehicle.max_trips or len(others) + 1, len(trips))
     free = max(now, vehicle.shift_start)
     for group, (trip, stops) in enumerate(others):
-        name, time = f"trip {stops[0].trip}", stops[0].departure
-        if time >= now and has_room:
-            yield Place(
-                vehicle.id,
-                group,
-                None,
-                (min(free, time) + trip.loading_from) / 2,
-                f"a new trip before {name}",
-            )
-        for position, entry in enumerate(stops if time >= now else ()):
-            yield Place(
-                vehicle.id, group, position, (time + entry.delivery) / 2, f"{name}, before {entry.order}"
-            )
-            time = entry.delivery
-        if stops[0].departure >= now:
+        name, time = f"trip {stops[0].trip}", trip.departure
+        if time >= now:
+            if has_room:
+                middle = (min(free, time) + trip.loading_from) / 2
+                yield Place(vehicle.id, group, None, middle, f"a new trip before {name}")
+            for position, entry in enumerate(stops):
+                middle, time = (time + entry.delivery) / 2, entry.delivery
+                yield Place(vehicle.id, group, position, middle, f"{name}, before {entry.order}")
             yield Place(vehicle.id, group, len(stops), (time + trip.end) / 2, f"{name}, last")
         free = max(free, trip.end)
     if has_room:
-        yield Place(vehicle.id, len(others), None, free, "a new trip" + ", last" * bool(others))
+        yield Place(vehicle.id, len(others), None, free, "a new trip, last" if others else "a new trip")
 
 
 def with_step_moved(instance: Instance, plan: Plan, key: OrderStep, place: Place) -> Plan:
@@ -114,9 +106,8 @@ def _with_making(instance: Instance, plan: Plan, order: str, vehicle: str) -> Pl
     for step in steps:
         times = zip(instance.machines, step.processing, strict=True)
         ranks = {name: (name not in plant.machines, time) for name, time in times if time is not None}
-        batches.setdefault(min(ranks, key=ranks.__getitem__, default=instance.machines[0]), []).append(
-            [step.key]
-        )
+        machine = min(ranks, key=ranks.__getitem__, default=instance.machines[0])
+        batches.setdefault(machine, []).append([step.key])
     return with_batches(instance, plan, batches)
 
 
@@ -130,4 +121,4 @@ def _sequences(plan: Plan) -> Plan:
 
 
 def _names(orders: Sequence[str]) -> str:
-    return ", ".join(orders[:NAMES_SHOWN]) + "…" * (len(orders) > NAMES_SHOWN)
+    return ", ".join(orders[:NAMES_SHOWN]) + ("…" if len(orders) > NAMES_SHOWN else "")

@@ -17,6 +17,7 @@ from scheddeliv_deap.model.steps import OrderStep
 from scheddeliv_deap.model.trip_breaches import duty_breaches, missing_roads
 from scheddeliv_deap.model.trips import Trip, break_starts, timed_trips, tours_by_vehicle
 from scheddeliv_deap.replanning.availability import back_at, earliest_departure
+from scheddeliv_deap.replanning.contradictions import has_same_steps
 from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.overruns import NEVER_RELAXED
 from scheddeliv_deap.replanning.record import Kept
@@ -50,15 +51,14 @@ def with_locks(situation: Situation, events: Events, kept: Kept) -> Situation:
     locks = situation.locks._replace(
         trips=tuple(trips), breaches=tuple(breaches), freed=Kept(tuple(freed_steps), tuple(freed))
     )
-    remarks = (*situation.record.remarks, *_remarks(situation, locks))
-    return replace(situation, locks=locks, record=replace(situation.record, remarks=remarks))
+    return _with_remarks(situation, locks)
 
 
 def _hit_by_news(situation: Situation) -> set[str]:
     """The orders with a step that cannot be made as the old plan has it."""
     old, new, hit = situation.old, situation.instance, set[str]()
     for name in new._steps_of.keys() & {key.order for key in situation.making}:
-        if [s.predecessors for s in old._steps_of[name]] != [s.predecessors for s in new._steps_of[name]]:
+        if not has_same_steps(old, new, name):
             hit.add(name)
             continue
         for step in (step for step in new._steps_of[name] if step.key not in situation.begun):
@@ -149,16 +149,15 @@ def without_agreed_trips(situation: Situation) -> Situation | None:
     locks = situation.locks
     if not locks.trips or locks.vehicles or situation.open_from > situation.record.now:
         return None
-    locks = Locks(freed=Kept(orders=tuple(situation.locked_trip_of)))
-    remarks = (*situation.record.remarks, *_remarks(situation, locks))
-    return replace(situation, locks=locks, record=replace(situation.record, remarks=remarks))
+    return _with_remarks(situation, Locks(freed=Kept(orders=tuple(situation.locked_trip_of))))
 
 
-def _remarks(situation: Situation, locks: Locks) -> list[str]:
-    remarks = []
+def _with_remarks(situation: Situation, locks: Locks) -> Situation:
+    """With these `locks`, and with what the run says of them."""
+    remarks = list(situation.record.remarks)
     if locks.until > situation.record.now:
         remarks.append(f"The plan is locked until {situation.instance._clock.text(locks.until)}")
     remarks += (f"The trips of {name} are locked" for name in locks.vehicles)
     if freed := dict.fromkeys([*(key.order for key in locks.freed.steps), *locks.freed.orders]):
         remarks.append(f"The news does not allow the lock for {listed('order', list(map(repr, freed)))}")
-    return remarks
+    return replace(situation, locks=locks, record=replace(situation.record, remarks=tuple(remarks)))

@@ -67,11 +67,9 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
         own = [
             (*limit_parts(field), limits[field][order.id]) for field in of_steps if order.id in limits[field]
         ]
-        return (
-            with_step_fields(order, lambda n, _: {name: limit for name, step, limit in own if step == n})
-            if own
-            else order
-        )
+        if not own:
+            return order
+        return with_step_fields(order, lambda n, _: {name: limit for name, step, limit in own if step == n})
 
     orders = tuple(with_step_limits(changed(order, others & ORDER_FIELDS)) for order in instance.orders)
     vehicles = tuple(changed(vehicle, others - ORDER_FIELDS) for vehicle in instance.vehicles)
@@ -85,7 +83,7 @@ def _open_until(order: Order, time: float) -> Order:
     return replace(order, windows=(*order.windows[:-1], (order.windows[-1][0], time)))
 
 
-def as_stated(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
+def with_stated_limits(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
     """Set back what an earlier replanning relaxed in `old`, wherever `updated` has taken that over."""
     limits = {
         field: {

@@ -164,10 +164,7 @@ class Replanning:
         if self.true_travel not in (None, *RULES):
             raise ValueError(f"true_travel: {self.true_travel!r} is no rule of travel")
         for name, limits in self.true_limits.items():
-            is_number = name in NUMBER_FIELDS or re.fullmatch("(shelf_life|max_wait) [0-9]{1,9}", name)
-            kind = tuple if name == "skills" else int | float if is_number else ()
-            kind = int | float | dict if name == "capacity" else kind
-            if not all(isinstance(limit, kind) for limit in limits.values()):
+            if not all(_may_be_limit(name, limit) for limit in limits.values()):
                 raise ValueError(f"true_limits: {name!r} is no limit, or has a value of the wrong kind")
 
     def as_document(self) -> dict[str, Any]:
@@ -191,3 +188,11 @@ class Replanning:
         """Those of its `true_limits` that hold for each trip, by field."""
         names = (name for name in TRIP_LIMITS if vehicle in self.true_limits.get(name, {}))
         return {name: self.true_limits[name][vehicle] for name in names}
+
+
+def _may_be_limit(name: str, value: object) -> bool:
+    if isinstance(value, tuple):
+        return name == "skills"
+    if isinstance(value, dict):
+        return name == "capacity"
+    return name in NUMBER_FIELDS or bool(re.fullmatch("(shelf_life|max_wait) [0-9]{1,9}", name))

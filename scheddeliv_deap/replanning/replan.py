@@ -116,11 +116,10 @@ def replan(
     """
     started = time.perf_counter()
     require_type("the result", result, Result, str, PathLike)
-    old = (
-        result
-        if isinstance(result, Result)
-        else without_violations(stored_result(Path(result), goes_on=True), result)
-    )
+    if isinstance(result, Result):
+        old = result
+    else:
+        old = without_violations(stored_result(Path(result), goes_on=True), result)
     limits: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "stall": stall}
     limits["evaluations"] = evaluations
     rates: dict[str, Any] = {"crossover_rate": crossover_rate, "mutation_rate": mutation_rate}
@@ -236,8 +235,9 @@ def _whole_result(old: Result, before: Situation, day: RemainingDay, found: Resu
     is_free = situation.open_from == record.now and not (locks.trips or locks.vehicles or situation.kept_out)
     if found.lower_bound is not None and situation.past is before.past and is_free:
         bound = pricing.cost if found.gap == 0 else min(pricing.cost, found.lower_bound + past_cost)
-    for row in found.logbook if found.objective == COST else ():
-        row.update(best=row["best"] + past_cost, mean=row["mean"] + past_cost)
+    if found.objective == COST:
+        for row in found.logbook:
+            row.update(best=row["best"] + past_cost, mean=row["mean"] + past_cost)
     return replace(
         found,
         instance=instance,

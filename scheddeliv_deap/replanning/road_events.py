@@ -86,12 +86,10 @@ class OnTheRoad:
         self._set({_legs(trip)[position]: trip.leg_time(position, position, time)})
         self.late_stops = list(dict.fromkeys([*self.late_stops, name]))
         was, then = (text(each.stops[position].delivery) for each in (trip, self._stop_of(name)[0]))
-        cause = (
-            ""
-            if then == text(time)
-            else f", since its window, its parking or a break does not allow {text(time)}"
-        )
-        self.remarks.append(f"Order {name!r}: its delivery was to be {was}, and is {then}{cause}")
+        remark = f"Order {name!r}: its delivery was to be {was}, and is {then}"
+        if then != text(time):
+            remark += f", since its window, its parking or a break does not allow {text(time)}"
+        self.remarks.append(remark)
 
     def _bring_back(self, name: str, updated: Instance) -> None:
         """If the vehicle has set out for the stop, the visit becomes part of the next leg."""
@@ -128,13 +126,8 @@ class OnTheRoad:
             self._take_off(undelivered)
             if done:
                 self.broken.append(_key(trip))
-                self._set(
-                    {
-                        Leg(vehicle, trip.stops[done - 1].order, None): trip.leg_time(
-                            done, len(trip.stops), now
-                        )
-                    }
-                )
+                drive_back = Leg(vehicle, trip.stops[done - 1].order, None)
+                self._set({drive_back: trip.leg_time(done, len(trip.stops), now)})
         if load_back is None:
             self.stranded += aboard
             self.returned = {name: each for name, each in self.returned.items() if name not in aboard}
@@ -142,13 +135,13 @@ class OnTheRoad:
             self.returned |= {name: Returned(name, vehicle, 0, load_back) for name in aboard}
         load = listed("order", list(map(repr, aboard))) if aboard else "nothing"
         fate = "must be made again" if load_back is None else f"is back at the plant at {text(load_back)}"
-        self.remarks.append(
-            f"{vehicle} has broken down with {load} aboard" + f". That load {fate}" * bool(aboard)
-        )
+        remark = f"{vehicle} has broken down with {load} aboard"
+        self.remarks.append(f"{remark}. That load {fate}" if aboard else remark)
 
     def _remark_on_trips_under_way(self, events: Events) -> None:
-        for trip in (t for t in self._trips() if t.vehicle.id in events.off.keys() - events.broken.keys()):
-            if count := sum(entry.delivery > self._now for entry in trip.stops):
+        for trip in self._trips():
+            count = sum(entry.delivery > self._now for entry in trip.stops)
+            if count and trip.vehicle.id in events.off.keys() - events.broken.keys():
                 self.remarks.append(
                     f"{trip.name} is under way, and is taken to deliver its last {counted(count, 'order')}."
                     " If it cannot, report it as broken down (--broken)"

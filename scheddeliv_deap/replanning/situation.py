@@ -29,7 +29,7 @@ from scheddeliv_deap.replanning.contradictions import (
 from scheddeliv_deap.replanning.delays import Delays, delayed
 from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.legs import with_driven_legs, with_stated_travel
-from scheddeliv_deap.replanning.overruns import as_stated, with_overruns
+from scheddeliv_deap.replanning.overruns import with_overruns, with_stated_limits
 from scheddeliv_deap.replanning.record import Kept, Replanning, Scrapped
 from scheddeliv_deap.replanning.road_events import OnTheRoad
 from scheddeliv_deap.replanning.scrapped import without_scrapped
@@ -105,19 +105,15 @@ class Situation:
             scrapped.append(Scrapped(key.order, own.machine, family, *times, cause, key.step))
         past = restricted(self.past, self.begun.keys() - lost, self.departed)
         # Overtime and lateness are the whole batch's.
-        heirs = {
-            key: self._first_kept(key, lost)
-            for key in (*self.record.late_steps, *(j.key for j in self.record.overtime))
-        }
-        overtime = []
+        late = (*self.record.late_steps, *(job.key for job in self.record.overtime))
+        heirs, overtime = {key: self._first_kept(key, lost) for key in late}, []
         for job in self.record.overtime:
-            heir = heirs[job.key]
-            job = (
-                replace(job, order=heir.order, step=heir.step)
-                if heir
-                else replace(job, end=min(job.end, now))
-            )
-            overtime += [job] if job.start < job.end else []
+            if heir := heirs[job.key]:
+                job = replace(job, order=heir.order, step=heir.step)
+            else:
+                job = replace(job, end=min(job.end, now))
+            if job.start < job.end:
+                overtime.append(job)
         record = replace(
             self.record,
             scrapped=(*self.record.scrapped, *scrapped),
@@ -210,7 +206,7 @@ def situation_at(
         raise InputError(
             f"--now: {given} is before the last replanning, at {last}; the past cannot be planned again"
         )
-    old = as_stated(old, old, earlier)
+    old = with_stated_limits(old, old, earlier)
     delays = delayed(old, plan, events, earlier)
     road = OnTheRoad(whole_instance.with_overtime(old, delays.overtime), delays.plan, now, earlier)
     road.apply(events, with_stated_travel(old, old, earlier), updated)
@@ -233,7 +229,7 @@ def situation_at(
 
 def stated_instance(updated: Instance, old: Instance, earlier: Replanning) -> Instance:
     """Without what was changed in `old` to fit its past, wherever `updated` has taken that over."""
-    return with_stated_travel(as_stated(updated, old, earlier), old, earlier)
+    return with_stated_travel(with_stated_limits(updated, old, earlier), old, earlier)
 
 
 def _begun(instance: Instance, making: Mapping[OrderStep, Making], record: Replanning) -> set[OrderStep]:

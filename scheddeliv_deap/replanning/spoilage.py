@@ -22,15 +22,15 @@ def latest_starts(situation: Situation) -> dict[OrderStep, float]:
 def made_perishables(situation: Situation) -> set[OrderStep]:
     """The steps that have begun, have not left, and may spoil before their orders' windows close."""
     waiting = (situation.instance._steps[key] for key in latest_starts(situation))
-    return {key for step in waiting for key in step.predecessors if key in situation.begun} | {
-        *_expiries(situation)
-    }
+    before_waits = {key for step in waiting for key in step.predecessors if key in situation.begun}
+    return before_waits.union(_expiries(situation))
 
 
 def surely_spoiled(situation: Situation, day: RemainingDay) -> list[OrderStep]:
     """Steps that no plan can use. Once they are scrapped, that may show of more."""
     spoiled: list[OrderStep] = []
-    for key, start in overdue_steps(day).items() if day.vehicles else ():
+    overdue = overdue_steps(day) if day.vehicles else {}
+    for key, start in overdue.items():
         step = situation.instance._steps[key]
         begun = (other for other in step.predecessors if other in situation.begun)
         spoiled += (

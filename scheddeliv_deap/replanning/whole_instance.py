@@ -41,19 +41,17 @@ def with_gone_records(updated: Instance, old: Instance, past: Plan) -> Instance:
     """The orders, machines and vehicles of `past` that `updated` lacks come back, but get no further work."""
     gone_machines = [name for name, queue in past.machines.items() if queue and name not in updated.machines]
     fleet = dict(updated._vehicles_by_id)
-    for vehicle in (vehicle for vehicle in old.vehicles if vehicle.id not in fleet):
-        if trips := sum(route.vehicle == vehicle.id for route in past.routes):
+    for vehicle in old.vehicles:
+        if vehicle.id not in fleet and (trips := sum(route.vehicle == vehicle.id for route in past.routes)):
             fleet[vehicle.id] = replace(vehicle, max_trips=trips)
     machines, present = (*updated.machines, *gone_machines), updated._orders_by_id
     carriers = {name: fleet[route.vehicle] for route in past.routes for name in route.orders}
     made_on = steps_in(past)
 
     def old_time(order: Order, number: int, machine: str) -> float | None:
-        return (
-            old._steps[OrderStep(order.id, number)].processing[old.machines.index(machine)]
-            if machine in old.machines
-            else None
-        )
+        if machine not in old.machines:
+            return None
+        return old._steps[OrderStep(order.id, number)].processing[old.machines.index(machine)]
 
     def on_gone_machines(order: Order) -> Order:
         def times(number: int, record: Order | Step) -> dict[str, Any]:

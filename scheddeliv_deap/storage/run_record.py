@@ -27,11 +27,13 @@ LIBRARIES = ("deap", "numba", "numpy", "scoop")
 
 def write_record(facts: Document, folder: Path, instance: Instance, has_later_fields: bool) -> None:
     """Only a replanning needs format 2, or with steps or the rules for delivery format 3."""
-    has_steps = instance._has_steps
-    of_replanning = FORMAT if has_steps or has_delivery_rules(instance) else 2
-    timetables = {"timetable.csv": 3, "timetable.xlsx": 3} if has_steps else {}
+    if "replanning" not in facts:
+        needed = 1
+    else:
+        needed = FORMAT if instance._has_steps or has_delivery_rules(instance) else 2
+    timetables = {"timetable.csv": 3, "timetable.xlsx": 3} if instance._has_steps else {}
     record = {
-        "format": FORMAT if has_later_fields else of_replanning if "replanning" in facts else 1,
+        "format": FORMAT if has_later_fields else needed,
         **facts,
         "versions": versions(),
         "table_formats": TABLE_FORMATS | timetables | facts.get("table_formats", {}),
