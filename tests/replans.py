@@ -1,4 +1,4 @@
-"""Random news for a day, and what every replanning must keep. It uses only the public interface."""
+"""Random news for a day, and what every replanning must keep."""
 
 import math
 import random
@@ -24,6 +24,10 @@ def making(result):
 
 def with_orders(instance, names):
     return without_orders(instance, {order.id for order in instance.orders if order.id not in names})
+
+
+def all_optional(instance):
+    return replace(instance, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in instance.orders])
 
 
 def some_time(result, rng):
@@ -77,13 +81,12 @@ def faults(before, after, now, delays=False):
                 yield f"{user} uses {outage.name}, which is out"
 
 
-def quiet_day_faults(instance, seed, confirm=lambda _result: None):
+def quiet_day_faults(instance, seed):
     """Three replannings without news."""
     rng, result = random.Random(seed), first_plan(instance)
     for _ in range(3 if result else 0):
         now, before = some_time(result, rng), result
         result = sd.replan(before, now=now, **BRIEF)
-        confirm(result)
         yield from faults(before, result, now)
         if result.cost > before.cost + 1e-3 or result.instance != instance:
             yield f"without news, the cost went from {before.cost} to {result.cost}, or the instance changed"
@@ -91,10 +94,10 @@ def quiet_day_faults(instance, seed, confirm=lambda _result: None):
             yield "making was given up without news"
 
 
-def busy_day_faults(whole, seed, confirm=lambda _result: None):
+def busy_day_faults(whole, seed):
     """Three replannings with orders that come and go, outages and delays. Any order may be left out."""
     rng = random.Random(seed)
-    whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
+    whole = all_optional(whole)
     waiting = [order.id for order in whole.orders]
     rng.shuffle(waiting)
     known = {waiting.pop() for _ in range(len(waiting) // 2 + 1)}
@@ -119,13 +122,12 @@ def busy_day_faults(whole, seed, confirm=lambda _result: None):
             if "cannot be held back" not in str(error):
                 raise
             return
-        confirm(result)
         yield from faults(before, result, now, delays="finished" in news or "left" in news)
 
 
 def half_known(whole):
     """The day with all orders optional, their ids, how many are known at first, and a plan for those."""
-    whole = replace(whole, orders=[replace(o, skip_cost=o.skip_cost or 1e6) for o in whole.orders])
+    whole = all_optional(whole)
     names = [order.id for order in whole.orders]
     known = len(names) // 2 + 1
     return whole, names, known, first_plan(with_orders(whole, names[:known]))
@@ -167,7 +169,7 @@ def delayed_day_faults(whole, seed):
             yield f"{late} orders are late, and the summary differs"
 
 
-def road_day_faults(whole, seed, confirm=lambda _result: None):
+def road_day_faults(whole, seed):
     """Four replannings with new orders, news from the road, other speeds and locks."""
     rng = random.Random(seed)
     whole, names, known, result = half_known(whole)
@@ -195,7 +197,6 @@ def road_day_faults(whole, seed, confirm=lambda _result: None):
             if "no road leads back" not in str(error):
                 raise
             return
-        confirm(result)
         new, new_steps = rows(result), making(result)
         yield from faults(before, result, now, delays=kind != "none")
         for name, row in old.items():

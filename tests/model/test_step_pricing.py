@@ -38,8 +38,8 @@ def test_the_lines_of_an_order_are_made_side_by_side_and_leave_together():
         (bakery(loaf("a", load=2), loaf("b")), "has a load of 3, over the capacity of 2"),
         (bakery(loaf("a", family="rye"), loaf("b")), "mixes the families 'rye', none"),
         (bakery(batch_capacity={}), "the machine has no batch_capacity"),
-        (bakery(loaf("a", shelf_life=11), loaf("b")), "shelf life"),
-        (bakery(loaf("a", shelf_life=60, used_at=118), loaf("b")), "shelf life"),
+        (bakery(loaf("a", shelf_life=11), loaf("b")), "is delivered 12 min after it is made"),
+        (bakery(loaf("a", shelf_life=60, used_at=118), loaf("b")), "is used 61 min after it is made"),
     ],
 )
 def test_each_rule_is_named_when_it_is_broken(instance, fault):

@@ -116,7 +116,7 @@ def test_the_rest_of_a_break_comes_back_if_its_late_job_is_cancelled():
 
 
 def test_the_rest_of_a_break_comes_back_if_its_late_job_is_left_out():
-    instance = replace(changed("a", with_break(25, 60).instance, latest=40, skip_cost=1e5))
+    instance = changed("a", with_break(25, 60).instance, latest=40, skip_cost=1e5)
     before = morning(instance, with_break(25, 60).plan)
     result = replan(5, None, before, finished={"a": 45})
     assert (list(result.unserved), result.instance.downtime) == (["a"], instance.downtime)

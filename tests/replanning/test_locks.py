@@ -26,11 +26,8 @@ def trips(result):
 
 
 def test_nothing_changes_or_begins_before_a_lock_ends():
-    old, free, locked = (
-        rows(morning()),
-        rows(freely(10, RUSHED)),
-        rows(freely(10, RUSHED, lock_until="08:56")),
-    )
+    old, free = rows(morning()), rows(freely(10, RUSHED))
+    locked = rows(freely(10, RUSHED, lock_until="08:56"))
     assert free["rush"].start < 56
     assert (locked["a"], locked["b"], locked["c"].start) == (old["a"], old["b"], 50)
     assert locked["rush"].start == 70
@@ -71,19 +68,12 @@ def test_a_lock_that_leaves_no_plan_is_named():
         freely(10, lock_until=5)
 
 
-BEST = morning(DAY, sd.solve(DAY, **BRIEF).plan)
 EDITS = {
     "machine": sd.Plan({"Oven": "bc", "Grill": "a"}, [sd.Route("Van", name) for name in "abc"]),
     "sequence": sd.Plan({"Oven": "cab"}, [sd.Route("Van", name) for name in "cab"]),
     "vehicle": sd.Plan({"Oven": "abc"}, [sd.Route("Van", "a"), sd.Route("Van", "c"), sd.Route("Bike", "b")]),
     "trip": sd.Plan({"Oven": "abc"}, [sd.Route("Van", "abc")]),
 }
-
-
-def sequences(result):
-    return {m: q for m, q in result.plan.machines.items() if q}, [
-        (r.vehicle, r.orders) for r in result.plan.routes
-    ]
 
 
 @pytest.mark.parametrize(
@@ -96,13 +86,13 @@ def sequences(result):
     ],
 )
 def test_an_edit_is_kept_through_several_replannings_unless_it_is_freed(edit, is_kept):
-    edited = with_plan(morning(), EDITS[edit])
-    assert edited.cost > BEST.cost
+    best, edited = sd.solve(DAY, **BRIEF), with_plan(morning(), EDITS[edit])
+    assert edited.cost > best.cost
     first = freely(0, None, edited)
     second = freely(0, None, first)
-    assert (is_kept(rows(first)), is_kept(rows(second)), is_kept(rows(BEST))) == (True, True, False)
+    assert (is_kept(rows(first)), is_kept(rows(second)), is_kept(rows(best))) == (True, True, False)
     assert "Kept as edited or pinned" in second.summary()
-    assert freely(0, None, first, free_edits=True).cost == BEST.cost
+    assert freely(0, None, first, free_edits=True).cost == best.cost
 
 
 def test_an_edit_gives_way_if_it_must():
@@ -125,7 +115,8 @@ def test_a_trip_that_breaks_a_rule_on_purpose_stays_and_is_marked(command):
     sd.save(EDITS["trip"], "edited.json")
     for old, new, flags in (("run", "one", ("--plan", "edited.json")), ("one", "two", ())):
         status, printed, _ = command("replan", old, "--now", "08:10", *flags, *FLAGS, "--out", new)
-        assert (status, sequences(sd.load_run(new))[1]) == (0, [("Van", ("a", "b", "c"))])
+        (route,) = sd.load_run(new).plan.routes
+        assert (status, route.vehicle, route.orders) == (0, "Van", ("a", "b", "c"))
         assert "carries 3, over its capacity of 2" in printed
         assert "trip over capacity" in Path(new, "report.html").read_text("utf-8")
     assert command("replan", "two", "--now", "08:10", "--free-edits", *FLAGS, "--out", "free")[0] == 0

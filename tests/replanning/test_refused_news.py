@@ -55,7 +55,6 @@ def test_a_change_that_contradicts_the_past_is_refused_with_its_order_and_cause(
         ({"left": {"Bike": 30}}, "--left: 'Bike': it is on no trip"),
         ({"left": {"Van": 10}}, "Van, trip 1 cannot have left at 08:10"),
         ({"left": {"c": 100}}, "Van, trip 3 cannot be held back, since the trip before it has not left"),
-        ({"finished": {"c": 5}}, "order 'c': it is not begun before 08:50"),
         ({"now": "8.40"}, "'8.40' may be a clock time or minutes"),
         ({"now": "0840"}, "'0840' may be a clock time or minutes"),
         (

@@ -1,14 +1,12 @@
 """Replanning when breaks or plants have changed."""
 
-import json
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
+from replans import BRIEF, FLAGS
+from support import read_json
 
 import scheddeliv_deap as sd
-
-BRIEF = {"seed": 1, "generations": 1, "population": 3, "workers": 1}
 
 
 def two_trips(*breaks):
@@ -60,6 +58,6 @@ def test_an_unused_plant_can():
 
 def test_the_record_of_such_a_replanning_has_format_3(command):
     sd.save(two_plants(), "day.json")
-    command("day.json", "--generations", 1, "--out", "first")
-    command("replan", "first", "--now", 5, "--generations", 1, "--out", "second")
-    assert json.loads(Path("second/run.json").read_text())["format"] == 3
+    command("day.json", *FLAGS, "--out", "first")
+    command("replan", "first", "--now", 5, *FLAGS, "--out", "second")
+    assert read_json("second/run.json")["format"] == 3

@@ -10,7 +10,6 @@ from support import read_json
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.solving.overruling import overruled
-from scheddeliv_deap.solving.result import edited_result
 
 
 def replanned(now, instance=None, **events):
@@ -50,7 +49,7 @@ def test_a_batch_that_has_lost_its_longest_step_keeps_its_time_and_may_run_late(
 
 def test_the_steps_of_an_order_that_has_begun_cannot_be_exchanged():
     shorter = bakery(replace(loaf("a"), steps=loaf("a").steps[:2]), loaf("b", bake=25))
-    with pytest.raises(sd.InputError, match="'a'"):
+    with pytest.raises(sd.InputError, match="order 'a' is begun, but now has 2 steps, not 3"):
         sd.replan(overruled(bakery(), plan("ab"), None), shorter, now=30, **BRIEF)
 
 
@@ -82,7 +81,7 @@ def test_a_batch_keeps_its_start_when_the_order_that_it_was_set_up_for_is_cancel
         batch_capacity={"Oven": 2},
     )
     plan = sd.Plan({"Oven": [("a", "b")]}, [sd.Route("V1", "ab")])
-    old = edited_result(instance, plan, sd.check(instance, plan))
+    old = overruled(instance, plan, None)
     result = sd.replan(old, replace(instance, orders=orders[1:]), now=5, **BRIEF)
     assert sd.check(result.instance, result.plan).entries[0].start == 0
 
@@ -95,7 +94,5 @@ def test_a_late_trip_may_pass_the_shelf_lives_of_a_first_step_and_of_a_whole_ord
     ]
     instance = sd.Instance(machines=["Oven"], vehicles=1, depot=sd.Location(x=0, y=0), orders=orders)
     plan = sd.Plan({"Oven": [("a", 1), ("a", 2), "b"]}, [sd.Route("V1", "ab")])
-    result = sd.replan(
-        edited_result(instance, plan, sd.check(instance, plan)), now=4, delivered={"a": 50}, **BRIEF
-    )
+    result = sd.replan(overruled(instance, plan, None), now=4, delivered={"a": 50}, **BRIEF)
     assert [breach.owner for breach in result._overruns] == ["a", "b"]
