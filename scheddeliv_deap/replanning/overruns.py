@@ -55,7 +55,7 @@ def with_limits(instance: Instance, limits: Limits) -> Instance:
         return instance
 
     def changed(record: Any, names: set[str]) -> Any:
-        own = {name: limits[name][record.id] for name in names if record.id in limits[name]}
+        own: dict[str, Any] = {name: limits[name][record.id] for name in names if record.id in limits[name]}
         if "latest" in own:
             record = _open_until(record, own.pop("latest"))
         return replace(record, **own) if own else record
