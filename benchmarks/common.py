@@ -29,6 +29,7 @@ class Known(NamedTuple):
     name: str
     load: Callable[[], sd.Instance]
     cost: float
+    is_tuned: bool
 
 
 def table_parser(description: str) -> argparse.ArgumentParser:
@@ -44,8 +45,6 @@ def table_parser(description: str) -> argparse.ArgumentParser:
     )
     add("--instances", type=Path, metavar="FOLDER", help=INSTANCES_HELP)
     add("--only", nargs="+", metavar="WORD", help="instances whose name holds one of these")
-    add("--seconds", type=float, default=10)
-    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
     add("--checker", type=Path, help="an independent script that confirms each plan")
     return parser
 
@@ -66,7 +65,12 @@ def read_known(table: Path, only: list[str] | None = None, instances: Path | Non
         plan = sd.load_plan(table / f"{_name(row)}.plan.json")
         row["cost"] = str(confirmed_cost(sd.load(table / row["file"]), plan, None))
     return [
-        Known(_name(row), _loader(row, folder, instances), float(row.get("reference") or row["cost"]))
+        Known(
+            _name(row),
+            _loader(row, folder, instances),
+            float(row.get("reference") or row["cost"]),
+            row.get("tuned") == "yes",
+        )
         for row in rows
     ]
 

@@ -1,85 +1,119 @@
-"""Run the default method on a table of instances with known costs, and show how far above them it ends."""
+"""Run solvers by turns on a table of instances with known costs, and show how far above them they end."""
 
 import argparse
 import csv
+import math
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
+from typing import NamedTuple
 
+import solvers
 from common import Known, confirmed_cost, gap, read_known, table_parser, warm_up
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.parallel.workers import core_count
 
-COLUMNS = ("instance", "time_limit", "seed", "cost", "known", "seconds", "lower_bound", "bound_seconds")
+# Published costs are rounded, so a plan matches one if it is within this many per cent.
+MATCH = 1e-4
+
+
+class Run(NamedTuple):
+    instance: str
+    solver: str
+    time_limit: float
+    seed: int
+
+
+class Outcome(NamedTuple):
+    """A solver that states no bound has NaN."""
+
+    cost: float
+    lower_bound: float
 
 
 def main() -> None:
     parser = table_parser(__doc__)
     add = parser.add_argument
+    add("--solvers", nargs="+", default=["memetic"], metavar="NAME[:SECONDS]", help=solvers.HELP)
+    add("--seconds", type=float, default=10)
+    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
     add("--jobs", type=int, default=1, help="runs at a time, which share the cores")
-    add("--plans", type=Path, help="a folder that keeps the best plan of each instance")
+    add("--plans", type=Path, help="a folder that keeps memetic's best plans, if they match the known costs")
     add("--log", type=Path, help="a CSV file that gets each run; runs that it holds are not repeated")
     arguments = parser.parse_args()
 
-    known = read_known(arguments.table, arguments.only, arguments.instances)
-    costs = logged_costs(arguments.log, arguments.seconds)
-    warm_up()
-    wanted = [(row, seed) for seed in arguments.seeds for row in known if (row.name, seed) not in costs]
-    results = []
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        runs = [pool.submit(run, row, seed, arguments) for row, seed in wanted]
-        for (row, seed), each in zip(wanted, runs, strict=True):
-            results.append(result := each.result())
-            record(row, seed, result, arguments)
-            costs[row.name, seed] = result.cost
-
-    gaps = {row.name: [gap(costs[row.name, seed], row.cost) for seed in arguments.seeds] for row in known}
-    for name, values in gaps.items():
-        print(f"{name:24} mean {mean(values):+.3f}%   runs", *(f"{value:+.3f}" for value in values))
-    means, worst = [mean(values) for values in gaps.values()], max(map(max, gaps.values()))
-    print(f"mean {mean(means):+.3f}%, worst instance {max(means):+.3f}%, worst run {worst:+.3f}%")
-    if results:
-        shares = [
-            result.lower_bound / row.cost
-            for (row, _), result in zip(wanted, results, strict=True)
-            if row.cost
-        ]
-        slowest = max(result.settings["bound_seconds"] for result in results) / arguments.seconds
-        print(f"bound / known cost: mean {mean(shares):.1%}, least {min(shares):.1%}, most {max(shares):.4%}")
-        print(f"the bound took up to {slowest:.1%} of the time limit")
+    known = {row.name: row for row in read_known(arguments.table, arguments.only, arguments.instances)}
+    named = (solver.partition(":") for solver in arguments.solvers)
+    ways = [(name, float(seconds or arguments.seconds)) for name, _, seconds in named]
+    for name, _ in ways:
+        solvers.solver_named(name)
+    outcomes = read_log(arguments.log)
+    runs = [Run(name, *way, seed) for name in known for seed in arguments.seeds for way in ways]
+    if wanted := [run for run in runs if run not in outcomes]:
+        with ProcessPoolExecutor(arguments.jobs, initializer=warm_up) as pool:
+            futures = [pool.submit(solved, run, known[run.instance], arguments) for run in wanted]
+            for run, future in zip(wanted, futures, strict=True):
+                plan, outcomes[run] = future.result()
+                record(run, known[run.instance], plan, outcomes[run], arguments)
+    report(known, [{run: outcomes[run] for run in runs[first :: len(ways)]} for first in range(len(ways))])
 
 
-def logged_costs(log: Path | None, seconds: float) -> dict[tuple[str, int], float]:
+def read_log(log: Path | None) -> dict[Run, Outcome]:
     if log is None:
         return {}
     if not log.exists():
-        log.write_text(",".join(COLUMNS) + "\n")
+        log.write_text(",".join((*Run._fields, *Outcome._fields)) + "\n")
     with log.open(newline="") as file:
-        rows = [row for row in csv.DictReader(file) if float(row["time_limit"]) == seconds]
-    return {(row["instance"], int(row["seed"])): float(row["cost"]) for row in rows}
+        _, *rows = csv.reader(file)
+    return {
+        Run(instance, solver, float(seconds), int(seed)): Outcome(float(cost), float(bound or "nan"))
+        for instance, solver, seconds, seed, cost, bound in rows
+    }
 
 
-def run(row: Known, seed: int, arguments: argparse.Namespace) -> sd.Result:
+def solved(run: Run, row: Known, arguments: argparse.Namespace) -> tuple[sd.Plan, Outcome]:
     instance, workers = row.load(), max(1, core_count() // arguments.jobs)
-    result = sd.solve(instance, seed=seed, time_limit=arguments.seconds, workers=workers)
-    confirmed_cost(instance, result.plan, arguments.checker)
-    return result
+    found = solvers.solver_named(run.solver)(instance, run.time_limit, workers, run.seed)
+    plan, bound = (found.plan, found.lower_bound) if isinstance(found, sd.Result) else (found, math.nan)
+    return plan, Outcome(confirmed_cost(instance, plan, arguments.checker), bound)
 
 
-def record(row: Known, seed: int, result: sd.Result, arguments: argparse.Namespace) -> None:
-    plan, cost = result.plan, result.cost
-    print(f"{row.name}, seed {seed}: {cost:.2f} ({gap(cost, row.cost):+.3f}%)", flush=True)
+def record(run: Run, row: Known, plan: sd.Plan, outcome: Outcome, arguments: argparse.Namespace) -> None:
+    cost, bound = outcome
+    print(f"{row.name}, {run.solver}, seed {run.seed}: {cost:.2f} ({gap(cost, row.cost):+.3f}%)", flush=True)
     if arguments.log:
         with arguments.log.open("a") as file:
-            line = (row.name, f"{arguments.seconds:g}", seed, cost, row.cost, round(result.seconds, 2))
-            bound = round(result.lower_bound, 2), result.settings["bound_seconds"]
-            csv.writer(file, lineterminator="\n").writerow((*line, *bound))
-    if arguments.plans:
+            line = (row.name, run.solver, f"{run.time_limit:g}", run.seed, round(cost, 4))
+            csv.writer(file, lineterminator="\n").writerow((*line, round(bound, 2) if bound >= 0 else ""))
+    if arguments.plans and run.solver == "memetic" and gap(cost, row.cost) <= MATCH:
         path = arguments.plans / f"{row.name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists() or cost < sd.load_plan(path).cost:
             sd.save(plan, path, overwrite=True)
+
+
+def report(known: dict[str, Known], by_way: list[dict[Run, Outcome]]) -> None:
+    """Each way has the same instances and seeds, in the same order."""
+    gaps = [{run: gap(each.cost, known[run.instance].cost) for run, each in way.items()} for way in by_way]
+    print(
+        "\nPer cent above the known cost with each seed, and the first solver's least bound as a share of it."
+    )
+    print("The search was tuned on the instances with a star.")
+    for name, row in known.items():
+        cells = (", ".join(f"{x:+.2f}" for run, x in own.items() if run.instance == name) for own in gaps)
+        bound = min(each.lower_bound for run, each in by_way[0].items() if run.instance == name)
+        print(f"{name + '*' * row.is_tuned:26}", *cells, f"{bound / row.cost:.1%}", sep=" | ")
+    for own in gaps:
+        _, solver, seconds, _ = next(iter(own))
+        worst = max(mean(x for run, x in own.items() if run.instance == name) for name in known)
+        line = (
+            f"mean {mean(own.values()):+.3f}, worst instance {worst:+.3f}, worst run {max(own.values()):+.3f}"
+        )
+        if own is not gaps[0] and len(own) > 1:
+            losses = [b - a for a, b in zip(gaps[0].values(), own.values(), strict=True)]
+            line += f"; {mean(losses):+.3f} ± {stdev(losses) / len(losses) ** 0.5:.3f} against the first"
+        print(f"{solver}, {seconds:g} s: {line}")
 
 
 if __name__ == "__main__":

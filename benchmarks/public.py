@@ -3,6 +3,7 @@
 import sys
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -76,6 +77,13 @@ def _load(row: dict[str, str], paths: list[Path]) -> sd.Instance:
             faults.append(f"{path} cannot be read: {error}")
             continue
         if not row.get("fingerprint") or fingerprint(instance) == row["fingerprint"]:
-            return instance
+            return _numbered(instance)
         faults.append(f"{path} holds other numbers than those that the known cost is for")
     sys.exit(f"{row['name']}: " + "; ".join(faults))
+
+
+def _numbered(instance: sd.Instance) -> sd.Instance:
+    """With orders named 1, 2, … whatever the file calls them, so that a plan fits every copy."""
+    orders = [replace(order, id=str(number)) for number, order in enumerate(instance.orders, 1)]
+    # A table of set-ups may name the orders.
+    return instance if instance.setups else replace(instance, orders=orders)

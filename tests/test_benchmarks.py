@@ -1,7 +1,9 @@
 """The benchmarks reach into the package, so a change there can break them. Nothing here is timed."""
 
 import csv
+import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -30,22 +32,45 @@ def test_two_steps_finds_routes_for_the_schedule_that_it_is_given(script, cell, 
     assert sd.check(cell, plan).cost < start.cost
 
 
-@pytest.mark.parametrize("variant", ["route crossover", "no soft departures", "no ruin and recreate"])
-def test_a_variant_of_the_ablation_reaches_the_search(script, monkeypatch, variant):
-    ablation, means = script("ablation"), []
+@pytest.mark.parametrize("variant", ["route-crossover", "hard-departures", "without-ruin_and_recreate"])
+def test_a_variant_reaches_the_search(script, monkeypatch, variant):
+    means = []
     counted = partial(
         sd.solve, generations=8, population=6, callback=lambda state: means.append(state.record["mean"])
     )
     monkeypatch.setattr(sd, "solve", counted)
-    for name in ("default", variant):
-        ablation.run(ablation.VARIANTS[name], sd.load("similar-n40-m8"), seed=1, seconds=None)
+    for name in ("memetic", variant):
+        script("solvers").solver_named(name)(sd.load("similar-n40-m8"), None, 1, 1)
     assert means[:9] != means[9:]
 
 
 def test_restarts_give_the_best_of_their_annealings(script, cell, monkeypatch):
-    population = script("population")
-    monkeypatch.setattr(population, "Pace", lambda *_, **__: Pace())
-    assert sd.check(cell, population.independent(cell, 1, seed=1, each=3)).cost < 1.01 * 131342.11
+    solvers = script("solvers")
+    monkeypatch.setattr(solvers, "Pace", lambda *_, **__: Pace())
+    assert sd.check(cell, solvers.independent(cell, 1, 2, seed=1, each=3)).cost < 1.01 * 131342.11
+
+
+def test_runs_are_logged_and_not_repeated_and_a_plan_that_matches_is_kept(script, monkeypatch, capsys):
+    def run(name, *words):
+        monkeypatch.setattr(sys, "argv", [name, "known.csv", "--plans", "plans", *words])
+        script(name).main()
+        return capsys.readouterr().out
+
+    known_costs = script("known_costs")
+    monkeypatch.setattr(known_costs, "ProcessPoolExecutor", lambda *_, **__: ThreadPoolExecutor(1))
+    Path("known.csv").write_text("cell,cost,tuned\nworked-example,16210.83,yes\nshort-n10-m2,20000,no\n")
+    first, second = (run("known_costs", "--seeds", "1", "2", "--log", "log.csv") for _ in range(2))
+    assert (first.count("seed 2:"), second.count("seed 2:"), first.endswith(second)) == (2, 0, True)
+    assert re.search(r"worked-example\* +\| \+0.00, \+0.00 \| 100.0%\nshort-n10-m2 +\| \+45.52", second)
+    assert [path.name for path in Path("plans").iterdir()] == ["worked-example.json"]
+    assert "16210.830 against      16210.830" in run("check_plans")
+    sd.save(
+        replace(sd.load_plan("plans/worked-example.json"), cost=1),
+        "plans/worked-example.json",
+        overwrite=True,
+    )
+    with pytest.raises(SystemExit, match=r"16210\.83"):
+        run("check_plans")
 
 
 def test_the_plain_annealer_is_a_peer_that_lowers_its_objective(script):
