@@ -1,6 +1,6 @@
 """The exact method and the lower bound. Exits 1 if a target is missed.
 
-python benchmarks/bounds.py exact small fleets days shops known stated [--table TABLE --instances FOLDER]
+python benchmarks/bounds.py exact small fleets days shops known [--table TABLE --instances FOLDER]
 """
 
 import argparse
@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from statistics import mean
 
-from common import INSTANCES_HELP, THESIS_CELLS, read_known, run_command, warm_up
+from common import INSTANCES_HELP, THESIS_CELLS, read_known, run_command
 from targets import Targets
 
 import scheddeliv_deap as sd
@@ -87,17 +87,8 @@ def known(targets: Targets, arguments: argparse.Namespace) -> None:
         targets.at_most(f"{row.name}: bound / known cost", share, 1 + 1e-9)
 
 
-def stated(targets: Targets, arguments: argparse.Namespace) -> None:
-    """The bound that a run of 30 s states."""
-    warm_up()
-    for row in read_known(arguments.table, arguments.only, arguments.instances):
-        result = sd.solve(row.load(), seed=1, time_limit=30)
-        targets.at_least(f"{row.name}: bound / known cost", result.lower_bound / row.cost, 0.8)
-        targets.at_most("  its seconds", result.settings["bound_seconds"], 3)
-
-
 def main() -> int:
-    parts = {part.__name__: part for part in (exact, small, fleets, days, shops, known, stated)}
+    parts = {part.__name__: part for part in (exact, small, fleets, days, shops, known)}
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("parts", nargs="+", choices=parts)

@@ -91,7 +91,6 @@ def public_fields(record):
         "docs/operators.md",
         "docs/objectives.md",
         "docs/replanning.md",
-        "docs/production.md",
     ],
 )
 def test_the_python_examples_run(page):
@@ -181,7 +180,7 @@ def test_the_commands_in_the_docs_take_the_flags_shown():
 
 def test_the_flags_named_in_the_manual_exist():
     # These pages speak of other programs' flags too.
-    others = {"benchmarks.md", "clusters.md", "parallel.md", "contributing.md"}
+    others = {"benchmarks.md", "parallel.md", "contributing.md"}
     osrms = {"--ip"}
     known = {"--help"}.union(osrms, *map(flags_of, COMMANDS))
     named = {

@@ -1,4 +1,16 @@
-"""A lower bound on Σ weight × departure, from pooling the machines and allowing only so many departures."""
+"""A lower bound on Σ weight × departure, from pooling the machines and allowing only so many departures.
+
+Take multipliers λ ≥ 0 for the machines that add up to 1, and give each order the pooled time q, the least of
+λ × its time over the machines. If some orders are finished by t, no machine has worked on them for longer,
+so t ≥ Σ q. Let Q(w) be the least pooled time of orders that weigh w, where one may count in part. If the
+first k trips carry the weight w, the k-th leaves no sooner than Q(w). So the bound is the area under the
+lowest staircase of one step for each vehicle that lies over Q. On a grid, each cell takes Q at its left end.
+Any λ is valid, so Q is the highest of several, and no less than when the orders can be ready.
+
+With many vehicles, another bound can be higher. An order ends at least half its shortest time after the mean
+moment at which it is being made. On the one preemptive machine that pooling gives, the weighted sum of those
+moments is least if the orders are made by rising q / weight.
+"""
 
 from collections import deque
 from collections.abc import Iterator

@@ -1,4 +1,11 @@
-"""A lower bound on Σ weight × time on the road: a Lagrangian one, over at most r ng-routes."""
+"""A lower bound on Σ weight × time on the road: a Lagrangian one, over at most one ng-route for each vehicle.
+
+Each leg becomes its shortest path, which raises no plan's cost. Each weight is rounded down to whole units,
+and an order without a unit is dropped, which lengthens no route on shortest paths. Then each order gets a
+prize, which a route earns at each visit. A plan visits each order once, so it costs the sum of the prizes,
+plus its routes' costs less their prizes. That is no less than the same for the cheapest ng-routes that carry
+all the units, though those may miss orders or repeat them. This holds for any prizes.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,15 @@
-"""The proven optimum of a small instance of the base model."""
+"""The proven optimum of a small instance of the base model.
+
+In some optimal plan, every machine works through the trips in their order of departure. A trip then leaves
+when every machine has done its work for it and the earlier ones, and its route does not depend on the others.
+
+1. For every set of orders, dynamic programmes give the best route and the least makespan (`subsets`).
+2. No trip leaves before the least makespan of its own and the earlier trips' orders. That bounds the cost of
+   the orders that remain after any set, and so does the least work per machine.
+3. Labels grow trip by trip, over every way to put a trip on the machines (`labels`). One is dropped if its
+   cost plus that bound reaches the best known plan's, or if another for the same orders is no worse in cost,
+   vehicles and every machine's load. When none is left, the best plan found is optimal.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,10 @@
-"""A Lagrangian lower bound on the vehicles' fixed and travel costs, over ng-routes within capacity."""
+"""A Lagrangian lower bound on the vehicles' fixed and travel costs, over ng-routes within capacity.
+
+As in `driving`, each order has a prize. Each trip that the fleet can make takes the route with the least cost
+less prizes, or is not made if no route's is below 0. Those values plus all prizes are a bound. Sizes are
+rounded to whole units, and a capacity becomes the most units that any orders within it can have, so no
+feasible route is left out.
+"""
 
 import math
 from collections import Counter
