@@ -71,6 +71,12 @@ class Callbacks:
                 raise InputError(f"stats: the logbook has a column {name!r} of its own; choose another name")
 
     @property
+    def rates(self) -> dict[str, Rate]:
+        """The rates that were given as functions, by name."""
+        rates = {"crossover_rate": self.crossover_rate, "mutation_rate": self.mutation_rate}
+        return {name: function for name, function in rates.items() if function is not None}
+
+    @property
     def per_generation(self) -> list[str]:
         """The names of those that were given and that each generation must call."""
         names = ("callback", "stats", "halloffame", "crossover_rate", "mutation_rate")

@@ -18,21 +18,17 @@ from scheddeliv_deap.solving.callbacks import Generation, Progress
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.objective import Objective, with_fitness_like
 from scheddeliv_deap.solving.settings import completed_rates
-from scheddeliv_deap.solving.stop.criterion import Status, StoppingCriterion
-from scheddeliv_deap.solving.stop.max_evaluations import MaxEvaluations
-from scheddeliv_deap.solving.stop.max_generations import MaxGenerations
-from scheddeliv_deap.solving.stop.max_runtime import MaxRuntime
-from scheddeliv_deap.solving.stop.no_improvement import NoImprovement
-from scheddeliv_deap.solving.stop.proven_optimal import ProvenOptimal
 from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.storage.snapshot import Snapshot
 
 # What an engine needs to go on: groups of individuals, and numbers, by name.
 State = tuple[dict[str, list[Individual]], dict[str, float]]
+# A generation that anneals fits itself into the time that is left, down to this.
+SHORTEST_GENERATION_SECONDS = 0.04
 
 
 class Engine(ABC):
-    """One run. A subclass makes the generations."""
+    """One run. A subclass makes the generations. Only a run that minimises the cost has `bounding`."""
 
     def __init__(
         self, toolbox: Toolbox, budget: Budget, context: RunContext, bounding: Bounding | None = None
@@ -47,6 +43,7 @@ class Engine(ABC):
         self.stopped = "interrupted"
         self._stalled = 0
         self._reported_at = -math.inf
+        self._checked_at = budget.seconds()
         self._callback_stops = False
 
     @abstractmethod
@@ -68,7 +65,6 @@ class Engine(ABC):
     def run(self) -> None:
         assert self.settings.seed is not None
         snapshot = self.context.checkpointer.resumed if self.context.checkpointer else None
-        criteria = self._criteria()
         try:
             with seeding.state_kept(), self.budget.interrupt.caught():
                 seeding.seed_generators(self.settings.seed)
@@ -76,7 +72,7 @@ class Engine(ABC):
                     self._resume(snapshot)
                 else:
                     self._begin()
-                while not (reason := self._reason_to_stop(criteria)):
+                while not (reason := self._reason_to_stop()):
                     self._advance()
                 self.stopped = reason
         except KeyboardInterrupt:
@@ -85,26 +81,37 @@ class Engine(ABC):
         finally:
             old_offspring.clear()
 
-    def _criteria(self) -> list[StoppingCriterion]:
-        """Where several hold at once, the first gives the reason."""
-        settings, budget = self.settings, self.budget
-        criteria: list[StoppingCriterion] = [ProvenOptimal(self.bounding, budget)] if self.bounding else []
-        criteria += [budget.interrupt, lambda status: "callback" if self._callback_stops else None]
-        if settings.generations is not None:
-            criteria.append(MaxGenerations(settings.generations))
-        if settings.evaluations is not None:
-            criteria.append(MaxEvaluations(settings.evaluations, settings.offspring or 0))
-        if settings.stall is not None:
-            criteria.append(NoImprovement(settings.stall))
-        return [*criteria, MaxRuntime(budget, generations_fit=hasattr(self.toolbox, "improve"))]
-
-    def _reason_to_stop(self, criteria: list[StoppingCriterion]) -> str | None:
-        generation, best = self.history.rows[-1]["gen"], self.history.rows[-1]["best"]
-        self._report(generation, best)
-        status = Status(
-            generation, self._stalled, best if self.objective.is_cost else math.inf, self.history.evaluations
+    def _reason_to_stop(self) -> str | None:
+        """As `Result.stopped` gives it, or None to go on. A resumed run may be past a limit already."""
+        settings, generation, best = (
+            self.settings,
+            self.history.rows[-1]["gen"],
+            self.history.rows[-1]["best"],
         )
-        return next(filter(None, (criterion(status) for criterion in criteria)), None)
+        self._report(generation, best)
+        if self.bounding and self.bounding.proves(best, self.budget):
+            return "optimal"
+        if self.budget.interrupt.received:
+            return "interrupted"
+        if self._callback_stops:
+            return "callback"
+        if settings.generations is not None and generation >= settings.generations:
+            return "generations"
+        if (
+            settings.evaluations
+            and self.history.evaluations + (settings.offspring or 0) > settings.evaluations
+        ):
+            return "evaluations"
+        if settings.stall and self._stalled >= settings.stall:
+            return "stall"
+        return "time" if self._is_out_of_time() else None
+
+    def _is_out_of_time(self) -> bool:
+        """Whether the deadline lies nearer to this generation's end than to the next one's."""
+        before, self._checked_at = self._checked_at, self.budget.seconds()
+        is_annealing = hasattr(self.toolbox, "improve")
+        next_takes = SHORTEST_GENERATION_SECONDS if is_annealing else self._checked_at - before
+        return self.budget.remaining() <= next_takes / 2
 
     def _resume(self, snapshot: Snapshot) -> None:
         snapshot.set_fitness_class(type(self.toolbox.population(n=1)[0].fitness))
@@ -135,16 +142,14 @@ class Engine(ABC):
 
     def _rates(self) -> tuple[float, float]:
         """The crossover and mutation rates of the next generation."""
-        settings, generation = self.settings, self.history.generation
-        functions = self.callbacks.crossover_rate, self.callbacks.mutation_rate
-        rates = [settings.crossover_rate, settings.mutation_rate]
+        generation = self.history.generation
+        rates = {"crossover_rate": self.settings.crossover_rate, "mutation_rate": self.settings.mutation_rate}
         with within(f"generation {generation}"):
-            for index, function in enumerate(functions):
-                if function is not None:
-                    rates[index] = function(generation)
-                    if rates[index] is None:
-                        raise InputError("a rate's function must return a number, and returned None")
-            return completed_rates(rates[0], rates[1], self.toolbox.defaults)
+            for name, function in self.callbacks.rates.items():
+                rates[name] = function(generation)
+                if rates[name] is None:
+                    raise InputError("a rate's function must return a number, and returned None")
+            return completed_rates(rates["crossover_rate"], rates["mutation_rate"], self.toolbox.defaults)
 
     def _adopt(self, candidate: Individual) -> bool:
         """Whether `candidate` is the new best. A swapped `select` may lose it, so it is kept here."""

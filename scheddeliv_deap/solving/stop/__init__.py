@@ -1,1 +1,1 @@
-"""When a run ends. Each criterion has a file, and follows the protocol in `criterion.py`."""
+"""Ending a run early. The engine checks the limits."""

@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from scheddeliv_deap.solving.stop.criterion import Status
-
 # Under SCOOP one Ctrl-C arrives up to four times, as each process above passes it on.
 ECHO_SECONDS = 0.25
 
@@ -22,9 +20,6 @@ class Interrupt:
     @property
     def received(self) -> bool:
         return self._received_at is not None
-
-    def __call__(self, status: Status) -> str | None:
-        return "interrupted" if self.received else None
 
     @contextmanager
     def caught(self) -> Iterator[None]:
