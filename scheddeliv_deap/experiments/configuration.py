@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.baselines.choice import BASELINES
-from scheddeliv_deap.errors import InputError, suggestion, within
+from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.genetic.fitness import fitness_class
 from scheddeliv_deap.genetic.naming import Operator
@@ -21,7 +21,13 @@ from scheddeliv_deap.model.objective_option import DISTANCE, weights_in, with_ob
 from scheddeliv_deap.search.effort import offspring_moves
 from scheddeliv_deap.search.params import DEFAULT_PARAMS
 from scheddeliv_deap.solving import pacing
-from scheddeliv_deap.solving.methods import SWAPPABLE, operators_among, planner_for, require_engine
+from scheddeliv_deap.solving.methods import (
+    SWAPPABLE,
+    operators_among,
+    planner_for,
+    require_engine,
+    require_method,
+)
 from scheddeliv_deap.solving.operator_names import imported, is_imported, parsed
 from scheddeliv_deap.solving.settings import Settings
 
@@ -72,35 +78,31 @@ class Configuration(NamedTuple):
     def expected_seconds(self, instance: Instance) -> float:
         """A rough figure for one run on one core. It orders the runs, and starts off the time left."""
         settings, orders = self.settings(0), len(instance.orders)
-        counts = [settings.generations, settings.stall and STALLS * settings.stall]
-        usual = MEMETIC_POPULATION if self.method == "memetic" else thesis_budget(orders)
-        counts.append(settings.evaluations and settings.evaluations // (settings.population or usual))
-        generations = min((count for count in counts if count is not None), default=None)
         if self.method in BASELINES:
             return 1e-4 * orders
-        if generations is None and (self.method == "memetic" or settings.time_limit):
-            return pacing.timed(settings, instance, 1).time_limit or 0
-        if self.method == "memetic":
-            annealings = (settings.population or MEMETIC_POPULATION) * (
-                DEFAULT_PARAMS.fresh_effort + (generations or 0)
-            )
+        is_memetic = self.method == "memetic"
+        population = settings.population or (MEMETIC_POPULATION if is_memetic else thesis_budget(orders))
+        counts = (
+            settings.generations,
+            settings.stall and STALLS * settings.stall,
+            settings.evaluations and settings.evaluations // population,
+        )
+        if not settings.is_counted and (is_memetic or settings.time_limit):
+            return settings.time_limit or pacing.usual_seconds(instance)
+        generations = min((count for count in counts if count is not None), default=thesis_budget(orders))
+        if is_memetic:
+            annealings = population * (DEFAULT_PARAMS.fresh_effort + generations)
             seconds = annealings * offspring_moves(instance, DEFAULT_PARAMS) / pacing.MOVES_PER_SECOND
         else:
             fixed, per_gene = OFFSPRING_SECONDS[self.engine]
-            rounds = 1 + (thesis_budget(orders) if generations is None else generations)
-            seconds = (
-                (settings.population or thesis_budget(orders)) * rounds * (fixed + per_gene * 2 * orders)
-            )
+            seconds = population * (1 + generations) * (fixed + per_gene * 2 * orders)
         return min(seconds, settings.time_limit or math.inf)
 
 
 def checked_choices(stated: Mapping[str, Any]) -> dict[str, Any]:
     """`stated`, without what its method has no use for, once it is known to make a run."""
-    method, known = stated.get("method", DEFAULT_METHOD), [*METHODS, *BASELINES]
-    if method not in known:
-        raise InputError(
-            f"method must be one of {', '.join(known)}, not {method!r}{suggestion(method, known)}"
-        )
+    method = stated.get("method", DEFAULT_METHOD)
+    require_method(method, [*METHODS, *BASELINES])
     function = operators_among(stated).get("objective")
     terms = {"objective": stated["objective"]} if "objective" in stated and not function else {}
     with within("objective"):

@@ -54,9 +54,9 @@ def checkpointed(
                 had = "another start" if name == "start" else f"the {name} {stored or 'of its method'}"
                 raise InputError(f"{folder}: its run began with {had}; give the same, or another folder")
         settings = stored_settings(folder, checkpoint)
-        for name in refused_changes(settings, stated):
-            had = getattr(settings, name)
-            raise InputError(f"{folder}: its run began with {name}={had}; give the same, or another folder")
+        if refused := refused_changes(settings, stated):
+            had = f"{refused[0]}={getattr(settings, refused[0])}"
+            raise InputError(f"{folder}: its run began with {had}; give the same, or another folder")
         yield (
             Checkpointer(folder, instance, recipe, checkpoint.snapshot, outlives_run=True),
             replace(settings, **stated),
@@ -92,9 +92,8 @@ def refused_changes(stored: Settings, stated: dict[str, Any]) -> list[str]:
 def _swapped(toolbox: Toolbox, callbacks: Callbacks) -> dict[str, str]:
     """All that the caller's code has changed of the method, by name."""
     own, usual = _described(toolbox), _described(make_toolbox(toolbox.instance, toolbox.method))
-    rates = {name: getattr(callbacks, name) for name in ("crossover_rate", "mutation_rate")}
     swapped = {role: name for role, name in own.items() if name != usual[role]}
-    return swapped | {name: name_of(function) for name, function in rates.items() if function}
+    return swapped | {name: name_of(function) for name, function in callbacks.rates.items()}
 
 
 def _described(toolbox: Toolbox) -> dict[str, str]:

@@ -44,16 +44,8 @@ def load_kernels(instance: Instance, method: str, engine: str, bounded: bool = F
 
 def load_everything() -> bool:
     routines = [measure, *construction.ROUTINES, *annealer.ROUTINES]
-    return _load(
-        routines,
-        [
-            run_compiled_engine,
-            run_operators,
-            run_array_operators,
-            lower_bound.load_driving,
-            lower_bound.load_proof,
-        ],
-    )
+    warm_ups = [run_compiled_engine, run_operators, run_array_operators]
+    return _load(routines, [*warm_ups, lower_bound.load_driving, lower_bound.load_proof])
 
 
 def _load(routines: Sequence[object], warm_ups: list[Callable[[], None]]) -> bool:

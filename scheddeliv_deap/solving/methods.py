@@ -1,6 +1,6 @@
 """From a method's name to what carries it out: a toolbox, or the name itself for a method that has none."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scheddeliv_deap.baselines.choice import BASELINES
@@ -22,10 +22,10 @@ ALL_METHODS = (*METHODS, *BASELINES, EXACT)
 SWAPPABLE = (*BUILT_IN, "fitness", "objective")
 
 
-def require_method(method: object) -> None:
-    if method not in ALL_METHODS:
-        hint = suggestion(str(method), ALL_METHODS)
-        raise InputError(f"method must be one of {', '.join(ALL_METHODS)}, not {method!r}{hint}")
+def require_method(method: object, known: Sequence[str] = ALL_METHODS) -> None:
+    if method not in known:
+        hint = suggestion(str(method), known)
+        raise InputError(f"method must be one of {', '.join(known)}, not {method!r}{hint}")
 
 
 def operators_among(stated: Mapping[str, Any]) -> dict[str, str]:

@@ -16,8 +16,8 @@ from scheddeliv_deap.solving.settings import Settings
 MOVES_PER_SECOND = 4e6
 # With windows, set-ups or an objective to price, a move takes so many times as long.
 SLOWDOWN = 2.5
-# Loading and pricing a plan take about so long for each order, and should be a small part of its annealing.
-LEAST_SECONDS_PER_ORDER = 1e-4
+# Loading and pricing a plan take about so long for each step, and should be a small part of its annealing.
+LEAST_SECONDS_PER_STEP = 1e-4
 # A front needs at least so many individuals, and gains from so many times as many, briefer annealings.
 LEAST_FOR_FRONT, ANNEALINGS_FOR_FRONT = 12, 3
 
@@ -27,21 +27,17 @@ def params_of(toolbox: Toolbox) -> SearchParams:
     return improver.params if isinstance(improver, Improver) else DEFAULT_PARAMS
 
 
-def own_values(toolbox: Toolbox) -> int:
-    """How many values the toolbox's objective function has, or 0 without one."""
-    return len(toolbox._own.signs) if toolbox._own else 0
+def usual_seconds(instance: Instance) -> float:
+    """The time limit of a run that states no limit: 40 steps get 10 s, and 1,200 get 55 s."""
+    steps = len(instance._steps)
+    return round(max(1, min(steps / 4, 10 * math.sqrt(steps / 40))), 1)
 
 
 def timed(
-    settings: Settings,
-    instance: Instance,
-    workers: int,
-    params: SearchParams = DEFAULT_PARAMS,
-    own_values: int = 0,
+    settings: Settings, instance: Instance, workers: int, params: SearchParams, own_values: int
 ) -> Settings:
-    """The settings of a run limited only by time. By default, 40 steps get 10 s and 1,200 get 55 s."""
-    orders = len(instance._steps)
-    seconds = settings.time_limit or round(max(1, min(orders / 4, 10 * math.sqrt(orders / 40))), 1)
+    """The settings of a run limited only by time. `own_values` counts an objective function's values."""
+    seconds = settings.time_limit or usual_seconds(instance)
     speed = min(_speed(instance), MOVES_PER_SECOND / (SLOWDOWN if own_values == 1 else 1))
     speed *= ANNEALINGS_FOR_FRONT if own_values > 1 else 1
     is_regional, annealings = has_regions(instance), seconds * speed / offspring_moves(instance, params)
@@ -57,12 +53,10 @@ def timed(
         population = max(population, workers * math.ceil(LEAST_FOR_FRONT / workers))
     rounds = math.ceil(population / workers)
     if is_regional:
-        share = min(
-            rounds
-            * max(params.effort * params.region_moves / speed, LEAST_SECONDS_PER_ORDER * orders)
-            / seconds,
-            0.2,
+        annealing = max(
+            params.effort * params.region_moves / speed, LEAST_SECONDS_PER_STEP * len(instance._steps)
         )
+        share = min(rounds * annealing / seconds, 0.2)
     else:
         # Where time is short there are fewer generations, down to a brief one, and not shorter annealings.
         generations = min(max(annealings / rounds - params.fresh_effort, 0.6), params.most_generations)
@@ -95,10 +89,7 @@ def _speed(instance: Instance) -> float:
 def _fresh_seconds(instance: Instance, params: SearchParams) -> float:
     """What the annealing of a constructed plan should get, where offspring have regions."""
     orders = len(instance.orders)
-    return (
-        params.effort
-        * params.fresh_moves_per_order
-        * orders
-        * max(1, orders / params.large_regional_from)
-        / _speed(instance)
+    moves = (
+        params.effort * params.fresh_moves_per_order * orders * max(1, orders / params.large_regional_from)
     )
+    return moves / _speed(instance)

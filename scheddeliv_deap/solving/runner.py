@@ -60,20 +60,11 @@ def run(instance: Instance, planner: Toolbox | str, settings: Settings, context:
     if isinstance(planner, Toolbox):
         _warn_of_unused_entries(planner, context)
         return _evolve(instance, planner, settings, context)
-    for name in context.callbacks.per_generation:
-        raise InputError(f"the method {planner} is no genetic algorithm, and takes no {name}")
+    if given := context.callbacks.per_generation:
+        raise InputError(f"the method {planner} is no genetic algorithm, and takes no {given[0]}")
     if planner == EXACT:
         return _prove(instance, settings, context)
-    if context.start is not None:
-        raise InputError(f"the method {planner} follows a fixed rule, and takes no start")
-    plans, baselines = baselines_of(instance)
-    plan = postponed(instance, plans.get(planner) or BASELINES[planner](instance))
-    if (pricing := check(instance, plan)).violations:
-        message = f"{BASELINE_TITLES[planner]} does not apply, since its plan breaks these rules"
-        raise InfeasibleError(message, replace(plan, cost=pricing.cost), pricing.violations)
-    facts = {"baselines": baselines, "method": planner, "logbook": History().logbook()}
-    facts["_by_dispatch"] = left_out_by_dispatch(instance, plans)
-    return _result(instance, plan, context.started, _bounding(instance, context), **facts)
+    return _follow_rule(instance, planner, context)
 
 
 def starting_from(
@@ -81,32 +72,55 @@ def starting_from(
 ) -> RunContext:
     """`context` with a user's start."""
     require_fitting(instance, plan)
-    context = compiled_for(
-        instance, planner if isinstance(planner, str) else planner.method, settings, context
-    )
+    method = planner if isinstance(planner, str) else planner.method
+    context = compiled_for(instance, method, settings, context)
     return replace(context, start=encode_start(instance, plan), start_plan=plan)
 
 
-def compiled_for(instance: Instance, method: str, settings: Settings, context: RunContext) -> RunContext:
-    """`context`, once the kernels are loaded. This is for a caller who needs some of them before the run."""
-    if load_kernels(instance, method, settings.engine):
-        return replace(context, started=_after_compiling(context.started, settings.time_limit))
-    return context
+def compiled_for(
+    instance: Instance, method: str, settings: Settings, context: RunContext, bounded: bool = False
+) -> RunContext:
+    """`context`, once the kernels are loaded. Compiling counts only against a limit that outlasts it."""
+    if not load_kernels(instance, method, settings.engine, bounded):
+        return context
+    now = time.perf_counter()
+    if settings.time_limit is not None:
+        if now < context.started + settings.time_limit:
+            return context
+        LOG.warning("Compiling used up the time limit, so it starts again.")
+    return replace(context, started=now)
 
 
-def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: RunContext) -> Result:
+def _follow_rule(instance: Instance, method: str, context: RunContext) -> Result:
+    if context.start is not None:
+        raise InputError(f"the method {method} follows a fixed rule, and takes no start")
+    plans, baselines = baselines_of(instance)
+    plan = postponed(instance, plans.get(method) or BASELINES[method](instance))
+    if (pricing := check(instance, plan)).violations:
+        message = f"{BASELINE_TITLES[method]} does not apply, since its plan breaks these rules"
+        raise InfeasibleError(message, replace(plan, cost=pricing.cost), pricing.violations)
+    return _result(
+        instance,
+        plan,
+        context.started,
+        _bounding(instance, context),
+        method=method,
+        baselines=baselines,
+        _by_dispatch=left_out_by_dispatch(instance, plans),
+    )
+
+
+def _evolve(instance: Instance, toolbox: Toolbox, stated: Settings, context: RunContext) -> Result:
     workers = choose_workers(context.threads)
-    if settings.engine == "compiled":
+    if stated.engine == "compiled":
         workers = choose_workers(1)
-    objective, checkpointer, stated_limit = Objective(toolbox), context.checkpointer, settings.time_limit
-    functions = {name: getattr(context.callbacks, name) for name in ("crossover_rate", "mutation_rate")}
-    varying = {name: name_of(function) for name, function in functions.items() if function}
-    settings = _completed(instance, toolbox, settings, workers.size, bool(varying))
+    objective, checkpointer = Objective(toolbox), context.checkpointer
+    settings = _completed(instance, toolbox, stated, workers.size, bool(context.callbacks.rates))
     if checkpointer:
         checkpointer.begin(asdict(settings), objective.is_cost)
-    started, refines = context.started, context.bounded and objective.is_cost and bool(settings.bound_share)
-    if load_kernels(instance, toolbox.method, settings.engine, refines):
-        started = _after_compiling(started, stated_limit)
+    # The bound is on the cost. A run for another objective spends no time on raising it, nor stops at it.
+    raises_bound = context.bounded and objective.is_cost and bool(settings.bound_share)
+    started = compiled_for(instance, toolbox.method, stated, context, raises_bound).started
     # A replanning is compared with the old plan.
     plans, baselines = ({}, {}) if instance._former is not None else baselines_of(instance)
     if checkpointer and (objective.is_cost or not checkpointer.resumed):
@@ -116,34 +130,19 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
         if context.start is not None:
             checkpointer.offer(decode(instance, context.start))
     bounding = _bounding(instance, context)
-    # The bound is on the cost. A run for another objective spends no time on raising it, nor stops at it.
-    refined = bounding if objective.is_cost else None
     if checkpointer and checkpointer.resumed:
         started -= checkpointer.resumed.log[-1]["seconds"]
     budget = Budget(settings, started, context.reserve)
     workers.give_up = budget.overrun
-    engine = ENGINES[settings.engine](toolbox.on(workers), budget, context, refined)
-    try:
-        with nullcontext() if context.counts_compiling else budget.paused_for_compiling():
-            engine.run()
-    finally:
-        if (
-            checkpointer
-            and checkpointer.has_progress
-            and (checkpointer.outlives_run or engine.stopped == "interrupted")
-        ):
-            checkpointer.write()
+    engine = ENGINES[settings.engine](
+        toolbox.on(workers), budget, context, bounding if objective.is_cost else None
+    )
+    _run_engine(engine)
     assert engine.best is not None
-    best = engine.best
-    if context.start is not None:
-        best = objective.best_or_start(best, context.start, settings.seed or 0)
-    plan, fitness = objective.plan_of(best), tuple(best.fitness.values)
-    if objective.is_cost and (given := context.start_plan) and given.breaks:
-        cost = check(instance, given)._feasible_cost
-        if cost < check(instance, plan)._feasible_cost - TOLERANCE:
-            plan, fitness = given, (cost,)
+    plan, fitness = _best_plan(engine, engine.best)
     if plan.unserved and toolbox._own:
         toolbox._own.warn_if_skipping_is_free()
+    varying = {name: name_of(function) for name, function in context.callbacks.rates.items()}
     how = {
         "parallel": workers.kind,
         "workers": workers.size,
@@ -159,7 +158,7 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
         _by_dispatch=left_out_by_dispatch(instance, plans),
         method=toolbox.method,
         objective=objective.name,
-        weights=tuple(map(float, best.fitness.weights)),
+        weights=tuple(map(float, engine.best.fitness.weights)),
         fitness=fitness,
         population=engine.population(),
         seed=settings.seed,
@@ -170,6 +169,34 @@ def _evolve(instance: Instance, toolbox: Toolbox, settings: Settings, context: R
         logbook=engine.history.logbook(),
         settings=asdict(settings) | varying | _operator_settings(toolbox) | how,
     )
+
+
+def _run_engine(engine: Engine) -> None:
+    """However it ends, leave a checkpoint if the run may go on."""
+    checkpointer = engine.context.checkpointer
+    try:
+        with nullcontext() if engine.context.counts_compiling else engine.budget.paused_for_compiling():
+            engine.run()
+    finally:
+        if (
+            checkpointer
+            and checkpointer.has_progress
+            and (checkpointer.outlives_run or engine.stopped == "interrupted")
+        ):
+            checkpointer.write()
+
+
+def _best_plan(engine: Engine, best: Individual) -> tuple[Plan, tuple[float, ...]]:
+    """The search's best, or the caller's start if that is better; and its fitness."""
+    objective, context, instance = engine.objective, engine.context, engine.toolbox.instance
+    if context.start is not None:
+        best = objective.best_or_start(best, context.start, engine.settings.seed or 0)
+    plan = objective.plan_of(best)
+    if objective.is_cost and (given := context.start_plan) and given.breaks:
+        cost = check(instance, given)._feasible_cost
+        if cost < check(instance, plan)._feasible_cost - TOLERANCE:
+            return given, (cost,)
+    return plan, tuple(best.fitness.values)
 
 
 def _point(instance: Instance, objective: Objective, individual: Individual) -> FrontPoint:
@@ -199,22 +226,17 @@ def _operator_settings(toolbox: Toolbox) -> dict[str, Any]:
             operators[role] = bare
     arguments = {role: stated for role, operator in operators.items() if (stated := arguments_of(operator))}
     names = {role: name_of(operator) for role, operator in operators.items()}
-    if isinstance(improver := without_arguments(operators.get("improve", len)), Improver):
+    if "improve" in operators and isinstance(improver := without_arguments(operators["improve"]), Improver):
         return names | {"arguments": arguments, "annealing": as_plain_data(vars(improver.params))}
     return names | {"arguments": arguments}
 
 
 def _prove(instance: Instance, settings: Settings, context: RunContext) -> Result:
-    started = context.started
-    if load_kernels(instance, EXACT, settings.engine):
-        started = _after_compiling(started, settings.time_limit)
+    started = compiled_for(instance, EXACT, settings, context).started
     quietly = RunContext(started=started, start=context.start, threads=1, bounded=False)
     guess = _evolve(instance, make_toolbox(instance), FIRST_GUESS, quietly)
-    budget, bound, proof = (
-        Budget(settings, started, context.reserve),
-        lower_bound.LowerBound(instance),
-        Proof(instance, guess.cost),
-    )
+    budget = Budget(settings, started, context.reserve)
+    bound, proof = lower_bound.LowerBound(instance), Proof(instance, guess.cost)
     stopped = "interrupted"
     with budget.interrupt.caught():
         for least in proof.bounds() if guess.stopped != "interrupted" else ():
@@ -225,14 +247,9 @@ def _prove(instance: Instance, settings: Settings, context: RunContext) -> Resul
                 stopped = "interrupted" if budget.interrupt.received else "time"
                 break
             stopped = "optimal" if proof.is_complete else "memory"
-    facts = {
-        "baselines": guess.baselines,
-        "method": EXACT,
-        "stopped": stopped,
-        "logbook": History().logbook(),
-    }
+    plan = postponed(instance, proof.plan() or guess.plan)
     return _result(
-        instance, postponed(instance, proof.plan() or guess.plan), started, Bounding(bound, 0), **facts
+        instance, plan, started, Bounding(bound, 0), method=EXACT, baselines=guess.baselines, stopped=stopped
     )
 
 
@@ -241,9 +258,8 @@ def _completed(
 ) -> Settings:
     unpaced = not settings.is_counted and settings.generation_share is None
     if toolbox.method == "memetic" and unpaced:
-        settings = pacing.timed(
-            settings, instance, workers, pacing.params_of(toolbox), pacing.own_values(toolbox)
-        )
+        own_values = len(toolbox._own.signs) if toolbox._own else 0
+        settings = pacing.timed(settings, instance, workers, pacing.params_of(toolbox), own_values)
     settings = settings.completed(toolbox.defaults, rates_vary)
     if (settings.population or 0) > (most := MAX_GENES // sum(shape_of(instance).lengths)):
         raise InputError(
@@ -258,20 +274,10 @@ def _completed(
 
 
 def _bounding(instance: Instance, context: RunContext) -> Bounding | None:
+    if not context.bounded:
+        return None
     started = time.perf_counter()
-    return (
-        Bounding(lower_bound.LowerBound(instance), time.perf_counter() - started) if context.bounded else None
-    )
-
-
-def _after_compiling(started: float, time_limit: float | None) -> float:
-    """When the clock starts. Compiling counts only against a stated limit, and only if it leaves time."""
-    now = time.perf_counter()
-    if time_limit is not None:
-        if now < started + time_limit:
-            return started
-        LOG.warning("Compiling used up the time limit, so it starts again.")
-    return now
+    return Bounding(lower_bound.LowerBound(instance), time.perf_counter() - started)
 
 
 def _result(
@@ -293,5 +299,5 @@ def _result(
         lower_bound=None if bounding is None else bounding.bound.stated_for(pricing.cost),
         _entries=pricing.entries,
         seconds=time.perf_counter() - started,
-        **{"fitness": (pricing.cost,), **facts},
+        **{"fitness": (pricing.cost,), "logbook": History().logbook(), **facts},
     )
