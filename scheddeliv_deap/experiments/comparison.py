@@ -9,6 +9,7 @@ from scipy import stats
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.baselines.choice import BASELINES
 from scheddeliv_deap.errors import InputError, suggestion
+from scheddeliv_deap.experiments.measures import first_signs
 from scheddeliv_deap.solving.operator_names import is_imported
 
 CONFIDENCE = 0.95
@@ -29,10 +30,10 @@ def objective_of(runs: pd.DataFrame) -> Criterion:
     """An objective that the runs share, or their fronts' hypervolume. Otherwise the cost."""
     if "value" in runs:
         kinds = runs.dropna(subset="cost")[["evaluate", "fitness"]].fillna("cost").drop_duplicates()
-        if len(kinds) == 1 and kinds.iloc[0, 0] != "cost":
+        if len(kinds) == 1 and (name := kinds["evaluate"].iloc[0]) != "cost":
             if "hypervolume" in runs and runs["hypervolume"].notna().any():
-                return Criterion(f"hypervolume of {kinds.iloc[0, 0]}", "hypervolume", True)
-            return Criterion(kinds.iloc[0, 0], "value", kinds.iloc[0, 1].lower().lstrip().startswith("max"))
+                return Criterion(f"hypervolume of {name}", "hypervolume", True)
+            return Criterion(name, "value", bool(first_signs(kinds)[0] < 0))
     return Criterion("cost", "cost", False)
 
 
@@ -101,12 +102,11 @@ def compare(results: pd.DataFrame, reference: str | None = None, *, over: str | 
     for label in (label for label in labels if label != reference):
         # Between two fixed rules, each seed would repeat the same observation.
         unit = "instances" if {label, reference} <= seedless else over
-        objective = objective_of(results[results["configuration"].isin([label, reference])])
-        costs = results.pivot(
-            index=["instance", "seed"], columns="configuration", values=objective.column
-        ).astype(float)
-        pairs = costs[[label, reference]].dropna()
-        if _have_other_terms(results[results["configuration"].isin([label, reference])]):
+        both = results[results["configuration"].isin([label, reference])]
+        objective = objective_of(both)
+        costs = results.pivot(index=["instance", "seed"], columns="configuration", values=objective.column)
+        pairs = costs[[label, reference]].astype(float).dropna()
+        if _have_other_terms(both):
             objective, pairs = objective._replace(name="none in common"), pairs.iloc[:0]
         objectives.append(objective.name)
         scale, differences = _differences(pairs)
@@ -140,14 +140,10 @@ def rank(results: pd.DataFrame, *, over: str | None = None) -> pd.DataFrame:
     Raises:
         InputError: `over` is unknown, or two runs share instance, seed and configuration.
     """
-    over, tables = _unit(results, over), []
-    for name, runs in judged(results).groupby("judged_by", sort=False):
-        tables.append(_ranks(runs, over).assign(objective=name))
-    return (
-        pd.concat(tables, ignore_index=True)
-        if tables
-        else pd.DataFrame(columns=["configuration", "mean_rank"])
-    )
+    over, groups = _unit(results, over), judged(results).groupby("judged_by", sort=False)
+    if tables := [_ranks(runs, over).assign(objective=name) for name, runs in groups]:
+        return pd.concat(tables, ignore_index=True)
+    return pd.DataFrame(columns=["configuration", "mean_rank"])
 
 
 def judged(results: pd.DataFrame) -> pd.DataFrame:
@@ -176,11 +172,7 @@ def _ranks(results: pd.DataFrame, over: str) -> pd.DataFrame:
         ranks.mean().sort_values(kind="stable").rename("mean_rank").rename_axis("configuration").reset_index()
     )
     return table.assign(
-        over=over,
-        blocks=count,
-        statistic=statistic,
-        p_value=p_value,
-        critical_difference=critical,
+        over=over, blocks=count, statistic=statistic, p_value=p_value, critical_difference=critical
     )
 
 

@@ -98,15 +98,8 @@ def plot_grid_convergence(folder: AnyPath, ax: "Axes | None" = None, *, by: str 
             _per_cent(curves[i][1][np.searchsorted(curves[i][0], steps, "right") - 1], best[i], sizes[i])
             for i in own.index
         ]
-        style = palette.style(number)
-        ax.step(
-            steps,
-            np.mean(rows, axis=0),
-            where="post",
-            color=style.colour,
-            marker=style.marker,
-            markevery=[-1],
-        )
+        style, mean = palette.style(number), np.mean(rows, axis=0)
+        ax.step(steps, mean, where="post", color=style.colour, marker=style.marker, markevery=[-1])
         labels.append(str(label))
     is_own = "evaluate" in runs and runs["evaluate"].fillna("").map(is_imported).any()
     ax.set_xlabel(by)
@@ -115,8 +108,9 @@ def plot_grid_convergence(folder: AnyPath, ax: "Axes | None" = None, *, by: str 
     ax.set_yscale("symlog", linthresh=1)
     ax.yaxis.set_major_formatter("{x:.3g}")
     if 0 < len(labels) <= MOST_IN_LEGEND:
-        for text in ax.legend(ax.lines[-len(labels) :], [" "] * len(labels)).texts:
-            text.set(text=(label := labels.pop(0)), **as_text([label]))
+        legend = ax.legend(ax.lines[-len(labels) :], [" "] * len(labels))
+        for text, label in zip(legend.texts, labels, strict=True):
+            text.set(text=label, **as_text([label]))
     return ax
 
 
@@ -124,10 +118,14 @@ def write_plots(results: pd.DataFrame, folder: Path) -> None:
     boxes = Figure(figsize=(7, _height(results["configuration"].nunique())), layout="constrained")
     curves = Figure(figsize=(7, 4.5), layout="constrained")
     plot_boxes(results, boxes.subplots())
-    has_curves = bool(plot_grid_convergence(folder, curves.subplots()).lines)
-    for name, figure in [("boxes.png", boxes), *[("convergence.png", curves)] * has_curves]:
-        figure.savefig(picture := io.BytesIO(), format="png", dpi=100)
-        write_bytes(folder / name, picture.getvalue(), overwrite=True)
+    write_png(boxes, folder / "boxes.png", dpi=100)
+    if plot_grid_convergence(folder, curves.subplots()).lines:
+        write_png(curves, folder / "convergence.png", dpi=100)
+
+
+def write_png(figure: Figure, path: Path, dpi: int) -> None:
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=dpi)
+    write_bytes(path, picture.getvalue(), overwrite=True)
 
 
 def _curves(runs: pd.DataFrame, folder: Path, by: str) -> Iterator[tuple[int, tuple[Floats, Floats]]]:

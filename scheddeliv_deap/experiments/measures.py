@@ -42,10 +42,8 @@ def read_known(path: AnyPath, instances: Iterable[str]) -> dict[str, float]:
     if name is None or cost is None:
         raise InputError(f"{path}: its first row must have the titles instance and cost")
     rows = [row for row in table.rows[1:] if row.at(cost) != ""]
-    mark, costs = (
-        choose_mark(marks_shown(row.at(cost) for row in rows), set(), table.delimiter),
-        dict[str, float](),
-    )
+    mark = choose_mark(marks_shown(row.at(cost) for row in rows), set(), table.delimiter)
+    costs: dict[str, float] = {}
     for row in rows:
         with within(table.place(row, cost)):
             value = number_in(row.at(cost), mark)
@@ -90,7 +88,9 @@ def hypervolumes(results: "pd.DataFrame", folder: Path) -> "pd.Series":
     for _, runs in results.groupby(["instance", "evaluate", "fitness"]):
         paths = {index: folder / "fronts" / f"{number}.csv" for index, number in runs["run"].items()}
         signs, fronts = _signs(runs["fitness"].iloc[0]), {}
-        for index, path in ((index, path) for index, path in paths.items() if path.is_file()):
+        for index, path in paths.items():
+            if not path.is_file():
+                continue
             points = np.array(list(read_values(path).values()))
             if points.shape[1] != len(signs):
                 raise InputError(f"{path}: needs a column for each of {len(signs)} objectives")

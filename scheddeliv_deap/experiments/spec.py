@@ -72,10 +72,8 @@ def read_spec(source: AnyPath, engine: str | None = None) -> Spec:
     with within(source):
         document = _parse(path)
         known_fields("", document, (*FIELDS, *CHOICES), ("instances",))
-        instances, known = (
-            _instances(document, path.parent),
-            typed("known", document.get("known"), str | None),
-        )
+        instances = _instances(document, path.parent)
+        known = typed("known", document.get("known"), str | None)
         spec = Spec(
             name=text("name", document.get("name", path.stem)),
             description=typed("description", document.get("description", ""), str),
@@ -86,23 +84,28 @@ def read_spec(source: AnyPath, engine: str | None = None) -> Spec:
             thesis_report=typed("thesis_report", document.get("thesis_report", False), bool),
         )
         _require_few(len(spec.instances) * len(spec.configurations) * len(spec.seeds))
-        for name in spec.instances if spec.thesis_report else ():
-            if name.partition("-t")[0] not in thesis.CELLS:
-                raise InputError(f"thesis_report: {name} is not one of the thesis's 36 cells")
-        if spec.thesis_report and any(each.label == PRINTED for each in spec.configurations):
-            raise InputError(f"thesis_report: the label {PRINTED!r} stands for the thesis's own figures")
+        if spec.thesis_report:
+            _require_comparable_with_thesis(spec)
         return spec
+
+
+def _require_comparable_with_thesis(spec: Spec) -> None:
+    for name in spec.instances:
+        if name.partition("-t")[0] not in thesis.CELLS:
+            raise InputError(f"thesis_report: {name} is not one of the thesis's 36 cells")
+    if any(each.label == PRINTED for each in spec.configurations):
+        raise InputError(f"thesis_report: the label {PRINTED!r} stands for the thesis's own figures")
 
 
 def _find(name: str) -> Path:
     folder = bundled_folder("runs")
     built_in = {path.stem: path for path in sorted(folder.glob("*.toml"))}
-    if os.path.isfile(name) or name not in built_in:
-        if not os.path.exists(name):
-            hint = suggestion(name, built_in) or f", which are {', '.join(built_in)}"
-            raise InputError(f"{name}: no such file, and none of the built-in grids{hint}")
-        return Path(name)
-    return built_in[name]
+    if name in built_in and not os.path.isfile(name):
+        return built_in[name]
+    if not os.path.exists(name):
+        hint = suggestion(name, built_in) or f", which are {', '.join(built_in)}"
+        raise InputError(f"{name}: no such file, and none of the built-in grids{hint}")
+    return Path(name)
 
 
 def _parse(path: Path) -> Document:

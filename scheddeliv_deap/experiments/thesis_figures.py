@@ -1,6 +1,5 @@
 """The figures of the thesis's chapter 4, drawn from a grid's results."""
 
-import io
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,9 +12,9 @@ from matplotlib.figure import Figure
 
 from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import LOG
+from scheddeliv_deap.experiments.grid_plots import write_png
 from scheddeliv_deap.experiments.spec import PRINTED
 from scheddeliv_deap.experiments.thesis_tables import cell_means, whole_mean, with_cells
-from scheddeliv_deap.formats.files import write_bytes
 from scheddeliv_deap.generators import thesis
 
 # Okabe and Ito's colours, each with a marker, so that no reader depends on colour.
@@ -33,8 +32,7 @@ def write_figures(results: pd.DataFrame, description: str, folder: Path) -> None
         for number, title, figure in _figures(results, folder):
             figure.suptitle(f"Figure {number}: {title}")
             figure.supxlabel(description, fontsize="small", wrap=True)
-            figure.savefig(picture := io.BytesIO(), format="png", dpi=80)
-            write_bytes(folder / f"figure-{number}.png", picture.getvalue(), overwrite=True)
+            write_png(figure, folder / f"figure-{number}.png", dpi=80)
 
 
 def _figures(results: pd.DataFrame, folder: Path) -> Iterator[tuple[str, str, Figure]]:

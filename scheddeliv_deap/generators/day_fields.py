@@ -52,17 +52,12 @@ def _shifts(instance: Instance, rng: RandomState, witness: list[TimetableEntry])
     fleet = []
     for vehicle in instance.vehicles:
         before, after = rng.rand(), rng.uniform(1, 1.3)
-        if stops := [stop for stop, entry in enumerate(witness, 1) if entry.vehicle == vehicle.id]:
-            start = min(witness[stop - 1].departure for stop in stops) - vehicle.loading
-            last = max(stops, key=lambda stop: (witness[stop - 1].trip, witness[stop - 1].stop))
-            order, plant = instance.orders[last - 1], instance._plant_indices[vehicle.plant]
+        if entries := [entry for entry in witness if entry.vehicle == vehicle.id]:
+            start = min(entry.departure for entry in entries) - vehicle.loading
+            last = max(entries, key=lambda entry: (entry.trip, entry.stop))
+            order, plant = instance.orders[witness.index(last)], instance._plant_indices[vehicle.plant]
             back = float(travel.legs_of(instance, vehicle, instance._places[order.id], plant))
-            end = (
-                witness[last - 1].delivery
-                + order.unload
-                + back
-                + sum(rest.duration for rest in vehicle.breaks)
-            )
+            end = last.delivery + order.unload + back + sum(rest.duration for rest in vehicle.breaks)
             vehicle = replace(
                 vehicle, shift_start=max(0, math.floor(before * start)), shift_end=math.ceil(after * end)
             )

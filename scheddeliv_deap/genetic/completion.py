@@ -12,6 +12,7 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan, restricted, steps_on_able_machines
 from scheddeliv_deap.model.plan_faults import machine_faults, made_steps, vehicle_faults
 from scheddeliv_deap.model.pricing import priced
+from scheddeliv_deap.model.records import Order
 from scheddeliv_deap.search.construction import Construction
 from scheddeliv_deap.timing.layers import plan_of
 from scheddeliv_deap.wording import listed
@@ -25,10 +26,8 @@ def encode_start(instance: Instance, plan: Plan) -> Individual:
     known = {order.id for order in instance.orders}
     unknown = [name for name in dict.fromkeys(chain(*_listed_orders(plan))) if name not in known]
     _tell("the start's %s: not in the instance, and dropped", unknown)
-    _tell(
-        "%s: no place in the start, so put where it costs least",
-        _missing(instance, placed_part(instance, plan)),
-    )
+    missing = _missing(instance, placed_part(instance, plan))
+    _tell("%s: no place in the start, so put where it costs least", missing)
     return completed(instance, plan)
 
 
@@ -38,12 +37,11 @@ def require_fitting(instance: Instance, plan: Plan) -> None:
     faults = [*machine_faults(instance, plan), *vehicle_faults(instance, plan)]
     made, delivered = _listed_orders(plan)
     for key, n in Counter(made_steps(plan)).items():
-        faults += [f"{instance._steps.get(key) or f'order {key.order!r}'} is made {n} times"] * (n > 1)
-    faults += (
-        f"order {name!r} is delivered or left out {n} times"
-        for name, n in Counter(delivered).items()
-        if n > 1
-    )
+        if n > 1:
+            faults.append(f"{instance._steps.get(key) or f'order {key.order!r}'} is made {n} times")
+    for name, n in Counter(delivered).items():
+        if n > 1:
+            faults.append(f"order {name!r} is delivered or left out {n} times")
     if {order.id for order in instance.orders}.isdisjoint([*made, *delivered]):
         faults.append("none of its orders is in the instance")
     if faults:
@@ -76,21 +74,17 @@ def with_inserted(instance: Instance, plan: Plan, names: Sequence[str]) -> Plan:
     """`plan` holds all orders but `names`. One that must be served may break a rule."""
     shape, wanted = shape_of(instance)._replace(has_pool=True), set(names)
     construction = Construction(instance, as_rows(from_plan(instance, plan, shape)._genes, shape)[0])
-    ranks = {
-        index: (
-            order.skip_cost is not None,
-            -(order.skip_cost or 0),
-            min(order._closes, order.due),
-            -order.weight,
-        )
-        for index, order in enumerate(instance.orders)
-        if order.id in wanted
-    }
-    tries = max(FEWEST_TRIES, STEPS_TIMED // (len(ranks) * shape.steps))
-    for order in sorted(ranks, key=ranks.__getitem__):
-        construction.add([order], tries, may_break_rules=instance.orders[order].skip_cost is None)
-    construction.drop_unprofitable(list(ranks))
+    added = [index for index, order in enumerate(instance.orders) if order.id in wanted]
+    tries = max(FEWEST_TRIES, STEPS_TIMED // (len(added) * shape.steps))
+    for index in sorted(added, key=lambda index: _urgency(instance.orders[index])):
+        construction.add([index], tries, may_break_rules=instance.orders[index].skip_cost is None)
+    construction.drop_unprofitable(added)
     return replace(plan_of(instance, construction.graph), starts={})
+
+
+def _urgency(order: Order) -> tuple[float, ...]:
+    """Least for the order to insert first."""
+    return order.skip_cost is not None, -(order.skip_cost or 0), min(order._closes, order.due), -order.weight
 
 
 def placed_part(instance: Instance, plan: Plan) -> Plan:

@@ -89,9 +89,8 @@ def _mate(kind: int, a: Individual, b: Individual) -> Pair:
         require_same_shape(a, b)
     both = bytearray((a._genes or sealed(a)) + (b._genes or sealed(b)))
     # The thesis's model, where an offspring takes microseconds, is spared the property.
-    cross_in_place(
-        kind, both, shape.lengths[0] if shape[3] else shape[0] + shape[1] - 1, getrandbits(SEED_BITS)
-    )
+    split = shape.lengths[0] if shape.extended else shape.orders + shape.machines - 1
+    cross_in_place(kind, both, split, getrandbits(SEED_BITS))
     children, half = bytes(both), len(both) >> 1
     a._genes, b._genes = children[:half], children[half:]
     if old_offspring:

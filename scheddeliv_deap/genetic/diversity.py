@@ -62,10 +62,10 @@ def _traits(individuals: Sequence[Individual]) -> Indices:
         np.put_along_axis(table, np.minimum(layer, count), values, axis=1)
         return table[:, :count]
 
-    traits = [
-        by_gene(made, shape.steps, np.cumsum((made >= shape.steps) & (made < shape.first_batch_end), axis=1))
-    ]
-    for layer, count in ((driven, shape.orders), (made, shape.steps))[: 1 + shape.extended]:
+    is_separator = (made >= shape.steps) & (made < shape.first_batch_end)
+    traits = [by_gene(made, shape.steps, np.cumsum(is_separator, axis=1))]
+    sequences = [(driven, shape.orders), (made, shape.steps)] if shape.extended else [(driven, shape.orders)]
+    for layer, count in sequences:
         following = np.pad(np.minimum(layer[:, 1:], count), ((0, 0), (0, 1)), constant_values=count)
         traits.append(by_gene(layer, count, following))
     return np.hstack(traits)

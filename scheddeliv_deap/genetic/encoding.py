@@ -69,13 +69,8 @@ def from_plan(instance: Instance, plan: Plan, shape: Shape | None = None) -> Ind
     return from_trips(shape or shape_of(instance), queues, list(days.values()))
 
 
-def from_groups(shape: Shape, queues: Groups, routes: Groups) -> Individual:
-    """The individual with these steps by machine and orders by vehicle. Missing vehicles stay idle."""
-    return from_trips(shape, [[queue] for queue in queues], [[route] for route in routes])
-
-
 def from_trips(shape: Shape, queues: Sequence[Groups], days: Sequence[Groups]) -> Individual:
-    """The same, from queues that are split at batch ends, and from trips. Orders on no trip are unserved."""
+    """From each machine's steps, split at batch ends, and each vehicle's trips. Other orders are unserved."""
     ends = iter(range(shape.first_batch_end, shape.lengths[0]))
     reloads = iter(range(shape.first_reload, shape.lengths[1]))
     made, driven = _joined(queues, shape.machines, ends), _joined(days, shape.vehicles, reloads)
@@ -111,9 +106,8 @@ def decode_unpostponed(instance: Instance, individual: Individual) -> Plan:
 
 
 def _layer(groups: Groups, first_separator: int) -> list[int]:
-    return [gene for separator, group in enumerate(groups, first_separator) for gene in (*group, separator)][
-        :-1
-    ]
+    genes = [gene for separator, group in enumerate(groups, first_separator) for gene in (*group, separator)]
+    return genes[:-1]
 
 
 @kernel

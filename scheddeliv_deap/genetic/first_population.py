@@ -1,12 +1,13 @@
 """Good first individuals for the memetic method."""
 
 import random
+from collections.abc import Sequence
 
 import numpy as np
 
 from scheddeliv_deap.baselines.dispatch import dispatched, dispatched_with_noise
 from scheddeliv_deap.baselines.wspt import nearest_first
-from scheddeliv_deap.genetic.encoding import from_groups, from_plan, shape_of
+from scheddeliv_deap.genetic.encoding import from_plan, from_trips, shape_of
 from scheddeliv_deap.genetic.individual import Individual
 from scheddeliv_deap.model.features import has_time_costs, is_day
 from scheddeliv_deap.model.instance import Instance
@@ -25,7 +26,7 @@ def constructed_population(instance: Instance, n: int) -> list[Individual]:
         _, complete, full = dispatched(instance)
         plans = [from_plan(instance, plan) for plan in ([complete] if complete == full else [complete, full])]
     else:
-        plans = [_nearest_first(instance, 0)]
+        plans = [_nearest_first(instance, _noise(instance, 0))]
     while len(plans) < min(n, STEPS_CONSTRUCTED // len(instance._steps)):
         plans.append(constructed_individual(instance))
     return [_fresh(plans[index % len(plans)]) for index in range(n)]
@@ -35,24 +36,30 @@ def constructed_individual(instance: Instance) -> Individual:
     """One plan by the same rule, with random noise."""
     if _is_dispatched(instance):
         return _fresh(from_plan(instance, dispatched_with_noise(instance, 1 + random.getrandbits(31))))
-    return _fresh(_nearest_first(instance, NOISE))
+    return _fresh(_nearest_first(instance, _noise(instance, NOISE)))
 
 
 def plain_individual(instance: Instance) -> Individual:
     """The rule's own plan. It draws no random number."""
     if _is_dispatched(instance):
         return from_plan(instance, dispatched(instance).full)
-    weights = np.array([order.weight for order in instance.orders], float)
-    return from_groups(shape_of(instance), *nearest_first(instance, weights))
+    return _nearest_first(instance, [1.0] * len(instance.orders))
 
 
 def _is_dispatched(instance: Instance) -> bool:
     return is_day(instance) or instance._has_steps or not has_time_costs(instance)
 
 
-def _nearest_first(instance: Instance, noise: float) -> Individual:
-    weights = np.array([random.lognormvariate(0, noise) * order.weight for order in instance.orders])
-    return from_groups(shape_of(instance), *nearest_first(instance, weights))
+def _noise(instance: Instance, sigma: float) -> list[float]:
+    return [random.lognormvariate(0, sigma) for _ in instance.orders]
+
+
+def _nearest_first(instance: Instance, factors: Sequence[float]) -> Individual:
+    """W_SPT-nearest's plan, with each order's weight times its factor."""
+    queues, routes = nearest_first(
+        instance, np.multiply(factors, [order.weight for order in instance.orders])
+    )
+    return from_trips(shape_of(instance), [[queue] for queue in queues], [[route] for route in routes])
 
 
 def _fresh(plan: Individual) -> Individual:

@@ -159,16 +159,13 @@ class Improver:
     ) -> Genes:
         problem = annealer.guide.problem
         if self.own:
-            objective, (prices, tells_trips_apart) = (
-                self.own.function.objective(problem),
-                self.own.fit,
-            )
+            objective = self.own.function.objective(problem)
+            prices, tells_trips_apart = self.own.fit
             objective.coefficients = self.own.signs * task.direction
             if tells_trips_apart:
                 annealing = annealing._replace(guide=annealing.guide.with_shared_trips())
-            found = Phases(annealer, annealing, objective, combined(prices, task.direction), rng).improved(
-                genes
-            )
+            phases = Phases(annealer, annealing, objective, combined(prices, task.direction), rng)
+            found = phases.improved(genes)
             self.own.function.require_success(objective)
             return found
         if problem.has_terms:

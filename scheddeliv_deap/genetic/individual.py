@@ -236,10 +236,8 @@ class Individual:
         """As with a list, whoever holds the old layer keeps its genes. So two individuals can swap layers."""
         if (id(self), index) not in _open_layers and _took_array(self, index, genes):
             return
-        old, replacement = (
-            self._layer(index),
-            genes.tolist() if isinstance(genes, np.ndarray) else list(genes),
-        )
+        old = self._layer(index)
+        replacement = genes.tolist() if isinstance(genes, np.ndarray) else list(genes)
         if genes is not old:
             former = Individual(self._shape, b"")
             former._draft = (list(self.machines), list(self.vehicles))

@@ -45,19 +45,17 @@ def cx_routes(a: Individual, b: Individual) -> Pair:
 
 def _child(base: Individual, donor: Individual) -> bytes:
     own, offered, shape = _trips(base), _trips(donor), base._shape
-    own_trip, donors_trip = (
-        {order: trip for trip in trips for order in trip.route} for trips in (own, offered)
-    )
+    if not offered:
+        return base._genes
+    own_trip = {order: trip for trip in own for order in trip.route}
+    donors_trip = {order: trip for trip in offered for order in trip.route}
     differing = [
         trip
         for trip in offered
         if trip.route[0] not in own_trip or own_trip[trip.route[0]].route != trip.route
     ]
-    if not offered:
-        return base._genes
-    inherited = _related(
-        random.choice(differing or offered), own_trip, donors_trip, max(1, min(MOST_TRIPS, len(offered) // 2))
-    )
+    most = max(1, min(MOST_TRIPS, len(offered) // 2))
+    inherited = _related(random.choice(differing or offered), own_trip, donors_trip, most)
     given = {order for trip in inherited for order in trip.route}
     replaced = _most_alike(inherited, own_trip)
     loose = [order for trip in replaced.values() for order in trip.route if order not in given]

@@ -86,7 +86,7 @@ class Roulette:
         if (
             survivors
             and len(survivors.pool) == k <= len(individuals)
-            and _begins(individuals, survivors.pool)
+            and all(map(is_, individuals, survivors.pool))
         ):
             returned = k
         else:
@@ -120,10 +120,6 @@ class Roulette:
             survivors.keep(list(families.values()))
         else:
             survivors.keep(individuals[k:] or individuals)
-
-
-def _begins(individuals: Sequence[Individual], pool: Sequence[Individual]) -> bool:
-    return all(map(is_, individuals, pool))
 
 
 def spin(costs: Floats, k: int) -> list[int]:

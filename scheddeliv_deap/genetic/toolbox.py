@@ -105,9 +105,8 @@ class Toolbox(base.Toolbox):
         elif alias in CHECKS:
             # Built-in operators are not checked. Those that run for every offspring stay plain partials.
             built_in = Registered if alias in ("evaluate", "improve") else partial
-            self._recast(
-                alias, built_in if is_built_in(function) or isinstance(bare, OwnEvaluator) else Guarded
-            ).warnings = self._warnings
+            is_trusted = is_built_in(function) or isinstance(bare, OwnEvaluator)
+            self._recast(alias, built_in if is_trusted else Guarded).warnings = self._warnings
         self._warnings.has_improve = hasattr(self, "improve")
 
     def unregister(self, alias: str) -> None:

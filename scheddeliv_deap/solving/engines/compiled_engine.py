@@ -61,11 +61,12 @@ def require_compilable(toolbox: Toolbox) -> None:
         "clone": toolbox.clone.func is clone,
         "improve": not hasattr(toolbox, "improve"),
     }
-    for role in (role for role, can in runs.items() if not can):
-        raise InputError(
-            f"the compiled engine cannot run the {role} operator {name_of(getattr(toolbox, role))};"
-            " the default engine, deap, can"
-        )
+    for role, can_run in runs.items():
+        if not can_run:
+            raise InputError(
+                f"the compiled engine cannot run the {role} operator {name_of(getattr(toolbox, role))};"
+                " the default engine, deap, can"
+            )
 
 
 class CompiledEngine(Engine):
