@@ -201,7 +201,7 @@ def customise_python(monkeypatch, code):
     """Have every new Python process run `code` as it starts."""
     Path("site").mkdir()
     Path("site/sitecustomize.py").write_text(code)
-    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()), prepend=os.pathsep)
 
 
 @pytest.fixture
