@@ -13,22 +13,14 @@ from scheddeliv_deap.formats import files
 from scheddeliv_deap.solving.engines import compiled_engine
 from scheddeliv_deap.storage import checkpoint, checkpointer, history
 
-PAPER = (
-    "similar-n20-m4",
-    "--method",
-    "paper",
-    "--population",
-    30,
-    "--generations",
-    40,
-    "--mutation-rate",
-    0.3,
-)
+PAPER = ("similar-n20-m4", "--method", "paper", "--population", 30, "--generations", 40)
+PAPER += ("--mutation-rate", 0.3)
 MEMETIC = ("similar-n20-m4", "--population", 4, "--generations", 8)
 RUNS = {
     "memetic": MEMETIC,
     "extended": ("paint-plant", *MEMETIC[1:]),
-    "stall": (*PAPER, "--stall", 6),
+    "stall": (*PAPER, "--stall", 6, "--crossover-rate", 0, "--mutation-rate", 0),
+    "compiled with reloads": (*PAPER, "--engine", "compiled", "--trips", 2),
     **{
         name: (*PAPER, "--select", name)
         for name in ("roulette", "roulette-parent", "roulette-full", "tournament")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheddeliv_deap.array_types import GENE, Floats, Genes, Indices
-from scheddeliv_deap.compiled.decorators import inline
+from scheddeliv_deap.compiled.decorators import inline, kernel
 from scheddeliv_deap.genetic.individual import Shape
 
 # In the order of selection.REPLACEMENTS.
@@ -62,7 +62,25 @@ def new_population(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> 
     )
     population.genes[:size], population.costs[:size] = rows, costs
     population.genes[-1], population.costs[-1] = rows[costs.argmin()], costs.min()
+    hash_rows(population, size)
     return population
+
+
+@kernel
+def hash_rows(population: Population, count: int) -> None:
+    for row in range(count):
+        population.hashes[row] = hash_of(population, row)
+
+
+@inline
+def hash_of(population: Population, row: int) -> np.uint64:
+    """Never 0, which marks an empty place in `selection.is_new`'s table."""
+    digest = np.uint64(0)
+    for place in range(len(population.keys)):
+        gene = population.genes[row, place]
+        is_reload = place >= population.split and gene >= population.first_reload
+        digest += np.uint64(min(gene, population.orders) + is_reload) * population.keys[place]
+    return digest | np.uint64(1)
 
 
 @inline

@@ -14,6 +14,7 @@ from scheddeliv_deap.genetic.compiled_engine.population import (
     Operators,
     Population,
     copy,
+    hash_of,
 )
 
 
@@ -43,11 +44,11 @@ def select(population: Population, operators: Operators, ceiling: float, seed: i
 
 
 @kernel
-def keep_elite(population: Population, unhashed: bool) -> None:
+def keep_elite(population: Population, is_first: bool) -> None:
     """Keep the best distinct rows. Of two that cost the same, the earlier one ranks higher."""
     costs, old, size = population.costs, population.members.copy(), member_count(population)
     # The first population may hold duplicates, so its worst cost is not yet a threshold.
-    bar = costs[old[-1]] if size == len(old) and not unhashed else np.inf
+    bar = costs[old[-1]] if size == len(old) and not is_first else np.inf
     rivals, offers, count = np.empty_like(population.offspring), np.empty(len(population.offspring)), 0
     for row in population.offspring:
         if costs[row] < bar:
@@ -60,7 +61,7 @@ def keep_elite(population: Population, unhashed: bool) -> None:
         is_member = rival == count or (member < size and costs[old[member]] <= offers[ranking[rival]])
         row = old[member] if is_member else rivals[ranking[rival]]
         member, rival = member + is_member, rival + (not is_member)
-        if unhashed or not is_member:
+        if not is_member:
             population.hashes[row] = hash_of(population, row)
         if is_new(seen, population.hashes[row]):
             population.members[kept], taken[row], kept = row, True, kept + 1
@@ -100,17 +101,6 @@ def member_count(population: Population) -> int:
     while population.members[size - 1] == NOBODY:
         size -= 1
     return size
-
-
-@inline
-def hash_of(population: Population, row: int) -> np.uint64:
-    """Never 0, which marks an empty place in `is_new`'s table."""
-    digest = np.uint64(0)
-    for place in range(len(population.keys)):
-        gene = population.genes[row, place]
-        is_reload = place >= population.split and gene >= population.first_reload
-        digest += np.uint64(min(gene, population.orders) + is_reload) * population.keys[place]
-    return digest | np.uint64(1)
 
 
 @inline

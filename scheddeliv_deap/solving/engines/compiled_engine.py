@@ -103,9 +103,6 @@ class CompiledEngine(Engine):
         rows.members[:] = [*range(len(members)), *[NOBODY] * (len(pool) - len(members))]
         place = {id(member): index for index, member in enumerate(members)}
         rows.pool[:] = [place[id(member)] for member in pool]
-        # What `hash_of` gives, which only compiled code can call.
-        hashes = np.minimum(genes, shape.orders).astype(np.uint64) @ rows.keys
-        rows.hashes[: len(genes)] = hashes | np.uint64(1)
         rows.genes[-1] = as_rows(packed(groups["champion"], shape), shape)
         rows.costs[-1] = groups["champion"][0].fitness.values[0]
         self._seed, self._logged_at = int(snapshot.numbers["seed"]), self.budget.seconds()
