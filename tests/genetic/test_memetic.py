@@ -50,8 +50,8 @@ def test_a_swapped_improve_runs_and_its_result_is_kept(cell):
 @pytest.mark.parametrize("method", ["memetic", "paper"])
 def test_a_start_is_never_made_worse(cell, method):
     good = sd.solve(cell, seed=1, generations=3)
-    toolbox = sd.make_toolbox(cell, method)
-    assert sd.solve(cell, toolbox=toolbox, start=good.plan, generations=0, population=2).cost <= good.cost
+    brief = {"method": method, "seed": 1, "generations": 0, "population": 2}
+    assert sd.solve(cell, start=good.plan, **brief).cost <= good.cost < sd.solve(cell, **brief).cost
 
 
 def test_the_start_flag_reads_a_plan_and_names_one_that_does_not_fit(command):

@@ -15,6 +15,7 @@ import scheddeliv_deap as sd
 from scheddeliv_deap.genetic.fitness import fitness_class
 
 SMALL = {"seed": 1, "generations": 6, "population": 30}
+BRIEF = {"seed": 1, "generations": 1, "population": 4}
 FLAGS = ("similar-n20-m4", "--method", "paper", "--seed", 1, "--generations", 6, "--population", 30)
 OWN = """
 def driving(individual, toolbox, scale=1):
@@ -84,15 +85,20 @@ def test_by_default_the_objective_is_the_cost(cell):
 
 
 @pytest.mark.parametrize("method", ["paper", "memetic"])
-def test_a_start_counts_by_the_own_objective(cell, method):
-    cheap = sd.solve(cell, seed=1, generations=1, population=4).plan
-    toolbox = for_driving(cell, method, "max")
+def test_a_start_that_is_dearer_but_better_by_the_own_objective_is_kept(cell, method):
     long = sd.solve(cell, toolbox=for_driving(cell, "paper", "max"), **SMALL)
-    brief = {"seed": 1, "generations": 1, "population": 4}
-    assert sd.solve(cell, toolbox=toolbox, start=long.plan, **brief).fitness >= long.fitness
-    result = sd.solve(cell, toolbox=toolbox, start=cheap, **brief)
-    assert result.fitness[0] >= result.logbook[-1]["best"]
-    assert method == "memetic" or result.cost > cheap.cost
+    result = sd.solve(cell, toolbox=for_driving(cell, method, "max"), start=long.plan, **BRIEF)
+    assert result.fitness >= long.fitness
+
+
+@pytest.mark.parametrize("method", ["paper", "memetic"])
+def test_a_start_that_is_cheaper_but_worse_by_the_own_objective_is_not_kept(cell, method):
+    """The objective is a function, since beside an `evaluate` the annealing makes every plan cheap."""
+    cheap = sd.solve(cell, **BRIEF)
+    toolbox = sd.make_toolbox(cell, method, fitness=fitness_class("max"), objective=lambda f: f.driving)
+    result = sd.solve(cell, toolbox=toolbox, start=cheap.plan, **BRIEF)
+    assert result.fitness == (result.logbook[-1]["best"],)
+    assert result.cost > 1.1 * cheap.cost
 
 
 def test_an_objective_that_ignores_the_rules_still_gives_a_feasible_plan():
@@ -153,14 +159,8 @@ def test_deaps_roulette_draws_no_warning_when_maximising(cell, caplog):
 @pytest.mark.usefixtures("own_module")
 class TestByFlag:
     def test_objectives_and_arguments_are_used_and_recorded(self, cell, command):
-        swaps = (
-            "--evaluate",
-            "own:driving(scale=2)",
-            "--fitness",
-            "max",
-            "--select",
-            "tournament(tournsize=5)",
-        )
+        swaps = ("--evaluate", "own:driving(scale=2)", "--fitness", "max")
+        swaps += ("--select", "tournament(tournsize=5)")
         status, out, _ = command(*FLAGS, *swaps, "--out", "out")
         result = sd.load_run("out")
         assert (status, result.objective, result.weights) == (0, "own:driving", (1,))
