@@ -14,14 +14,8 @@ def results(**costs):
 
 def test_the_summary_has_students_interval():
     spread, single = sd.summarise(results(a=[10, 12, 14, None], b=[5])).to_dict("records")
-    assert [spread[name] for name in ("runs", "solved", "mean", "std", "best", "worst")] == [
-        4,
-        3,
-        12,
-        2,
-        10,
-        14,
-    ]
+    figures = [spread[name] for name in ("runs", "solved", "mean", "std", "best", "worst")]
+    assert figures == [4, 3, 12, 2, 10, 14]
     margin = 4.302653 * 2 / math.sqrt(3)
     assert (spread["ci_low"], spread["ci_high"]) == pytest.approx((12 - margin, 12 + margin))
     assert math.isnan(single["ci_low"])

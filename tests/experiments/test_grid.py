@@ -1,13 +1,13 @@
 import os
+import shutil
 import signal
 import subprocess
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import pytest
-from support import PLAIN, SCOOP, read_json, spawn
+from support import PLAIN, SCOOP, is_alive, read_json, spawn, wait_until
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.experiments.grid_folder import opened
@@ -125,17 +125,21 @@ def test_a_stopped_grid_leaves_no_process_and_goes_on(fragile, start, send, numb
             send(grid.pid, number)
             assert grid.wait(60) == status
             assert "Traceback" not in grid.stderr.read()
-            time.sleep(0.5)
-            assert {each.status() for each in family if each.is_running()} <= {psutil.STATUS_ZOMBIE}
+            wait_until(lambda: not any(map(is_alive, family)), seconds=5)
         finally:
             for process in (grid, *(each for each in family if each.is_running())):
                 process.kill()
     assert len(list(Path().glob("*.pid"))) == 2
     before = sd.load_results("out")
     Path("mode").write_text("")
-    after = sd.run_grid(fragile, "out")
+    after = sd.run_grid(fragile, "out", workers=1)
     assert after.iloc[2:].reset_index(drop=True).equals(before)
-    assert after["cost"].equals(sd.run_grid(fragile, "unbroken")["cost"])
+    for run in after.itertuples():
+        instance = sd.load(run.instance)
+        toolbox = sd.make_toolbox(instance, "paper")
+        toolbox.register("mate", lambda a, b: (a, b))
+        unbroken = sd.solve(instance, toolbox=toolbox, seed=run.seed, population=4, generations=3)
+        assert run.cost == unbroken.cost
 
 
 def test_a_changed_spec_or_instance_is_not_mixed_in(command, example):
@@ -154,6 +158,15 @@ def test_a_changed_spec_or_instance_is_not_mixed_in(command, example):
     assert Path("runs/grid-a/results.csv").read_bytes() == stored
 
 
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    """A folder with a spec `a.toml` of two runs, and their results in `out`."""
+    folder = tmp_path_factory.mktemp("finished")
+    (folder / "a.toml").write_text('instances = ["worked-example"]\nmethod = "wspt"\nseeds = [1, 2]')
+    sd.run_grid(folder / "a.toml", folder / "out", workers=1)
+    return folder
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -162,24 +175,24 @@ def test_a_changed_spec_or_instance_is_not_mixed_in(command, example):
         ("\n1,", "\n7,", "no further"),
     ],
 )
-def test_a_damaged_table_is_refused_and_kept(old, new, message):
-    spec = write('instances = ["worked-example"]\nmethod = "wspt"')
-    sd.run_grid(spec, "out")
+def test_a_damaged_table_is_refused_and_kept(finished, old, new, message):
+    shutil.copytree(finished, ".", dirs_exist_ok=True)
     Path("out/results.csv").write_text(damaged := Path("out/results.csv").read_text().replace(old, new, 1))
     with pytest.raises(sd.InputError, match=message):
-        sd.run_grid(spec, "out")
+        sd.run_grid("a.toml", "out")
     assert Path("out/results.csv").read_text() == damaged
 
 
-def test_half_a_row_at_the_end_costs_only_that_run():
-    spec = write('instances = ["worked-example"]\nmethod = "wspt"\nseeds = [1, 2]')
-    whole = sd.run_grid(spec, "out")
+def test_half_a_row_at_the_end_costs_only_that_run(finished):
+    shutil.copytree(finished, ".", dirs_exist_ok=True)
+    whole = sd.load_results("out")
     Path("out/results.csv").write_text(Path("out/results.csv").read_text()[:-40])
     assert sd.load_results("out").equals(whole[:1])
-    assert sd.run_grid(spec, "out")["cost"].tolist() == [17288, 17288]
+    assert sd.run_grid("a.toml", "out")["cost"].tolist() == [17288, 17288]
 
 
-def test_a_folder_in_use_is_refused():
+def test_a_folder_in_use_is_refused(monkeypatch):
+    monkeypatch.setattr("scheddeliv_deap.formats.files.LOCK_PATIENCE_SECONDS", 0)
     spec = write(SMALL)
     with pytest.raises(sd.InputError, match="is in use"):
         sd.run_grid(spec, ".")

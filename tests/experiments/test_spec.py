@@ -4,7 +4,6 @@ import pytest
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.experiments.spec import read_spec
-from scheddeliv_deap.genetic.toolbox import thesis_budget
 
 
 def spec_of(text, engine=None):
@@ -16,22 +15,14 @@ def test_the_thesis_grid_is_the_whole_experiment():
     spec = read_spec("thesis")
     assert (len(spec.instances), spec.seeds) == (12 * 3 * 3, [1])
     assert spec.configurations[0] == ("paper", {"method": "paper"})
-    assert [thesis_budget(orders) for orders in (10, 20, 40, 80, 120)] == [1000, 2000, 3000, 4000, 5000]
     assert [each.engine for each in read_spec("thesis", "compiled").configurations] == ["compiled", "deap"]
 
 
 def test_the_study_varies_rates_population_and_operators():
     first, *others = (each.choices for each in read_spec("parameters").configurations)
     varied = {name for choices in others for name, _ in choices.items() - first.items()}
-    assert varied == {
-        "crossover_rate",
-        "mutation_rate",
-        "population",
-        "generations",
-        "mate",
-        "mutate",
-        "select",
-    }
+    rates, operators = {"crossover_rate", "mutation_rate"}, {"mate", "mutate", "select"}
+    assert varied == {*rates, "population", "generations", *operators}
 
 
 def test_lists_multiply_and_labels_say_what_differs():

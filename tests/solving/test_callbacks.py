@@ -112,8 +112,9 @@ def test_a_checkpoint_goes_on_to_the_unbroken_runs_end(cell, kind):
         return result.plan, result.fitness, result.population, result.logbook.select("avg"), list(hall)
 
     assert solved(5, checkpoint="kept") == solved(5, checkpoint="kept")
-    assert solved(12, checkpoint="kept") == solved(12)
-    assert sd.load_plan("kept/plan.json") == solved(12)[0]
+    unbroken = solved(12)
+    assert solved(12, checkpoint="kept") == unbroken
+    assert sd.load_plan("kept/plan.json") == unbroken[0]
 
 
 def test_a_checkpoint_of_another_run_is_refused(cell, example, command):

@@ -17,11 +17,20 @@ from own_objectives import BRIEF, both, measures
 from support import seeds
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.genetic.encoding import from_plan
 from scheddeliv_deap.genetic.fitness import fitness_class
 from scheddeliv_deap.model.terms import TERMS
 
 POWER, DUE = np.array([1.0, 9.0, 3.0, 5.0]), np.linspace(300, 1500, 20)
 SMALL = sd.generate(4, 2, 2, fields=["capacity", "setups"], seed=2)
+
+
+@pytest.fixture(scope="module")
+def every_plan():
+    """Each plan of SMALL, as an individual and its figures."""
+    toolbox = sd.make_toolbox(SMALL, "paper")
+    individuals = (from_plan(SMALL, plan) for plan in all_plans(SMALL))
+    return [(individual, toolbox.measure(individual)) for individual in individuals]
 
 
 def energy(figures):
@@ -88,9 +97,10 @@ def test_the_figures_still_unpack_as_eight_and_can_be_given_to_a_compiled_functi
         in_python,
     ],
 )
-def test_the_search_equals_brute_force(objective):
+def test_the_search_equals_brute_force(objective, every_plan):
     result = sd.solve(SMALL, toolbox=sd.make_toolbox(SMALL, objective=objective), seed=1, generations=6)
-    assert result.fitness == pytest.approx((min(map(objective, measures(SMALL, all_plans(SMALL)))),))
+    least = min(objective(figures) for _, figures in every_plan if figures.feasible)
+    assert result.fitness == pytest.approx((least,))
     assert result.fitness == pytest.approx((objective(*measures(SMALL, [result.plan])),))
 
 
@@ -212,12 +222,11 @@ def test_a_function_in_python_may_measure_another_plan(cell, toolbox):
     assert [value for (value,) in own.map(own.evaluate, population)] == pytest.approx(expected)
 
 
-def test_an_infeasible_plan_scores_worse_than_a_feasible_one_of_infinite_value():
+def test_an_infeasible_plan_scores_worse_than_a_feasible_one_of_infinite_value(every_plan):
     toolbox = sd.make_toolbox(SMALL, "paper", objective=lambda f: math.inf)
     scores = {True: [], False: []}
-    for plan in all_plans(SMALL):
-        individual = toolbox.encode(plan)
-        scores[toolbox.measure(individual).feasible] += toolbox.evaluate(individual)
+    for individual, figures in every_plan:
+        scores[figures.feasible] += toolbox.evaluate(individual)
     assert max(scores[True]) < min(scores[False])
 
 

@@ -9,11 +9,10 @@ from brute_force import cost_with_idle_time, faults_on
 from days import step_instance, step_instances, with_terms
 from hypothesis import given, settings
 from small_bakery import QUICK, bakery, loaf, plan, times
-from support import read_json, seeds
+from support import seeds
 
 import scheddeliv_deap as sd
 from scheddeliv_deap import operators
-from scheddeliv_deap.generators.optional_fields import GROUPS, with_fields
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -78,16 +77,6 @@ def test_a_function_of_ones_own_sees_the_steps():
 
     result = sd.solve(bakery(), toolbox=sd.make_toolbox(bakery(), objective=second_bake), **QUICK)
     assert result.fitness == (10 + 5 + 25,)
-
-
-@pytest.mark.parametrize("field", [*GROUPS["shop"][len(GROUPS["day"]) :], "shop"])
-def test_each_generated_field_has_a_plan_that_is_stored_whole(field):
-    instance, witness = with_fields(sd.generate(16, 4, 3, seed=2), field, 2)
-    result = sd.solve(instance, **QUICK)
-    assert result.lower_bound <= result.cost < sd.check(instance, witness)._feasible_cost < math.inf
-    sd.save(instance, "a.json"), sd.save(result.plan, "plan.json")
-    assert (sd.load("a.json"), sd.load_plan("plan.json")) == (instance, result.plan)
-    assert read_json("a.json")["format"] == 3
 
 
 def test_the_makespan_is_bounded_by_the_busiest_machine_with_its_head_and_tail():

@@ -64,15 +64,16 @@ def test_several_terms_together_equal_brute_force():
     assert [fault for seed in range(15) for fault in faults_on(with_terms(day_instance(seed)))] == []
 
 
-@pytest.mark.parametrize("term", TERMS)
-def test_under_the_flag_the_usual_cost_only_breaks_ties(term):
+def test_under_the_flag_the_usual_cost_only_breaks_ties():
     plain = sd.generate(4, 2, 2, fields=["due", "return"], seed=3)
     plain = replace(plain, orders=[replace(order, due=order.due / 2) for order in plain.orders])
     pricings = [sd.check(plain, plan) for plan in all_plans(plain)]
-    result = sd.solve(sd.load(plain, objective=term.replace("_", "-")), **BRIEF)
-    found = sd.check(plain, replace(result.plan, cost=None))
-    assert (found.terms[term], found.cost) == pytest.approx(min((p.terms[term], p.cost) for p in pricings))
-    assert result.lower_bound <= result.cost
+    for term in TERMS:
+        result = sd.solve(sd.load(plain, objective=term.replace("_", "-")), **BRIEF)
+        found = sd.check(plain, replace(result.plan, cost=None))
+        least = min((each.terms[term], each.cost) for each in pricings)
+        assert (found.terms[term], found.cost) == pytest.approx(least), term
+        assert result.lower_bound <= result.cost, term
 
 
 def test_the_flag_can_be_given_again_and_leaving_out_is_still_the_last_resort(cell):

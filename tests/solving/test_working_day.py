@@ -94,14 +94,15 @@ def test_the_search_decides_how_many_trips_to_make():
     assert len(sd.solve(line(*orders, max_trips=None, travel_cost=100), **QUICK).plan.routes) == 1
 
 
-@pytest.mark.parametrize("field", [*GROUPS["day"][len(GROUPS["all"]) :], "day"])
+@pytest.mark.parametrize("field", [*GROUPS["shop"][len(GROUPS["all"]) :], "day", "shop"])
 def test_each_generated_field_has_a_plan_that_is_stored_whole(field):
-    instance, witness = with_fields(sd.generate(24, 3, 3, seed=2), field, 2)
+    sizes, format_ = ((24, 3, 3), 2) if field in (*GROUPS["day"], "day") else ((16, 4, 3), 3)
+    instance, witness = with_fields(sd.generate(*sizes, seed=2), field, 2)
     result = sd.solve(instance, **QUICK)
     assert result.lower_bound <= result.cost < sd.check(instance, witness)._feasible_cost < math.inf
     sd.save(instance, "a.json"), sd.save(result.plan, "plan.json")
     assert (sd.load("a.json"), sd.load_plan("plan.json")) == (instance, result.plan)
-    assert read_json("a.json")["format"] == 2
+    assert read_json("a.json")["format"] == format_
 
 
 @pytest.mark.parametrize("engine", ["deap", "compiled"])
