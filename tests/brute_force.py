@@ -36,14 +36,56 @@ def faults_on(instance):
 
 def least_cost(instance):
     """The least cost over every feasible plan, with any idle time; or infinity if there is none."""
-    best = math.inf
+    unhindered, best = _unhindered(instance), math.inf
+    queue = [order.id for order in sorted(unhindered.orders, key=lambda order: order.release)]
+
+    def bound(routes, unserved):
+        machines = {instance.machines[0]: [name for name in queue if name not in unserved]}
+        return cost_with_idle_time(unhindered, sd.Plan(machines, routes, unserved=unserved))
+
+    choices = [
+        (bound(routes, unserved), routes, unserved, own) for routes, unserved, own in _choices(instance)
+    ]
+    for least, routes, unserved, schedules in sorted(choices, key=lambda choice: choice[0]):
+        if least < best:
+            best = _least_among(
+                instance, [sd.Plan(each, routes, unserved=unserved) for each in schedules], best
+            )
+    return best
+
+
+def _unhindered(instance):
+    """No order waits for a machine or spoils, and no driver rests. No routes cost more here."""
+
+    def made_at_once(order):
+        work = min((time for time in order.processing if time is not None), default=0)
+        ready = 0 if order.steps else order.release + work
+        return replace(
+            order, processing=[0] * len(instance.machines), steps=(), release=ready, shelf_life=math.inf
+        )
+
+    return replace(
+        _restless(instance),
+        orders=list(map(made_at_once, instance.orders)),
+        plants=[replace(plant, machines=instance.machines) for plant in instance.plants],
+        setups={},
+        downtime={},
+        batch_capacity={},
+    )
+
+
+def _restless(instance):
+    return replace(instance, vehicles=[replace(vehicle, breaks=()) for vehicle in instance.vehicles])
+
+
+def _least_among(instance, plans, best):
     if not any(vehicle.breaks for vehicle in instance.vehicles):
-        for plan in all_plans(instance):
+        for plan in plans:
             best = min(best, cost_with_idle_time(instance, plan, best))
         return best
     # No plan costs less with its breaks than without.
-    restless = replace(instance, vehicles=[replace(vehicle, breaks=()) for vehicle in instance.vehicles])
-    bounds = [(sd.check(restless, plan).cost, plan) for plan in all_plans(instance)]
+    restless = _restless(instance)
+    bounds = [(sd.check(restless, plan).cost, plan) for plan in plans]
     for bound, plan in sorted((pair for pair in bounds if pair[0] is not None), key=lambda pair: pair[0]):
         if bound < best and cost_with_idle_time(restless, plan, best) < best:
             best = min(best, cost_with_breaks(instance, plan, best))
@@ -80,6 +122,7 @@ def _worth_trying(instance, plan):
 
 def cost_with_idle_time(instance, plan, ceiling=math.inf):
     """Delay steps and first trips until no limit on a wait or a day is passed. That lowers no cost."""
+    rounds = 0
     while True:
         pricing = sd.check(instance, plan)
         if pricing.cost is None or pricing.cost >= ceiling:
@@ -101,6 +144,7 @@ def cost_with_idle_time(instance, plan, ceiling=math.inf):
             later = replace(first, departure=departure + breach.needed - vehicle.max_duration)
             plan = replace(plan, routes=[later if route is first else route for route in plan.routes])
         used_at, starts = {order.id: order.used_at for order in instance.orders}, starts_of(plan)
+        delayed = []
         for entry in pricing.entries:
             if entry.finish > HORIZON:
                 return math.inf
@@ -111,7 +155,19 @@ def cost_with_idle_time(instance, plan, ceiling=math.inf):
                 wanted = max([max(entry.delivery, used_at[entry.order]) - step.shelf_life, *limits])
                 if wanted > pricing._making[step.key].finish + 1e-6:
                     starts[step.key] = _least_start(instance, pricing._making[step.key], wanted)
+                    delayed.append(pricing._making[step.key].start)
+        # As in Bellman and Ford's method, delays that outlast a round for each of their causes are a circle.
+        rounds = rounds + 1 if delayed and min(delayed) > _last_gap(instance) else 0
+        if rounds > len(instance._steps) + len(instance.vehicles):
+            return math.inf
         plan = with_starts(instance, plan, starts)
+
+
+def _last_gap(instance):
+    """After this, no downtime, break or closed window makes a time jump."""
+    ends = [each.end for own in instance.downtime.values() for each in own]
+    ends += [each.latest + each.duration for vehicle in instance.vehicles for each in vehicle.breaks]
+    return max([*ends, *(order._windows[-1][0] for order in instance.orders)])
 
 
 def _least_start(instance, making, wanted):
@@ -129,6 +185,13 @@ def _least_start(instance, making, wanted):
 
 
 def all_plans(instance):
+    for routes, unserved, schedules in _choices(instance):
+        for machines in schedules:
+            yield sd.Plan(machines, routes, unserved=unserved)
+
+
+def _choices(instance):
+    """Every choice of routes and of unserved orders, with every schedule of the orders that it serves."""
     optional = [order.id for order in instance.orders if order.skip_cost is not None]
     for count in range(len(optional) + 1):
         for unserved in itertools.combinations(optional, count):
@@ -139,8 +202,7 @@ def all_plans(instance):
                     _trips(v, [ids[i] for i in day]) for v, day in zip(instance.vehicles, days, strict=True)
                 )
                 for routes in itertools.product(*cuts):
-                    for machines in schedules:
-                        yield sd.Plan(machines, [*itertools.chain(*routes)], unserved=unserved)
+                    yield [*itertools.chain(*routes)], unserved, schedules
 
 
 def _schedules(instance, keys):
