@@ -13,6 +13,8 @@ from scheddeliv_deap.formats.tables.table import keyword
 FORMAT, TEMPLATE_FORMAT = 3, 2
 # The rank of a title like `weight kg`. Beside another title for its field, it is a note. So is a later title.
 LOOSE_RANK = 50
+# The fields that say where a row is.
+PLACES = ("x", "y", "lat", "lon", "coordinates")
 
 
 class Kind(NamedTuple):

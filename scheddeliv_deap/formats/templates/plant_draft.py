@@ -19,8 +19,8 @@ from scheddeliv_deap.formats.tables.cells.words import note_text, words_in
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
 from scheddeliv_deap.formats.tables.columns.rules import LEAVE_OUT, TODAY
 from scheddeliv_deap.formats.tables.delimited import delimited_table
-from scheddeliv_deap.formats.tables.fields import FORMAT, SHEETS, TABLES
-from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER, PLACES
+from scheddeliv_deap.formats.tables.fields import FORMAT, PLACES, SHEETS, TABLES
+from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER
 from scheddeliv_deap.formats.tables.sources import sheet_names
 from scheddeliv_deap.formats.tables.table import Table
 from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, help_sheet, settings_sheet

@@ -52,11 +52,11 @@ class Moment(NamedTuple):
         midnight = datetime.combine(self.day or date.min, time(), timezone(self.offset or timedelta()))
         return midnight + timedelta(minutes=self.minutes or 0)
 
-    def in_zone(self, zone: tzinfo) -> "Moment":
-        """The local time there."""
-        return (
-            self if self.offset is None else _of_datetime(self.instant.astimezone(zone))._replace(offset=None)
-        )
+    def in_zone(self, zone: tzinfo | None) -> "Moment":
+        """The local time there, if both zones are known."""
+        if zone is None or self.offset is None:
+            return self
+        return _of_datetime(self.instant.astimezone(zone))._replace(offset=None)
 
 
 def moment_in(cell: Any, day_first: bool | None = None) -> Moment | None:
@@ -141,7 +141,7 @@ def start_time_in(
 ) -> str:
     """A cell as an instance's `start_time`: the local time in the `zone`, on that `day` unless it has one."""
     moment = moment_in(with_colon(cell.strip()) if isinstance(cell, str) else cell, day_first)
-    moment = moment.in_zone(zone) if moment and zone else moment
+    moment = moment and moment.in_zone(zone)
     if moment is None or moment.minutes is None or not 0 <= moment.minutes < DAY or moment.minutes % 1:
         raise InputError(f"{str(cell)[:40]!r} is not a start time, like 08:00 or 2026-03-02 08:00")
     text = Clock(int(moment.minutes), moment.day or day).text(0)

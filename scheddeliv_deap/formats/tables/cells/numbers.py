@@ -10,6 +10,7 @@ from numbers import Number
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.formats.tables.cells.units import split_unit
 from scheddeliv_deap.formats.tables.table import Shown, Unreadable, keyword
 from scheddeliv_deap.model.validation import LARGEST
 
@@ -42,9 +43,9 @@ def readings(text: str) -> dict[str, float]:
 
 
 def marks_shown(cells: Iterable[Any]) -> set[str]:
-    """The decimal marks that some cell can only be read with."""
+    """The decimal marks that some cell can only be read with, whatever its unit."""
     marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
-    fits = map(readings, set(islice(marked, CELLS_SAMPLED)))
+    fits = (readings(split_unit(cell)[0]) for cell in set(islice(marked, CELLS_SAMPLED)))
     return {mark for fit in fits if len(fit) == 1 for mark in fit}
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.tables.cells.clock_times import (
     DATE,
+    Moment,
     is_date,
     moment_in,
     moment_or_none,
@@ -66,12 +67,18 @@ def spans_in(cell: Any, noun: str) -> list[Ends]:
     return [ends_in(cell, noun)]
 
 
+def moments_in(cell: Any, day_first: bool | None = True) -> list[Moment]:
+    """The cell's clock time or date, or the ends of its windows, as far as they can be read."""
+    ends = [cell]
+    if not moment_or_none(cell):
+        with suppress(InputError):
+            ends = [end for span in spans_in(cell, "window") for end in span]
+    return [moment for end in ends if (moment := moment_or_none(end, day_first))]
+
+
 def has_clock_time(cell: Any) -> bool:
     """Whether it is a time of day, or a window of such."""
-    ends = [cell]
-    with suppress(InputError):
-        ends = [cell] if moment_or_none(cell) else list(spans_in(cell, "window")[0])
-    return any(moment and moment.minutes for moment in map(moment_or_none, ends))
+    return any(moment.minutes for moment in moments_in(cell))
 
 
 def as_hours(ends: Ends) -> Ends:

@@ -40,7 +40,7 @@ PLAIN_MEANINGS = {
 def amounts(columns: Columns, column: Column, target: Unit | None = None) -> list[float | None]:
     """Sizes and coordinates are converted to `target`, or else to the column's own unit."""
     number, own = columns.number_reader(column), unit_of(columns, column)
-    place, target = columns.place(columns.header, column), target or own
+    place, target = columns.title_place(column), target or own
     if column.field == "weight" and (keyword(column.unit) == RANK or _has_levels(columns, column)):
         return _priorities(columns, column)
     _question_mixed_units(columns, column, own)
@@ -98,13 +98,10 @@ def _question_mixed_units(columns: Columns, column: Column, own: Unit | None) ->
     names = sorted(
         {own.name, *(units.unit_in(text).name for text in shown if text and not _is_in_dozens(column, text))}
     )
-    place, several = (
-        columns.place(columns.header, column),
-        f"the cells have several units ({', '.join(names)})",
-    )
+    place = columns.title_place(column)
     if len(names) > 1 and column.field == "quantity":
         reading = f"in {own.name} where they can be converted" if own.factor else "as they stand"
-        warn(place, f"{several}, and are read {reading}")
+        warn(place, f"the cells have several units ({', '.join(names)}), and are read {reading}")
     elif "" in shown and own.factor and not column.unit:
         warn(place, f"some cells have a unit, and those without one are read as {own.name}")
 
@@ -148,18 +145,15 @@ def _priorities(columns: Columns, column: Column) -> list[float | None]:
             )
         if isinstance(cell, str) and re.fullmatch("[A-E]", cell):
             cell = 1 + "ABCDE".index(cell)
-        if (
-            rank := number(
-                re.sub(r"^([0-9]+) ?[-:]? [^\W\d].*", r"\1", cell) if isinstance(cell, str) else cell
-            )
-        ) < 1:
+        elif isinstance(cell, str):
+            cell = re.sub(r"^([0-9]+) ?[-:]? [^\W\d].*", r"\1", cell)
+        if (rank := number(cell)) < 1:
             raise InputError(f"a rank is 1 or more, not {rank:g}")
         return round(1 / rank, 9)
 
     blank = [str(row.number) for row in columns.rows if row.at(column.position) == ""]
     if 0 < len(blank) < len(columns.rows) and not has_levels:
         warn(
-            columns.place(columns.header, column),
-            f"a blank counts as rank 1, which goes first: {listed('row', blank)}",
+            columns.title_place(column), f"a blank counts as rank 1, which goes first: {listed('row', blank)}"
         )
     return columns.read(column, weight)

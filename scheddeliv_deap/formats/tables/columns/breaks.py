@@ -18,9 +18,7 @@ from scheddeliv_deap.wording import counted
 
 def read_breaks(columns: Columns, clock: Clock) -> list[list[Break] | None]:
     if "break" not in columns.fields:
-        raise InputError(
-            f"{columns.place(columns.header, columns.fields['break_start'])}: needs a column `break`"
-        )
+        raise InputError(f"{columns.title_place(columns.fields['break_start'])}: needs a column `break`")
     column, starts = columns.fields["break"], columns.fields.get("break_start")
     ends = columns.read(starts, _start_windows) if starts else columns.read(column, _fixed_breaks)
     _, spans = read_spans(columns, starts or column, ends, clock, MAX_BREAKS, {})

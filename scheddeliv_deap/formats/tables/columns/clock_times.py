@@ -2,8 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise, product
 from typing import Any
@@ -14,7 +12,6 @@ from scheddeliv_deap.formats.tables.cells.clock_times import (
     Moment,
     is_date,
     moment_in,
-    moment_or_none,
     start_time_in,
     with_colon,
 )
@@ -24,6 +21,7 @@ from scheddeliv_deap.formats.tables.cells.spans import (
     as_hours,
     ends_in,
     has_clock_time,
+    moments_in,
     odd_name,
     spans_in,
 )
@@ -58,21 +56,19 @@ def settle_spans(columns: Columns) -> None:
             columns.fields[field], columns.dates[field] = second, first
         elif not _has_dates(columns, second):
             cause = f"means the same as {first.title!r}; of two such columns, one must hold only dates"
-            refuse(columns.place(columns.header, columns.dates.pop(field)), cause)
+            refuse(columns.title_place(columns.dates.pop(field)), cause)
     for span in (span for span in SPANS if span in columns.fields):
         column, ends = columns.fields[span], [end for end in SPANS[span] if end in columns.fields]
         if ends and _has_dates(columns, column) and span not in columns.dates:
             columns.dates[span] = columns.fields.pop(span)
         elif ends and column.format == 3:
-            columns.make_note(
-                span, columns.place(columns.header, column), f"there is a column for {ends[0]} too"
-            )
+            columns.make_note(span, columns.title_place(column), f"there is a column for {ends[0]} too")
         elif ends and all(columns.fields[end].format == 3 for end in ends):
             for end in ends:
-                place = columns.place(columns.header, columns.fields[end])
+                place = columns.title_place(columns.fields[end])
                 columns.make_note(end, place, f"there is a column for {span} too")
         elif ends:
-            place = columns.place(columns.header, columns.fields.pop(span))
+            place = columns.title_place(columns.fields.pop(span))
             refuse(place, f"there is a column for {ends[0]} too; keep one")
 
 
@@ -80,16 +76,11 @@ def _has_dates(columns: Columns, column: Column) -> bool:
     return all(map(is_date, columns.filled(column)))
 
 
-def _timed(columns: Columns, *kinds: str) -> dict[str, Column]:
-    return {name: column for name, column in columns.fields.items() if columns.vocabulary[name].kind in kinds}
-
-
 def dated_start(columns: Columns, start_time: str) -> str:
     """A plant opens at the same time each day, so the orders' first date is that of the start."""
-    timed = [*_timed(columns, "opening", "closing", "span").values(), *columns.dates.values()]
-    moments = (m for column in timed for cell in columns.filled(column) for m in _moments_in(columns, cell))
-    zone = columns.conventions.time_zone
-    days = sorted({day for moment in moments if (day := (moment.in_zone(zone) if zone else moment).day)})
+    cells = (cell for column in columns.clock_columns for cell in columns.filled(column))
+    moments = (moment for cell in cells for moment in moments_in(cell, columns.day_first))
+    days = sorted({day for moment in moments if (day := moment.in_zone(columns.conventions.time_zone).day)})
     if clock_from(start_time).day is not None or not days or days[0].year not in YEARS:
         return start_time
     if len(days) > 1:
@@ -98,19 +89,12 @@ def dated_start(columns: Columns, start_time: str) -> str:
     return f"{days[0]} {start_time}"
 
 
-def _moments_in(columns: Columns, cell: Any) -> Iterator[Moment]:
-    ends = [cell]
-    with suppress(InputError):
-        ends = [cell] if moment_or_none(cell) else [end for span in spans_in(cell, "window") for end in span]
-    return filter(None, (moment_or_none(end, columns.day_first) for end in ends))
-
-
 def depot_start(columns: Columns, depot: Row) -> tuple[str | None, tzinfo | None]:
     """The clock time at which the plant opens, if its row has one, and the plant's time zone."""
     found, zone = set[str](), columns.conventions.time_zone
-    for field, column in _timed(columns, "opening", "span").items():
+    for field, column in columns.of_kinds("opening", "span").items():
         cell = depot.at(column.position)
-        if cell == "" or (column.format == 3 and not any(_moments_in(columns, cell))):
+        if cell == "" or (column.format == 3 and not moments_in(cell, columns.day_first)):
             continue
         with columns.at(depot, field):
             cell = ends_in(cell, field)[0] if field in SPANS else cell
@@ -132,8 +116,8 @@ def _dates_for(columns: Columns, field: str) -> Column | None:
 
 def read_times(columns: Columns, clock: Clock) -> dict[str, list[Any]]:
     """For each such field that has a column, a time for each row or None."""
-    cells = {name: (c, columns.cells(c)) for name, c in _timed(columns, "closing", "opening").items()}
-    if not (spans := _timed(columns, "span")):
+    cells = {name: (c, columns.cells(c)) for name, c in columns.of_kinds("closing", "opening").items()}
+    if not (spans := columns.of_kinds("span")):
         if (dates := columns.dates.get("window")) and cells.keys() & {*SPANS["window"]}:
             cells |= {end: (dates, [""] * len(columns.rows)) for end in SPANS["window"] if end not in cells}
         return _minutes(columns, cells, clock)
@@ -144,7 +128,7 @@ def read_times(columns: Columns, clock: Clock) -> dict[str, list[Any]]:
     if any(map(has_clock_time, columns.filled(column))):
         ends = [own and list(map(as_hours, own)) for own in ends]
     if names := sorted({repr(name) for cell in set(columns.filled(column)) if (name := odd_name(cell))}):
-        warn(columns.place(columns.header, column), f"the times are read without the {listed('word', names)}")
+        warn(columns.title_place(column), f"the times are read without the {listed('word', names)}")
     times, found = read_spans(columns, column, ends, clock, MAX_WINDOWS, cells)
     for row, own in zip(columns.rows, found, strict=True):
         own.sort()
@@ -203,7 +187,8 @@ def _minutes(columns: Columns, cells: Cells, clock: Clock) -> dict[str, list[Any
                     own[field] = None
                     columns.refuse(row, cells[field][0], str(error))
             if isinstance(value := own[field], float | int):
-                overdue += [str(row.number)] * (value < 0 and field == "due")
+                if value < 0 and field == "due":
+                    overdue.append(str(row.number))
                 ends_soon |= field not in OPENINGS and 0 <= value < DAY - (clock.minutes or 0)
                 value = max(0.0, value)
             times[field].append(value)
@@ -268,15 +253,14 @@ def _timestamp(value: Moment | float | None) -> float | None:
 def _question_forms(columns: Columns, cells: Cells, values: dict[str, Values], clock: Clock) -> None:
     plain = []
     for field, (column, _) in cells.items():
-        place, numbers = columns.place(columns.header, column), [v for v in values[field] if type(v) is float]
+        place, numbers = columns.title_place(column), [v for v in values[field] if type(v) is float]
         if any(map(_timestamp, numbers)):
             advice = "to read them as such, give the setting `time_zone` and a start with a date"
             warn(place, f"the numbers look like Unix timestamps, but are read as minutes; {advice}")
         elif clock.minutes is not None and not column.unit and any(0 < n < math.inf for n in numbers):
             plain.append(repr(column.title))
-        if field not in OPENINGS and {
-            v.minutes for v in values[field] if isinstance(v, Moment) and v.day
-        } == {0}:
+        times_of_day = {value.minutes for value in values[field] if isinstance(value, Moment) and value.day}
+        if field not in OPENINGS and times_of_day == {0}:
             warn(place, "every time is 00:00, the start of its day; add a time of day if its end is meant")
     if plain:
         # 8.30, 830 and a spreadsheet's own count of days all look like minutes.

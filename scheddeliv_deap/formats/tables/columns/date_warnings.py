@@ -39,7 +39,7 @@ def question_dates(columns: Columns, column: Column, values: Sequence[Any], star
         elif distance > FAR_OFF:
             far.append(f"{row.number} ({day})")
     if far:
-        warn(columns.place(columns.header, column), f"the date is far from the start: {listed('row', far)}")
+        warn(columns.title_place(column), f"the date is far from the start: {listed('row', far)}")
 
 
 def question_days(
@@ -58,4 +58,4 @@ def question_days(
     ]
     if later:
         cause = f"meant for another day than {planned}, and planned for that day: {listed('row', later)}"
-        warn(columns.place(columns.header, column), f"{cause}. {BY_A_RULE}")
+        warn(columns.title_place(column), f"{cause}. {BY_A_RULE}")

@@ -25,7 +25,7 @@ LIKE_DAYS = "the numbers look like fractions of a day, but are read as minutes; 
 
 def durations(columns: Columns, column: Column, cells: Sequence[Any] | None = None) -> list[float | None]:
     plain, unit = minutes_reader(columns, column), units.unit_in(column.unit)
-    place = columns.place(columns.header, column)
+    place = columns.title_place(column)
 
     def duration(cell: Any) -> float:
         if (minutes := minutes_with_colon(cell)) is None:
@@ -54,7 +54,7 @@ def are_clock_times(columns: Columns, column: Column, times: Sequence[float | No
 def minutes_reader(columns: Columns, column: Column) -> Number:
     """For the cells that are no clock times."""
     stated, number = _title_unit(columns, column), columns.number_reader(column)
-    place, cells = columns.place(columns.header, column), columns.filled(column)
+    place, cells = columns.title_place(column), columns.filled(column)
     if stated is None and are_saved_as_days(cells):
         warn(place, SAVED_AS_DAYS)
         stated = DAYS
@@ -81,7 +81,7 @@ def _with_text(cells: list[Any]) -> list[Any]:
 
 
 def _title_unit(columns: Columns, column: Column) -> Unit | None:
-    with recovering(columns.place(columns.header, column)):
+    with recovering(columns.title_place(column)):
         return time_unit_in(column.unit)
     return None
 

@@ -107,6 +107,25 @@ class Header:
             return f"{self.table.place(row)}, by the rule in {column.rule.place}"
         return self.table.place(row, column.position, column.title)
 
+    def title_place(self, column: Column) -> str:
+        return self.place(self.header, column)
+
+    def require(self, *fields: str, advice: str = "") -> None:
+        for field in fields:
+            if field not in self.fields:
+                raise InputError(f"{self.place(self.header)}: there is no column {field!r}{advice}")
+
+    def of_fields(self, *fields: str) -> list[Column]:
+        """The columns of those that the table has."""
+        return [self.fields[field] for field in fields if field in self.fields]
+
+    def of_kinds(self, *kinds: str) -> dict[str, Column]:
+        return {field: each for field, each in self.fields.items() if self.vocabulary[field].kind in kinds}
+
+    @property
+    def clock_columns(self) -> list[Column]:
+        return [*self.of_kinds("opening", "closing", "span").values(), *self.dates.values()]
+
     def notes_of(self, role: str) -> list[Column]:
         notes = (*self.notes.values(), *self.others)
         return [column for column in notes if (column.role or role_of(note_text(column.title))) == role]
@@ -120,9 +139,7 @@ class Header:
         """As the settings say, or the dates of the fields show, or else any date in the table."""
         if self.conventions.day_first is not None:
             return self.conventions.day_first
-        kinds = ("opening", "closing", "span")
-        timed = [column for field, column in self.fields.items() if self.vocabulary[field].kind in kinds]
-        own = self._dates_in([*timed, *self.dates.values()])
+        own = self._dates_in(self.clock_columns)
         shown = day_comes_first(own, self.conventions.today)
         if shown is None and not any("." in text for text in own):
             notes = self._dates_in([*self.notes.values(), *self.others, *self.ignored])
@@ -198,10 +215,8 @@ class Header:
 
     def _add_second(self, column: Column, rival: Column, rank: int, rivals_rank: int) -> None:
         """The field's own name beats a synonym. Between two synonyms, only an id is safe to choose."""
-        place, is_note = (
-            self.place(self.header, column),
-            f"is only a note, since {rival.title!r} is the {column.field}",
-        )
+        place = self.title_place(column)
+        is_note = f"is only a note, since {rival.title!r} is the {column.field}"
         if column.field == "id" and column.is_confirmed and not column.role:
             self.id_parts.append(column)
             return
@@ -238,36 +253,30 @@ class Header:
         """What the unit and the cells show of a title that could mean two things."""
         column = Column(index, self.header.at(index), "")
         if meaning.format > 1 and self.table.format == 1:
-            warn(self.place(self.header, column), f"is only a note, {IN_FORMAT_1}")
+            warn(self.title_place(column), f"is only a note, {IN_FORMAT_1}")
             return Meaning(NOTE, is_confirmed=True)
         if meaning.format == 3 and self.table.format != 3 and not is_tried_as_field(str(column.title)):
             return Meaning(NOTE, is_confirmed=True)
         if self.vocabulary is not ORDERS:
             return meaning
-        if (
-            (cause := titles.UNCLEAR.get(keyword(column.title)))
-            and not meaning.field
-            and any(self.filled(column))
-        ):
-            refuse(self.place(self.header, column), cause)
+        if keyword(column.title) in titles.UNCLEAR and not meaning.field and any(self.filled(column)):
+            refuse(self.title_place(column), titles.UNCLEAR_ADVICE)
         if meaning.machine and not meaning.is_confirmed:
-            meaning = meaning._replace(machine=titles.PER_BATCH.sub("", meaning.machine))
-        if meaning.machine and not meaning.is_confirmed and re.search(r"(?i)\sper\s", meaning.machine):
-            cause = "a time is per order, batch or unit; give it for one, as `time NAME per unit`"
-            refuse(self.place(self.header, column), cause)
+            machine = titles.PER_BATCH.sub("", meaning.machine)
+            meaning = meaning._replace(machine=machine)
+            if re.search(r"(?i)\sper\s", machine):
+                cause = "a time is per order, batch or unit; give it for one, as `time NAME per unit`"
+                refuse(self.title_place(column), cause)
         if meaning.field == "id" and meaning.role:
             return meaning._replace(rank=2 + len(ORDERS["id"].titles.split(", ")))
         if meaning.field == "weight":
             shown = {meaning.unit, *(units.split_unit(cell)[1] for cell in self.filled(column))}
             if meaning.per_unit or any(units.unit_in(text).kind == units.MASS for text in shown):
                 meaning = meaning._replace(field="size", rank=-1 if meaning.is_confirmed else LOOSE_RANK)
-        if units.rate_in(meaning.unit)[1] == units.unit_in("unit") and (
-            meaning.machine or meaning.field in ("size", "processing")
-        ):
-            top = units.rate_in(meaning.unit)[0]
-            meaning = meaning._replace(
-                per_unit=True, unit=re.split(r"[/\s每]", meaning.unit)[0] if top else ""
-            )
+        top, bottom = units.rate_in(meaning.unit)
+        if bottom == units.unit_in("unit") and (meaning.machine or meaning.field in ("size", "processing")):
+            unit = re.split(r"[/\s每]", meaning.unit)[0] if top else ""
+            meaning = meaning._replace(per_unit=True, unit=unit)
         if meaning.per_unit and meaning.field:
             return meaning._replace(field=f"unit_{meaning.field}")
         return meaning
@@ -312,10 +321,7 @@ class Header:
                     meanings[index] = Meaning(machine=name_in(title[len("time") :].lstrip(" :_-")))
             elif not meaning.unit and (ending[2] or units.unit_in(ending[1]).kind == units.TIME):
                 advice = "If it is a unit, write (min), (h) or (s)"
-                warn(
-                    place,
-                    f"{ending[1]!r} is read as part of the name, and the times as minutes. {advice}",
-                )
+                warn(place, f"{ending[1]!r} is read as part of the name, and the times as minutes. {advice}")
 
     def _choose_id(self) -> None:
         """For a fleet, the first column that tells the rows apart will do."""
@@ -324,10 +330,7 @@ class Header:
             if column.title != "" and len(set(names)) == len(names) >= max(1, len(self.rows) - 1):
                 self.others.remove(column)
                 self.fields["id"] = column._replace(field="id")
-                warn(
-                    self.place(self.header, column),
-                    "no column is titled 'id', so this one names the vehicles",
-                )
+                warn(self.title_place(column), "no column is titled 'id', so this one names the vehicles")
                 return
         raise _no_header(self.table, "id")
 

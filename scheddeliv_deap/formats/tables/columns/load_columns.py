@@ -21,15 +21,12 @@ def loads_in(draft: Draft, columns: Columns, column: Column) -> list[Any]:
     has_several = len(group) > 1 or (is_further and (bool(draft.further_units) or column.field == "pickup"))
     if not has_several:
         if own and not usual and column.field == "pickup":
-            warn(
-                columns.place(columns.header, column),
-                f"the sizes have no unit, so they count as {own.name} too",
-            )
+            warn(columns.title_place(column), f"the sizes have no unit, so they count as {own.name} too")
         return amounts(columns, column, usual)
     values = {}
     for each in group:
         if (unit := unit_of(columns, each)) is None:
-            refuse(columns.place(columns.header, each), "needs its unit, since there are several")
+            refuse(columns.title_place(each), "needs its unit, since there are several")
             continue
         unit = _known_as(draft, unit)
         values[unit.name] = amounts(columns, each, unit)

@@ -30,7 +30,7 @@ LIMITS = ("capacity", "max_orders", "speed", "unload", "setup", "batch_size")
 def question_notes(columns: Columns, today: date | None) -> None:
     """A row that should not be planned is named even if the plant file ignores the column that says so."""
     for column in (*columns.notes.values(), *columns.others, *columns.ignored):
-        title, place = note_text(column.title), columns.place(columns.header, column)
+        title, place = note_text(column.title), columns.title_place(column)
         if column.role in (ADDRESS, CUSTOMER, PRODUCT) or column.field in columns.fields:
             continue
         rows = [row for row in columns.rows if (id(row), column.position) not in columns.accepted]
@@ -55,7 +55,7 @@ def _question_statuses(columns: Columns, column: Column, rows: list[Row]) -> Non
         words = ", ".join(repr(note_text(cell)[:40]) for cell in found[:5]) + "…" * (len(found) > 5)
         numbers = listed("row", [number for cell in found for number in by_cell[cell]])
         cause = f"says {words}, but the plan counts every row; delete {numbers}. {BY_A_RULE}"
-        warn(columns.place(columns.header, column), cause)
+        warn(columns.title_place(column), cause)
 
 
 def _question_days(columns: Columns, column: Column, rows: list[Row], today: date | None) -> bool:
@@ -66,7 +66,7 @@ def _question_days(columns: Columns, column: Column, rows: list[Row], today: dat
     planned = today or min((day for _, day in days), default=None)
     if other := [f"{row.number} ({day})" for row, day in days if day != planned]:
         cause = f"is only a note, so what is meant for another day than {planned} is planned too"
-        warn(columns.place(columns.header, column), f"{cause}: {listed('row', other)}. {BY_A_RULE}")
+        warn(columns.title_place(column), f"{cause}: {listed('row', other)}. {BY_A_RULE}")
     return bool(other)
 
 

@@ -49,14 +49,12 @@ def apply_units(columns: Columns, counts_units: bool) -> None:
     for note in columns.notes_of(UNIT):
         if NOTE_TITLE.fullmatch(str(note.title)) or (note.is_confirmed and not _is_stated(columns, note)):
             continue
-        title, place = str(note.title).lower(), columns.place(columns.header, note)
+        title, place = str(note.title).lower(), columns.title_place(note)
         shown = {units.unit_in(note_text(cell)) for cell in columns.filled(note)}
         kinds, quantity = {unit.kind for unit in shown}, columns.fields.get("quantity")
-        sizes = [columns.fields[field] for field in ("size", "unit_size") if field in columns.fields]
+        sizes = columns.of_fields("size", "unit_size")
         times = [*columns.machines.values(), *columns.unit_times.values()]
-        times += (
-            columns.fields[field] for field in ("processing", "unit_processing") if field in columns.fields
-        )
+        times += columns.of_fields("processing", "unit_processing")
         has_quantity = bool(quantity or columns.notes_of(QUANTITY))
         if kinds == {units.TIME} and (note.is_confirmed or re.search("time|duration|zeit", title)):
             _add_unit(columns, note, times)

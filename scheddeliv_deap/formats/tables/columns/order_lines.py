@@ -7,12 +7,12 @@ from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT, QUANTITY, UNIT
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
+from scheddeliv_deap.formats.tables.fields import PLACES
 from scheddeliv_deap.formats.tables.table import Row
-from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
 # The lines' loads add up, unless the table gives them for the whole order.
 LOADS = ("size", "pickup")
-PLACES, WINDOWS = (*COORDINATE_LIMITS, "coordinates"), ("window", "earliest", "latest")
+WINDOWS = ("window", "earliest", "latest")
 OF_LINE = re.compile(r"(?i)\b(line|item|pos\b|position|artikel)")
 
 
@@ -50,14 +50,11 @@ def question_lines(header: Header, orders: list[list[Row]]) -> None:
             refuse(header.place(*conflict), f"{name!r} has another value in row {rows[0].number}. {advice}")
         elif len({str(row.cells) for row in rows}) < len(rows):
             warn(header.place(rows[0]), f"{name!r} has the same line twice, and both are made")
-    for column in (header.fields[field] for field in LOADS if field in header.fields):
+    for column in header.of_fields(*LOADS):
         cells = [{row.at(column.position) for row in rows} for rows in orders]
         if cells and all(len(each) == 1 for each in cells) and cells[0] != {""} and not column.is_per_order:
             cause = "is the same on all lines of an order, and they are added up"
-            warn(
-                header.place(header.header, column),
-                f"{cause}. If it is the order's, make it `size per order`",
-            )
+            warn(header.title_place(column), f"{cause}. If it is the order's, make it `size per order`")
 
 
 def _own_columns(header: Header) -> list[Column]:

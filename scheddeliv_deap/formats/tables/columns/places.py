@@ -52,33 +52,27 @@ def _pairs(columns: Columns, column: Column) -> dict[str, list[Any]]:
 
 def _read_angles(columns: Columns) -> None:
     """In the columns of latitudes and longitudes, a cell like 5°07'E becomes a number."""
-    sign = 1
-    if not any(cell[-1].isalpha() for cell in _texts(columns)):
+    axes, rows, sign = columns.of_fields("lat", "lon"), columns.table.rows, 1
+    if not any(
+        isinstance(cell, str) and cell[-1].isalpha() for axis in axes for cell in columns.filled(axis)
+    ):
         return
-    if "lat" in columns.fields and "lon" in columns.fields:
-        lat, lon = columns.fields["lat"], columns.fields["lon"]
-        halves = [
-            (angle_in(row.at(lat.position)), angle_in(row.at(lon.position))) for row in columns.table.rows
-        ]
+    if len(axes) == 2:
+        lat, lon = axes
+        halves = [(angle_in(row.at(lat.position)), angle_in(row.at(lon.position))) for row in rows]
         sign = _sign_of_o(columns, lon, [Place(north[0], *east) for north, east in halves if north and east])
-    for axis in columns.fields.keys() & {"lat", "lon"}:
-        position = columns.fields[axis].position
-        for row in columns.table.rows:
-            degrees, letter = angle_in(row.at(position)) or (0, "")
-            if letter and (letter in "NS") == (axis == "lat"):
-                row.cells[position] = degrees * sign if letter == "O" else degrees
-
-
-def _texts(columns: Columns) -> list[str]:
-    axes = (columns.fields[axis] for axis in columns.fields.keys() & {"lat", "lon"})
-    return [cell for column in axes for cell in columns.filled(column) if isinstance(cell, str)]
+    for axis in axes:
+        for row in rows:
+            degrees, letter = angle_in(row.at(axis.position)) or (0, "")
+            if letter and (letter in "NS") == (axis.field == "lat"):
+                row.put(axis.position, degrees * sign if letter == "O" else degrees)
 
 
 def _sign_of_o(columns: Columns, column: Column, found: list[Place]) -> int:
     if all(place.letter != "O" for place in found):
         return 1
     if (meaning := places.meaning_of_o(found)) is None:
-        refuse(columns.place(columns.header, column), UNCLEAR_O)
+        refuse(columns.title_place(column), UNCLEAR_O)
     else:
-        explain(f"{columns.place(columns.header, column)}: O is read as {meaning}")
+        explain(f"{columns.title_place(column)}: O is read as {meaning}")
     return -1 if meaning == "west" else 1

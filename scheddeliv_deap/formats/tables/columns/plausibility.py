@@ -40,7 +40,7 @@ def question_values(draft: Draft, columns: Columns, values: Mapping[str, Values]
             cause = (
                 "is read as a load to collect. If 1 means that the customer fetches the order, leave it out"
             )
-            warn(columns.place(columns.header, column), f"{cause} by a rule in the plant file")
+            warn(columns.title_place(column), f"{cause} by a rule in the plant file")
         if field == "weight" and not column.is_confirmed:
             _question_priority(draft, columns, column)
 
@@ -51,7 +51,7 @@ def question_times(columns: Columns, column: Column, times: Values) -> None:
     _question_outliers(columns, column, times, TIME_FACTOR)
     if are_clock_times(columns, column, times):
         advice = "If they are, make it `due` or `window`; if not, give it the unit hh:mm"
-        place = columns.place(columns.header, column)
+        place = columns.title_place(column)
         warn(place, f"is read as a machine's times, though they look like clock times. {advice}")
 
 
@@ -63,7 +63,7 @@ def question_nothing_ordered(columns: Columns, quantity: Column) -> None:
     ]
     if zero:
         cause = f"is 0, but the plan counts every row; delete {listed('row', zero)}. {BY_A_RULE}"
-        warn(columns.place(columns.header, quantity), cause)
+        warn(columns.title_place(quantity), cause)
 
 
 def _question_outliers(columns: Columns, column: Column, values: Values, factor: float) -> None:
@@ -77,7 +77,7 @@ def _question_outliers(columns: Columns, column: Column, values: Values, factor:
     odd = [(row, value) for row, value in stated if not usual / factor < value < usual * factor]
     if odd and len(odd) <= max(1, len(stated) // 4):
         rows = listed("row", [f"{row.number} ({figure(value)})" for row, value in odd])
-        place = columns.place(columns.header, column)
+        place = columns.title_place(column)
         warn(place, f"far from the usual {figure(usual)}, so check the number and its unit: {rows}")
 
 
@@ -102,11 +102,11 @@ def question_merged(columns: Columns, column: Column) -> None:
     spans = [span for span in columns.table.merged if span.left == column.position and span.top in numbers]
     if shared := [str(span) for span in spans if span.bottom > span.top]:
         cause = "a merged cell counts in full for each of its rows; split it if they share the number"
-        warn(columns.place(columns.header, column), f"{cause}: {', '.join(shared[:10])}")
+        warn(columns.title_place(column), f"{cause}: {', '.join(shared[:10])}")
 
 
 def _question_priority(draft: Draft, columns: Columns, column: Column) -> None:
-    place = columns.place(columns.header, column)
+    place = columns.title_place(column)
     if keyword(column.title) == "weight":
         draft.weight_place = place
     if keyword(column.title) == "priority" and len(set(columns.filled(column))) > 1:

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.tables.cells import numbers
-from scheddeliv_deap.formats.tables.cells.units import split_unit
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
@@ -54,7 +53,7 @@ class Columns(Header):
         orders = find_lines(self) if self.sheet == "orders" else []
         apply_rules(self)
         question_lines(self, orders)
-        self._marks = {column: self._marks_in(column) for column in self._numeric()}
+        self._marks = {column: numbers.marks_shown(self.cells(column)) for column in self._numeric()}
 
     def _numeric(self) -> list[Column]:
         fields = (c for field, c in self.fields.items() if not KINDS[self.vocabulary[field].kind].is_text)
@@ -62,8 +61,7 @@ class Columns(Header):
 
     def _blank_nothing(self) -> None:
         """In a column of numbers or times, a dash or a word like NULL is a blank."""
-        spans = (c for field, c in self.fields.items() if self.vocabulary[field].kind in ("span", "breaks"))
-        for column in (*self._numeric(), *spans, *self.dates.values()):
+        for column in (*self._numeric(), *self.of_kinds("span", "breaks").values(), *self.dates.values()):
             for row, is_blank in zip(self.rows, map(is_nothing, self.cells(column)), strict=True):
                 if is_blank:
                     row.put(column.position, "")
@@ -179,14 +177,8 @@ class Columns(Header):
         others = [
             marks for other, marks in self._marks.items() if alike or other.field not in COORDINATE_LIMITS
         ]
-        own = self._marks[column] if column in self._marks else self._marks_in(column)
+        own = self._marks[column] if column in self._marks else numbers.marks_shown(self.cells(column))
         return numbers.choose_mark(own, set().union(*others), self.table.delimiter)
-
-    def _marks_in(self, column: Column) -> set[str]:
-        marked = (
-            cell for cell in self.filled(column) if isinstance(cell, str) and ("." in cell or "," in cell)
-        )
-        return numbers.marks_shown(split_unit(cell)[0] for cell in marked)
 
 
 def in_range(field: str, value: float) -> float:

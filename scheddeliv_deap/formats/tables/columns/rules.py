@@ -9,8 +9,8 @@ from typing import Any
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.tables.cells import numbers, units
-from scheddeliv_deap.formats.tables.cells.clock_times import DATE_ADVICE, is_date, moment_in, moment_or_none
-from scheddeliv_deap.formats.tables.cells.spans import spans_in
+from scheddeliv_deap.formats.tables.cells.clock_times import DATE_ADVICE, is_date, moment_in
+from scheddeliv_deap.formats.tables.cells.spans import moments_in
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text, skills_in, words_in
 from scheddeliv_deap.formats.tables.columns.conventions import Rule, title_key
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
@@ -72,7 +72,7 @@ def _test(header: Header, rule: Rule, column: Column) -> Callable[[Row], bool]:
     is_one = is_date(rule.value) or numbers.readings(rule.value)
     words = [rule.value] if is_one else [rule.value, *words_in(rule.value)]
     days = [_stated_day(header, rule, word) for word in words if keyword(word) == TODAY or is_date(word)]
-    marks = numbers.marks_shown(units.split_unit(cell)[0] for cell in header.filled(column))
+    marks = numbers.marks_shown(header.cells(column))
     mark = header.conventions.decimal or numbers.choose_mark(marks, set(), header.table.delimiter)
     amounts = [amount for word in words if (amount := _amount(word, mark)) is not None]
     texts = set(map(_plain, words))
@@ -130,13 +130,11 @@ def _stated_day(header: Header, rule: Rule, word: str) -> date | None:
 
 def day_in(header: Header, row: Row, column: Column) -> date | None:
     """That of a date, of a time with a date, or of a window with one."""
-    cell, zone = row.at(column.position), header.conventions.time_zone
-    ends = [cell]
-    with suppress(InputError):
-        ends += spans_in(cell, "window")[0]
-    moment = next(filter(None, (moment_or_none(end, header.day_first) for end in ends)), None)
-    if moment is None and re.search("[0-9]", note_text(cell)):
+    cell = row.at(column.position)
+    if moments := moments_in(cell, header.day_first):
+        return moments[0].in_zone(header.conventions.time_zone).day
+    if re.search("[0-9]", note_text(cell)):
         with within(header.place(row, column)):
             moment_in(cell, header.day_first)
             raise InputError(f"{note_text(cell)[:40]!r} is no date; {DATE_ADVICE}")
-    return moment and (moment.in_zone(zone) if zone else moment).day
+    return None

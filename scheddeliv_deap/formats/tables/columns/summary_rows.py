@@ -9,8 +9,8 @@ from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT
 from scheddeliv_deap.formats.tables.cells import numbers, units
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_in
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
+from scheddeliv_deap.formats.tables.fields import PLACES
 from scheddeliv_deap.formats.tables.table import Names, Row, keyword
-from scheddeliv_deap.model.validation import COORDINATE_LIMITS
 
 SUMS = re.compile(
     r"(?i)(?:(?:grand |sub[ -]?)?totals?|sum|(?:gesamt|zwischen|end)?summen?|(?:ins)?gesamt|totaal|totale)"
@@ -30,7 +30,7 @@ FOOTER = re.compile(
 
 def drop_summary_rows(header: Header, key: Column, ids: Names | None) -> dict[str, list[Row]]:
     """Take them out of the header's rows, and return them by their kind. A row with one of `ids` stays."""
-    places = [c for field, c in header.fields.items() if field in (*COORDINATE_LIMITS, "coordinates")]
+    places = header.of_fields(*PLACES)
     dropped: dict[str, list[Row]] = {"sums": [], "repeated titles": [], "headings": [], "footer": []}
     kept: list[Row] = []
     sums, is_after_sums = _Sums(), False

@@ -18,10 +18,8 @@ from scheddeliv_deap.formats.tables.fields import (
 from scheddeliv_deap.formats.tables.table import keyword, name_in
 
 # These could be either of two fields, and the wrong one would give a wrong plan.
-UNCLEAR = {
-    "readytime": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
-    "ready": "name it `release` if making cannot start before it, or `earliest` if delivery cannot",
-}
+UNCLEAR = ("readytime", "ready")
+UNCLEAR_ADVICE = "name it `release` if making cannot start before it, or `earliest` if delivery cannot"
 # After `time`, these words speak of the order, and name no machine.
 NO_MACHINE = re.compile(
     r"(?i)(of|to|for|at|in|on)[\s_]|(slots?|windows?)([\s_-]+\d)?[\s_-]+(start|begin|from|end|to|until)$"

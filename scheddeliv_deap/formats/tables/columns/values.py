@@ -31,10 +31,8 @@ EARLIEST_START = "1900-01-01 00:00"
 
 def read_values(columns: Columns, draft: Draft) -> Values:
     """All but the ids. The `draft` gets the first unit of sizes and of distances that a table states."""
-    clock, kinds = (
-        clock_from(draft.start_time),
-        {name: columns.vocabulary[name].kind for name in columns.fields},
-    )
+    clock = clock_from(draft.start_time)
+    kinds = {name: columns.vocabulary[name].kind for name in columns.fields}
     for name, column in columns.fields.items():
         if kinds[name] == "distance":
             draft.length_unit = draft.length_unit or unit_of(columns, column)
@@ -75,20 +73,16 @@ def unreadable_as_notes(columns: Columns, draft: Draft, formats: tuple[int, ...]
         start = draft.start_time
         if column.format == 2 and (start or columns.table.format):
             start = EARLIEST_START
-        partners = [other for other in columns.fields if kind == columns.vocabulary[other].kind == "breaks"]
+        partners = list(columns.of_kinds(kind)) if kind == "breaks" else []
         # A window's ends are read together, since one may lie past midnight.
-        ends = ["earliest", "latest"] * (name in ("earliest", "latest"))
+        ends = ["earliest", "latest"] if name in ("earliest", "latest") else []
         alone, findings = columns.alone(name, *partners, *ends), Findings(columns.table.source)
         try:
             with collecting(findings):
                 values = read_values(alone, replace(draft, start_time=start, further_units=[]))
-                if (
-                    kind == "duration"
-                    and name != "max_duration"
-                    and column.format == 3
-                    and are_clock_times(alone, column, values[name])
-                ):
-                    raise InputError(f"{columns.place(columns.header, column)}: holds clock times")
+                is_short = kind == "duration" and name != "max_duration"
+                if is_short and column.format == 3 and are_clock_times(alone, column, values[name]):
+                    raise InputError(f"{columns.title_place(column)}: holds clock times")
         except InputError as error:
             faulty = [row for row in columns.rows if alone.is_faulty(row, column)]
             if column.format == 3 or _is_free_text(columns, column, faulty):

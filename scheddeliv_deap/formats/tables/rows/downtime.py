@@ -24,18 +24,16 @@ from scheddeliv_deap.wording import counted
 def read_downtime(table: Table, draft: Draft, conventions: Conventions) -> dict[str, list[Downtime]]:
     """Those that repeat each day are added to the `draft` instead."""
     columns = Columns(table, DOWNTIME, "from", conventions)
-    if "to" not in columns.fields:
-        raise InputError(f"{columns.place(columns.header)}: there is no column 'to'")
+    columns.require("to")
     unreadable_as_notes(columns, draft)
-    count, ends = len(columns.rows), [columns.fields[end] for end in ("from", "to")]
+    count, ends = len(columns.rows), columns.of_fields("from", "to")
     _take_daily(draft, columns)
     stops: dict[str, list[Downtime]] = {machine: [] for machine in draft.machines}
     for row, stated in zip(columns.rows, by_row(columns, read_values(columns, draft)), strict=True):
         if "from" not in stated or stated.get("to", math.inf) == math.inf:
             if not columns.is_faulty(row):
-                columns.refuse(
-                    row, ends["from" in stated], "is blank; each downtime needs its start and its end"
-                )
+                blank = columns.fields["to" if "from" in stated else "from"]
+                columns.refuse(row, blank, "is blank; each downtime needs its start and its end")
             continue
         if stated["from"] == stated["to"] == 0:
             columns.dropped.setdefault("over before the start", []).append(row)

@@ -15,6 +15,7 @@ from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.columns.values import unreadable_as_notes
+from scheddeliv_deap.formats.tables.fields import PLACES
 from scheddeliv_deap.formats.tables.rows.order_fields import EXTRA_FIELDS, Stated, order_columns, read_rows
 from scheddeliv_deap.formats.tables.rows.orders import read_depot, take_depot
 from scheddeliv_deap.formats.tables.table import Names, Row, Table, keyword, name_in
@@ -24,7 +25,6 @@ from scheddeliv_deap.wording import counted, listed
 
 NAME_A_MACHINE = "no column is a machine's; title each one M1, M2… or `time NAME`, such as `time Oven`"
 NAMES_COMPARED = 20
-PLACES = {*COORDINATE_LIMITS, "coordinates"}
 # The machine that the draft of a plant file asks the planner to rename.
 PLACEHOLDER = "Machine 1"
 
@@ -40,7 +40,7 @@ def add_processing(draft: Draft, table: Table, conventions: Conventions) -> None
         refuse(table.source, f"{draft.source} has processing times already")
     for field, column in columns.fields.items():
         if field != "id" and any(field in order for order in draft.orders):
-            refuse(columns.place(columns.header, column), f"{draft.source} gives {field} too")
+            refuse(columns.title_place(column), f"{draft.source} gives {field} too")
     named = zip(columns.rows, columns.names("id", unique=True), strict=True)
     found = {match: row for row, name in named if (match := known.find(name))}
     if missing := [repr(name) for name in known.exact if name not in found]:
@@ -83,7 +83,7 @@ def _drop_placeholder(columns: Columns) -> None:
         if not columns.filled(group[PLACEHOLDER]):
             del group[PLACEHOLDER]
     if PLACEHOLDER in columns.unit_times and columns.machines and PLACEHOLDER not in columns.machines:
-        place = columns.place(columns.header, columns.unit_times[PLACEHOLDER])
+        place = columns.title_place(columns.unit_times[PLACEHOLDER])
         warn(
             place,
             f"is for a machine of its own, {PLACEHOLDER!r}; if it is not, rename it like the column before",
@@ -109,9 +109,9 @@ def _question_addresses(draft: Draft, columns: Columns, rows: list[list[Row]]) -
         return
     usual = dict[int, str]()
     stated = [column for column in columns.notes.values() if column.role == ADDRESS]
-    located = [columns.fields[field].position for field in columns.fields.keys() & PLACES]
+    located = columns.of_fields(*PLACES)
     for order, extras, found, place in zip(draft.orders, draft.extras, rows, draft.places[1:], strict=True):
-        row = next((row for row in found if any(row.at(column) != "" for column in located)), None)
+        row = next((row for row in found if any(row.at(column.position) != "" for column in located)), None)
         own = extras.address
         if row is None or not own or order.keys() & COORDINATE_LIMITS:
             continue

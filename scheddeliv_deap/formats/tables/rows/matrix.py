@@ -36,7 +36,7 @@ def read_matrix(table: Table, draft: Draft, conventions: Conventions) -> tuple[S
     cells = chain.from_iterable(row.cells[side + 1 :] for row in rows)
     sample = [cell for cell in islice(cells, CELLS_SAMPLED) if cell != ""]
     refuse_metres(table.source, sample)
-    marks = numbers.marks_shown(chain((units.split_unit(cell)[0] for cell in sample), cells))
+    marks = numbers.marks_shown(chain(sample, cells))
     mark = conventions.decimal or numbers.choose_mark(marks, set(), table.delimiter)
     unit, times, faults = _unit(table, header, side, sample), np.zeros((len(rows), len(rows))), 0
     for origin, row in enumerate(rows):

@@ -54,16 +54,14 @@ def order_columns(
 def _settle_machines(columns: Columns) -> None:
     """`processing` is for the machines under `machine`, or else for the only one."""
     groups = {"processing": columns.machines, "unit_processing": columns.unit_times}
-    singles = [columns.fields[field] for field in groups if field in columns.fields]
+    singles = columns.of_fields(*groups)
     named = set[str]()
     if column := columns.fields.get("machine"):
         timed = [row for row in columns.rows if any(row.at(each.position) != "" for each in singles)]
         blank = next((row for row in timed if not _machines_in(note_text(row.at(column.position)))), None)
         if not singles:
-            cause = (
-                "is only a note, since no column is `processing`. To force an order, make it `pin machine`"
-            )
-            warn(columns.place(columns.header, column), cause)
+            cause = "is only a note, since no column is `processing`"
+            warn(columns.title_place(column), f"{cause}. To force an order, make it `pin machine`")
             columns.others.append(columns.fields.pop("machine")._replace(field="", is_confirmed=True))
         elif blank and not column.is_confirmed:
             columns.make_note("machine", columns.place(blank, column), "is blank")
@@ -71,7 +69,7 @@ def _settle_machines(columns: Columns) -> None:
             named = {name for cell in columns.filled(column) for name in _machines_in(note_text(cell))}
     for single in singles if "machine" not in columns.fields else ():
         if {*columns.machines, *columns.unit_times} - {ONLY_MACHINE} or groups[single.field]:
-            refuse(columns.place(columns.header, single), "is for one machine, and there are others")
+            refuse(columns.title_place(single), "is for one machine, and there are others")
         else:
             groups[single.field][ONLY_MACHINE] = single._replace(field="")
         del columns.fields[single.field]
@@ -96,7 +94,7 @@ def read_rows(draft: Draft, columns: Columns, needs_quantity: bool) -> list[Stat
     notes.apply_units(columns, needs_quantity or counts_units)
     question_notes(columns, clock_from(draft.start_time).day)
     draft.roles |= {title: column.role for title, column in columns.notes.items() if column.role}
-    sizes = [columns.fields[field] for field in ("size", "unit_size") if field in columns.fields]
+    sizes = columns.of_fields("size", "unit_size")
     draft.has_sizes |= any(column.field == "size" or any(columns.filled(column)) for column in sizes)
     if "quantity" in columns.fields and not draft.has_sizes:
         draft.quantity_unit = unit_of(columns, columns.fields["quantity"])
@@ -149,9 +147,9 @@ def _note_quantity(draft: Draft, columns: Columns, is_needed: bool) -> None:
     """A quantity is shown as a note, unless it is just the size of an order that has no product."""
     if (column := columns.fields.get("quantity")) is None:
         return
-    for size in (columns.fields[field] for field in ("size", "unit_size") if field in columns.fields):
+    for size in columns.of_fields("size", "unit_size"):
         if not size.is_confirmed and keyword(size.title).startswith("weight"):
-            draft.size_place = columns.place(columns.header, size)
+            draft.size_place = columns.title_place(size)
     plausibility.question_nothing_ordered(columns, column)
     if is_needed or "size" in columns.fields or columns.notes_of(PRODUCT):
         columns.notes[note_text(column.title)] = column._replace(role=QUANTITY)
@@ -165,7 +163,7 @@ def _times(draft: Draft, columns: Columns, group: dict[str, Column]) -> dict[str
     times = {}
     for machine, column in zip(machines_named(draft, group), group.values(), strict=True):
         if titles.PER_BATCH.search(str(column.title)):
-            draft.batch_times[machine] = columns.place(columns.header, column)
+            draft.batch_times[machine] = columns.title_place(column)
         times[machine] = durations(columns, column)
         plausibility.question_times(columns, column, times[machine])
     return times

@@ -84,7 +84,6 @@ def read_depot(draft: Draft, columns: Columns, row: Row) -> None:
         elif columns.is_faulty(row, columns.fields.get(axis) or columns.fields["coordinates"]):
             draft.refused_of_depot.add(axis)
     columns.rows = others
-    for field in ("latest", "due", "used_at", "unload"):
-        if field in columns.fields and row.at(columns.fields[field].position) not in ("", 0, "0"):
-            cause = "ignored, since the depot has only a place and a start"
-            warn(columns.place(row, columns.fields[field]), cause)
+    for column in columns.of_fields("latest", "due", "used_at", "unload"):
+        if row.at(column.position) not in ("", 0, "0"):
+            warn(columns.place(row, column), "ignored, since the depot has only a place and a start")

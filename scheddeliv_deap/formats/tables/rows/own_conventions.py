@@ -36,7 +36,7 @@ def read_own_titles(table: Table) -> dict[str, list[OwnTitle]]:
     """By their `title_key`."""
     columns = Columns(table, OWN_TITLES, "title", Conventions())
     if not columns.fields.keys() & {"field", "machine", "unit"}:
-        raise InputError(f"{columns.place(columns.header)}: there is no column 'field'")
+        columns.require("field")
     own, first_rows, guesses = dict[str, list[OwnTitle]](), dict[tuple[str, ...], Row](), []
     for row, title, cells in zip(columns.rows, columns.names("title"), _texts(columns), strict=True):
         machine, unit, key = cells.get("machine", ""), cells.get("unit", ""), title_key(title)

@@ -73,10 +73,8 @@ def _entries(columns: Columns) -> Iterator[tuple[Row, str | None, str, str, floa
     befores = columns.names("from")
     machines = columns.optional("machine", name_in)
     if {"to", "time"} & columns.fields.keys():
-        for missing in {"to", "time"} - columns.fields.keys():
-            raise InputError(f"{columns.place(columns.header)}: there is no column {missing!r}")
-        column = columns.fields["time"]
-        blocks = [(columns.names("to"), durations(columns, column))]
+        columns.require("to", "time")
+        blocks = [(columns.names("to"), durations(columns, columns.fields["time"]))]
         explain_table(columns, counted(len(columns.rows), "set-up"))
     else:
         blocks, above = [], unit_above(columns.above)
@@ -90,7 +88,7 @@ def _entries(columns: Columns) -> Iterator[tuple[Row, str | None, str, str, floa
             ]
             times = durations(columns, column._replace(unit=unit), cells)
             if column.title == "" and set(times) - {None}:
-                raise InputError(f"{columns.place(columns.header, column)}: needs a family as its title")
+                raise InputError(f"{columns.title_place(column)}: needs a family as its title")
             with columns.at(columns.header):
                 blocks.append(([name_in(column.title)] * len(times), times))
         read_as = " or ".join(sorted(set(columns.units.values())))

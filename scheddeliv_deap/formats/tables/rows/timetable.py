@@ -44,14 +44,12 @@ def is_timetable(table: Table) -> bool:
 def read_timetable(table: Table, instance: Instance | None) -> Plan:
     """With the `instance`, names match in any letter case, and optional orders without a row are left out."""
     columns = Columns(table, TIMETABLE, "order", Conventions())
-    if missing := [field for field in ("machine", "vehicle", "stop") if field not in columns.fields]:
-        raise InputError(
-            f"{columns.place(columns.header)}: there is no column {missing[0]!r}. A plan is a JSON file, or a"
-            f" timetable with the columns order, machine, {PLACE}, vehicle, trip and stop"
-        )
+    titled = f"order, machine, {PLACE}, vehicle, trip and stop"
+    advice = f". A plan is a JSON file, or a timetable with the columns {titled}"
+    columns.require("machine", "vehicle", "stop", advice=advice)
     for column in columns.others:
         if titles.meaning(column.title, ORDERS).field in pins.FIELDS:
-            warn(columns.place(columns.header, column), "ignored; pins belong in the table of orders")
+            warn(columns.title_place(column), "ignored; pins belong in the table of orders")
     orders = Names(order.id for order in instance.orders) if instance else Names(())
     has_steps = (
         len(instance._steps) > len(instance.orders) if instance else STEP_TITLES[1] in columns.header.cells
@@ -108,8 +106,7 @@ def read_timetable(table: Table, instance: Instance | None) -> Plan:
 
 
 def _steps(columns: Columns) -> list[int]:
-    if "step" not in columns.fields:
-        raise InputError(f"{columns.place(columns.header)}: there is no column 'step'")
+    columns.require("step")
     column = columns.fields["step"]
     numbers = columns.read(column, columns.number_reader(column))
     for row, number in zip(columns.rows, numbers, strict=True):
@@ -159,15 +156,12 @@ def _numbers(columns: Columns, field: str, blank: float) -> list[float]:
     if field not in columns.fields:
         return [blank] * len(columns.rows)
     column = columns.fields[field]
-    numbers, owner = (
-        columns.read(column, columns.number_reader(column)),
-        columns.fields["machine" if field == "place_in_line" else "vehicle"],
-    )
-    if rows := [
-        str(row.number) for row in columns.rows if row.at(column.position) == "" != row.at(owner.position)
-    ]:
+    numbers = columns.read(column, columns.number_reader(column))
+    owner = columns.fields["machine" if field == "place_in_line" else "vehicle"]
+    placed = (row for row in columns.rows if row.at(owner.position) != "")
+    if rows := [str(row.number) for row in placed if row.at(column.position) == ""]:
         meaning = "comes last" if blank == math.inf else f"is {blank}"
-        warn(columns.place(columns.header, column), f"a blank {meaning}: {listed('row', rows)}")
+        warn(columns.title_place(column), f"a blank {meaning}: {listed('row', rows)}")
     return [blank if number is None else number for number in numbers]
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from scheddeliv_deap.array_types import Floats
-from scheddeliv_deap.errors import InputError, warn
+from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
@@ -46,10 +46,7 @@ def _has_legs(table: Table, conventions: Conventions) -> bool:
 
 def _read_legs(table: Table, draft: Draft, conventions: Conventions) -> tuple[Stops, Floats]:
     columns = Columns(table, LEGS, "from", conventions)
-    for missing in {"to", "time"} - columns.fields.keys():
-        raise InputError(
-            f"{columns.place(columns.header)}: there is no column {missing!r}; each leg needs its minutes"
-        )
+    columns.require("to", "time", advice="; each leg needs its minutes")
     origins, destinations, column = columns.names("from"), columns.names("to"), columns.fields["time"]
     stops = Stops(draft, {*origins, *destinations})
     stops.require(table.source, "leg", {stops.find(name) for name in {*origins, *destinations}})
