@@ -31,8 +31,8 @@ def delimited_table(
     require_room(source, 0, text.count(delimiter) + text.count("\n"), most_rows)
     rows = list(islice(_rows(text, delimiter, source), most_rows + 1))
     require_room(source, len(rows), 0, most_rows)
-    for row in (row for row in rows if len(row.cells) > MAX_COLUMNS):
-        raise InputError(f"{source}, row {row.number}: has more than the limit of {MAX_COLUMNS} columns")
+    if wide := next((row for row in rows if len(row.cells) > MAX_COLUMNS), None):
+        raise InputError(f"{source}, row {wide.number}: has more than the limit of {MAX_COLUMNS} columns")
     return Table(source, rows, delimiter)
 
 

@@ -23,10 +23,10 @@ def frame_table(frame: Any, source: str, key: str = "id") -> Table:
     vocabulary = SETUPS if key == "from" else ORDERS
     has_key = any(meaning(title, vocabulary).field == key for title in frame.columns)
     titles, cells = list(frame.columns), frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    if frame.index.name is not None and frame.index.name not in titles:
-        titles, indexed = [frame.index.name, *titles], True
-    elif indexed := any(isinstance(label, str) for label in frame.index) and not has_key:
-        titles = [key, *titles]
+    is_named = frame.index.name is not None and frame.index.name not in titles
+    indexed = is_named or (not has_key and any(isinstance(label, str) for label in frame.index))
+    if indexed:
+        titles.insert(0, frame.index.name if is_named else key)
     rows = [Row("of titles", list(map(_plain, titles)))]
     for label, values in zip(frame.index, cells, strict=True):
         if filled(values := list(map(_plain, [label, *values] if indexed else values))):

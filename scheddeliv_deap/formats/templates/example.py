@@ -27,6 +27,7 @@ FLEET = [
     ("Van", 3, 12, 200, 10, 2, 5, "06:15", "11:00", "fridge"),
 ]
 DOWNTIME = [("machine", "from", "to", "pause"), ("Deck oven", "07:30", "07:45", "no")]
+SETUPS = [("machine", "from", "to", "time")]
 # Only the workbook's orders of this family need a skill, since the CSV file comes without vans.
 CHILLED = "cake"
 
@@ -43,7 +44,7 @@ def write_template(path: AnyPath) -> None:
             "orders": orders,
             "fleet": FLEET,
             "downtime": DOWNTIME,
-            "setups": [("machine", "from", "to", "time")],
+            "setups": SETUPS,
             "travel": [("from/to", "depot")],
             "settings": settings_sheet(STATED | {"name": None, "format": TEMPLATE_FORMAT}),
             "help": help_sheet(("orders", "fleet", "downtime", "setups", "travel", "plants")),

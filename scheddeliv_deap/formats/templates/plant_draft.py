@@ -14,6 +14,7 @@ from scheddeliv_deap.formats.list_columns import HEADINGS
 from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PRODUCT, address_of, is_delivery_date
 from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_or_none
+from scheddeliv_deap.formats.tables.cells.numbers import is_zero
 from scheddeliv_deap.formats.tables.cells.statuses import SURE, status_in
 from scheddeliv_deap.formats.tables.cells.words import note_text, words_in
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
@@ -23,30 +24,17 @@ from scheddeliv_deap.formats.tables.fields import FORMAT, PLACES, SHEETS, TABLES
 from scheddeliv_deap.formats.tables.rows.lookups import PLACEHOLDER
 from scheddeliv_deap.formats.tables.sources import sheet_names
 from scheddeliv_deap.formats.tables.table import Table
-from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, help_sheet, settings_sheet
+from scheddeliv_deap.formats.templates.example import DOWNTIME, FLEET, SETUPS, help_sheet, settings_sheet
 from scheddeliv_deap.formats.templates.guesses import Guess, guess_columns
 from scheddeliv_deap.formats.templates.samples import Sample, days_of, samples_of
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook
 
-SETTINGS = {
-    **dict.fromkeys(("depot", "start_time")),
-    "objective": "early deliveries",
-    **dict.fromkeys(("roads", "profile", "road_factor", "geocoder", "speed")),
-    "return_to_depot": "yes",
-    **dict.fromkeys(
-        (
-            "just_in_time",
-            "driver_columns",
-            "operator_columns",
-            "warning_words",
-            "dates",
-            "time_zone",
-            "encoding",
-            "name",
-        )
-    ),
-    "format": FORMAT,
-}
+SETTINGS = (
+    *("depot", "start_time", "objective", "roads", "profile", "road_factor", "geocoder", "speed"),
+    *("return_to_depot", "just_in_time", "driver_columns", "operator_columns", "warning_words"),
+    *("dates", "time_zone", "encoding", "name", "format"),
+)
+STATED = {"objective": "early deliveries", "return_to_depot": "yes", "format": FORMAT}
 ROUTINGS = (
     *(PRODUCT, "step", "machine", "time", "time per unit"),
     *("after", "min_wait", "max_wait", "family", "batch load", "shelf_life"),
@@ -111,6 +99,7 @@ def drafted_sheets(tables: dict[str, Table], names: dict[str, str]) -> dict[str,
         for sample, guess in own
         for test, value, action, reason in _rules(sample, guess, role == "orders")
     ]
+    sheet_settings = {f"{role} sheet": name for role, name in names.items()}
     return {
         "columns": [("title", "field", "machine", "unit", "guess", "example", "sheet"), *titles],
         "rules": [("column", "if", "value", "then", "to", "guess", "sheet"), *rules],
@@ -120,9 +109,9 @@ def drafted_sheets(tables: dict[str, Table], names: dict[str, str]) -> dict[str,
         "customers": _customers(columns["orders"]),
         "fleet": [FLEET[0], *[("Van", 1)] * ("fleet" not in tables)],
         "downtime": [(*DOWNTIME[0], "daily")],
-        "setups": [("machine", "from", "to", "time")],
+        "setups": list(SETUPS),
         "headings": [("heading", "translation"), *((heading,) for heading in HEADINGS)],
-        "settings": settings_sheet({f"{role} sheet": name for role, name in names.items()} | SETTINGS),
+        "settings": settings_sheet(sheet_settings | dict.fromkeys(SETTINGS) | STATED),
         "help": help_sheet(SHEETS),
     }
 
@@ -161,9 +150,7 @@ def _rules(sample: Sample, guess: Guess, is_order: bool) -> list[tuple[str, ...]
     if guess.field in ("window", "due") and len(set(days_of(sample))) > 1:
         is_sure = is_day and not sample.says(r"\bdue|\bby$|deadline")
         return [("is not", TODAY, LEAVE_OUT * is_sure, "give the day to plan, like --start-time 2026-03-02")]
-    if guess.field == "quantity" and any(
-        re.fullmatch("0+([.,]0*)?", note_text(cell)) for cell in sample.cells
-    ):
+    if guess.field == "quantity" and any(map(is_zero, sample.cells)):
         return [("is", "0", LEAVE_OUT, "a refund leaves a quantity of 0")]
     if guess.field not in (NOTE, IGNORE):
         return []

@@ -8,16 +8,15 @@ from typing import Any
 from scheddeliv_deap.formats.tables.cells import numbers, units
 from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first, moment_or_none
 from scheddeliv_deap.formats.tables.cells.places import is_pair
-from scheddeliv_deap.formats.tables.cells.spans import ANY_TIME, has_clock_time
+from scheddeliv_deap.formats.tables.cells.spans import has_clock_time, is_any_time
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
 from scheddeliv_deap.formats.tables.columns import titles
 from scheddeliv_deap.formats.tables.columns.conventions import title_key
 from scheddeliv_deap.formats.tables.columns.durations import EARLY_MORNING
-from scheddeliv_deap.formats.tables.columns.header_row import likely_header, units_in, with_subtitles
+from scheddeliv_deap.formats.tables.columns.header_row import header_and_rows, likely_header, units_in
 from scheddeliv_deap.formats.tables.columns.summary_rows import GROUP, SUMS
-from scheddeliv_deap.formats.tables.columns.titles import is_known
 from scheddeliv_deap.formats.tables.fields import Field
-from scheddeliv_deap.formats.tables.table import Row, Table, keyword
+from scheddeliv_deap.formats.tables.table import Table
 
 # A planner's own sheet has a "tbc" here and there. The reader then names those cells.
 MOST = 0.7
@@ -50,9 +49,9 @@ class Sample:
     def fits(self, field: Field) -> bool:
         """Whether the values could be those of that field."""
         if field.kind in ("opening", "closing"):
-            return self.has(lambda cell: moment_or_none(cell) or _is_any_time(cell), MOST)
+            return self.has(lambda cell: moment_or_none(cell) or is_any_time(cell), MOST)
         if field.kind == "span":
-            is_timed = self.has(lambda cell: has_clock_time(cell) or _is_any_time(cell), 0.5)
+            is_timed = self.has(lambda cell: has_clock_time(cell) or is_any_time(cell), 0.5)
             return is_timed and not self.has(moment_or_none, MOST) and any(map(is_span, self.cells))
         if field.kind == "duration":
             return self.has(is_length) and not self.has(_is_time_of_day)
@@ -66,13 +65,7 @@ class Sample:
 def samples_of(table: Table) -> list[Sample]:
     if (position := likely_header(table)) is None or position + 1 == len(table.rows):
         return []
-    header, rows = table.rows[position], table.rows[position + 1 :]
-    if (
-        not units_in(rows[0])
-        and rows[0].at(0) in ("", header.at(0))
-        and (joined := with_subtitles(header, rows[0], is_known))
-    ):
-        header, rows = Row(header.number, joined), rows[1:]
+    header, rows = header_and_rows(table, position, [0], titles.is_known)
     under = units_in(rows[0]) if rows else {}
     rows = [row for row in rows if _is_record(row.cells, header.cells) and not units_in(row)]
     first: dict[str, Sample] = {}
@@ -112,11 +105,9 @@ def is_amount(cell: Any) -> bool:
     value, unit = units.split_unit(cell)
     if unit and units.unit_in(unit).kind == units.UNKNOWN:
         return False
-    return (
-        bool(numbers.readings(value))
-        if isinstance(value, str)
-        else type(value) is not bool and isinstance(value, int | float)
-    )
+    if isinstance(value, str):
+        return bool(numbers.readings(value))
+    return type(value) is not bool and isinstance(value, int | float)
 
 
 def is_length(cell: Any) -> bool:
@@ -131,7 +122,3 @@ def _is_time_of_day(cell: Any) -> bool:
 
 def is_span(cell: Any) -> bool:
     return has_clock_time(cell) and not moment_or_none(cell)
-
-
-def _is_any_time(cell: Any) -> bool:
-    return bool(ANY_TIME.fullmatch(keyword(cell)))

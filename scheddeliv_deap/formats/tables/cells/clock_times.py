@@ -1,4 +1,4 @@
-"""Clock times and dates as people write them."""
+"""One clock time or date, as people write it."""
 
 import re
 import unicodedata

@@ -42,6 +42,11 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def is_zero(cell: Any) -> bool:
+    """Whatever its unit."""
+    return bool(re.fullmatch("0+([.,]0*)?( .*)?", str(cell)))
+
+
 def marks_shown(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that some cell can only be read with, whatever its unit."""
     marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))

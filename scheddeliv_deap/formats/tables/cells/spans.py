@@ -51,6 +51,10 @@ USUAL_NAME = re.compile(
 )
 
 
+def is_any_time(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(ANY_TIME.fullmatch(keyword(cell)))
+
+
 def odd_name(cell: Any) -> str:
     """The words that a window's times are read without, unless they are a usual name."""
     name = _without_name(cell.lower())[1] if isinstance(cell, str) and len(cell) < 100 else ""
@@ -121,7 +125,7 @@ def ends_in(cell: Any, noun: str) -> Ends:
 @lru_cache(maxsize=1000)
 def _ends(cell: str, noun: str) -> Ends | None:
     text, name = _without_name(unicodedata.normalize("NFKC", cell).lower())
-    if ANY_TIME.fullmatch(keyword(text)):
+    if is_any_time(text):
         return "", ""
     text = re.sub(r"^(?:between|zwischen) (.*) (?:and|und) ", r"\1 - ", text)
     if end := ONE_END.fullmatch(text):

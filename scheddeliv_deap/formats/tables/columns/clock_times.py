@@ -1,4 +1,4 @@
-"""The columns that hold points in time or spans of time, as minutes from the start."""
+"""Columns of clock times, windows and shifts, as minutes from the start of the plan."""
 
 import math
 import re
@@ -16,11 +16,11 @@ from scheddeliv_deap.formats.tables.cells.clock_times import (
     with_colon,
 )
 from scheddeliv_deap.formats.tables.cells.spans import (
-    ANY_TIME,
     Ends,
     as_hours,
     ends_in,
     has_clock_time,
+    is_any_time,
     moments_in,
     odd_name,
     spans_in,
@@ -30,7 +30,7 @@ from scheddeliv_deap.formats.tables.columns.date_warnings import question_dates,
 from scheddeliv_deap.formats.tables.columns.durations import minutes_reader
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.reader import Columns
-from scheddeliv_deap.formats.tables.table import Padded, Row, keyword, name_in
+from scheddeliv_deap.formats.tables.table import Padded, Row, name_in
 from scheddeliv_deap.limits import MAX_WINDOWS
 from scheddeliv_deap.model.clock import DAY, YEARS, Clock, clock_from
 from scheddeliv_deap.wording import listed
@@ -207,7 +207,7 @@ def _values(columns: Columns, field: str, column: Column, cells: list[Any], cloc
     is_clock = unit_in(column.unit).kind == CLOCK
 
     def convert(cell: Any) -> Moment | float | None:
-        if isinstance(cell, str) and cell[0].isalpha() and ANY_TIME.fullmatch(keyword(cell)):
+        if is_any_time(cell):
             return None
         if isinstance(cell, str | Padded) and re.fullmatch("0[0-9]{3}", text := name_in(cell)):
             advice = f"write {text[:2]}:{text[2:]} or {int(text)}"

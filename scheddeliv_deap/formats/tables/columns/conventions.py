@@ -1,4 +1,4 @@
-"""How a planner writes tables: own titles, rules for rows, and the form of numbers and dates."""
+"""What a plant file says about reading its tables: own titles, rules, and the form of numbers and dates."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -60,11 +60,8 @@ def minutes_reader(columns: Columns, column: Column) -> Number:
         stated = DAYS
     elif stated is None and look_like_days(cells):
         warn(place, LIKE_DAYS)
-    elif stated is None and cells and (above := unit_above(columns.above)) not in (None, MINUTES):
-        warn(
-            columns.table.source,
-            f"a title speaks of {above and above.name}, but a time without a unit is minutes",
-        )
+    elif stated is None and cells and (above := unit_above(columns.above)) and above != MINUTES:
+        warn(columns.table.source, f"a title speaks of {above.name}, but a time without a unit is minutes")
     shown = {units.split_unit(cell)[1] for cell in _with_text(cells)} - {""}
     bare = (cell for cell in cells if not isinstance(cell, Shown) and str(cell) != "0")
     has_other_unit = any(time_unit(text) not in (None, MINUTES) for text in shown)

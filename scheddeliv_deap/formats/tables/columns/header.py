@@ -1,4 +1,4 @@
-"""A table's header: which column holds a field, a machine's times or a note."""
+"""Sorting a table's columns by their titles: each holds a field, a machine's times or a note."""
 
 import re
 from collections import Counter
@@ -15,10 +15,10 @@ from scheddeliv_deap.formats.tables.columns import titles
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE, Conventions, Rule
 from scheddeliv_deap.formats.tables.columns.header_row import (
     find_header,
+    header_and_rows,
     likely_header,
     units_in,
     units_over,
-    with_subtitles,
 )
 from scheddeliv_deap.formats.tables.columns.titles import Meaning
 from scheddeliv_deap.formats.tables.fields import FLEET, LOOSE_RANK, ORDERS, Vocabulary
@@ -95,7 +95,8 @@ class Header:
         self.sheet = sheet or vocabulary.table
         self.width = max(len(row.cells) for row in (self.header, *self.rows))
         if vocabulary.table in ("orders", "fleet"):
-            self._join_subtitles()
+            ids = [n for n, cell in enumerate(self.header.cells) if self._meanings(cell)[0].field == "id"]
+            self.header, self.rows = header_and_rows(table, position, ids, self._is_known)
         self._sort_columns(role)
         if is_fleet_without_id:
             self._choose_id()
@@ -158,24 +159,8 @@ class Header:
         """Its cells that are not blank."""
         return [cell for cell in self.cells(column) if cell != ""]
 
-    def _join_subtitles(self) -> None:
-        """The row that has the id's title may be the upper or the lower of two."""
-
-        def is_known(title: str) -> bool:
-            return self.conventions.meanings(title, self.vocabulary, self.sheet) != [Meaning()]
-
-        ids = [n for n, cell in enumerate(self.header.cells) if self._meanings(cell)[0].field == "id"]
-        below = self.rows[0] if self.rows and not units_in(self.rows[0]) else Row(0, [])
-        is_header = all(below.at(n) in ("", self.header.at(n)) for n in ids)
-        if is_header and (titles := with_subtitles(self.header, below, is_known)):
-            self.header, self.rows = Row(self.header.number, titles), self.rows[1:]
-        elif self.above and (titles := with_subtitles(self.above[-1], self.header, is_known)):
-            # Only for the ends of a span, since any other row above may be a heading.
-            cells = [
-                new if str(old).lower() in ("from", "to", "start", "end") and is_known(new) else old
-                for old, new in zip(self.header.cells, titles, strict=False)
-            ]
-            self.header = Row(self.header.number, cells)
+    def _is_known(self, title: str) -> bool:
+        return self._meanings(title) != [Meaning()]
 
     def _meanings(self, title: Any) -> list[Meaning]:
         return self.conventions.meanings(title, self.vocabulary, self.sheet)

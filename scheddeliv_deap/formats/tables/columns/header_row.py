@@ -1,4 +1,4 @@
-"""Finding the row that holds a table's titles."""
+"""Finding the row that holds a table's titles, and the subtitles and units in the rows next to it."""
 
 import re
 from collections.abc import Callable
@@ -61,9 +61,28 @@ def units_in(row: Row) -> dict[int, str]:
     return texts if 2 * known >= len(texts) else {}
 
 
-def with_subtitles(upper: Row, lower: Row, is_known: Callable[[str], bool]) -> list[Any] | None:
+def header_and_rows(
+    table: Table, position: int, id_columns: list[int], is_known: Callable[[str], bool]
+) -> tuple[Row, list[Row]]:
+    """The titles and the rows under them. The row at `position` may be the upper or the lower of two."""
+    header, rows = table.rows[position], table.rows[position + 1 :]
+    below = rows[0] if rows and not units_in(rows[0]) else Row(0, [])
+    has_no_id = all(below.at(column) in ("", header.at(column)) for column in id_columns)
+    if has_no_id and (joined := _with_subtitles(header, below, is_known)):
+        return Row(header.number, joined), rows[1:]
+    if position and (joined := _with_subtitles(table.rows[position - 1], header, is_known)):
+        # Only for the ends of a span, since any other row above may be a heading.
+        cells = [
+            new if str(old).lower() in ("from", "to", "start", "end") and is_known(new) else old
+            for old, new in zip(header.cells, joined, strict=False)
+        ]
+        return Row(header.number, cells), rows
+    return header, rows
+
+
+def _with_subtitles(upper: Row, lower: Row, is_known: Callable[[str], bool]) -> list[Any] | None:
     """The titles of a header of two rows, where a title spans several columns. None if these are no such."""
-    titles, group, spans = [], "", False
+    cells, group, spans = [], "", False
     if not all(isinstance(cell, str | Unreadable) for cell in lower.cells) or _has_number(lower):
         return None
     for index in range(max(len(upper.cells), len(lower.cells))):
@@ -72,8 +91,8 @@ def with_subtitles(upper: Row, lower: Row, is_known: Callable[[str], bool]) -> l
         group = (title or group) if subtitle not in ("", title) else ""
         joined = f"{group} {subtitle}".strip()
         is_whole = is_known(subtitle) and not is_known(joined)
-        titles.append(subtitle if is_whole else joined or upper.at(index))
-    return titles if spans else None
+        cells.append(subtitle if is_whole else joined or upper.at(index))
+    return cells if spans else None
 
 
 def units_over(
@@ -101,9 +120,7 @@ def units_over(
 
 
 def _meanings(row: Row, vocabulary: Vocabulary, conventions: Conventions) -> set[Meaning]:
-    return {each for cell in row.cells for each in conventions.meanings(cell, vocabulary)} - {
-        titles.Meaning()
-    }
+    return {each for cell in row.cells for each in conventions.meanings(cell, vocabulary)} - {Meaning()}
 
 
 def _width(row: Row) -> int:

@@ -35,11 +35,8 @@ def question_notes(columns: Columns, today: date | None) -> None:
             continue
         rows = [row for row in columns.rows if (id(row), column.position) not in columns.accepted]
         _question_statuses(columns, column, rows)
-        if (
-            columns.sheet == "orders"
-            and is_delivery_date(title)
-            and _question_days(columns, column, rows, today)
-        ):
+        has_days = columns.sheet == "orders" and is_delivery_date(title)
+        if has_days and _question_days(columns, column, rows, today):
             continue
         is_stated = not title or column in columns.ignored or NOTE_TITLE.fullmatch(title)
         if not is_stated and (warning := _warning(columns, column, columns.filled(column))):
@@ -89,12 +86,7 @@ def _warning(columns: Columns, column: Column, cells: list[Any]) -> str | None:
         advice = advice if is_fleet else "deliveries must keep them, make it `due` or `window`"
         return f"holds times, but is only a note. If {advice}"
     dates = set(filter(is_date, set(cells))) if any(map(is_date, cells[:10])) else set()
-    if (
-        not is_past_date(title)
-        and len(dates) > 1
-        and 2 * sum(map(is_date, cells)) > len(cells)
-        and not is_fleet
-    ):
+    if len(dates) > 1 and 2 * sum(map(is_date, cells)) > len(cells) and not (is_fleet or is_past_date(title)):
         advice = "If they belong to the times, give both columns one field in a plant file"
         advice = advice if columns.fields.keys() & DATED else BY_A_RULE
         return f"holds several dates, but is only a note. {advice}"

@@ -1,7 +1,6 @@
 """Numbers in a table that can be read, but are seldom meant. Each draws a warning."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from statistics import median
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
+from scheddeliv_deap.formats.tables.cells.numbers import is_zero
 from scheddeliv_deap.formats.tables.columns.date_warnings import BY_A_RULE
 from scheddeliv_deap.formats.tables.columns.durations import are_clock_times
 from scheddeliv_deap.formats.tables.columns.header import Column
@@ -58,10 +58,7 @@ def question_times(columns: Columns, column: Column, times: Values) -> None:
 def question_nothing_ordered(columns: Columns, quantity: Column) -> None:
     """A refund leaves a quantity of 0."""
     rows = [row for row in columns.rows if (id(row), quantity.position) not in columns.accepted]
-    zero = [
-        str(row.number) for row in rows if re.fullmatch("0+([.,]0*)?( .*)?", str(row.at(quantity.position)))
-    ]
-    if zero:
+    if zero := [str(row.number) for row in rows if is_zero(row.at(quantity.position))]:
         cause = f"is 0, but the plan counts every row; delete {listed('row', zero)}. {BY_A_RULE}"
         warn(columns.title_place(quantity), cause)
 

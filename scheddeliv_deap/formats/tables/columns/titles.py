@@ -1,4 +1,4 @@
-"""What a column's title means. A title that is not listed here is never guessed at."""
+"""What a title means without a plant file. One that is not in the table of fields is never guessed at."""
 
 import re
 import unicodedata

@@ -63,10 +63,9 @@ def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
     _drop_placeholder(columns)
     for field in ("size", "batch_load"):
         column, per_unit = columns.fields.get(field), f"unit_{field}"
-        is_per_order = column and (
-            column.is_per_order or re.search(r"(?i)(per.|/ ?)order", str(column.title))
-        )
-        if column and per_unit not in columns.fields and not is_per_order:
+        if column is None or per_unit in columns.fields:
+            continue
+        if not (column.is_per_order or re.search(r"(?i)(per.|/ ?)order", str(column.title))):
             columns.fields[per_unit] = columns.fields.pop(field)._replace(field=per_unit)
             columns.further_units = [
                 c._replace(field=per_unit) if c.field == field else c for c in columns.further_units
@@ -78,9 +77,8 @@ def add_products(draft: Draft, table: Table, conventions: Conventions) -> None:
 
 
 def _drop_placeholder(columns: Columns) -> None:
-    groups = (columns.machines, columns.unit_times)
-    for group in (group for group in groups if PLACEHOLDER in group):
-        if not columns.filled(group[PLACEHOLDER]):
+    for group in (columns.machines, columns.unit_times):
+        if PLACEHOLDER in group and not columns.filled(group[PLACEHOLDER]):
             del group[PLACEHOLDER]
     if PLACEHOLDER in columns.unit_times and columns.machines and PLACEHOLDER not in columns.machines:
         place = columns.title_place(columns.unit_times[PLACEHOLDER])
@@ -215,12 +213,9 @@ def _fill_blanks(draft: Draft, columns: Columns, rows: list[list[Row]], content:
 def _keep_to_hours(draft: Draft, order: dict[str, Any], hours: dict[str, Any]) -> None:
     """An order that names only its day keeps to its customer's hours on that day."""
     start, closes = clock_from(draft.start_time).minutes, order.get("latest", math.inf)
-    if (
-        start is None
-        or closes == math.inf
-        or (closes + start) % DAY
-        or order.get("earliest") != max(0, closes - DAY)
-    ):
+    if start is None or closes == math.inf:
+        return
+    if (closes + start) % DAY or order.get("earliest") != max(0, closes - DAY):
         return
     shift = closes + start - DAY
     spans = hours.get("windows") or [(hours.get("earliest", -start), hours.get("latest", math.inf))]

@@ -1,4 +1,4 @@
-"""The sheets `columns` and `rules`: what the planner's own titles and words mean."""
+"""Reading the sheets `columns` and `rules`: what the planner's own titles and words mean."""
 
 import re
 from contextlib import suppress
@@ -29,6 +29,7 @@ from scheddeliv_deap.wording import counted, listed
 OF_DATA = {
     name: each for name, each in TABLES.items() if name not in ("columns", "rules", "settings", "headings")
 }
+IS_A_GUESS = "is a guess; check it, and clear `guess`"
 OTHER_TESTS = {"equals": "is", "isbelow": "is before", "isabove": "is after", "isempty": "is blank"}
 
 
@@ -54,12 +55,10 @@ def read_own_titles(table: Table) -> dict[str, list[OwnTitle]]:
                 own.setdefault(key, []).append(entry)
         if machine and not unit and (word := _possible_unit(title, machine)):
             warn(whole.place, f"{word!r} in {title!r} may be a unit; say which under `unit`")
-        guesses += [repr(title)] if "guess" in cells and key in own else []
+        if "guess" in cells and key in own:
+            guesses.append(repr(title))
     if guesses:
-        warn(
-            table.source,
-            f"the meaning of the {listed('title', guesses)} is a guess; check it, and clear `guess`",
-        )
+        warn(table.source, f"the meaning of the {listed('title', guesses)} {IS_A_GUESS}")
     explain(f"Read {table.source}: the meaning of {counted(len(own), 'title')}")
     return own
 
@@ -74,9 +73,8 @@ def read_rules(table: Table) -> tuple[Rule, ...]:
         with columns.at(row, "sheet"):
             sheet = _choice(cells.get("sheet", sheet), [*OF_DATA, "processing", "products", "customers"])
         with columns.at(row, "if"):
-            test = OTHER_TESTS.get(keyword(cells.get("if", test))) or _choice(
-                cells.get("if", test), rules.TESTS
-            )
+            test = cells.get("if", test)
+            test = OTHER_TESTS.get(keyword(test)) or _choice(test, rules.TESTS)
         with columns.at(row, "then"):
             action = _action(cells["then"], TABLES.get(sheet, ORDERS))
         rule = Rule(
@@ -94,7 +92,7 @@ def read_rules(table: Table) -> tuple[Rule, ...]:
             found.append(rule)
             guesses += [str(row.number)] if "guess" in cells else []
     if guesses:
-        warn(table.source, f"the rule in {listed('row', guesses)} is a guess; check it, and clear `guess`")
+        warn(table.source, f"the rule in {listed('row', guesses)} {IS_A_GUESS}")
     explain(f"Read {table.source}: {counted(len(found), 'rule')}")
     return tuple(found)
 

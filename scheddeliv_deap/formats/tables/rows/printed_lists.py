@@ -40,7 +40,8 @@ def _read_back(sheet: Table, titles: list[str], rest: str) -> tuple[list[str], l
         elif not lists:
             headings += (as_read(cell) for cell in row.cells if isinstance(cell, str))
         elif isinstance(row.at(column), int | float) or row.number == last + 1:
-            lists[-1] += [(row.at(column), as_read(str(row.at(column + 1))))] * (row.at(column) != rest)
+            if row.at(column) != rest:
+                lists[-1].append((row.at(column), as_read(str(row.at(column + 1)))))
             last = row.number
     return headings, lists
 

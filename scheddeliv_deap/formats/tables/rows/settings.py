@@ -98,10 +98,8 @@ def _choice(choices: dict[str, Any], cause: str = "") -> Callable[[Any], Any]:
 
 
 def _vehicles(cell: Any) -> int:
-    if (
-        not re.fullmatch("[0-9]{1,9}", text := name_in(unformatted(cell)))
-        or not 1 <= int(text) <= MAX_VEHICLES
-    ):
+    text = name_in(unformatted(cell))
+    if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= MAX_VEHICLES:
         raise InputError(f"must be a whole number from 1 to {MAX_VEHICLES}, not {text!r}")
     return int(text)
 
