@@ -176,3 +176,11 @@ def test_an_older_workbooks_other_settings_and_downtime_are_still_ignored(caplog
     sheets = {"settings": [["plant", "Leeds"]], "Downtime": [["Reason", "Minutes"], ["jam", 5]]}
     assert sd.load(write_workbook("old.xlsx", {"orders": orders} | sheets), vehicles=1).downtime == {}
     assert len(caplog.messages) == 2
+
+
+def test_a_draft_names_two_rows_of_titles_as_the_reader_does(command, caplog):
+    rows = ["|||Time window|", "Order no|x|y|from|to|M1", "depot|0|0|08:00||", "a|1|1|09:00|10:00|5"]
+    Path("export.csv").write_text("\n".join(rows))
+    command("template", "--from", "export.csv")
+    (order,) = sd.load("export.csv", plant="plant.xlsx").orders
+    assert (order.earliest, order.latest, "no table has a column" in caplog.text) == (60, 120, False)

@@ -2,7 +2,7 @@
 
 import sys
 from datetime import date, time, timedelta
-from numbers import Number
+from numbers import Number, Rational
 from typing import Any
 
 import numpy as np
@@ -22,12 +22,13 @@ def frame_table(frame: Any, source: str, key: str = "id") -> Table:
     require_room(source, len(frame), frame.size, MAX_ROWS)
     vocabulary = SETUPS if key == "from" else ORDERS
     has_key = any(meaning(title, vocabulary).field == key for title in frame.columns)
-    titles, cells = list(frame.columns), frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    is_named = frame.index.name is not None and frame.index.name not in titles
+    titles = list(map(_plain, frame.columns))
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    is_named = frame.index.name is not None and _plain(frame.index.name) not in titles
     indexed = is_named or (not has_key and any(isinstance(label, str) for label in frame.index))
     if indexed:
-        titles.insert(0, frame.index.name if is_named else key)
-    rows = [Row("of titles", list(map(_plain, titles)))]
+        titles.insert(0, _plain(frame.index.name) if is_named else key)
+    rows = [Row("of titles", titles)]
     for label, values in zip(frame.index, cells, strict=True):
         if filled(values := list(map(_plain, [label, *values] if indexed else values))):
             rows.append(Row(repr(_plain(label)), values))
@@ -39,8 +40,8 @@ def _plain(value: Any) -> Any:
         return trimmed(value)
     if isinstance(value, np.generic):
         return value.item()
-    return (
-        value
-        if isinstance(value, Number | date | time | timedelta)
-        else Unreadable(f"{value!r:.40} is no plain value")
-    )
+    if isinstance(value, Rational) and abs(value) > sys.float_info.max:  # type: ignore[operator]
+        return Unreadable("holds a number that is too large")
+    if isinstance(value, Number | date | time | timedelta):
+        return value
+    return Unreadable(f"{value!r:.40} is no plain value")

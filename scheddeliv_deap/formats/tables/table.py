@@ -150,9 +150,11 @@ def as_read(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    while (read := as_read(name)) != name:
-        name = read
-    return name.casefold()
+    """Without any of the apostrophes that saving it as CSV may have put before a formula."""
+    name = as_read(name)
+    if unescaped(name) != name:
+        name = name.lstrip(" '")
+    return trimmed(name).casefold()
 
 
 class Names:

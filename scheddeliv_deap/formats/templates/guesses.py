@@ -120,7 +120,7 @@ def _by_hints(sample: Sample, vocabulary: Vocabulary) -> Guess:
 def _of_orders(sample: Sample) -> Guess:
     known, role = titles.meaning(sample.title, ORDERS), role_of(sample.title)
     if not known.field and (
-        sample.says(UNUSED) or sample.has(lambda cell: re.fullmatch(r"\S+@\S+", str(cell)))
+        sample.says(UNUSED) or sample.has(lambda cell: re.fullmatch(r"[^\s@]+@\S+", str(cell)))
     ):
         return Guess(IGNORE)
     if is_past_date(sample.title) and (sample.has(moment_or_none) or not sample.cells):

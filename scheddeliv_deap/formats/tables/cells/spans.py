@@ -28,8 +28,10 @@ BOTH_ENDS = re.compile(
     r"(.*?[0-9mr.時點分半])\s*(?:\s-\s|(?<=:[0-9]{2})-|(?<=[ap]m)-|[–—~至到]|\s(?:to|until|till|bis)\s)\s*([0-9上下].*)"
     r"|([^-]+)-([^-]+)"
 )
+# A run of spaces is tried only from its start.
 BETWEEN = re.compile(
-    r"(?i)\s*[;|&\n\uff1b\uff0c\u3001]\s*|\s+(?:or|and|oder|und|/)\s+|(?<=:[0-9]{2})[,/]\s*|,\s+"
+    r"(?i)(?:(?<!\s)\s+)?[;|&\n\uff1b\uff0c\u3001]\s*|(?<!\s)\s+(?:or|and|oder|und|/)\s+"
+    r"|(?<=:[0-9]{2})[,/]\s*|,\s+"
 )
 # A name before the times or after them, as in "Afternoon (12:00-16:00)".
 NAMED = re.compile(

@@ -23,6 +23,7 @@ from scheddeliv_deap.formats.tables.columns.header_row import (
 from scheddeliv_deap.formats.tables.columns.titles import Meaning
 from scheddeliv_deap.formats.tables.fields import FLEET, LOOSE_RANK, ORDERS, Vocabulary
 from scheddeliv_deap.formats.tables.table import Row, Table, keyword, letters, name_in
+from scheddeliv_deap.limits import MAX_UNITS
 
 TITLES_SHOWN = 12
 IN_FORMAT_1 = "since the workbook states format 1; to use it, change the setting `format` to 2"
@@ -177,28 +178,27 @@ class Header:
         self._settle_machines(first)
         further = ((index, meaning) for index, meanings in enumerate(stated) for meaning in meanings[1:])
         settled = [(index, self._settled(index, meaning)) for index, meaning in (*first.items(), *further)]
-        ranks: dict[Column, int] = {}
+        # By a field, or by a machine and whether its times are per unit: the first column, and its rank.
+        taken: dict[tuple[Any, ...], tuple[Column, int]] = {}
         for index, meaning in sorted(settled, key=lambda item: (item[1].rank, item[0])):
             column = Column(index, cells[index], meaning.field or "", meaning.unit, meaning.role)
             column = column._replace(
                 is_confirmed=meaning.is_confirmed, format=meaning.format, is_per_order=meaning.per_order
             )
             group = self.fields if meaning.field else self.unit_times if meaning.per_unit else self.machines
-            name, ranks[column] = meaning.field or meaning.machine, meaning.rank
-            rival = next(
-                (each for key, each in group.items() if key.casefold() == str(name).casefold()), None
-            )
-            if name == IGNORE and meaning.field:
+            name = meaning.field or meaning.machine
+            key = (meaning.field,) if meaning.field else (str(name).casefold(), meaning.per_unit)
+            if meaning.field == IGNORE:
                 self.ignored.append(column)
             elif name is None or meaning.field == NOTE:
                 self.others.append(column._replace(field=""))
-            elif rival is None:
-                group[name] = column
+            elif key in taken:
+                self._add_second(column, meaning.rank, *taken[key])
             else:
-                self._add_second(column, rival, meaning.rank, ranks[rival])
+                group[name], taken[key] = column, (column, meaning.rank)
         self.others.sort(key=lambda column: column.position)
 
-    def _add_second(self, column: Column, rival: Column, rank: int, rivals_rank: int) -> None:
+    def _add_second(self, column: Column, rank: int, rival: Column, rivals_rank: int) -> None:
         """The field's own name beats a synonym. Between two synonyms, only an id is safe to choose."""
         place = self.title_place(column)
         is_note = f"is only a note, since {rival.title!r} is the {column.field}"
@@ -226,6 +226,8 @@ class Header:
 
     def _has_further_unit(self, column: Column, first: Column) -> bool:
         others = [first, *(each for each in self.further_units if each.field == column.field)]
+        if len(others) > MAX_UNITS:
+            raise InputError(f"{self.title_place(others[-1])}: the limit is {MAX_UNITS} units")
         own = units.unit_in(column.unit)
         return (
             column.field != ""

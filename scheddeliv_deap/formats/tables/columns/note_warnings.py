@@ -13,6 +13,7 @@ from scheddeliv_deap.formats.tables.cells.spans import has_clock_time
 from scheddeliv_deap.formats.tables.cells.statuses import status_in
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns.conventions import IGNORE
 from scheddeliv_deap.formats.tables.columns.date_warnings import BY_A_RULE
 from scheddeliv_deap.formats.tables.columns.header import DATED, Column
 from scheddeliv_deap.formats.tables.columns.notes import NOTE_TITLE
@@ -25,6 +26,8 @@ from scheddeliv_deap.wording import listed
 LOADS = (units.MASS, units.VOLUME)
 # A note whose title has the hints of one of these fields may be a limit of the plan.
 LIMITS = ("capacity", "max_orders", "speed", "unload", "setup", "batch_size")
+# The titles of further columns are not compared with those of the fields, since that is slow.
+TITLES_COMPARED = 300
 
 
 def question_notes(columns: Columns, today: date | None) -> None:
@@ -38,7 +41,7 @@ def question_notes(columns: Columns, today: date | None) -> None:
         has_days = columns.sheet == "orders" and is_delivery_date(title)
         if has_days and _question_days(columns, column, rows, today):
             continue
-        is_stated = not title or column in columns.ignored or NOTE_TITLE.fullmatch(title)
+        is_stated = not title or column.field == IGNORE or NOTE_TITLE.fullmatch(title)
         if not is_stated and (warning := _warning(columns, column, columns.filled(column))):
             warn(place, warning)
 
@@ -75,7 +78,7 @@ def _warning(columns: Columns, column: Column, cells: list[Any]) -> str | None:
     if are_units and (not column.is_confirmed or all(unit.factor for unit in shown)):
         names = ", ".join(sorted(unit.name for unit in shown))
         return f"holds several units ({names}), but is only a note: the numbers beside it are not converted"
-    if column.is_confirmed or not cells:
+    if column.is_confirmed or not cells or column.position >= TITLES_COMPARED:
         return None
     missing = {name: field for name, field in columns.vocabulary.items() if name not in columns.fields}
     words = [w for f in missing.values() for w, _, since in f.spellings() if len(w) > 2 and since == f.format]

@@ -26,7 +26,7 @@ NO_MACHINE = re.compile(
     r"|(slots?|windows?|frame|unit|limit|stamp|zone|due|ordered|placed|received|created"
     r"|delivered|promised|requested|from|to|until|total)$"
 )
-BRACKETS = re.compile(r"(.*?)\s*[(\[\uff08\u3010]([^()\[\]]*)[)\]\uff09\u3011](.*)", re.DOTALL)
+BRACKETS = re.compile(r"[(\[\uff08\u3010]([^()\[\]]*)[)\]\uff09\u3011](.*)", re.DOTALL)
 PER_BATCH = re.compile(r"(?i)\s+per\s+(batch|load)\b")
 BEFORE_UNIT = re.compile(r"(?i)[\s_]+in[\s_]+|\s*[/,]\s*|[\s_-]+")
 PER = re.compile(
@@ -83,7 +83,7 @@ def without_brackets(title: str) -> tuple[str, str]:
     match = BRACKETS.fullmatch(title, max(0, *map(title.rfind, "([\uff08\u3010")))
     if match is None or not (before := title[: match.start()].strip()):
         return title, ""
-    after, unit = match[3].rstrip(), match[2].strip()
+    after, unit = match[2].rstrip(), match[1].strip()
     return (before + after, unit) if not after or units.unit_in(unit).kind == units.TIME else (title, "")
 
 

@@ -1,6 +1,7 @@
 """The table of downtime: a row for each time at which a machine, or every machine, cannot work."""
 
 import math
+from bisect import bisect
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
@@ -62,7 +63,10 @@ def _without_overlaps(stops: list[Downtime]) -> list[Downtime]:
     """Where two overlap, one that lets no work pause holds."""
     apart: list[Downtime] = []
     for stop in sorted(stops, key=lambda stop: stop.pause):
-        apart = sorted([*apart, *around(stop, apart)], key=lambda piece: piece.start)
+        first = bisect(apart, stop.start, key=lambda piece: piece.end)
+        last = bisect(apart, stop.end, key=lambda piece: piece.start)
+        near = apart[first:last]
+        apart[first:last] = sorted([*near, *around(stop, near)], key=lambda piece: piece.start)
     return apart
 
 

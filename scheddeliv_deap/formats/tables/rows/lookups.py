@@ -138,14 +138,17 @@ def _rows_for(draft: Draft, columns: Columns, role: str) -> list[list[Row]]:
         for row, name in zip(columns.rows, columns.read(column, name_in), strict=True):
             if name and row is not rows.get(name, [None])[0]:
                 rows.setdefault(name, []).append(row)
-    found, unknown = list[list[Row]](), list[tuple[int, str]]()
+    found, used, unknown = list[list[Row]](), dict[str, list[Row]](), list[tuple[int, str]]()
     for position, (matches, name) in enumerate(names_for(draft, rows, role)):
         match = min(matches, key=lambda name: len(rows[name]), default=None)
         found.append(rows[match] if match else [])
-        if match and (twice := _repeated(columns, rows[match])):
-            refuse(columns.place(twice[1]), f"the {role} {match!r} stands in row {twice[0].number} too")
-        elif not match and name:
+        if match:
+            used[match] = rows[match]
+        elif name:
             unknown.append((position, name))
+    for name, own in used.items():
+        if twice := _repeated(columns, own):
+            refuse(columns.place(twice[1]), f"the {role} {name!r} stands in row {twice[0].number} too")
     _name_unknown(draft, columns, role, unknown, Names(rows))
     return found
 

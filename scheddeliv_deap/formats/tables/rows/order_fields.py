@@ -133,7 +133,9 @@ def read_rows(draft: Draft, columns: Columns, needs_quantity: bool) -> list[Stat
 def _add_named_machines(
     draft: Draft, columns: Columns, row: Row, fields: dict[str, Any], extras: Extras
 ) -> None:
-    machines = machines_named(draft, _machines_in(fields.pop("machine", "")))
+    machines = _machines_in(fields.pop("machine", ""))
+    if not set(machines) <= set(draft.machines):
+        machines = machines_named(draft, machines)
     for field, times in (("processing", extras.times), ("unit_processing", extras.unit_times)):
         if (time := fields.pop(field, None)) is not None:
             times |= dict.fromkeys(machines, time)
@@ -171,13 +173,7 @@ def _times(draft: Draft, columns: Columns, group: dict[str, Column]) -> dict[str
 
 def machines_named(draft: Draft, names: Iterable[str]) -> list[str]:
     """As the `draft` spells them. It gets those that it lacks."""
-    known, machines = None, []
-    for name in names:
-        if name not in draft.machines:
-            known = known or Names(draft.machines)
-            if (found := known.find(name)) is None:
-                draft.machines.append(name)
-                known = None
-            name = found or name
-        machines.append(name)
+    known, added = Names(draft.machines), dict[str, str]()
+    machines = [known.find(name) or added.setdefault(name.casefold(), name) for name in names]
+    draft.machines += added.values()
     return machines

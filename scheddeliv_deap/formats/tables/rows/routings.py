@@ -55,7 +55,7 @@ def _rows_by_step(draft: Draft, columns: Columns, products: list[str]) -> dict[s
 
 def _routing(columns: Columns, product: str, steps: dict[str, StepRows]) -> list[RoutingStep]:
     """The steps are in the order of their first rows."""
-    routing = []
+    routing, names = [], Names(steps)
     for name, rows in steps.items():
         step, subject = RoutingStep(), f"step {name!r} of {product!r}"
         stated_in: dict[str, Row] = {}
@@ -72,7 +72,7 @@ def _routing(columns: Columns, product: str, steps: dict[str, StepRows]) -> list
             columns.refuse(stated_in["max_wait"], columns.fields["max_wait"], cause)
         if "after" in step.fields:
             with columns.at(stated_in["after"], "after"):
-                step.fields["after"] = _numbers_of(step.fields.pop("after"), list(steps), name, subject)
+                step.fields["after"] = _numbers_of(step.fields.pop("after"), names, name, subject)
         step.unit_batch_load, step.fields["name"] = step.fields.pop("batch_load", None), name
         routing.append(step)
     return routing
@@ -90,10 +90,10 @@ def _add_times(columns: Columns, row: Row, cells: dict[str, Any], step: RoutingS
         step.unit_times[machine] = unit_time
 
 
-def _numbers_of(text: str, steps: list[str], own: str, subject: str) -> tuple[int, ...]:
+def _numbers_of(text: str, names: Names, own: str, subject: str) -> tuple[int, ...]:
     if keyword(text) in ("", "none"):
         return ()
-    names, numbers = Names(steps), []
+    steps, numbers = list(names.exact), []
     for word in [text] if names.find(text) else filter(None, map(str.strip, re.split("[,;]", text))):
         name = names.require(word, "a step of this product")
         if name == own:
