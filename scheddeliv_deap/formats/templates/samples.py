@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.tables.cells.spans import has_clock_time, is_any_ti
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
 from scheddeliv_deap.formats.tables.columns import titles
 from scheddeliv_deap.formats.tables.columns.conventions import title_key
-from scheddeliv_deap.formats.tables.columns.durations import EARLY_MORNING
+from scheddeliv_deap.formats.tables.columns.duration_columns import EARLY_MORNING
 from scheddeliv_deap.formats.tables.columns.header_row import header_and_rows, likely_header, units_in
 from scheddeliv_deap.formats.tables.columns.summary_rows import GROUP, SUMS
 from scheddeliv_deap.formats.tables.fields import Field

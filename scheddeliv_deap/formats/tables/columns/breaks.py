@@ -7,7 +7,7 @@ from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.tables.cells.numbers import readings
 from scheddeliv_deap.formats.tables.cells.spans import Ends, ends_in, parts_of
 from scheddeliv_deap.formats.tables.columns.clock_times import read_spans
-from scheddeliv_deap.formats.tables.columns.durations import durations
+from scheddeliv_deap.formats.tables.columns.duration_columns import durations
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import name_in
 from scheddeliv_deap.limits import MAX_BREAKS

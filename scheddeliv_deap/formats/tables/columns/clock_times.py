@@ -27,7 +27,7 @@ from scheddeliv_deap.formats.tables.cells.spans import (
 )
 from scheddeliv_deap.formats.tables.cells.units import CLOCK, unit_in
 from scheddeliv_deap.formats.tables.columns.date_warnings import question_dates, question_days
-from scheddeliv_deap.formats.tables.columns.durations import minutes_reader
+from scheddeliv_deap.formats.tables.columns.duration_columns import minutes_reader
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import Padded, Row, name_in

@@ -10,7 +10,7 @@ from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.tables.cells.numbers import is_zero
 from scheddeliv_deap.formats.tables.columns.date_warnings import BY_A_RULE
-from scheddeliv_deap.formats.tables.columns.durations import are_clock_times
+from scheddeliv_deap.formats.tables.columns.duration_columns import are_clock_times
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import keyword

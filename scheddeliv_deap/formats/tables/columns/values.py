@@ -12,10 +12,10 @@ from scheddeliv_deap.formats.tables.cells import numbers, words
 from scheddeliv_deap.formats.tables.columns.amounts import amounts, unit_of
 from scheddeliv_deap.formats.tables.columns.breaks import read_breaks
 from scheddeliv_deap.formats.tables.columns.clock_times import read_times
-from scheddeliv_deap.formats.tables.columns.durations import are_clock_times, durations
+from scheddeliv_deap.formats.tables.columns.duration_columns import are_clock_times, durations
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.load_columns import loads_in
-from scheddeliv_deap.formats.tables.columns.places import read_places
+from scheddeliv_deap.formats.tables.columns.place_columns import read_places
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import Names, Row, Unreadable, keyword, name_in, unformatted
 from scheddeliv_deap.model.clock import clock_from

@@ -13,7 +13,7 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import FAULTS_SHOWN, explain, recovering, refuse
 from scheddeliv_deap.formats.tables.cells import numbers, units
 from scheddeliv_deap.formats.tables.cells.durations import minutes_in, minutes_with_colon
-from scheddeliv_deap.formats.tables.columns import durations
+from scheddeliv_deap.formats.tables.columns import duration_columns
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.reader import misaligned
 from scheddeliv_deap.formats.tables.rows.stops import Stops
@@ -93,18 +93,18 @@ def _unit(table: Table, header: Row, side: int, sample: list[Any]) -> units.Unit
             f"{table.place(header, side)}: each row must be where the drive starts; transpose it"
         )
     above = [*table.rows[: table.rows.index(header)], Row(header.number, header.cells[: side + 1])]
-    if unit := durations.unit_above(above):
+    if unit := duration_columns.unit_above(above):
         return unit
     words = " ".join(str(cell) for row in above for cell in row.cells)
     if other := re.search(
         r"(?i)\b(hours?|hrs?|h|seconds?|secs?|ms|days|km|miles?|met(re|er)s?|distances?)\b", words
     ):
         warn(table.source, f"the title says {other[0]!r}, but the numbers are read as minutes")
-    if durations.are_saved_as_days(sample):
-        warn(table.source, durations.SAVED_AS_DAYS)
+    if duration_columns.are_saved_as_days(sample):
+        warn(table.source, duration_columns.SAVED_AS_DAYS)
         return units.DAYS
-    if durations.look_like_days(sample):
-        warn(table.source, durations.LIKE_DAYS)
+    if duration_columns.look_like_days(sample):
+        warn(table.source, duration_columns.LIKE_DAYS)
     return None
 
 

@@ -13,10 +13,10 @@ from scheddeliv_deap.formats.tables.columns import notes, plausibility, titles
 from scheddeliv_deap.formats.tables.columns.amounts import unit_of
 from scheddeliv_deap.formats.tables.columns.clock_times import settle_spans
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
-from scheddeliv_deap.formats.tables.columns.durations import durations
+from scheddeliv_deap.formats.tables.columns.duration_columns import durations
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.note_warnings import question_notes
-from scheddeliv_deap.formats.tables.columns.places import settle_coordinates
+from scheddeliv_deap.formats.tables.columns.place_columns import settle_coordinates
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.columns.values import by_row, read_values, unreadable_as_notes
 from scheddeliv_deap.formats.tables.fields import ORDERS

@@ -10,7 +10,7 @@ from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.clock_times import dated_start, depot_start
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
-from scheddeliv_deap.formats.tables.columns.places import read_places
+from scheddeliv_deap.formats.tables.columns.place_columns import read_places
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.rows.order_fields import order_columns, read_rows
 from scheddeliv_deap.formats.tables.rows.timetable import is_timetable

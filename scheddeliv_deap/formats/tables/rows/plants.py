@@ -5,7 +5,7 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.tables.cells.words import words_in
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
-from scheddeliv_deap.formats.tables.columns.places import settle_coordinates
+from scheddeliv_deap.formats.tables.columns.place_columns import settle_coordinates
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.columns.values import by_row, read_values
 from scheddeliv_deap.formats.tables.fields import PLANTS

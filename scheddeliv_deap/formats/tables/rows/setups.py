@@ -10,7 +10,7 @@ from scheddeliv_deap.formats.draft import Draft, Setups
 from scheddeliv_deap.formats.findings import explain
 from scheddeliv_deap.formats.tables.cells.words import is_nothing
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
-from scheddeliv_deap.formats.tables.columns.durations import durations, unit_above
+from scheddeliv_deap.formats.tables.columns.duration_columns import durations, unit_above
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.header_row import find_header
 from scheddeliv_deap.formats.tables.columns.reader import Columns

@@ -9,7 +9,7 @@ from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
-from scheddeliv_deap.formats.tables.columns.durations import durations
+from scheddeliv_deap.formats.tables.columns.duration_columns import durations
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.fields import LEGS
