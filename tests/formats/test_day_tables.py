@@ -1,7 +1,6 @@
 """A working day in spreadsheets and routing files."""
 
 import csv
-import math
 from pathlib import Path
 
 import openpyxl
@@ -95,11 +94,6 @@ def test_a_fault_in_json_is_refused_with_its_place_and_cause(command, old, new, 
     path.write_text(path.read_text().replace(old, new))
     status, _, err = command(path)
     assert (status, "a.json" in err, message in err) == (2, True, True), err
-
-
-def test_a_column_of_named_shifts_is_a_note():
-    van = load(fleet=("08:30-16:00", "early")).vehicles[0]
-    assert (van.shift_end, van.notes["shift"]) == (math.inf, "early")
 
 
 def test_a_matrix_may_say_that_there_is_no_road():

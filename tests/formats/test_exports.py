@@ -132,23 +132,6 @@ def test_a_row_that_holds_no_order_is_left_out(row):
     assert read(PLAIN + row) == read(PLAIN)
 
 
-@pytest.mark.parametrize(
-    "cell",
-    [
-        "52.1, 5.1",
-        "52.1,5.1",
-        "52,1; 5,1",
-        "(52.1 5.1)",
-        "52°6'N 5°6'E",
-        "https://maps.example/@52.1,5.1,17z",
-        "https://maps.example/place/A/@52.3,5.3,14z/data=!3d52.1!4d5.1",
-    ],
-)
-def test_a_place_in_one_cell_is_read(cell):
-    order = read(f'id,location,M1\ndepot,"52.09, 5.12",\na,"{cell}",5\n').orders[0]
-    assert (order.lat, order.lon) == (52.1, 5.1)
-
-
 def test_a_row_of_the_fleet_is_never_taken_for_its_header(caplog):
     Path("fleet.csv").write_text("Plate,Type,Capacity\nAB-1,Van,6\nAB-2,Truck,9\n")
     fleet = read(PLAIN, vehicles=None, fleet="fleet.csv").vehicles

@@ -1,6 +1,7 @@
 """Breaks, plants, windows, units, pickups and parking in tables and in a plant file."""
 
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -122,12 +123,16 @@ def test_a_vehicles_limits_and_speed_are_read():
 
 @pytest.mark.parametrize(
     ("title", "cell"),
-    [("Parking", "behind the shop"), ("Pickup", "yes"), ("Pickup", "10:30"), ("Windows", "4")],
+    [
+        *(("Parking", "behind the shop"), ("Pickup", "yes"), ("Pickup", "10:30"), ("Windows", "4")),
+        *(("Time slot", "mornings"), ("Setup", "see sheet"), ("Batch size", "large")),
+        *(("Stop duration", "long"), ("used at", "ward 4"), ("batch load", "ward 4")),
+    ],
 )
 def test_an_older_table_of_orders_keeps_such_a_column_as_a_note(title, cell, caplog):
     instance = loaded(title, cell)
     assert instance.orders[0] == sd.Order(id="a", x=3, y=4, processing=[5], notes={title: cell})
-    assert "only a note" in caplog.text
+    assert re.search("column E.*the whole column is only a note", caplog.text)
 
 
 @pytest.mark.parametrize(

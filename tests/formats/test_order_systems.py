@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -174,7 +173,7 @@ def save(path, text, delimiter, encoding, recase):
     return path
 
 
-def load(case, form, **options):
+def load(case, form=SAVED_AS["plain"], **options):
     tables = {role: save(f"{role}.csv", text, *form) for role, text in (case.tables or {}).items()}
     plant = {"plant": write_workbook("plant.xlsx", case.plant)} if case.plant else {}
     return sd.load(save("orders.csv", case.orders, *form), **case.options | tables | plant | options)
@@ -201,7 +200,7 @@ def test_an_export_gets_its_right_cost(case, form, caplog):
 
 
 def one(title, cell, start="07:00"):
-    return load(two(title, "", cell, 0, start), SAVED_AS["plain"]).orders[1]
+    return load(two(title, "", cell, 0, start)).orders[1]
 
 
 @pytest.mark.parametrize(
@@ -274,17 +273,17 @@ def test_a_row_that_needs_no_delivery_is_named(title, cell, is_named, caplog):
     ("cell", "window"), [("10-2", (180, 420)), ("by 4", (0, 540)), ("7.30-9.00", (30, 120))]
 )
 def test_bare_numbers_are_hours_among_clock_times(cell, window):
-    order = load(two("window", "8-10am", cell, 0, "07:00"), SAVED_AS["plain"]).orders[1]
+    order = load(two("window", "8-10am", cell, 0, "07:00")).orders[1]
     assert (order.earliest, order.latest) == window
 
 
 def test_a_window_on_another_day_than_the_rest_is_named(caplog):
-    load(dated("2026-05-04|08:00-11:00", "2026-05-06|08:00-11:00", 0), SAVED_AS["plain"])
+    load(dated("2026-05-04|08:00-11:00", "2026-05-06|08:00-11:00", 0))
     assert (
         "meant for another day than 2026-05-04, and planned for that day: row 4 (2026-05-06)" in caplog.text
     )
     caplog.clear()
-    load(dated("2026-05-05|08:00-11:00", "2026-05-05|", 0), SAVED_AS["plain"])
+    load(dated("2026-05-05|08:00-11:00", "2026-05-05|", 0))
     assert caplog.messages == []
 
 
@@ -305,33 +304,22 @@ def test_what_may_be_misread_is_questioned(title, cell, warning, caplog):
     assert warning in caplog.text
 
 
-@pytest.mark.parametrize(
-    ("title", "cell"),
-    [("Time slot", "mornings"), ("Setup", "see sheet"), ("Batch size", "large"), ("Stop duration", "long")],
-)
-def test_text_under_a_newly_known_title_stays_a_note(title, cell, caplog):
-    assert one(title, cell).notes == {title: cell}
-    assert re.search("row 4, column E.*the whole column is only a note", caplog.text)
-
-
 def test_a_newly_known_title_beside_an_older_one_stays_a_note():
-    order = load(two("latest|Time slot", "|", "12:00|09:00-10:00", 0, "07:00"), SAVED_AS["plain"]).orders[1]
+    order = load(two("latest|Time slot", "|", "12:00|09:00-10:00", 0, "07:00")).orders[1]
     assert (order.latest, order.notes) == (300, {"Time slot": "09:00-10:00"})
 
 
 def test_a_set_up_for_one_family_goes_before_one_for_any():
     table = "machine|from|to|time\n*|Blue|Tan|1\n*|any|any|9\n|start|*|4"
-    setups = load(beside("setups", table, 0), SAVED_AS["plain"]).setups
+    setups = load(beside("setups", table, 0)).setups
     assert setups == {"Kiln": {"Blue": {"Tan": 1}, "Tan": {"Blue": 9}, "start": {"Blue": 4, "Tan": 4}}}
 
 
-@pytest.mark.parametrize(("answer", "times", "count"), [("no", (20, 2000), 1), ("", (20, 50), 1)])
-def test_a_night_counts_once_if_its_row_says_so_or_the_work_ends_before_the_next(
-    answer, times, count, caplog
-):
+@pytest.mark.parametrize(("answer", "times"), [("no", (20, 2000)), ("", (20, 50))])
+def test_a_night_counts_once_if_its_row_says_so_or_the_work_ends_before_the_next(answer, times, caplog):
     table = f"machine|from|to|pause|daily\nKiln|15:00|07:00|yes|{answer}"
-    instance = load(beside("downtime", table, 0, DATED, times=times), SAVED_AS["plain"])
-    assert (instance.downtime, caplog.messages) == ({"Kiln": (sd.Downtime(480, 1440, True),) * count}, [])
+    instance = load(beside("downtime", table, 0, DATED, times=times))
+    assert (instance.downtime, caplog.messages) == ({"Kiln": (sd.Downtime(480, 1440, True),)}, [])
 
 
 def test_vehicles_of_several_speeds_get_a_factor():
@@ -350,10 +338,7 @@ def test_vehicles_of_several_speeds_get_a_factor():
     ],
 )
 def test_a_column_of_units_changes_no_other_column_than_its_own(titles, first, second):
-    found, plain = (
-        load(two(title, first, second, 0), SAVED_AS["plain"])
-        for title in (titles, titles.replace("unit", "note"))
-    )
+    found, plain = (load(two(title, first, second, 0)) for title in (titles, titles.replace("unit", "note")))
     assert [(o.processing, o.size) for o in found.orders] == [(o.processing, o.size) for o in plain.orders]
 
 
@@ -361,27 +346,24 @@ def test_a_later_title_is_a_note_if_the_tables_would_not_open_otherwise(caplog):
     case = beside(
         "downtime", f"{STOPS}M1|5|9|no", 0, titles="Machine", cells=("A", "B"), machine="processing"
     )
-    assert load(case, SAVED_AS["plain"]).machines == ("M1",)
+    assert load(case).machines == ("M1",)
     assert "'Machine' is only a note, since otherwise downtime.csv, row 2" in caplog.text
 
 
 def test_a_machine_may_be_called_a_slot():
-    assert load(two("time Slot 2", 1, 1, 0), SAVED_AS["plain"]).machines == ("Kiln", "Slot 2")
+    assert load(two("time Slot 2", 1, 1, 0)).machines == ("Kiln", "Slot 2")
 
 
 def test_a_note_does_not_turn_a_dotted_date_round():
     case = two("due|ordered", "|", "05.04.2026 08:00|04/28/2026", 0, "2026-04-04 07:00")
-    assert load(case, SAVED_AS["plain"]).orders[1].due == 1500
+    assert load(case).orders[1].due == 1500
 
 
 def test_a_year_of_two_digits_needs_the_setting_dates():
     case = two("due", "", "05/04/26 08:00", 0, DATED)
     with pytest.raises(sd.InputError, match="give the setting `dates`"):
-        load(case, SAVED_AS["plain"])
-    assert (
-        load(case._replace(plant={"settings": [["dates", "month first"]]}), SAVED_AS["plain"]).orders[1].due
-        == 60
-    )
+        load(case)
+    assert load(case._replace(plant={"settings": [["dates", "month first"]]})).orders[1].due == 60
 
 
 def test_a_date_holds_for_all_windows_in_its_cell():
@@ -391,10 +373,10 @@ def test_a_date_holds_for_all_windows_in_its_cell():
 def test_a_night_repeats_where_work_that_cannot_pause_may_reach_it():
     case = beside("downtime", f"{STOPS}Kiln|15:00|07:00|no", 0, DATED, times=(300, 300))
     case = case._replace(orders=f"{case.orders}\nmill|1|1|300|Tan")
-    assert sd.Downtime(1920, 2880) in load(case, SAVED_AS["plain"]).downtime["Kiln"]
+    assert sd.Downtime(1920, 2880) in load(case).downtime["Kiln"]
 
 
 @pytest.mark.parametrize("status", ["Sick", "on leave", "In workshop", "krank"])
 def test_an_absent_driver_is_named(status, caplog):
-    load(beside("fleet", f"id|Status\nVan|here\nBike|{status}", 0), SAVED_AS["plain"])
+    load(beside("fleet", f"id|Status\nVan|here\nBike|{status}", 0))
     assert "the plan counts every row; delete row 3" in caplog.text

@@ -1,4 +1,4 @@
-"""Links to maps, and longitudes with a letter."""
+"""Pairs of coordinates, links to maps, and longitudes with a letter."""
 
 import pytest
 from spreadsheets import read
@@ -15,6 +15,23 @@ def places(*cells):
     ]
     instance = read("\n".join(["id|coordinates|M1", *rows]))
     return [(stop.lat, stop.lon) for stop in (instance.depot, *instance.orders)]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "52.1, 5.1",
+        "52.1,5.1",
+        "52,1; 5,1",
+        "(52.1 5.1)",
+        "52°6'N 5°6'E",
+        "https://maps.example/@52.1,5.1,17z",
+        "https://maps.example/place/A/@52.3,5.3,14z/data=!3d52.1!4d5.1",
+    ],
+)
+def test_a_place_in_one_cell_is_read(cell):
+    order = read(f'id,location,M1\ndepot,"52.09, 5.12",\na,"{cell}",5\n').orders[0]
+    assert (order.lat, order.lon) == (52.1, 5.1)
 
 
 @pytest.mark.parametrize(

@@ -95,13 +95,6 @@ def test_a_step_that_is_longer_than_the_working_day_is_refused():
         planned(machines=[["machine", "working hours"], ["Mixer", "08:00-08:05"]])
 
 
-@pytest.mark.parametrize("title", ["used at", "batch load"])
-def test_text_under_a_new_title_stays_a_note(title, caplog):
-    (order,) = read(f"id,x,y,M1,{title}\ndepot,0,0,,\na,3,4,30,ward 4\n").orders
-    assert (order.notes, order.used_at, order.load) == ({title: "ward 4"}, 0, 1)
-    assert "only a note" in caplog.text
-
-
 def test_the_bundled_bakery_is_its_export():
     exports = ROOT / "instances/exports"
     assert sd.load(exports / "bakery.csv", plant=exports / "bakery-plant.xlsx") == sd.load("bakery")
