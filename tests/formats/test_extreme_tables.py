@@ -95,3 +95,12 @@ def test_a_frames_title_may_be_missing():
     frame = pd.DataFrame([["depot", 0, 0, None, 1], ["a", 3, 4, 5, 1]], None, ["id", "x", "y", "M1", "?"])
     frame.columns = pd.Index([*frame.columns[:4], pd.NA], dtype=object)
     assert sd.load(frame.set_index("id"), vehicles=1).orders[0].processing == (5,)
+
+
+@pytest.mark.parametrize("title", ["coordinates", "window"])
+def test_a_cell_without_a_value_is_refused_with_its_own_cause(title):
+    frame = pd.DataFrame(
+        {"id": ["depot", "a"], "M1": [None, 5], "coordinates": "52.1, 5.1", title: [None, [1]]}
+    )
+    with pytest.raises(sd.InputError, match=rf"row 1, column '{title}': \[1\] is no plain value"):
+        sd.load(frame, vehicles=1)

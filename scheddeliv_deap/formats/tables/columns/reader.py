@@ -17,7 +17,7 @@ from scheddeliv_deap.formats.tables.columns.order_lines import find_lines, quest
 from scheddeliv_deap.formats.tables.columns.rules import apply_rules
 from scheddeliv_deap.formats.tables.columns.summary_rows import drop_summary_rows
 from scheddeliv_deap.formats.tables.fields import KINDS, Vocabulary
-from scheddeliv_deap.formats.tables.table import Names, Row, Table, filled, keyword, name_in
+from scheddeliv_deap.formats.tables.table import Names, Row, Table, Unreadable, filled, keyword, name_in
 from scheddeliv_deap.model.record_fields import UNLIMITED_FIELDS
 from scheddeliv_deap.model.validation import COORDINATE_LIMITS, LARGEST
 from scheddeliv_deap.wording import figure, listed
@@ -129,8 +129,9 @@ class Columns(Header):
                 else:
                     values.append(convert(cell))
             except InputError as error:
-                advice = _advice(column) if str(error).endswith("is not a number") else ""
-                self.refuse(row, column, f"{error}{advice}")
+                cause = cell.cause if isinstance(cell, Unreadable) else str(error)
+                advice = _advice(column) if cause.endswith("is not a number") else ""
+                self.refuse(row, column, cause + advice)
                 values.append(None)
         return values
 
