@@ -44,6 +44,12 @@ def test_an_own_title_may_hold_many_spaces():
     assert read(orders(["a b"], ["7"]), plant=plant).orders[0].processing == (7, 5)
 
 
+def test_a_title_with_thousands_of_fields_is_refused():
+    plant = write_workbook("plant.xlsx", {"columns": [["title", "field"], ["Code", "a+" * 16_000]]})
+    with pytest.raises(sd.InputError, match=r"row 2, column B .*names 16000 fields"):
+        read(orders(), plant=plant)
+
+
 def test_windows_with_many_spaces_are_refused():
     rows = "".join(f"\n{number},1,1,1,{number}{' ' * 2900}x" for number in range(50))
     with pytest.raises(sd.InputError, match="is not a window"):

@@ -83,8 +83,8 @@ def moments_in(cell: Any, day_first: bool | None = True) -> list[Moment]:
 
 
 def has_clock_time(cell: Any) -> bool:
-    """Whether it is a time of day, or a window of such."""
-    return any(moment.minutes for moment in moments_in(cell))
+    """Whether it is a time of day, or begins with a window of such."""
+    return any(moment.minutes for moment in moments_in(cell)[:2])
 
 
 def as_hours(ends: Ends) -> Ends:

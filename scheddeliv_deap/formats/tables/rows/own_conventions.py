@@ -45,6 +45,9 @@ def read_own_titles(table: Table) -> dict[str, list[OwnTitle]]:
         sheet = titles.meaning(cells.get("sheet", ""), SHEETS).field or ""
         whole = OwnTitle(title, cells.get("field", ""), machine, unit, sheet, columns.place(row))
         words = [whole.word] if _is_known(whole) else words_in(re.sub(r"[+&]| and ", ",", whole.word))
+        if len(words) > len(ORDERS):
+            columns.refuse(row, columns.fields["field"], f"names {len(words)} fields, more than there are")
+            continue
         for entry in (whole._replace(word=word) for word in words or [whole.word]):
             first = first_rows.setdefault((key, sheet, keyword(entry.word), machine), row)
             if first is not row:
