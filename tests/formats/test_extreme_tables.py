@@ -110,3 +110,13 @@ def test_a_cell_without_a_value_is_refused_with_its_own_cause(title):
     )
     with pytest.raises(sd.InputError, match=rf"row 1, column '{title}': \[1\] is no plain value"):
         sd.load(frame, vehicles=1)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "value", "message"),
+    [("speed", Fraction(10**400), "too large"), ("start_time", pd.NaT, "'NaT' is not a start time")],
+    ids=["speed", "start"],
+)
+def test_a_keyword_with_such_a_value_is_refused(keyword, value, message):
+    with pytest.raises(sd.InputError, match=message):
+        read(orders(), **{keyword: value})

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from scheddeliv_deap.formats.tables.cells.numbers import TOO_LARGE
 from scheddeliv_deap.formats.tables.columns.titles import meaning
 from scheddeliv_deap.formats.tables.fields import ORDERS, SETUPS
 from scheddeliv_deap.formats.tables.table import Row, Table, Unreadable, filled, require_room, trimmed
@@ -41,7 +42,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, Rational) and abs(value) > sys.float_info.max:  # type: ignore[operator]
-        return Unreadable("holds a number that is too large")
+        return Unreadable(TOO_LARGE)
     if isinstance(value, Number | date | time | timedelta):
         return value
     return Unreadable(f"{value!r:.40} is no plain value")

@@ -64,7 +64,8 @@ def moment_in(cell: Any, day_first: bool | None = None) -> Moment | None:
     if isinstance(cell, str):
         return None if cell.isdigit() else _of_text(cell[:100], day_first)
     if isinstance(cell, datetime | time):
-        return _of_datetime(cell)
+        # pandas's missing time is a datetime, and differs from itself.
+        return _of_datetime(cell) if cell == cell else None
     if isinstance(cell, date):
         return Moment(cell, None)
     return Moment(None, round(cell.total_seconds()) / 60) if isinstance(cell, timedelta) else None

@@ -17,6 +17,7 @@ from scheddeliv_deap.model.validation import LARGEST
 # Enough cells with a mark in them to show what it means.
 CELLS_SAMPLED = 20_000
 UNLIMITED = {"inf", "infinity", "∞", "unlimited"}
+TOO_LARGE = "holds a number that is too large"
 # Kilometres per minute.
 SPEED_UNITS = {"kmh": 1 / 60, "kph": 1 / 60, "mph": 1.609344 / 60}
 
@@ -73,7 +74,10 @@ def number_in(cell: Any, mark: str | None, stated: bool = False) -> float:
         raise InputError(f"holds the date or time {cell}, where a number is needed; check the cell's format")
     if isinstance(cell, bool | complex) or not isinstance(cell, Number):
         raise InputError(f"{cell!r:.40} is not a number")
-    return float(str(cell)) if isinstance(cell, int) else float(cell)  # type: ignore[arg-type]
+    try:
+        return float(cell)  # type: ignore[arg-type]
+    except (OverflowError, ValueError):
+        raise InputError(TOO_LARGE) from None
 
 
 def _from_text(text: str, mark: str | None, stated: bool) -> float:

@@ -112,7 +112,7 @@ def _plain(cell: Any) -> str:
 
 def _amount(cell: Any, mark: str | None) -> float | None:
     """Without its unit."""
-    with suppress(InputError, OverflowError):
+    with suppress(InputError):
         return numbers.number_in(units.split_unit(cell)[0], mark)
     return None
 
