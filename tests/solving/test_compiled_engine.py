@@ -172,3 +172,15 @@ def test_the_flag(command):
     assert read_json("out/run.json")["settings"]["engine"] == "compiled"
     status, _, err = command("--engine", "compiled")
     assert (status, "only the method paper" in err) == (2, True)
+
+
+@pytest.mark.parametrize("fields", [(), "day", "shop"])
+def test_two_chromosomes_share_a_hash_just_if_they_print_alike(fields):
+    random.seed(1)
+    instance = sd.generate(3, 3, 3, fields=fields)
+    toolbox, shape = sd.make_toolbox(instance, "paper"), shape_of(instance)
+    first = toolbox.individual()
+    individuals = [toolbox.mutate(toolbox.clone(first))[0] for _ in range(400)]
+    rows = as_rows(packed(individuals, shape), shape)
+    hashes, keys = new_population(shape, rows, np.zeros(400), 0).hashes.tolist(), identities(individuals)
+    assert len(set(hashes)) == len(set(keys)) == len(set(zip(hashes, keys, strict=True)))

@@ -29,8 +29,10 @@ class Population(NamedTuple):
     """A run's state. The last row of `genes` and `costs` keeps the best chromosome met."""
 
     orders: int
+    steps: int
     split: int
     first_reload: int
+    first_batch_end: int
     genes: Genes
     costs: Floats
     # A hash of each row that ignores which separator stands where, and the random keys that make it.
@@ -49,8 +51,10 @@ def new_population(shape: Shape, rows: Genes, costs: Floats, offspring: int) -> 
     size, length = rows.shape
     population = Population(
         orders=shape.orders,
+        steps=shape.steps,
         split=shape.lengths[0],
         first_reload=shape.first_reload,
+        first_batch_end=shape.first_batch_end,
         genes=np.zeros((size + offspring + 1, length), GENE),
         costs=np.zeros(size + offspring + 1),
         hashes=np.zeros(size + offspring, np.uint64),
@@ -78,8 +82,11 @@ def hash_of(population: Population, row: int) -> np.uint64:
     digest = np.uint64(0)
     for place in range(len(population.keys)):
         gene = population.genes[row, place]
-        is_reload = place >= population.split and gene >= population.first_reload
-        digest += np.uint64(min(gene, population.orders) + is_reload) * population.keys[place]
+        if place < population.split:
+            kind = min(gene, population.steps) + (gene >= population.first_batch_end)
+        else:
+            kind = min(gene, population.orders) + (gene >= population.first_reload)
+        digest += np.uint64(kind) * population.keys[place]
     return digest | np.uint64(1)
 
 
