@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 
 from numba.core import event
 
+from scheddeliv_deap.solving.interrupt import Interrupt
 from scheddeliv_deap.solving.settings import Settings
-from scheddeliv_deap.solving.stop.interrupt import Interrupt
 
 # How long after the deadline a worker's answer is still waited for.
 GRACE_SECONDS = 0.1

@@ -50,7 +50,7 @@ def broken_off(command, monkeypatch):
             return command(*words, "--seed", 3, "--out", "out")
 
     monkeypatch.setattr(compiled_engine, "GENERATIONS_PER_CALL", 3)
-    monkeypatch.setattr("scheddeliv_deap.solving.stop.interrupt.ECHO_SECONDS", 0)
+    monkeypatch.setattr("scheddeliv_deap.solving.interrupt.ECHO_SECONDS", 0)
     return start
 
 

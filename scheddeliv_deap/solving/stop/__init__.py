@@ -1,1 +1,0 @@
-"""Ending a run early. The engine checks the limits."""
