@@ -52,7 +52,7 @@ def fault_list(message: str, violations: tuple[str, ...]) -> str:
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.65) -> str:
     """A "did you mean" to end a message with, or nothing if no known word is close."""
     spellings = {each.lower(): each for each in known}
-    close = difflib.get_close_matches(word.strip().lower(), spellings, n=1, cutoff=cutoff)
+    close = difflib.get_close_matches(word.strip().lower()[:100], spellings, n=1, cutoff=cutoff)
     return f" (did you mean {spellings[close[0]]!r}?)" if close else ""
 
 
