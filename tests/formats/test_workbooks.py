@@ -172,6 +172,15 @@ def test_xls_and_ods_are_read_like_xlsx():
     assert processing("orders.ods") == processing("orders.xls") == [(30, 45), (90, None)]
 
 
+def test_an_ods_cell_that_makes_no_sense_matters_only_if_it_is_read():
+    far_date = ['<table:table-cell office:value-type="date" office:date-value="35701-01-01"/>']
+    Path("orders.ods").write_bytes(ods_bytes([[far_date], *ROWS[:3]]))
+    assert processing("orders.ods") == [(30, 45)]
+    Path("orders.ods").write_bytes(ods_bytes([*ROWS[:2], ["a", 1, 2, far_date, 45]]))
+    with pytest.raises(sd.InputError, match=r"row 3, column D .*: the cell's value cannot be read"):
+        processing("orders.ods")
+
+
 def test_the_1904_date_system_gives_the_same_times():
     def edit(sheet):
         sheet.parent.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904

@@ -1,6 +1,9 @@
 """A sheet while its cells are being read."""
 
+from bisect import bisect_left, bisect_right
 from typing import Any
+
+import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.tables.table import MAX_COLUMNS, Row, Span, Table, Unreadable, require_room
@@ -24,8 +27,12 @@ class Sheet:
         self.source, self._most_rows, self._cell_count = source, most_rows, 0
         self.rows: dict[int, list[Any]] = {}
         self.merged: list[Span] = []
+        self._spread_to: set[tuple[int, int]] = set()
         self.hidden_rows: set[int] = set()
-        self.hidden_columns: set[int] = set()
+        self._is_hidden_column = np.zeros(MAX_COLUMNS, bool)
+
+    def hide_columns(self, first: int, end: int) -> None:
+        self._is_hidden_column[max(first, 0) : max(end, 0)] = True
 
     def put(self, number: int, column: int, cells: list[Any]) -> None:
         """Set the `cells` of a row, from `column` on."""
@@ -38,21 +45,25 @@ class Sheet:
         row[column : column + len(cells)] = cells
 
     def table(self) -> Table:
-        last = max(self.rows, default=0)
-        merged = [span for span in self.merged if self._spread(span, last)]
-        rows = [Row(number, self.rows[number]) for number in sorted(self.rows)]
+        numbers = sorted(self.rows)
+        merged = tuple(span for span in self.merged if self._spread(span, numbers))
+        rows = [Row(number, self.rows[number]) for number in numbers]
         if hidden := [str(row.number) for row in rows if row.number in self.hidden_rows]:
             warn(self.source, f"hidden rows are read like any other: {listed('row', hidden)}")
-        return Table(self.source, rows, hidden_columns=frozenset(self.hidden_columns), merged=tuple(merged))
+        columns = frozenset(np.flatnonzero(self._is_hidden_column).tolist())
+        return Table(self.source, rows, hidden_columns=columns, merged=merged)
 
-    def _spread(self, span: Span, last: int) -> bool:
+    def _spread(self, span: Span, numbers: list[int]) -> bool:
         """A cell that is merged downwards holds for each of its rows. One merged sideways is unclear."""
         first = self.rows.get(span.top, [])
         if not 0 <= span.left < len(first) or first[span.left] == "":
             return False
         beside = Unreadable(f"the cells {span} are merged across columns; split them, and fill in each")
         cells = [first[span.left], *[beside] * min(span.right - span.left, WIDEST_MERGE)]
-        for number in range(span.top, min(span.bottom, last) + 1):
-            if number in self.rows:
-                self.put(number, span.left, cells)
+        for number in numbers[bisect_left(numbers, span.top) : bisect_right(numbers, span.bottom)]:
+            # Some programs write a merge twice, or let merges overlap.
+            if (number, span.left) in self._spread_to:
+                break
+            self._spread_to.add((number, span.left))
+            self.put(number, span.left, cells)
         return True

@@ -19,7 +19,7 @@ HAS_PASSWORD = "has a password; save a copy without one"
 
 
 class Book(Protocol):
-    """The reader of one file format."""
+    """The reader of one file format. `hidden` says of each sheet's name whether it is hidden."""
 
     hidden: dict[str, bool]
 

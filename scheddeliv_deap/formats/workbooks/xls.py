@@ -11,9 +11,8 @@ from scheddeliv_deap.formats.workbooks.sheet import Sheet, error_cell
 
 
 class XlsBook:
-    """`hidden` says of each sheet's name whether it is hidden."""
-
     def __init__(self, content: bytes) -> None:
+        _refuse_loops(xlrd.compdoc.CompDoc(content, logfile=io.StringIO()))
         self._book = xlrd.open_workbook(
             file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
@@ -26,7 +25,8 @@ class XlsBook:
                 if (value := self._value(cell)) != "":
                     sheet.put(number, column, [value])
         sheet.hidden_rows = {row + 1 for row, facts in stored.rowinfo_map.items() if facts.hidden}
-        sheet.hidden_columns = {column for column, facts in stored.colinfo_map.items() if facts.hidden}
+        for column in (column for column, facts in stored.colinfo_map.items() if facts.hidden):
+            sheet.hide_columns(column, column + 1)
         sheet.merged = [Span(top + 1, left, end, right - 1) for top, end, left, right in stored.merged_cells]
 
     def _value(self, cell: Any) -> Any:
@@ -43,3 +43,15 @@ class XlsBook:
             formats.number_format(code),
             formats.DAY_ZERO_1904 if self._book.datemode else formats.DAY_ZERO,
         )
+
+
+def _refuse_loops(container: Any) -> None:
+    """xlrd looks for a loop among a large workbook's sectors. It follows a small one's without end."""
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while 0 <= sector < len(container.SSAT):
+                if sector in seen:
+                    raise ValueError("the sectors form a loop")
+                seen.add(sector)
+                sector = container.SSAT[sector]

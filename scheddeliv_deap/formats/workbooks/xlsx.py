@@ -9,30 +9,33 @@ import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache, cached_property
-from typing import Any
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from functools import cached_property
+from typing import IO, Any
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from scheddeliv_deap.formats.tables.table import MAX_COLUMNS, Span, require_room, trimmed
+from scheddeliv_deap.formats.tables.table import Span, require_room, trimmed
 from scheddeliv_deap.formats.workbooks import number_formats as formats
 from scheddeliv_deap.formats.workbooks.sheet import NO_RESULT, Sheet, error_cell
+from scheddeliv_deap.formats.workbooks.xml_parts import elements, local_name, root
+from scheddeliv_deap.limits import MAX_ROWS
 
 YES = ("1", "true")
 GENERAL = formats.NumberFormat()
 ISO_MOMENT = formats.number_format("y-m-d s")
+# The pattern that finds runs lists styles, and with more it costs more than it saves.
+MOST_STYLES_FOR_RUNS = 2000
 
 
 class XlsxBook:
-    """`hidden` says of each sheet's name whether it is hidden."""
-
     def __init__(self, parts: ZipFile) -> None:
         self._parts = parts
         self._names = {name.replace("\\", "/").lower(): name for name in parts.namelist()}
         main = next(path for _, kind, path in self._links("") if kind == "officeDocument")
-        self._linked = list(self._links(main))
-        book = fromstring(self._read(main))
-        paths = {key: path for key, kind, path in self._linked if kind == "worksheet"}
+        links = list(self._links(main))
+        self._linked = {kind: path for _, kind, path in links}
+        book = root(self._open(main))
+        paths = {key: path for key, kind, path in links if kind == "worksheet"}
         self._paths, self.hidden = {}, {}
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             key = next(value for name, value in sheet.items() if name.endswith("}id"))
@@ -45,18 +48,16 @@ class XlsxBook:
         self._is_uncalculated = any(each.get("fullCalcOnLoad") in YES for each in book.iterfind("{*}calcPr"))
 
     def fill(self, name: str, sheet: Sheet) -> None:
-        xml = self._read(self._paths[name])
-        require_room(sheet.source, 0, xml.count(b"</c>"), 0)
+        xml = self._open(self._paths[name]).read()
+        require_room(sheet.source, xml.count(b"<row"), xml.count(b"</c>"), MAX_ROWS)
         number, results = 0, defaultdict[int, dict[int, Any]](dict)
-        for _, element in iterparse(io.BytesIO(self._with_runs(xml))):
-            tag = _local(element.tag)
+        for element in elements(io.BytesIO(self._with_runs(xml)), "row"):
+            tag = local_name(element.tag)
             if tag == "row":
                 number = int(element.get("r", number + 1))
                 self._fill_row(element, number, sheet, results)
-                element.clear()
             elif tag == "col" and element.get("hidden") in YES:
-                first, last = int(element.attrib["min"]), int(element.attrib["max"])
-                sheet.hidden_columns.update(range(max(first - 1, 0), min(last, MAX_COLUMNS)))
+                sheet.hide_columns(int(element.attrib["min"]) - 1, int(element.attrib["max"]))
             elif tag == "mergeCell":
                 ends = element.attrib["ref"].split(":")
                 sheet.merged.append(Span(_row(ends[0]), _column(ends[0]), _row(ends[-1]), _column(ends[-1])))
@@ -73,10 +74,10 @@ class XlsxBook:
         column = 0
         for cell in row:
             column = _column(cell.attrib["r"]) if "r" in cell.attrib else column
-            if _local(cell.tag) == "run":
+            if local_name(cell.tag) == "run":
                 cells = [int(text) if text.isdigit() else float(text) for text in (cell.text or "").split()]
             else:
-                parts = {_local(part.tag): part for part in cell}
+                parts = {local_name(part.tag): part for part in cell}
                 stored = parts["v"].text if "v" in parts else None
                 cells = [self._value(cell, parts, stored)]
                 if "f" in parts:
@@ -114,7 +115,7 @@ class XlsxBook:
 
     def _with_runs(self, xml: bytes) -> bytes:
         """Neighbouring cells of plain numbers become one element, which is read five times as fast."""
-        if self._formats.get("0", GENERAL) != GENERAL:
+        if self._formats.get("0", GENERAL) != GENERAL or len(self._formats) > MOST_STYLES_FOR_RUNS:
             return xml
         notable = "|".join(style for style, form in self._formats.items() if not form.is_plain)
         whole = "|".join(style for style, form in self._formats.items() if form.is_whole)
@@ -124,39 +125,35 @@ class XlsxBook:
 
     @cached_property
     def _strings(self) -> list[str]:
-        strings = []
-        for path in (path for _, kind, path in self._linked if kind == "sharedStrings"):
-            for _, element in iterparse(io.BytesIO(self._read(path))):
-                if _local(element.tag) == "si":
-                    strings.append(_text(element))
-                    element.clear()
-        return strings
+        parts = elements(self._open(self._linked["sharedStrings"]), "si")
+        return [_text(part) for part in parts if local_name(part.tag) == "si"]
 
     @cached_property
     def _formats(self) -> dict[str, formats.NumberFormat]:
         """By the number of the style."""
-        found = {}
-        for path in (path for _, kind, path in self._linked if kind == "styles"):
-            styles = fromstring(self._read(path))
-            codes = formats.BUILT_IN | {
-                int(each.attrib["numFmtId"]): each.get("formatCode", "")
-                for each in styles.iterfind("{*}numFmts/{*}numFmt")
-            }
-            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-                found[str(number)] = formats.number_format(codes.get(int(style.get("numFmtId", 0)), ""))
-        return found
+        if "styles" not in self._linked:
+            return {}
+        styles = root(self._open(self._linked["styles"]))
+        codes = formats.BUILT_IN | {
+            int(each.attrib["numFmtId"]): each.get("formatCode", "")
+            for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        return {
+            str(number): formats.number_format(codes.get(int(style.get("numFmtId", 0)), ""))
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        }
 
     def _links(self, path: str) -> Iterator[tuple[str, str, str]]:
         """The id, the kind and the path of each part that the one at `path` refers to."""
         folder, name = posixpath.split(path)
-        for link in fromstring(self._read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+        for link in root(self._open(posixpath.join(folder, "_rels", f"{name}.rels"))):
             target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
             kind = link.attrib["Type"].rpartition("/")[2]
             if kind == "worksheet" or target.lower() in self._names:
                 yield link.attrib["Id"], kind, target
 
-    def _read(self, path: str) -> bytes:
-        return self._parts.read(self._names[path.lower()])
+    def _open(self, path: str) -> IO[bytes]:
+        return self._parts.open(self._names[path.lower()])
 
 
 def _run(cells: re.Match[bytes]) -> bytes:
@@ -166,12 +163,6 @@ def _run(cells: re.Match[bytes]) -> bytes:
     if _column(last) - _column(first) + 1 != len(numbers):
         return xml
     return b'<run r="%s">%s</run>' % (first.encode(), b" ".join(numbers))
-
-
-@cache
-def _local(tag: str) -> str:
-    """The strict and the transitional form differ in their namespaces."""
-    return tag.rpartition("}")[2]
 
 
 def _column(reference: str) -> int:
@@ -187,8 +178,8 @@ def _row(reference: str) -> int:
 
 def _text(string: Element) -> str:
     """Without the phonetic guides that East Asian text may have."""
-    pieces = (piece for part in string if _local(part.tag) in ("t", "r") for piece in part.iter())
-    return trimmed(_unescaped("".join(piece.text or "" for piece in pieces if _local(piece.tag) == "t")))
+    pieces = (piece for part in string if local_name(part.tag) in ("t", "r") for piece in part.iter())
+    return trimmed(_unescaped("".join(piece.text or "" for piece in pieces if local_name(piece.tag) == "t")))
 
 
 def _unescaped(text: str) -> str:
