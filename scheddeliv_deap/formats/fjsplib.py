@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.routing.lines import Line, lines_of
-from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_STEPS_OF_ORDER
+from scheddeliv_deap.limits import MAX_MACHINES, MAX_ORDERS, MAX_STEPS, MAX_STEPS_OF_ORDER
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.records import Location, Order, Step, identical_vehicles
 
@@ -20,10 +20,12 @@ def read_fjsplib(text: str, source: str, name: str) -> Instance:
     sizes = _words([head])
     jobs = next(sizes).whole("the number of jobs", 1, MAX_ORDERS)
     machines = tuple(f"M{k + 1}" for k in range(next(sizes).whole("the number of machines", 1, MAX_MACHINES)))
-    words, orders = _words(lines), []
+    words, orders, total = _words(lines), [], 0
     for job in range(1, jobs + 1):
         try:
             count = next(words).whole(f"the number of steps of job {job}", 1, MAX_STEPS_OF_ORDER)
+            if (total := total + count) > MAX_STEPS:
+                raise InputError(f"{source}: job {job} goes beyond the limit of {MAX_STEPS:,} steps")
             steps = [_step(words, f"step {n} of job {job}", len(machines)) for n in range(1, count + 1)]
         except StopIteration:
             raise InputError(

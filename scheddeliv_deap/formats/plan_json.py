@@ -1,14 +1,24 @@
 """The plan file."""
 
-import math
+from collections.abc import Callable
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.documents import known_fields, layout, parse_document, text, texts, typed
+from scheddeliv_deap.formats.documents import (
+    Document,
+    known_fields,
+    layout,
+    parse_document,
+    text,
+    texts,
+    typed,
+)
 from scheddeliv_deap.model.plan import Plan, Route, Start
 from scheddeliv_deap.model.steps import OrderStep
 
 FORMAT = 3
+# Far beyond the times of any instance, and small enough for costs to stay finite.
+LATEST = 1e100
 
 
 def plan_from(content: bytes) -> Plan:
@@ -18,17 +28,14 @@ def plan_from(content: bytes) -> Plan:
     known_fields(
         "", document, ("cost", "machines", "starts", "unserved", "breaks", "routes"), ("machines", "routes")
     )
-    queues = typed("machines", document["machines"], dict)
     routes = typed("routes", document["routes"], list)
-    starts = typed("starts", document.get("starts", {}), dict)
-    breaks = typed("breaks", document.get("breaks", {}), dict)
     return Plan(
-        {machine: _jobs(f"machines.{machine}", queue) for machine, queue in queues.items()},
+        _by_name(document, "machines", _jobs),
         tuple(_route(f"routes[{index}]", route) for index, route in enumerate(routes)),
         typed("cost", document.get("cost"), float | None),
-        {name: _start(f"starts.{name}", start) for name, start in starts.items()},
+        _by_name(document, "starts", _start),
         texts("unserved", document.get("unserved", [])),
-        {name: _times(f"breaks.{name}", times) for name, times in breaks.items()},
+        _by_name(document, "breaks", _times),
     )
 
 
@@ -53,6 +60,11 @@ def format_needed(plan: Plan) -> int:
     has_reloads = len({route.vehicle for route in plan.routes}) < len(plan.routes)
     has_departures = any(route.departure is not None for route in plan.routes)
     return 2 if plan.starts or plan.unserved or has_reloads or has_departures else 1
+
+
+def _by_name(document: Document, field: str, read: Callable[[str, Any], Any]) -> dict[str, Any]:
+    stated = typed(field, document.get(field, {}), dict)
+    return {text(field, name): read(f"{field}.{name}", value) for name, value in stated.items()}
 
 
 def _jobs(place: str, value: Any, may_batch: bool = True) -> tuple[Any, ...]:
@@ -99,6 +111,6 @@ def _times(place: str, value: Any) -> tuple[float, ...]:
 
 def _time(place: str, value: Any) -> float:
     time: float = typed(place, value, float)
-    if not math.isfinite(time):
-        raise InputError(f"{place} must be a finite number, not {time}")
+    if not abs(time) <= LATEST:
+        raise InputError(f"{place} must be a finite number, of at most {LATEST:g}, not {time}")
     return time

@@ -105,6 +105,21 @@ def test_every_optional_field_survives_saving():
     assert json.loads(instance_text(sd.load("a.json"))) == document
 
 
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"machines": {"\ud800": []}}, "machines: .* broken Unicode"),
+        ({"starts": {"\ud800": 1}}, "starts: .* broken Unicode"),
+        ({"breaks": {"\ud800": [1]}}, "breaks: .* broken Unicode"),
+        ({"routes": [{"vehicle": "V1", "orders": [], "departure": 1e308}]}, "departure must be .* at most"),
+    ],
+)
+def test_a_plan_that_could_be_neither_priced_nor_saved_is_refused(fields, message):
+    Path("plan.json").write_text(json.dumps({"machines": {}, "routes": []} | fields))
+    with pytest.raises(sd.InputError, match=message):
+        sd.load_plan("plan.json")
+
+
 def test_a_plan_survives_saving_and_is_not_overwritten(example):
     plan = sd.solve(example, method="wspt").plan
     sd.save(plan, "plan.json")

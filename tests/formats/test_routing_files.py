@@ -108,7 +108,9 @@ def test_a_fleet_that_is_not_stated_is_large_enough(caplog):
         (VRP.replace("VRPTW", "SOP"), "line 2: TYPE must be one of"),
         (VRP.replace(": 3", ": 999999999"), "line 3: DIMENSION must be a whole number from 2"),
         (SOLOMON.replace("30   4", "30"), "line 12: expected 7 numbers"),
+        ("\n" * 1985 + "NUMBER CAPACITY and more", "the file ends before it has the fleet"),
     ],
+    ids=lambda text: text[-30:],
 )
 def test_a_broken_file_is_refused_with_its_line(text, message):
     with pytest.raises(sd.InputError, match=r"^file\.txt") as caught:
@@ -151,19 +153,6 @@ def test_a_mixed_fleet_is_read_and_planned_by_distance(caplog):
     assert "Warning" not in caplog.text
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("2 11\n", "", "line 14: CAPACITY_SECTION has 1 lines, and needs one for each vehicle: 2"),
-        ("2 40", "3 40", "line 19: expected vehicle 2, and found 3"),
-        ("2 3\n", "2 -3\n", "travel_cost must not be negative"),
-    ],
-)
-def test_a_broken_fleet_is_refused_with_its_line(old, new, message):
-    with pytest.raises(sd.InputError, match=message):
-        read(MIXED_FLEET.replace(old, new))
-
-
 def test_by_distance_the_number_in_a_name_is_no_limit_and_a_stated_one_is():
     named = VRP.replace("-k2", "-k1")
     assert [len(read(named, objective=objective).vehicles) for objective in (None, "distance")] == [1, 2]
@@ -195,11 +184,10 @@ def test_truncated_distances_keep_one_decimal_and_need_format_2():
 
 
 def test_a_customer_without_a_prize_must_be_served():
-    Path("a.vrp").write_text(
+    instance = for_distance(
         "TYPE: PCVRP\nDIMENSION: 3\nVEHICLES: 1\nEDGE_WEIGHT_TYPE: EUC_2D\n"
         "NODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 0\nPRIZE_SECTION\n1 0\n2 0\n3 50\nEOF\n"
     )
-    instance = sd.load("a.vrp", objective="distance")
     assert [order.skip_cost for order in instance.orders] == [None, 50]
     assert sd.solve(instance, seed=1, generations=1, population=2).cost == 12
 
@@ -241,8 +229,7 @@ NODE_COORD_SECTION
 
 
 def for_distance(text):
-    Path("day.vrp").write_text(text)
-    return sd.load("day.vrp", objective="distance")
+    return read(text, objective="distance")
 
 
 def test_depots_durations_and_allowed_clients_are_read():
@@ -272,6 +259,9 @@ def test_pickups_are_read_in_both_dialects(sections):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (MIXED_FLEET.replace("2 11\n", ""), "line 14: CAPACITY_SECTION has 1 lines, .* each vehicle: 2"),
+        (MIXED_FLEET.replace("2 40", "3 40"), "line 19: expected vehicle 2, and found 3"),
+        (MIXED_FLEET.replace("2 3\n", "2 -3\n"), "travel_cost must not be negative"),
         (FLEET.replace("1 2\n2 4", "1 2\n2 3"), "VEHICLES_DEPOT names node 3, which is no depot"),
         (FLEET.replace("2 1 3", "2 1 4"), "line 21: node 4 is no customer"),
         (FLEET.replace("1 1\n2 1 3", "1 1"), "line 19: VEHICLES_ALLOWED_CLIENTS_SECTION has 1 lines"),

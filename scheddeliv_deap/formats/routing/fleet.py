@@ -31,7 +31,7 @@ def add_fleet(
     draft: Draft, keys: dict[str, Line], sections: dict[str, list[Line]], depots: Sequence[str]
 ) -> None:
     shared = {field: keys[name].numbers(1)[0] for name, field in VEHICLE_SECTIONS.items() if name in keys}
-    draft.vehicles, draft.is_least_fleet = _vehicles(keys), "CAPACITY" in keys and "VEHICLES" not in keys
+    draft.vehicles, draft.is_least_fleet = _vehicle_count(keys), "CAPACITY" in keys and "VEHICLES" not in keys
     draft.vehicle = _vehicle("", shared, depots, draft.source)
     fleet: Fleet = {}
     for name in (name for name in VEHICLE_SECTIONS if name in sections):
@@ -73,9 +73,10 @@ def _add_skills(draft: Draft, fleet: Fleet, lines: dict[int, Line]) -> None:
         if len(own := frozenset(carriers[order["id"]])) < len(lines):
             order["skills"] = (skills.setdefault(own, f"site {len(skills) + 1}"),)
     for number in lines:
-        fleet.setdefault(number, {})["skills"] = tuple(
-            skill for own, skill in skills.items() if number in own
-        )
+        fleet.setdefault(number, {})["skills"] = []
+    for own, skill in skills.items():
+        for number in own:
+            fleet[number]["skills"].append(skill)
 
 
 def _vehicle(
@@ -103,7 +104,7 @@ def _vehicle(
     return Vehicle(id=name, **fields)
 
 
-def _vehicles(keys: dict[str, Line]) -> int | None:
+def _vehicle_count(keys: dict[str, Line]) -> int | None:
     """From its key, or by custom from a name like A-n32-k5 or from the comment. A tour has one."""
     if "VEHICLES" in keys:
         return keys["VEHICLES"].whole("VEHICLES", 1, MAX_VEHICLES)

@@ -22,16 +22,17 @@ def draft_of(
         extras=[Extras() for _ in orders],
         places=[places[depots[0]], *(places[order["id"]] for order in orders)],
     )
-    keys: dict[str | None, str] = {None: depots[0]}
+    # By a vehicle's `plant`, its depot.
+    homes: dict[str | None, str] = {None: depots[0]}
     if len(depots) > 1:
-        keys |= {name: name for name in depots}
+        homes |= {name: name for name in depots}
         draft.plants = [Plant(id=name, machines=(), **points[name]) for name in depots]
         draft.plant_places = [places[name] for name in depots]
-        draft.opening_times = {key: nodes[name].get("earliest", 0) for key, name in keys.items()}
+        draft.opening_times = {key: nodes[name].get("earliest", 0) for key, name in homes.items()}
     elif opens := nodes[depots[0]].get("earliest"):
         for order in orders:
             order["release"] = max(opens, order.get("release", 0))
     draft.closing_times = {
-        key: nodes[name]["latest"] for key, name in keys.items() if "latest" in nodes[name]
+        key: nodes[name]["latest"] for key, name in homes.items() if "latest" in nodes[name]
     }
     return draft

@@ -18,7 +18,7 @@ def is_solomon(text: str) -> bool:
 
 def read_solomon(text: str, source: str) -> Draft:
     lines = lines_of(text, source)
-    start = next(position for position, line in enumerate(lines) if is_solomon(line.text))
+    start = next((position for position, line in enumerate(lines) if is_solomon(line.text)), len(lines))
     rows = [line for line in lines[start + 1 :] if not line.text.upper().startswith("CUST")]
     if len(rows) < 3:
         raise InputError(f"{source}: the file ends before it has the fleet, the depot and a customer")

@@ -14,13 +14,14 @@ from scheddeliv_deap.formats.routing.lines import Line, lines_of
 from scheddeliv_deap.formats.routing.nodes import draft_of
 from scheddeliv_deap.limits import MAX_ORDERS, MAX_VALUES
 
-TYPES = ("TSP", "ATSP", "TRP", "MLP", "CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSPTW")
-MIXED_FLEET_TYPES = ("HFVRP", "HVRP", "HFVRPTW")
-DAY_TYPES = ("MTVRP", "MTVRPTW", "MTVRPTWR", "PCVRP", "PCVRPTW")
-FLEET_TYPES = ("MDVRP", "MDVRPTW", "SDVRPTW")
 # In other types, a PICKUP_AND_DELIVERY_SECTION pairs nodes, and backhauls must come last.
 PICKUP_TYPES = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW")
-# In that section, a window that closes so late stands for none.
+TYPES = (
+    *("TSP", "ATSP", "TRP", "MLP", "CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "TSPTW"),
+    *("HFVRP", "HVRP", "HFVRPTW", "MTVRP", "MTVRPTW", "MTVRPTWR", "PCVRP", "PCVRPTW"),
+    *("MDVRP", "MDVRPTW", "SDVRPTW", *PICKUP_TYPES),
+)
+# In a PICKUP_AND_DELIVERY_SECTION, a window that closes so late stands for none.
 NO_WINDOW = 1e9
 # The sections with a line for each node, and the fields that follow the node's number.
 NODE_SECTIONS = {
@@ -50,9 +51,8 @@ def read_tsplib(text: str, source: str) -> Draft:
     for needed in ("DIMENSION", "EDGE_WEIGHT_TYPE"):
         if needed not in keys:
             raise InputError(f"{source}: {needed} is missing")
-    types = TYPES + MIXED_FLEET_TYPES + DAY_TYPES + FLEET_TYPES + PICKUP_TYPES
-    if "TYPE" in keys and _word(keys["TYPE"]) not in types:
-        raise keys["TYPE"].error(f"TYPE must be one of {', '.join(types)}, not {keys['TYPE'].text!r}")
+    if "TYPE" in keys and _word(keys["TYPE"]) not in TYPES:
+        raise keys["TYPE"].error(f"TYPE must be one of {', '.join(TYPES)}, not {keys['TYPE'].text!r}")
     for name in sections.keys() & {"PICKUP_AND_DELIVERY", "BACKHAUL"}:
         if "TYPE" not in keys or _word(keys["TYPE"]) not in PICKUP_TYPES:
             raise sections[name][0].error(f"{name}_SECTION needs a TYPE among {', '.join(PICKUP_TYPES)}")
@@ -62,17 +62,17 @@ def read_tsplib(text: str, source: str) -> Draft:
     nodes, places = _nodes(sections, size, rule, source)
     depots = _depots(sections.get("DEPOT"), list(nodes))
     if "SERVICE_TIME" in keys:
+        (unload,) = keys["SERVICE_TIME"].numbers(1)
         for fields in nodes.values():
-            fields.setdefault("unload", keys["SERVICE_TIME"].numbers(1)[0])
+            fields.setdefault("unload", unload)
     travel = _travel(rule, keys, sections, nodes, [list(nodes).index(name) for name in depots])
     for fields in nodes.values():
         fields.pop("z", None)
         if fields.pop("demand", None) is not None and fields["latest"] >= NO_WINDOW:
             del fields["latest"]
         if rule == "GEO":
-            fields["lat"], fields["lon"] = distances.degrees(
-                np.array([fields.pop("x"), fields.pop("y")])
-            ).tolist()
+            point = np.array([fields.pop("x"), fields.pop("y")])
+            fields["lat"], fields["lon"] = distances.degrees(point).tolist()
     draft = draft_of(source, nodes, places, depots)
     draft.name = keys["NAME"].text if "NAME" in keys and keys["NAME"].text.isprintable() else None
     draft.travel = travel
@@ -103,14 +103,14 @@ def _parts(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
             name = name.removesuffix("_SECTION")
             if name not in (*NODE_SECTIONS, *VEHICLE_SECTIONS, ALLOWED, "EDGE_WEIGHT", "DEPOT"):
                 raise line.error(f"{name}_SECTION states something that cannot be planned for")
-            if sections.setdefault(name, section := [line]) is not section:
+            if name in sections:
                 raise line.error(f"{name}_SECTION stands twice")
+            section = sections[name] = [line]
         elif not colon:
             raise line.error(f"expected KEY : VALUE, a section or numbers, and found {line.text[:60]!r}")
-        elif (
-            keys.setdefault(name, line._replace(text=value.strip('"'))).number != line.number
-            and name != "COMMENT"
-        ):
+        elif name not in keys:
+            keys[name] = line._replace(text=value.strip('"'))
+        elif name != "COMMENT":
             raise line.error(f"{name} stands twice")
     return keys, sections
 
