@@ -31,7 +31,8 @@ class Word(NamedTuple):
 def words_of(address: str) -> list[Word]:
     text = unicodedata.normalize("NFKD", address[:LONGEST].casefold())
     words, is_first = [], True
-    for word in WORD.findall(re.sub("[\u0300-\u036f'\u2019]", "", text)):
+    # One character may have become many, so the text is cut again.
+    for word in WORD.findall(re.sub("[\u0300-\u036f'\u2019]", "", text)[:LONGEST]):
         if word[0].isalnum():
             words.append(Word(_plain(word), is_first))
         is_first = not word[0].isalnum()

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from scheddeliv_deap.errors import LOG, InputError
-from scheddeliv_deap.roads.address_words import Word, key_of, words_of
+from scheddeliv_deap.roads.address_words import LONGEST, Word, key_of, words_of
 from scheddeliv_deap.roads.client import Client, base_url
 from scheddeliv_deap.roads.geocoder import CANDIDATES_SHOWN, Candidate, Found
 from scheddeliv_deap.wording import duration
@@ -35,7 +35,7 @@ class Nominatim:
     def find(self, address: str) -> Found:
         query = {"q": address, "format": "jsonv2", "addressdetails": 1, "limit": CANDIDATES_SHOWN}
         status, content = self._client.get(f"{self.name}/search?{urlencode(query)}")
-        with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        with suppress(ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
             if status == 200 and isinstance(answer := json.loads(content), list):
                 return _found(address, answer[:CANDIDATES_SHOWN])
         shown = content[:60].decode(errors="replace")
@@ -48,35 +48,33 @@ class Nominatim:
 def _found(address: str, answer: list[Any]) -> Found:
     """Nominatim drops what it cannot match, so it may answer with the street, or with another town."""
     words = words_of(address)
+    runs = _runs(words)
     exact, doubtful, near = (list[Candidate]() for _ in range(3))
     for place in answer:
-        name = " ".join(str(place.get("display_name", "")).split())[:150]
-        candidate = Candidate(
-            name.encode(errors="replace").decode(), float(place["lat"]), float(place["lon"])
-        )
+        name = re.sub(r"[\s\x00-\x1f\x7f\ud800-\udfff]+", " ", str(place.get("display_name", ""))[:LONGEST])
+        candidate = Candidate(name.strip()[:150], float(place["lat"]), float(place["lon"]))
         if not (abs(candidate.lat) <= 90 and abs(candidate.lon) <= 180):
             raise ValueError(candidate)
-        details = {key: str(value) for key, value in place.get("address", {}).items()}
+        details = {key: str(value)[:LONGEST] for key, value in place.get("address", {}).items()}
         rank = int(place.get("place_rank", HOUSE_RANK if "house_number" in details or not details else 0))
-        if rank < HOUSE_RANK or not _has_number(words, details):
+        if rank < HOUSE_RANK or not _has_number(runs, details):
             near.append(candidate)
         else:
-            (exact if not details or _fits(words, details) else doubtful).append(candidate)
+            (exact if not details or _fits(words, runs, details) else doubtful).append(candidate)
     return Found(exact or doubtful, near, fits=bool(exact))
 
 
-def _has_number(words: list[Word], details: dict[str, str]) -> bool:
+def _has_number(runs: set[str], details: dict[str, str]) -> bool:
     """Beside the street, if that is spelled as in the answer."""
     numbers = [key_of(number) for number in re.split("[;,]", details.get("house_number", "")) if number]
-    runs, road = _runs(words), key_of(details.get("road", ""))
+    road = key_of(details.get("road", ""))
     road = road if road in runs else ""
     return not numbers or any({road + number, number + road} & runs for number in numbers)
 
 
-def _fits(words: list[Word], details: dict[str, str]) -> bool:
+def _fits(words: list[Word], runs: set[str], details: dict[str, str]) -> bool:
     """Whether the address has the answer's street, and its town or postcode if it names any."""
-    runs, postcode = _runs(words), key_of(details.get("postcode", ""))
-    street = key_of(details.get("road", ""))
+    street, postcode = key_of(details.get("road", "")), key_of(details.get("postcode", ""))
     if "house_number" not in details or (street and street not in runs):
         return False
     parts = " ".join(details.get(key, "") for key in ("road", "house_number", "country", "country_code"))

@@ -1,78 +1,21 @@
 """Addresses without coordinates: in a map, from a server, and in the file that keeps them."""
 
-import json
-import threading
-import time
-from contextlib import closing, contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
-from urllib.parse import parse_qs, urlparse
 
 import pytest
 from spreadsheets import write_csv, write_workbook
-from town import map_text, place
+from town import place
+from village import house, nominatim, write_village
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.roads.nominatim import Nominatim
 
-# By their blocks. Those without a town have it from the boundary that they lie in, west or east of 10.
-HOUSES = {
-    (1, 1): ("Mühlstraße", "4", "1100", "Westheim"),
-    (2, 1): ("Mühlstraße", "4a", "", ""),
-    (3, 1): ("Mühlstraße", "6;8", "", ""),
-    (15, 1): ("Mühlstraße", "4", "1200", "Ostheim"),
-    (16, 1): ("Mühlstraße", "9", "", ""),
-    (4, 4): ("Saint Anne's Road", "12", "1100", "Westheim"),
-    (5, 5): ("Obere Gasse", "1", "1100", "Westheim"),
-    (6, 6): ("Gasse", "1", "1100", "Westheim"),
-}
-
-
-def tags(**values):
-    return "".join(
-        f'<tag k="{key.replace("__", ":")}" v="{value}"/>' for key, value in values.items() if value
-    )
-
 
 @pytest.fixture(scope="module")
 def village(town, tmp_path_factory):
-    """The town's map with houses, one of which is a building, and two boundaries."""
-    nodes, ways = [], []
-
-    def way(corners, content):
-        for corner in corners:
-            nodes.append('<node id="{}" lat="{}" lon="{}"/>'.format(1000 + len(nodes), *place(*corner)))
-        numbers = [*range(1000 + len(nodes) - 4, 1000 + len(nodes)), 1000 + len(nodes) - 4]
-        ways.append(
-            f'<way id="{1000 + len(ways)}">'
-            + "".join(f'<nd ref="{n}"/>' for n in numbers)
-            + f"{content}</way>"
-        )
-
-    for (east, north), (street, number, code, city) in HOUSES.items():
-        content = tags(addr__street=street, addr__housenumber=number, addr__postcode=code, addr__city=city)
-        if number == "12":
-            way(
-                [(east + e, north + n) for e, n in ((-0.1, -0.1), (0.1, -0.1), (0.1, 0.1), (-0.1, 0.1))],
-                content,
-            )
-        else:
-            nodes.append(
-                '<node id="{}" lat="{}" lon="{}">{}</node>'.format(
-                    1000 + len(nodes), *place(east, north), content
-                )
-            )
-    for name, west in (("Westheim", -5), ("Ostheim", 10)):
-        corners = [(west, -5), (west + 15, -5), (west + 15, 25), (west, 25)]
-        way(corners, tags(boundary="administrative", admin_level="8", name=name))
-    text = (
-        map_text()
-        .replace("<way ", "\n".join(nodes) + "\n<way ", 1)
-        .replace("</osm>", "\n".join(ways) + "\n</osm>")
-    )
-    (path := tmp_path_factory.mktemp("village") / "village.osm").write_text(text, encoding="utf-8")
-    return path
+    return write_village(tmp_path_factory.mktemp("village") / "village.osm")
 
 
 def load(*addresses, **options):
@@ -176,39 +119,6 @@ def test_the_map_of_the_roads_places_an_export_with_its_plant_file(village):
     assert len(Path("shop-addresses.csv").read_text("utf-8").splitlines()) == 4
 
 
-def house(number, lat=1.0, rank=30):
-    details = {"house_number": number} if number else {"road": "Gasse"}
-    return {
-        "lat": str(lat),
-        "lon": "2.0",
-        "display_name": f"{number} Gasse",
-        "place_rank": rank,
-        "address": details,
-    }
-
-
-@contextmanager
-def nominatim(answers):
-    """`answers` are by address: a list of places, or an HTTP status."""
-    asked = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            address = parse_qs(urlparse(self.path).query)["q"][0]
-            asked.append((address, time.monotonic(), self.headers["User-Agent"]))
-            answer = answers.get(address, [house("1")])
-            self.send_response(answer if isinstance(answer, int) else 200)
-            self.end_headers()
-            self.wfile.write(json.dumps(answer).encode())
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", asked
-        finally:
-            server.shutdown()
-
-
 def test_a_server_is_asked_once_for_each_address_and_at_most_once_a_second():
     with nominatim({"Gasse 7": [house("7", 1.01), house("", rank=26)]}) as (url, asked):
         for _ in range(2):
@@ -228,6 +138,8 @@ def test_a_server_is_asked_once_for_each_address_and_at_most_once_a_second():
         ([house("70")], "was not found. Candidates: 70 Gasse"),
         ([], "was not found"),
         ([{"lat": "nan", "lon": "2"}], "the answer is not Nominatim's"),
+        ([house("7") | {"lat": 10**400}], "the answer is not Nominatim's"),
+        ([house("7", rank=float("inf"))], "the answer is not Nominatim's"),
         (403, "HTTP status 403"),
     ],
 )
@@ -254,6 +166,13 @@ def test_a_servers_answer_must_have_the_street_and_the_town(address, remark):
     answer["address"] |= {"road": "Mill Lane", "postcode": "1100", "town": "Westheim"}
     with nominatim({address: [answer]}) as (url, _), closing(Nominatim(url, 1)) as server:
         assert remark in server.find(address).remark
+
+
+def test_a_control_character_in_an_answer_does_not_spoil_the_file(monkeypatch):
+    monkeypatch.setattr("scheddeliv_deap.roads.nominatim.GAP", 0)
+    with nominatim({"Gasse 7": [house("7") | {"display_name": "7\0Gasse"}]}) as (url, _):
+        assert load("Gasse 7", geocoder=url) == load("Gasse 7")
+    assert "was found as 7 Gasse" in Path("orders-addresses.csv").read_text()
 
 
 def test_a_whole_candidate_may_be_pasted():
