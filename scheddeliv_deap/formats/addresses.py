@@ -76,10 +76,11 @@ def locate_addresses(draft: Draft, settings: Mapping[str, Any]) -> None:
     advise(f"{how}. {NEEDS_A_GEOCODER if source is None else ''}".strip())
     stop_at_faults()
     advise("")
-    count = len({each.address for each in wanted})
-    where = [f"{count - kept} in {source}"] * (count > kept) + [f"{kept} in {path}"] * bool(kept)
+    new = len({each.address for each in wanted}) - kept
+    where = [f"{count} in {name}" for count, name in ((new, source), (kept, path)) if count]
     explain(f"Found the addresses: {', and '.join(where)}. Map data {CREDIT}")
-    explain(*[f"  They are kept in {path}, where you can correct them"] * bool(path and count > kept))
+    if path and new:
+        explain(f"  They are kept in {path}, where you can correct them")
 
 
 def _wanted(draft: Draft) -> list[Wanted]:
@@ -129,14 +130,23 @@ def _key(address: str) -> str:
     return " ".join(address.casefold().replace(",", " ").split())
 
 
+def _point_in(cell: str) -> tuple[float, float]:
+    """A planner may paste a whole candidate, which has its coordinates in brackets at the end."""
+    lat, lon = pair_in(re.sub(r".* \(([^()]*)\)$", r"\1", cell[-300:]))
+    return in_range("lat", lat), in_range("lon", lon)
+
+
 class AddressBook:
     """The file of results. Whatever the planner has put in it stays."""
 
     def __init__(self, path: str | None) -> None:
-        self.path, self.remarks = path, dict[str, str]()
+        self.path = path
+        # These three are by an address's key.
+        self.remarks: dict[str, str] = {}
         self._places: dict[str, tuple[float, float]] = {}
         self._rows: dict[str, Row] = {}
-        self._table, self._delimiter, self._is_changed = [Row(1, [*TITLES, f"format {FORMAT}"])], ",", False
+        self._table = [Row(1, [*TITLES, f"format {FORMAT}"])]
+        self._delimiter, self._is_changed = ",", False
         self._columns = list(range(len(TITLES)))
         if path and os.path.lexists(path):
             self._read(path)
@@ -153,24 +163,15 @@ class AddressBook:
         if missing := [repr(title) for title in TITLES if title not in titles]:
             advice = "if it is no file of addresses, name another as --addresses"
             raise InputError(f"{table.place(table.rows[0])}: there is no column {missing[0]}; {advice}")
-        self._table, self._delimiter, self._columns = (
-            table.rows,
-            table.delimiter or ",",
-            [*map(titles.index, TITLES)],
-        )
+        self._table, self._delimiter = table.rows, table.delimiter or ","
+        self._columns = [titles.index(title) for title in TITLES]
         for row in table.rows[1:]:
             row.cells[:] = map(name_in, row.cells)
             address, pair, remark = (row.at(column) for column in self._columns)
             key = _key(address)
             with recovering(table.place(row, self._columns[1], TITLES[1])):
-                if pair:
-                    point = tuple(
-                        map(
-                            in_range, ("lat", "lon"), pair_in(re.sub(r".* \(([^()]*)\)$", r"\1", pair[-300:]))
-                        )
-                    )
-                    if self._places.setdefault(key, (point[0], point[1])) != point:
-                        raise InputError(f"{address!r} has other coordinates in row {self._rows[key].number}")
+                if pair and self._places.setdefault(key, point := _point_in(pair)) != point:
+                    raise InputError(f"{address!r} has other coordinates in row {self._rows[key].number}")
             self._rows[key], self.remarks[key] = row, remark or ("" if pair else "has no coordinates")
 
     def place_of(self, address: str) -> tuple[float, float] | None:

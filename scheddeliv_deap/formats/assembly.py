@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn, within
-from scheddeliv_deap.formats import plant as plant_file
 from scheddeliv_deap.formats.addresses import locate_addresses
 from scheddeliv_deap.formats.daily_downtime import with_daily_downtime
 from scheddeliv_deap.formats.draft import Draft
@@ -21,7 +20,7 @@ from scheddeliv_deap.formats.line_steps import join_lines
 from scheddeliv_deap.formats.locations import locate, place_depot, with_own_speeds
 from scheddeliv_deap.formats.options import FILES, LISTS, ROAD_OPTIONS, TABLES, Options, titles_in
 from scheddeliv_deap.formats.pins import pinned
-from scheddeliv_deap.formats.plant import Sheets
+from scheddeliv_deap.formats.plant import Sheets, not_overridden
 from scheddeliv_deap.formats.production import add_production
 from scheddeliv_deap.formats.road_times import on_roads, roads_in
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_in, start_time_in
@@ -60,6 +59,7 @@ DRAFT_A_PLANT = (
     "If the table has titles of its own, `scheddeliv template plant.xlsx --from FILE` drafts a plant file"
     " that says what they mean."
 )
+NAME_AN_ID = "In the plant file's sheet `columns`, give one the field id."
 
 
 def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plant: Sheets) -> Instance:
@@ -87,7 +87,7 @@ def complete_draft(
     A trial looks no address up.
     """
     own = _with_options(own, options, plant.settings | own.settings)
-    plant = plant_file.usual(plant, own)
+    plant = not_overridden(plant, own)
     tables, settings = plant.tables | own.tables, plant.settings | own.settings
     options.require_inside(main.source if options.plant is None else os.fspath(options.plant), settings)
     conventions = replace(
@@ -172,11 +172,7 @@ def _orders(main: Draft | Table, options: Options, own: Sheets, plant: Sheets) -
             main, replace(own.conventions, decimal=decimal), start_time, usual_start, has_products
         )
     except NoHeaderError:
-        advise(
-            DRAFT_A_PLANT
-            if options.plant is None
-            else "In the plant file's sheet `columns`, give one the field id."
-        )
+        advise(DRAFT_A_PLANT if options.plant is None else NAME_AN_ID)
         raise
 
 
@@ -244,7 +240,7 @@ def _instance(draft: Draft, name: str, settings: dict[str, Any], options: Option
 
 
 def _within_hours(vehicle: Vehicle, draft: Draft, must_return: bool) -> Vehicle:
-    """Those of its depot."""
+    """The vehicle, with its shift cut to its depot's hours."""
     if not draft.opening_times and not draft.closing_times:
         return vehicle
     start, end = draft.opening_times.get(vehicle.plant, 0), draft.closing_times.get(vehicle.plant, math.inf)
@@ -309,7 +305,7 @@ def _plain_fleet(draft: Draft, count: int | None, options: Options) -> list[Vehi
     if count is None:
         count = draft.vehicles
     if count is None:
-        count = _enough(by_unit(kind.capacity)[PLAIN], [order.get("size", 1) for order in draft.orders])
+        count = _first_fit(by_unit(kind.capacity)[PLAIN], [order.get("size", 1) for order in draft.orders])
         warn(
             draft.source, f"no number of vehicles is stated, so it is {count}; give --vehicles N for another"
         )
@@ -318,7 +314,7 @@ def _plain_fleet(draft: Draft, count: int | None, options: Options) -> list[Vehi
     return [replace(kind, id=vehicle.id, plant=next(plants)) for vehicle in identical_vehicles(count)]
 
 
-def _enough(capacity: float, sizes: list[float]) -> int:
+def _first_fit(capacity: float, sizes: list[float]) -> int:
     """The vehicles that the orders take if each, largest first, goes into the first with room."""
     if capacity == math.inf:
         return 1

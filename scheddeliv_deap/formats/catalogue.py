@@ -1,7 +1,7 @@
 """Finding an instance by path or by name, in whichever format, and saving instances and plans."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -149,14 +149,14 @@ def read(source: Any, options: Options, show: Callable[[str], None] | None = Non
             show("\n".join(findings.understood))
         findings.show_warnings()
     origin = instance._origin
-    understood, warnings = (
-        tuple(line.encode(errors="replace").decode() for line in lines)
-        for lines in (
-            [*origin.understood, *findings.understood],
-            dict.fromkeys([*origin.warnings, *findings.warnings]),
-        )
-    )
+    understood = _encodable([*origin.understood, *findings.understood])
+    warnings = _encodable(dict.fromkeys([*origin.warnings, *findings.warnings]))
     return instance._with_origin(replace(origin, understood=understood, warnings=warnings))
+
+
+def _encodable(lines: Iterable[str]) -> tuple[str, ...]:
+    """A file's name may hold bytes that are no UTF-8."""
+    return tuple(line.encode(errors="replace").decode() for line in lines)
 
 
 def _collected(source: Any, options: Options, findings: Findings) -> Instance:
@@ -195,10 +195,11 @@ def _as_stated(source: Any, name: str, options: Options) -> Instance:
         return _adjusted(source, name, options)
     if is_frame(source):
         plant = read_plant(options)
-        return assemble(
-            frame_table(source, name), "orders", options, Sheets(conventions=plant.conventions), plant
-        )
-    return _from_file(name, options) if os.path.isfile(name) else _by_name(name, options)
+        own = Sheets(conventions=plant.conventions)
+        return assemble(frame_table(source, name), "orders", options, own, plant)
+    if not os.path.isfile(name) and (bundled := _bundled(name)):
+        return _adjusted(bundled, name, options)
+    return _from_file(name, options)
 
 
 def _with_changes(instance: Instance, options: Options) -> Instance:
@@ -230,22 +231,21 @@ def is_complete(source: str) -> bool:
     if not os.path.isfile(source):
         return True
     with within(source):
-        content = read_bytes(source)
-    return is_json(source, content) and not is_workbook(content)
+        return is_json(source, read_bytes(source))
 
 
-def _by_name(name: str, options: Options) -> Instance:
+def _bundled(name: str) -> Instance | None:
+    """None for a path that exists, such as a pipe."""
     if match := thesis.CELL_NAME.fullmatch(name):
         with within(name):
-            cell = thesis.cell(match[1], int(match[2]), int(match[3]), int(match[4] or 1))
-        return _adjusted(cell, name, options)
+            return thesis.cell(match[1], int(match[2]), int(match[3]), int(match[4] or 1))
     examples = {path.stem: path for path in bundled_folder().glob("*.json")}
     if name in examples:
-        return _adjusted(instance_from(read_bytes(examples[name]), name), name, options)
+        return instance_from(read_bytes(examples[name]), name)
     if not os.path.exists(name):
         hint = suggestion(name, [*thesis.CELLS, *examples])
         raise InputError(f"{name}: no such file, and no bundled instance of that name{hint}")
-    return _from_file(name, options)
+    return None
 
 
 def _from_file(path: str, options: Options) -> Instance:
@@ -253,7 +253,7 @@ def _from_file(path: str, options: Options) -> Instance:
     with within(path):
         content = read_bytes(path)
     stem = Path(path).stem.encode(errors="replace").decode()
-    if is_json(path, content) and not is_workbook(content):
+    if is_json(path, content):
         with within(path):
             instance = instance_from(content, stem, is_for_roads=options.roads is not None)
         return _adjusted(instance, path, options)

@@ -25,7 +25,7 @@ def with_daily_downtime(instance: Instance, draft: Draft) -> Instance:
     daily = _with_nights(instance, draft)
     if not daily:
         return instance
-    usual = {machine: _repeated(stops, (), 0, 3) for machine, stops in daily.items()}
+    usual = _three_days(daily)
     _require_room(instance, usual)
     days, midnight = _days_needed(instance, usual), -(instance._clock.minutes or 0)
     downtime, end = dict(instance.downtime), midnight + days * DAY
@@ -56,13 +56,16 @@ def _with_nights(instance: Instance, draft: Draft) -> dict[str, list[Downtime]]:
                 name: [*daily.get(name, ()), Downtime(opens, closes, stop.pause)] for name in machines
             }
             with suppress(InputError):
-                _require_room(instance, {name: _repeated(stops, (), 0, 3) for name, stops in more.items()})
-                daily, cause = (
-                    more,
-                    "is a night without a date, so it repeats. If it does not, say no under `daily`",
-                )
+                _require_room(instance, _three_days(more))
+                daily = more
+                cause = "is a night without a date, so it repeats. If it does not, say no under `daily`"
         warn(place, cause)
     return daily
+
+
+def _three_days(daily: Mapping[str, Sequence[Downtime]]) -> dict[str, list[Downtime]]:
+    """Enough to show each span between two stops."""
+    return {machine: _repeated(stops, (), 0, 3) for machine, stops in daily.items()}
 
 
 def _repeated(

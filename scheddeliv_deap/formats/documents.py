@@ -12,6 +12,7 @@ import msgspec
 from scheddeliv_deap.errors import InputError, suggestion
 from scheddeliv_deap.formats.files import AnyPath, read_bytes
 from scheddeliv_deap.formats.json_limits import require_within_limits
+from scheddeliv_deap.formats.workbooks.workbook import is_workbook
 
 Document = dict[str, Any]
 
@@ -27,7 +28,9 @@ TYPE_NAMES = {
 
 
 def is_json(path: AnyPath, content: bytes) -> bool:
-    return Path(path).suffix.lower() == ".json" or bool(re.match(rb"[\0\s\xef\xbb\xbf\xfe\xff]*\{", content))
+    if Path(path).suffix.lower() == ".json":
+        return not is_workbook(content)
+    return bool(re.match(rb"[\0\s\xef\xbb\xbf\xfe\xff]*\{", content))
 
 
 def read_document(path: AnyPath, version: int) -> Document:

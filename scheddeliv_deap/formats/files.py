@@ -56,10 +56,7 @@ def write_bytes(path: AnyPath, content: bytes, *, overwrite: bool = False) -> No
         try:
             _write_then_name(draft, content)
         except (AttributeError, OSError):
-            _write_to(
-                os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0), 0o666),
-                content,
-            )
+            _write_to(draft, content)
         _unless_in_use(lambda: draft.replace(target), target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(target)) from None
@@ -100,11 +97,11 @@ def _write_then_name(path: Path, content: bytes) -> None:
         os.close(handle)
 
 
-def _write_to(handle: int, content: bytes) -> None:
-    with open(handle, "wb") as file:
+def _write_to(path_or_handle: Path | int, content: bytes) -> None:
+    with open(path_or_handle, "wb") as file:
         file.write(content)
         file.flush()
-        os.fsync(handle)
+        os.fsync(file.fileno())
 
 
 @contextmanager

@@ -106,9 +106,8 @@ def _rows(matrix: Floats) -> list[list[float | None]]:
 def format_needed(instance: Instance) -> int:
     """The earliest format that can hold `instance`, so that earlier releases open what they can."""
     has_step_fields = any(order.steps or order.used_at or order.load != 1 for order in instance.orders)
-    if has_step_fields or instance.objective or instance.batch_capacity or instance.just_in_time:
-        return 3
-    if has_delivery_rules(instance):
+    has_plan_fields = instance.objective or instance.batch_capacity or instance.just_in_time
+    if has_step_fields or has_plan_fields or has_delivery_rules(instance):
         return 3
     is_truncated = isinstance(instance.travel, str) and instance.travel == "euclidean-truncated"
     records: list[Order | Vehicle] = [*instance.orders, *instance.vehicles]

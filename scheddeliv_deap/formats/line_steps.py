@@ -18,10 +18,8 @@ from scheddeliv_deap.model.records import Order, Step
 OF_STEPS = ("family", "release", "shelf_life")
 MAKING = ("processing", "steps", "load", *OF_STEPS)
 # Where the lines' products differ in these, the strictest holds.
-LEAST, MOST = (
-    ("latest", "due"),
-    ("earliest", "used_at", "weight", "late_cost", "unload", "parking", "skip_cost"),
-)
+LEAST = ("latest", "due")
+MOST = ("earliest", "used_at", "weight", "late_cost", "unload", "parking", "skip_cost")
 Line = tuple[dict[str, Any], Extras]
 
 

@@ -33,18 +33,8 @@ BREAK_PLACES = (
 # All that the sheet `headings` can translate, besides the titles of notes.
 HEADINGS = (
     *(*FIRST_TITLES, *OWN_COLUMNS, *LATER_COLUMNS, *(role.capitalize() for role in ROLES)),
-    *(
-        "Drivers",
-        "Loading",
-        "Machines",
-        "Date",
-        "Printed",
-        "Planned again",
-        "Trip",
-        "Orders",
-        "Back",
-        "Changed",
-    ),
+    *("Drivers", "Loading", "Machines", "Date", "Printed", "Planned again"),
+    *("Trip", "Orders", "Back", "Changed"),
     *("Load", "Stop", "State", "Breach", "Done", "Signature", "Navigate", "made", "begun"),
     *("from", "to", "by", "or", BREAK, *BREAK_PLACES),
 )
@@ -65,12 +55,14 @@ def unknown_titles(instance: Instance) -> Iterator[str]:
 
 def translator(instance: Instance | None) -> Callable[[str], str]:
     """It gives a heading or a phrase as the instance's lists show it."""
-    own = {
-        keyword(title) or title: text
-        for title, text in (instance._origin.headings if instance else {}).items()
-    }
-    return (lambda title: own.get(keyword(title) or title, title)) if own else str
+    headings = instance._origin.headings if instance else {}
+    own = {_key(title): text for title, text in headings.items()}
+    return (lambda title: own.get(_key(title), title)) if own else str
 
 
 def is_same_title(title: str, other: str) -> bool:
-    return (keyword(title) or title) == (keyword(other) or other)
+    return _key(title) == _key(other)
+
+
+def _key(title: str) -> str:
+    return keyword(title) or title

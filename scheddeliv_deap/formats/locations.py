@@ -78,14 +78,14 @@ def _has_coordinates(draft: Draft, axes: tuple[str, ...]) -> bool:
     """Whether all stops have them. Each that lacks one is refused."""
     stops, is_complete = [draft.depot, *draft.orders], True
     refused = [draft.refused_of_depot, *(extras.refused for extras in draft.extras)]
+    needed = " and ".join(axes)
+    if ADDRESS in draft.roles.values() and "lat" in axes:
+        needed += ", or an address"
     for place, stop, known in zip(draft.places, stops, refused, strict=True):
         missing = [axis for axis in axes if axis not in stop]
         is_complete &= not missing
         if place and set(missing) - known and "coordinates" not in known:
             verb = "is" if len(missing) == 1 else "are"
-            needed = " and ".join(axes) + ", or an address" * (
-                ADDRESS in draft.roles.values() and "lat" in axes
-            )
             refuse(place, f"{' and '.join(missing)} {verb} missing; each row needs {needed}")
     for place, plant in list(zip(draft.plant_places, draft.plants, strict=True))[1:]:
         if any(getattr(plant, axis) is None for axis in axes):
@@ -103,9 +103,8 @@ def with_own_speeds(
             warn(
                 draft.source, f"a vehicle's speed is only a note, since the travel times are given; {advice}"
             )
-        return 1 if "roads" in settings else speed_for(
-            draft.source, draft.travel, settings.get("speed")
-        ), fleet
+        usual = 1 if "roads" in settings else speed_for(draft.source, draft.travel, settings.get("speed"))
+        return usual, fleet
     for name, speed in draft.speeds.items():
         if draft.travel == "great-circle" and not speed.in_km and speed.value > FASTEST:
             warn(draft.source, "a vehicle's speed has no unit, and is read as km/h")

@@ -7,9 +7,8 @@ from functools import lru_cache
 from scheddeliv_deap.formats.tables.cells.words import is_nothing
 from scheddeliv_deap.formats.tables.table import keyword
 
-CUSTOMER, ADDRESS, PHONE, PRODUCT, QUANTITY, REMARKS = ROLES = (
-    *("customer", "address", "phone", "product", "quantity", "remarks"),
-)
+ROLES = ("customer", "address", "phone", "product", "quantity", "remarks")
+CUSTOMER, ADDRESS, PHONE, PRODUCT, QUANTITY, REMARKS = ROLES
 # It gives the unit of a number beside it. The lists show it among the remarks.
 UNIT = "unit"
 _NUMBER = "(id|no|nr|number|nummer|code|name|編號|代號|名稱)?"

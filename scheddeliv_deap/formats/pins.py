@@ -1,4 +1,4 @@
-"""The pins in a table of orders."""
+"""The pins in a table of orders: finding what each names. `model/pins.py` says what a pin does."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,18 +24,15 @@ def pinned(instance: Instance, pins: Sequence[Sequence[Pin]]) -> Instance:
     """`pins` are by order."""
     if not any(pins):
         return instance
-    orders, fleet = {o.id: o for o in instance.orders}, {v.id: v for v in instance.vehicles}
+    orders, fleet = list(instance.orders), {vehicle.id: vehicle for vehicle in instance.vehicles}
     machines, vehicles = Names(instance.machines), Names(fleet)
-    for name, pin in (
-        (order.id, pin) for order, own in zip(instance.orders, pins, strict=True) for pin in own
-    ):
-        order = orders[name]
-        with recovering(pin.place):
-            if pin.field == "pin_machine":
-                orders[order.id] = pinned_to_machine(
-                    order, machines.require(pin.name, "a machine"), instance.machines
-                )
-            else:
-                vehicle = fleet[vehicles.require(pin.name, "a vehicle")]
-                orders[order.id], fleet[vehicle.id] = pinned_to_vehicle(order, vehicle)
-    return replace(instance, orders=tuple(orders.values()), vehicles=tuple(fleet.values()))
+    for index, own in enumerate(pins):
+        for pin in own:
+            with recovering(pin.place):
+                if pin.field == "pin_machine":
+                    machine = machines.require(pin.name, "a machine")
+                    orders[index] = pinned_to_machine(orders[index], machine, instance.machines)
+                else:
+                    vehicle = vehicles.require(pin.name, "a vehicle")
+                    orders[index], fleet[vehicle] = pinned_to_vehicle(orders[index], fleet[vehicle])
+    return replace(instance, orders=tuple(orders), vehicles=tuple(fleet.values()))

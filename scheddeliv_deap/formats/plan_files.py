@@ -48,7 +48,7 @@ def read_plan(path: AnyPath, instance: Instance | None) -> tuple[Plan, bool]:
     """The plan as the file has it, and whether that is a timetable."""
     with within(path):
         content = read_bytes(path)
-        if is_json(path, content) and not is_workbook(content):
+        if is_json(path, content):
             return plan_from(content), False
     findings = Findings(os.fspath(path))
     try:
@@ -62,14 +62,14 @@ def read_plan(path: AnyPath, instance: Instance | None) -> tuple[Plan, bool]:
 def sheets_not_read(path: AnyPath, plan: Plan, instance: Instance) -> list[str]:
     """If the file is a workbook, the drivers' and machines' sheets that differ from its `plan`."""
     content = read_bytes(path)
-    return (
-        _differing_sheets(Workbook(content, os.fspath(path)), plan, instance) if is_workbook(content) else []
-    )
+    if not is_workbook(content):
+        return []
+    return _differing_sheets(Workbook(content, os.fspath(path)), plan, instance)
 
 
 def _differing_sheets(workbook: Workbook, plan: Plan, instance: Instance | None) -> list[str]:
-    found = []
-    for name in (name for name in workbook.visible if name != _timetable_sheet(workbook)):
+    found, timetable = [], _timetable_sheet(workbook)
+    for name in (name for name in workbook.visible if name != timetable):
         # Neither the faults nor the warnings of a sheet that is not read are of interest.
         with suppress(InputError), collecting(Findings(name)):
             if differs_from(plan, workbook.table(name), translator(instance)):

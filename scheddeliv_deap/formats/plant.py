@@ -32,9 +32,7 @@ class Sheets:
 def read_plant(options: Options, orders: str | None = None) -> Sheets:
     """Addresses are kept beside it. If the options name none, they are kept beside the file of `orders`."""
     if options.plant is None:
-        return Sheets(
-            settings=_kept_beside(orders) if orders else {}, conventions=Conventions(options.decimal)
-        )
+        return Sheets({}, _kept_beside(orders) if orders else {}, Conventions(options.decimal))
     require_type("plant", options.plant, str, os.PathLike)
     path = os.fspath(options.plant)
     with within(path):
@@ -77,7 +75,7 @@ def read_sheets(workbook: Workbook, names: dict[str, str], conventions: Conventi
     return Sheets(tables, settings, conventions)
 
 
-def usual(plant: Sheets, own: Sheets) -> Sheets:
+def not_overridden(plant: Sheets, own: Sheets) -> Sheets:
     """What is left of the plant's sheets once the instance's `own` override them."""
     stated = {*own.tables, *own.settings}
     if "fleet" in stated:

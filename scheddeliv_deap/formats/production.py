@@ -3,8 +3,8 @@
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft, Extras, RoutingStep
 from scheddeliv_deap.formats.findings import recovering, refuse
-from scheddeliv_deap.formats.loads import making_fields
 from scheddeliv_deap.formats.options import Options
+from scheddeliv_deap.formats.order_steps import making_fields
 from scheddeliv_deap.formats.tables.rows.lookups import NAME_A_MACHINE
 from scheddeliv_deap.generators.random_instance import generate
 from scheddeliv_deap.model.amounts import by_unit, from_units
@@ -16,7 +16,7 @@ SCENARIO_MACHINES = 4
 def add_production(draft: Draft, options: Options) -> None:
     quantities = _apply_quantities(draft)
     if options.scenario is not None:
-        _draw(draft, options.scenario, options)
+        _draw_times(draft, options.scenario, options)
     if not draft.machines:
         if draft.vehicle is None:
             raise InputError(f"{draft.source}: {NAME_A_MACHINE}")
@@ -76,7 +76,7 @@ def _apply_quantities(draft: Draft) -> list[float]:
     return quantities
 
 
-def _draw(draft: Draft, scenario: str, options: Options) -> None:
+def _draw_times(draft: Draft, scenario: str, options: Options) -> None:
     if draft.machines:
         raise InputError(f"{draft.source}: has processing times, so --scenario has nothing to draw")
     machines = SCENARIO_MACHINES if options.machines is None else options.machines

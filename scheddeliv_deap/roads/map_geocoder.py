@@ -13,6 +13,7 @@ from scheddeliv_deap.roads.map_addresses import House, gazetteer
 LONGEST_NAME, LONGEST_RANGE = 7, 20
 # Comparing with every street is slow, so it is done for so many addresses.
 MISSPELLED = 50
+NUMBER_WORDS = ("nr", "no")
 
 
 class Span(NamedTuple):
@@ -41,7 +42,7 @@ class MapGeocoder:
             if number := self._number_beside(words, street):
                 return self._house(words, street, number)
         places = {span.key for span in _spans(words, self._localities)}
-        keys = [street.key for street in streets if street.key not in places] or self._close_streets(address)
+        keys = [street.key for street in streets if street.key not in places] or self._alike_streets(address)
         numbers = {word.text for word in words}
         houses = [house for key in dict.fromkeys(keys) for house in self._streets[key]]
         houses.sort(key=lambda house: (not places & _localities(house), not numbers & _numbers(house)))
@@ -53,24 +54,17 @@ class MapGeocoder:
     def _stands_alone(self, words: list[Word], street: Span) -> bool:
         """The Pradafant in Obere Pradafant is another street."""
         first, end = street.first, street.end
-        begins = words[first].is_first or words[first - 1].is_number
-        begins = begins or (
-            first > 1
-            and len(words[first - 1].text) == 1
-            and words[first - 2].is_number
-            and words[first - 1].text not in "nsew"
-        )
-        ends = (
-            end == len(words)
-            or words[end].is_first
-            or words[end].is_number
-            or words[end].text in ("nr", "no")
-        )
+        before = words[first - 1]
+        # As in 14 a Mill Lane, where the letter is no point of the compass.
+        follows_letter = first > 1 and len(before.text) == 1 and words[first - 2].is_number
+        begins = words[first].is_first or before.is_number or (follows_letter and before.text not in "nsew")
+        after = words[end] if end < len(words) else None
+        ends = after is None or after.is_first or after.is_number or after.text in NUMBER_WORDS
         return begins and (ends or any(span.first == end for span in _spans(words, self._localities)))
 
     def _number_beside(self, words: list[Word], street: Span) -> Span | None:
         """After the street, or else before it. It may have its letter apart, as in 14 a."""
-        after = street.end + (street.end < len(words) and words[street.end].text in ("nr", "no"))
+        after = street.end + (street.end < len(words) and words[street.end].text in NUMBER_WORDS)
         before = street.first - 1 - (street.first > 1 and not words[street.first - 1].is_number)
         found = []
         for first in (n for n in (after, before) if 0 <= n < len(words) and words[n].is_number):
@@ -80,9 +74,10 @@ class MapGeocoder:
             is_joined = first == after and not words[first].is_first
             is_joined = is_joined or (number.end == street.first and not words[street.first].is_first)
             if is_joined or number.end == street.first or first == after:
-                found.append((number.key in self._postcodes or len(number.key) > 4, not is_joined, number))
-        best = min(found, key=lambda each: each[:2], default=None)
-        return best[2] if best and not (best[0] and best[1]) else None
+                may_be_postcode = number.key in self._postcodes or len(number.key) > 4
+                if is_joined or not may_be_postcode:
+                    found.append(((may_be_postcode, not is_joined), number))
+        return min(found, key=lambda each: each[0])[1] if found else None
 
     def _house(self, words: list[Word], street: Span, number: Span) -> Found:
         used = {*range(street.first, street.end), *range(number.first, number.end)}
@@ -117,7 +112,7 @@ class MapGeocoder:
             [], _candidates([*near[:3], *numbered] if local is not houses else [*numbered, *near[:3]])
         )
 
-    def _close_streets(self, address: str) -> list[str]:
+    def _alike_streets(self, address: str) -> list[str]:
         self._misspelled += 1
         if self._misspelled > MISSPELLED:
             return []

@@ -11,7 +11,7 @@ from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.model.roads import OFF_THE_MAP, Line, Point
 
-Amount = Annotated[float, Meta(ge=0, le=1e9)]
+NonNegative = Annotated[float, Meta(ge=0, le=1e9)]
 Degrees = Annotated[float, Meta(ge=-180, le=180)]
 Answer = TypeVar("Answer")
 
@@ -21,11 +21,11 @@ class TooLargeError(InputError):
 
 
 class Waypoint(Struct):
-    distance: Amount
+    distance: NonNegative
 
 
 class TableAnswer(Struct):
-    durations: list[list[Amount | None]]
+    durations: list[list[NonNegative | None]]
     sources: list[Waypoint]
 
 
@@ -37,24 +37,24 @@ class Geometry(Struct):
     coordinates: list[tuple[Degrees, Degrees]]
 
 
-class Step(Struct):
+class LegPart(Struct):
     geometry: Geometry
 
 
 class RouteLeg(Struct):
-    steps: list[Step]
+    steps: list[LegPart]
 
 
-class Route(Struct):
+class RoadRoute(Struct):
     legs: list[RouteLeg]
 
 
 class RouteAnswer(Struct):
-    routes: Annotated[list[Route], Meta(min_length=1)]
+    routes: Annotated[list[RoadRoute], Meta(min_length=1)]
     waypoints: list[Waypoint]
 
 
-class Table(NamedTuple):
+class RoadTable(NamedTuple):
     """`seconds` are infinite where no road leads. `metres` is how far each origin was moved to a road."""
 
     seconds: Floats
@@ -79,12 +79,12 @@ class Router(ABC):
         """By their kind, those between two corners. Only a map file has them."""
         return {}
 
-    def table(self, points: Sequence[Point]) -> Table:
+    def table(self, points: Sequence[Point]) -> RoadTable:
         """From each point to each. The first is the depot."""
         count = len(points)
         if count == 1:
-            return Table(np.zeros((1, 1)), np.array([self.nearest(points[0])]))
-        whole = Table(np.empty((count, count)), np.zeros(count))
+            return RoadTable(np.zeros((1, 1)), np.array([self.nearest(points[0])]))
+        whole = RoadTable(np.empty((count, count)), np.zeros(count))
         while True:
             blocks = [range(first, min(first + self.block, count)) for first in range(0, count, self.block)]
             try:
@@ -117,7 +117,7 @@ class Router(ABC):
     def nonsense(self, cause: str) -> InputError:
         return InputError(f"{self.name}: the answer is not OSRM's ({cause}); check the address and the port")
 
-    def _part(self, points: Sequence[Point], rows: range, columns: range) -> Table:
+    def _part(self, points: Sequence[Point], rows: range, columns: range) -> RoadTable:
         # Which road OSRM takes a place to depends on the others in the request, so the depot is in each.
         asked = {stop: position for position, stop in enumerate(sorted({0, *rows, *columns}))}
         sources, destinations = ([asked[stop] for stop in stops] for stops in (rows, columns))
@@ -129,7 +129,7 @@ class Router(ABC):
         if lengths != [len(columns)] * len(rows) or len(table.sources) != len(rows):
             raise self.nonsense("the table has another size")
         seconds = np.nan_to_num(np.array(table.durations, float), nan=np.inf)
-        return Table(seconds, np.array([source.distance for source in table.sources]))
+        return RoadTable(seconds, np.array([source.distance for source in table.sources]))
 
     def _checked(self, answer: Any, kind: type[Answer]) -> Answer:
         try:
@@ -138,7 +138,7 @@ class Router(ABC):
             raise self.nonsense(str(error)[:200]) from None
 
 
-def _joined(steps: list[Step]) -> Line:
+def _joined(steps: list[LegPart]) -> Line:
     points = [point for step in steps for point in step.geometry.coordinates]
     distinct = (point for n, point in enumerate(points) if n == 0 or point != points[n - 1])
     return [round(degrees, 6) for point in distinct for degrees in point]

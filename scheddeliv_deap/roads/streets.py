@@ -37,10 +37,8 @@ def extract(path: Path, profile: str, folder: Path) -> None:
             assert isinstance(way, osmium.osm.Way)
             places = [(place.x, place.y) for node in way.nodes if (place := node.location).valid()]
             if len(places) > 1:
-                kind, first = (
-                    kinds.get((way.tags.get("highway") or "").removesuffix("_link"), COAST),
-                    len(points) // 2,
-                )
+                kind = kinds.get((way.tags.get("highway") or "").removesuffix("_link"), COAST)
+                first = len(points) // 2
                 east, north = zip(*places, strict=True)
                 ways.extend((kind, first, first + len(places), min(east), min(north), max(east), max(north)))
                 points.extend(part for place in places for part in place)

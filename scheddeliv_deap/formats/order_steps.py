@@ -23,11 +23,8 @@ def making_fields(draft: Draft, name: str, extras: Extras, quantity: float) -> d
         earlier = step.fields.get("after", [len(numbers)] if numbers else [])
         after = tuple(number for each in earlier for number in numbers[each - 1])
         subject = f"step {step.fields['name']!r} of {name!r}" if extras.routing else repr(name)
-        loads, first = (
-            _loads(draft, step, extras, quantity, 0 if steps else extras.setup or 0, subject),
-            len(steps) + 1,
-        )
-        for load in loads:
+        first, setup = len(steps) + 1, 0 if steps else extras.setup or 0
+        for load in _loads(draft, step, extras, quantity, setup, subject):
             is_usual = after == ((len(steps),) if steps else ())
             steps.append(replace(load, after=None if is_usual else after))
         numbers.append(range(first, len(steps) + 1))
@@ -45,26 +42,22 @@ def _loads(
     if unit is not None or total is None:
         unit = next(each for each in (unit, extras.unit_batch_load, 1) if each is not None)
         total = round(unit * quantity, 9)
-    shares, room = (
-        [1.0],
-        max((draft.batch_capacity.get(each, math.inf) for each in machines), default=math.inf),
-    )
+    room = max((draft.batch_capacity.get(each, math.inf) for each in machines), default=math.inf)
+    shares = [1.0]
     if total > room + TOLERANCE:
         full = room if unit is None else unit * math.floor((room + TOLERANCE) / unit)
         if not full:
-            loads = (
-                f"has a batch load of {figure(unit or 0)}, and the largest batch capacity is {figure(room)}"
+            raise InputError(
+                f"one unit of {subject} has a batch load of {figure(unit or 0)},"
+                f" and the largest batch capacity is {figure(room)}"
             )
-            raise InputError(f"one unit of {subject} {loads}")
         if (count := math.ceil((total - TOLERANCE) / full)) > MAX_STEPS_OF_ORDER:
             raise InputError(f"{subject} needs {count:,} loads, and the limit is {MAX_STEPS_OF_ORDER} steps")
         shares = [full / total] * (count - 1) + [1 - (count - 1) * full / total]
     steps = []
     for number, share in enumerate(shares, 1):
-        fields: dict[str, Any] = step.fields | {
-            "processing": _times(draft, step, extras, share * quantity, setup)
-        }
-        setup = 0
+        times = _times(draft, step, extras, share * quantity, setup if number == 1 else 0)
+        fields: dict[str, Any] = step.fields | {"processing": times}
         if machines & draft.batch_capacity.keys():
             fields["load"] = round(share * total, 9)
         if len(shares) > 1:
@@ -77,14 +70,11 @@ def _times(
     draft: Draft, step: RoutingStep, extras: Extras, quantity: float, setup: float
 ) -> tuple[float | None, ...]:
     """A batch size counts for the times in a row of orders or products, where the machine has no capacity."""
-    has_size = extras.batch_size and not extras.routing
-    batches = (
-        max(1, math.ceil(min(quantity / (extras.batch_size or 1), LARGEST) - TOLERANCE)) if has_size else 1
-    )
+    batches = 1
+    if extras.batch_size and not extras.routing:
+        batches = max(1, math.ceil(min(quantity / extras.batch_size, LARGEST) - TOLERANCE))
     times = dict(step.times)
-    for machine in (
-        m for m in {*step.times, *step.unit_times} if setup or batches > 1 or m in step.unit_times
-    ):
+    for machine in {*step.times, *step.unit_times} if setup or batches > 1 else step.unit_times:
         fixed = step.times.get(machine, 0) * (1 if machine in draft.batch_capacity else batches)
         times[machine] = round(setup + fixed + step.unit_times.get(machine, 0) * quantity, 9)
     return tuple(map(times.get, draft.machines))
