@@ -4,11 +4,16 @@ import io
 import json
 import os
 import random
-import re
+import struct
+import time
 import zipfile
+from contextlib import nullcontext, suppress
+from datetime import datetime
 from pathlib import Path
 
 import pytest
+import xlsxwriter
+from spoiling import FORMAT_PARTS, spoiled
 from spreadsheets import (
     DAY_TABLES,
     PLANT,
@@ -22,6 +27,7 @@ from spreadsheets import (
     xls_bytes,
 )
 from support import ROOT
+from village import house, nominatim, write_village
 
 import scheddeliv_deap as sd
 from scheddeliv_deap.baselines.dispatch import dispatch
@@ -35,42 +41,8 @@ from scheddeliv_deap.storage.run_folder import new_folder
 
 # Set this higher for a longer hunt.
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 150))
-WORDS = (
-    *("0", "-1", "-0", "1e999", "1e15", "1e-320", "nan", "inf", "1.234", "1,5", "9" * 5000, "\u0663", "²"),
-    *("08:30", "25:61", "99999:00", "9999-12-31", "0001-01-01", "2026-03-02 08:00", "1-2", "null", "true"),
-    *("depot", "start", "M1", "id", "to", "from", "time x", "(s)", "EOF", "台", "=1", "#N/A", "\\ud800"),
-    *("1.5 h", "3 kg", "(kg)", "per unit", "Total", "52.1, 5.1", "no road", "rank", "0 days", "quantity"),
-    *("", "[]", "{}", '""', *" \n\t\0\r\"'\\,;:[{"),
-)
-
-
-def spoiled(content, rng):
-    parts = re.split(rb'([\s,;:"<>=\[\]{}])', content)
-    for _ in range(rng.choice([1, 1, 1, 2, 5])):
-        at, kind = rng.randrange(len(parts)), rng.random()
-        if kind < 0.65:
-            parts[at - at % 2] = rng.choice(WORDS).encode()
-        elif kind < 0.75:
-            parts[at] = rng.choice(parts)
-        elif kind < 0.85:
-            parts[at] = rng.randbytes(rng.randint(0, 3))
-        elif kind < 0.95:
-            parts[at:at] = parts[at : at + rng.randint(1, 40)]
-        else:
-            parts = parts[: at + 1]
-    return b"".join(parts)
-
-
-def spoiled_workbook(content, rng):
-    if rng.random() < 0.1:
-        return spoiled(content, rng)
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file := io.BytesIO(), "w") as new:
-        victim = rng.choice(
-            [name for name in old.namelist() if re.search("sheet|String|book|styles|content", name)]
-        )
-        for name in old.namelist():
-            new.writestr(name, spoiled(old.read(name), rng) if name == victim else old.read(name))
-    return file.getvalue()
+# Of this process's own time. No spoiled file comes near it, unless a reader hangs.
+MOST_SECONDS = 2
 
 
 def instance_from(path, **options):
@@ -159,11 +131,6 @@ def run_with_reading(path):
     return page_text(sd.load_run("run"))
 
 
-def orders_as(workbook_bytes):
-    rows = tables_of(sd.generate(4, 2))["orders"]
-    return lambda: workbook_bytes(rows), lambda path: instance_from(path, vehicles=1)
-
-
 def day_plan():
     return plan_text(dispatch(sd.load("lunch-day"))).encode()
 
@@ -183,6 +150,172 @@ def stored(name):
     return shipped(f"tests/stored/1/run/{name}"), read
 
 
+def styled_xlsx():
+    """It has each kind of cell, and enough plain numbers side by side to be read as a run."""
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        sheet = book.add_worksheet("orders")
+        sheet.write_row(0, 0, ["id", "due", "size", "note a", "x", "y", *(f"M{n}" for n in range(1, 9))])
+        sheet.write_row(1, 0, ["depot", None, None, True, 0, 0])
+        sheet.merge_range("B3:B4", "")
+        for row in (2, 3):
+            sheet.write_row(row, 4, range(row, row + 10))
+            sheet.write(row, 0, row, book.add_format({"num_format": '"A-"000'}))
+            sheet.write_formula(row, 2, "=1+2", book.add_format({"num_format": '[<9]0" kg";0," t"'}), 3)
+        sheet.write(2, 1, datetime(2026, 3, 2, 11), book.add_format({"num_format": 22}))
+        sheet.set_column("D:D", options={"hidden": True})
+        sheet.set_row(3, options={"hidden": True})
+    return file.getvalue()
+
+
+def styled_ods():
+    def cell(kind, value, text, more=""):
+        name = "value" if kind == "float" else f"{kind}-value"
+        return [f'<table:table-cell office:value-type="{kind}" office:{name}="{value}" {more}>'
+                f"<text:p>{text}</text:p></table:table-cell>"]  # fmt: skip
+
+    rows = [
+        ["id", "x", "y", "M1", "size", "due"],
+        ["depot", cell("float", 0, "0", 'table:number-columns-repeated="2"')],
+        [cell("float", 7, "A-007"), 1, 2, cell("time", "PT01H30M", "1:30", 'table:number-rows-spanned="2"')],
+        ['b<text:s text:c="1"/>c', 3, 4, None, cell("float", 1500, "1.5 t", 'table:style-name="c"')],
+    ]
+    rows[3].append(cell("date", "2026-03-02T11:00:00", "11:00"))
+    styles = (
+        '<office:automatic-styles xmlns:s="urn:oasis:names:tc:opendocument:xmlns:style:1.0"'
+        ' xmlns:n="urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0"><n:number-style s:name="t">'
+        '<n:number n:display-factor="1000"/><s:map s:condition="value()&lt;9" s:apply-style-name="t"/>'
+        '</n:number-style><s:style s:name="c" s:family="table-cell" s:data-style-name="t"/>'
+        "</office:automatic-styles>"
+    )
+    columns = '<table:table-column table:number-columns-repeated="1" table:visibility="collapse"/>'
+    content = zipfile.ZipFile(io.BytesIO(ods_bytes(rows))).read("content.xml").decode()
+    content = content.replace("<office:body>", styles + "<office:body>").replace(
+        '1"><table:t', f'1">{columns}<table:t'
+    )
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("content.xml", content.replace("-row><", '-row table:number-rows-repeated="1"><', 1))
+    return file.getvalue()
+
+
+def styled_xls():
+    rows = [["id", "x", "y", "M1", "due", "note a"], ["depot", 0, 0], [7, 1.5, 2, 0.0625, 46083.5, True]]
+    return xls_bytes(rows, {0: '"A-"000', 3: "[h]:mm", 4: "m/d/yy h:mm"})
+
+
+def on_a_day(path):
+    return instance_from(path, vehicles=1, start_time="2026-03-02 08:00")
+
+
+def with_number_format(path):
+    """The file's bytes only seed the choice of a cell, its number and its format."""
+    rng = random.Random(content := Path(path).read_bytes())
+    code = "".join(rng.choices(FORMAT_PARTS, k=rng.choice([1, 2, 3, 4, 6, 40])))[:255]
+    rows = [["id", "x", "M1", "size", "due", "family", "note a", "y"], ["depot", 0, *[None] * 5, 0], [1] * 8]
+    numbers = (0, 7, 0.0625, 1.5, 830, 46083.5, -1, 2_899_999, 1e15, 1e308, 5e-324)
+    rows[2][column := rng.randrange(7)] = rng.choice(numbers)
+    Path("formatted").write_bytes(xls_bytes(rows, {} if content == SEED else {column: code}))
+    return on_a_day("formatted")
+
+
+SEED = b"0 1 2 3 4 5 6 7 8 9"
+FULL_VRP = b"""NAME: full
+TYPE: VRPSPDTW
+DIMENSION: 4
+VEHICLES: 2
+VEHICLES_MAX_RELOADS: 1
+EDGE_WEIGHT_TYPE: EXPLICIT
+EDGE_WEIGHT_FORMAT: LOWER_ROW
+EDGE_WEIGHT_SECTION
+1 2 4
+3 5 6
+PICKUP_AND_DELIVERY_SECTION
+1 0 0 99 0 0 0
+2 0 5 99 0 0 0
+3 0 0 50 1 7 3
+4 0 9 60 2 1 6
+PRIZE_SECTION
+1 0
+2 0
+3 0
+4 50
+CAPACITY_SECTION
+1 9
+2 12
+VEHICLES_DEPOT_SECTION
+1 1
+2 2
+VEHICLES_ALLOWED_CLIENTS_SECTION
+1 3
+2 3 4
+DEPOT_SECTION
+1
+2
+-1
+"""
+FORMAT_3 = b"""{"format": 3, "machines": ["oven", "table"], "start_time": "08:00", "just_in_time": true,
+"objective": {"makespan": 1}, "batch_capacity": {"oven": 4}, "setups": {"table": {"start": {"f": 1}}},
+"downtime": {"table": [{"from": 50, "to": 60, "pause": true}]},
+"plants": [{"id": "A", "x": 0, "y": 0, "machines": ["oven", "table"]}],
+"vehicles": [{"id": "van", "plant": "A", "capacity": {"kg": 9, "l": 5}, "max_trips": null,
+  "max_duration": 400, "max_orders": 5, "travel_factor": 1.5, "profile": "slow", "skills": ["cold"],
+  "notes": {"driver": "Al"}, "breaks": [{"earliest": 10, "latest": 40, "duration": 5}]}],
+"orders": [{"id": "a", "x": 1, "y": 2, "size": {"kg": 2, "l": 1}, "pickup": {"kg": 1}, "parking": 1,
+  "windows": [[0, 20], [30, 200]], "used_at": 35, "skills": ["cold"], "steps": [
+    {"name": "mix", "processing": {"table": 2}, "family": "f", "release": 1},
+    {"processing": [9, null], "after": [1], "min_wait": 1, "max_wait": 30, "load": 2, "shelf_life": 90}]},
+  {"id": "b", "x": 3, "y": 4, "size": {"kg": 1}, "processing": [9, null], "load": 2, "skip_cost": 900}],
+"travel": [[0, 1, 2], [1, 0, 3], [2, 3, 0]], "profiles": {"slow": [[0, 2, 4], [2, 0, null], [4, 6, 0]]}}"""
+FORMAT_3_PLAN = b"""{"format": 3, "cost": 99, "starts": {"a": [1, null], "b": 5}, "breaks": {"van": [10]},
+"machines": {"table": [{"order": "a", "step": 1}], "oven": [[{"order": "a", "step": 2}, "b"]]},
+"unserved": [], "routes": [{"vehicle": "van", "departure": 20, "orders": ["a"]},
+  {"vehicle": "van", "orders": ["b"]}]}"""
+
+
+def checked_plan(path):
+    Path("day.json").write_bytes(FORMAT_3)
+    sd.save(plan := sd.load_plan(path), "again.json", overwrite=True)
+    assert sd.load_plan("again.json") == plan
+    return sd.check(sd.load("day.json"), plan)
+
+
+def looked_up(address, geocoder):
+    """What a first run has found, or not found, a second one must take from the file that it wrote."""
+    Path("orders-addresses.csv").unlink(missing_ok=True)
+    write_csv("orders.csv", [["id", "M1", "address"], ["depot", "", "Gasse 1"], ["a", 1, address]])
+    outcomes = []
+    for _ in range(2):
+        with suppress(sd.InputError):
+            outcomes.append(sd.load("orders.csv", vehicles=1, geocoder=geocoder).orders[0].lat)
+    assert len(outcomes) != 1
+    return sd.load("orders.csv", vehicles=1, geocoder=geocoder)
+
+
+def village():
+    pytest.importorskip("osmium")
+    write_village(Path("village.osm"))
+    return "The Inn, Mühlstr. nr 4 a, 2nd floor (left); D-1100 Westheim".encode()
+
+
+def in_the_village(path):
+    return looked_up(Path(path).read_bytes().decode(errors="replace"), "village.osm")
+
+
+def places():
+    place = house("7;9")
+    place["address"] |= {"road": "Mill Lane", "postcode": "1100", "town": "Westheim", "country": "Utopia"}
+    return json.dumps([place, house("", rank=26)]).encode()
+
+
+def answered(path):
+    with nominatim({"Mill Lane 7, Westheim": Path(path).read_bytes()}) as (url, _):
+        return looked_up("Mill Lane 7, Westheim", url)
+
+
+def asked(path):
+    with nominatim({}) as (url, _):
+        return looked_up(Path(path).read_bytes().decode(errors="replace"), url)
+
+
 READERS = {
     "json": (shipped("instances/paint-plant.json"), instance_from),
     "day": (shipped("instances/lunch-day.json"), instance_from),
@@ -190,8 +323,10 @@ READERS = {
     **{f"day's {role}": day_table(role) for role in DAY_TABLES},
     "csv": (shipped("instances/orders.csv"), lambda path: instance_from(path, vehicles=2)),
     "xlsx": (workbook, instance_from),
-    "ods": orders_as(ods_bytes),
-    "xls": orders_as(xls_bytes),
+    "ods": (styled_ods, on_a_day),
+    "xls": (styled_xls, on_a_day),
+    "styled xlsx": (styled_xlsx, on_a_day),
+    "number format": (SEED.strip, with_number_format),
     "plant": (
         lambda: Path(write_workbook("sample", PLANT)).read_bytes(),
         lambda path: with_plant(plant=path),
@@ -203,27 +338,40 @@ READERS = {
         b'address,coordinates,remark\nRow 1,"52.1, 5.1",\nRow 2,"52.2, 5.1",\n'.strip,
         kept_addresses,
     ),
+    "address in a map": (village, in_the_village),
+    "address for a server": (b"Gasse 1, 1100 Westheim".strip, asked),
+    "server's answer": (places, answered),
     "draft": (shipped("instances/exports/german.csv"), draft),
     "legs": (b"from,to,time\ndepot,a,1\ndepot,b,2\na,b,3\nb,a,4\na,depot,1\nb,depot,2\n".strip, legs),
     "reading.json": (stored_reading, run_with_reading),
     "vrplib": (VRP.encode, instance_from),
     "tsplib": (VRP.replace("EUC_2D", "GEO").encode, instance_from),
+    "full vrplib": (FULL_VRP.strip, lambda path: instance_from(path, objective="distance")),
     "solomon": (SOLOMON.encode, instance_from),
+    "fjsplib": (b"2 3 1.5\n2 2 1 4 3 5 1 2 6\n1 3 1 1\n2 2 3 3".strip, instance_from),
+    "format 3": (FORMAT_3.strip, instance_from),
+    "format 3's plan": (FORMAT_3_PLAN.strip, checked_plan),
     **{role: side(role) for role in ("fleet", "setups", "travel")},
     **{name: stored(name) for name in ("instance.json", "plan.json", "run.json", "logbook.csv")},
     "spec": (shipped("tests/stored/1/spec.toml"), read_spec),
 }
 
 
-@pytest.mark.parametrize("kind", READERS)
-def test_a_spoiled_file_is_read_soundly_or_refused(kind, monkeypatch):
+@pytest.fixture(autouse=True)
+def no_waiting(monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: None)
+    monkeypatch.setattr("scheddeliv_deap.roads.nominatim.GAP", 0)
+    monkeypatch.setenv("SCHEDDELIV_MAP_CACHE", "maps")
+
+
+@pytest.mark.parametrize("kind", READERS)
+def test_a_spoiled_file_is_read_soundly_or_refused(kind):
     (sample, read), refusals = READERS[kind], 0
-    content = sample()
+    Path("spoiled").write_bytes(content := sample())
+    read("spoiled")
     for seed in range(ROUNDS):
-        Path("spoiled").write_bytes(
-            (spoiled_workbook if content.startswith(b"PK") else spoiled)(content, random.Random(seed))
-        )
+        Path("spoiled").write_bytes(spoiled(content, random.Random(seed)))
+        started = time.process_time()
         try:
             read("spoiled")
         except sd.InputError:
@@ -231,6 +379,7 @@ def test_a_spoiled_file_is_read_soundly_or_refused(kind, monkeypatch):
         except Exception as error:
             error.add_note(f"seed {seed}")
             raise
+        assert time.process_time() - started < MOST_SECONDS, f"seed {seed}"
     assert 0 < refusals < ROUNDS
 
 
@@ -252,9 +401,87 @@ def test_a_file_past_a_limit_is_refused(content, message):
         sd.load("large")
 
 
+def with_xml(sample, *additions):
+    """What makes the workbook with more XML. Each addition says before what, which, and how often."""
+
+    def make():
+        with zipfile.ZipFile(io.BytesIO(sample())) as old, zipfile.ZipFile(file := io.BytesIO(), "w") as new:
+            parts = {name: old.read(name).decode() for name in old.namelist()}
+            for before, xml, times in additions:
+                (name,) = (name for name in parts if before in parts[name])
+                parts[name] = parts[name].replace(before, xml * times + before, 1)
+            for name, text in parts.items():
+                new.writestr(name, text)
+        return file.getvalue()
+
+    return make
+
+
+def xls_with_a_loop():
+    """It says that it is small, and a new sector of zeros then says that its first part follows itself."""
+    content = bytearray(styled_xls() + bytes(512))
+    directory, table = (512 + 512 * struct.unpack_from("<i", content, at)[0] for at in (48, 76))
+    new = len(content) // 512 - 2
+    struct.pack_into("<iii", content, 56, 10**6, new, 1)
+    struct.pack_into("<i", content, table + 4 * new, -2)
+    struct.pack_into("<ii", content, directory + 116, 0, 4096)
+    return content
+
+
+def long_route(more):
+    nodes = "".join(f"{n} {n} 0\n" for n in range(1, 3001))
+    return f"DIMENSION: 3000\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{nodes}{more}".encode()
+
+
+FAR_ROW = ("</sheetData>", '<row r="999999"><c><v>1</v></c></row>', 1)
+MERGES = ("</mergeCells>", '<mergeCell ref="B3:B999999"/>', 1000)
+STYLES = ("</cellXfs>", '<xf numFmtId="14"/>', 64_000)
+STYLED_CELLS = ("</sheetData>", '<c r="A9" s="0"><v>1</v></c><a/>', 50_000)
+COLUMNS = ("</cols>", '<col min="20" max="16384" hidden="1"/>', 30_000)
+ENTITY = ("<sst", '<!DOCTYPE a [<!ENTITY b "c">]>', 1)
+ODS_COLUMNS = (
+    "<table:table-row",
+    '<table:table-column table:number-columns-repeated="16384" table:visibility="collapse"/>',
+    2000,
+)
+ODS_ROWS = (
+    "</table:table>",
+    '<table:table-row table:number-rows-repeated="1000000">'
+    "<table:table-cell><text:p>a</text:p></table:table-cell></table:table-row>",
+    1,
+)
+# Each has what makes the file, what reads it, and the refusal if there is one.
+HUGE = {
+    "merges": (with_xml(styled_xlsx, FAR_ROW, MERGES), on_a_day, "row 999999"),
+    "styles": (with_xml(styled_xlsx, STYLES, STYLED_CELLS), on_a_day, None),
+    "hidden columns": (with_xml(styled_xlsx, COLUMNS), on_a_day, None),
+    "a long tag": (with_xml(styled_xlsx, ("><col ", " ", 2 * 10**7)), on_a_day, None),
+    "empty rows": (with_xml(styled_xlsx, ("</sheetData>", "<row/>", 10**7)), on_a_day, "too many rows"),
+    "tags": (with_xml(styled_xlsx, ("<fonts", "<!---->", 4 * 10**6)), on_a_day, "is damaged"),
+    "entities": (with_xml(styled_xlsx, ENTITY), on_a_day, "is damaged"),
+    "ods columns": (with_xml(styled_ods, ODS_COLUMNS), on_a_day, None),
+    "ods rows": (with_xml(styled_ods, ODS_ROWS), on_a_day, "10000 orders"),
+    "xls loop": (xls_with_a_loop, on_a_day, "is damaged"),
+    "steps": (lambda: b"1000 9\n" + (b"500" + b" 1 1 1" * 500 + b"\n") * 1000, sd.load, "job 61 goes beyond"),
+    "service time": (lambda: long_route("SERVICE_TIME: 1." + "0" * 10**6), sd.load, None),
+    "ligatures": (("\ufdfa" * 300).encode, asked, "was not found"),
+    "house numbers": (lambda: json.dumps([house("1;" * 10**6)]).encode(), answered, "was not found"),
+}
+
+
+@pytest.mark.parametrize("kind", HUGE)
+def test_a_huge_value_takes_little_time(kind):
+    make, read, message = HUGE[kind]
+    Path("huge").write_bytes(make())
+    started = time.process_time()
+    with pytest.raises(sd.InputError, match=message) if message else nullcontext():
+        read("huge")
+    assert time.process_time() - started < MOST_SECONDS
+
+
 def test_brackets_in_text_are_no_nesting():
     deepest = b"[" * 20 + json.dumps(['\\"', "\\", "[" * 50])[1:-1].encode() + b"]" * 20
-    assert require_within_limits(deepest) is None
+    require_within_limits(deepest)
     with pytest.raises(sd.InputError, match="nested"):
         require_within_limits(b"[" + deepest)
 
