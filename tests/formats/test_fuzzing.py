@@ -7,7 +7,7 @@ import random
 import struct
 import time
 import zipfile
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 
@@ -282,12 +282,16 @@ def looked_up(address, geocoder):
     """What a first run has found, or not found, a second one must take from the file that it wrote."""
     Path("orders-addresses.csv").unlink(missing_ok=True)
     write_csv("orders.csv", [["id", "M1", "address"], ["depot", "", "Gasse 1"], ["a", 1, address]])
-    outcomes = []
-    for _ in range(2):
-        with suppress(sd.InputError):
-            outcomes.append(sd.load("orders.csv", vehicles=1, geocoder=geocoder).orders[0].lat)
-    assert len(outcomes) != 1
-    return sd.load("orders.csv", vehicles=1, geocoder=geocoder)
+    try:
+        first = sd.load("orders.csv", vehicles=1, geocoder=geocoder)
+    except sd.InputError:
+        with pytest.raises(sd.InputError):
+            sd.load("orders.csv", vehicles=1, geocoder=geocoder)
+        raise
+    try:
+        assert sd.load("orders.csv", vehicles=1).orders[0].lat == pytest.approx(first.orders[0].lat, abs=1e-6)
+    except sd.InputError as error:
+        pytest.fail(str(error))
 
 
 def village():
