@@ -48,7 +48,7 @@ class Comparison:
         if not self.lower_bound:
             return None
         rest = self.lower_bound - self.unavoidable
-        return 100 * (self.cost - self.lower_bound) / rest if rest > 0 else math.inf
+        return (self.cost - self.lower_bound) / rest * 100 if rest > 0 else math.inf
 
     @property
     def gap_shown(self) -> str | None:

@@ -81,7 +81,7 @@ def orders_table(workbook: Workbook, names: dict[str, str], conventions: Convent
     if "orders" in names:
         name_ignored_sheets(workbook, names.values(), names)
         return _table(workbook, names["orders"], "orders")
-    others = {name: _table(workbook, name) for name in workbook.visible if name not in names.values()}
+    others = _tables(workbook, [name for name in workbook.visible if name not in names.values()])
     filled = [name for name, table in others.items() if table.rows]
     if filled and is_timetable(others[filled[0]]):
         return others[filled[0]]
@@ -125,7 +125,7 @@ def side_table(source: Any, role: str, encoding: str | None, conventions: Conven
     if sheet := sheet_names(workbook).get(role):
         return _table(workbook, sheet)
     tables = [
-        table for sheet in workbook.visible or workbook.hidden if (table := _table(workbook, sheet)).rows
+        table for table in _tables(workbook, workbook.visible or workbook.hidden).values() if table.rows
     ]
     if len(tables) != 1:
         raise InputError(f"{name}: there is no sheet named {role!r}")
@@ -133,7 +133,11 @@ def side_table(source: Any, role: str, encoding: str | None, conventions: Conven
 
 
 def _table(workbook: Workbook, name: str, role: str | None = None) -> Table:
-    """A sheet, marked if the workbook's settings state format 1."""
+    return _tables(workbook, [name], role)[name]
+
+
+def _tables(workbook: Workbook, names: list[str], role: str | None = None) -> dict[str, Table]:
+    """Those sheets, each with the format that the workbook's settings state."""
     settings = sheet_names(workbook).get("settings")
     rows = workbook.table(settings).rows if settings else []
     pairs = (pair for row in rows for pair in pairwise(row.cells))
@@ -142,7 +146,8 @@ def _table(workbook: Workbook, name: str, role: str | None = None) -> Table:
         for title, value in pairs
         if keyword(title) == "format" and value in (1, "1", 2, "2", 3, "3")
     )
-    return workbook.table(name, role)._replace(format=next(stated, None))
+    version = next(stated, None)
+    return {name: workbook.table(name, role)._replace(format=version) for name in names}
 
 
 def _is_blank(table: Table, role: str) -> bool:
