@@ -13,7 +13,6 @@ import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats.addresses import locate_addresses
-from scheddeliv_deap.formats.daily_downtime import with_daily_downtime
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import advise, recovering, refuse, rule_out_retries, stop_at_faults
 from scheddeliv_deap.formats.line_steps import join_lines
@@ -44,6 +43,7 @@ from scheddeliv_deap.formats.tables.sources import side_table
 from scheddeliv_deap.formats.tables.table import Table
 from scheddeliv_deap.model.amounts import PLAIN, by_unit
 from scheddeliv_deap.model.clock import clock_from
+from scheddeliv_deap.model.daily_downtime import with_daily_downtime
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.objective_option import with_objective
 from scheddeliv_deap.model.obstacles import SHORT_SHELF_LIFE, obstacles
@@ -66,7 +66,8 @@ def assemble(main: Draft | Table, name: str, options: Options, own: Sheets, plan
     """An option overrides the sheets that came with `main`, its `own`, and those override the plant's."""
     draft, settings, roads = complete_draft(main, options, own, plant)
     with within(draft.source):
-        instance = with_daily_downtime(_instance(draft, name, settings, options), draft)
+        instance = _instance(draft, name, settings, options)
+        instance = with_daily_downtime(instance, draft.daily_downtime, draft.undated_stops)
     if roads:
         places = [*(draft.plant_places or draft.places[:1]), *draft.places[1:]]
         instance = on_roads(instance, roads, places, bool(options.allow_unserved))

@@ -2,24 +2,17 @@
 
 from dataclasses import dataclass, field
 from datetime import tzinfo
-from typing import Any, NamedTuple
+from typing import Any
 
 from scheddeliv_deap.formats.pins import Pin
 from scheddeliv_deap.formats.tables.cells.numbers import Speed
 from scheddeliv_deap.formats.tables.cells.units import Unit
 from scheddeliv_deap.model.amounts import Amount
+from scheddeliv_deap.model.daily_downtime import UndatedStop
 from scheddeliv_deap.model.downtime import Downtime
 from scheddeliv_deap.model.records import Plant, Vehicle
 
 Setups = dict[str, dict[str, dict[str, float]]]
-
-
-class UndatedStop(NamedTuple):
-    """Downtime with times of day only, of which its row does not say whether it repeats."""
-
-    stop: Downtime
-    machines: list[str]
-    place: str
 
 
 @dataclass

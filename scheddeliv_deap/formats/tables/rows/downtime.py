@@ -5,7 +5,7 @@ from bisect import bisect
 from typing import Any
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.draft import Draft, UndatedStop
+from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_in, moment_or_none
 from scheddeliv_deap.formats.tables.cells.words import answer_in
@@ -17,6 +17,7 @@ from scheddeliv_deap.formats.tables.columns.values import by_row, read_values, u
 from scheddeliv_deap.formats.tables.fields import DOWNTIME
 from scheddeliv_deap.formats.tables.table import Names, Table
 from scheddeliv_deap.model.clock import DAY, clock_from
+from scheddeliv_deap.model.daily_downtime import UndatedStop
 from scheddeliv_deap.model.downtime import Downtime, around
 from scheddeliv_deap.model.validation import validate_downtime
 from scheddeliv_deap.wording import counted

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from scheddeliv_deap.errors import InputError, warn
-from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.model.best_case import earliest_times
 from scheddeliv_deap.model.clock import DAY
 from scheddeliv_deap.model.downtime import TOLERANCE, Downtime, around, working_time
@@ -20,9 +20,19 @@ from scheddeliv_deap.wording import figure
 MOST_DAYS = 366
 
 
-def with_daily_downtime(instance: Instance, draft: Draft) -> Instance:
-    """Where two stops overlap, the instance's own holds."""
-    daily = _with_nights(instance, draft)
+class UndatedStop(NamedTuple):
+    """Downtime with times of day only, of which its row does not say whether it repeats."""
+
+    stop: Downtime
+    machines: list[str]
+    place: str
+
+
+def with_daily_downtime(
+    instance: Instance, daily: dict[str, list[Downtime]], undated: Sequence[UndatedStop]
+) -> Instance:
+    """`daily` is by machine, and counted from midnight. Where two stops overlap, the instance's own holds."""
+    daily = _with_nights(instance, daily, undated)
     if not daily:
         return instance
     usual = _three_days(daily)
@@ -35,16 +45,18 @@ def with_daily_downtime(instance: Instance, draft: Draft) -> Instance:
     return replace(instance, downtime=downtime)
 
 
-def _with_nights(instance: Instance, draft: Draft) -> dict[str, list[Downtime]]:
+def _with_nights(
+    instance: Instance, daily: dict[str, list[Downtime]], undated: Sequence[UndatedStop]
+) -> dict[str, list[Downtime]]:
     """The stops that repeat, from midnight. A night without a date does, if the work lasts into the next."""
-    daily, start = draft.daily_downtime, instance._clock.minutes or 0
-    if not draft.undated_stops:
+    if not undated:
         return daily
+    start = instance._clock.minutes or 0
     times, finishes = instance._processing.min(axis=1), earliest_times(instance)[1]
     work = max(
         times[times < math.inf].sum() / len(instance.machines), finishes[finishes < math.inf].max(initial=0)
     )
-    for stop, machines, place in draft.undated_stops:
+    for stop, machines, place in undated:
         opens, closes = stop.start + start, stop.end + start
         # Work that cannot pause may leave the time before the stop unused.
         idle = 0 if stop.pause else min(stop.start, times[times < math.inf].max(initial=0))
