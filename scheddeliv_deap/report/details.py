@@ -155,11 +155,8 @@ class Details:
         facts = {name: self.unserved_facts(name) for name in self.result.unserved}
         titles = list(dict.fromkeys(title for each in facts.values() for title in each))
         rows = [(name, [Cell(each.get(title, "")) for title in titles]) for name, each in facts.items()]
-        return (
-            [Listing("Not made and not delivered", None, counted(len(rows), "order"), titles, rows)]
-            if rows
-            else []
-        )
+        listing = Listing("Not made and not delivered", None, counted(len(rows), "order"), titles, rows)
+        return [listing] if rows else []
 
     def _making(self, order: Order) -> dict[str, str]:
         lists, facts = self.lists, {}

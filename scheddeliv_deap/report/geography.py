@@ -107,11 +107,9 @@ def atlas(result: Result) -> Atlas:
 
 
 def _travels_on_globe(instance: Instance) -> bool:
-    return (
-        instance.travel == "great-circle"
-        if isinstance(instance.travel, str)
-        else bool(instance._origin.roads)
-    )
+    if isinstance(instance.travel, str):
+        return instance.travel == "great-circle"
+    return bool(instance._origin.roads)
 
 
 def _in_km(degrees: Line | list[Point], depot: Point) -> Floats:

@@ -107,10 +107,8 @@ def chart_values(result: Result) -> dict[str, Any]:
     low, high = timeline.span(lanes, result.now)
     facts = {entry.order: details.facts(entry) for entry in result._entries}
     facts |= {name: details.unserved_facts(name) for name in result.unserved}
-    lane_names, kinds = (
-        labels.lane_names([lane.name for lane in lanes]),
-        {b.kind for lane in lanes for b in lane.bars},
-    )
+    lane_names = labels.lane_names([lane.name for lane in lanes])
+    kinds = {bar.kind for lane in lanes for bar in lane.bars}
     return _list_values(lists) | {
         "result": result,
         "headlines": details.headlines(),

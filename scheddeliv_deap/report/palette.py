@@ -7,7 +7,6 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#454545", "#56B4E9", "#D
 LIGHT = {"#E69F00", "#CC79A7", "#56B4E9", "#009E73", "#D55E00"}
 # Each shape as a character and as Matplotlib's marker. With five of them, 35 vehicles all differ.
 SHAPES = (("●", "o"), ("■", "s"), ("▲", "^"), ("◆", "D"), ("▼", "v"))
-SETUP = "#8A929B"
 
 
 class Style(NamedTuple):

@@ -61,11 +61,14 @@ STREETS: dict[str, dict[str, Any]] = {
     "local": {"color": "#DADEE3", "linewidth": 0.7},
     "service": {"color": "#E6E9EC", "linewidth": 0.4},
 }
-DOWN: dict[str, Any] = {"facecolor": "#9AA3AE", "linewidth": 0}
-OFF: dict[str, Any] = {"facecolor": "#DDE1E6", "linewidth": 0}
-BREAK: dict[str, Any] = {"facecolor": "#D9F0DE", "edgecolor": "#1D6B35", "hatch": "....", "linewidth": 0.6}
-SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.SETUP, "hatch": "/////", "linewidth": 0}
-SCRAP: dict[str, Any] = SETUP | {"hatch": "xxxx"}
+# How these kinds of bar look. The others have their vehicle's colour.
+FILLS: dict[str, dict[str, Any]] = {
+    "setup": {"facecolor": "white", "edgecolor": "#8A929B", "hatch": "/////", "linewidth": 0},
+    "scrap": {"facecolor": "white", "edgecolor": "#8A929B", "hatch": "xxxx", "linewidth": 0},
+    "down": {"facecolor": "#9AA3AE", "linewidth": 0},
+    "break": {"facecolor": "#D9F0DE", "edgecolor": "#1D6B35", "hatch": "....", "linewidth": 0.6},
+    "off": {"facecolor": "#DDE1E6", "linewidth": 0},
+}
 LATE: dict[str, Any] = {
     "marker": "X",
     "markersize": 8,
@@ -118,11 +121,7 @@ def plot_gantt(
     ax.grid(axis="x", color="0.92")
     ax.set_axisbelow(True)
     keys = {
-        "setup": Patch(**SETUP),
-        "scrap": Patch(**SCRAP),
-        "down": Patch(**DOWN),
-        "break": Patch(**BREAK),
-        "off": Patch(**OFF),
+        **{kind: Patch(**fill) for kind, fill in FILLS.items()},
         "wait": Line2D([], [], color="0.3", linestyle=":"),
         "late": Line2D([], [], **LATE),
     }
@@ -291,11 +290,9 @@ def _draw_lane(ax: "Axes", row: int, lane: timeline.Lane) -> None:
         else:
             colours = [palette.style(bar.vehicle).colour for bar in bars]
             coloured = {"facecolor": colours, "edgecolor": "white", "linewidth": 0.4}
-            look = {"setup": SETUP, "scrap": SCRAP, "down": DOWN, "break": BREAK, "off": OFF}.get(
-                kind, coloured
+            ax.add_collection(
+                PolyCollection([_outline(row, bar) for bar in bars], **FILLS.get(kind, coloured))
             )
-            outlines = [_outline(row, bar) for bar in bars]
-            ax.add_collection(PolyCollection(outlines, **look))
 
 
 def _outline(row: int, bar: timeline.Bar) -> list[tuple[float, float]]:

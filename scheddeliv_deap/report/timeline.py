@@ -72,8 +72,9 @@ def lanes(result: Result) -> list[Lane]:
             downtime = instance.downtime.get(name, ())
             machines[name].bars.extend(_making(lists.making[batch[0]], downtime, batch, carriers))
     record = result._replanning or Replanning()
-    for each in (each for each in record.scrapped if each.machine in machines):
-        machines[each.machine].bars.append(Bar("scrap", each.start, each.end, 0))
+    for scrap in record.scrapped:
+        if scrap.machine in machines:
+            machines[scrap.machine].bars.append(Bar("scrap", scrap.start, scrap.end, 0))
     vehicles = {name: Lane(name, number, []) for name, number in numbers.items()}
     for trip in trips:
         vehicles[trip.vehicle.id].bars.extend(_around_breaks(trip))

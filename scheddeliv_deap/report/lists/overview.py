@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scheddeliv_deap.report.lists.listings import Lists
+from scheddeliv_deap.report.lists.plan_texts import PlanTexts
 from scheddeliv_deap.wording import counted, short
 
 
@@ -26,17 +26,17 @@ class Overview(NamedTuple):
         )
 
 
-def overview(lists: Lists) -> Overview:
-    delays = [lateness for entry in lists.entries if (lateness := lists.lateness(entry))]
-    driving = math.fsum(leg for trip in lists.trips for leg in trip.tour.driven)
+def overview(plan: PlanTexts) -> Overview:
+    delays = [lateness for entry in plan.entries if (lateness := plan.lateness(entry))]
+    driving = math.fsum(leg for trip in plan.trips for leg in trip.tour.driven)
     return Overview(
-        on_time=len(lists.entries) - len(delays),
+        on_time=len(plan.entries) - len(delays),
         late=len(delays),
-        delay=lists.length(max(delays, default=0)),
-        unserved=len(lists.orders) - len(lists.entries),
-        vehicles=len({trip.number for trip in lists.trips}),
-        trips=len(lists.trips),
-        driving=_hours(driving) if lists.instance._clock.shows(driving) else short(driving),
+        delay=plan.length(max(delays, default=0)),
+        unserved=len(plan.orders) - len(plan.entries),
+        vehicles=len({trip.number for trip in plan.trips}),
+        trips=len(plan.trips),
+        driving=_hours(driving) if plan.instance._clock.shows(driving) else short(driving),
     )
 
 

@@ -16,9 +16,8 @@ def windows_text(clock: Clock, order: Order, word: Callable[[str], str]) -> str:
     def window(opens: float, closes: float) -> str:
         if closes == math.inf:
             return f"{word('from')} {clock.brief(opens)}" if opens else ""
-        return (f"{clock.brief(opens)} {word('to')} " if opens else f"{word('by')} ") + clock.brief(
-            closes
-        ).replace("00:00 +1d", "24:00")
+        end = clock.brief(closes).replace("00:00 +1d", "24:00")
+        return f"{clock.brief(opens)} {word('to')} {end}" if opens else f"{word('by')} {end}"
 
     return f" {word('or')} ".join(window(*each) for each in order._windows)
 
@@ -27,11 +26,6 @@ def plant_text(instance: Instance, vehicle: Vehicle) -> str:
     """The name of its plant after a space, if there are plants."""
     name = instance._plants[instance._plant_indices[vehicle.plant]].id
     return f" plant {name}" if name.isdigit() else f" {name}".rstrip()
-
-
-def same_stops(trip: Trip) -> set[int]:
-    """The positions, from 0, that are no drive away from the one before."""
-    return {position for position in range(1, len(trip.stops)) if not trip.tour.legs[position]}
 
 
 def breaks_before(clock: Clock, trip: Trip, word: Callable[[str], str]) -> dict[int, list[str]]:
