@@ -14,6 +14,23 @@ INSTANCE_HELP = (
     " worked-example, kitchen, paint-plant, lunch-day or bakery"
 )
 PLAN_HELP = "a plan file or an edited timetable"
+NEWS_FLAGS = (
+    ("--down", "MACHINE[=UNTIL]", "it is out from now; what it was making is made again"),
+    ("--off", "VEHICLE[=UNTIL]", "it starts no further trip"),
+    (
+        "--finished",
+        "ORDER[:STEP]=TIME",
+        "its making ran late, and ended or will end then (default: the step begun last)",
+    ),
+    ("--left", "VEHICLE=TIME", "its trip ran late, and left or will leave then"),
+    ("--delivered", "ORDER=TIME", "its trip runs late from this stop, reached then"),
+    ("--absent", "ORDER", "its customer is absent, so it comes back to the plant"),
+    (
+        "--broken",
+        "VEHICLE[=TIME]",
+        "it has broken down; its load is made again, or is back at the plant at TIME",
+    ),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,43 +86,8 @@ def _replan(parser: argparse.ArgumentParser) -> None:
         "what has happened (each flag that takes a name can be repeated)"
     ).add_argument
     add("--now", required=True, metavar="TIME", help="like 10:30, or a number if the run has no start time")
-    add(
-        "--down",
-        action="append",
-        metavar="MACHINE[=UNTIL]",
-        help="it is out from now; what it was making is made again",
-    )
-    add("--off", action="append", metavar="VEHICLE[=UNTIL]", help="it starts no further trip")
-    add(
-        "--finished",
-        action="append",
-        metavar="ORDER[:STEP]=TIME",
-        help="its making ran late, and ended or will end then (default: the step begun last)",
-    )
-    add(
-        "--left",
-        action="append",
-        metavar="VEHICLE=TIME",
-        help="its trip ran late, and left or will leave then",
-    )
-    add(
-        "--delivered",
-        action="append",
-        metavar="ORDER=TIME",
-        help="its trip runs late from this stop, reached then",
-    )
-    add(
-        "--absent",
-        action="append",
-        metavar="ORDER",
-        help="its customer is absent, so it comes back to the plant",
-    )
-    add(
-        "--broken",
-        action="append",
-        metavar="VEHICLE[=TIME]",
-        help="it has broken down; its load is made again, or is back at the plant at TIME",
-    )
+    for name, value, meaning in NEWS_FLAGS:
+        add(name, action="append", metavar=value, help=meaning)
     add(
         "--plan", metavar="PLAN", help=f"what is being carried out in place of the folder's plan: {PLAN_HELP}"
     )

@@ -104,12 +104,9 @@ def read_instance(source: AnyPath | Instance, options: Mapping[str, Any]) -> Ins
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords for `load`."""
     options = {name: getattr(arguments, name) for name in FLAGS}
-    # A function changes the search, and not the instance.
-    return (
-        options | {"objective": None}
-        if arguments.command == "solve" and ":" in (arguments.objective or "")
-        else options
-    )
+    if arguments.command == "solve" and ":" in (arguments.objective or ""):
+        options["objective"] = None  # A function changes the search, and not the instance.
+    return options
 
 
 def flags_to_keep(options: Mapping[str, Any]) -> dict[str, Any]:

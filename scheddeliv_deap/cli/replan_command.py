@@ -11,11 +11,9 @@ from scheddeliv_deap.cli import searching
 from scheddeliv_deap.cli.edited_timetables import edited_timetable
 from scheddeliv_deap.cli.main import DONE, INTERRUPTED
 from scheddeliv_deap.cli.reading import flags_to_keep, read_instance, reading_options
-from scheddeliv_deap.errors import InputError, warn, within
+from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.catalogue import ADJUSTMENTS, is_complete
 from scheddeliv_deap.formats.options import ROAD_OPTIONS, flag
-from scheddeliv_deap.formats.plan_files import read_plan
-from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
@@ -26,6 +24,7 @@ from scheddeliv_deap.replanning.remaining_search import Search
 from scheddeliv_deap.replanning.replan import replanned, situation_for
 from scheddeliv_deap.solving.overruling import with_plan
 from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stored_run import stored_result
 from scheddeliv_deap.storage import run_folder
 from scheddeliv_deap.wording import command_line
@@ -33,7 +32,8 @@ from scheddeliv_deap.wording import command_line
 
 def execute(arguments: Namespace) -> int:
     searching.require_one_kind_of_workers(arguments)
-    settings, old = searching.settings_in(arguments), stored_result(Path(arguments.folder), goes_on=True)
+    settings = Settings(**searching.settings_in(arguments))
+    old = stored_result(Path(arguments.folder), goes_on=True)
     if arguments.plan is not None:
         old = with_plan(old, arguments.plan)
     elif edited := edited_timetable(Path(arguments.folder), old):
@@ -44,11 +44,7 @@ def execute(arguments: Namespace) -> int:
     updated, reading = _updated(old, arguments)
     news, source = {name: getattr(arguments, name) for name in NEWS}, arguments.instance or arguments.folder
     situation = situation_for(old, updated, arguments.now, source, arguments.free_edits, **news)
-    start = None
-    if arguments.start is not None:
-        start, _ = read_plan(arguments.start, situation.instance)
-        with within(arguments.start):
-            require_fitting(situation.instance, start)
+    start = searching.start_in(arguments, situation.instance)
     method, operators = arguments.method or DEFAULT_METHOD, searching.operators_in(arguments)
     with run_folder.new_folder(arguments.out, situation.instance) as folder:
         try:

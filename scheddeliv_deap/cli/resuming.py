@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from scheddeliv_deap.cli.reading import reading_options
-from scheddeliv_deap.cli.searching import operators_in
+from scheddeliv_deap.cli.searching import operators_in, settings_in
 from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.catalogue import load
 from scheddeliv_deap.formats.options import flag
@@ -14,7 +14,7 @@ from scheddeliv_deap.solving.checkpointing import refused_changes, stored_settin
 from scheddeliv_deap.solving.methods import SWAPPABLE
 from scheddeliv_deap.solving.operator_names import is_imported
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.solving.settings import STATED, Settings
+from scheddeliv_deap.solving.settings import Settings
 from scheddeliv_deap.solving.stored_run import load_run
 from scheddeliv_deap.storage.checkpoint import NAME, Checkpoint, read_checkpoint
 from scheddeliv_deap.storage.run_folder import load_instance
@@ -43,8 +43,8 @@ def finished_run(folder: Path, arguments: Namespace) -> Result | None:
     if not (folder / "run.json").is_file():
         raise InputError(f"{folder}: has no {NAME}, so there is nothing to resume")
     result = load_run(folder)
-    for name in STATED:
-        if getattr(arguments, name) not in (None, result.settings.get(name)):
+    for name, value in settings_in(arguments).items():
+        if value != result.settings.get(name):
             raise InputError(f"{folder}: its run has ended, with another {flag(name)}; {START_ANEW}")
     return result
 
@@ -53,7 +53,7 @@ def stored_checkpoint(folder: Path, instance: Instance, arguments: Namespace) ->
     """The checkpoint, and its settings with any new limits."""
     checkpoint = read_checkpoint(folder, instance)
     recipe, settings = checkpoint.recipe, stored_settings(folder, checkpoint)
-    stated = {name: value for name in STATED if (value := getattr(arguments, name)) is not None}
+    stated = settings_in(arguments)
     chosen = {"method": recipe.method} | {role: recipe.operators.get(role) for role in SWAPPABLE}
     refused = {name: getattr(settings, name) for name in refused_changes(settings, stated)}
     given = {"method": arguments.method} | operators_in(arguments)

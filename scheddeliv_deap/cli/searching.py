@@ -10,14 +10,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from scheddeliv_deap.cli import progress
 from scheddeliv_deap.cli.main import interrupt_once
-from scheddeliv_deap.errors import InputError, RunError
+from scheddeliv_deap.errors import InputError, RunError, within
 from scheddeliv_deap.formats.catalogue import save
+from scheddeliv_deap.formats.plan_files import read_plan
 from scheddeliv_deap.formats.plan_json import plan_text
+from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
+from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.solvability import ALLOW_UNSERVED
 from scheddeliv_deap.parallel.hook import under_scoop
 from scheddeliv_deap.report.driver_pages import save_pages
@@ -25,7 +29,7 @@ from scheddeliv_deap.solving.callbacks import Callbacks, Progress
 from scheddeliv_deap.solving.context import RunContext
 from scheddeliv_deap.solving.methods import SWAPPABLE, operators_among
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.solving.settings import STATED, Settings
+from scheddeliv_deap.solving.settings import STATED
 from scheddeliv_deap.solving.stored_run import save_run
 from scheddeliv_deap.storage import front_files, run_folder
 from scheddeliv_deap.wording import counted
@@ -47,12 +51,22 @@ def require_one_kind_of_workers(arguments: Namespace) -> None:
         raise InputError("--workers is for a run without SCOOP; with it, write `python -m scoop -n N -m …`")
 
 
-def settings_in(arguments: Namespace) -> Settings:
-    return Settings(**{name: value for name in STATED if (value := getattr(arguments, name)) is not None})
+def settings_in(arguments: Namespace) -> dict[str, Any]:
+    """Those that are stated, as keywords for `Settings`."""
+    return {name: value for name in STATED if (value := getattr(arguments, name)) is not None}
 
 
 def operators_in(arguments: Namespace) -> dict[str, str]:
     return operators_among({role: getattr(arguments, role) for role in SWAPPABLE})
+
+
+def start_in(arguments: Namespace, instance: Instance) -> Plan | None:
+    if arguments.start is None:
+        return None
+    plan, _ = read_plan(arguments.start, instance)
+    with within(arguments.start):
+        require_fitting(instance, plan)
+    return plan
 
 
 @contextmanager

@@ -10,9 +10,7 @@ from scheddeliv_deap.cli.reading import flags_to_keep, read_instance, reading_op
 from scheddeliv_deap.errors import within
 from scheddeliv_deap.formats.catalogue import DEFAULT_INSTANCE
 from scheddeliv_deap.formats.files import locked
-from scheddeliv_deap.formats.plan_files import read_plan
 from scheddeliv_deap.formats.plan_json import plan_from, plan_text
-from scheddeliv_deap.genetic.completion import require_fitting
 from scheddeliv_deap.genetic.toolbox import DEFAULT_METHOD, Toolbox
 from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
@@ -33,17 +31,13 @@ def execute(arguments: Namespace) -> int:
 
 
 def _begin(arguments: Namespace) -> int:
-    settings, options = searching.settings_in(arguments), reading_options(arguments)
+    settings, options = Settings(**searching.settings_in(arguments)), reading_options(arguments)
     source = DEFAULT_INSTANCE if arguments.instance is None else arguments.instance
     instance = read_instance(source, options)
     with within(source):
         require_solvable(instance)
-    start = None
-    if arguments.start is not None:
-        plan, _ = read_plan(arguments.start, instance)
-        with within(arguments.start):
-            require_fitting(instance, plan)
-        start = plan_text(plan)
+    plan = searching.start_in(arguments, instance)
+    start = None if plan is None else plan_text(plan)
     operators = searching.operators_in(arguments)
     recipe = Recipe(arguments.method or DEFAULT_METHOD, operators, start, flags_to_keep(options))
     planner = planner_for(instance, recipe.method, operators, "--")
