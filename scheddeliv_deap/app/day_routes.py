@@ -11,7 +11,7 @@ from scheddeliv_deap.app.days import Day
 from scheddeliv_deap.app.dispatch import Dispatch
 from scheddeliv_deap.app.editing import Editor, editor_for
 from scheddeliv_deap.app.folder import MissingError
-from scheddeliv_deap.app.news import Report, now_in
+from scheddeliv_deap.app.news import Event, now_in
 from scheddeliv_deap.app.responses import Page, route
 from scheddeliv_deap.app.searches import Job
 from scheddeliv_deap.errors import InputError
@@ -102,7 +102,8 @@ def move(dispatch: Dispatch, day: str, body: Move) -> None:
 
 
 def _editor(dispatch: Dispatch, day: str, body: Move) -> Editor:
-    (own := dispatch.day(day)).require_current(body.base)
+    own = dispatch.day(day)
+    own.require_current(body.base)
     result = own.result(body.base)
     return editor_for(result, now_in(body.now, result))
 
@@ -133,8 +134,8 @@ def event_form(dispatch: Dispatch, day: str) -> Page:
     return Page("event.html", views.event_values(dispatch.day(day)))
 
 
-def report(dispatch: Dispatch, day: str, body: Report) -> None:
-    dispatch.report(dispatch.day(day), body)
+def replan(dispatch: Dispatch, day: str, body: Event) -> None:
+    dispatch.replan(dispatch.day(day), body)
 
 
 def stop(dispatch: Dispatch, day: str, body: Answer) -> None:
@@ -151,10 +152,8 @@ def discard(dispatch: Dispatch, day: str, body: Answer) -> None:
 
 def history(dispatch: Dispatch, day: str) -> Page:
     own = dispatch.day(day)
-    return Page(
-        "history.html",
-        {"day": own, "versions": {number: own.version(number) for number in reversed(own.numbers)}},
-    )
+    versions = {number: own.version(number) for number in reversed(own.numbers)}
+    return Page("history.html", {"versions": versions})
 
 
 def lists(dispatch: Dispatch, day: str, number: int, since: int = 0) -> Response:
@@ -162,7 +161,8 @@ def lists(dispatch: Dispatch, day: str, number: int, since: int = 0) -> Response
     if since:
         shown, sections = views.changed_lists(own, number, since)
     else:
-        sections = all_lists(shown := own.result(number)._lists)
+        shown = own.result(number)._lists
+        sections = all_lists(shown)
     return HTMLResponse(lists_page_text(shown, "The lists that changed" if since else "All lists", sections))
 
 
@@ -184,7 +184,7 @@ ROUTES = [
     route("GET", "/days/{day}/history", history),
     route("GET", "/days/{day}/{number:int}/lists", lists),
     route("GET", "/days/{day}/{number:int}/{name}", file),
-    route("POST", "/days/{day}/events", report),
+    route("POST", "/days/{day}/events", replan),
     *(
         route("POST", f"/days/{{day}}/{each.__name__}", each)
         for each in (places, check, move, pin, undo, printed, stop, accept, discard)

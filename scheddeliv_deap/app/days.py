@@ -77,8 +77,7 @@ class Day:
             return typed("the content", read_document(path, FORMAT), Version)
 
     def result(self, number: int) -> Result:
-        path = self.run_folder(number)
-        return result_in(path, self.folder.path, path.stat().st_mtime_ns)
+        return result_in(self.run_folder(number), self.folder)
 
     def add(self, base: int, result: Result, version: Version) -> int:
         """The version after `base`. Returns its number."""
@@ -119,9 +118,13 @@ def days_in(folder: Folder) -> list[Day]:
     return sorted((day for day in days if day.current), key=lambda day: -day.path.stat().st_mtime_ns)
 
 
-@lru_cache(maxsize=RESULTS_KEPT)
-def result_in(path: Path, folder: Path, _changed: int = 0) -> Result:
+def result_in(path: Path, folder: Folder) -> Result:
     """As the screen shows it. Nothing outside the screen's `folder` is read, not even a map."""
+    return _read_result(path, folder.path, path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=RESULTS_KEPT)
+def _read_result(path: Path, folder: Path, _changed_at: int) -> Result:
     if not all(is_inside(each, folder) for each in path.iterdir()):
         raise InputError(f"{path}: has a link that leads out of the screen's folder")
     result = stored_result(path)

@@ -1,4 +1,4 @@
-"""What the screen does to its days: plan them, move and pin orders, replan on a report, and undo."""
+"""What the screen does to its days: plan them, move and pin orders, replan on an event, and undo."""
 
 import itertools
 import threading
@@ -9,7 +9,7 @@ from scheddeliv_deap.app.days import Day, Version, result_in
 from scheddeliv_deap.app.editing import editor_for
 from scheddeliv_deap.app.folder import ConflictError, Folder, MissingError, plain_name
 from scheddeliv_deap.app.messages import for_screen
-from scheddeliv_deap.app.news import Report, now_in, replan_for
+from scheddeliv_deap.app.news import Event, now_in, replan_for
 from scheddeliv_deap.app.searches import Job, Searches
 from scheddeliv_deap.app.sources import Source, orders_without_machine, read_source
 from scheddeliv_deap.app.worker import Failure, FirstPlan
@@ -19,7 +19,6 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.replanning.hand_moves import LEFT_OUT, Place
 from scheddeliv_deap.replanning.record import Kept
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.solving.settings import Settings
 
 
 class Dispatch:
@@ -48,17 +47,14 @@ class Dispatch:
             raise InputError(f"no machine can make order {names[0]!r}")
         with self.lock:
             day = self._new_day(instance)
-            self._start(
-                Job(day.name, 0, Version(what="The first plan", source=source), FirstPlan(instance, None))
-            )
+            self._start(Job(day.name, 0, Version(what="The first plan", source=source), FirstPlan(instance)))
         return day
 
     def open_run(self, name: str) -> Day:
         """A new day, which begins with a copy of a run of the command line."""
         if name not in self.folder.runs():
             raise MissingError(f"there is no run {name!r}")
-        path = self.folder.file(name)
-        result = result_in(path, self.folder.path, path.stat().st_mtime_ns)
+        result = result_in(self.folder.file(name), self.folder)
         with self.lock:
             day = self._new_day(result.instance)
             result = replace(result, instance=allowing_unserved(result.instance), front=())
@@ -68,9 +64,8 @@ class Dispatch:
     def move(self, day: Day, base: int, now: str, order: str, step: int, place: Place) -> None:
         result = day.result(base)
         moved = editor_for(result, now_in(now, result)).result(order, step, place)
-        subject = (
-            order if not step or result.instance._steps_of[order][0].is_only else f"step {step} of {order}"
-        )
+        is_whole_order = not step or result.instance._steps_of[order][0].is_only
+        subject = order if is_whole_order else f"step {step} of {order}"
         what = f"Left out {order}" if place == LEFT_OUT else f"Moved {subject} to {place.line}, {place.label}"
         self._add_by_hand(day, base, moved, what)
 
@@ -80,9 +75,8 @@ class Dispatch:
             raise InputError(f"the plan has no order {order!r}")
         whole = Kept(tuple(step.key for step in steps if order not in result.plan.unserved), (order,))
         kept = result._kept | whole if is_pinned else _unpinned(result, order)
-        self._add_by_hand(
-            day, base, replace(result, _kept=kept), f"{'Pinned' if is_pinned else 'Unpinned'} {order}"
-        )
+        what = f"Pinned {order}" if is_pinned else f"Unpinned {order}"
+        self._add_by_hand(day, base, replace(result, _kept=kept), what)
 
     def undo(self, day: Day, base: int) -> None:
         with self.lock:
@@ -96,18 +90,15 @@ class Dispatch:
             self._require_free(day, base)
             day.restore(base, number, f"Back to version {number}", base)
 
-    def report(self, day: Day, report: Report) -> None:
+    def replan(self, day: Day, event: Event) -> None:
         """Its outcome is only a proposal, until it is accepted."""
         with self.lock:
-            self._require_free(day, report.base)
-        Settings(time_limit=report.seconds)
-        task, what, source = replan_for(
-            report, day.result(report.base), day.version(report.base).source, self.folder
-        )
+            self._require_free(day, event.base)
+        old, source = day.result(event.base), day.version(event.base).source
+        task, version = replan_for(event, old, source, self.folder)
         with self.lock:
-            self._require_free(day, report.base)
-            version = Version(what=what, source=source)
-            self._start(Job(day.name, report.base, version, task._replace(old=replace(task.old))))
+            self._require_free(day, event.base)
+            self._start(Job(day.name, event.base, version, task))
 
     def stop(self, day: Day, job: str) -> None:
         self.searches.stop(self._job(day, job))
@@ -161,9 +152,8 @@ class Dispatch:
 
     def _new_day(self, instance: Instance) -> Day:
         stem = f"{instance._clock.day or date.today()}-{plain_name(instance.name)}".rstrip("-")
-        taken = {
-            name.casefold() for name in (*self.jobs, *(p.name for p in self.folder.file("days").glob("*")))
-        }
+        stored = (path.name for path in self.folder.file("days").glob("*"))
+        taken = {name.casefold() for name in (*self.jobs, *stored)}
         names = (f"{stem}-{count}" if count > 1 else stem for count in itertools.count(1))
         return Day(self.folder, next(name for name in names if name.casefold() not in taken))
 

@@ -1,10 +1,12 @@
 """Moves by hand on one plan at one time: where an order can go, what that does, and the plan that results."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from scheddeliv_deap.errors import InputError
+from scheddeliv_deap.model.cost_parts import CostParts
 from scheddeliv_deap.model.downtime import TOLERANCE
 from scheddeliv_deap.model.plan import Plan, batches_of
 from scheddeliv_deap.model.pricing import Pricing
@@ -16,8 +18,8 @@ from scheddeliv_deap.replanning.hand_moves import LEFT_OUT, Place
 from scheddeliv_deap.replanning.overruns import NEVER_RELAXED
 from scheddeliv_deap.replanning.record import Kept, Replanning
 from scheddeliv_deap.replanning.situation import situation_at
-from scheddeliv_deap.report.lists.listings import Lists
 from scheddeliv_deap.report.lists.overview import overview
+from scheddeliv_deap.report.lists.plan_texts import PlanTexts
 from scheddeliv_deap.solving.overruling import after_edit
 from scheddeliv_deap.solving.result import Result, edited_result
 
@@ -68,17 +70,7 @@ class Editor:
 
     def present(self, order: str, step: int, places: list[Place]) -> int:
         """The index of the place that it has."""
-        if step:
-            lines: dict[str, list] = batches_of(self._plan)
-        else:
-            lines = {}
-            for route in self._plan.routes:
-                lines.setdefault(route.vehicle, []).append(route.orders)
-        item = OrderStep(order, step) if step else order
-        own = LEFT_OUT[:3]
-        for line, groups in lines.items():
-            for number, group in (each for each in enumerate(groups) if item in each[1]):
-                own = line, number, None if len(group) == 1 else 0 if step else group.index(item)
+        own = self._step_place(OrderStep(order, step)) if step else self._stop_place(order)
         return next((index for index, place in enumerate(places) if place[:3] == own), 0)
 
     def verdict(self, order: str, step: int, place: Place) -> Verdict:
@@ -91,11 +83,10 @@ class Editor:
         known = {(breach.field, breach.owner) for breach in before._breaches}
         broken = [b.text for b in after._breaches if b.text not in before.violations]
         mended = known - {(breach.field, breach.owner) for breach in after._breaches}
-        cost = sum(after.parts) - after.parts.unserved - (sum(before.parts) - before.parts.unserved)
+        cost = shown_cost(after.parts) - shown_cost(before.parts)
+        cost = cost if abs(cost) > TOLERANCE else 0
         late = self._late(after) - self._late(before)
-        return Verdict(
-            True, broken, cost * (abs(cost) > TOLERANCE), late, len(mended), self._times(order, after)
-        )
+        return Verdict(True, broken, cost, late, len(mended), self._times(order, after))
 
     def result(self, order: str, step: int, place: Place) -> Result:
         plan, pricing = self._moved(order, step, place)
@@ -106,6 +97,23 @@ class Editor:
         record = after_edit(self._situation.record) if self._situation else None
         return replace(result, _replanning=record, _kept=kept)
 
+    def _step_place(self, key: OrderStep) -> tuple[str, int, int | None]:
+        """The first three fields of its `Place`."""
+        for machine, queue in batches_of(self._plan).items():
+            for number, batch in enumerate(queue):
+                if key in batch:
+                    return machine, number, 0 if len(batch) > 1 else None
+        return LEFT_OUT[:3]
+
+    def _stop_place(self, order: str) -> tuple[str, int, int | None]:
+        trips_before = Counter[str]()
+        for route in self._plan.routes:
+            if order in route.orders:
+                position = route.orders.index(order) if len(route.orders) > 1 else None
+                return route.vehicle, trips_before[route.vehicle], position
+            trips_before[route.vehicle] += 1
+        return LEFT_OUT[:3]
+
     def _moved(self, order: str, step: int, place: Place) -> tuple[Plan, Pricing]:
         if step:
             plan = hand_moves.with_step_moved(self._instance, self._plan, OrderStep(order, step), place)
@@ -115,19 +123,23 @@ class Editor:
         return plan, checked(self._instance, plan, self._situation)
 
     def _late(self, pricing: Pricing) -> int:
-        return overview(Lists(pricing._instance or self._instance, pricing)).late
+        return overview(PlanTexts(pricing._instance or self._instance, pricing)).late
 
     def _times(self, order: str, pricing: Pricing) -> str:
-        time = self._instance._clock.brief
-        for entry in (entry for entry in pricing.entries if entry.order == order):
-            times = map(time, (entry.finish, entry.departure, entry.delivery))
-            return "Made by {}, leaves at {}, delivered at {}".format(*times)
-        return "It is neither made nor delivered"
+        if (entry := next((entry for entry in pricing.entries if entry.order == order), None)) is None:
+            return "It is neither made nor delivered"
+        times = map(self._instance._clock.brief, (entry.finish, entry.departure, entry.delivery))
+        return "Made by {}, leaves at {}, delivered at {}".format(*times)
 
 
 @lru_cache(maxsize=2)
 def editor_for(result: Result, now: float) -> Editor:
     return Editor(result, now)
+
+
+def shown_cost(parts: CostParts) -> float:
+    """The screen shows no skip costs, which would outweigh all else."""
+    return sum(parts) - parts.unserved
 
 
 def _faults(pricing: Pricing) -> list[str]:

@@ -61,13 +61,16 @@ class Folder:
             if DRAFT.fullmatch(path.name):
                 _remove(path)
 
-    def add_export(self, name: str, content: bytes) -> int:
-        """Each gets a folder of its own, whose number is returned."""
+    def add_export(self, name: str, content: bytes, own_plant: Path | None = None) -> int:
+        """Each gets a folder of its own, whose number is returned. A copy of `own_plant` goes there too."""
         number = max(numbers_in(self.file("exports")), default=0) + 1
         (folder := self.file("exports", f"{number:04}")).mkdir(parents=True)
         stem, ending = os.path.splitext(re.split(r"[/\\]", name)[-1])
         stem = plain_name(stem) or "orders"
-        stem += "-orders" * (stem.casefold() == "plant" or stem.casefold().endswith("-addresses"))
+        if stem.casefold() == "plant" or stem.casefold().endswith("-addresses"):
+            stem += "-orders"
+        if own_plant:
+            write_bytes(folder / PLANT, own_plant.read_bytes())
         write_bytes(folder / f"{stem}.{plain_name(ending)[:10] or 'txt'}", content)
         return number
 
@@ -84,8 +87,9 @@ class Folder:
 
     def plant_for(self, export: Path | None) -> Path:
         """An example has its own beside it. The file need not exist."""
-        is_own = export is not None and export.with_name(PLANT).exists()
-        return self.file(self.name_of(export.parent), PLANT) if export and is_own else self.file(PLANT)
+        if export is not None and export.with_name(PLANT).exists():
+            return self.file(self.name_of(export.parent), PLANT)
+        return self.file(PLANT)
 
     def save_plant(self, path: Path, content: bytes, digest: str) -> None:
         """`digest` is that of the file which this replaces. A copy of that one is kept."""

@@ -58,17 +58,13 @@ class Finding(NamedTuple):
 
 
 def for_screen(text: str, folder: Path) -> str:
-    text = without_folder(text, folder)
-    for words, others in IN_OTHER_WORDS.items():
-        text = text.replace(words, others)
-    return FLAG_IN_FRONT.sub("", text).strip()
-
-
-def without_folder(text: str, folder: Path) -> str:
     """A file that was dropped has its own name again."""
     mark = re.escape(os.sep)
     text = re.sub(rf"{re.escape(str(folder))}{mark}(exports{mark}[0-9]+{mark})?", "", text)
-    return re.sub(r"\.plant-[0-9a-f]+\.tmp", PLANT, text)
+    text = re.sub(r"\.plant-[0-9a-f]+\.tmp", PLANT, text)
+    for words, others in IN_OTHER_WORDS.items():
+        text = text.replace(words, others)
+    return FLAG_IN_FRONT.sub("", text).strip()
 
 
 def findings_in(lines: Iterable[str], are_faults: bool) -> Iterator[Finding]:

@@ -1,8 +1,9 @@
-"""What a dispatcher can report, and the replanning that each report stands for."""
+"""What a dispatcher can report, and the replanning that each event stands for."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from scheddeliv_deap.app.days import Version
 from scheddeliv_deap.app.folder import Folder
 from scheddeliv_deap.app.sources import Source, as_stated_since, orders_without_machine, read_source
 from scheddeliv_deap.app.worker import Replan
@@ -14,6 +15,7 @@ from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.replan import situation_for
 from scheddeliv_deap.replanning.situation import stated_instance
 from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.solving.settings import Settings
 
 TRAFFIC_RANGE = (10, 1000)
 PLANT_CHANGED = "The plant was edited since this day was read, and those edits now count for it too"
@@ -97,7 +99,7 @@ KINDS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report:
+class Event:
     """Times are as they were typed. A blank `now` is that of the last replanning."""
 
     base: int
@@ -134,61 +136,58 @@ def time_text(time: float, result: Result) -> str:
     return clock.text(time, dated=clock.brief(time).endswith("d"))
 
 
-def replan_for(report: Report, old: Result, source: Source, folder: Folder) -> tuple[Replan, str, Source]:
-    """The task, a line for the history, and the source as it is then."""
-    if (kind := KINDS.get(report.kind)) is None:
-        raise InputError(f"there is no kind of event {report.kind!r}")
-    if kind.is_time_needed and not report.time.strip():
+def replan_for(event: Event, old: Result, source: Source, folder: Folder) -> tuple[Replan, Version]:
+    """The task for the search, and the version that its plan would become."""
+    if (kind := KINDS.get(event.kind)) is None:
+        raise InputError(f"there is no kind of event {event.kind!r}")
+    if kind.is_time_needed and not event.time.strip():
         raise InputError(f"give the time under {kind.time!r}")
-    now, reading = now_in(report.now, old), _Reading(old, source, folder)
-    news = _news(report, reading, now) | {
-        "lock_until": report.lock_until.strip() or None,
-        "lock": report.lock,
-    }
+    settings = Settings(time_limit=event.seconds)
+    now, reading = now_in(event.now, old), _Reading(old, source, folder)
+    news = _news(event, reading, now) | {"lock_until": event.lock_until.strip() or None, "lock": event.lock}
     remarks = (PLANT_CHANGED,) if reading.source.plant != source.plant else ()
     try:
-        situation = situation_for(old, reading.instance(), now, "the update", report.free_edits, **news)
+        situation = situation_for(old, reading.instance(), now, "the update", event.free_edits, **news)
     except InputError as error:
         raise InputError("\n".join([str(error), *remarks])) from None
-    situation = replace(
-        situation, record=replace(situation.record, remarks=(*remarks, *situation.record.remarks))
-    )
-    details = [report.subject if kind.subject else reading.detail, *filter(None, (report.time, report.until))]
-    what = f"{time_text(now, old)} {kind.title}" + f": {', '.join(filter(None, details))}" * any(details)
-    return (
-        Replan(old, situation, 0 if report.kind == "improve" else None, report.seconds),
-        what,
-        reading.source,
-    )
+    record = replace(situation.record, remarks=(*remarks, *situation.record.remarks))
+    change_cost = 0 if event.kind == "improve" else None
+    # A copy of a result has none of what it has cached, which need not go to the search's process.
+    task = Replan(replace(old), replace(situation, record=record), change_cost, settings)
+    what = f"{time_text(now, old)} {kind.title}"
+    details = (event.subject if kind.subject else reading.detail, event.time, event.until)
+    if any(details):
+        what += f": {', '.join(filter(None, details))}"
+    return task, Version(what=what, source=reading.source)
 
 
-def _news(report: Report, reading: "_Reading", now: float) -> dict[str, Any]:
+def _news(event: Event, reading: "_Reading", now: float) -> dict[str, Any]:
     """The arguments for `replan`. What changes the orders goes to `reading`."""
-    name, time, old = report.subject, report.time.strip() or None, reading.old
-    match report.kind:
+    name, time, old = event.subject, event.time.strip() or None, reading.old
+    match event.kind:
         case "rush":
-            reading.add(report.row)
+            reading.add(event.row)
         case "export":
-            reading.take(report.export)
+            reading.take(event.export)
         case "improve":
             reading.take_plant()
         case "traffic":
-            reading.set_traffic(report.percent)
+            reading.set_traffic(event.percent)
         case "cancel":
             return {"absent": reading.cancel(name, now)}
         case "absent":
-            reading.set_window(name, report.time.strip(), report.until.strip())
+            reading.set_window(name, event.time.strip(), event.until.strip())
             return {"absent": [name]}
         case "back":
             record = old._replanning or Replanning()
             return {"down" if any(each.name == name for each in record.down) else "off": {name: now}}
         case "down" | "off" | "finished" | "left" | "delivered" | "broken":
-            return {report.kind: {name: time}}
+            return {event.kind: {name: time}}
     return {}
 
 
 class _Reading:
-    """The day's orders as a report changes them. The export is read again only if it must be."""
+    """The day's orders as an event changes them. The export is read again only if it must be."""
 
     def __init__(self, old: Result, source: Source, folder: Folder) -> None:
         self.old, self.source, self.detail, self._folder = old, source, "", folder
@@ -210,7 +209,8 @@ class _Reading:
             )
         if new[0] in orders_without_machine(self._instance):
             raise InputError("no machine has a time for that order; name a product whose times the plant has")
-        self.source, self.detail = replace(self.source, added=self.source.added | {new[0]: row}), new[0]
+        self.source = replace(self.source, added=self.source.added | {new[0]: row})
+        self.detail = new[0]
 
     def take(self, export: int | None) -> None:
         """A rush order that the export now has is no longer added."""
@@ -235,10 +235,8 @@ class _Reading:
     def set_traffic(self, percent: float) -> None:
         if not TRAFFIC_RANGE[0] <= percent <= TRAFFIC_RANGE[1]:
             raise InputError("drives can take from {}% to {}% of their usual time".format(*TRAFFIC_RANGE))
-        self.source, self.detail = (
-            replace(self.source, traffic=percent / 100),
-            f"{percent:g}% of the usual time",
-        )
+        self.source = replace(self.source, traffic=percent / 100)
+        self.detail = f"{percent:g}% of the usual time"
 
     def cancel(self, order: str, now: float) -> list[str]:
         """Returns it if it is on the road."""

@@ -46,27 +46,16 @@ class Check(NamedTuple):
 def editor_data(folder: Folder, export: Path | None) -> dict[str, Any]:
     """The stored plant, with all that a draft for the export adds."""
     plant, table, drafted = folder.plant_for(export), Table("", []), dict[str, Rows]()
-    sheets = _stored_sheets(plant) if plant.exists() else {}
+    stored = _stored_sheets(plant) if plant.exists() else {}
     if export is not None:
         with suppress(InputError), collecting(Findings("")):
-            tables, names = export_tables(str(export), readable_plant(plant).settings.get("encoding"))
+            tables, names = tables_of(folder, export)
             table = tables["orders"]
             drafted = {name: _as_text(rows) for name, rows in drafted_sheets(tables, names).items()}
-    is_new = not sheets
-    for name, rows in drafted.items():
-        if is_new or name == "headings":
-            sheets.setdefault(name, rows)
-        elif name in ("products", "customers") and name in sheets:
-            sheets[name] += _missing(sheets[name], [row[:1] for row in rows[1:]])
-        elif name not in ("columns", "settings", "fleet"):
-            sheets.setdefault(name, rows[:1])
+    sheets = _extended(stored, drafted) if stored else _first_plant(drafted)
     sheets.pop("help", None)
-    for row in sheets.get("fleet", [])[1:] if is_new else ():
-        row[sheets["fleet"][0].index("max_trips")] = ANY
-    if (rows := sheets.get("customers", [])) and set(PLACES).isdisjoint(
-        titles.meaning(t, ORDERS).field for t in rows[0]
-    ):
-        sheets["customers"] = [[*row, "coordinates" if row is rows[0] else ""] for row in rows]
+    if customers := sheets.get("customers"):
+        sheets["customers"] = _with_place_column(customers)
     sheets["columns"] = _in_usual_order(sheets.get("columns", [COLUMN_TITLES]))
     sheets["settings"] = _all_settings(sheets.get("settings", []))
     header = likely_header(table) or 0
@@ -122,9 +111,7 @@ def check(folder: Folder, source: Source, sheets: dict[str, Rows] | None) -> Che
     export, rows = folder.export(source.export), {}
     if named := {each.row for each in findings if each.file == export.name and each.row}:
         with suppress(InputError), collecting(Findings("")):
-            table = export_tables(
-                str(export), readable_plant(folder.plant_for(export)).settings.get("encoding")
-            )[0]["orders"]
+            table = tables_of(folder, export)[0]["orders"]
             rows = {row.number: list(map(note_text, row.cells)) for row in table.rows if row.number in named}
     return Check(summary, for_screen("\n".join(understood), folder.path), findings, rows)
 
@@ -133,6 +120,11 @@ def require_plant(folder: Folder, content: bytes) -> None:
     with folder.draft("plant") as draft, collecting(Findings(str(draft))):
         write_bytes(draft, content)
         read_plant(Options(plant=draft))
+
+
+def tables_of(folder: Folder, export: Path) -> tuple[dict[str, Table], dict[str, str]]:
+    """As `export_tables`, in the encoding that its plant states."""
+    return export_tables(str(export), readable_plant(folder.plant_for(export)).settings.get("encoding"))
 
 
 def needs_date(plant: Path) -> bool:
@@ -183,9 +175,29 @@ def _typed(text: str) -> str | float:
     return text
 
 
-def _missing(own: Rows, drafted: Rows) -> Rows:
-    known = {keyword(row[0]) for row in own}
-    return [[*row, *[""] * (len(own[0]) - len(row))] for row in drafted if keyword(row[0]) not in known]
+def _first_plant(drafted: dict[str, Rows]) -> dict[str, Rows]:
+    """Its vehicles make any number of trips."""
+    for row in drafted.get("fleet", [])[1:]:
+        row[drafted["fleet"][0].index("max_trips")] = ANY
+    return dict(drafted)
+
+
+def _extended(stored: dict[str, Rows], drafted: dict[str, Rows]) -> dict[str, Rows]:
+    """With a row for each new product and customer, and with the titles of the sheets that it lacks."""
+    sheets = dict(stored)
+    for name, rows in drafted.items():
+        if name in ("products", "customers") and (own := stored.get(name)):
+            known, blanks = {keyword(row[0]) for row in own}, [""] * (len(own[0]) - 1)
+            sheets[name] = own + [[row[0], *blanks] for row in rows[1:] if keyword(row[0]) not in known]
+        elif name not in ("columns", "settings", "fleet"):
+            sheets.setdefault(name, rows if name == "headings" else rows[:1])
+    return sheets
+
+
+def _with_place_column(customers: Rows) -> Rows:
+    if any(titles.meaning(title, ORDERS).field in PLACES for title in customers[0]):
+        return customers
+    return [[*customers[0], "coordinates"], *([*row, ""] for row in customers[1:])]
 
 
 def _in_usual_order(rows: Rows) -> Rows:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from scheddeliv_deap.app.folder import Folder
-from scheddeliv_deap.app.plant_sheets import MOST_CHOICES, readable_plant
+from scheddeliv_deap.app.plant_sheets import MOST_CHOICES, readable_plant, tables_of
 from scheddeliv_deap.app.sources import Source
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.findings import Findings, collecting
@@ -14,7 +14,6 @@ from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE
 from scheddeliv_deap.formats.tables.fields import ORDERS
 from scheddeliv_deap.formats.tables.rows.lookups import PLACES
-from scheddeliv_deap.formats.templates.plant_draft import export_tables
 from scheddeliv_deap.formats.templates.samples import Sample, samples_of
 
 SHEET_OF = {CUSTOMER: "customers", PRODUCT: "products"}
@@ -35,9 +34,8 @@ def rush_form(folder: Folder, source: Source) -> list[Entry]:
     with suppress(InputError), collecting(Findings("")):
         if source.export is not None:
             export = folder.export(source.export)
-            plant = readable_plant(folder.plant_for(export))
-            table = export_tables(str(export), plant.settings.get("encoding"))[0]["orders"]
-            return _entries(samples_of(table), plant)
+            table = tables_of(folder, export)[0]["orders"]
+            return _entries(samples_of(table), readable_plant(folder.plant_for(export)))
     return []
 
 

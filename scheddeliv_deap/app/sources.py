@@ -31,20 +31,24 @@ class Source:
     traffic: float = 1
 
     def with_present_plant(self, folder: Folder) -> "Source":
-        return replace(
-            self, plant=digest_of(Path(str(path))) if (path := self.flags(folder).get("plant")) else ""
-        )
+        plant = self._plant_file(folder)
+        return replace(self, plant=digest_of(plant) if plant else "")
 
     def flags(self, folder: Folder) -> dict[str, str | bool]:
         """With these, the command line reads the export as the screen does."""
         flags: dict[str, str | bool] = {"allow_unserved": True}
         if self.date:
             flags["start_time"] = self.date
-        if self.export is not None:
-            export = folder.export(self.export)
-            if (plant := folder.plant_for(export)).exists() and not is_complete(str(export)):
-                flags["plant"] = str(plant)
+        if plant := self._plant_file(folder):
+            flags["plant"] = str(plant)
         return flags
+
+    def _plant_file(self, folder: Folder) -> Path | None:
+        if self.export is None:
+            return None
+        export = folder.export(self.export)
+        plant = folder.plant_for(export)
+        return plant if plant.exists() and not is_complete(str(export)) else None
 
 
 def read_source(
@@ -72,9 +76,8 @@ def read_source(
     finally:
         HELD_WARNINGS.reset(held)
     origin = instance._origin
-    understood, told = (
-        tuple(for_screen(t, folder.path) for t in each) for each in (origin.understood, origin.warnings)
-    )
+    understood = tuple(for_screen(line, folder.path) for line in origin.understood)
+    told = tuple(for_screen(line, folder.path) for line in origin.warnings)
     return instance._with_origin(replace(origin, understood=understood, warnings=told))
 
 

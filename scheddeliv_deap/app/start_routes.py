@@ -17,7 +17,6 @@ from scheddeliv_deap.app.responses import PAGES, Page, route
 from scheddeliv_deap.app.sources import Source
 from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.files import write_bytes
 from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PHONE, PRODUCT, UNIT
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
 from scheddeliv_deap.formats.tables.fields import ORDERS, SHEETS, TABLES
@@ -106,10 +105,9 @@ def example(dispatch: Dispatch, body: Choice) -> dict[str, str]:
     if body.name not in EXAMPLES:
         raise MissingError(f"there is no example {body.name!r}")
     path = bundled_folder() / "exports" / body.name
+    plant = path.with_name(f"{path.stem}-plant.xlsx")
     with dispatch.lock:
-        number = dispatch.folder.add_export(path.name, path.read_bytes())
-        plant = path.with_name(f"{path.stem}-plant.xlsx").read_bytes()
-        write_bytes(dispatch.folder.export(number).with_name(PLANT), plant)
+        number = dispatch.folder.add_export(path.name, path.read_bytes(), plant)
     return _leading_to(dispatch.plan(Source(export=number)))
 
 
@@ -122,10 +120,7 @@ def add_export(dispatch: Dispatch, name: str, body: bytes, beside: int = 0) -> d
     folder = dispatch.folder
     with dispatch.lock:
         plant = folder.plant_for(folder.export(beside) if beside else None)
-        number = folder.add_export(name, body)
-        if plant != folder.file(PLANT):
-            write_bytes(folder.export(number).with_name(PLANT), plant.read_bytes())
-    return {"export": number}
+        return {"export": folder.add_export(name, body, None if plant == folder.file(PLANT) else plant)}
 
 
 def setup_page(dispatch: Dispatch, export: int, date: str = "") -> Page:

@@ -1,4 +1,4 @@
-"""What the screen shows of a day: its plan, what needs attention, the form for events, and its history."""
+"""What the screen shows of a day: its plan, what needs attention, and the form for events."""
 
 import math
 from contextlib import suppress
@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from scheddeliv_deap.app.days import Day
+from scheddeliv_deap.app.editing import shown_cost
 from scheddeliv_deap.app.messages import for_screen
 from scheddeliv_deap.app.news import KINDS, time_text
 from scheddeliv_deap.app.rush_form import rush_form
@@ -58,7 +59,7 @@ def plan_values(day: Day, job: Job | None) -> dict[str, Any]:
     changed = changes_since(day, number, printed) if number and printed != number and not job else None
     cost = Headline(
         "Cost",
-        f"{_cost(result):,.0f}",
+        f"{shown_cost(result.parts):,.0f}",
         "without the orders left out" if result.unserved else "a score; less is better",
     )
     data = {
@@ -102,15 +103,13 @@ def changed_lists(day: Day, number: int, since: int) -> tuple[Lists, dict[str, l
     """Those of the drivers and machines for whom something has changed, without the trips that are over."""
     result, changes = day.result(number), changes_since(day, number, since)
     lists = replace(result._lists, machine_changes=changes.machines, vehicle_changes=changes.vehicles)
-
     printed = {_as_printed(lists, trip) for trip in day.result(since)._lists.trips}
 
     def is_changed(title: str, listing: Listing) -> bool:
         if (trip := listing.trip) is None:
             return listing.name in changes.machines
-        is_over = (trip.stops[0].departure if title == "Loading" else trip.stops[-1].delivery) < (
-            result.now or 0
-        )
+        end = trip.stops[0].departure if title == "Loading" else trip.stops[-1].delivery
+        is_over = lists.is_past(end)
         return not is_over and trip.vehicle.id in changes.vehicles and _as_printed(lists, trip) not in printed
 
     sections = {
@@ -150,10 +149,6 @@ def event_values(day: Day) -> dict[str, Any]:
     }
 
 
-def _cost(result: Result) -> float:
-    return sum(result.parts) - result.parts.unserved
-
-
 def _concerns(result: Result) -> list[Concern]:
     lists = result._lists
     concerns = [
@@ -186,5 +181,5 @@ def _comparison(old: Result, new: Result) -> list[tuple[str, str, str, bool]]:
     ]
     # An order that is left out costs nothing here, so fewer deliveries would seem a saving.
     if before.unserved == after.unserved:
-        figures.append(("Cost", f"{_cost(old):,.0f}", f"{_cost(new):,.0f}", False))
+        figures.append(("Cost", f"{shown_cost(old.parts):,.0f}", f"{shown_cost(new.parts):,.0f}", False))
     return figures

@@ -30,14 +30,13 @@ SECONDS_BETWEEN_REPORTS, SECONDS_BETWEEN_PLANS = 0.2, 1
 
 class FirstPlan(NamedTuple):
     instance: Instance
-    seconds: float | None
 
 
 class Replan(NamedTuple):
     old: Result
     situation: Situation
     change_cost: float | None
-    seconds: float | None
+    settings: Settings
 
 
 class Failure(NamedTuple):
@@ -73,24 +72,19 @@ def _first_plan(task: FirstPlan, reporter: "_Reporter") -> Result:
 
     with suppress(InfeasibleError):
         reporter.show(solve(task.instance, method="dispatch").plan)
-    return solve(task.instance, time_limit=task.seconds, progress=reporter.report, callback=show)
+    return solve(task.instance, progress=reporter.report, callback=show)
 
 
 def _replan(task: Replan, reporter: "_Reporter") -> Result:
     context = RunContext(started=time.perf_counter(), callbacks=Callbacks(progress=reporter.report))
-    search = Search(None, {}, Settings(time_limit=task.seconds), context, None, task.change_cost)
+    search = Search(None, {}, task.settings, context, None, task.change_cost)
     return replanned(task.old, task.situation, search)
 
 
 class _Reporter:
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._reported_at, self._shown_at, self._shown_cost = (
-            connection,
-            -math.inf,
-            0.0,
-            math.inf,
-        )
-        self._is_stopped = False
+        self._connection, self._is_stopped = connection, False
+        self._reported_at, self._shown_at, self._shown_cost = -math.inf, 0.0, math.inf
 
     def report(self, progress: Progress) -> None:
         if self._connection.poll() and self._connection.recv() == STOP and not self._is_stopped:
