@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -13,7 +12,7 @@ from scheddeliv_deap.app.folder import ConflictError, Folder, MissingError, numb
 from scheddeliv_deap.app.sources import Source
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.documents import layout, read_document, typed
-from scheddeliv_deap.formats.files import is_inside, write_text
+from scheddeliv_deap.formats.files import is_inside, write_bytes, write_text
 from scheddeliv_deap.report.driver_pages import save_pages
 from scheddeliv_deap.solving.result import Result
 from scheddeliv_deap.solving.stored_run import save_run, stored_result
@@ -79,36 +78,45 @@ class Day:
     def result(self, number: int) -> Result:
         return result_in(self.run_folder(number), self.folder)
 
-    def add(self, base: int, result: Result, version: Version) -> int:
-        """The version after `base`. Returns its number."""
+    def add(self, base: int, result: Result, version: Version) -> None:
+        """The version after `base`."""
         result = replace(result, _reading=version.source.flags(self.folder), _shows_fleet=False)
 
         def write(draft: Path) -> None:
             with new_folder(str(draft), result.instance):
                 save_run(result, draft, lambda: save_pages(result, draft))
 
-        return self._commit(base, replace(version, parent=base), write)
+        self._commit(base, replace(version, parent=base), write)
 
-    def restore(self, base: int, number: int, what: str, parent: int) -> int:
+    def restore(self, base: int, number: int, what: str, parent: int) -> None:
         """A copy of an earlier version becomes the current one."""
         version = replace(self.version(number), what=what, parent=parent)
-        return self._commit(
-            base, version, lambda draft: shutil.copytree(self.run_folder(number), draft, symlinks=True)
-        )
 
-    def _commit(self, base: int, version: Version, write: Callable[[Path], object]) -> int:
+        def copy(draft: Path) -> None:
+            # Oldest first, since a timetable that is newer than its run counts as edited.
+            for path in sorted(self.run_folder(number).iterdir(), key=os.path.getmtime):
+                if path.is_file():
+                    write_bytes(draft / path.name, self.folder.file(self.folder.name_of(path)).read_bytes())
+
+        self._commit(base, version, copy)
+
+    def _commit(self, base: int, version: Version, write: Callable[[Path], None]) -> None:
         """The folder gets its name only when it is whole, so a kill leaves all of it or nothing."""
         self.require_current(base)
-        with self.folder.draft("version") as draft:
-            write(draft)
-            version = replace(version, saved=datetime.now().isoformat(" ", "seconds"))
-            write_text(draft / NOTE, layout({"format": FORMAT} | asdict(version)), overwrite=True)
-            self.path.mkdir(parents=True, exist_ok=True)
-            draft.rename(self.path / f"{base + 1:04}")
+        target = self.path / f"{base + 1:04}"
+        version = replace(version, saved=datetime.now().isoformat(" ", "seconds"))
+        try:
+            with self.folder.draft("version") as draft:
+                draft.mkdir()
+                write(draft)
+                write_text(draft / NOTE, layout({"format": FORMAT} | asdict(version)), overwrite=True)
+                self.path.mkdir(parents=True, exist_ok=True)
+                draft.rename(target)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(target)) from None
         if hasattr(os, "O_DIRECTORY"):
             os.fsync(handle := os.open(self.path, os.O_DIRECTORY))
             os.close(handle)
-        return base + 1
 
 
 def days_in(folder: Folder) -> list[Day]:

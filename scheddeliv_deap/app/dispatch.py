@@ -136,7 +136,8 @@ class Dispatch:
                     Day(self.folder, job.day).add(0, outcome, job.version)
                     del self.jobs[job.day]
                 except (InputError, OSError) as error:
-                    job.error = for_screen(f"the plan could not be saved: {error}", self.folder.path)
+                    cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
+                    job.error = for_screen(f"the plan could not be saved: {cause}", self.folder.path)
             job.result = replace(outcome, _shows_fleet=True)
 
     def _add_by_hand(self, day: Day, base: int, result: Result, what: str) -> None:
