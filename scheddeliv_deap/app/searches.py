@@ -2,9 +2,11 @@
 
 import math
 import multiprocessing
+import os
 import secrets
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 
@@ -60,7 +62,7 @@ class Searches:
                 self._launch()
             self._job = job
             if self.is_ready:
-                self._connection.send(job.task)
+                self._send(job.task)
 
     def stop(self, job: Job) -> None:
         """It ends with its best plan, as soon as it has one."""
@@ -68,7 +70,7 @@ class Searches:
             if self._job is job and not job.is_stopping:
                 job.is_stopping = True
                 if self.is_ready:
-                    self._connection.send(worker.STOP)
+                    self._send(worker.STOP)
 
     def cancel(self, job: Job) -> None:
         """A first plan can take minutes and heeds no signal, so a search goes with its process."""
@@ -84,12 +86,18 @@ class Searches:
         self._process.join()
 
     def _launch(self) -> None:
-        context, self._is_alive, self.is_ready = multiprocessing.get_context("spawn"), True, False
+        context = multiprocessing.get_context("spawn")
+        self._is_alive, self.is_ready = True, False
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=worker.work, args=(theirs,))
+        self._process = context.Process(target=worker.work, args=(theirs, os.getpid()))
         self._process.start()
         theirs.close()
         threading.Thread(target=self._listen, args=(self._connection,), daemon=True).start()
+
+    def _send(self, message: object) -> None:
+        """If the process has died, `_listen` ends its job."""
+        with suppress(OSError):
+            self._connection.send(message)
 
     def _listen(self, connection: Connection) -> None:
         message: object = None
@@ -117,5 +125,7 @@ class Searches:
                 job.costs.append((message.seconds, message.cost))
         elif message == worker.READY:
             self.is_ready = True
-            for waiting in (job.task, *[worker.STOP] * job.is_stopping) if job else ():
-                self._connection.send(waiting)
+            if job:
+                self._send(job.task)
+                if job.is_stopping:
+                    self._send(worker.STOP)

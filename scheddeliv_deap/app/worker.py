@@ -1,6 +1,7 @@
 """The process that searches. It stands apart, since a search reseeds `random` and stops on a signal."""
 
 import math
+import os
 import signal
 import time
 from contextlib import suppress
@@ -14,6 +15,7 @@ from scheddeliv_deap.model.infeasible import InfeasibleError
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.model.postponing import postponed
+from scheddeliv_deap.parallel.watchdog import follow_parent
 from scheddeliv_deap.replanning.remaining_search import Search
 from scheddeliv_deap.replanning.replan import replanned
 from scheddeliv_deap.replanning.situation import Situation
@@ -43,10 +45,11 @@ class Failure(NamedTuple):
     message: str
 
 
-def work(connection: Connection) -> None:
+def work(connection: Connection, server: int) -> None:
     """It answers each task with `Progress` and better plans, and last with a `Result` or a `Failure`."""
     # Ctrl-C in the terminal is for the server. A search would not stop on a signal that is ignored.
     signal.signal(signal.SIGINT, lambda *_: None)
+    follow_parent(lambda: os._exit(0), server)
     with suppress(EOFError, ConnectionError):  # The server has ended.
         load_everything()
         connection.send(READY)
