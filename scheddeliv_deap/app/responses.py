@@ -2,6 +2,7 @@
 
 import errno
 import inspect
+import io
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -65,15 +66,17 @@ def route(method: str, path: str, function: Callable[..., Any]) -> Route:
 
 
 async def _body(request: Request, most: int) -> bytes:
-    refusal = HTTPException(413, f"the file is larger than the limit of {most // 10**6} MB")
-    if int(request.headers.get("content-length", 0)) > most:
-        raise refusal
-    content = bytearray()
-    async for part in request.stream():
-        content += part
-        if len(content) > most:
-            raise refusal
-    return bytes(content)
+    def require_within_limit(size: int) -> None:
+        if size > most:
+            raise HTTPException(413, f"the file is larger than the limit of {most // 10**6} MB")
+
+    require_within_limit(int(request.headers.get("content-length", 0)))
+    # It hands over its bytes without a copy, and frees them at once after a refusal.
+    with io.BytesIO() as content:
+        async for part in request.stream():
+            content.write(part)
+            require_within_limit(content.tell())
+        return content.getvalue()
 
 
 def _rendered(request: Request, page: Page, status: int = 200) -> Response:
@@ -91,6 +94,8 @@ def _refusal(request: Request, error: Exception) -> Response:
         status, text = 404, "there is nothing of that name"
     elif isinstance(error, OSError):
         text = f"{error.filename or 'the folder'}: {error.strerror}. The plan is as it was"
+    elif isinstance(error, MemoryError):
+        text = "out of memory. The plan is as it was"
     elif status == 500:
         text = (
             f"something went wrong ({type(error).__name__}), and the plan is as it was. The terminal has more"
@@ -101,4 +106,7 @@ def _refusal(request: Request, error: Exception) -> Response:
     return JSONResponse({"error": text}, status)
 
 
-ERROR_HANDLERS = dict.fromkeys((InputError, OSError, HTTPException, ClientDisconnect, Exception), _refusal)
+# Only what falls to `Exception` also gets a traceback in the terminal.
+ERROR_HANDLERS = dict.fromkeys(
+    (InputError, OSError, MemoryError, HTTPException, ClientDisconnect, Exception), _refusal
+)
