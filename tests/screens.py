@@ -1,4 +1,4 @@
-"""A screen's server, a client for its routes, and a browser. A benchmark uses them too."""
+"""A screen's server, a client for its routes, and a browser. A benchmark and the drills use them too."""
 
 import json
 import os
@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 from urllib.parse import urlencode
 
+import psutil
 import urllib3
 from selenium import webdriver
 
@@ -36,10 +37,11 @@ def open_browser():
 
 
 class Screen:
-    def __init__(self, folder, python=sys.executable):
+    def __init__(self, folder, python=sys.executable, prefix=(), **options):
+        """`prefix` is a command that starts Python in its turn, and `options` are for `Popen`."""
         self.folder = Path(folder).absolute()
-        words = [python, "-m", "scheddeliv_deap.run", "serve", str(self.folder)]
-        self.process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True)
+        words = [*prefix, python, "-m", "scheddeliv_deap.run", "serve", str(self.folder)]
+        self.process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **options)
         self.url = re.search(r"http://\S+", self.process.stdout.readline())[0]
 
     def __enter__(self):
@@ -48,6 +50,16 @@ class Screen:
     def __exit__(self, *_):
         self.process.terminate()
         self.process.communicate(timeout=60)
+
+    @property
+    def processes(self):
+        """The server first."""
+        server = psutil.Process(self.process.pid)
+        return [server, *server.children(recursive=True)]
+
+    @property
+    def search_process(self):
+        return next(each for each in self.processes if "spawn_main" in " ".join(each.cmdline()))
 
     def request(self, path, body=None, headers=None):
         """It is a POST if there is a `body`, which is bytes or else data for JSON."""

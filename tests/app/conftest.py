@@ -15,6 +15,12 @@ def own_screen(tmp_path):
         yield started
 
 
+@pytest.fixture(scope="session")
+def shared_kitchen(screen):
+    """For tests that change nothing."""
+    return screen.example()
+
+
 @pytest.fixture
 def kitchen(screen):
     return screen.example()

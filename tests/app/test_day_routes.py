@@ -74,10 +74,10 @@ def test_a_move_that_breaks_a_rule_says_which_and_survives_a_replanning(kitchen)
     assert "Needs attention" not in kitchen.ask("plan")
 
 
-def test_what_has_begun_or_left_cannot_be_moved(kitchen):
-    stop, now = on_the_road(kitchen)
-    assert "it left with" in kitchen.send("places", order=stop.order, now=now)["fixed"]
-    assert "it was begun on" in kitchen.send("move", 400, order=stop.order, step=1, now=now)["error"]
+def test_what_has_begun_or_left_cannot_be_moved(shared_kitchen):
+    stop, now = on_the_road(shared_kitchen)
+    assert "it left with" in shared_kitchen.send("places", order=stop.order, now=now)["fixed"]
+    assert "it was begun on" in shared_kitchen.send("move", 400, order=stop.order, step=1, now=now)["error"]
 
 
 def test_a_pin_is_stored_and_kept(kitchen):
@@ -193,10 +193,14 @@ def test_a_new_export_keeps_what_was_entered_on_the_screen(screen, kitchen):
         ({"kind": "flood"}, "no kind of event"),
     ],
 )
-def test_a_report_that_cannot_be_used_leaves_the_plan_alone(kitchen, report, words):
-    error = kitchen.send("events", 400, **report)["error"]
-    assert (words in error, "--" in error, str(kitchen.screen.folder) in error) == (True, False, False), error
-    assert (kitchen.version, kitchen.job) == (1, None)
+def test_a_report_that_cannot_be_used_leaves_the_plan_alone(shared_kitchen, report, words):
+    error = shared_kitchen.send("events", 400, **report)["error"]
+    assert (words in error, "--" in error, str(shared_kitchen.screen.folder) in error) == (
+        True,
+        False,
+        False,
+    ), error
+    assert (shared_kitchen.version, shared_kitchen.job) == (1, None)
 
 
 def test_the_day_is_as_it_was_after_a_restart_and_the_command_line_goes_on_from_it(tmp_path, command):
@@ -218,12 +222,12 @@ def test_the_day_is_as_it_was_after_a_restart_and_the_command_line_goes_on_from_
         assert len(plan_of(copy).instance.orders) == 14
 
 
-def test_a_drivers_page_has_only_that_drivers_stops(kitchen):
-    page, result = kitchen.ask("1/driver-Van-2.html"), plan_of(kitchen)
+def test_a_drivers_page_has_only_that_drivers_stops(shared_kitchen):
+    page, result = shared_kitchen.ask("1/driver-Van-2.html"), plan_of(shared_kitchen)
     assert {name for name in rows(result) if name in page} == {
         n for n, row in rows(result).items() if row.vehicle == "Van 2"
     }
-    kitchen.ask("1/run.json", status=404)
+    shared_kitchen.ask("1/run.json", status=404)
 
 
 def test_a_day_without_clock_times_or_a_plant_file_works_too(screen):

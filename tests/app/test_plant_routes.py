@@ -1,7 +1,9 @@
 """From a dropped export to a plant file."""
 
+import ast
 import json
 import re
+from pathlib import Path
 
 import pytest
 from screens import EXPORTS
@@ -9,6 +11,7 @@ from screens import EXPORTS
 import scheddeliv_deap as sd
 from scheddeliv_deap.app import plant_sheets
 from scheddeliv_deap.app.folder import Folder
+from scheddeliv_deap.app.messages import IN_OTHER_WORDS, TO_FILL_IN
 from scheddeliv_deap.formats.excel import workbook_bytes
 
 EXPORT = b"Order,Bread,Loaves,lat,lon\nA1,Rye,3,52.1,5.1\nA2,Rye,4,52.0,5.2\n"
@@ -82,6 +85,13 @@ def test_a_plant_is_filled_in_once_and_the_next_export_needs_only_the_drop(own_s
     assert "a plant file is a workbook" in screen.ask(path, EXPORT, 400)["error"]
     screen.ask(path, (EXPORTS / "kitchen-plant.xlsx").read_bytes())
     assert before in [each.read_bytes() for each in (screen.folder / "earlier-plants").iterdir()]
+
+
+def test_the_words_that_the_screen_looks_for_are_still_those_of_the_librarys_messages():
+    library = (path for path in Path(sd.__file__).parent.rglob("*.py") if path.parent.name != "app")
+    nodes = (node for path in library for node in ast.walk(ast.parse(path.read_bytes())))
+    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    assert [words for words in (*IN_OTHER_WORDS, *TO_FILL_IN) if words not in texts] == []
 
 
 @pytest.mark.parametrize("content", [b"", b"\0\xff\xfe\1", b"PK\3\4", b'{"format": 9}', b"one line"])

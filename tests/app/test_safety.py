@@ -1,10 +1,12 @@
 """Whom the screen answers, what it reads and writes, and what a kill leaves."""
 
+import errno
 import os
 import re
 import signal
 import socket
 import subprocess
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -14,10 +16,13 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 import urllib3
-from screens import EXPORTS, Day, Screen
+from screens import Day, Screen
 from support import PLAIN, is_alive, wait_until
 
 import scheddeliv_deap as sd
+from scheddeliv_deap.app import days
+from scheddeliv_deap.app.folder import Folder
+from scheddeliv_deap.app.sources import Source
 from scheddeliv_deap.formats.excel import workbook_bytes
 from scheddeliv_deap.limits import MAX_FILE_BYTES
 
@@ -25,9 +30,8 @@ ORDERS = [("id", "lat", "lon", "M1"), ("depot", 52, 5), ("a", 52.01, 5, 10)]
 
 
 def test_it_listens_on_loopback_only(screen):
-    processes = [process := psutil.Process(screen.process.pid), *process.children(recursive=True)]
     listening = [
-        c.laddr for each in processes for c in each.net_connections() if c.status == psutil.CONN_LISTEN
+        c.laddr for each in screen.processes for c in each.net_connections() if c.status == psutil.CONN_LISTEN
     ]
     assert listening == [("127.0.0.1", urlsplit(screen.url).port)]
 
@@ -123,16 +127,23 @@ def test_an_upload_has_the_readers_limit(screen):
     )
 
 
+def test_an_upload_in_chunks_has_that_limit_too_and_takes_no_memory_afterwards(screen):
+    server = screen.processes[0]
+    before, chunks = server.memory_info().rss, iter([bytes(10**6)] * (MAX_FILE_BYTES // 10**6 + 1))
+    assert urllib3.request("POST", screen.url + "exports?name=a.csv", body=chunks, timeout=120).status == 413
+    assert server.memory_info().rss - before < MAX_FILE_BYTES / 2
+
+
 @pytest.mark.parametrize(
     "body", [b"", b"[", b'{"base": "one"}', b'{"base": 1, "order": "\xff"}', b'{"base": 1, "order": "x"}']
 )
-def test_a_request_that_makes_no_sense_gets_a_message(kitchen, body):
-    assert kitchen.ask("move", body, 400)["error"]
-    assert kitchen.version == 1
+def test_a_request_that_makes_no_sense_gets_a_message(shared_kitchen, body):
+    assert shared_kitchen.ask("move", body, 400)["error"]
+    assert shared_kitchen.version == 1
 
 
-def test_no_page_names_another_site(screen, kitchen):
-    pages = [screen.ask(path) for path in ("", "exports/1/", kitchen.url, f"{kitchen.url}plan")]
+def test_no_page_names_another_site(screen, shared_kitchen):
+    pages = [screen.ask(path) for path in ("", "exports/1/", shared_kitchen.url, f"{shared_kitchen.url}plan")]
     files = {path for page in pages for path in re.findall(r'(?:src|href)="/[^/]+/(static/.*?)"', page)}
     texts = [*pages, *(screen.ask(path) for path in files if not path.endswith(".svg"))]
     assert len(files) > 10
@@ -166,9 +177,7 @@ def test_a_kill_loses_no_accepted_plan_and_leaves_no_process(tmp_path):
                 accepted.append(accepted[-1] + 1)
 
     with Screen(tmp_path / "desk") as first:
-        url, children = first.example().url, psutil.Process(first.process.pid).children(recursive=True)
-        first.process.kill()
-    wait_until(lambda: not any(map(is_alive, children)))
+        url = first.example().url
     for delay in (0, 0.02, 0.05):
         with Screen(tmp_path / "desk") as again:
             day = Day(again, url)
@@ -178,10 +187,10 @@ def test_a_kill_loses_no_accepted_plan_and_leaves_no_process(tmp_path):
             (pinning := threading.Thread(target=pin_until_killed, args=(day,))).start()
             wait_until(lambda count=count: len(accepted) > count)
             time.sleep(delay)
-            children = psutil.Process(again.process.pid).children(recursive=True)
+            processes = again.processes
             again.process.kill()
             pinning.join()
-    wait_until(lambda: not any(map(is_alive, children)))
+    wait_until(lambda: not any(map(is_alive, processes)))
     runs = sorted(day.folder.iterdir())
     assert len(runs) >= accepted[-1] > 3
     assert all(sd.load_run(run).violations == () and Path(run, "report.html").exists() for run in runs)
@@ -190,14 +199,37 @@ def test_a_kill_loses_no_accepted_plan_and_leaves_no_process(tmp_path):
 def test_a_search_whose_process_dies_leaves_the_plan_and_the_next_one_works(own_screen):
     day = own_screen.example()
     day.send("events", kind="improve", seconds=60)
-    children = psutil.Process(own_screen.process.pid).children()
-    next(child for child in children if "spawn_main" in " ".join(child.cmdline())).kill()
+    own_screen.search_process.kill()
     wait_until(lambda: not day.ask("state")["search"])
     assert ("process ended without a plan" in day.ask("plan"), day.version) == (True, 1)
-    day.accept(
-        "export",
-        export=own_screen.ask("exports?name=k.xlsx&beside=1", (EXPORTS / "kitchen.xlsx").read_bytes())[
-            "export"
-        ],
-    )
+    day.accept("improve")
     assert day.version == 2
+
+
+def test_the_searchs_process_ends_with_the_server_even_while_it_reads_nothing():
+    server = subprocess.Popen(["sleep", "99"])
+    program = f"""import time
+from scheddeliv_deap.app import worker
+worker.load_everything = lambda: print(flush=True) or time.sleep(99)
+worker.work(None, {server.pid})"""
+    with server, subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as search:
+        search.stdout.readline()
+        server.kill()
+        assert search.wait(timeout=60) == 0
+
+
+@pytest.mark.parametrize("failing", ["pathlib.Path.mkdir", "os.fsync"])
+def test_a_version_that_cannot_be_written_is_named_with_the_cause_and_leaves_nothing(
+    failing, example, tmp_path, monkeypatch
+):
+    def fail(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    day, result = days.Day(Folder(tmp_path), "monday"), sd.solve(example, method="wspt")
+    day.add(0, result, version := days.Version(what="The first plan", source=Source()))
+    before = sorted(tmp_path.rglob("*"))
+    monkeypatch.setattr(failing, fail)
+    for change in (lambda: day.add(1, result, version), lambda: day.restore(1, 1, "Back", 1)):
+        with pytest.raises(OSError, match=r"No space left on device: '.*monday.0002'"):
+            change()
+    assert sorted(tmp_path.rglob("*")) == before

@@ -35,18 +35,8 @@ def module(tmp_path, monkeypatch):
 
 
 def test_a_run_saves_its_front_with_a_plan_for_each_point_and_plots_it(command, module):
-    words = (
-        "similar-n20-m4",
-        "--objective",
-        f"{module}:both",
-        "--seed",
-        1,
-        "--generations",
-        2,
-        "--out",
-        "run",
-    )
-    status, out, _ = command(*words)
+    words = ("similar-n20-m4", "--objective", f"{module}:both", "--seed", 1, "--generations", 2)
+    status, out, _ = command(*words, "--out", "run")
     result, rows = sd.load_run("run"), list(csv.DictReader(Path("run/front.csv").read_text().splitlines()))
     assert (status, len(rows), f"The front has {len(rows)} plans" in out) == (0, len(result.front), True)
     for row, point in zip(rows, result.front, strict=True):

@@ -10,13 +10,18 @@ import scheddeliv_deap as sd
 CSS = "css selector"
 
 
-@pytest.fixture(params=["7 orders", "1200 orders"])
-def shown(request, browser, awkward, tmp_path):
-    result = (
-        awkward if request.param == "7 orders" else sd.solve(sd.generate(1200, 20), method="wspt-nearest")
-    )
-    sd.save_report(result, tmp_path / "report.html")
-    browser.get((tmp_path / "report.html").as_uri())
+@pytest.fixture(scope="module", params=["7 orders", "1200 orders"])
+def saved(request, awkward, tmp_path_factory):
+    is_small, path = request.param == "7 orders", tmp_path_factory.mktemp("page") / "report.html"
+    result = awkward if is_small else sd.solve(sd.generate(1200, 20), method="wspt-nearest")
+    sd.save_report(result, path)
+    return result, path
+
+
+@pytest.fixture
+def shown(browser, saved):
+    result, path = saved
+    browser.get(path.as_uri())
     yield result
     assert browser.get_log("browser") == []
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0

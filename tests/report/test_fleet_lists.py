@@ -55,6 +55,8 @@ def test_a_drivers_list_has_one_stop_for_an_address_and_the_break_in_its_place(r
     assert van.numbers == ["1", "", "2"]
     assert [row["Address"] for row in rows] == ["10 Mill Lane", "", "50 Mill Lane"]
     assert (rows[1]["Collect"], rows[2]["Window"]) == ("2 crates", "by 08:20 or 09:40 to 11:20")
+    loading = next(listing for listing in result._lists.of_loading if listing.trip == van.trip)
+    assert [(name, cells[0].text) for name, cells in loading.rows] == [("c", "2"), ("b", "1"), ("a", "1")]
     assert van.breaks == {2: ["08:45 to 09:15, on the way to the next stop"]}
     assert "leaves West at 08:15 with 3 orders for 2 stops, of size 30 kg, 3 crates" in van.note
     assert "takes a break at 08:45" in result.summary()

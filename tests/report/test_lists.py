@@ -3,6 +3,7 @@
 import html
 import re
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import openpyxl
@@ -18,6 +19,7 @@ from scheddeliv_deap.report.page import page_text
 EXPORTS = ROOT / "instances/exports"
 
 
+@cache
 def kitchen(**options):
     instance = sd.load(EXPORTS / "kitchen.xlsx", plant=EXPORTS / "kitchen-plant.xlsx", **options)
     return sd.solve(instance, seed=1, generations=2)
@@ -66,7 +68,7 @@ def test_the_workbook_has_filters_prints_on_one_width_and_rounds_as_the_report_d
 
 
 def test_a_planner_chooses_the_columns(caplog):
-    result = kitchen(driver_columns="phone, window, colour", operator_columns=["Dish"])
+    result = kitchen(driver_columns="phone, window, colour", operator_columns=("Dish",))
     assert result._lists.of_drivers[0].titles == ["Deliver", "Tel.", "Window"]
     assert result._lists.of_machines[0].titles == ["Start", "Finish", "Dish"]
     assert "the lists have no column 'colour'" in caplog.text
