@@ -3,6 +3,7 @@
 The hosts are two new network namespaces, joined only to each other. The second cannot see the instance.
 """
 
+import argparse
 import csv
 import json
 import os
@@ -15,13 +16,33 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
-from drilling import PLAIN, exit_status, expect, finish, plan_in, seconds_until_gone, start
+from drilling import (
+    PLAIN,
+    WHOLE_RUN,
+    exit_status,
+    expect,
+    family_of,
+    finish,
+    plan_in,
+    seconds_until_gone,
+    start,
+    whole_day,
+)
 
 HOSTS = {f"drill{os.getpid()}a": "10.77.0.1", f"drill{os.getpid()}b": "10.77.0.2"}
 FIRST, SECOND = HOSTS
 # A remote shell must not expand this name.
 INSTANCE = "plant $(touch expanded).json"
-RUN = (INSTANCE, "--seed", 1, "--population", 6, "--generations", 40)
+SEARCH = ("--seed", 1, "--population", 6, "--generations", 40)
+# By its folder, each run's first words, SCOOP's flags, and the progress after which the link is cut.
+RUNS = {
+    "run": ((INSTANCE,), (), ""),
+    "tunnel": ((INSTANCE,), ("--tunnel",), ""),
+    "cut": ((INSTANCE,), (), "generation"),
+    "whole": (WHOLE_RUN, (), ""),
+    "whole-cut": (WHOLE_RUN, (), "generation"),
+}
+GRIDS = {"grid": "", "grid-cut": "runs, about"}
 GRID = f"instances = [{json.dumps(INSTANCE)}]\nseeds = {list(range(16))}\npopulation = 4\ngenerations = 4\n"
 
 
@@ -59,7 +80,7 @@ def two_hosts(keys: Path, work: Path) -> Iterator[None]:
 
 
 def end_family(pid: int) -> None:
-    seconds_until_gone([*psutil.Process(pid).children(recursive=True), psutil.Process(pid)], 0)
+    seconds_until_gone(family_of(pid)[::-1], 0)
 
 
 def processes_of_ours(host: str) -> list[psutil.Process]:
@@ -106,31 +127,37 @@ def costs_in(folder: str) -> list[str]:
         return [row["cost"] for row in csv.DictReader(file)]
 
 
+def try_run(keys: Path, out: str) -> None:
+    words, flags, cut_after = RUNS[out]
+    if not (alone := Path(f"alone-{Path(words[0]).stem}")).exists():
+        finish(*PLAIN, *words, *SEARCH, "--out", alone, check=True)
+    err = spread(keys, (*words, *SEARCH, "--out", out), flags, cut_after)
+    batches = json.loads(Path(out, "run.json").read_text())["settings"]["batches_elsewhere"]
+    expect(plan_in(Path(out)) == plan_in(alone), "the plan is that of one host")
+    silences = [line for line in err.splitlines() if "No answer" in line]
+    expect(batches and bool(silences) == bool(cut_after), f"the other host did {batches} batches {silences}")
+
+
+def try_grid(keys: Path, out: str) -> None:
+    if not Path("grid-alone").exists():
+        finish(*PLAIN, "grid", "grid.toml", "--out", "grid-alone", check=True)
+    spread(keys, ("grid", "grid.toml", "--out", out), (), GRIDS[out])
+    expect(costs_in(out) == costs_in("grid-alone"), "the costs are those of one host")
+
+
 def main() -> int:
-    with tempfile.TemporaryDirectory() as keys_name, tempfile.TemporaryDirectory() as work:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=[*RUNS, *GRIDS], default=[*RUNS, *GRIDS])
+    chosen = parser.parse_args().only
+    with tempfile.TemporaryDirectory() as keys, tempfile.TemporaryDirectory() as work:
         os.chdir(work)
-        keys = Path(keys_name)
         finish(*PLAIN, "generate", "--orders", 60, "--out", INSTANCE, check=True)
+        whole_day()
         Path("grid.toml").write_text(GRID)
         Path("hosts").write_text("".join(f"{address} 1\n" for address in HOSTS.values()))
-        finish(*PLAIN, *RUN, "--out", "alone", check=True)
-        finish(*PLAIN, "grid", "grid.toml", "--out", "grid-alone", check=True)
-        with two_hosts(keys, Path(work)):
-            for out, flags, cut_after in (
-                ("run", (), ""),
-                ("tunnel", ("--tunnel",), ""),
-                ("cut", (), "generation"),
-            ):
-                err = spread(keys, (*RUN, "--out", out), flags, cut_after)
-                batches = json.loads(Path(out, "run.json").read_text())["settings"]["batches_elsewhere"]
-                expect(plan_in(Path(out)) == plan_in(Path("alone")), "the plan is that of one host")
-                expect(
-                    batches and ("No answer" in err) == bool(cut_after),
-                    f"the other host did {batches} batches",
-                )
-            for out, cut_after in (("grid", ""), ("grid-cut", "runs, about")):
-                spread(keys, ("grid", "grid.toml", "--out", out), (), cut_after)
-                expect(costs_in(out) == costs_in("grid-alone"), "the costs are those of one host")
+        with two_hosts(Path(keys), Path(work)):
+            for out in chosen:
+                (try_run if out in RUNS else try_grid)(Path(keys), out)
         expect(not (Path.home() / "expanded").exists(), "no shell expanded the instance's name")
     return exit_status()
 
