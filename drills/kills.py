@@ -42,7 +42,7 @@ from drilling import (
 PAPER = ("short-n40-m4", "--method", "paper", "--seed", 1, "--population", 400)
 RUNS = (
     (*WHOLE_RUN, "--seed", 1, "--population", 6, "--generations", 10),
-    ("bakery", "--seed", 1, "--population", 6, "--generations", 10),
+    ("bakery", "--improve", "anneal(effort=0.2)", "--seed", 1, "--population", 6, "--generations", 10),
     ("short-n40-m4", "--seed", 1, "--population", 6, "--generations", 30),
     ("paint-plant", "--seed", 1, "--population", 6, "--generations", 30),
     (*PAPER, "--generations", 500),

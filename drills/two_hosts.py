@@ -72,6 +72,9 @@ def two_hosts(keys: Path, work: Path) -> Iterator[None]:
             hide = f"mount -t tmpfs none {work} && " * (host == SECOND)
             options = f"-o ListenAddress={address} -o AuthorizedKeysFile={keys}/key.pub"
             options += " -o StrictModes=no -o PidFile=none"
+            if cache := os.environ.get("NUMBA_CACHE_DIR"):
+                # Or the second host may compile for so long that the first goes on without it.
+                options += f" -o SetEnv=NUMBA_CACHE_DIR={cache}"
             daemon = f"{hide}exec /usr/sbin/sshd -D -f /dev/null -h {keys}/key {options}"
             server = subprocess.Popen(["ip", "netns", "exec", host, "sh", "-c", daemon], cwd="/")
             stack.callback(end_family, server.pid)
