@@ -12,7 +12,7 @@ from scheddeliv_deap.app.dispatch import Dispatch
 from scheddeliv_deap.app.editing import Editor, editor_for
 from scheddeliv_deap.app.folder import MissingError
 from scheddeliv_deap.app.news import Event, now_in
-from scheddeliv_deap.app.responses import Page, route
+from scheddeliv_deap.app.responses import Page, freeing_memory, route
 from scheddeliv_deap.app.searches import Job
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.replanning.hand_moves import Place
@@ -134,6 +134,7 @@ def event_form(dispatch: Dispatch, day: str) -> Page:
     return Page("event.html", views.event_values(dispatch.day(day)))
 
 
+@freeing_memory()
 def replan(dispatch: Dispatch, day: str, body: Event) -> None:
     dispatch.replan(dispatch.day(day), body)
 

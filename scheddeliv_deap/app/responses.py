@@ -1,9 +1,11 @@
 """From requests to plain functions, and from their results and errors to responses."""
 
 import errno
+import gc
 import inspect
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +65,15 @@ def route(method: str, path: str, function: Callable[..., Any]) -> Route:
         return await run_in_threadpool(respond, request, body)
 
     return Route(path, endpoint, methods=[method])
+
+
+@contextmanager
+def freeing_memory() -> Iterator[None]:
+    """For a route that reads a file. An error and its frames hold each other, and so all that was read."""
+    try:
+        yield
+    finally:
+        gc.collect()
 
 
 async def _body(request: Request, most: int) -> bytes:

@@ -13,7 +13,7 @@ from scheddeliv_deap.app.days import Day, Version, days_in
 from scheddeliv_deap.app.dispatch import Dispatch
 from scheddeliv_deap.app.folder import PLANT, ConflictError, MissingError, digest_of, numbers_in
 from scheddeliv_deap.app.plant_sheets import Rows
-from scheddeliv_deap.app.responses import PAGES, Page, route
+from scheddeliv_deap.app.responses import PAGES, Page, freeing_memory, route
 from scheddeliv_deap.app.sources import Source
 from scheddeliv_deap.bundled import bundled_folder
 from scheddeliv_deap.errors import InputError
@@ -123,6 +123,7 @@ def add_export(dispatch: Dispatch, name: str, body: bytes, beside: int = 0) -> d
         return {"export": folder.add_export(name, body, None if plant == folder.file(PLANT) else plant)}
 
 
+@freeing_memory()
 def setup_page(dispatch: Dispatch, export: int, date: str = "") -> Page:
     path = _export(dispatch, export)
     data = plant_sheets.editor_data(dispatch.folder, path) | {
@@ -137,6 +138,7 @@ def setup_page(dispatch: Dispatch, export: int, date: str = "") -> Page:
     return Page("setup.html", {"data": data, "date": date})
 
 
+@freeing_memory()
 def check(dispatch: Dispatch, export: int, body: Setup) -> dict[str, Any]:
     found = plant_sheets.check(dispatch.folder, Source(export=export, date=body.date), body.sheets)
     return found._asdict() | {"findings": [each._asdict() for each in found.findings]}
@@ -149,6 +151,7 @@ def save(dispatch: Dispatch, export: int, body: Setup) -> dict[str, str]:
         return {"digest": digest_of(plant)}
 
 
+@freeing_memory()
 def plan(dispatch: Dispatch, export: int, body: Setup) -> dict[str, str]:
     """An export that cannot be read leads to the page that shows why."""
     dispatch.folder.export(export)
@@ -160,6 +163,7 @@ def plan(dispatch: Dispatch, export: int, body: Setup) -> dict[str, str]:
         return {"url": f"exports/{export}/"}
 
 
+@freeing_memory()
 def add_plant(dispatch: Dispatch, body: bytes, digest: str = "") -> None:
     plant_sheets.require_plant(dispatch.folder, body)
     with dispatch.lock:

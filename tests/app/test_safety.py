@@ -134,6 +134,14 @@ def test_an_upload_in_chunks_has_that_limit_too_and_takes_no_memory_afterwards(s
     assert server.memory_info().rss - before < MAX_FILE_BYTES / 2
 
 
+def test_a_file_that_the_reader_refuses_takes_no_memory_afterwards(screen):
+    server, size = screen.processes[0], 50_000_000
+    before, number = server.memory_info().rss, screen.upload("deep.json", b'{"orders":' + b"[" * size)
+    for _ in range(3):
+        assert "nested too deeply" in str(screen.ask(f"exports/{number}/check", {}))
+    assert server.memory_info().rss - before < 2.5 * size
+
+
 @pytest.mark.parametrize(
     "body", [b"", b"[", b'{"base": "one"}', b'{"base": 1, "order": "\xff"}', b'{"base": 1, "order": "x"}']
 )
