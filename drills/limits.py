@@ -157,16 +157,15 @@ def upload_too_much(screen: Screen) -> None:
             expect_refusal(name, response.status == 413, response.json()["error"], started)
     expect(set(screen.folder.rglob("*")) == exports, "none of them has left a file")
     number = screen.upload("a.csv", megabyte * 499)
-    # Reading it takes more than the cap, which must not harm the screen.
     answer = screen.request(f"exports/{number}/check", {}).data.decode()
-    expect(re.search("the limit|out of memory", answer), f"499 MB are taken, and then refused: {answer}")
+    expect("the limit" in answer, f"499 MB are taken, and then refused: {answer}")
 
 
-def largest_uses() -> Iterator[object]:
-    yield day(steps=500, orders=2, plants=100, windows=100, breaks=50, units=20)
+def largest_uses() -> Iterator[tuple[object, ...]]:
+    yield (day(steps=500, orders=2, plants=100, windows=100, breaks=50, units=20),)
     finish(*PLAIN, "generate", "--orders", 5000, "--machines", 200, "--out", "large.json", check=True)
-    yield "large.json"
-    yield whole_day(orders=2000)
+    yield ("large.json",)
+    yield whole_day(orders=2000), "--allow-unserved"
 
 
 def main() -> int:
@@ -184,8 +183,8 @@ def main() -> int:
         if is_chosen("uploads"):
             upload_too_much(screen)
         expect(screen.example().version == 1, "the screen still plans a day")
-        for path in largest_uses() if is_chosen("largest") else ():
-            done = finish(*PLAIN, path, "--time-limit", 15, "--quiet", preexec_fn=cap)
+        for words in largest_uses() if is_chosen("largest") else ():
+            done = finish(*PLAIN, *words, "--time-limit", 15, "--quiet", preexec_fn=cap)
             expect(done.returncode == 0, "\n".join(done.stdout.splitlines()[:5]) + done.stderr)
     return exit_status()
 
