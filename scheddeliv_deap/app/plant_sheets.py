@@ -15,11 +15,10 @@ from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.options import Options
 from scheddeliv_deap.formats.plant import Sheets, read_plant
 from scheddeliv_deap.formats.tables.cells.words import note_text
-from scheddeliv_deap.formats.tables.columns import titles
-from scheddeliv_deap.formats.tables.columns.header_row import likely_header
+from scheddeliv_deap.formats.tables.columns import standard_titles
+from scheddeliv_deap.formats.tables.columns.header_search import likely_header
 from scheddeliv_deap.formats.tables.columns.rules import TODAY
-from scheddeliv_deap.formats.tables.fields import FORMAT, ORDERS, OWN_TITLES, SETTINGS, SHEETS
-from scheddeliv_deap.formats.tables.rows.lookups import PLACES
+from scheddeliv_deap.formats.tables.fields import FORMAT, ORDERS, OWN_TITLES, PLACES, SETTINGS, SHEETS
 from scheddeliv_deap.formats.tables.sources import sheet_names
 from scheddeliv_deap.formats.tables.table import Table, keyword
 from scheddeliv_deap.formats.templates.example import help_sheet
@@ -195,14 +194,14 @@ def _extended(stored: dict[str, Rows], drafted: dict[str, Rows]) -> dict[str, Ro
 
 
 def _with_place_column(customers: Rows) -> Rows:
-    if any(titles.meaning(title, ORDERS).field in PLACES for title in customers[0]):
+    if any(standard_titles.meaning(title, ORDERS).field in PLACES for title in customers[0]):
         return customers
     return [[*customers[0], "coordinates"], *([*row, ""] for row in customers[1:])]
 
 
 def _in_usual_order(rows: Rows) -> Rows:
     """The sheet `columns`, with just the COLUMN_TITLES."""
-    fields = [titles.meaning(title, OWN_TITLES).field or "" for title in rows[0]]
+    fields = [standard_titles.meaning(title, OWN_TITLES).field or "" for title in rows[0]]
     cells = (dict(zip(fields, row, strict=True)) for row in rows[1:])
     return [COLUMN_TITLES, *([row.get(title, "") for title in COLUMN_TITLES] for row in cells)]
 
@@ -211,7 +210,7 @@ def _all_settings(rows: Rows) -> Rows:
     """A row for each that is stated or usual, with its help."""
     stated = [[cell for cell in row if cell] if not row[0] else row for row in rows]
     values = {
-        titles.meaning(row[0], SETTINGS).field or row[0]: [*row, ""][:2]
+        standard_titles.meaning(row[0], SETTINGS).field or row[0]: [*row, ""][:2]
         for row in stated
         if keyword(row[0]) != "setting"
     }

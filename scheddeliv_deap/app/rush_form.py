@@ -12,8 +12,7 @@ from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, PHONE, PRODUCT
 from scheddeliv_deap.formats.plant import Sheets
 from scheddeliv_deap.formats.tables.cells.words import note_text
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE
-from scheddeliv_deap.formats.tables.fields import ORDERS
-from scheddeliv_deap.formats.tables.rows.lookups import PLACES
+from scheddeliv_deap.formats.tables.fields import ORDERS, PLACES
 from scheddeliv_deap.formats.templates.samples import Sample, samples_of
 
 SHEET_OF = {CUSTOMER: "customers", PRODUCT: "products"}

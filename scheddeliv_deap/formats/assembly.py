@@ -27,7 +27,7 @@ from scheddeliv_deap.formats.tables.cells.numbers import speed_in
 from scheddeliv_deap.formats.tables.columns import plausibility
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.header import NoHeaderError
-from scheddeliv_deap.formats.tables.columns.header_row import find_header
+from scheddeliv_deap.formats.tables.columns.header_search import find_header
 from scheddeliv_deap.formats.tables.columns.load_columns import with_unit
 from scheddeliv_deap.formats.tables.fields import DOWNTIME
 from scheddeliv_deap.formats.tables.rows import lookups

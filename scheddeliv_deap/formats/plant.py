@@ -12,8 +12,8 @@ from scheddeliv_deap.formats.options import FILES, Options
 from scheddeliv_deap.formats.tables import sources
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.fields import SHEETS
+from scheddeliv_deap.formats.tables.rows.columns_and_rules import read_own_titles, read_rules
 from scheddeliv_deap.formats.tables.rows.headings import read_headings
-from scheddeliv_deap.formats.tables.rows.own_conventions import read_own_titles, read_rules
 from scheddeliv_deap.formats.tables.rows.settings import read_settings
 from scheddeliv_deap.formats.tables.table import Table
 from scheddeliv_deap.formats.workbooks.workbook import Workbook, is_workbook

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from scheddeliv_deap.errors import InputError, warn, within
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_in
-from scheddeliv_deap.formats.tables.columns.clock_times import since_start
+from scheddeliv_deap.formats.tables.columns.clock_columns import since_start
 from scheddeliv_deap.formats.tables.table import Names
 from scheddeliv_deap.model.clock import Clock
 from scheddeliv_deap.model.instance import Instance

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.formats.tables.columns.titles import is_known
+from scheddeliv_deap.formats.tables.columns.standard_titles import is_known
 from scheddeliv_deap.formats.tables.table import MAX_COLUMNS, Row, Table, filled, require_room, trimmed
 from scheddeliv_deap.limits import MAX_ROWS
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scheddeliv_deap.formats.tables.cells.numbers import TOO_LARGE
-from scheddeliv_deap.formats.tables.columns.titles import meaning
+from scheddeliv_deap.formats.tables.columns.standard_titles import meaning
 from scheddeliv_deap.formats.tables.fields import ORDERS, SETUPS
 from scheddeliv_deap.formats.tables.table import Row, Table, Unreadable, filled, require_room, trimmed
 from scheddeliv_deap.limits import MAX_ROWS

@@ -10,10 +10,10 @@ from scheddeliv_deap.errors import InputError, require_type, suggestion, warn, w
 from scheddeliv_deap.formats.decoding import decode
 from scheddeliv_deap.formats.files import read_bytes
 from scheddeliv_deap.formats.findings import Findings, collecting
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.header import IN_FORMAT_1
-from scheddeliv_deap.formats.tables.columns.header_row import find_header
+from scheddeliv_deap.formats.tables.columns.header_search import find_header
 from scheddeliv_deap.formats.tables.delimited import delimited_table
 from scheddeliv_deap.formats.tables.fields import MACHINES, ORDERS, PLANTS, ROUTINGS, RULES, SHEETS, TABLES
 from scheddeliv_deap.formats.tables.frames import frame_table, is_frame
@@ -44,7 +44,7 @@ def sheet_names(workbook: Workbook, own_names: Mapping[str, str] | None = None) 
             warn(workbook.source, f"has no sheet {name!r}{suggestion(name, sheets.exact)}, for the {role}")
     names = dict(stated)
     for name in (name for name in workbook.visible if name not in stated.values()):
-        if (meaning := titles.meaning(name, SHEETS)).field in stated:
+        if (meaning := standard_titles.meaning(name, SHEETS)).field in stated:
             continue
         if meaning.field in NEEDED_COLUMNS and not _has_columns(workbook, name, meaning.field):
             continue
@@ -61,7 +61,7 @@ def _has_columns(workbook: Workbook, name: str, role: str) -> bool:
     vocabulary, needed, choices = NEEDED_COLUMNS[role]
     with suppress(InputError), collecting(Findings(name)):
         for row in workbook.table(name).rows[:ROWS_ABOVE_HEADER]:
-            fields = {titles.meaning(cell, vocabulary).field for cell in row.cells}
+            fields = {standard_titles.meaning(cell, vocabulary).field for cell in row.cells}
             if fields.issuperset(needed) and not fields.isdisjoint(choices):
                 return True
     return False
@@ -102,7 +102,7 @@ def name_ignored_sheets(workbook: Workbook, used: Collection[str], roles: Collec
 
 
 def _hint(name: str, spare: list[str]) -> str:
-    role = titles.meaning(name, SHEETS).field
+    role = standard_titles.meaning(name, SHEETS).field
     if role in NEEDED_COLUMNS:
         _, needed, choices = NEEDED_COLUMNS[role]
         return f" (it needs the columns {', '.join(needed)}, and {' or '.join(choices)})"
@@ -152,7 +152,7 @@ def _tables(workbook: Workbook, names: list[str], role: str | None = None) -> di
 
 def _is_blank(table: Table, role: str) -> bool:
     has_titles = role in (*PLANT_SHEETS, *NEEDED_COLUMNS) or all(
-        any(map(titles.is_known, row.cells)) for row in table.rows
+        any(map(standard_titles.is_known, row.cells)) for row in table.rows
     )
     return len(table.rows) < 2 and has_titles
 

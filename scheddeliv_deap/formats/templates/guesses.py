@@ -22,7 +22,7 @@ from scheddeliv_deap.formats.tables.cells.clock_times import is_date, moment_or_
 from scheddeliv_deap.formats.tables.cells.places import is_pair
 from scheddeliv_deap.formats.tables.cells.spans import has_clock_time
 from scheddeliv_deap.formats.tables.cells.words import ANSWERS, note_text
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.amounts import LEVELS
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE
 from scheddeliv_deap.formats.tables.fields import ORDERS, Vocabulary
@@ -106,7 +106,7 @@ def guess_columns(samples: Sequence[Sample], vocabulary: Vocabulary = ORDERS) ->
 
 
 def _by_hints(sample: Sample, vocabulary: Vocabulary) -> Guess:
-    known = titles.meaning(sample.title, vocabulary)
+    known = standard_titles.meaning(sample.title, vocabulary)
     if known.field and (sample.fits(vocabulary[known.field]) or not sample.cells):
         return Guess(known.field + " per unit" * known.per_unit, unit=known.unit)
     unit = sample.unit if sample.kind != units.UNKNOWN else ""
@@ -118,7 +118,7 @@ def _by_hints(sample: Sample, vocabulary: Vocabulary) -> Guess:
 
 
 def _of_orders(sample: Sample) -> Guess:
-    known, role = titles.meaning(sample.title, ORDERS), role_of(sample.title)
+    known, role = standard_titles.meaning(sample.title, ORDERS), role_of(sample.title)
     if not known.field and (
         sample.says(UNUSED) or sample.has(lambda cell: re.fullmatch(r"[^\s@]+@\S+", str(cell)))
     ):

@@ -10,10 +10,10 @@ from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first, mo
 from scheddeliv_deap.formats.tables.cells.places import is_pair
 from scheddeliv_deap.formats.tables.cells.spans import has_clock_time, is_any_time
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import title_key
 from scheddeliv_deap.formats.tables.columns.duration_columns import EARLY_MORNING
-from scheddeliv_deap.formats.tables.columns.header_row import header_and_rows, likely_header, units_in
+from scheddeliv_deap.formats.tables.columns.header_search import header_and_rows, likely_header, units_in
 from scheddeliv_deap.formats.tables.columns.summary_rows import GROUP, SUMS
 from scheddeliv_deap.formats.tables.fields import Field
 from scheddeliv_deap.formats.tables.table import Table
@@ -28,9 +28,11 @@ class Sample:
     def __init__(self, title: str, shown_unit: str, cells: list[Any]) -> None:
         self.title, self.cells = title, [cell for cell in cells if note_text(cell) and not is_nothing(cell)]
         self.by_row = list(map(note_text, cells))
-        self.text, unit = titles.without_brackets(title[:200])
+        self.text, unit = standard_titles.without_brackets(title[:200])
         worded = (
-            "" if unit else titles.unit_among(title, (units.TIME, units.MASS, units.VOLUME, units.PACKAGES))
+            ""
+            if unit
+            else standard_titles.unit_among(title, (units.TIME, units.MASS, units.VOLUME, units.PACKAGES))
         )
         if worded:
             self.text = " ".join(self.text.replace(worded, " ").split()).strip(" ,._-") or self.text
@@ -65,7 +67,7 @@ class Sample:
 def samples_of(table: Table) -> list[Sample]:
     if (position := likely_header(table)) is None or position + 1 == len(table.rows):
         return []
-    header, rows = header_and_rows(table, position, [0], titles.is_known)
+    header, rows = header_and_rows(table, position, [0], standard_titles.is_known)
     under = units_in(rows[0]) if rows else {}
     rows = [row for row in rows if _is_record(row.cells, header.cells) and not units_in(row)]
     first: dict[str, Sample] = {}

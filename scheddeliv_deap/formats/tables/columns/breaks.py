@@ -6,7 +6,7 @@ from typing import Any
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.formats.tables.cells.numbers import readings
 from scheddeliv_deap.formats.tables.cells.spans import Ends, ends_in, parts_of
-from scheddeliv_deap.formats.tables.columns.clock_times import read_spans
+from scheddeliv_deap.formats.tables.columns.clock_columns import read_spans
 from scheddeliv_deap.formats.tables.columns.duration_columns import durations
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.table import name_in

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from scheddeliv_deap.errors import warn
 from scheddeliv_deap.formats.note_roles import CUSTOMER, QUANTITY, ROLES, UNIT
 from scheddeliv_deap.formats.tables.cells.units import TIME
-from scheddeliv_deap.formats.tables.columns import titles
-from scheddeliv_deap.formats.tables.columns.titles import Meaning
+from scheddeliv_deap.formats.tables.columns import standard_titles
+from scheddeliv_deap.formats.tables.columns.standard_titles import Meaning
 from scheddeliv_deap.formats.tables.fields import ORDERS, Vocabulary
 from scheddeliv_deap.formats.tables.table import keyword, name_in
 
@@ -64,7 +64,7 @@ class Conventions:
 
     def meanings(self, title: object, vocabulary: Vocabulary, sheet: str = "") -> list[Meaning]:
         """At least one. A row for this `sheet` goes before those for every table."""
-        usual = titles.meaning(title, vocabulary)
+        usual = standard_titles.meaning(title, vocabulary)
         if (key := self.key_of(title)) is None:
             return [usual]
         rows = [own for own in self.own[key] if own.sheet == (sheet or vocabulary.table)]
@@ -75,11 +75,11 @@ class Conventions:
     def key_of(self, title: object) -> str | None:
         if not self.own or not isinstance(title, str | int | float) or title == "":
             return None
-        keys = map(title_key, (text := name_in(title)[:200], titles.without_brackets(text)[0]))
+        keys = map(title_key, (text := name_in(title)[:200], standard_titles.without_brackets(text)[0]))
         return next((key for key in keys if key in self.own), None)
 
     def is_known(self, title: object) -> bool:
-        return self.key_of(title) is not None or titles.is_known(title)
+        return self.key_of(title) is not None or standard_titles.is_known(title)
 
     def name_unseen(self) -> None:
         """A column that was renamed in the export would otherwise lose its meaning unnoticed."""
@@ -100,9 +100,9 @@ def _confirmed(own: OwnTitle, title: str, usual: Meaning, vocabulary: Vocabulary
         return None
     # The header's own unit goes before that of a row which names the title without it.
     unit = own.unit or stated.unit if title_key(own.title) == title_key(title) else ""
-    unit = unit or titles.without_brackets(title)[1] or own.unit or usual.unit
+    unit = unit or standard_titles.without_brackets(title)[1] or own.unit or usual.unit
     if not unit and not (own.machine and own.machine.casefold() == own.title.casefold()):
-        unit = titles.unit_among(
+        unit = standard_titles.unit_among(
             own.title, (TIME,) if stated.machine else vocabulary.units_after(stated.field)
         )
     return stated._replace(unit=unit, rank=-1, format=1, is_confirmed=True)
@@ -114,7 +114,7 @@ def stated_meaning(own: OwnTitle, vocabulary: Vocabulary) -> Meaning:
     if word in (NOTE, "notes", IGNORE) and not own.machine and (own.sheet or vocabulary is ORDERS):
         return Meaning(IGNORE if word == IGNORE else NOTE)
     if vocabulary is not ORDERS:
-        return Meaning() if own.machine or word == CUSTOMER else titles.meaning(own.word, vocabulary)
+        return Meaning() if own.machine or word == CUSTOMER else standard_titles.meaning(own.word, vocabulary)
     if own.machine:
         is_time = re.sub("per(unit|order|batch)$", "", word) in TIME_WORDS
         per_unit = word.endswith(("perunit", "unittime"))
@@ -123,4 +123,4 @@ def stated_meaning(own: OwnTitle, vocabulary: Vocabulary) -> Meaning:
     if role in (*ROLES, UNIT) and word != QUANTITY:
         # As under its English title, the customer is the id of a table that has no other.
         return Meaning("id" if word == CUSTOMER else NOTE, role=role)
-    return titles.meaning("processing" if word == "time" else own.word, vocabulary)
+    return standard_titles.meaning("processing" if word == "time" else own.word, vocabulary)

@@ -11,16 +11,16 @@ from scheddeliv_deap.formats.note_roles import role_of
 from scheddeliv_deap.formats.tables.cells import units
 from scheddeliv_deap.formats.tables.cells.clock_times import DATE, day_comes_first
 from scheddeliv_deap.formats.tables.cells.words import note_text
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE, NOTE, Conventions, Rule
-from scheddeliv_deap.formats.tables.columns.header_row import (
+from scheddeliv_deap.formats.tables.columns.header_search import (
     find_header,
     header_and_rows,
     likely_header,
     units_in,
     units_over,
 )
-from scheddeliv_deap.formats.tables.columns.titles import Meaning
+from scheddeliv_deap.formats.tables.columns.standard_titles import Meaning
 from scheddeliv_deap.formats.tables.fields import FLEET, LOOSE_RANK, ORDERS, Vocabulary
 from scheddeliv_deap.formats.tables.table import Row, Table, keyword, letters, name_in
 from scheddeliv_deap.limits import MAX_UNITS
@@ -246,10 +246,14 @@ class Header:
             return Meaning(NOTE, is_confirmed=True)
         if self.vocabulary is not ORDERS:
             return meaning
-        if keyword(column.title) in titles.UNCLEAR and not meaning.field and any(self.filled(column)):
-            refuse(self.title_place(column), titles.UNCLEAR_ADVICE)
+        if (
+            keyword(column.title) in standard_titles.UNCLEAR
+            and not meaning.field
+            and any(self.filled(column))
+        ):
+            refuse(self.title_place(column), standard_titles.UNCLEAR_ADVICE)
         if meaning.machine and not meaning.is_confirmed:
-            machine = titles.PER_BATCH.sub("", meaning.machine)
+            machine = standard_titles.PER_BATCH.sub("", meaning.machine)
             meaning = meaning._replace(machine=machine)
             if re.search(r"(?i)\sper\s", machine):
                 cause = "a time is per order, batch or unit; give it for one, as `time NAME per unit`"

@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.tables.cells.clock_times import is_date
 from scheddeliv_deap.formats.tables.cells.spans import has_clock_time
 from scheddeliv_deap.formats.tables.cells.statuses import status_in
 from scheddeliv_deap.formats.tables.cells.words import note_text
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import IGNORE
 from scheddeliv_deap.formats.tables.columns.date_warnings import BY_A_RULE
 from scheddeliv_deap.formats.tables.columns.header import DATED, Column
@@ -96,7 +96,7 @@ def _warning(columns: Columns, column: Column, cells: list[Any]) -> str | None:
     if len(shown) == 1 and (unit := shown.pop()).kind == units.TIME and unit != units.MINUTES:
         return f"says {unit.name}, but is only a note. If it is the unit of the times, make it `unit`"
     load = "capacity" if is_fleet else "size"
-    unit_text = titles.without_brackets(title)[1] or titles.unit_among(title, LOADS)
+    unit_text = standard_titles.without_brackets(title)[1] or standard_titles.unit_among(title, LOADS)
     if units.unit_in(unit_text).kind in LOADS and title not in ("m2", "m3"):
         is_stated = columns.fields.keys() & {load, "unit_size"}
         return None if is_stated else f"is only a note. If it limits the loads, make it `{load}`"

@@ -14,7 +14,7 @@ from scheddeliv_deap.formats.tables.cells.spans import moments_in
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text, skills_in, words_in
 from scheddeliv_deap.formats.tables.columns.conventions import Rule, title_key
 from scheddeliv_deap.formats.tables.columns.header import Column, Header
-from scheddeliv_deap.formats.tables.columns.titles import without_brackets
+from scheddeliv_deap.formats.tables.columns.standard_titles import without_brackets
 from scheddeliv_deap.formats.tables.table import Row, Unreadable, keyword
 
 LEAVE_OUT, KEEP, READ_AS = ACTIONS = ("leave out", "keep", "read as")

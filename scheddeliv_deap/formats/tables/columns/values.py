@@ -11,7 +11,7 @@ from scheddeliv_deap.formats.findings import Findings, collecting
 from scheddeliv_deap.formats.tables.cells import numbers, words
 from scheddeliv_deap.formats.tables.columns.amounts import amounts, unit_of
 from scheddeliv_deap.formats.tables.columns.breaks import read_breaks
-from scheddeliv_deap.formats.tables.columns.clock_times import read_times
+from scheddeliv_deap.formats.tables.columns.clock_columns import read_times
 from scheddeliv_deap.formats.tables.columns.duration_columns import are_clock_times, durations
 from scheddeliv_deap.formats.tables.columns.header import Column
 from scheddeliv_deap.formats.tables.columns.load_columns import loads_in

@@ -9,7 +9,7 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.tables.cells.clock_times import moment_in, moment_or_none
 from scheddeliv_deap.formats.tables.cells.words import answer_in
-from scheddeliv_deap.formats.tables.columns.clock_times import STATE_THE_START
+from scheddeliv_deap.formats.tables.columns.clock_columns import STATE_THE_START
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.reader import Columns

@@ -7,7 +7,7 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import recovering
 from scheddeliv_deap.formats.tables.columns.amounts import unit_of
-from scheddeliv_deap.formats.tables.columns.clock_times import settle_spans
+from scheddeliv_deap.formats.tables.columns.clock_columns import settle_spans
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.note_warnings import question_notes

@@ -9,9 +9,9 @@ from scheddeliv_deap.formats.draft import Draft, Extras
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.note_roles import ADDRESS, PRODUCT, QUANTITY, address_of
 from scheddeliv_deap.formats.tables.cells.words import is_nothing, note_text, words_in
-from scheddeliv_deap.formats.tables.columns import notes, plausibility, titles
+from scheddeliv_deap.formats.tables.columns import notes, plausibility, standard_titles
 from scheddeliv_deap.formats.tables.columns.amounts import unit_of
-from scheddeliv_deap.formats.tables.columns.clock_times import settle_spans
+from scheddeliv_deap.formats.tables.columns.clock_columns import settle_spans
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.duration_columns import durations
 from scheddeliv_deap.formats.tables.columns.header import Column
@@ -164,7 +164,7 @@ def _times(draft: Draft, columns: Columns, group: dict[str, Column]) -> dict[str
     """By the name that the machine has in the `draft`."""
     times = {}
     for machine, column in zip(machines_named(draft, group), group.values(), strict=True):
-        if titles.PER_BATCH.search(str(column.title)):
+        if standard_titles.PER_BATCH.search(str(column.title)):
             draft.batch_times[machine] = columns.title_place(column)
         times[machine] = durations(columns, column)
         plausibility.question_times(columns, column, times[machine])

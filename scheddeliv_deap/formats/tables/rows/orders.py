@@ -7,7 +7,7 @@ from scheddeliv_deap.formats.draft import Draft
 from scheddeliv_deap.formats.findings import refuse
 from scheddeliv_deap.formats.note_roles import ADDRESS, CUSTOMER, address_of
 from scheddeliv_deap.formats.tables.cells.words import note_text
-from scheddeliv_deap.formats.tables.columns.clock_times import dated_start, depot_start
+from scheddeliv_deap.formats.tables.columns.clock_columns import dated_start, depot_start
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
 from scheddeliv_deap.formats.tables.columns.place_columns import read_places

@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.tables.cells.clock_times import start_time_in
 from scheddeliv_deap.formats.tables.cells.numbers import SPEED_UNITS, number_in, speed_in
 from scheddeliv_deap.formats.tables.cells.places import is_pair, pair_in
 from scheddeliv_deap.formats.tables.cells.words import answer_in
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.fields import FORMAT, SETTINGS, SHEETS
 from scheddeliv_deap.formats.tables.table import Table, keyword, name_in, unformatted
 from scheddeliv_deap.limits import MAX_VEHICLES
@@ -36,12 +36,14 @@ def read_settings(table: Table, decimal: str | None) -> dict[str, Any]:
     for row in table.rows:
         column = next(column for column, cell in enumerate(row.cells) if cell != "")
         title, value, beside = row.at(column), row.at(column + 1), row.at(column + 2)
-        meaning = titles.meaning(title, SETTINGS)
+        meaning = standard_titles.meaning(title, SETTINGS)
         if value == "" and (re.search(r"[:=]\s*\S", str(title)) or re.match(r"[0-9]", str(beside))):
             warn(table.place(row), f"ignored {title!r}, since no value stands in the cell next to it")
         if value == "" or keyword(value) == "value":
             continue
-        if keyword(title).endswith("sheet") and (role := titles.meaning(keyword(title)[:-5], SHEETS).field):
+        if keyword(title).endswith("sheet") and (
+            role := standard_titles.meaning(keyword(title)[:-5], SHEETS).field
+        ):
             settings.setdefault("sheets", {})[role] = str(value)
             continue
         if (name := meaning.field) is None:

@@ -12,7 +12,7 @@ from scheddeliv_deap.formats.tables.cells.words import is_nothing
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.duration_columns import durations, unit_above
 from scheddeliv_deap.formats.tables.columns.explanation import explain_table
-from scheddeliv_deap.formats.tables.columns.header_row import find_header
+from scheddeliv_deap.formats.tables.columns.header_search import find_header
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.fields import SETUPS
 from scheddeliv_deap.formats.tables.table import Names, Row, Table, keyword, name_in

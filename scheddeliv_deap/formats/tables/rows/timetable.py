@@ -10,7 +10,7 @@ from scheddeliv_deap.errors import InputError, warn
 from scheddeliv_deap.formats import pins
 from scheddeliv_deap.formats.findings import stop_at_faults
 from scheddeliv_deap.formats.tables.cells.clock_times import day_comes_first, moment_in
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
 from scheddeliv_deap.formats.tables.columns.reader import Columns
 from scheddeliv_deap.formats.tables.fields import ORDERS, TIMETABLE
@@ -48,7 +48,7 @@ def read_timetable(table: Table, instance: Instance | None) -> Plan:
     advice = f". A plan is a JSON file, or a timetable with the columns {titled}"
     columns.require("machine", "vehicle", "stop", advice=advice)
     for column in columns.others:
-        if titles.meaning(column.title, ORDERS).field in pins.FIELDS:
+        if standard_titles.meaning(column.title, ORDERS).field in pins.FIELDS:
             warn(columns.title_place(column), "ignored; pins belong in the table of orders")
     orders = Names(order.id for order in instance.orders) if instance else Names(())
     has_steps = (

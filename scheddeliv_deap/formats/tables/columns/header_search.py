@@ -6,9 +6,9 @@ from typing import Any
 
 from scheddeliv_deap.formats.note_roles import role_of
 from scheddeliv_deap.formats.tables.cells import numbers, units
-from scheddeliv_deap.formats.tables.columns import titles
+from scheddeliv_deap.formats.tables.columns import standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import Conventions
-from scheddeliv_deap.formats.tables.columns.titles import Meaning
+from scheddeliv_deap.formats.tables.columns.standard_titles import Meaning
 from scheddeliv_deap.formats.tables.fields import Vocabulary
 from scheddeliv_deap.formats.tables.table import ROWS_ABOVE_HEADER, Row, Table, Unreadable, keyword
 
@@ -107,7 +107,7 @@ def units_over(
     for first, cell in enumerate(row.cells[: len(meanings)]):
         if first == 0 or not isinstance(cell, str):
             continue
-        text = titles.without_brackets(cell)[1] or (cell if first in reach else bare.get(first, ""))
+        text = standard_titles.without_brackets(cell)[1] or (cell if first in reach else bare.get(first, ""))
         last, is_group = reach.get(first, first), first not in reach and text and first not in bare
         while is_group and row.at(last + 1) == "" and meanings.get(last + 1, Meaning()).machine:
             last += 1

@@ -9,7 +9,7 @@ from scheddeliv_deap.formats.findings import explain
 from scheddeliv_deap.formats.note_roles import ROLES, UNIT
 from scheddeliv_deap.formats.tables.cells import units
 from scheddeliv_deap.formats.tables.cells.words import note_text, words_in
-from scheddeliv_deap.formats.tables.columns import rules, titles
+from scheddeliv_deap.formats.tables.columns import rules, standard_titles
 from scheddeliv_deap.formats.tables.columns.conventions import (
     IGNORE,
     NOTE,
@@ -42,7 +42,7 @@ def read_own_titles(table: Table) -> dict[str, list[OwnTitle]]:
     for row, title, cells in zip(columns.rows, columns.names("title"), _texts(columns), strict=True):
         machine, unit, key = cells.get("machine", ""), cells.get("unit", ""), title_key(title)
         # An earlier release ignored a column of this title.
-        sheet = titles.meaning(cells.get("sheet", ""), SHEETS).field or ""
+        sheet = standard_titles.meaning(cells.get("sheet", ""), SHEETS).field or ""
         whole = OwnTitle(title, cells.get("field", ""), machine, unit, sheet, columns.place(row))
         words = [whole.word] if _is_known(whole) else words_in(re.sub(r"[+&]| and ", ",", whole.word))
         if len(words) > len(ORDERS):
@@ -111,7 +111,7 @@ def _choice(text: str, choices: Any) -> str:
 
 
 def _action(text: str, vocabulary: Vocabulary) -> str:
-    field = titles.meaning(text, vocabulary)
+    field = standard_titles.meaning(text, vocabulary)
     if field.field and not field.per_unit and not field.unit and vocabulary[field.field].kind != "id":
         return field.field
     with suppress(InputError):
@@ -121,12 +121,12 @@ def _action(text: str, vocabulary: Vocabulary) -> str:
 
 
 def _is_known(entry: OwnTitle) -> bool:
-    return any(stated_meaning(entry, each) != titles.Meaning() for each in OF_DATA.values())
+    return any(stated_meaning(entry, each) != standard_titles.Meaning() for each in OF_DATA.values())
 
 
 def _possible_unit(title: str, machine: str) -> str | None:
     """Such as "Std", which is hours in German and standard in English."""
-    if titles.without_brackets(title)[1] or titles.unit_among(title, (units.TIME,)):
+    if standard_titles.without_brackets(title)[1] or standard_titles.unit_among(title, (units.TIME,)):
         return None
     words = (word for word in re.findall(r"[^\W_]+", title) if word not in machine)
     return next((word for word in words if units.unit_in(word).kind == units.TIME), None)
