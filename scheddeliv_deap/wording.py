@@ -95,3 +95,12 @@ def command_line(words: Sequence[str]) -> str:
 def _double_quoted(word: str) -> str:
     """Backslashes are doubled before a quote, and a quote is written twice."""
     return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'
+
+
+def section(title: str, lines: list[str], most: int, whole_list: str) -> list[str]:
+    """The title over the first `most` lines, or nothing if there are no lines."""
+    if not lines:
+        return []
+    if len(lines) > most:
+        lines = [*lines[:most], f"and {len(lines) - most} more in {whole_list}"]
+    return [title, *(f"  {line}" for line in lines)]

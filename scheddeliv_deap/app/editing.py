@@ -16,11 +16,10 @@ from scheddeliv_deap.replanning.edits import PAST, checked, retimed
 from scheddeliv_deap.replanning.events import Events
 from scheddeliv_deap.replanning.hand_moves import LEFT_OUT, Place
 from scheddeliv_deap.replanning.overruns import NEVER_RELAXED
-from scheddeliv_deap.replanning.record import Kept, Replanning
+from scheddeliv_deap.replanning.record import Kept, Replanning, after_edit
 from scheddeliv_deap.replanning.situation import situation_at
 from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.report.lists.plan_texts import PlanTexts
-from scheddeliv_deap.solving.overruling import after_edit
 from scheddeliv_deap.solving.result import Result, edited_result
 
 

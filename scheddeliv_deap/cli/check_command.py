@@ -13,9 +13,10 @@ from scheddeliv_deap.replanning.edits import checked, plan_in, stored_situation
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.replanning.situation import Situation
+from scheddeliv_deap.replanning.summary import overrun_lines
 from scheddeliv_deap.report.lists.listings import Lists
 from scheddeliv_deap.report.lists.timetable_files import write_timetable
-from scheddeliv_deap.solving.summary import expiry_lines, overrun_lines, term_lines
+from scheddeliv_deap.solving.summary import expiry_lines, term_lines
 from scheddeliv_deap.storage.run_folder import load_instance
 from scheddeliv_deap.wording import listed
 

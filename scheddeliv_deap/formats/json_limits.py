@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from scheddeliv_deap.errors import InputError
-from scheddeliv_deap.limits import MAX_NESTING, MAX_ORDERS, MAX_ROWS, MAX_VALUES
+from scheddeliv_deap.limits import MAX_NESTING, MAX_ORDERS, MAX_ROWS, MAX_STEPS, MAX_VALUES
 
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 DEPTH_STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)])
@@ -14,9 +14,11 @@ DEPTH_STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)
 def require_within_limits(content: bytes) -> None:
     """`content` is UTF-8. Parsing it would take ten times its size in memory."""
     if content.count(b'"processing"') > MAX_ORDERS:
-        orders = sum(1 for _ in re.finditer(rb'"processing"\s*:\s*\[', content))
-        if orders > MAX_ORDERS:
-            raise InputError(f"orders: there are {orders}, and the limit is {MAX_ORDERS}")
+        kind, most = (
+            ("steps", MAX_STEPS) if re.search(rb'"steps"\s*:\s*\[', content) else ("orders", MAX_ORDERS)
+        )
+        if (count := sum(1 for _ in re.finditer(rb'"processing"\s*:\s*\[', content))) > most:
+            raise InputError(f"{kind}: there are {count}, and the limit is {most}")
     # Without its escapes, text runs from one quotation mark to the next.
     marks = content.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, NOT_STRUCTURE)
     if marks.count(b",") > MAX_VALUES or marks.count(b'"') > 4 * MAX_VALUES:

@@ -196,3 +196,10 @@ def _may_be_limit(name: str, value: object) -> bool:
     if isinstance(value, dict):
         return name == "capacity"
     return name in NUMBER_FIELDS or bool(re.fullmatch("(shelf_life|max_wait) [0-9]{1,9}", name))
+
+
+def after_edit(record: Replanning | None) -> Replanning | None:
+    """What still holds of a replanning once its plan is edited."""
+    return record and replace(
+        record, cost_before=None, change_cost=None, changes=None, remarks=(), reasons={}, locked=()
+    )

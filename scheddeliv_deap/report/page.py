@@ -14,13 +14,13 @@ from scheddeliv_deap import __version__
 from scheddeliv_deap.errors import InputError, require_type, suggestion
 from scheddeliv_deap.formats.files import AnyPath, write_text
 from scheddeliv_deap.formats.note_roles import PRODUCT
+from scheddeliv_deap.replanning.summary import replanning_remarks
 from scheddeliv_deap.report import drawings, labels, palette, timeline
 from scheddeliv_deap.report.details import Details
 from scheddeliv_deap.report.lists.listings import Listing, Lists
 from scheddeliv_deap.report.lists.timetable_files import write_timetable
 from scheddeliv_deap.report.ticks import time_ticks
 from scheddeliv_deap.solving.result import Result
-from scheddeliv_deap.solving.summary import replanning_remarks
 from scheddeliv_deap.wording import columns_taken
 
 PARTS = Path(__file__).with_name("page_parts")

@@ -8,7 +8,7 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
 from scheddeliv_deap.replanning.edits import checked, plan_in, situation_of
 from scheddeliv_deap.replanning.kept import moved_between
-from scheddeliv_deap.replanning.record import Replanning
+from scheddeliv_deap.replanning.record import after_edit
 from scheddeliv_deap.replanning.situation import Situation
 from scheddeliv_deap.solving.result import Result, edited_result
 
@@ -30,10 +30,3 @@ def with_plan(run: Result, plan: Plan | AnyPath) -> Result:
 
 def overruled(instance: Instance, plan: Plan, situation: Situation | None) -> Result:
     return edited_result(instance, plan, checked(instance, replace(plan, cost=None), situation))
-
-
-def after_edit(record: Replanning | None) -> Replanning | None:
-    """What still holds of a replanning once its plan is edited."""
-    return record and replace(
-        record, cost_before=None, change_cost=None, changes=None, remarks=(), reasons={}, locked=()
-    )

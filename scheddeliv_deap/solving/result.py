@@ -20,6 +20,7 @@ from scheddeliv_deap.model.roads import Shapes
 from scheddeliv_deap.model.timetable import TimetableEntry, as_frame
 from scheddeliv_deap.replanning.overruns import past_breaches, with_limits
 from scheddeliv_deap.replanning.record import Changes, Kept, Replanning
+from scheddeliv_deap.replanning.summary import overrun_lines, replanning_lines
 from scheddeliv_deap.report.lists.listings import Lists
 from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.roads.shapes import shapes_for
@@ -27,8 +28,6 @@ from scheddeliv_deap.solving.comparison import Comparison
 from scheddeliv_deap.solving.summary import (
     choice_lines,
     expiry_lines,
-    overrun_lines,
-    replanning_lines,
     term_lines,
     trip_lines,
     unserved_lines,

@@ -15,11 +15,11 @@ from scheddeliv_deap.formats.plan_files import load_plan
 from scheddeliv_deap.genetic.naming import as_plain_data
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.plan import Plan
-from scheddeliv_deap.replanning.record import LATER_FIELDS, Kept, Replanning
+from scheddeliv_deap.replanning.record import LATER_FIELDS, Kept, Replanning, after_edit
 from scheddeliv_deap.report.lists.geojson import geojson_text
 from scheddeliv_deap.report.lists.timetable_files import write_timetable
 from scheddeliv_deap.solving.comparison import BASELINE_TITLES
-from scheddeliv_deap.solving.overruling import after_edit, overruled, with_plan
+from scheddeliv_deap.solving.overruling import overruled, with_plan
 from scheddeliv_deap.solving.result import COST, STOP_REASONS, Result
 from scheddeliv_deap.storage.checkpoint import instance_digest
 from scheddeliv_deap.storage.front_files import TABLE as FRONT_TABLE

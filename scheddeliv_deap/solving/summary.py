@@ -1,19 +1,17 @@
-"""The lists in a result's summary: its trips, the orders left out, and what a replanning changed."""
+"""The lists in a result's summary: its terms, its trips, and the orders that expire or are left out."""
 
 import math
 from collections.abc import Mapping, Sequence
 
-from scheddeliv_deap.model.breach import Breach
 from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.model.terms import MAXIMA, TERMS
 from scheddeliv_deap.model.trips import Trip
-from scheddeliv_deap.replanning.record import Replanning
 from scheddeliv_deap.report.lists.listings import Lists
 from scheddeliv_deap.report.lists.stop_texts import plant_text
-from scheddeliv_deap.wording import counted, figure, short
+from scheddeliv_deap.wording import counted, section, short
 
 TRIPS_LISTED = UNSERVED_LISTED = 50
-CHANGES_LISTED = 30
+EXPIRIES_LISTED = 30
 
 
 def term_lines(instance: Instance, values: Mapping[str, float]) -> list[str]:
@@ -55,12 +53,7 @@ def trip_lines(instance: Instance, trips: Sequence[Trip], now: float) -> list[st
         + f" and delivers the last at {_time(instance, trip.stops[-1].delivery)}"
         for trip in trips
     ]
-    return _section("Trips:", lines, TRIPS_LISTED, "the timetable")
-
-
-def overrun_lines(overruns: Sequence[Breach]) -> list[str]:
-    title = "What has happened or is locked breaks these rules, which instance.json relaxes to fit them:"
-    return _section(title, [breach.text for breach in overruns], CHANGES_LISTED, "the report")
+    return section("Trips:", lines, TRIPS_LISTED, "the timetable")
 
 
 def expiry_lines(lists: Lists) -> list[str]:
@@ -73,51 +66,13 @@ def expiry_lines(lists: Lists) -> list[str]:
     title = (
         "Warning: these expire before they are due. If they must last until then, give that time as used_at:"
     )
-    return _section(title, lines, CHANGES_LISTED, "the lists")
+    return section(title, lines, EXPIRIES_LISTED, "the lists")
 
 
 def unserved_lines(reasons: Mapping[str, str], cost_of_rest: float) -> list[str]:
     title = f"Left out: {counted(len(reasons), 'order')}; the rest cost {cost_of_rest:.2f}"
     lines = [f"{name}: {reason}" for name, reason in reasons.items()]
-    return _section(title, lines, UNSERVED_LISTED, "the report")
-
-
-def replanning_lines(instance: Instance, record: Replanning | None) -> list[str]:
-    if record is None or record.changes is None or record.cost_before is None:
-        return []
-    now, changes = instance._clock.text(record.now), record.changes
-    lines = [f"Planned again at {now}. The plan before cost {record.cost_before:.2f}"]
-    lines += (f"  {remark}" for remark in replanning_remarks(instance, record))
-    groups = {"order": changes.orders, "machine": changes.machines, "driver": changes.vehicles}
-    for noun, texts in groups.items():
-        title = f"What changed, for {counted(len(texts), noun)}:"
-        lines += _section(
-            title, [f"{name}: {text}" for name, text in texts.items()], CHANGES_LISTED, "the report"
-        )
-    return lines if any(groups.values()) else [*lines, "Nothing changed."]
-
-
-def replanning_remarks(instance: Instance, record: Replanning | None) -> list[str]:
-    """The assumptions that a replanning made."""
-    if record is None:
-        return []
-    remarks = []
-    for state, outages in (("down", record.down), ("off", record.off)):
-        for outage in (each for each in outages if each.end is None or each.end > record.now):
-            end = "further notice" if outage.end is None else instance._clock.text(outage.end)
-            remarks.append(f"{outage.name} is {state} until {end}")
-    if record.change_cost:
-        remarks.append(f"The search counted each change as a cost of {figure(record.change_cost)}")
-    return [*remarks, *record.remarks]
-
-
-def _section(title: str, lines: list[str], most: int, whole_list: str) -> list[str]:
-    """The title over the first `most` lines, or nothing if there are no lines."""
-    if not lines:
-        return []
-    if len(lines) > most:
-        lines = [*lines[:most], f"and {len(lines) - most} more in {whole_list}"]
-    return [title, *(f"  {line}" for line in lines)]
+    return section(title, lines, UNSERVED_LISTED, "the report")
 
 
 def _time(instance: Instance, time: float) -> str:

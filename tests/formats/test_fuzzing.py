@@ -486,6 +486,15 @@ def test_a_huge_value_is_read_or_refused(kind):
         assert time.process_time() - started < MOST_SECONDS
 
 
+def test_steps_have_their_own_limit_before_a_file_is_parsed():
+    def order(steps):
+        return b'{"orders":[{"steps":[' + b'{"processing":[1]},' * steps
+
+    require_within_limits(order(30_000))
+    with pytest.raises(sd.InputError, match="steps: there are 30001, and the limit is 30000"):
+        require_within_limits(order(30_001))
+
+
 def test_brackets_in_text_are_no_nesting():
     deepest = b"[" * 20 + json.dumps(['\\"', "\\", "[" * 50])[1:-1].encode() + b"]" * 20
     require_within_limits(deepest)
