@@ -100,6 +100,7 @@ def test_the_python_examples_run(page):
     assert not sd.check(names["instance"], names["result"].plan).violations
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_run(command):
     shutil.copytree(ROOT / "instances/exports", ".", dirs_exist_ok=True)
     for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():

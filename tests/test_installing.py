@@ -29,6 +29,7 @@ def succeed(*words, **options):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["wheel", "git", "editable"])
 def test_the_headline_command_runs_after_an_install(tmp_path, kind):
     source = tmp_path / "source"
@@ -62,6 +63,8 @@ def test_the_headline_command_runs_after_an_install(tmp_path, kind):
     built_in = "from scheddeliv_deap.experiments.spec import *; print(len(read_spec('thesis').runs()))"
     assert succeed(python, "-c", built_in) == "216\n"
     assert "17288.00" in succeed(tmp_path / "env/bin/scheddeliv", "worked-example", "--method", "wspt")
+    flags = ("--seed", 1, "--generations", 1, "--population", 2, "--out", "day")
+    assert " steps, " in succeed(tmp_path / "env/bin/scheddeliv", "bakery", *flags)
     with Screen("desk", python) as screen:
         assert ("Drop your orders here" in screen.ask(""), screen.ask("static/day.js") != "") == (True, True)
         assert screen.ask("examples", {"name": "kitchen.xlsx"})["url"].startswith("days/")

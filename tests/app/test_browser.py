@@ -14,6 +14,8 @@ from scheddeliv_deap.solving.stored_run import stored_result
 
 CSS = "css selector"
 
+pytestmark = pytest.mark.slow
+
 
 class User:
     def __init__(self, browser):

@@ -203,6 +203,7 @@ def test_a_report_that_cannot_be_used_leaves_the_plan_alone(shared_kitchen, repo
     assert (shared_kitchen.version, shared_kitchen.job) == (1, None)
 
 
+@pytest.mark.slow
 def test_the_day_is_as_it_was_after_a_restart_and_the_command_line_goes_on_from_it(tmp_path, command):
     with Screen(tmp_path / "desk") as first:
         day = first.example()

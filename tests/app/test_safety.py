@@ -175,6 +175,7 @@ def test_ctrl_c_just_after_the_start_ends_it_quietly():
         assert ("Traceback" in server.communicate(timeout=60)[1], server.returncode) == (False, 0)
 
 
+@pytest.mark.slow
 def test_a_kill_loses_no_accepted_plan_and_leaves_no_process(tmp_path):
     accepted = [1]
 
@@ -204,6 +205,7 @@ def test_a_kill_loses_no_accepted_plan_and_leaves_no_process(tmp_path):
     assert all(sd.load_run(run).violations == () and Path(run, "report.html").exists() for run in runs)
 
 
+@pytest.mark.slow
 def test_a_search_whose_process_dies_leaves_the_plan_and_the_next_one_works(own_screen):
     day = own_screen.example()
     day.send("events", kind="improve", seconds=60)

@@ -63,6 +63,7 @@ def test_the_quick_bound_knows_that_the_cheap_vehicles_cannot_carry_all():
     )
 
 
+@pytest.mark.slow
 def test_sizes_are_not_rounded_so_far_that_a_mixed_fleet_seems_larger():
     drawn, rng = sd.generate(60, 1, 9, fields=["return"]), np.random.RandomState(1)
     sizes = np.where(rng.rand(60) < 0.8, rng.randint(1, 11, 60), rng.randint(50, 101, 60)).tolist()

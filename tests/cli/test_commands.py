@@ -124,6 +124,7 @@ def test_a_fault_gets_one_line_and_its_status(command, words, status, message):
     assert len(list(Path().glob("runs/*"))) == searched == ("broken chromosome" in message)
 
 
+@pytest.mark.slow
 def test_only_the_first_run_compiles_and_it_says_so(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     first, second = (spawn(*PLAIN, *QUICK, env=environment) for _ in range(2))

@@ -76,6 +76,7 @@ def test_the_longest_runs_come_first():
     assert list(seen) == ["short-n80-m2", "short-n40-m2", "short-n10-m2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mode", "cause"), [("raise", "ValueError: no luck"), ("die", "its process failed")])
 def test_a_failing_run_does_not_end_the_rest_and_is_tried_again(command, caplog, fragile, mode, cause):
     Path("mode").write_text(mode)
@@ -106,6 +107,7 @@ def test_an_instance_without_a_plan_is_a_row_like_any_other(example):
     assert ",'=late.json," in Path("out/results.csv").read_text(encoding="utf-8-sig")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "send", "number", "status"),
     [

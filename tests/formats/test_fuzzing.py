@@ -369,6 +369,7 @@ def no_waiting(monkeypatch):
     monkeypatch.setenv("SCHEDDELIV_MAP_CACHE", "maps")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", READERS)
 def test_a_spoiled_file_is_read_soundly_or_refused(kind):
     (sample, read), refusals = READERS[kind], 0

@@ -103,6 +103,7 @@ def test_the_checkpoint_tutorial_ends_alike_with_and_without_a_break():
     assert tutorials.checkpointed(map, resume=False) == tutorials.checkpointed(map, resume=True)
 
 
+@pytest.mark.slow
 def test_under_scoop_futures_map_gives_what_our_map_gives(isolated):
     script = ROOT / "tests/tutorials.py"
     done = isolated(sys.executable, "-m", "scoop", "-q", "-n", 3, script)

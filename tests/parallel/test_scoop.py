@@ -46,6 +46,7 @@ def test_the_headline_command_gives_the_plan_that_threads_give(cell, method):
     assert (settings["parallel"], settings["workers"], settings["batches_elsewhere"]) == ("scoop", 2, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start",
     [
@@ -59,6 +60,7 @@ def test_other_ways_to_start_scoop(cell, start):
     assert sd.load_plan("out/plan.json") == sd.solve(cell, method="paper", seed=5, generations=3).plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "status"),
     [(["missing.json"], 2), (["--workers", 2], 2), (["--mate", "mine:mate"], 1), (["--help"], 0)],
@@ -77,6 +79,7 @@ def test_a_one_machine_run_listens_on_loopback_only():
         assert [socket.laddr.ip for socket in sockets if socket.status == "LISTEN"] == ["127.0.0.1"] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [PLAIN, SCOOP], ids=["threads", "scoop"])
 @pytest.mark.parametrize(
     ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGINT), (os.kill, signal.SIGTERM)]
@@ -122,6 +125,7 @@ scoop_workers.serve = serve
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_worker_that_dies_or_freezes_costs_time_and_not_the_plan(cell, number):
     words = [*LAUNCHER, "-n", 3, "-m", "scheddeliv_deap.run", *QUICK[:3], "--generations", 16, "--out", "out"]
@@ -213,6 +217,7 @@ def wrapped(monkeypatch):
     customise_python(monkeypatch, f"import sys\nsys.executable = {str(wrapper)!r}\n")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("wrapped")
 class TestBehindAWrapper:
     def test_a_run_uses_its_workers(self):

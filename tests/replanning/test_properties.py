@@ -43,6 +43,7 @@ def test_the_same_holds_with_steps_and_batches(seed):
     assert [*quiet_day_faults(instance, seed), *busy_day_faults(instance, seed)] == []
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seed=seeds)
 def test_the_same_holds_with_breaks_plants_and_the_other_rules_for_delivery(seed):
@@ -57,6 +58,7 @@ def test_news_from_the_road_and_locks_change_only_what_they_may(seed):
     assert list(road_day_faults(instance, seed)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("faults", [quiet_day_faults, busy_day_faults, road_day_faults])
 @pytest.mark.parametrize("fields", [(), "all", "day", "shop", "whole"])
 def test_the_same_holds_on_generated_instances(faults, fields):

@@ -26,6 +26,7 @@ def folders(cache):
     return [path for path in cache.iterdir() if path.is_dir()]
 
 
+@pytest.mark.slow
 def test_a_map_is_prepared_once_and_again_when_it_changes(town, cache, caplog):
     text = town.with_name("town.osm").read_text()
     Path("-a b.osm").write_text(text)
@@ -42,6 +43,7 @@ def test_a_map_is_prepared_once_and_again_when_it_changes(town, cache, caplog):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["map.osrm.hsgr", "checksums.json"])
 def test_a_damaged_cache_is_made_again(town, graph, cache, name, caplog):
     shutil.copytree(graph.parent, cache / graph.parent.name)
@@ -79,6 +81,7 @@ def test_an_interrupted_preparation_leaves_nothing(town, cache, monkeypatch):
     assert folders(cache) == []
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_prepare_it_once(town, cache):
     script = "import sys, scheddeliv_deap as sd; sd.load('orders.csv', vehicles=1, roads=sys.argv[1])"
     runs = [subprocess.Popen([sys.executable, "-c", script, town], stderr=subprocess.PIPE) for _ in range(2)]

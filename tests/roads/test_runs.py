@@ -141,6 +141,7 @@ def test_a_replanning_keeps_the_roads_that_a_plant_file_named(town, command):
     assert "order 'west' is off the map" in command("replan", "out", "new.json", *again)[2]
 
 
+@pytest.mark.slow
 def test_a_map_that_was_replaced_draws_no_false_roads(town, command, caplog):
     text = town.with_name("town.osm").read_text()
     Path("map.osm").write_text(text)
@@ -201,6 +202,7 @@ def test_several_plants_lie_on_the_roads(town, command):
     assert features("out", "route")[0]["geometry"]["coordinates"][0] == list(place(17, 2)[::-1])
 
 
+@pytest.mark.slow
 def test_the_screen_drives_on_a_map_in_its_folder_and_on_no_other(town, run, monkeypatch):
     monkeypatch.delenv("SCHEDDELIV_MAP_CACHE")
     with Screen("desk") as screen:

@@ -17,6 +17,7 @@ with announced() as compilation:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 0), ("*.nbi", 40), ("*.nbc", 900)])
 def test_a_damaged_file_in_the_cache_is_compiled_anew_and_replaced(monkeypatch, pattern, kept):
     monkeypatch.setenv("NUMBA_CACHE_DIR", "cache")
@@ -112,6 +113,7 @@ def test_another_process_shares_the_compiling_if_it_can_start(monkeypatch, execu
     assert (done.stderr.count("Compiling the solver"), "Compiled 16 of 16 parts." in done.stderr) == (1, True)
 
 
+@pytest.mark.slow
 def test_after_the_compile_command_no_run_compiles():
     assert spawn(*PLAIN, "compile").returncode == 0
     assert "was compiled already" in spawn(*PLAIN, "compile").stdout

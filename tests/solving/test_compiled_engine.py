@@ -96,12 +96,14 @@ def per_cent_above(ours, theirs):
     return 100 * np.expm1(interval)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recipe", [ELITE, PARENT, FULL], ids=lambda recipe: recipe["replacement"])
 def test_the_engines_are_equivalent(recipe):
     interval = per_cent_above(outcomes("compiled", **recipe), outcomes("deap", **recipe))
     assert np.abs(interval).max() < MARGINS[recipe["replacement"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     [{"crossover_rate": 0.25}, {"mutation_rate": 0.005}, {"replacement": "parent"}],

@@ -15,6 +15,7 @@ from scheddeliv_deap.solving import runner
 each_method = pytest.mark.parametrize("method", METHODS)
 
 
+@pytest.mark.slow
 def test_the_thesis_ga_finds_the_optimum_of_the_worked_example(example):
     result = sd.solve(example, method="paper", seed=1, bound_share=0)
     assert (result.cost, result.generations) == (16210.83, 1000)

@@ -53,6 +53,7 @@ def test_a_chromosomes_cost_is_that_of_its_plan(instance, seed):
             assert (figures.cost, figures.parts.terms) == pytest.approx((pricing.cost, pricing.parts.terms))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("term", TERMS)
 @pytest.mark.parametrize("make", [mixed_instance, day_instance])
 def test_the_search_equals_brute_force_and_the_bound_holds(term, make):
