@@ -10,6 +10,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from unicodedata import east_asian_width
 
 NAMES_LISTED = 10
+LONGEST_STEM = 50
 
 
 def rounded(value: float, digits: int) -> float:
@@ -104,3 +105,8 @@ def section(title: str, lines: list[str], most: int, whole_list: str) -> list[st
     if len(lines) > most:
         lines = [*lines[:most], f"and {len(lines) - most} more in {whole_list}"]
     return [title, *(f"  {line}" for line in lines)]
+
+
+def file_stem(text: str) -> str:
+    """Its words, joined by hyphens, as a part of a file's name. It may be empty."""
+    return re.sub(r"\W+", "-", text)[:LONGEST_STEM].strip("-")

@@ -7,7 +7,7 @@ from datetime import date
 
 from scheddeliv_deap.app.days import Day, Version, result_in
 from scheddeliv_deap.app.editing import editor_for
-from scheddeliv_deap.app.folder import ConflictError, Folder, MissingError, plain_name
+from scheddeliv_deap.app.folder import ConflictError, Folder, MissingError
 from scheddeliv_deap.app.messages import for_screen
 from scheddeliv_deap.app.news import Event, now_in, replan_for
 from scheddeliv_deap.app.searches import Job, Searches
@@ -19,6 +19,7 @@ from scheddeliv_deap.model.instance import Instance
 from scheddeliv_deap.replanning.hand_moves import LEFT_OUT, Place
 from scheddeliv_deap.replanning.record import Kept
 from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.wording import file_stem
 
 
 class Dispatch:
@@ -152,7 +153,7 @@ class Dispatch:
         self.jobs.pop(day.name, None)
 
     def _new_day(self, instance: Instance) -> Day:
-        stem = f"{instance._clock.day or date.today()}-{plain_name(instance.name)}".rstrip("-")
+        stem = f"{instance._clock.day or date.today()}-{file_stem(instance.name)}".rstrip("-")
         stored = (path.name for path in self.folder.file("days").glob("*"))
         taken = {name.casefold() for name in (*self.jobs, *stored)}
         names = (f"{stem}-{count}" if count > 1 else stem for count in itertools.count(1))

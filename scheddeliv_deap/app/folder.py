@@ -12,10 +12,10 @@ from pathlib import Path
 
 from scheddeliv_deap.errors import InputError, within
 from scheddeliv_deap.formats.files import is_inside, read_bytes, write_bytes
+from scheddeliv_deap.wording import file_stem
 
 PLANT = "plant.xlsx"
 DRAFT = re.compile(r"\.(plant|version)-[0-9a-f]+\.tmp")
-LONGEST_NAME = 50
 
 
 class ConflictError(InputError):
@@ -66,12 +66,12 @@ class Folder:
         number = max(numbers_in(self.file("exports")), default=0) + 1
         (folder := self.file("exports", f"{number:04}")).mkdir(parents=True)
         stem, ending = os.path.splitext(re.split(r"[/\\]", name)[-1])
-        stem = plain_name(stem) or "orders"
+        stem = file_stem(stem) or "orders"
         if stem.casefold() == "plant" or stem.casefold().endswith("-addresses"):
             stem += "-orders"
         if own_plant:
             write_bytes(folder / PLANT, own_plant.read_bytes())
-        write_bytes(folder / f"{stem}.{plain_name(ending)[:10] or 'txt'}", content)
+        write_bytes(folder / f"{stem}.{file_stem(ending)[:10] or 'txt'}", content)
         return number
 
     def export(self, number: int) -> Path:
@@ -124,11 +124,6 @@ def digest_of(path: Path) -> str:
 def numbers_in(folder: Path) -> list[int]:
     """Of the folders in it that have a number for a name."""
     return sorted(int(path.name) for path in folder.glob("*") if re.fullmatch("[0-9]{4,9}", path.name))
-
-
-def plain_name(text: str) -> str:
-    """For a file, on any system."""
-    return re.sub(r"\W+", "-", text)[:LONGEST_NAME].strip("-")
 
 
 def _remove(path: Path) -> None:

@@ -1,6 +1,5 @@
 """`run_grid`: from a spec to its results, summaries and figures."""
 
-import re
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -18,6 +17,7 @@ from scheddeliv_deap.parallel.choice import choose_workers
 from scheddeliv_deap.parallel.pool import Lost, Task, spread
 from scheddeliv_deap.parallel.workers import Workers
 from scheddeliv_deap.solving.compiling import load_kernels
+from scheddeliv_deap.wording import file_stem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,7 +80,7 @@ def run_grid(
 
 def folder_for(spec: Spec, engine: str | None) -> Path:
     """The same for each call, so that the same command takes a grid up again."""
-    label = re.sub(r"\W+", "-", spec.name)[:50].strip("-")
+    label = file_stem(spec.name)
     return Path("runs", f"grid-{label}-compiled" if engine == "compiled" else f"grid-{label}")
 
 

@@ -1,11 +1,11 @@
 """A page for each driver, with no stop but that driver's own."""
 
-import re
 from pathlib import Path
 
 from scheddeliv_deap.formats.files import remove, write_text
 from scheddeliv_deap.report.page import driver_page_text, is_our_page, save_report
 from scheddeliv_deap.solving.result import Result
+from scheddeliv_deap.wording import file_stem
 
 # With more drivers, a folder gets no pages.
 MOST_PAGES = 200
@@ -16,7 +16,7 @@ def page_names(result: Result, prefix: str = "") -> dict[str, str]:
     names: dict[str, str] = {}
     taken: set[str] = set()
     for vehicle in dict.fromkeys(route.vehicle for route in result.plan.routes if route.orders):
-        stem = re.sub(r"\W+", "-", vehicle)[:50].strip("-")
+        stem = file_stem(vehicle)
         while not stem or stem.casefold() in taken:
             stem += str(len(names) + 1)
         taken.add(stem.casefold())

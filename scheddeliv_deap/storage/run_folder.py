@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -25,6 +24,7 @@ from scheddeliv_deap.storage.front_files import remove_front
 from scheddeliv_deap.storage.road_shapes import NAME as SHAPES
 from scheddeliv_deap.storage.road_shapes import read_shapes
 from scheddeliv_deap.storage.run_record import TABLE_FORMATS
+from scheddeliv_deap.wording import file_stem
 
 CLOSEST_PLAN, GEOJSON = "closest-plan.json", "routes.geojson"
 ORIGIN, ORIGIN_FORMAT = "reading.json", 3
@@ -165,7 +165,7 @@ def _empty_folder(wanted: str | None, instance_name: str, option: str) -> Path:
 
 
 def _new_folder(instance_name: str) -> Path:
-    label = re.sub(r"\W+", "-", instance_name)[:50].strip("-") or "instance"
+    label = file_stem(instance_name) or "instance"
     stem = f"{label}-{time.strftime('%Y%m%d-%H%M%S')}"
     Path("runs").mkdir(exist_ok=True)
     for attempt in itertools.count(1):
