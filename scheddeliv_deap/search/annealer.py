@@ -22,9 +22,9 @@ from scheddeliv_deap.search.neighbourhood import find_neighbours, neighbours_of
 from scheddeliv_deap.search.objective import CompiledObjective, evaluate_row
 from scheddeliv_deap.search.params import SearchParams
 from scheddeliv_deap.search.penalties import VIOLATIONS
-from scheddeliv_deap.search.perturbation import Perturbation
 from scheddeliv_deap.search.region import region_of
 from scheddeliv_deap.search.scales import Scales
+from scheddeliv_deap.search.skip_costs import RaisedSkipCosts
 from scheddeliv_deap.search.state import BURST, Search, Traits
 from scheddeliv_deap.timing.graph import LOAD_TABLE, RELEASES, SEQUENCES
 from scheddeliv_deap.timing.layers import load_layers, retime
@@ -118,7 +118,7 @@ class Annealer:
                 params.critical_share,
                 scales.work * params.critical_slack,
             )
-        costs = Perturbation(graph, params, scales.lateness, annealing.start == FRESH, rng)
+        costs = RaisedSkipCosts(graph, params, annealing.start == FRESH, rng)
         if annealing.is_exact:
             costs.advance(1.0)
         is_scheduling = annealing.start == SCHEDULED

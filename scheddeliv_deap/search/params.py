@@ -112,11 +112,6 @@ class SearchParams:
     # An annealing that ends infeasible is repaired by descents, each with penalties so many times higher.
     repair_factors: tuple[float, ...] = (10, 100, 1000)
 
-    # Annealings tend to agree on which orders are late, and no single move changes that. So up to this
-    # share of them multiplies each late cost by a factor of its own, until a share of the effort is spent.
-    perturbed_share: float = 0.3
-    late_cost_factor: Span = (0.5, 2.0)
-    perturbed_until: Span = (0.35, 0.75)
     # A long route may pay though no part of it does. So a constructed plan, and this share of offspring,
     # have all skip costs raised by one factor, which falls to 1 by a share of the effort.
     raised_skip_share: float = 0.7

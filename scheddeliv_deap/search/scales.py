@@ -60,8 +60,6 @@ class Scales:
         orders, weights = problem.orders, problem.weights
         self._vehicles, self._weight = problem.vehicles, float(orders["weight"].sum()) + rest * len(orders)
         self._late_cost = float(orders["late_cost"][orders["due"] < NEVER].sum())
-        # The share of late costs in all that a delay can cost.
-        self.lateness = self._late_cost and self._late_cost / (self._late_cost + self._weight)
         # What the terms charge for a unit of delay to all deliveries, and to production alone.
         self.delay_price = float(weights["last_delivery"] + weights["last_return"] + weights["max_lateness"])
         self.delay_price += float(weights["late_orders"]) / self.time

@@ -64,19 +64,18 @@ def test_the_unit_of_time_does_not_change_the_plan(cell, factor):
     assert (usual.plan.machines, usual.plan.routes) == (other.plan.machines, other.plan.routes)
 
 
-def test_an_annealing_with_perturbed_late_costs_ends_on_the_true_ones(monkeypatch):
-    instance, seen, anneal = sd.generate(12, 2, fields="all"), [], annealer.anneal
-    true = [order.late_cost for order in instance.orders]
+def test_an_annealing_with_raised_skip_costs_ends_on_the_true_ones(monkeypatch):
+    instance, seen, anneal = sd.generate(12, 2), [], annealer.anneal
 
     def watched(search, *rest):
-        seen.append(search.graph.orders["late_cost"].tolist())
+        seen.append(search.graph.orders["skip_cost"].tolist())
         return anneal(search, *rest)
 
     monkeypatch.setattr(annealer, "anneal", watched)
-    instance = replace(instance, orders=[replace(order, weight=0) for order in instance.orders])
-    Improver(instance, SearchParams(perturbed_share=1))(sd.make_toolbox(instance).individual())
-    assert seen[0] != true
-    assert seen[-2] == seen[-1] == true
+    instance = replace(instance, orders=[replace(order, skip_cost=5000) for order in instance.orders])
+    Improver(instance, SearchParams(raised_skip_share=1))(sd.make_toolbox(instance).individual())
+    assert min(seen[0]) > 5000
+    assert seen[-2] == seen[-1] == [5000] * 12
 
 
 @pytest.mark.parametrize("kind", [sd.Order, sd.Vehicle])

@@ -37,8 +37,8 @@ ON_ROUTES = (
     "ruin_and_recreate",
     "reassign_trips",
 )
-ON_TABLE = ("swap_departures", "ejection_chain")
-ON_BLOCKS = ("shift_block", "swap_blocks", "reassign_block")
+ON_TABLE = ("ejection_chain",)
+ON_BLOCKS = ("shift_block", "reassign_block")
 ON_SEQUENCES = (*ON_BLOCKS, "reinsert_steps", "retime_trip", "shift_at_random")
 ON_STEPS = ("shift_step", "swap_steps", "shift_batch", "reinsert_order", *ON_SEQUENCES[len(ON_BLOCKS) :])
 PENALTIES = dict(zip(VIOLATIONS, (70.0, 30.0, 50.0, 900.0), strict=True))

@@ -22,8 +22,6 @@ NAMES = (
     "shift_batch",
     "shift_block",
     "shift_step",
-    "swap_blocks",
-    "swap_departures",
     "swap_star",
     "swap_steps",
     "two_opt_star",
