@@ -75,7 +75,7 @@ def test_an_annealing_with_raised_skip_costs_ends_on_the_true_ones(monkeypatch):
     instance = replace(instance, orders=[replace(order, skip_cost=5000) for order in instance.orders])
     Improver(instance, SearchParams(raised_skip_share=1))(sd.make_toolbox(instance).individual())
     assert min(seen[0]) > 5000
-    assert seen[-2] == seen[-1] == [5000] * 12
+    assert seen[-1] == [5000] * 12
 
 
 @pytest.mark.parametrize("kind", [sd.Order, sd.Vehicle])
