@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from scheddeliv_deap.storage.front_files import FrontPoint
     from scheddeliv_deap.timing.plan_figures import PlanFigures
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Break",

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from interface import public_members
+from screens import Day, Screen
 from support import ROOT, spawn
 
 import scheddeliv_deap as sd
@@ -167,7 +168,7 @@ def test_the_commands_have_the_promised_flags():
     assert COMMANDS.keys() == FLAGS.keys()
 
 
-@pytest.mark.parametrize("release", [1, 2])
+@pytest.mark.parametrize("release", [1, 2, 3])
 def test_a_program_written_against_a_release_still_runs(release):
     ended = spawn(sys.executable, ROOT / f"tests/programs/release_{release}.py")
     assert ended.returncode == 0, ended.stderr
@@ -266,6 +267,83 @@ class TestFormatTwo:
         assert (van.max_trips, van.loading, van.shift_start, van.shift_end) == (2, 5, 15, 300)
         assert (school.earliest, school.latest, school.notes) == (105, 150, {"address": "North Road 102"})
         assert instance.downtime == {"Deck oven": (sd.Downtime(90, 105),)}
+
+
+class TestFormatThree:
+    @pytest.fixture(autouse=True)
+    def _stored(self):
+        shutil.copytree(STORED / "3", ".", dirs_exist_ok=True)
+
+    @pytest.mark.parametrize(
+        ("folder", "cost"), [("run", 1270.58), ("replanned", 1465.70), ("roads", 16.89), ("front", 65897.15)]
+    )
+    def test_a_run_opens_whole(self, folder, cost, command):
+        result = sd.load_run(folder)
+        assert (result.method, result.seed, len(result.logbook)) == ("memetic", 1, 3)
+        assert result.cost == pytest.approx(cost, abs=0.005)
+        assert sd.check(result.instance, result.plan).violations == ()
+        status, out, err = command("report", folder)
+        assert (status, err, "not of this plan" in out) == (0, "", False)
+
+    def test_an_export_with_its_plant_file_means_the_same(self):
+        instance = sd.load("export.csv", plant="plant.xlsx", objective="last-return=2", allow_unserved=True)
+        assert instance == sd.load("run/instance.json")
+        (kiosk, hotel, *_), (van, bike) = instance.orders, instance.vehicles
+        assert (len(kiosk.steps), kiosk.windows, kiosk.parking) == (4, ((120, 150), (210, 300)), 4)
+        assert [step.load for step in hotel.steps[1:]] == [150, 50]
+        assert (van.breaks, bike.plant, bike.travel_factor) == ((sd.Break(135, 195, 15),), "South", 1.5)
+
+    @pytest.mark.parametrize("name", ["run/timetable.csv", "run/timetable.xlsx"])
+    def test_a_timetable_opens_as_a_plan(self, name):
+        stored = sd.load_run("run")
+        assert sd.check(stored.instance, sd.load_plan(name, instance=stored.instance)).cost == stored.cost
+
+    def test_the_lists_keep_their_headings(self, command):
+        command("report", "run")
+        assert ">Halt<" in Path("run/report.html").read_text(encoding="utf-8")
+
+    def test_an_order_that_came_back_still_waits_for_its_return(self):
+        after = sd.replan("replanned", now="06:05", change_cost=0, seed=1, generations=1, population=2)
+        (entry,) = (each for each in sd.check(after.instance, after.plan).entries if each.order == "A1")
+        assert (entry.trip, entry.delivery, after.violations) == (2, 210, ())
+
+    def test_each_profile_keeps_its_roads(self):
+        instance = sd.load_run("roads").instance
+        assert instance.profiles["foot"][0, 1] > 2 * instance.travel[0, 1]
+        assert {leg.profile for leg in instance._origin.shapes.legs} == {"", "foot"}
+
+    def test_a_front_opens(self):
+        result = sd.load_run("front")
+        assert [values[1] for values, _ in result.front] == [1837, 839]
+        assert [sd.check(result.instance, plan).cost for _, plan in result.front] == [65897.15, 88884.49]
+
+    def test_a_shops_checkpoint_goes_on(self, command):
+        assert command("--resume", "shop")[0] == 0
+        result = sd.load_run("shop")
+        assert (result.generations, result.seed, result.cost <= 5685.26) == (6, 1, True)
+
+    def test_a_grid_with_an_objective_goes_on(self):
+        before = sd.load_results("grid")
+        after = sd.run_grid("spec.toml", "grid", workers=1)
+        assert (list(before["value"]), list(before["gap"]), after["value"].count()) == (
+            [238] * 4,
+            [19] * 4,
+            6,
+        )
+
+    def test_the_screen_goes_on_with_its_day(self):
+        with Screen("desk") as screen:
+            day = Day(screen, "days/2027-01-02-Lunch-deliveries/")
+            assert (day.ask("state")["revision"], "A rush order: Rush" in day.ask("history")) == ("3/3", True)
+            before = sd.load_run(day.run())
+            day.accept("cancel", now="09:15", subject="00413")
+            after = sd.load_run(day.run(4))
+        assert {o.id for o in after.instance.orders} == {o.id for o in before.instance.orders} - {"00413"}
+        assert after._kept.names == ["00420"]
+
+    def test_the_template_opens(self):
+        instance = sd.load("orders.xlsx")
+        assert (len(instance.orders), len(instance.vehicles), instance.start_time) == (12, 3, "06:00")
 
 
 # The costs that the first release gave.
