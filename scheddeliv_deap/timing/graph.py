@@ -374,7 +374,8 @@ def new_graph(problem: Problem, trips: int, production: int = SEQUENCES) -> Grap
         + steps
         + 6
     )
-    further_rounds = ROUNDS_FOR_PAUSES * problem.downtime["pause"].any()
+    # A delay that takes a delivery to its next window starts another.
+    further_rounds = len(problem.gaps) + ROUNDS_FOR_PAUSES * problem.downtime["pause"].any()
     further_rounds += ROUNDS_FOR_WORKDAYS * problem.vehicles["is_timed_whole"].any()
     return Graph(
         **{name: getattr(problem, name) for name in Problem.fields},

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from brute_force import cost_with_idle_time
-from days import day_instances, fleet_instances, step_instances, with_fleet_rules, with_terms
+from days import day_instances, fleet_instance, fleet_instances, step_instances, with_fleet_rules, with_terms
 from hypothesis import given, settings
 from replans import count_changes
 from support import base_instances, is_refused, mixed_instances, seeds
@@ -334,3 +334,14 @@ def test_a_construction_offers_an_order_to_the_last_trip_after_an_earlier_one_is
     construction.drop_unprofitable([0])
     construction.add([2], tries=2)
     assert [route.orders for route in plan_of(instance, construction.graph).routes] == [("first", "second")]
+
+
+def test_delays_that_reach_one_later_window_after_another_are_followed_to_their_end():
+    instance = timeless(fleet_instance(340, orders=10, machines=3, vehicles=4))
+    queues, routes = {"M0": "1097", "M1": "286", "M2": "354"}, {"V1": "17542968", "V2": "03"}
+    plan = sd.Plan(
+        {machine: [f"o{n}" for n in queue] for machine, queue in queues.items()},
+        [sd.Route(vehicle, [f"o{n}" for n in route]) for vehicle, route in routes.items()],
+    )
+    toolbox = sd.make_toolbox(instance, "paper")
+    assert toolbox.evaluate(toolbox.encode(plan))[0] == cost_with_idle_time(instance, plan) == 847
