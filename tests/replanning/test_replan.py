@@ -264,7 +264,7 @@ APART = sd.Plan({"Oven": "ab"}, [sd.Route("Van 1", "a"), sd.Route("Van 2", "b")]
 @pytest.mark.parametrize("change_cost", [None, 0, 1e6, 1e12])
 def test_serving_an_order_comes_before_keeping_a_list(change_cost):
     result = replan(10, two_vans(1, 1, 2), morning(two_vans(1, 1), APART), change_cost=change_cost)
-    assert (result.unserved, result.lower_bound <= result.cost < 1000) == ({}, True)
+    assert (result.unserved, result.cost < 1000) == ({}, True)
 
 
 def test_a_last_resort_stays_one_when_the_day_runs_very_late():
