@@ -14,8 +14,8 @@ from common import Known, confirmed_cost, gap, read_known, table_parser, warm_up
 import scheddeliv_deap as sd
 from scheddeliv_deap.parallel.workers import core_count
 
-# Published costs are rounded, so a plan matches one if it is within this many per cent.
-MATCH = 1e-4
+# Published costs are rounded to two decimals, so a plan matches one if it costs at most this much more.
+MATCH = 0.005
 
 
 class Run(NamedTuple):
@@ -86,7 +86,7 @@ def record(run: Run, row: Known, plan: sd.Plan, outcome: Outcome, arguments: arg
         with arguments.log.open("a") as file:
             line = (row.name, run.solver, f"{run.time_limit:g}", run.seed, round(cost, 4))
             csv.writer(file, lineterminator="\n").writerow((*line, round(bound, 2) if bound >= 0 else ""))
-    if arguments.plans and run.solver == "memetic" and gap(cost, row.cost) <= MATCH:
+    if arguments.plans and run.solver == "memetic" and cost <= row.cost + MATCH:
         path = arguments.plans / f"{row.name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists() or cost < sd.load_plan(path).cost:

@@ -57,7 +57,7 @@ def test_the_findings():
 def test_the_printed_improvements_that_are_out_of_reach():
     printed = pd.read_csv(ROOT / "instances/thesis/printed.csv", index_col="instance")["improvement"]
     plans = pd.Series({name: sd.load_plan(ROOT / f"runs/best-plans/{name}.json").cost for name in CELLS})
-    bounds = pd.read_csv(ROOT / "runs/thesis-cells.csv").groupby("instance")["lower_bound"].max()
+    bounds = pd.read_csv(ROOT / "runs/known-costs.csv").groupby("instance")["lower_bound"].max()
     best, most = (100 * (1 - costs / PAPER["baseline"])[printed.index] for costs in (plans, bounds))
     assert f"In {(printed > best).sum()} cells, the printed improvement is larger" in PAGE
     assert f"In {(printed > most).sum()} of those, no plan can reach it" in PAGE
