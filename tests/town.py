@@ -6,8 +6,10 @@ An island lies 400 m to the east, and another 3 km. A one-way street leads south
 
 import socket
 import subprocess
+import threading
 import time
 from contextlib import contextmanager
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 # OSRM takes a network of under 1,000 segments, counted each way, for one that is cut off.
@@ -60,6 +62,17 @@ def write_orders(path="orders.csv", depot=(2.5, 0), **blocks):
     ]
     Path(path).write_text("\n".join(["id,lat,lon,M1", *rows]))
     return path
+
+
+@contextmanager
+def mock_server(handler):
+    """A mock server on loopback. Gives its URL."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
 
 
 def free_port():

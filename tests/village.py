@@ -1,13 +1,12 @@
 """The made-up town with addresses, as a map and as a mock Nominatim server on loopback."""
 
 import json
-import threading
 import time
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qs, urlparse
 
-from town import map_text, place
+from town import map_text, mock_server, place
 
 # By their blocks. Those without a town have it from the boundary that they lie in, west or east of 10.
 HOUSES = {
@@ -82,9 +81,5 @@ def nominatim(answers):
         def log_message(self, *_):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", asked
-        finally:
-            server.shutdown()
+    with mock_server(Handler) as url:
+        yield url, asked

@@ -10,9 +10,9 @@ import numpy as np
 
 from scheddeliv_deap.array_types import Floats
 from scheddeliv_deap.bounds import exact
-from scheddeliv_deap.bounds.alone import Alone
 from scheddeliv_deap.bounds.base_model import base_model_of
 from scheddeliv_deap.bounds.departures import departure_bounds
+from scheddeliv_deap.bounds.direct_deliveries import DirectDeliveries
 from scheddeliv_deap.bounds.driving import driving_bounds
 from scheddeliv_deap.bounds.machine_time import machine_time_bounds
 from scheddeliv_deap.bounds.makespan import least_makespan
@@ -48,15 +48,15 @@ class LowerBound:
         instance = relaxed(instance)
         self._instance, self._ceiling = instance, math.inf
         orders = instance.orders
-        self._alone = alone = Alone(instance, blocked)
-        weight, ready, soonest = alone.weight, alone.ready, alone.delivery(0)
+        self._direct = direct = DirectDeliveries(instance, blocked)
+        weight, ready, soonest = direct.weight, direct.ready, direct.delivery(0)
         skip_cost = np.array([math.inf if order.skip_cost is None else order.skip_cost for order in orders])
-        is_required, lateness = alone.is_required, alone.lateness(soonest)
+        is_required, lateness = direct.is_required, direct.lateness(soonest)
         # An optional order is charged the least that it costs on its own, served or not.
-        optional = np.minimum(skip_cost, np.where(alone.is_servable, weight * soonest + lateness, math.inf))
+        optional = np.minimum(skip_cost, np.where(direct.is_servable, weight * soonest + lateness, math.inf))
         self._lateness, self._extras = float(lateness @ is_required), float(optional[~is_required].sum())
         if instance.objective and is_required.any():
-            times = (each[is_required] for each in (ready, soonest, alone.due))
+            times = (each[is_required] for each in (ready, soonest, direct.due))
             least = _least_terms(least_makespan(instance), *times)
             self._extras += terms_cost(instance.objective, least, instance._reached)
         # What is left of its skip cost is the most that it can add to the vehicles' costs.
@@ -68,7 +68,7 @@ class LowerBound:
         self._whole, self._departure, self._driving = (
             float(weight @ soonest),
             0.0,
-            float(weight @ alone.drive),
+            float(weight @ direct.drive),
         )
         self._with_lateness = 0.0
         self._steps: Iterator[object] | None = self._refinements()
@@ -142,15 +142,15 @@ class LowerBound:
 
     def _machine_time_steps(self) -> Iterator[None]:
         """Two passes: one for lateness alone, and one for delivery time and lateness together."""
-        instance, alone = self._instance, self._alone
-        if not is_extended(instance) or not alone.is_required.any():
+        instance, direct = self._instance, self._direct
+        if not is_extended(instance) or not direct.is_required.any():
             return
-        if alone.late_cost.any():
-            for bound in machine_time_bounds(instance, partial(alone.costs_at, with_weights=False)):
+        if direct.late_cost.any():
+            for bound in machine_time_bounds(instance, partial(direct.costs_at, with_weights=False)):
                 self._lateness = max(self._lateness, bound)
                 yield None
         if self._weight.any():
-            for bound in machine_time_bounds(instance, partial(alone.costs_at, with_weights=True)):
+            for bound in machine_time_bounds(instance, partial(direct.costs_at, with_weights=True)):
                 self._with_lateness = max(self._with_lateness, bound)
                 yield None
 

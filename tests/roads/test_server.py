@@ -1,13 +1,12 @@
 """A server that is down, slow or answers nonsense. These tests need no OSRM."""
 
 import json
-import threading
 import time
 from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 
 import pytest
-from town import free_port, write_orders
+from town import free_port, mock_server, write_orders
 
 import scheddeliv_deap as sd
 
@@ -36,12 +35,8 @@ def serving(*answers):
                 for part in answers[min(len(asked), len(answers)) - 1]:
                     (self.wfile.write if isinstance(part, bytes) else time.sleep)(part)
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", asked
-        finally:
-            server.shutdown()
+    with mock_server(Handler) as url:
+        yield url, asked
 
 
 def load(url, **options):

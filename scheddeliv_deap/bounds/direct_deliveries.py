@@ -15,7 +15,7 @@ from scheddeliv_deap.model.instance import Instance
 LIGHTEST = 1e-100
 
 
-class Alone:
+class DirectDeliveries:
     """Each array is by order. The `blocked` orders cannot be served."""
 
     def __init__(self, instance: Instance, blocked: Container[str]) -> None:
