@@ -124,10 +124,8 @@ def _is_served_first(instance: Instance) -> np.ndarray:
 def _urgency_ranks(instance: Instance) -> np.ndarray:
     """By when an order must leave; then by when it can, and by its time per weight."""
     problem = problem_of(instance)
-    orders, drive = (
-        problem.orders,
-        problem.travel[: len(instance._plants), problem.orders["place"]].min(axis=0),
-    )
+    orders = problem.orders
+    drive = problem.travel[: len(instance._plants), problem.orders["place"]].min(axis=0)
     per_weight = (orders["soonest"] + drive) / (orders["weight"] + 1e-9)
     releases = by_order(instance, np.minimum, problem.steps["release"])
     leave_by = np.minimum(orders["latest"], orders["due"]) - drive

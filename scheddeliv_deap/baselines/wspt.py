@@ -80,10 +80,8 @@ def _production_and_loads(instance: Instance, weights: Floats) -> tuple[list[lis
     processing = instance._processing
     queues: list[list[int]] = [[] for _ in instance.machines]
     busy_until, sequenced = np.zeros(len(queues)), is_sequenced(instance)
-    finish, tables = (
-        np.full(len(weights), math.inf),
-        [instance.setups.get(name, {}) for name in instance.machines],
-    )
+    finish = np.full(len(weights), math.inf)
+    tables = [instance.setups.get(name, {}) for name in instance.machines]
     # By machine, its set-ups after the family that it last made.
     setups = [table.get("start", {}) for table in tables]
     firsts, work = first_steps(instance), by_order(instance, np.add, processing.min(axis=1))

@@ -85,11 +85,9 @@ def _begin(sets: Subsets, labels: Labels, label: int, trip: int) -> bool:
             count += 1
     for column in range(len(candidate)):
         candidate[column] = labels.links[label, column]
-    candidate[DEPARTED], candidate[SPARE], candidate[PARENT] = (
-        departed,
-        min(spare, _size((len(sets.weights) - 1) ^ departed)),
-        label,
-    )
+    candidate[DEPARTED] = departed
+    candidate[SPARE] = min(spare, _size((len(sets.weights) - 1) ^ departed))
+    candidate[PARENT] = label
     for machine in range(labels.loads.shape[1]):
         labels.stack[0, machine] = labels.loads[label, machine]
     candidate[MACHINES + labels.aboard[0]] = NONE

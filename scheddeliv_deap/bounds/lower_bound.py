@@ -65,11 +65,9 @@ class LowerBound:
         travel_costs = max(np.minimum(shares, self._skip_cost).sum() for shares in self._shares)
         self._vehicle_costs = self._fixed_costs + max(float(travel_costs), radial_cost(instance))
         self._weight = weight = weight * is_required
-        self._whole, self._departure, self._driving = (
-            float(weight @ soonest),
-            0.0,
-            float(weight @ direct.drive),
-        )
+        self._whole = float(weight @ soonest)
+        self._departure = 0.0
+        self._driving = float(weight @ direct.drive)
         self._with_lateness = 0.0
         self._steps: Iterator[object] | None = self._refinements()
         if _is_refinable(instance):

@@ -16,11 +16,9 @@ def least_makespan(instance: Instance) -> float:
     """
     required = {order.id for order in instance.orders if order.skip_cost is None}
     steps = np.array([key.order in required for key in instance._steps])
-    work, heads, tails = (
-        least_work(instance)[steps],
-        earliest_times(instance)[0][steps],
-        least_tails(instance)[steps],
-    )
+    work = least_work(instance)[steps]
+    heads = earliest_times(instance)[0][steps]
+    tails = least_tails(instance)[steps]
     able, least, bound = work < np.inf, work.min(axis=1), 0.0
     for machines in (able.any(axis=0), *np.unique(able, axis=0)[:MOST_SETS]):
         own = ~able[:, ~machines].any(axis=1)

@@ -84,10 +84,8 @@ def tours_by_vehicle(instance: Instance, plan: Plan) -> dict[Vehicle, list[Tour]
     lasts = {route.vehicle: number for number, route in enumerate(routes)}
     days = defaultdict(list)
     for number, route in enumerate(routes):
-        vehicle, stops = (
-            instance._vehicles_by_id[route.vehicle],
-            [instance._places[name] for name in route.orders],
-        )
+        vehicle = instance._vehicles_by_id[route.vehicle]
+        stops = [instance._places[name] for name in route.orders]
         plant = instance._plant_indices[vehicle.plant]
         legs = travel.legs_of(instance, vehicle, [plant, *stops], [*stops, plant]).tolist()
         orders = [instance._orders_by_id[name] for name in route.orders]

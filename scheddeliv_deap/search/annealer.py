@@ -114,10 +114,8 @@ class Annealer:
             raise InputError("move_factors: no move is left for this instance")
         draw_cooling(search, scales, params, annealing.start, trips, len(region), rng)
         if graph.has_steps:
-            search.critical_share, search.critical_slack = (
-                params.critical_share,
-                scales.work * params.critical_slack,
-            )
+            search.critical_share = params.critical_share
+            search.critical_slack = scales.work * params.critical_slack
         costs = RaisedSkipCosts(graph, params, annealing.start == FRESH, rng)
         if annealing.is_exact:
             costs.advance(1.0)
@@ -166,11 +164,9 @@ class Annealer:
     def _give_objective(self, search: Search, annealing: Annealing, trips: int, rng: Random) -> None:
         params, scales = self.params, annealing.guide.scales
         assert annealing.objective is not None
-        search.objective, search.has_objective, search.is_exact = (
-            annealing.objective,
-            True,
-            annealing.is_exact,
-        )
+        search.objective = annealing.objective
+        search.has_objective = True
+        search.is_exact = annealing.is_exact
         spans = params.first_terms_softness, params.last_terms_softness
         if search.graph.has_steps:
             spans, trips = (params.first_steps_softness, params.last_steps_softness), 1

@@ -111,12 +111,10 @@ def add_order(search: Search, order: int, tries: int, may_break_rules: bool, see
 
     By turns, the order is taken to be made after all the others, and as soon as it can be.
     """
-    graph, estimates, cheapest, place = (
-        search.graph,
-        search.estimates,
-        search.estimates.cheapest,
-        search.place,
-    )
+    graph = search.graph
+    estimates = search.estimates
+    cheapest = search.estimates.cheapest
+    place = search.place
     place.order, place.empty, place.machine = order, empty_trip(graph, 0), NONE
     search.best_place.rank, appended = UNPLACED, appended_finish(graph, order)
     earliest = graph.orders[order].earliest
@@ -158,10 +156,8 @@ def try_every_place(search: Search, may_break_rules: bool) -> None:
     graph, place = search.graph, search.place
     step = graph.orders[place.order].first_step
     for row in range(len(graph.trips) + len(graph.vehicles) * (place.empty != NONE)):
-        place.is_new, place.row = (
-            row >= len(graph.trips),
-            row if row < len(graph.trips) else row - len(graph.trips),
-        )
+        place.is_new = row >= len(graph.trips)
+        place.row = row if row < len(graph.trips) else row - len(graph.trips)
         length = graph.duties[place.row].length if place.is_new else graph.trips[row].length
         is_open = (
             graph.duties[place.row].used < graph.vehicles[place.row].max_trips if place.is_new else length > 0

@@ -49,15 +49,11 @@ def loaded(guide: Guide, genes: Genes, production: int, params: SearchParams, se
     if scales.has_single_trips:
         orders, layer = len(problem.orders), layers.genes[0, layers.split :]
         layer[:] = range(len(layer))
-        layer[: 2 * orders - 1 : 2], layer[1 : 2 * orders - 1 : 2] = (
-            range(orders),
-            range(orders, 2 * orders - 1),
-        )
+        layer[: 2 * orders - 1 : 2] = range(orders)
+        layer[1 : 2 * orders - 1 : 2] = range(orders, 2 * orders - 1)
     elif scales.is_extended:
-        trips, loads = (
-            trips_in(guide, genes),
-            problem.orders["size"].sum() / problem.vehicles["capacity"].mean(),
-        )
+        trips = trips_in(guide, genes)
+        loads = problem.orders["size"].sum() / problem.vehicles["capacity"].mean()
         rows = min(rows, max(trips * 3 // 2 + 4, min(2 * trips + 16, int(loads) + 4)))
     graph = new_graph(problem, rows, production)
     graph.warps = True
@@ -67,10 +63,8 @@ def loaded(guide: Guide, genes: Genes, production: int, params: SearchParams, se
         load_layers(graph, layers, 0)
         retime(graph)
         ready = np.where(graph.trips["length"], graph.trips["ready"], np.inf)
-        layers.trip_indices, graph.production = (
-            ready.argsort(kind="stable").argsort().astype(np.int64),
-            production,
-        )
+        layers.trip_indices = ready.argsort(kind="stable").argsort().astype(np.int64)
+        graph.production = production
     load_layers(graph, layers, 0)
     search = new_search(instance, graph, params)
     prepare(search, seed)

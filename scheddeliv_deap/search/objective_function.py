@@ -21,12 +21,7 @@ from scheddeliv_deap.compiled.lowering import NUMBERS, numba_type
 from scheddeliv_deap.errors import LOG, OperatorError
 from scheddeliv_deap.model.cost_parts import SixParts
 from scheddeliv_deap.search.objective import CompiledObjective
-from scheddeliv_deap.timing.plan_figures import (
-    PlanArrays,
-    PlanFigures,
-    figures_in,
-    new_arrays,
-)
+from scheddeliv_deap.timing.plan_figures import PlanArrays, PlanFigures, figures_in, new_arrays
 from scheddeliv_deap.timing.problem import Problem
 
 C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
@@ -59,10 +54,8 @@ class ObjectiveFunction:
     def objective(self, prices: Problem) -> CompiledObjective:
         """Memory of its own, for one thread. Its coefficients are 1."""
         arrays = new_arrays(prices, self.count)
-        objective, errors = (
-            CompiledObjective(prices=prices, arrays=arrays, coefficients=np.ones(self.count)),
-            [],
-        )
+        objective = CompiledObjective(prices=prices, arrays=arrays, coefficients=np.ones(self.count))
+        errors = []
 
         def call_back(*_: int) -> int:
             try:

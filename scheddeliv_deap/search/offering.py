@@ -51,10 +51,8 @@ def offer_new_trip(search: Search, order: int, ready: float, cost: float, is_fre
         own, used = graph.vehicles[vehicle], graph.duties[vehicle].used
         is_able = not graph.has_plants or graph.can_make[own.plant][order]
         if used < own.max_trips and search.vehicle_offers[vehicle] != search.offer and is_able:
-            there, fixed = (
-                leg_time(graph, own, own.plant, data.place),
-                cost + own.fixed_cost * (used == 0 and not is_free),
-            )
+            there = leg_time(graph, own, own.plant, data.place)
+            fixed = cost + own.fixed_cost * (used == 0 and not is_free)
             driving = (
                 there
                 + estimates.inbound[own.first_row + own.plant][data.place] * own.travel_factor * graph.returns

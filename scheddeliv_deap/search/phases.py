@@ -40,10 +40,8 @@ class Phases:
             most = draw(params.terms_over_usual, self._rng) * usual_scale
             terms_scale = self._scale(prices, trips) - usual_scale
             prices = prices._replace(terms=prices.terms * most / max(most, terms_scale))
-        annealing, share = (
-            self._annealing._replace(guide=self._guide(prices, trips)),
-            self._guided_share(trips),
-        )
+        annealing = self._annealing._replace(guide=self._guide(prices, trips))
+        share = self._guided_share(trips)
         if share:
             first, rest = annealing.effort.split(share)
             genes = self._guided(genes, annealing._replace(effort=first))

@@ -65,12 +65,10 @@ def place_steps(search: Search, seed: int) -> None:
 @inline
 def place_order(search: Search, order: int, seed: int) -> None:
     """Its unplaced steps. With deadlines, the last is mostly placed first, and as late as it can be."""
-    graph, estimates, offer, data = (
-        search.graph,
-        search.estimates,
-        search.step_offer,
-        search.graph.orders[order],
-    )
+    graph = search.graph
+    estimates = search.estimates
+    offer = search.step_offer
+    data = search.graph.orders[order]
     update_tails(graph, estimates, 0.0)
     estimates.has_tails = False
     offer.is_backward = (graph.has_deadlines or graph.has_delays) != (below(seed, 1, OTHER_WAY_EVERY) == 0)

@@ -25,10 +25,8 @@ class Scales:
         data: Any = problem_of(instance)
         orders, neighbours, self.machines = data.orders, neighbours_of(instance), len(data.machines)
         self._orders, self._has_steps = len(orders), bool(data.has_steps)
-        self.most_trips, self.has_single_trips = (
-            features.most_trips(instance),
-            features.has_single_trips(instance),
-        )
+        self.most_trips = features.most_trips(instance)
+        self.has_single_trips = features.has_single_trips(instance)
         self.is_extended, self.is_sequenced = features.is_extended(instance), features.is_sequenced(instance)
         self.is_production_bound = features.is_production_bound(instance)
         # Trips overlap on the map, so the next stop is seldom the very nearest order.

@@ -25,13 +25,7 @@ from scheddeliv_deap.report.lists.listings import Lists
 from scheddeliv_deap.report.lists.overview import overview
 from scheddeliv_deap.roads.shapes import shapes_for
 from scheddeliv_deap.solving.comparison import Comparison
-from scheddeliv_deap.solving.summary import (
-    choice_lines,
-    expiry_lines,
-    term_lines,
-    trip_lines,
-    unserved_lines,
-)
+from scheddeliv_deap.solving.summary import choice_lines, expiry_lines, term_lines, trip_lines, unserved_lines
 from scheddeliv_deap.storage.front_files import FrontPoint
 from scheddeliv_deap.storage.history import History
 from scheddeliv_deap.wording import counted, listed

@@ -145,21 +145,17 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
     )
     vehicle = graph.vehicles[trip.vehicle]
     for position in range(trip.length):
-        order, stop, sums = (
-            graph.orders[route[position]],
-            graph.stops[route[position]],
-            estimates.route_sums[route[position]],
-        )
+        order = graph.orders[route[position]]
+        stop = graph.stops[route[position]]
+        sums = estimates.route_sums[route[position]]
         if position:
             leg = estimates.inbound[vehicle.first_row + stop.origin][order.place] * vehicle.travel_factor
             back_time += with_parking(graph, order.place, stop.origin, leg) + order.unload
             back_distance += leg
         sums.back_distance = back_distance
-        distance, weight, load = (
-            distance + leg_to(graph, vehicle, stop),
-            weight + order.weight,
-            load + order.size,
-        )
+        distance = distance + leg_to(graph, vehicle, stop)
+        weight = weight + order.weight
+        load = load + order.size
         latency, back_latency = latency + order.weight * stop.elapsed, back_latency + order.weight * back_time
         sums.place, sums.weight, sums.unload, sums.size = order.place, order.weight, order.unload, order.size
         sums.time, sums.distance, sums.weight_sum, sums.load_sum = stop.elapsed, distance, weight, load

@@ -54,10 +54,8 @@ class Measures(State):
 
 def measured(instance: Instance, chromosomes: Genes) -> tuple[Graph, Records]:
     """A graph with the last chromosome's times, valid until this thread's next call; and all figures."""
-    (graph, layers), measures = (
-        graph_for(instance, chromosomes),
-        Measures(figures=Figures.zeros(len(chromosomes))),
-    )
+    graph, layers = graph_for(instance, chromosomes)
+    measures = Measures(figures=Figures.zeros(len(chromosomes)))
     measure(graph, layers, measures)
     return graph, measures.figures
 

@@ -164,10 +164,8 @@ def _fill_vehicles(problem: Any, instance: Instance) -> None:
 
 
 def _fill_travel(problem: Any, instance: Instance) -> None:
-    vehicles, names = (
-        problem.vehicles,
-        [v.profile if v.profile in instance.profiles else None for v in instance.vehicles],
-    )
+    vehicles = problem.vehicles
+    names = [v.profile if v.profile in instance.profiles else None for v in instance.vehicles]
     examples = dict(zip(names, instance.vehicles, strict=True))
     matrices, factors = [times_of(instance, each) for each in examples.values()], vehicles["travel_factor"]
     vehicles["first_row"] = [len(matrices[0]) * list(examples).index(name) for name in names]
@@ -244,11 +242,9 @@ def _links(instance: Instance) -> tuple[Records, Genes]:
     links = _copied(StepLinks, steps, "load", "min_wait", "max_wait")
     lists = [keys for step in steps for keys in (step.predecessors, step.successors)]
     ends = np.cumsum([0, *map(len, lists)])
-    links["first_predecessor"], links["first_successor"], links["end_successor"] = (
-        ends[:-1:2],
-        ends[1::2],
-        ends[2::2],
-    )
+    links["first_predecessor"] = ends[:-1:2]
+    links["first_successor"] = ends[1::2]
+    links["end_successor"] = ends[2::2]
     families = {family: number for number, family in enumerate(dict.fromkeys(step.family for step in steps))}
     links["batch_family"] = [families[step.family] for step in steps]
     links["max_wait"] = np.where(

@@ -139,18 +139,14 @@ def scan_untimed(
 ) -> None:
     """The gaps are taken from the last, so that what follows each is known. The costs are exact."""
     trip, route, vehicle = graph.trips[index], graph.routes[index], graph.vehicles[graph.trips[index].vehicle]
-    row, factor, no_road = (
-        vehicle.first_row + order.place,
-        1.0 if is_plain else vehicle.travel_factor,
-        graph.no_road,
-    )
+    row = vehicle.first_row + order.place
+    factor = 1.0 if is_plain else vehicle.travel_factor
+    no_road = graph.no_road
     outbound, inbound = graph.travel[row], estimates.inbound[row]
     spanning, saved = shortcut(graph, index, without)
-    onward, direct, urgency = (
-        outbound[vehicle.plant] * factor * trip.returns,
-        trip.back * trip.returns,
-        trip.return_slope,
-    )
+    onward = outbound[vehicle.plant] * factor * trip.returns
+    direct = trip.back * trip.returns
+    urgency = trip.return_slope
     best, least, estimates.cheapest.waiting = NONE, estimates.cheapest.cost - fixed, fixed
     for at in range(trip.length, -1, -1):
         if at and at - 1 == without:
@@ -186,19 +182,15 @@ def scan_timed(
 ) -> None:
     """The same with windows, due times, shelf lives, parking, breaks and durations."""
     trip, route, vehicle = graph.trips[index], graph.routes[index], graph.vehicles[graph.trips[index].vehicle]
-    row, factor, penalty = (
-        vehicle.first_row + order.place,
-        1.0 if is_plain else vehicle.travel_factor,
-        graph.penalties.time_warp,
-    )
+    row = vehicle.first_row + order.place
+    factor = 1.0 if is_plain else vehicle.travel_factor
+    penalty = graph.penalties.time_warp
     outbound, inbound = graph.travel[row], estimates.inbound[row]
     spanning, saved = shortcut(graph, index, without)
     # Of the stop after the gap: its place, the legs to it, its window, and what a delay costs or spoils.
-    following, leg_on, old_leg = (
-        vehicle.plant,
-        outbound[vehicle.plant] * factor * trip.returns,
-        trip.back * trip.returns,
-    )
+    following = vehicle.plant
+    leg_on = outbound[vehicle.plant] * factor * trip.returns
+    old_leg = trip.back * trip.returns
     earliest, latest, urgency, margin = 0.0, trip.latest_return, trip.return_slope, NEVER
     best, least = NONE, estimates.cheapest.cost - fixed
     has_breaks = (
@@ -212,10 +204,8 @@ def scan_timed(
         leg, elapsed = inbound[stop.place] * factor, stop.elapsed + stop.unload - saved
         there, onward, direct = leg, leg_on, old_leg
         if not is_plain:
-            there, onward = (
-                with_parking(graph, stop.place, order.place, leg),
-                with_parking(graph, order.place, following, leg_on),
-            )
+            there = with_parking(graph, stop.place, order.place, leg)
+            onward = with_parking(graph, order.place, following, leg_on)
             direct = with_parking(graph, stop.place, following, old_leg)
         clock = max(departure + elapsed, stop.soonest + stop.unload - saved)
         delivery = (
@@ -289,10 +279,8 @@ def cheapest_trip(
 ) -> bool:
     """Offer `estimates.cheapest` each position of a new trip in a duty. True if one is cheaper."""
     record, data, duty = graph.orders[order], graph.vehicles[vehicle], graph.duties[vehicle]
-    leg, back = (
-        leg_time(graph, data, data.plant, record.place),
-        leg_time(graph, data, record.place, data.plant),
-    )
+    leg = leg_time(graph, data, data.plant, record.place)
+    back = leg_time(graph, data, record.place, data.plant)
     there, work_before = with_parking(graph, data.plant, record.place, leg), 0.0
     fixed = (
         cost
@@ -301,10 +289,8 @@ def cheapest_trip(
     )
     available, ending, is_cheaper = data.shift_start, 0.0, False
     for at in range(duty.length + 1):
-        is_last, trip = (
-            at == duty.length,
-            graph.trips[graph.duty_trips[vehicle][min(at, max(0, duty.length - 1))]],
-        )
+        is_last = at == duty.length
+        trip = graph.trips[graph.duty_trips[vehicle][min(at, max(0, duty.length - 1))]]
         if not is_last and trip.length == 0:
             continue
         onward = back if graph.returns or not is_last else 0.0

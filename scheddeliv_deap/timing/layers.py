@@ -68,13 +68,11 @@ def load_layers(graph: Graph, layers: Layers, row: int) -> float:
         graph.trips[index].vehicle, graph.trips[index].deadline = NONE, NEVER
     for order in range(len(graph.orders)):
         stop, data = graph.stops[order], graph.orders[order]
-        stop.trip, stop.origin, stop.place, stop.unload, stop.weight = (
-            NONE,
-            NONE,
-            data.place,
-            data.unload,
-            data.weight,
-        )
+        stop.trip = NONE
+        stop.origin = NONE
+        stop.place = data.place
+        stop.unload = data.unload
+        stop.weight = data.weight
     skipped = load_routes(graph, layers, layers.genes[row])
     load_sequences(graph, layers.genes[row])
     for step in range(len(graph.steps) if graph.production == LOAD_TABLE else 0):

@@ -86,10 +86,8 @@ def transfer_work(graph: Graph) -> None:
     """Enter the transfers into the table."""
     for index in range(graph.transferred):
         transfer = graph.transfers[index]
-        step, machine = (
-            transfer.order,
-            NONE if transfer.trip == NONE else transfer.machine,
-        )
+        step = transfer.order
+        machine = NONE if transfer.trip == NONE else transfer.machine
         if transfer.trip != transfer.from_trip or machine != transfer.from_machine:
             add_work(graph, transfer.from_trip, step, -1)
             graph.operations[step].machine = machine

@@ -9,11 +9,9 @@ from scheddeliv_deap.timing.problem import NONE
 @routine
 def sum_loads(graph: Graph, index: int) -> float:
     """Fill in the trip's `trip_loads`. Returns its excess load where it is fullest, in all units."""
-    trip, route, capacities = (
-        graph.trips[index],
-        graph.routes[index],
-        graph.capacities[graph.trips[index].vehicle],
-    )
+    trip = graph.trips[index]
+    route = graph.routes[index]
+    capacities = graph.capacities[graph.trips[index].vehicle]
     excess = 0.0
     for unit in range(len(capacities)):
         sizes = pickups = gain = 0.0
@@ -42,12 +40,10 @@ def least_excess(graph: Graph, order: int, vehicle: int, index: int) -> float:
 @routine
 def price_overloads(graph: Graph, estimates: Estimates, order: int, index: int, without: int) -> None:
     """Fill in what each position adds to `least_excess`. The stop at `without` counts as gone."""
-    trip, route, peaks, overloads = (
-        graph.trips[index],
-        graph.routes[index],
-        estimates.peaks,
-        estimates.overloads,
-    )
+    trip = graph.trips[index]
+    route = graph.routes[index]
+    peaks = estimates.peaks
+    overloads = estimates.overloads
     capacities, penalty = graph.capacities[trip.vehicle], graph.penalties.excess_load
     least = least_excess(graph, order, trip.vehicle, index)
     for at in range(trip.length + 1):

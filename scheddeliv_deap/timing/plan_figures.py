@@ -139,10 +139,8 @@ def fill_arrays(graph: Graph, arrays: PlanArrays) -> None:
             for position in range(trip.length):
                 order = graph.routes[index][position]
                 arrays.vehicles[order], arrays.trips[order] = vehicle, number
-                arrays.departures[order], arrays.deliveries[order] = (
-                    trip.actual.departure,
-                    graph.deliveries[order],
-                )
+                arrays.departures[order] = trip.actual.departure
+                arrays.deliveries[order] = graph.deliveries[order]
             if trip.length:
                 arrays.ends[vehicle], number = trip.actual.end + trip.back * graph.returns, number + 1
     for order in range(len(graph.orders)):
@@ -161,11 +159,9 @@ def fill_arrays(graph: Graph, arrays: PlanArrays) -> None:
             start = graph.operations[step].start
             if not graph.has_steps:
                 start, _ = latest_work(graph, machine, finish, graph.processing[step][machine])
-            arrays.step_starts[step], arrays.step_finishes[step], arrays.step_machines[step] = (
-                start,
-                finish,
-                machine,
-            )
+            arrays.step_starts[step] = start
+            arrays.step_finishes[step] = finish
+            arrays.step_machines[step] = machine
             if finish >= last:
                 arrays.machines[order] = machine
             first, last = min(first, start), max(last, finish)

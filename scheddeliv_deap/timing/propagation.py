@@ -10,23 +10,10 @@ from scheddeliv_deap.timing.advance import fresh_finish
 from scheddeliv_deap.timing.changes import queue_change_cost
 from scheddeliv_deap.timing.delays import keep_fresh
 from scheddeliv_deap.timing.edits import position_in_duty
-from scheddeliv_deap.timing.graph import (
-    LOAD_TABLE,
-    SEQUENCES,
-    Graph,
-    is_abandoned,
-    penalised,
-    pop,
-    push,
-)
+from scheddeliv_deap.timing.graph import LOAD_TABLE, SEQUENCES, Graph, is_abandoned, penalised, pop, push
 from scheddeliv_deap.timing.journal import keep, mark_duty, mark_trip, skipping_change
 from scheddeliv_deap.timing.load_table import machine_costs_change, trial_change
-from scheddeliv_deap.timing.machines import (
-    ROUNDING,
-    reset_batch,
-    reset_operation,
-    time_queue,
-)
+from scheddeliv_deap.timing.machines import ROUNDING, reset_batch, reset_operation, time_queue
 from scheddeliv_deap.timing.problem import LEEWAY, NEVER, NONE
 from scheddeliv_deap.timing.steps import time_steps
 from scheddeliv_deap.timing.vehicles import relax_duty, time_duty

@@ -128,10 +128,8 @@ def rank_sequences(graph: Graph) -> None:
                 if not may_be_ranked(graph, sequence[position]):
                     end = first
             for position in range(first, end):
-                graph.visits[sequence[position]], rank = (
-                    graph.visit,
-                    set_rank(graph, sequence[position], rank),
-                )
+                graph.visits[sequence[position]] = graph.visit
+                rank = set_rank(graph, sequence[position], rank)
             graph.ranked[machine] = end
         if rank == before:
             break_circle(graph)
@@ -150,11 +148,9 @@ def break_circle(graph: Graph) -> None:
     """Of the steps that could start, the one with the fewest ahead of it passes those, on its own."""
     for ahead in range(len(graph.steps)):
         for machine in range(len(graph.machines)):
-            first, sequence, length = (
-                graph.ranked[machine],
-                graph.sequences[machine],
-                graph.queues[machine].length,
-            )
+            first = graph.ranked[machine]
+            sequence = graph.sequences[machine]
+            length = graph.queues[machine].length
             at = first + ahead
             if at < length and may_be_ranked(graph, sequence[at]):
                 step = sequence[at]

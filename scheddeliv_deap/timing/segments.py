@@ -132,11 +132,9 @@ def route_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice,
         route = Segment(
             plant, z.place, z.time + z.unload, z.distance, z.weight_sum, z.latency_sum, z.load_sum
         )
-    incoming, cost, load = (
-        segment_for(graph, estimates, vehicle, other.row, other.first, other.end, other.flip),
-        0.0,
-        0.0,
-    )
+    incoming = segment_for(graph, estimates, vehicle, other.row, other.first, other.end, other.flip)
+    cost = 0.0
+    load = 0.0
     if is_unplaced and incoming.first != NONE and trip.length > own.end - own.first:
         cost, load = incoming.weight * leg_time(graph, vehicle, plant, incoming.first), incoming.load
         incoming = segment_for(graph, estimates, vehicle, other.row, 0, 0, False)

@@ -94,13 +94,11 @@ def time_taken(graph: Graph, step: int, machine: int, at: int, family: int) -> f
 @routine
 def cheapest_operation(graph: Graph, estimates: Estimates, offer: Offer, machine: int) -> None:
     """Offer `estimates.cheapest` the positions back from the time of the step's trip."""
-    step, depth, own_delay, change_time, noise = (
-        offer.step,
-        offer.depth,
-        offer.own_delay,
-        offer.change_time,
-        offer.noise,
-    )
+    step = offer.step
+    depth = offer.depth
+    own_delay = offer.own_delay
+    change_time = offer.change_time
+    noise = offer.noise
     sequence, length, data = graph.sequences[machine], graph.queues[machine].length, graph.steps[step]
     trip, cheapest = graph.trips[graph.stops[data.order].trip], estimates.cheapest
     ready, own_cost = planned_ready(graph, trip), machine_time(graph, estimates, step, machine)
@@ -129,10 +127,8 @@ def cheapest_operation(graph: Graph, estimates: Estimates, offer: Offer, machine
                 break
         if at:
             other = graph.steps[sequence[at - 1]]
-            theirs, work = (
-                graph.trips[graph.stops[other.order].trip],
-                graph.processing[sequence[at - 1]][machine],
-            )
+            theirs = graph.trips[graph.stops[other.order].trip]
+            work = graph.processing[sequence[at - 1]][machine]
             setup = setup_time(graph, machine, other.family, UNNAMED if after == NONE else after)
             usual, _ = latest_work(graph, machine, min(usual - setup, planned_ready(graph, theirs)), work)
             latest, _ = latest_work(graph, machine, min(latest - setup, theirs.deadline), work)
@@ -202,10 +198,8 @@ def queue_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice,
             # Where the machine waits, that takes up a delay.
             shift = min(shift, max(0.0, shift - (z.idle - a.idle)))
             change += shift * (a.urgency_sum - z.urgency_sum + z.urgency)
-            family, clock = (
-                graph.steps[sequence[end - 1]].family,
-                graph.operations[sequence[end - 1]].finish + shift,
-            )
+            family = graph.steps[sequence[end - 1]].family
+            clock = graph.operations[sequence[end - 1]].finish + shift
             continue
         for position in range(first, end):
             step = sequence[position]

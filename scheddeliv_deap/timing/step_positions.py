@@ -66,12 +66,10 @@ def consider(
     limits: tuple[float, float],
 ) -> None:
     """The `limits` are those that the other steps set on its finish."""
-    own, cheapest, (start, finish), (usual, latest) = (
-        estimates.tails[offer.step].own,
-        estimates.cheapest,
-        times,
-        limits,
-    )
+    own = estimates.tails[offer.step].own
+    cheapest = estimates.cheapest
+    start, finish = times
+    usual, latest = limits
     cost += max(0.0, finish - usual) + offer.own_delay * max(0.0, finish - own.usual)
     cost += OVERDUE * max(0.0, finish - min(latest, own.latest), start - offer.latest_start)
     cost += offer.room * (max(0.0, own.usual - usual) if offer.is_backward else finish - offer.soonest)

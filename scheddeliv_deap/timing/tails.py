@@ -59,10 +59,8 @@ def set_batch_tail(graph: Graph, estimates: Estimates, step: int) -> None:
     sequence, (first, end), time = graph.sequences[machine], batch_of(graph, step), 0.0
     usual, latest = limits_before(graph, estimates, machine, end, sequence[first])
     for position in range(first, end):
-        own, time = (
-            estimates.tails[sequence[position]].own,
-            max(time, graph.processing[sequence[position]][machine]),
-        )
+        own = estimates.tails[sequence[position]].own
+        time = max(time, graph.processing[sequence[position]][machine])
         usual, latest = min(usual, own.usual), min(latest, own.latest)
         latest_start = min(latest_start, graph.links[sequence[position]].latest_start)
     usual, latest = max(usual, operation.finish), max(latest, operation.finish)

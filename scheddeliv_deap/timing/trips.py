@@ -18,12 +18,7 @@ from scheddeliv_deap.timing.advance import (
     with_parking,
 )
 from scheddeliv_deap.timing.breaks import arrival_time, begin_visit, rest_between
-from scheddeliv_deap.timing.graph import (
-    RELEASES,
-    Graph,
-    Trip,
-    TripTimes,
-)
+from scheddeliv_deap.timing.graph import RELEASES, Graph, Trip, TripTimes
 from scheddeliv_deap.timing.loads import sum_loads
 from scheddeliv_deap.timing.problem import LEEWAY
 

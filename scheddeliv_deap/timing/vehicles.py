@@ -1,10 +1,7 @@
 """Timing a vehicle's trips one after another, which gives all that the vehicle costs."""
 
 from scheddeliv_deap.compiled.decorators import inline, routine
-from scheddeliv_deap.timing.advance import (
-    departure_time,
-    excess_orders,
-)
+from scheddeliv_deap.timing.advance import departure_time, excess_orders
 from scheddeliv_deap.timing.changes import duty_change_cost
 from scheddeliv_deap.timing.graph import (
     PREDECESSOR,

@@ -170,10 +170,8 @@ def rank_of(graph: Graph, vehicle: int) -> Rank:
         index = graph.duty_trips[vehicle][number]
         violation += graph.trips[index].actual.time_warp * (graph.trips[index].length > 0)
         for position in range(graph.trips[index].length):
-            order, delivery = (
-                graph.orders[graph.routes[index][position]],
-                graph.deliveries[graph.routes[index][position]],
-            )
+            order = graph.orders[graph.routes[index][position]]
+            delivery = graph.deliveries[graph.routes[index][position]]
             cost += order.weight * delivery + late_cost(order, delivery)
             cost += weights.late_orders * (delivery - order.due > TOLERANCE)
             violation, lateness = violation + time_warp(order, delivery), max(lateness, delivery - order.due)

@@ -10,12 +10,10 @@ LONGEST_SEGMENT = 8
 
 @move(lambda traits: 12 * traits.routes * traits.has_trips)
 def cross_exchange(search: Search, order: int, seed: int) -> int:
-    stop, trips, a, after = (
-        search.graph.stops[order],
-        search.graph.trips,
-        search.exchange.a,
-        below(seed, 1, 2),
-    )
+    stop = search.graph.stops[order]
+    trips = search.graph.trips
+    a = search.exchange.a
+    after = below(seed, 1, 2)
     trip, at = meeting_point(search, order, after, bits(seed, 2))
     cut_string(a, stop, trips[stop.trip].length, LONGEST_SEGMENT, after, bits(seed, 3))
     count = below(seed, 4, 2) * max(1, a.end - a.first + below(seed, 5, 3) - 1)

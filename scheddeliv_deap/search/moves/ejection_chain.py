@@ -2,16 +2,9 @@
 
 from scheddeliv_deap.compiled.decorators import inline
 from scheddeliv_deap.compiled.randomness import below, bits
-from scheddeliv_deap.search.moves.choices import (
-    machine_of,
-    near_trip,
-    order_on,
-    quick_machine,
-)
+from scheddeliv_deap.search.moves.choices import machine_of, near_trip, order_on, quick_machine
 from scheddeliv_deap.search.state import EDITED, NOTHING, Search, move
-from scheddeliv_deap.timing.edits import (
-    list_transfer,
-)
+from scheddeliv_deap.timing.edits import list_transfer
 from scheddeliv_deap.timing.load_table import trial_change
 from scheddeliv_deap.timing.problem import NEVER, NONE
 

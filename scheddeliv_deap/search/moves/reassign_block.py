@@ -12,12 +12,10 @@ from scheddeliv_deap.timing.sequencing import position_at
 
 @move(lambda traits: 30 * traits.blocks * traits.has_machines)
 def reassign_block(search: Search, order: int, seed: int) -> int:
-    graph, step, a, b = (
-        search.graph,
-        search.graph.orders[order].first_step,
-        search.exchange.a,
-        search.exchange.b,
-    )
+    graph = search.graph
+    step = search.graph.orders[order].first_step
+    a = search.exchange.a
+    b = search.exchange.b
     home = graph.operations[step].machine
     target = quick_machine(search, step, home, bits(seed, 1))
     if target == home:

@@ -4,10 +4,7 @@ from scheddeliv_deap.compiled.decorators import inline
 from scheddeliv_deap.compiled.randomness import below
 from scheddeliv_deap.search.exchanges import swap_trips
 from scheddeliv_deap.search.state import EDITED, NOTHING, Search, move
-from scheddeliv_deap.timing.edits import (
-    move_trip,
-    position_in_duty,
-)
+from scheddeliv_deap.timing.edits import move_trip, position_in_duty
 from scheddeliv_deap.timing.graph import Graph
 
 

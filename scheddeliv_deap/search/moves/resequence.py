@@ -8,11 +8,9 @@ from scheddeliv_deap.search.state import NOTHING, Search, move
 
 @move(lambda traits: 12 * traits.routes)
 def resequence(search: Search, order: int, seed: int) -> int:
-    stop, neighbour, splice = (
-        search.graph.stops[order],
-        near_stop(search, order, bits(seed, 1)),
-        search.exchange.a,
-    )
+    stop = search.graph.stops[order]
+    neighbour = near_stop(search, order, bits(seed, 1))
+    splice = search.exchange.a
     length, after = search.graph.trips[stop.trip].length, below(seed, 3, 2)
     other = neighbour.position if neighbour.trip == stop.trip else below(seed, 2, length)
     if below(seed, 4, 3) == 0:

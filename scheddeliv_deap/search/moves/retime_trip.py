@@ -1,13 +1,9 @@
 """A trip is aimed at an earlier or a later departure, and its steps are placed to suit that."""
 
 from scheddeliv_deap.compiled.randomness import below, bits, fraction
-from scheddeliv_deap.search.moves.choices import (
-    step_to_move,
-)
+from scheddeliv_deap.search.moves.choices import step_to_move
 from scheddeliv_deap.search.state import EDITED, Search, move
-from scheddeliv_deap.timing.edits import (
-    remove_steps,
-)
+from scheddeliv_deap.timing.edits import remove_steps
 from scheddeliv_deap.timing.journal import keep_stops, mark_trip
 
 

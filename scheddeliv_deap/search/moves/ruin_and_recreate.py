@@ -10,10 +10,7 @@ from scheddeliv_deap.compiled.randomness import below, bits, fraction
 from scheddeliv_deap.search.moves.choices import order_made_near
 from scheddeliv_deap.search.offering import empty_trip, insert, offer_new_trip, offer_to_trip, open_trip
 from scheddeliv_deap.search.state import EDITED, NOTHING, Search, Traits, move
-from scheddeliv_deap.timing.edits import (
-    list_unserved,
-    remove_stops,
-)
+from scheddeliv_deap.timing.edits import list_unserved, remove_stops
 from scheddeliv_deap.timing.estimates import work_cost
 from scheddeliv_deap.timing.graph import LOAD_TABLE, Graph, penalised
 from scheddeliv_deap.timing.journal import roll_back
@@ -42,11 +39,9 @@ def _weight(traits: Traits) -> float:
 def ruin_and_recreate(search: Search, centre: int, seed: int) -> int:
     graph, estimates, cheapest = search.graph, search.estimates, search.estimates.cheapest
     ruin(search, centre, bits(seed, 1))
-    ruined, empty, is_free = (
-        graph.edited_trips.count,
-        empty_trip(graph, below(seed, 2, len(graph.trips))),
-        below(seed, 3, 4) == 0,
-    )
+    ruined = graph.edited_trips.count
+    empty = empty_trip(graph, below(seed, 2, len(graph.trips)))
+    is_free = below(seed, 3, 4) == 0
     relax(graph)
     opens, skip_factor, has_moved = False, 1.0, False
     if graph.has_optional_orders:

@@ -19,11 +19,9 @@ def shift_at_random(search: Search, order: int, seed: int) -> int:
         return NOTHING if trip == stop.trip else between_routes(search, False)
     first, end = graph.orders[order].first_step, graph.orders[order].end_step
     step, machine = first + below(seed, 3, end - first), below(seed, 4, len(graph.machines))
-    own, position, length = (
-        graph.operations[step].machine,
-        graph.positions[step],
-        graph.queues[machine].length,
-    )
+    own = graph.operations[step].machine
+    position = graph.positions[step]
+    length = graph.queues[machine].length
     at = below(seed, 5, length + 1)
     if graph.has_steps:
         other = graph.sequences[machine][at - 1] if at else NONE

@@ -12,12 +12,7 @@ from scheddeliv_deap.compiled.randomness import SEED_BITS
 from scheddeliv_deap.errors import InputError
 from scheddeliv_deap.genetic import crossover, mutation
 from scheddeliv_deap.genetic.compiled_engine.loop import breed, evolve
-from scheddeliv_deap.genetic.compiled_engine.population import (
-    NOBODY,
-    Operators,
-    Population,
-    new_population,
-)
+from scheddeliv_deap.genetic.compiled_engine.population import NOBODY, Operators, Population, new_population
 from scheddeliv_deap.genetic.compiled_engine.selection import select
 from scheddeliv_deap.genetic.encoding import shape_of
 from scheddeliv_deap.genetic.evaluation import Evaluator

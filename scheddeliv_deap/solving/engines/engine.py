@@ -83,11 +83,9 @@ class Engine(ABC):
 
     def _reason_to_stop(self) -> str | None:
         """As `Result.stopped` gives it, or None to go on. A resumed run may be past a limit already."""
-        settings, generation, best = (
-            self.settings,
-            self.history.rows[-1]["gen"],
-            self.history.rows[-1]["best"],
-        )
+        settings = self.settings
+        generation = self.history.rows[-1]["gen"]
+        best = self.history.rows[-1]["best"]
         self._report(generation, best)
         if self.bounding and self.bounding.proves(best, self.budget):
             return "optimal"
