@@ -111,10 +111,8 @@ def add_order(search: Search, order: int, tries: int, may_break_rules: bool, see
 
     By turns, the order is taken to be made after all the others, and as soon as it can be.
     """
-    graph = search.graph
-    estimates = search.estimates
-    cheapest = search.estimates.cheapest
-    place = search.place
+    graph, estimates, place = search.graph, search.estimates, search.place
+    cheapest = estimates.cheapest
     place.order, place.empty, place.machine = order, empty_trip(graph, 0), NONE
     search.best_place.rank, appended = UNPLACED, appended_finish(graph, order)
     earliest = graph.orders[order].earliest
@@ -162,13 +160,14 @@ def try_every_place(search: Search, may_break_rules: bool) -> None:
         is_open = (
             graph.duties[place.row].used < graph.vehicles[place.row].max_trips if place.is_new else length > 0
         )
-        for at in range(length + 1 if is_open else 0):
+        if not is_open:
+            continue
+        for at in range(length + 1):
             for machine in range(len(graph.machines)):
-                for position in range(
-                    graph.queues[machine].length + 1 if graph.processing[step][machine] < NEVER else 0
-                ):
-                    place.at, place.machine, place.position = at, machine, position
-                    try_place(search, may_break_rules)
+                if graph.processing[step][machine] < NEVER:
+                    for position in range(graph.queues[machine].length + 1):
+                        place.at, place.machine, place.position = at, machine, position
+                        try_place(search, may_break_rules)
 
 
 @routine

@@ -102,11 +102,12 @@ def prepare(search: Search, seed: int) -> None:
     graph = search.graph
     vehicle = below(seed, 0, len(graph.vehicles))
     for index in range(len(graph.trips)):
-        for _ in range(len(graph.vehicles) if graph.trips[index].vehicle == NONE else 0):
-            vehicle = vehicle + 1 if vehicle + 1 < len(graph.vehicles) else 0
-            if graph.duties[vehicle].length < graph.vehicles[vehicle].max_trips:
-                open_trip(graph, index, vehicle, graph.duties[vehicle].length, 0.0)
-                break
+        if graph.trips[index].vehicle == NONE:
+            for _ in range(len(graph.vehicles)):
+                vehicle = vehicle + 1 if vehicle + 1 < len(graph.vehicles) else 0
+                if graph.duties[vehicle].length < graph.vehicles[vehicle].max_trips:
+                    open_trip(graph, index, vehicle, graph.duties[vehicle].length, 0.0)
+                    break
     retime(graph)
     for index in range(len(graph.trips)):
         sum_stops(graph, search.estimates, index)

@@ -76,11 +76,12 @@ def open_trip(graph: Graph, index: int, vehicle: int, at: int, ready: float) -> 
     if former == vehicle:
         at -= position_in_duty(graph, index) < at
     move_trip(graph, index, vehicle, at)
-    for position in range(duty.length if duty.length > graph.vehicles[vehicle].max_trips else 0):
-        other = graph.duty_trips[vehicle][position]
-        if other != index and graph.trips[other].length == 0:
-            move_trip(graph, other, former, 0)
-            break
+    if duty.length > graph.vehicles[vehicle].max_trips:
+        for position in range(duty.length):
+            other = graph.duty_trips[vehicle][position]
+            if other != index and graph.trips[other].length == 0:
+                move_trip(graph, other, former, 0)
+                break
     trip.actual.departure, trip.actual.slope = departure_time(graph.vehicles[vehicle], 0.0, ready), 0.0
     if graph.production != LOAD_TABLE:
         trip.ready = ready

@@ -41,10 +41,9 @@ def place_steps(search: Search, seed: int) -> None:
         )
         if is_moved:
             remove_steps(graph, transfer.order)
-    for index in range(
-        graph.edited_trips.count if (graph.is_timed or graph.has_time_costs) and not stay else 0
-    ):
-        remove_misplaced(graph, graph.edited_trips.items[index])
+    if (graph.is_timed or graph.has_time_costs) and not stay:
+        for index in range(graph.edited_trips.count):
+            remove_misplaced(graph, graph.edited_trips.items[index])
     if graph.has_plants:
         remove_strays(graph)
     mark_relaxed(graph)
@@ -144,9 +143,8 @@ def place_step(search: Search, step: int, seed: int) -> None:
         bound_offer(graph, search.estimates, offer)
     cheapest.cost, cheapest.row, cheapest.at, cheapest.joins = NEVER, quickest_machine(graph, step), 0, False
     stays = search.keeps_steps > 0 and fraction(seed, 0) < search.keeps_steps
-    for number in range(
-        -1, 0 if stays and graph.processing[step][own] < NEVER else min(search.machines_tried, count)
-    ):
+    others = 0 if stays and graph.processing[step][own] < NEVER else min(search.machines_tried, count)
+    for number in range(-1, others):
         rank = number if count <= search.machines_tried else int(fraction(seed, 6 + 2 * number) ** 2 * count)
         machine = own if number < 0 else search.quickest[machine_row(graph, step)][rank]
         needed, offer.noise = graph.processing[step][machine], 1 + NOISE * fraction(seed, 7 + 2 * number)

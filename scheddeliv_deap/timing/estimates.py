@@ -130,8 +130,9 @@ def update_sums(graph: Graph, estimates: Estimates) -> None:
     for index in range(graph.edited_trips.count):
         sum_stops(graph, estimates, graph.edited_trips.items[index])
     estimates.has_tails = False
-    for index in range(0 if graph.has_steps else graph.edited_machines.count):
-        sum_operations(graph, estimates, graph.edited_machines.items[index])
+    if not graph.has_steps:
+        for index in range(graph.edited_machines.count):
+            sum_operations(graph, estimates, graph.edited_machines.items[index])
 
 
 @routine
@@ -140,9 +141,9 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
     estimates.route_costs[index] = 0.0
     if trip.length == 0:
         return
-    distance = weight = latency = load = back_time = back_distance = back_latency = clock = warp = unload = (
-        0.0
-    )
+    distance = weight = latency = load = 0.0
+    back_time = back_distance = back_latency = 0.0
+    clock = warp = unload = 0.0
     vehicle = graph.vehicles[trip.vehicle]
     for position in range(trip.length):
         order = graph.orders[route[position]]
@@ -153,9 +154,9 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
             back_time += with_parking(graph, order.place, stop.origin, leg) + order.unload
             back_distance += leg
         sums.back_distance = back_distance
-        distance = distance + leg_to(graph, vehicle, stop)
-        weight = weight + order.weight
-        load = load + order.size
+        distance += leg_to(graph, vehicle, stop)
+        weight += order.weight
+        load += order.size
         latency, back_latency = latency + order.weight * stop.elapsed, back_latency + order.weight * back_time
         sums.place, sums.weight, sums.unload, sums.size = order.place, order.weight, order.unload, order.size
         sums.time, sums.distance, sums.weight_sum, sums.load_sum = stop.elapsed, distance, weight, load
@@ -164,12 +165,13 @@ def sum_stops(graph: Graph, estimates: Estimates, index: int) -> None:
             clock, unload = advance_vehicle(order, clock, stop.way + unload), order.unload
             clock, warp = clock - time_warp(order, clock), warp + time_warp(order, clock)
             sums.head_time, sums.head_warp = clock, warp
-    latest, leg, warp = NEVER, 0.0, 0.0
-    for position in range(trip.length - 1 if graph.has_deadlines else -1, -1, -1):
-        order, sums = graph.orders[route[position]], estimates.route_sums[route[position]]
-        sums.tail_latest = latest_delivery(order, latest, leg)
-        warp += max(0.0, sums.tail_latest - (latest - leg - order.unload))
-        sums.tail_warp, latest, leg = warp, sums.tail_latest, graph.stops[route[position]].way
+    if graph.has_deadlines:
+        latest, leg, warp = NEVER, 0.0, 0.0
+        for position in range(trip.length - 1, -1, -1):
+            order, sums = graph.orders[route[position]], estimates.route_sums[route[position]]
+            sums.tail_latest = latest_delivery(order, latest, leg)
+            warp += max(0.0, sums.tail_latest - (latest - leg - order.unload))
+            sums.tail_warp, latest, leg = warp, sums.tail_latest, graph.stops[route[position]].way
     driving = trip.driving + trip.back * graph.returns
     estimates.route_costs[index] = trip.latency + vehicle.travel_cost * driving
 
@@ -207,8 +209,9 @@ def update_prices(graph: Graph, estimates: Estimates) -> None:
         price += graph.trips[ranking[rank]].ready_slope / len(graph.machines)
         estimates.work_prices[ranking[rank]] = price
     estimates.has_tails = False
-    for machine in range(len(graph.machines) if graph.production == SEQUENCES and not graph.has_steps else 0):
-        sum_operations(graph, estimates, machine)
+    if graph.production == SEQUENCES and not graph.has_steps:
+        for machine in range(len(graph.machines)):
+            sum_operations(graph, estimates, machine)
 
 
 @inline

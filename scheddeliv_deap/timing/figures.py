@@ -124,7 +124,9 @@ def measure_propagated(graph: Graph, prices: Problem, figures: Figures) -> None:
 def delay_stale_steps(graph: Graph) -> float:
     """Returns the time by which they were past their shelf lives."""
     total = 0.0
-    for machine in range(len(graph.queues) if graph.has_shelf_lives else 0):
+    if not graph.has_shelf_lives:
+        return total
+    for machine in range(len(graph.queues)):
         for position in range(graph.queues[machine].length):
             step = graph.sequences[machine][position]
             wanted = fresh_finish(graph, step, graph.deliveries[graph.steps[step].order])

@@ -118,10 +118,11 @@ def mark_operation(graph: Graph, step: int) -> None:
 def skipping_change(graph: Graph) -> float:
     """Skip costs are summed on their own, since they can be so large that rounding would hide the rest."""
     change = 0.0
-    for index in range(graph.transferred if graph.has_optional_orders else 0):
-        transfer = graph.transfers[index]
-        if (transfer.trip == NONE) != (transfer.from_trip == NONE):
-            change += graph.orders[transfer.order].skip_cost * (1 if transfer.trip == NONE else -1)
+    if graph.has_optional_orders:
+        for index in range(graph.transferred):
+            transfer = graph.transfers[index]
+            if (transfer.trip == NONE) != (transfer.from_trip == NONE):
+                change += graph.orders[transfer.order].skip_cost * (1 if transfer.trip == NONE else -1)
     return change
 
 

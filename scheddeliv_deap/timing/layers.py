@@ -68,15 +68,13 @@ def load_layers(graph: Graph, layers: Layers, row: int) -> float:
         graph.trips[index].vehicle, graph.trips[index].deadline = NONE, NEVER
     for order in range(len(graph.orders)):
         stop, data = graph.stops[order], graph.orders[order]
-        stop.trip = NONE
-        stop.origin = NONE
-        stop.place = data.place
-        stop.unload = data.unload
-        stop.weight = data.weight
+        stop.trip = stop.origin = NONE
+        stop.place, stop.unload, stop.weight = data.place, data.unload, data.weight
     skipped = load_routes(graph, layers, layers.genes[row])
     load_sequences(graph, layers.genes[row])
-    for step in range(len(graph.steps) if graph.production == LOAD_TABLE else 0):
-        add_work(graph, graph.stops[graph.steps[step].order].trip, step, 1)
+    if graph.production == LOAD_TABLE:
+        for step in range(len(graph.steps)):
+            add_work(graph, graph.stops[graph.steps[step].order].trip, step, 1)
     return skipped
 
 
@@ -155,13 +153,14 @@ def retime(graph: Graph) -> None:
     graph.actual.cost = graph.relaxed.cost = all_skip_costs(graph, graph)
     graph.actual.cost += all_machine_costs(graph, graph) if graph.production != RELEASES else 0.0
     relax(graph)
-    for machine in range(len(graph.queues) if graph.production == SEQUENCES else 0):
-        graph.queues[machine].change_cost = 0.0
-        graph.edited_machines.items[machine], graph.edited_machines.count = machine, machine + 1
-        for position in range(graph.queues[machine].length):
-            operation = graph.operations[graph.sequences[machine][position]]
-            operation.overdue = operation.staleness = 0.0
-            reset_operation(graph, graph.sequences[machine][position])
+    if graph.production == SEQUENCES:
+        for machine in range(len(graph.queues)):
+            graph.queues[machine].change_cost = 0.0
+            graph.edited_machines.items[machine], graph.edited_machines.count = machine, machine + 1
+            for position in range(graph.queues[machine].length):
+                operation = graph.operations[graph.sequences[machine][position]]
+                operation.overdue = operation.staleness = 0.0
+                reset_operation(graph, graph.sequences[machine][position])
     propagate(graph, NEVER)
     commit(graph)
     if graph.has_steps and graph.production == SEQUENCES:
@@ -242,14 +241,16 @@ def put(genes: Vector[Short], count: int, gene: int) -> int:
 def write_sequences(graph: Graph) -> None:
     """Where they are not kept. With a load table, each machine works trip by trip; otherwise, by release."""
     erase(graph.queues)
-    for rank in range(len(graph.steps) if graph.production == RELEASES else 0):
-        step = graph.by_release[rank]
-        if graph.stops[graph.steps[step].order].trip != NONE:
-            append_step(graph, quickest_machine(graph, step), step)
-    for index in range(len(graph.trips) if graph.production == LOAD_TABLE else 0):
-        for position in range(graph.trips[index].length):
-            step = graph.orders[graph.routes[index][position]].first_step
-            append_step(graph, graph.operations[step].machine, step)
+    if graph.production == RELEASES:
+        for rank in range(len(graph.steps)):
+            step = graph.by_release[rank]
+            if graph.stops[graph.steps[step].order].trip != NONE:
+                append_step(graph, quickest_machine(graph, step), step)
+    if graph.production == LOAD_TABLE:
+        for index in range(len(graph.trips)):
+            for position in range(graph.trips[index].length):
+                step = graph.orders[graph.routes[index][position]].first_step
+                append_step(graph, graph.operations[step].machine, step)
 
 
 def plan_of(instance: Instance, graph: Graph) -> Plan:

@@ -52,10 +52,11 @@ def trial_change(graph: Graph) -> float:
 @inline
 def machine_costs_change(graph: Graph) -> float:
     change = 0.0
-    for index in range(graph.transferred if len(graph.machine_costs) else 0):
-        transfer = graph.transfers[index]
-        change += machine_cost(graph, transfer.order, NONE if transfer.trip == NONE else transfer.machine)
-        change -= machine_cost(graph, transfer.order, transfer.from_machine)
+    if len(graph.machine_costs):
+        for index in range(graph.transferred):
+            transfer = graph.transfers[index]
+            change += machine_cost(graph, transfer.order, NONE if transfer.trip == NONE else transfer.machine)
+            change -= machine_cost(graph, transfer.order, transfer.from_machine)
     return change
 
 
@@ -97,8 +98,9 @@ def transfer_work(graph: Graph) -> None:
 @routine
 def add_work(graph: Graph, trip: int, step: int, sign: int) -> None:
     machine = graph.operations[step].machine
-    for row in range(trip, len(graph.trips) if trip != NONE else trip):
-        graph.load[row][machine] += sign * graph.processing[step][machine]
+    if trip != NONE:
+        for row in range(trip, len(graph.trips)):
+            graph.load[row][machine] += sign * graph.processing[step][machine]
 
 
 @routine

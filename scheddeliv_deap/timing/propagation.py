@@ -38,11 +38,12 @@ def propagate(graph: Graph, limit: float) -> float:
     mark_relaxed(graph)
     if graph.production == LOAD_TABLE:
         take_table(graph)
-    for index in range(graph.edited_machines.count if graph.change_cost > 0 else 0):
-        machine = graph.edited_machines.items[index]
-        queue, change_cost = graph.queues[machine], queue_change_cost(graph, machine)
-        graph.actual_change.cost += change_cost - queue.change_cost
-        queue.change_cost = change_cost
+    if graph.change_cost > 0:
+        for index in range(graph.edited_machines.count):
+            machine = graph.edited_machines.items[index]
+            queue, change_cost = graph.queues[machine], queue_change_cost(graph, machine)
+            graph.actual_change.cost += change_cost - queue.change_cost
+            queue.change_cost = change_cost
     skipping, rounds = skipping_change(graph), graph.most_rounds + len(graph.trips)
     time_machines(graph)
     while True:
@@ -117,9 +118,8 @@ def reset_dependants(graph: Graph, step: int) -> None:
     if operation.has_held_trip and index != NONE and not graph.trips[index].is_reset:
         vehicle = graph.trips[index].vehicle
         is_whole = graph.vehicles[vehicle].is_timed_whole
-        for position in range(
-            0 if is_whole else position_in_duty(graph, index), graph.duties[vehicle].length
-        ):
+        first = 0 if is_whole else position_in_duty(graph, index)
+        for position in range(first, graph.duties[vehicle].length):
             later = graph.duty_trips[vehicle][position]
             if later != index and graph.trips[later].length and not (graph.trips[later].was_held or is_whole):
                 break
@@ -132,10 +132,11 @@ def reset_related(graph: Graph, step: int) -> None:
     links = graph.links[step]
     if graph.has_batches and graph.operations[step].machine != NONE:
         reset_batch(graph, step)
-    for index in range(links.first_predecessor, links.first_successor if links.max_wait < NEVER else 0):
-        before = graph.operations[graph.related[index]]
-        if before.is_delayed or before.staleness > 0:
-            reset_operation(graph, graph.related[index])
+    if links.max_wait < NEVER:
+        for index in range(links.first_predecessor, links.first_successor):
+            before = graph.operations[graph.related[index]]
+            if before.is_delayed or before.staleness > 0:
+                reset_operation(graph, graph.related[index])
     for index in range(links.first_successor, links.end_successor):
         if graph.operations[graph.related[index]].has_awaited_step:
             reset_operation(graph, graph.related[index])

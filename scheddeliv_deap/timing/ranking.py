@@ -50,8 +50,9 @@ def rank_after(graph: Graph, step: int, other: int) -> bool:
         following, waits = ranks_of_batch(graph, graph.ranking[rank])[1], False
         for member in range(rank, following):
             waits |= graph.visits[graph.ranking[member]] == graph.visit
-        for member in range(rank, following if waits else rank):
-            visit_followers(graph, graph.ranking[member])
+        if waits:
+            for member in range(rank, following):
+                visit_followers(graph, graph.ranking[member])
         rank = following
     if graph.visits[other] == graph.visit:
         return False

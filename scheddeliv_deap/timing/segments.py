@@ -133,8 +133,7 @@ def route_change(graph: Graph, estimates: Estimates, own: Splice, other: Splice,
             plant, z.place, z.time + z.unload, z.distance, z.weight_sum, z.latency_sum, z.load_sum
         )
     incoming = segment_for(graph, estimates, vehicle, other.row, other.first, other.end, other.flip)
-    cost = 0.0
-    load = 0.0
+    cost = load = 0.0
     if is_unplaced and incoming.first != NONE and trip.length > own.end - own.first:
         cost, load = incoming.weight * leg_time(graph, vehicle, plant, incoming.first), incoming.load
         incoming = segment_for(graph, estimates, vehicle, other.row, 0, 0, False)
@@ -332,12 +331,13 @@ def departures_change(graph: Graph, estimates: Estimates, a: Splice, b: Splice, 
             change += weight * max(trip.relaxed.departure, departure_time(vehicle, 0.0, ready))
         if graph.has_terms and not is_bound:
             change += departure_price(graph, trip) * wait_for(graph, other, vehicle, trip)
-        for position in range(own.first, own.end if graph.production == SEQUENCES and not is_bound else 0):
-            order = graph.routes[own.row][position]
-            change += work_cost(
-                graph, estimates, order, other.row if graph.trips[other.row].length else own.row
-            )
-            change -= work_cost(graph, estimates, order, own.row)
+        if graph.production == SEQUENCES and not is_bound:
+            for position in range(own.first, own.end):
+                order = graph.routes[own.row][position]
+                change += work_cost(
+                    graph, estimates, order, other.row if graph.trips[other.row].length else own.row
+                )
+                change -= work_cost(graph, estimates, order, own.row)
     return change
 
 

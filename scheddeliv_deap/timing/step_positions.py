@@ -93,8 +93,9 @@ def bound_offer(graph: Graph, estimates: Estimates, offer: Offer) -> None:
         offer.least_finish = max(
             offer.least_finish, graph.operations[other].start - graph.links[other].max_wait
         )
-    for index in range(links.first_predecessor, links.first_successor if links.max_wait < NEVER else 0):
-        if graph.operations[graph.related[index]].machine != NONE:
-            latest = estimates.tails[graph.related[index]].finish.latest + links.max_wait
-            offer.latest_start = min(offer.latest_start, latest)
+    if links.max_wait < NEVER:
+        for index in range(links.first_predecessor, links.first_successor):
+            if graph.operations[graph.related[index]].machine != NONE:
+                latest = estimates.tails[graph.related[index]].finish.latest + links.max_wait
+                offer.latest_start = min(offer.latest_start, latest)
     offer.soonest = max(offer.least_finish, arrival(graph, step)[0] + links.least_time)

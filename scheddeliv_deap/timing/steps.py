@@ -55,8 +55,9 @@ def time_batch(graph: Graph, step: int, may_delay: bool) -> None:
         mark_step(graph, sequence[end])
     for position in range(first, end):
         set_times(graph, sequence[position], start, finish)
-    for position in range(first, end if graph.has_max_waits else first):
-        keep_wait(graph, sequence[position], may_delay)
+    if graph.has_max_waits:
+        for position in range(first, end):
+            keep_wait(graph, sequence[position], may_delay)
 
 
 @inline
@@ -65,9 +66,10 @@ def set_times(graph: Graph, step: int, start: float, finish: float) -> None:
     keep(graph, operation)
     is_last, overdue = links.first_successor == links.end_successor, max(0.0, start - links.latest_start)
     is_changed = finish != operation.finish
-    for index in range(links.first_successor, links.end_successor if is_changed or operation.is_reset else 0):
-        if is_changed or graph.links[graph.related[index]].max_wait < NEVER:
-            mark_step(graph, graph.related[index])
+    if is_changed or operation.is_reset:
+        for index in range(links.first_successor, links.end_successor):
+            if is_changed or graph.links[graph.related[index]].max_wait < NEVER:
+                mark_step(graph, graph.related[index])
     if is_last or data.shelf_life < NEVER:
         trip = graph.trips[graph.stops[data.order].trip]
         overdue += max(0.0, finish - trip.deadline) if is_last else 0.0

@@ -17,9 +17,11 @@ from scheddeliv_deap.timing.sequencing import planned_ready
 @routine
 def update_tails(graph: Graph, estimates: Estimates, slack: float) -> None:
     """From the actual times. A step is critical if it may be no more than `slack` later."""
-    makespan = 0.0 if graph.weights.makespan > 0 else NEVER
-    for index in range(len(graph.trips) if graph.weights.makespan > 0 else 0):
-        makespan = max(makespan, graph.trips[index].ready * (graph.trips[index].length > 0))
+    makespan = NEVER
+    if graph.weights.makespan > 0:
+        makespan = 0.0
+        for index in range(len(graph.trips)):
+            makespan = max(makespan, graph.trips[index].ready * (graph.trips[index].length > 0))
     estimates.critical.count = 0
     for rank in range(len(graph.steps) - 1, -1, -1):
         step = graph.ranking[rank]

@@ -137,12 +137,13 @@ def time_backwards(graph: Graph, index: int, is_plain: bool) -> None:
     last_departure = max(latest - leg, trip.relaxed.departure)
     trip.deadline = max(latest_ready(vehicle, last_departure), trip.soonest)
     trip.least_departure = trip.staleness = 0.0
-    for position in range(trip.length if graph.has_shelf_lives else 0):
-        stop, shelf_life = graph.stops[route[position]], graph.orders[route[position]].shelf_life
-        least = departure_time(vehicle, 0.0, fresh_from(shelf_life, stop.soonest))
-        ride = fresh_from(shelf_life, stop.elapsed) - latest_ready(vehicle, 0.0)
-        trip.least_departure = max(trip.least_departure, least)
-        trip.staleness += max(0.0, ride, least - last_departure)
+    if graph.has_shelf_lives:
+        for position in range(trip.length):
+            stop, shelf_life = graph.stops[route[position]], graph.orders[route[position]].shelf_life
+            least = departure_time(vehicle, 0.0, fresh_from(shelf_life, stop.soonest))
+            ride = fresh_from(shelf_life, stop.elapsed) - latest_ready(vehicle, 0.0)
+            trip.least_departure = max(trip.least_departure, least)
+            trip.staleness += max(0.0, ride, least - last_departure)
 
 
 @inline

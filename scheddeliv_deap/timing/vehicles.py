@@ -32,8 +32,10 @@ def time_deliveries(graph: Graph) -> None:
         elif graph.is_timed:
             graph.times.departure = trip.actual.departure
             drive(graph, index, graph.times)
-        for position in range(0 if graph.is_timed else trip.length):
-            graph.deliveries[route[position]] = trip.actual.departure + graph.stops[route[position]].elapsed
+        else:
+            for position in range(trip.length):
+                order = route[position]
+                graph.deliveries[order] = trip.actual.departure + graph.stops[order].elapsed
 
 
 @routine
@@ -126,7 +128,9 @@ def time_together(graph: Graph, vehicle: int) -> None:
         trip.is_dirty = trip.is_reset = False
     time_workday(graph, vehicle)
     clock, previous = data.shift_start, NONE
-    for position in range(duty.length if graph.has_shelf_lives and graph.production == SEQUENCES else 0):
+    if not graph.has_shelf_lives or graph.production != SEQUENCES:
+        return
+    for position in range(duty.length):
         trip = graph.trips[row[position]]
         if trip.length:
             note_cause(graph, trip, previous, clock)

@@ -122,9 +122,7 @@ def cut_string(splice: Splice, stop: Stop, length: int, longest: int, leading: i
 @inline
 def with_any_vehicle(search: Search, is_unplaced: bool, seed: int) -> int:
     """As `between_routes`. In a mixed fleet, the second trip may take an idle vehicle, or the first's."""
-    graph = search.graph
-    a = search.exchange.a
-    b = search.exchange.b
+    graph, a, b = search.graph, search.exchange.a, search.exchange.b
     kind = between_routes(search, is_unplaced)
     if kind == ROUTES and search.has_mixed_fleet and not graph.has_reloads and below(seed, 50, 4) == 0:
         vehicle = below(seed, 51, len(graph.vehicles))

@@ -12,10 +12,8 @@ from scheddeliv_deap.timing.sequencing import position_at
 
 @move(lambda traits: 30 * traits.blocks * traits.has_machines)
 def reassign_block(search: Search, order: int, seed: int) -> int:
-    graph = search.graph
-    step = search.graph.orders[order].first_step
-    a = search.exchange.a
-    b = search.exchange.b
+    graph, a, b = search.graph, search.exchange.a, search.exchange.b
+    step = graph.orders[order].first_step
     home = graph.operations[step].machine
     target = quick_machine(search, step, home, bits(seed, 1))
     if target == home:

@@ -19,6 +19,7 @@ def retime_trip(search: Search, order: int, seed: int) -> int:
     keep_stops(graph, index)
     mark_trip(graph, trip)
     trip.actual.departure += 3 * span * fraction(seed, 2) ** 2 * (1 if is_later else -1)
-    for position in range(trip.length if is_later or below(seed, 3, 4) == 0 else 0):
-        remove_steps(graph, graph.routes[index][position])
+    if is_later or below(seed, 3, 4) == 0:
+        for position in range(trip.length):
+            remove_steps(graph, graph.routes[index][position])
     return EDITED

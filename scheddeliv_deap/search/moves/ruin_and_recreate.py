@@ -51,23 +51,13 @@ def ruin_and_recreate(search: Search, centre: int, seed: int) -> int:
     sort_removed(graph, bits(seed, 7))
     for index in range(graph.transferred):
         transfer, stream = graph.transfers[index], bits(seed, 8 + index)
-        order, data, asked = transfer.order, graph.orders[transfer.order], 0
+        order, data = transfer.order, graph.orders[transfer.order]
         may_skip = data.is_optional and not (opens and index == 0)
         cheapest.row, cheapest.cost = NONE, data.skip_cost * skip_factor if may_skip else NEVER
         search.offer += 1
         is_forced = index == 0 and empty != NONE and below(seed, 990, NEW_TRIP_EVERY) == 0 and not may_skip
-        for number in range(0 if is_forced else ruined + len(search.neighbours[order])):
-            is_ruined = number < ruined
-            trip = (
-                graph.edited_trips.items[number]
-                if is_ruined
-                else graph.stops[search.neighbours[order][number - ruined]].trip
-            )
-            if trip != NONE and graph.trips[trip].vehicle != NONE:
-                offer_to_trip(search, order, trip, stream + trip)
-                asked += not is_ruined
-                if asked == NEIGHBOURS_TRIED:
-                    break
+        if not is_forced:
+            offer_to_near_trips(search, order, ruined, stream)
         if empty != NONE and graph.trips[empty].length == 0:
             ready, priced_as = graph.trips[empty].ready, empty
             if graph.production != LOAD_TABLE:
@@ -91,6 +81,23 @@ def ruin_and_recreate(search: Search, centre: int, seed: int) -> int:
         return EDITED
     roll_back(graph)
     return NOTHING
+
+
+@inline
+def offer_to_near_trips(search: Search, order: int, ruined: int, seed: int) -> None:
+    """To the first `ruined` of the edited trips, and then to those of its nearest neighbours."""
+    graph, asked = search.graph, 0
+    for number in range(ruined + len(search.neighbours[order])):
+        is_ruined = number < ruined
+        if is_ruined:
+            trip = graph.edited_trips.items[number]
+        else:
+            trip = graph.stops[search.neighbours[order][number - ruined]].trip
+        if trip != NONE and graph.trips[trip].vehicle != NONE:
+            offer_to_trip(search, order, trip, seed + trip)
+            asked += not is_ruined
+            if asked == NEIGHBOURS_TRIED:
+                break
 
 
 @routine
@@ -132,8 +139,10 @@ def take_unserved(search: Search, centre: int, seed: int) -> None:
     left = 1 + below(seed, 0, len(neighbours))
     for rank in range(-1, len(neighbours) if len(graph.orders) > 1 else 0):
         order = centre if rank < 0 else neighbours[rank]
-        is_new = left > 0 and graph.stops[order].trip == NONE and graph.orders[order].soonest < NEVER
-        for index in range(removed if is_new else 0):
+        if left == 0 or graph.stops[order].trip != NONE or graph.orders[order].soonest >= NEVER:
+            continue
+        is_new = True
+        for index in range(removed):
             is_new = is_new and graph.transfers[index].order != order
         if is_new:
             list_unserved(graph, order)
