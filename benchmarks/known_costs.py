@@ -4,6 +4,7 @@ import argparse
 import csv
 import math
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import mean, stdev
 from typing import NamedTuple
@@ -52,10 +53,12 @@ def main() -> None:
     runs = [Run(name, *way, seed) for name in known for seed in arguments.seeds for way in ways]
     if wanted := [run for run in runs if run not in outcomes]:
         with ProcessPoolExecutor(arguments.jobs, initializer=warm_up) as pool:
-            futures = [pool.submit(solved, run, known[run.instance], arguments) for run in wanted]
-            for run, future in zip(wanted, futures, strict=True):
-                plan, outcomes[run] = future.result()
-                record(run, known[run.instance], plan, outcomes[run], arguments)
+            rows = [known[run.instance] for run in wanted]
+            # If a run fails, `map` cancels those that wait.
+            results = pool.map(partial(solved, arguments=arguments), wanted, rows)
+            for run, row, (plan, outcome) in zip(wanted, rows, results, strict=True):
+                outcomes[run] = outcome
+                record(run, row, plan, outcome, arguments)
     report(known, [{run: outcomes[run] for run in runs[first :: len(ways)]} for first in range(len(ways))])
 
 

@@ -3,6 +3,7 @@
 import csv
 import re
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -71,6 +72,22 @@ def test_runs_are_logged_and_not_repeated_and_a_plan_that_matches_is_kept(script
     )
     with pytest.raises(SystemExit, match=r"16210\.83"):
         run("check_plans")
+
+
+def test_a_failed_run_cancels_those_that_wait(script, monkeypatch):
+    known_costs, started = script("known_costs"), []
+
+    def fail(run, _row, arguments):
+        started.append(run)
+        time.sleep(0.1)
+        sys.exit("other numbers")
+
+    monkeypatch.setattr(known_costs, "ProcessPoolExecutor", lambda *_, **__: ThreadPoolExecutor(1))
+    monkeypatch.setattr(known_costs, "solved", fail)
+    monkeypatch.setattr(sys, "argv", ["known_costs", "--seeds", "1"])
+    with pytest.raises(SystemExit, match="other numbers"):
+        known_costs.main()
+    assert len(started) < len(known_costs.read_known(script("common").THESIS_CELLS))
 
 
 def test_the_plain_annealer_is_a_peer_that_lowers_its_objective(script):
