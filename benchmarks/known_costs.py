@@ -15,8 +15,9 @@ from common import Known, confirmed_cost, gap, read_known, table_parser, warm_up
 import scheddeliv_deap as sd
 from scheddeliv_deap.parallel.workers import core_count
 
-# Published costs are rounded to two decimals, so a plan matches one if it costs at most this much more.
-MATCH = 0.005
+# Published costs are rounded to two decimals, and some are scaled after that. So a plan matches one if it
+# costs at most this much more, or this share more.
+MATCH, MATCH_SHARE = 0.005, 1e-7
 
 
 class Run(NamedTuple):
@@ -89,7 +90,7 @@ def record(run: Run, row: Known, plan: sd.Plan, outcome: Outcome, arguments: arg
         with arguments.log.open("a") as file:
             line = (row.name, run.solver, f"{run.time_limit:g}", run.seed, round(cost, 4))
             csv.writer(file, lineterminator="\n").writerow((*line, round(bound, 2) if bound >= 0 else ""))
-    if arguments.plans and run.solver == "memetic" and cost <= row.cost + MATCH:
+    if arguments.plans and run.solver == "memetic" and cost <= row.cost + max(MATCH, MATCH_SHARE * row.cost):
         path = arguments.plans / f"{row.name}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists() or cost < sd.load_plan(path).cost:
